@@ -3,6 +3,8 @@
 use std::net::TcpListener;
 use std::{fs, thread};
 
+use tempfile::TempDir;
+
 use crate::rig::{Cluster, Process, check_random, run, scratch, taquin};
 
 const SOLVE: &str = "solve --random 5 --size 3x3 --format jsonl";
@@ -37,11 +39,11 @@ fn each_token_admits_its_own_role_and_reaches_no_log() {
     }
 }
 
-#[test]
-fn tls_needs_the_right_certificate() {
+/// A coordinator whose certificate is for `host`, and a directory with that and a stranger's.
+fn with_certificate(host: &str) -> (Cluster, TempDir) {
     let directory = scratch();
     for name in ["server", "stranger"] {
-        let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+        let made = rcgen::generate_simple_self_signed([host.to_owned()]).unwrap();
         let path = directory.path().join(name);
         fs::write(path.with_extension("pem"), made.cert.pem()).unwrap();
         fs::write(path.with_extension("key"), made.signing_key.serialize_pem()).unwrap();
@@ -51,6 +53,29 @@ fn tls_needs_the_right_certificate() {
             command.current_dir(&directory);
             command
         });
+    (cluster, directory)
+}
+
+#[test]
+fn a_server_reached_through_a_tunnel_is_checked_by_its_own_name() {
+    let (cluster, directory) = with_certificate("coordinator.test");
+    let mut worker = cluster.worker_command("--tls-ca server.pem --tls-name coordinator.test");
+    let _worker = Process::start(worker.current_dir(&directory));
+    let solve = |flags| {
+        let mut command = cluster.client(&format!("{SOLVE} --tls-ca server.pem {flags}"));
+        run(command.current_dir(&directory), "")
+    };
+    check_random(&solve("--tls-name coordinator.test").exits(0).rows(), 5);
+    solve("--connect-timeout 0").exits(2).says("--tls-name");
+    solve("--connect-timeout 0 --tls-name other.test").exits(2).says("certificate");
+    solve("--tls-name no/name").exits(2).says("cannot use --tls-name");
+    let mut plain = taquin(&format!("status --tls-name a --server {}", cluster.address));
+    run(&mut plain, "").exits(2).says("https://");
+}
+
+#[test]
+fn tls_needs_the_right_certificate() {
+    let (cluster, directory) = with_certificate("127.0.0.1");
     let mut worker = cluster.worker_command("--threads 1 --tls-ca server.pem");
     let _worker = Process::start(worker.current_dir(&directory));
     let solve =

@@ -11,7 +11,7 @@ use super::{Finished, Process, eventually, run, scratch, taquin};
 pub(crate) struct Cluster {
     pub(crate) coordinator: Process,
     pub(crate) url: String,
-    address: String,
+    pub(crate) address: String,
     /// For the next restart.
     pub(crate) flags: String,
     directory: TempDir,

@@ -24,13 +24,23 @@ pub(crate) struct ServerFlags {
     /// A file that holds the client token; or put the token in TAQUIN_CLIENT_TOKEN
     #[arg(long, value_name = "FILE", env = "TAQUIN_CLIENT_TOKEN_FILE")]
     token_file: Option<PathBuf>,
-    /// The PEM certificate to trust, in place of the system's
-    #[arg(long, value_name = "FILE", env = "TAQUIN_TLS_CA")]
-    tls_ca: Option<PathBuf>,
+    #[command(flatten)]
+    tls: TlsFlags,
     /// How long to try at first. A batch under way waits for a lost coordinator without limit
     #[arg(long, value_name = "TIME", env = "TAQUIN_CONNECT_TIMEOUT")]
     #[arg(default_value = "3s", value_parser = duration)]
     connect_timeout: Duration,
+}
+
+/// How a client or a worker checks the coordinator's certificate.
+#[derive(clap::Args)]
+pub(crate) struct TlsFlags {
+    /// The PEM certificate to trust, in place of the system's
+    #[arg(long, value_name = "FILE", env = "TAQUIN_TLS_CA")]
+    tls_ca: Option<PathBuf>,
+    /// The name to expect in the server's certificate [default: the URL's host]
+    #[arg(long, value_name = "NAME", env = "TAQUIN_TLS_NAME")]
+    tls_name: Option<String>,
 }
 
 impl ServerFlags {
@@ -40,20 +50,25 @@ impl ServerFlags {
 
     pub(crate) fn client(&self) -> Result<Client> {
         let token = token(self.token_file.as_deref(), CLIENT_TOKEN)?;
-        let address = address(self.url().unwrap_or(DEFAULT_URL), self.tls_ca.as_deref(), token)?;
+        let address = self.tls.address(self.url().unwrap_or(DEFAULT_URL), token)?;
         Ok(Client::new(address).connect_timeout(self.connect_timeout))
     }
 }
 
-pub(crate) fn address(url: &str, ca: Option<&Path>, token: Option<String>) -> Result<Address> {
-    let address = match ca {
-        Some(path) => Address::with_ca(url, &read(path)?)?,
-        None => Address::new(url)?,
-    };
-    Ok(match token {
-        Some(token) => address.token(&token)?,
-        None => address,
-    })
+impl TlsFlags {
+    pub(crate) fn address(&self, url: &str, token: Option<String>) -> Result<Address> {
+        let mut address = match &self.tls_ca {
+            Some(path) => Address::with_ca(url, &read(path)?)?,
+            None => Address::new(url)?,
+        };
+        if let Some(name) = &self.tls_name {
+            address = address.tls_name(name).context("cannot use --tls-name")?;
+        }
+        Ok(match token {
+            Some(token) => address.token(&token)?,
+            None => address,
+        })
+    }
 }
 
 /// The token in `file`, or else in `variable`. An empty one is a mistake, not a way to have none.
@@ -78,7 +93,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn advise(error: anyhow::Error) -> anyhow::Error {
     let advice = match error.downcast_ref() {
         Some(Error::Unreachable { cause, .. }) if cause.contains("certificate") => {
-            "--tls-ca names the certificate to trust, and the URL's host must be in the server's"
+            "--tls-ca names the certificate to trust, and --tls-name the name to expect in it"
         }
         Some(Error::Unreachable { .. }) => {
             "is `taquin coordinator` running there? The URL takes https:// only if it serves TLS"

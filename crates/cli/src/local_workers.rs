@@ -51,7 +51,12 @@ impl LocalWorkers {
                     command.env(variable, share.to_string());
                 }
             }
-            for variable in ["TAQUIN_OPS_LISTEN", "TAQUIN_TLS_CA", "TAQUIN_WORKER_TOKEN_FILE"] {
+            for variable in [
+                "TAQUIN_OPS_LISTEN",
+                "TAQUIN_TLS_CA",
+                "TAQUIN_TLS_NAME",
+                "TAQUIN_WORKER_TOKEN_FILE",
+            ] {
                 command.env_remove(variable);
             }
             command.envs(token.map(|token| (WORKER_TOKEN, token)));

@@ -30,7 +30,8 @@ pub struct Address {
 
 #[derive(Clone, Debug)]
 enum Target {
-    Remote(Box<Endpoint>),
+    /// The endpoint, and the TLS settings that it was given, if any.
+    Remote(Box<(Endpoint, Option<ClientTlsConfig>)>),
     Embedded(Routes),
 }
 
@@ -62,6 +63,17 @@ impl Address {
         Address::remote(url, Some(ca))
     }
 
+    /// Expects `name` in the server's certificate, in place of the URL's host. This is for a server
+    /// that is reached by another name, as through a tunnel.
+    pub fn tls_name(mut self, name: &str) -> Result<Address, AddressError> {
+        let Target::Remote(remote) = &mut self.target else { return Ok(self) };
+        let (endpoint, Some(tls)) = &mut **remote else {
+            return Err(AddressError("a name for the certificate needs an https:// URL".into()));
+        };
+        *endpoint = secure(endpoint.clone(), tls.clone().domain_name(name))?;
+        Ok(self)
+    }
+
     /// Sends a bearer token with each call.
     pub fn token(mut self, token: &str) -> Result<Address, AddressError> {
         let printable = token.bytes().all(|byte| byte.is_ascii_graphic());
@@ -78,8 +90,8 @@ impl Address {
     #[doc(hidden)]
     pub fn dial(&self) -> Link {
         let transport = match &self.target {
-            Target::Remote(endpoint) => Transport::new(
-                endpoint.connect_lazy().map_err(|error| Status::from_error(error.into())),
+            Target::Remote(remote) => Transport::new(
+                remote.0.connect_lazy().map_err(|error| Status::from_error(error.into())),
             ),
             Target::Embedded(routes) => Transport::new(ServiceExt::<http::Request<Body>>::map_err(
                 routes.clone(),
@@ -96,7 +108,7 @@ impl Address {
         let url = if url.contains("://") { url.to_owned() } else { format!("{scheme}://{url}") };
         let uri = url.parse::<Uri>().ok().filter(is_plain);
         let uri = uri.ok_or_else(|| refuse("a URL is http://HOST:PORT or https://HOST:PORT"))?;
-        let secure = uri.scheme_str() == Some("https");
+        let is_https = uri.scheme_str() == Some("https");
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         let mut endpoint = Endpoint::from(uri)
             .connect_timeout(CONNECT_TIMEOUT)
@@ -104,7 +116,7 @@ impl Address {
             .keep_alive_timeout(PING_TIMEOUT)
             .keep_alive_while_idle(true);
         let tls = ClientTlsConfig::new().timeout(CONNECT_TIMEOUT).domain_name(host);
-        let tls = match (secure, ca) {
+        let tls = match (is_https, ca) {
             (false, None) => None,
             (false, Some(_)) => return Err(refuse("a CA certificate needs an https:// URL")),
             (true, None) => Some(tls.with_native_roots()),
@@ -113,12 +125,16 @@ impl Address {
             }
             (true, Some(_)) => return Err(refuse("the CA file holds no PEM certificate")),
         };
-        if let Some(tls) = tls {
-            let cause = |error| refuse(&format!("cannot set up TLS: {}", root_cause(&error)));
-            endpoint = endpoint.tls_config(tls).map_err(cause)?;
+        if let Some(tls) = &tls {
+            endpoint = secure(endpoint, tls.clone())?;
         }
-        Ok(Address { target: Target::Remote(Box::new(endpoint)), bearer: Bearer::default() })
+        Ok(Address { target: Target::Remote(Box::new((endpoint, tls))), bearer: Bearer::default() })
     }
+}
+
+fn secure(endpoint: Endpoint, tls: ClientTlsConfig) -> Result<Endpoint, AddressError> {
+    let cause = |error| AddressError(format!("cannot set up TLS: {}", root_cause(&error)));
+    endpoint.tls_config(tls).map_err(cause)
 }
 
 /// For the services of a coordinator in this process.
@@ -131,7 +147,7 @@ impl From<Routes> for Address {
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.target {
-            Target::Remote(endpoint) => f.pad(endpoint.uri().to_string().trim_end_matches('/')),
+            Target::Remote(remote) => f.pad(remote.0.uri().to_string().trim_end_matches('/')),
             Target::Embedded(_) => f.pad("the coordinator"),
         }
     }

@@ -10,7 +10,7 @@ use taquin_worker::Worker;
 use tokio::sync::oneshot;
 use tracing::info;
 
-use crate::access::{self, DEFAULT_URL, WORKER_TOKEN};
+use crate::access::{self, DEFAULT_URL, TlsFlags, WORKER_TOKEN};
 use crate::listen;
 use crate::resources::Resources;
 use crate::runtime::{self, Signals};
@@ -32,9 +32,8 @@ pub(crate) struct Args {
     /// A file that holds the worker token; or put the token in TAQUIN_WORKER_TOKEN
     #[arg(long, value_name = "FILE", env = "TAQUIN_WORKER_TOKEN_FILE")]
     token_file: Option<PathBuf>,
-    /// The PEM certificate to trust, in place of the system's
-    #[arg(long, value_name = "FILE", env = "TAQUIN_TLS_CA")]
-    tls_ca: Option<PathBuf>,
+    #[command(flatten)]
+    tls: TlsFlags,
     /// The start of its id in logs and in `taquin status` [default: the host's name]
     #[arg(long, value_name = "TEXT", env = "TAQUIN_WORKER_NAME")]
     name: Option<String>,
@@ -50,7 +49,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let token = access::token(args.token_file.as_deref(), WORKER_TOKEN)?;
-    let address = access::address(&args.coordinator, args.tls_ca.as_deref(), token)?;
+    let address = args.tls.address(&args.coordinator, token)?;
     let name = args.name.unwrap_or_else(host_name);
     let worker = Worker::start(&name, args.resources.capacity(), Config::from_env()?)?;
     runtime::block_on(1, async {
