@@ -7,10 +7,10 @@ use taquin_board::Size;
 use taquin_client::{Batch, Client, NewBatch, Random, Upload};
 
 use crate::advice::Advice;
-use crate::exit::note;
 use crate::feed::{Fed, Feed};
 use crate::input::{BOARD_EXAMPLE, Input, InputFlags, Source};
 use crate::search_flags::SearchFlags;
+use crate::terminal::note;
 
 #[derive(clap::Args)]
 pub(crate) struct BatchFlags {

@@ -1,9 +1,9 @@
 //! Exit codes.
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
-use crate::progress;
+use crate::terminal::note;
 
 /// 0 when every board is solved or proven unsolvable, and 1 when some are not.
 pub(crate) fn code(all_settled: bool) -> ExitCode {
@@ -22,12 +22,6 @@ pub(crate) fn report(error: &anyhow::Error, logged: bool) -> ExitCode {
         note(format_args!("error: {error:#}"));
     }
     ExitCode::from(2)
-}
-
-/// Prints a line on standard error, clear of any progress bar. Unlike `eprintln!`, it does not
-/// panic when that is closed.
-pub(crate) fn note(text: impl std::fmt::Display) {
-    let _ = progress::suspend(|| writeln!(io::stderr(), "{text}"));
 }
 
 pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {

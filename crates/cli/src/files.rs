@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use taquin_formats::{Hints, Item, Reader, printable};
 
-use crate::exit::note;
+use crate::terminal::note;
 
 /// The boards of several files, one file open at a time. Warnings go to standard error.
 pub(crate) struct Items {

@@ -8,9 +8,9 @@ use taquin_client::{Batch, Results};
 use taquin_formats::printable;
 
 use crate::advice::Advice;
-use crate::exit::note;
 use crate::output::{OutputFlags, Sink};
-use crate::progress::{self, BatchBar};
+use crate::progress::BatchBar;
+use crate::terminal::{self, note};
 
 /// A batch that is over by then shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(200);
@@ -59,7 +59,7 @@ impl Follower {
                 records.iter().try_for_each(|record| sink.write(record))?;
                 sink.flush()
             };
-            if self.shares_terminal { progress::suspend(write) } else { write() }?;
+            if self.shares_terminal { terminal::suspend_bars(write) } else { write() }?;
             self.heard = Instant::now();
         }
         Ok(())
@@ -74,7 +74,7 @@ impl Follower {
             self.held_up = Instant::now();
         }
         // On a terminal the bar says it.
-        let unseen = self.remote && pending && !progress::is_drawn();
+        let unseen = self.remote && pending && !terminal::draws_bars();
         let untold = self.explained.is_none_or(|last| last.elapsed() >= Duration::from_secs(60));
         if let Some(reason) = &batch.reason
             && unseen

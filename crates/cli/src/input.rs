@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail};
 use taquin_board::{Board, Entry, Goal, Recipe, Size};
 use taquin_formats::{Encoding, Hints, Item};
 
-use crate::exit::note;
 use crate::files::Items;
+use crate::terminal::note;
 
 pub(crate) const BOARD_EXAMPLE: &str = "--board '1 2 3/4 5 6/7 0 8'";
 

@@ -20,6 +20,7 @@ mod progress;
 mod resources;
 mod runtime;
 mod search_flags;
+mod terminal;
 
 use std::process::ExitCode;
 

@@ -7,7 +7,7 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::progress;
+use crate::terminal;
 
 static STOPPED: AtomicBool = AtomicBool::new(false);
 
@@ -72,7 +72,7 @@ struct AroundBars;
 impl Write for AroundBars {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         if !STOPPED.load(Relaxed) {
-            progress::suspend(|| io::stderr().write_all(line))?;
+            terminal::suspend_bars(|| io::stderr().write_all(line))?;
         }
         Ok(line.len())
     }

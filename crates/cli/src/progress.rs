@@ -1,36 +1,19 @@
 //! Progress bars. They are drawn on standard error, and only when that is a terminal.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 use taquin_client::Batch;
 use taquin_formats::printable;
 use taquin_search::TableEvent;
 
 use crate::describe;
-use crate::exit::note;
-
-static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+use crate::terminal::{self, note};
 
 /// The most long searches shown under a batch's bar.
 const SEARCHES: usize = 4;
-
-pub(crate) fn is_drawn() -> bool {
-    !BARS.is_hidden()
-}
-
-/// Takes the bars off the terminal while `print` runs.
-pub(crate) fn suspend<T>(print: impl FnOnce() -> T) -> T {
-    if is_drawn() { BARS.suspend(print) } else { print() }
-}
-
-/// Takes the bars off the terminal for good, though a table may still be building.
-pub(crate) fn stop() {
-    let _ = BARS.clear();
-    BARS.set_draw_target(ProgressDrawTarget::hidden());
-}
 
 /// Shows a bar for each set of tables being built. With no terminal, a long build gets a note.
 pub(crate) fn tables() -> Arc<dyn Fn(TableEvent) + Send + Sync> {
@@ -44,7 +27,7 @@ pub(crate) fn tables() -> Arc<dyn Fn(TableEvent) + Send + Sync> {
         }
         let template = "building {prefix} tables {bar:30} {percent}%{msg}";
         let (bar, told) = bars.entry(event.size).or_insert_with(|| {
-            (bar(template, STEPS).with_prefix(event.size.to_string()), is_drawn())
+            (bar(template, STEPS).with_prefix(event.size.to_string()), terminal::draws_bars())
         });
         bar.set_position((event.done * STEPS as f64) as u64);
         if event.done >= 0.02 {
@@ -106,5 +89,5 @@ impl BatchBar {
 /// A bar that leaves the terminal when it is dropped.
 fn bar(template: &str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
-    BARS.add(ProgressBar::new(length).with_style(style))
+    terminal::add_bar(ProgressBar::new(length).with_style(style))
 }

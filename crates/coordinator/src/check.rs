@@ -10,7 +10,7 @@ use taquin_board::{Answer, Board, Entry, Move, Moves, Part, Record, Size, Soluti
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
-use crate::page::{Page, PageBuilder};
+use crate::result_set::{ResultSet, ResultSetBuilder};
 use crate::scheduler::{End, Indices, Key, Run};
 use crate::spec::Spec;
 
@@ -22,7 +22,7 @@ const MAX_BOUND: u32 = 65_535;
 const CAUSE_BYTES: usize = 256;
 
 /// What a lease holds.
-pub(crate) struct Sheet {
+pub(crate) struct Checker {
     key: Key,
     spec: Arc<Spec>,
     entries: Bytes,
@@ -34,7 +34,7 @@ pub(crate) struct Sheet {
 /// A report that can be true.
 pub(crate) struct Checked {
     pub(crate) key: Key,
-    pub(crate) page: Page,
+    pub(crate) results: ResultSet,
     pub(crate) seconds: f64,
     pub(crate) returned: Indices,
     pub(crate) run: Option<Run>,
@@ -53,9 +53,14 @@ struct Goals<'a> {
     last: Option<(Size, Result<Board, String>)>,
 }
 
-impl Sheet {
-    pub(crate) fn new(key: Key, spec: Arc<Spec>, entries: Bytes, part: Option<v1::Part>) -> Sheet {
-        Sheet { key, spec, entries, starts: OnceLock::new(), part }
+impl Checker {
+    pub(crate) fn new(
+        key: Key,
+        spec: Arc<Spec>,
+        entries: Bytes,
+        part: Option<v1::Part>,
+    ) -> Checker {
+        Checker { key, spec, entries, starts: OnceLock::new(), part }
     }
 
     /// `on_answer` is told each answer's search time.
@@ -65,7 +70,7 @@ impl Sheet {
         mut on_answer: impl FnMut(f64),
     ) -> Result<Checked, Rejection> {
         let mut goals = Goals { spec: &self.spec, last: None };
-        let (mut page, mut seconds) = (PageBuilder::default(), 0.0);
+        let (mut results, mut seconds) = (ResultSetBuilder::default(), 0.0);
         for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
             let (offset, answer) = item.map_err(|error| reject(None, error))?;
             let (index, Entry { id, board }) = self.entry(offset)?;
@@ -83,13 +88,14 @@ impl Sheet {
             };
             seconds += elapsed;
             on_answer(elapsed);
-            page.push(&Record::new(index, id, board.ok(), answer));
+            results.push(&Record::new(index, id, board.ok(), answer));
         }
-        let page = page.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
+        let results =
+            results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
         let returned = report.returned.iter().map(|&offset| self.index(offset).map(|i| i..i + 1));
         let returned = returned.collect::<Result<Indices, Rejection>>()?;
         let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?;
-        Ok(Checked { key: self.key.clone(), page, seconds, returned, run })
+        Ok(Checked { key: self.key.clone(), results, seconds, returned, run })
     }
 
     fn check_answer(&self, board: &Board, goal: &Board, answer: &Answer) -> Result<(), String> {

@@ -7,7 +7,7 @@ use taquin_proto::{packed, v1};
 use tonic::Status;
 
 use crate::refusal;
-use crate::scheduler::Block;
+use crate::scheduler::Span;
 
 /// A batch's goal, options and recipe, checked against each other.
 pub(crate) struct Spec {
@@ -38,18 +38,18 @@ impl Spec {
         Ok(Spec { goal, options, random })
     }
 
-    /// Drops a block's claim to pattern tables if the options use none.
-    pub(crate) fn fit(&self, block: Block) -> Block {
+    /// Drops a span's claim to pattern tables if the options use none.
+    pub(crate) fn fit(&self, span: Span) -> Span {
         let unused = self.options.table_need(Size::FIFTEEN) == TableNeed::Unused;
-        Block { cells: if unused { 0 } else { block.cells }, ..block }
+        Span { cells: if unused { 0 } else { span.cells }, ..span }
     }
 }
 
 impl Random {
-    pub(crate) fn block(&self, range: Range<u64>) -> Block {
+    pub(crate) fn span(&self, range: Range<u64>) -> Span {
         // A scramble is small, but takes time to make.
         let weight = 2 + self.size.cells() as u64 + u64::from(self.scramble / 4);
-        Block { range, cells: table_cells(self.size), weight }
+        Span { range, cells: table_cells(self.size), weight }
     }
 
     /// Some of the boards, as packed entries.

@@ -12,6 +12,7 @@
 
 pub mod dial;
 pub mod limits;
+mod numbering;
 mod options;
 pub mod packed;
 mod puzzle;

@@ -4,10 +4,8 @@ use std::time::Duration;
 
 use taquin_board::{Algorithm, Goal, Heuristic, Options, Recipe, Size, Solutions, Weight};
 
+use crate::numbering::Numbering;
 use crate::{Malformed, v1};
-
-/// Pairs the values of an enum with their numbers on the wire.
-pub(crate) struct Numbering<T: 'static, W: 'static>(pub(crate) &'static [(T, W)]);
 
 const GOALS: Numbering<Goal, v1::GoalName> = Numbering(&[
     (Goal::Last, v1::GoalName::Last),
@@ -34,19 +32,6 @@ const HEURISTICS: Numbering<Heuristic, v1::Heuristic> = Numbering(&[
     (Heuristic::None, v1::Heuristic::None),
     (Heuristic::Auto, v1::Heuristic::Unspecified),
 ]);
-
-impl<T: Clone + PartialEq, W: Copy + Into<i32>> Numbering<T, W> {
-    pub(crate) fn number(&self, value: &T) -> i32 {
-        self.0.iter().find(|(known, _)| known == value).map_or(0, |&(_, wire)| wire.into())
-    }
-
-    pub(crate) fn value(&self, number: i32, noun: &str) -> Result<T, Malformed> {
-        let found = self.0.iter().find(|&&(_, wire)| wire.into() == number);
-        found.map(|(value, _)| value.clone()).ok_or_else(|| {
-            Malformed::new(format!("this release of taquin knows no {noun} numbered {number}"))
-        })
-    }
-}
 
 impl From<&Goal> for v1::Goal {
     fn from(goal: &Goal) -> v1::Goal {

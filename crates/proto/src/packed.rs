@@ -28,7 +28,7 @@ use std::time::Duration;
 
 use taquin_board::{Answer, Board, Entry, Move, Moves, Record, Size, Solutions, Status};
 
-use crate::puzzle::STATUSES;
+use crate::numbering::STATUSES;
 use crate::{Malformed, limits};
 
 /// Something with a packed form. Only this crate implements it.

@@ -2,17 +2,9 @@
 
 use taquin_board::{Answer, Board, Entry, Moves, Part, Record, Size, Status};
 
-use crate::options::{Numbering, seconds};
+use crate::numbering::STATUSES;
+use crate::options::seconds;
 use crate::{Malformed, packed, v1};
-
-pub(crate) const STATUSES: Numbering<Status, v1::Status> = Numbering(&[
-    (Status::Solved, v1::Status::Solved),
-    (Status::Unsolvable, v1::Status::Unsolvable),
-    (Status::Invalid, v1::Status::Invalid),
-    (Status::Limit, v1::Status::Limit),
-    (Status::Cancelled, v1::Status::Cancelled),
-    (Status::Failed, v1::Status::Failed),
-]);
 
 impl From<&Board> for v1::Board {
     fn from(board: &Board) -> v1::Board {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use taquin_client::BatchState;
 
 use crate::access::ServerFlags;
-use crate::exit::note;
+use crate::terminal::note;
 use crate::{describe, runtime};
 
 /// Stop a batch, and keep the results that it has

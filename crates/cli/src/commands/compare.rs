@@ -11,11 +11,12 @@ use taquin_board::{Algorithm, Answer, Heuristic, Options, Size, Status, Weight};
 use taquin_formats::printable;
 
 use crate::columns::Columns;
-use crate::exit::{self, note};
+use crate::exit;
 use crate::input::InputFlags;
 use crate::progress;
 use crate::resources::Resources;
 use crate::search_flags::{Limits, algorithm_parser, heuristic_parser};
+use crate::terminal::note;
 
 /// Weak heuristics would never finish a hard board.
 const TIMEOUT: Duration = Duration::from_secs(2);

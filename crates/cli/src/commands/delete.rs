@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::access::ServerFlags;
-use crate::exit::note;
 use crate::runtime;
+use crate::terminal::note;
 
 /// Remove a batch with its results, and free its space
 #[derive(clap::Args)]

@@ -8,10 +8,11 @@ use taquin_formats::printable;
 
 use crate::access::ServerFlags;
 use crate::describe;
-use crate::exit::{self, note};
+use crate::exit;
 use crate::follow::Follower;
 use crate::output::{OutputFlags, Sink};
 use crate::runtime::{self, Signals};
+use crate::terminal::note;
 
 /// Print a batch's results
 ///

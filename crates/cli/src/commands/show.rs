@@ -8,11 +8,12 @@ use anyhow::{Context, Result, anyhow, bail};
 use taquin_board::{Board, Goal, Heuristic, Moves, Options};
 use taquin_formats::{Claim, Notation, Walk};
 
-use crate::exit::{self, note};
+use crate::exit;
 use crate::input::InputFlags;
 use crate::output::{self, notation_parser};
 use crate::resources::Resources;
 use crate::search_flags::SearchFlags;
+use crate::terminal::note;
 
 /// Walk through one solution, with g, h and f at each step
 ///

@@ -12,13 +12,14 @@ use taquin_worker::Worker;
 
 use crate::access::ServerFlags;
 use crate::batch::{BatchFlags, Plan, Rest};
-use crate::exit::{self, note};
+use crate::exit;
 use crate::feed::Fed;
 use crate::follow::Follower;
 use crate::output::OutputFlags;
 use crate::resources::Resources;
 use crate::runtime::{self, Signals, Stop};
-use crate::{describe, logging, progress};
+use crate::terminal::{self, note};
+use crate::{describe, logging};
 
 /// Solve boards, and stream the results
 ///
@@ -115,7 +116,7 @@ async fn solve(args: &Args, client: &Client, plan: Plan) -> Result<ExitCode> {
         tokio::try_join!(follower.print(&mut results, &mut sink), async { feeding.await? })
     };
     let end = signals.unless(work).await;
-    progress::stop();
+    terminal::stop_bars();
     let error = match end {
         Ok(Ok(((), Fed::Whole))) => return super::results::conclude(&results, sink),
         Ok(Ok(((), Fed::Broken(error)))) => error,

@@ -8,9 +8,10 @@ use anyhow::bail;
 use taquin_board::Board;
 use taquin_formats::{Encoding, Hints, Stats};
 
-use crate::exit::{self, note};
+use crate::exit;
 use crate::files::Items;
 use crate::output;
+use crate::terminal::note;
 
 /// How many unreadable records are named.
 const MAX_NAMED: u64 = 10;

@@ -7,9 +7,9 @@ use anyhow::{Result, anyhow};
 
 use crate::access::ServerFlags;
 use crate::batch::BatchFlags;
-use crate::exit::note;
 use crate::feed::Fed;
 use crate::runtime::{self, Signals};
+use crate::terminal::note;
 
 /// Hand a batch to a server, and print its id once it is stored
 #[derive(clap::Args)]

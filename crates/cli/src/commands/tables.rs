@@ -8,8 +8,8 @@ use indicatif::DecimalBytes;
 use taquin_board::{Goal, Size};
 use taquin_search::TableFile;
 
-use crate::exit::note;
 use crate::resources::Resources;
+use crate::terminal::note;
 
 /// Build, list or remove pattern tables
 ///

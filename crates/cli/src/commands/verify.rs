@@ -8,9 +8,10 @@ use anyhow::bail;
 use taquin_board::{Goal, Size, Status};
 use taquin_formats::{Encoding, Hints, Item, Notation};
 
-use crate::exit::{self, note};
+use crate::exit;
 use crate::files::Items;
 use crate::output::notation_parser;
+use crate::terminal::note;
 
 /// Replay a results file; exit 1 if a solution is wrong
 ///

@@ -10,7 +10,7 @@ use tonic::Status;
 use super::streams::Sink;
 use crate::engine::{Handle, Read};
 use crate::ids::BatchId;
-use crate::page::Row;
+use crate::result_set::Row;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Results as messages are many times their packed size, so few are built at a time.

@@ -13,7 +13,7 @@ use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::streams::Stream;
 use crate::check::Rejection;
-use crate::engine::{Engine, Handle, Joined, Sheets};
+use crate::engine::{Checkers, Engine, Handle, Joined};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 use crate::metrics::Metrics;
 use crate::refusal;
@@ -53,9 +53,9 @@ impl WorkerService for Workers {
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
         tokio::spawn(async move {
             match this.engine.call(|engine| engine.join(about, held)).await {
-                Ok(Joined { id, out, sheets, dismissed }) => {
+                Ok(Joined { id, out, checkers, dismissed }) => {
                     let _ = joined.send(Ok(out));
-                    dismissed.run_until_cancelled(this.listen(id, &sheets, requests)).await;
+                    dismissed.run_until_cancelled(this.listen(id, &checkers, requests)).await;
                 }
                 Err(status) => drop(joined.send(Err(status))),
             }
@@ -70,12 +70,12 @@ impl Workers {
     async fn listen(
         &self,
         id: WorkerId,
-        sheets: &Sheets,
+        checkers: &Checkers,
         mut requests: Streaming<v1::WorkRequest>,
     ) -> Result<(), Status> {
         while let Ok(Some(request)) = requests.message().await {
             match request.kind {
-                Some(Kind::Report(report)) => self.report(id, sheets, report).await?,
+                Some(Kind::Report(report)) => self.report(id, checkers, report).await?,
                 Some(Kind::Heartbeat(beat)) => {
                     self.tell(id, move |s| s.heartbeat(id, beat)).await?
                 }
@@ -89,13 +89,13 @@ impl Workers {
     async fn report(
         &self,
         id: WorkerId,
-        sheets: &Sheets,
+        checkers: &Checkers,
         report: v1::Report,
     ) -> Result<(), Status> {
         let lease = LeaseId(report.lease_id);
-        // With no sheet, the report has crossed a revocation.
-        let Some(sheet) = sheets.get(lease) else { return Ok(()) };
-        match sheet.check(report, |seconds| self.metrics.time_search(seconds)) {
+        // With no checker, the report has crossed a revocation.
+        let Some(checker) = checkers.get(lease) else { return Ok(()) };
+        match checker.check(report, |seconds| self.metrics.time_search(seconds)) {
             Ok(checked) => self.engine.cast(move |engine| engine.report(id, checked)).await,
             Err(Rejection { index, why }) => {
                 let cause = Cause::Rejected(index.map(|index| (lease, index)), why);

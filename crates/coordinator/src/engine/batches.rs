@@ -12,9 +12,9 @@ use super::status::Rate;
 use super::{Engine, Open, unix_millis};
 use crate::ids::BatchId;
 use crate::intake::Intake;
-use crate::page::Page;
 use crate::refusal;
-use crate::scheduler::Block;
+use crate::result_set::ResultSet;
+use crate::scheduler::Span;
 use crate::spec::Spec;
 use crate::store::StoreError;
 
@@ -65,11 +65,11 @@ impl Engine {
         summary.created_unix_millis = unix_millis();
         summary.counts = Some(v1::Counts::default());
         let stored = self.store.create(id, (&request_id, fingerprint), &mut summary, &intake);
-        let mut blocks = stored.map_err(|error| self.refuse(error))?;
-        blocks.extend(spec.random.as_ref().map(|random| random.block(0..summary.boards)));
+        let mut spans = stored.map_err(|error| self.refuse(error))?;
+        spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
         tracing::info!(batch = %id, label = ?summary.label, boards = summary.boards, "batch created");
         self.open_batch(id, &summary, spec);
-        self.add_boards(id, blocks);
+        self.add_boards(id, spans);
         self.publish(id, &summary);
         Ok(id)
     }
@@ -105,9 +105,9 @@ impl Engine {
         if total > stored || (commit.is_some() && !summary.committed) {
             self.check_room(total)?;
             summary.committed = commit.is_some();
-            let blocks = self.store.append(id, &mut summary, &intake, unix_millis());
-            let blocks = blocks.map_err(|error| self.refuse(error))?;
-            self.add_boards(id, blocks);
+            let spans = self.store.append(id, &mut summary, &intake, unix_millis());
+            let spans = spans.map_err(|error| self.refuse(error))?;
+            self.add_boards(id, spans);
             self.publish(id, &summary);
         }
         let presence = self.open.get_mut(&id).and_then(|open| {
@@ -155,20 +155,20 @@ impl Engine {
         for batch in self.store.unfinished()? {
             let (id, summary) = (batch.id, batch.summary);
             let spec = Spec::of(&summary).map_err(|s| StoreError::Damaged(s.message().into()))?;
-            let mut blocks = batch.inputs;
-            blocks.extend(spec.random.as_ref().map(|random| random.block(0..summary.boards)));
-            let undone = blocks.iter().flat_map(|block| {
-                batch.done.gaps(&block.range).map(|range| Block { range, ..block.clone() })
+            let mut spans = batch.inputs;
+            spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
+            let undone = spans.iter().flat_map(|span| {
+                batch.done.gaps(&span.range).map(|range| Span { range, ..span.clone() })
             });
-            let undone: Vec<Block> = undone.collect();
-            let left: u64 = undone.iter().map(|block| block.range.end - block.range.start).sum();
+            let undone: Vec<Span> = undone.collect();
+            let left: u64 = undone.iter().map(|span| span.range.end - span.range.start).sum();
             if left + summary.results != summary.boards {
                 return Err(StoreError::Damaged(format!("batch {id} has lost boards")));
             }
             self.open_batch(id, &summary, spec);
             self.add_boards(id, undone);
             tracing::info!(batch = %id, left, searches = batch.searches.len(), "batch resumed");
-            self.scheduler.restore(id, batch.dealt, batch.searches);
+            self.scheduler.restore(id, batch.assigned, batch.searches);
         }
         Ok(())
     }
@@ -215,14 +215,14 @@ impl Engine {
 
     /// A split search is cancelled with the bound that it had proven.
     fn store_cancellation(&self, id: BatchId, reason: &str) -> Result<(), StoreError> {
-        let mut page = Page::default();
+        let mut results = ResultSet::default();
         for (index, progress) in self.scheduler.split_boards(id) {
             let mut answer = Answer::stopped(Outcome::Cancelled, reason);
             answer.lower_bound = Some(progress.bound);
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
-            page.absorb(self.page_of(id, &self.open[&id].spec, index, answer)?);
+            results.absorb(self.result_of(id, &self.open[&id].spec, index, answer)?);
         }
-        self.store.cancel(id, &page, reason, unix_millis())
+        self.store.cancel(id, &results, reason, unix_millis())
     }
 
     fn open_batch(&mut self, id: BatchId, summary: &v1::Batch, spec: Spec) {
@@ -239,11 +239,11 @@ impl Engine {
         self.open.insert(id, open);
     }
 
-    fn add_boards(&mut self, id: BatchId, blocks: Vec<Block>) {
+    fn add_boards(&mut self, id: BatchId, spans: Vec<Span>) {
         let Some(open) = self.open.get_mut(&id) else { return };
-        for block in blocks {
-            open.weight = open.weight.max(block.weight);
-            self.scheduler.add_boards(id, open.spec.fit(block));
+        for span in spans {
+            open.weight = open.weight.max(span.weight);
+            self.scheduler.add_boards(id, open.spec.fit(span));
         }
     }
 

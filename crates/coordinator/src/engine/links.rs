@@ -10,7 +10,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use tonic::{Code, Status};
 
 use super::Engine;
-use crate::check::{Checked, Sheet};
+use crate::check::{Checked, Checker};
 use crate::ids::{LeaseId, WorkerId};
 use crate::refusal;
 use crate::scheduler::{Cause, Grant, Held, Key, Order, Scheduler};
@@ -26,7 +26,7 @@ pub(super) struct Link {
     out: mpsc::Sender<Message>,
     /// Room for the error that ends the stream, however full it is. `None` to end without one.
     farewell: Option<OwnedPermit<Message>>,
-    sheets: Sheets,
+    checkers: Checkers,
     _dismissed: DropGuard,
 }
 
@@ -34,13 +34,13 @@ pub(super) struct Link {
 pub(crate) struct Joined {
     pub(crate) id: WorkerId,
     pub(crate) out: mpsc::Receiver<Message>,
-    pub(crate) sheets: Sheets,
+    pub(crate) checkers: Checkers,
     pub(crate) dismissed: CancellationToken,
 }
 
 /// A worker's open leases. They are shared so that reports are checked off the engine's thread.
 #[derive(Clone, Default)]
-pub(crate) struct Sheets(Arc<Mutex<HashMap<LeaseId, Arc<Sheet>>>>);
+pub(crate) struct Checkers(Arc<Mutex<HashMap<LeaseId, Arc<Checker>>>>);
 
 impl Engine {
     pub(crate) fn join(&mut self, about: v1::Worker, held: Vec<Held>) -> Result<Joined, Status> {
@@ -50,12 +50,12 @@ impl Engine {
         }
         // Room for every order about every lease that the worker can hold.
         let (out, receiver) = mpsc::channel(8 * threads as usize + 2 * held.len() + 1024);
-        let (sheets, dismissed) = (Sheets::default(), CancellationToken::new());
+        let (checkers, dismissed) = (Checkers::default(), CancellationToken::new());
         let link = Link {
             name: name.clone(),
             farewell: out.clone().try_reserve_owned().ok(),
             out,
-            sheets: sheets.clone(),
+            checkers: checkers.clone(),
             _dismissed: dismissed.clone().drop_guard(),
         };
         let keys: Vec<Key> = held.iter().map(|held| held.key.clone()).collect();
@@ -69,13 +69,13 @@ impl Engine {
         for key in keys {
             if self.scheduler.holds(id, key.id) {
                 let part = self.scheduler.part_of(key.id).cloned();
-                let issued = self.issue_sheet(id, key, part).map(drop);
+                let issued = self.add_checker(id, key, part).map(drop);
                 self.survive(issued);
                 adopted += 1;
             }
         }
         tracing::info!(worker = name, threads, held, adopted, "worker joined");
-        Ok(Joined { id, out: receiver, sheets, dismissed })
+        Ok(Joined { id, out: receiver, checkers, dismissed })
     }
 
     /// The scheduler, for news from a worker that is still a member.
@@ -84,15 +84,15 @@ impl Engine {
     }
 
     pub(crate) fn report(&mut self, worker: WorkerId, report: Checked) {
-        let Checked { key, page, seconds, returned, run } = report;
+        let Checked { key, results, seconds, returned, run } = report;
         let Some(scheduler) = self.hear(worker) else { return };
-        let accepted = scheduler.answered(worker, key.id, &page.indices, seconds);
+        let accepted = scheduler.answered(worker, key.id, &results.indices, seconds);
         if let Some(run) = run {
             scheduler.ran(worker, key.id, run);
         }
         scheduler.returned(worker, key.id, &returned);
         if !accepted.is_empty() {
-            self.unsaved.entry(key.batch).or_default().absorb(page.only(&accepted));
+            self.unsaved.entry(key.batch).or_default().absorb(results.only(&accepted));
         }
     }
 
@@ -126,8 +126,8 @@ impl Engine {
                     tracing::error!(batch = %id, index, cause = answer.error, "board failed");
                 }
                 self.metrics.time_search(answer.elapsed.as_secs_f64());
-                let page = self.page_of(id, &open.spec, index, answer)?;
-                self.unsaved.entry(id).or_default().absorb(page);
+                let results = self.result_of(id, &open.spec, index, answer)?;
+                self.unsaved.entry(id).or_default().absorb(results);
             }
         }
         Ok(())
@@ -136,7 +136,7 @@ impl Engine {
     fn send_lease(&mut self, worker: WorkerId, grant: Grant) -> Result<(), StoreError> {
         let Grant { key, part, urgent } = grant;
         let (part, budget) = part.unzip();
-        let Some(entries) = self.issue_sheet(worker, key.clone(), part.clone())? else {
+        let Some(entries) = self.add_checker(worker, key.clone(), part.clone())? else {
             return Ok(());
         };
         let spec = &self.open[&key.batch].spec;
@@ -160,7 +160,7 @@ impl Engine {
     }
 
     /// Loads a lease's boards for checking its reports, unless its worker or batch has gone.
-    fn issue_sheet(
+    fn add_checker(
         &self,
         worker: WorkerId,
         key: Key,
@@ -170,14 +170,14 @@ impl Engine {
             return Ok(None);
         };
         let entries = Bytes::from(self.entries(key.batch, &open.spec, key.range.clone())?);
-        let (id, sheet) = (key.id, Sheet::new(key, open.spec.clone(), entries.clone(), part));
-        link.sheets.lock().insert(id, Arc::new(sheet));
+        let (id, checker) = (key.id, Checker::new(key, open.spec.clone(), entries.clone(), part));
+        link.checkers.lock().insert(id, Arc::new(checker));
         Ok(Some(entries))
     }
 
     fn forget(&self, worker: WorkerId, lease: LeaseId) {
         if let Some(link) = self.links.get(&worker) {
-            link.sheets.lock().remove(&lease);
+            link.checkers.lock().remove(&lease);
         }
     }
 
@@ -222,12 +222,12 @@ impl Drop for Link {
     }
 }
 
-impl Sheets {
-    pub(crate) fn get(&self, lease: LeaseId) -> Option<Arc<Sheet>> {
+impl Checkers {
+    pub(crate) fn get(&self, lease: LeaseId) -> Option<Arc<Checker>> {
         self.lock().get(&lease).cloned()
     }
 
-    fn lock(&self) -> MutexGuard<'_, HashMap<LeaseId, Arc<Sheet>>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<LeaseId, Arc<Checker>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,6 +1,6 @@
 //! The thread that owns the scheduler and the store.
 //!
-//! Each turn it takes the calls that are waiting, deals out work, and stores what has changed in
+//! Each turn it takes the calls that are waiting, assigns work, and stores what has changed in
 //! one transaction. The busier it is, the more each commit carries.
 //!
 //! Invariant: clients are shown only what is on disk. New boards are stored before the scheduler
@@ -23,14 +23,14 @@ use self::links::Link;
 use self::status::Rate;
 use crate::ids::{BatchId, WorkerId};
 use crate::metrics::Metrics;
-use crate::page::Page;
+use crate::result_set::ResultSet;
 use crate::scheduler::Scheduler;
 use crate::spec::Spec;
 use crate::store::{Store, StoreError};
 use crate::{Config, Error, refusal};
 
 pub(crate) use self::batches::{Appended, NewBatch};
-pub(crate) use self::links::{Joined, Sheets};
+pub(crate) use self::links::{Checkers, Joined};
 pub(crate) use self::reading::Read;
 
 /// How many calls may wait, which is also the most that one turn takes.
@@ -50,7 +50,7 @@ pub(crate) struct Engine {
     open: HashMap<BatchId, Open>,
     links: HashMap<WorkerId, Link>,
     /// Results that the scheduler has accepted and the store does not have yet.
-    unsaved: BTreeMap<BatchId, Page>,
+    unsaved: BTreeMap<BatchId, ResultSet>,
     /// The last commit found the disk full. Until one succeeds, nothing is accepted or leased.
     stalled: bool,
     /// Deleted batches may have space to give back.
@@ -131,7 +131,7 @@ impl Engine {
                     call(&mut self);
                 }
                 if self.outcome.is_none() {
-                    self.scheduler.deal();
+                    self.scheduler.assign();
                 }
                 let saved = if self.stalled { self.carry_out_orders() } else { self.commit() };
                 self.survive(saved);
@@ -152,12 +152,12 @@ impl Engine {
         if !changes.is_empty() || !self.unsaved.is_empty() {
             let saved = self.store.save(&self.unsaved, &changes, unix_millis());
             let summaries = saved.inspect_err(|_| self.set_stalled(true))?;
-            for ((id, page), summary) in
+            for ((id, results), summary) in
                 std::mem::take(&mut self.unsaved).into_iter().zip(summaries)
             {
-                self.metrics.count_results(&page.counts, page.nodes);
+                self.metrics.count_results(&results.counts, results.nodes);
                 if let Some(open) = self.open.get_mut(&id) {
-                    open.unread += page.bytes();
+                    open.unread += results.bytes();
                 }
                 self.publish(id, &summary);
             }

@@ -10,10 +10,10 @@ use tonic::Status;
 
 use super::Engine;
 use crate::ids::BatchId;
-use crate::page::{Page, ROW_BYTES, Row};
 use crate::refusal;
+use crate::result_set::{ROW_BYTES, ResultSet, Row};
 use crate::spec::Spec;
-use crate::store::{StoreError, Stretch};
+use crate::store::{LogSegment, StoreError};
 
 /// The most cancelled boards whose records are made at once.
 const CANCELLED_BOARDS: u64 = 1024;
@@ -35,8 +35,8 @@ impl Engine {
             return Ok(open.map_or(Read::End, |open| Read::Wait(open.changed.subscribe())));
         }
         let row = match self.store.read(id, position)? {
-            Some(Stretch::Records(row)) => row,
-            Some(Stretch::Cancelled(boards)) => self.cancelled(id, &summary, boards)?,
+            Some(LogSegment::Records(row)) => row,
+            Some(LogSegment::Cancelled(boards)) => self.cancelled(id, &summary, boards)?,
             None => return Err(refusal::position(&summary, position)),
         };
         if !self.store.is_durable() {
@@ -63,20 +63,20 @@ impl Engine {
     }
 
     /// The result for a board that no worker answered.
-    pub(super) fn page_of(
+    pub(super) fn result_of(
         &self,
         id: BatchId,
         spec: &Spec,
         index: u64,
         answer: Answer,
-    ) -> Result<Page, StoreError> {
+    ) -> Result<ResultSet, StoreError> {
         let entry = Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?;
-        Ok(Page::of(&record(index, entry, answer)))
+        Ok(ResultSet::of(&record(index, entry, answer)))
     }
 
     fn cancelled(&self, id: BatchId, batch: &v1::Batch, boards: Range<u64>) -> Result<Row, Status> {
         let spec = Spec::of(batch)?;
-        let weight = spec.random.as_ref().map_or(1, |random| random.block(0..1).weight);
+        let weight = spec.random.as_ref().map_or(1, |random| random.span(0..1).weight);
         let most = (ROW_BYTES as u64 / weight).clamp(1, CANCELLED_BOARDS);
         let boards = boards.start..boards.end.min(boards.start + most);
         let entries = self.entries(id, &spec, boards.clone())?;

@@ -12,7 +12,7 @@ const UPKEEP: Duration = Duration::from_millis(500);
 
 impl Engine {
     pub(crate) fn tick(&mut self) {
-        self.scheduler.deal();
+        self.scheduler.assign();
         self.scheduler.tick();
         if self.untidy {
             let tidied = self.store.tidy();

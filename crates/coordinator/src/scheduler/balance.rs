@@ -24,7 +24,7 @@ const FIRST_CHECKPOINT: Duration = Duration::from_secs(5);
 const SUSPECT_CHECKPOINT: Duration = Duration::from_secs(1);
 
 impl Scheduler {
-    /// Acts on the time. Call [`Scheduler::deal`] before and after.
+    /// Acts on the time. Call [`Scheduler::assign`] before and after.
     pub(crate) fn tick(&mut self) {
         self.dismiss_silent_workers();
         let release = self.reserved_until.take_if(|until| *until <= self.now).is_some();
@@ -32,8 +32,8 @@ impl Scheduler {
             if release {
                 batch.queue.absorb(std::mem::take(&mut batch.reserve));
             }
-            if std::mem::replace(&mut batch.dealt_saved, batch.dealt) != batch.dealt {
-                self.unsaved.insert(Unsaved::Dealt(id));
+            if std::mem::replace(&mut batch.assigned_saved, batch.assigned) != batch.assigned {
+                self.unsaved.insert(Unsaved::Assigned(id));
             }
         }
         self.checkpoint();
@@ -55,7 +55,7 @@ impl Scheduler {
         let due = self.leases.values().filter(|lease| {
             let interval = match lease.key.part {
                 _ if self.draining == Some(lease.worker) => SPLIT_AFTER,
-                _ if lease.class.strikes > 0 => SUSPECT_CHECKPOINT,
+                _ if lease.category.strikes > 0 => SUSPECT_CHECKPOINT,
                 Some(_) => CHECKPOINT,
                 None => FIRST_CHECKPOINT,
             };
@@ -71,7 +71,7 @@ impl Scheduler {
         let mut useful: Vec<&Lease> = self.leases.values().collect();
         useful.retain(|lease| {
             let batch = &self.batches[&lease.key.batch];
-            !batch.held && batch.suits(lease.class.cells, has, self.best_cells)
+            !batch.held && batch.suits(lease.category.cells, has, self.best_cells)
         });
         useful.sort_by_key(|lease| lease.since);
 

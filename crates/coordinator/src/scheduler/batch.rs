@@ -21,12 +21,12 @@ pub(super) struct Batch {
     pub(super) leases: BTreeSet<LeaseId>,
     /// Boards with no result.
     pub(super) left: u64,
-    /// The greatest [`Block::weight`](super::Block::weight) and `cells` so far.
+    /// The greatest [`Span::weight`](super::Span::weight) and `cells` so far.
     pub(super) weight: u64,
     pub(super) cells: u8,
     /// One past the highest position ever leased, and that figure as last stored.
-    pub(super) dealt: u64,
-    pub(super) dealt_saved: u64,
+    pub(super) assigned: u64,
+    pub(super) assigned_saved: u64,
     pub(super) held: bool,
     pub(super) cost: Cost,
     /// Seconds of search received, counting open leases at their estimates. The batch that has
@@ -52,8 +52,8 @@ impl Batch {
             left: 0,
             weight: 1,
             cells: 0,
-            dealt: 0,
-            dealt_saved: 0,
+            assigned: 0,
+            assigned_saved: 0,
             held: false,
             cost: Cost::default(),
             served: fair_clock - CREDIT,
@@ -78,8 +78,8 @@ impl Batch {
 
     pub(super) fn restore_search(&mut self, saved: SavedSearch) {
         let SavedSearch { index, progress, parts } = saved;
-        if let Some((class, _)) = self.queue.take_boards(&(index..index + 1)).pop() {
-            parts.keys().for_each(|&id| self.reserve.push_part(class, index, id));
+        if let Some((category, _)) = self.queue.take_boards(&(index..index + 1)).pop() {
+            parts.keys().for_each(|&id| self.reserve.push_part(category, index, id));
             self.searches.insert(index, Search { progress, parts });
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use taquin_board::{Answer, Status};
 
-use super::queue::{Class, Indices, count, just};
+use super::queue::{Category, Indices, count, just};
 use super::{Cause, Order, STRIKES, Scheduler};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
@@ -25,7 +25,7 @@ pub(crate) struct Key {
 pub(super) struct Lease {
     pub(super) key: Key,
     pub(super) worker: WorkerId,
-    pub(super) class: Class,
+    pub(super) category: Category,
     /// The boards not yet accounted for, and how many they are.
     pub(super) open: Indices,
     pub(super) left: u64,
@@ -63,24 +63,30 @@ impl Scheduler {
 
     /// A worker hands back boards that it did not start.
     pub(crate) fn returned(&mut self, worker: WorkerId, id: LeaseId, indices: &Indices) {
-        if let Some((key, class, accepted)) = self.account(worker, id, indices, 0.0) {
-            self.requeue(&key, class, accepted);
+        if let Some((key, category, accepted)) = self.account(worker, id, indices, 0.0) {
+            self.requeue(&key, category, accepted);
         }
     }
 
-    pub(super) fn open_lease(&mut self, worker: WorkerId, key: Key, class: Class, open: Indices) {
+    pub(super) fn open_lease(
+        &mut self,
+        worker: WorkerId,
+        key: Key,
+        category: Category,
+        open: Indices,
+    ) {
         let (id, left, since) = (key.id, count(&open), self.now);
         let batch = self.batch(key.batch);
         let search = key.part.and_then(|_| batch.searches.get(&key.range.start));
         let search_elapsed = search.map_or(Duration::ZERO, |search| search.progress.elapsed);
         let cost = if key.part.is_some() { PART_SECONDS } else { batch.cost.per_board() };
         batch.served += cost * left as f64;
-        batch.dealt = batch.dealt.max(key.range.end);
+        batch.assigned = batch.assigned.max(key.range.end);
         batch.leases.insert(id);
         let lease = Lease {
             key,
             worker,
-            class,
+            category,
             open,
             left,
             cost,
@@ -104,7 +110,7 @@ impl Scheduler {
         id: LeaseId,
         indices: &Indices,
         seconds: f64,
-    ) -> Option<(Key, Class, Indices)> {
+    ) -> Option<(Key, Category, Indices)> {
         let lease = self.leases.get_mut(&id).filter(|lease| lease.worker == worker)?;
         let accepted: Indices = lease.open.intersection(indices).collect();
         if accepted.is_empty() {
@@ -113,7 +119,8 @@ impl Scheduler {
         let boards = count(&accepted);
         accepted.iter().for_each(|range| lease.open.remove(range.clone()));
         lease.left -= boards;
-        let (key, class, charged) = (lease.key.clone(), lease.class, lease.cost * boards as f64);
+        let (key, category, charged) =
+            (lease.key.clone(), lease.category, lease.cost * boards as f64);
         match (lease.left, lease.adopted) {
             (0, true) => self.revoke(id),
             (0, false) => {
@@ -123,7 +130,7 @@ impl Scheduler {
             _ => self.refresh(worker),
         }
         self.batch(key.batch).served += seconds - charged;
-        Some((key, class, accepted))
+        Some((key, category, accepted))
     }
 
     /// Ends a lease whose work is no longer wanted.
@@ -143,10 +150,16 @@ impl Scheduler {
     }
 
     /// Queues work again with one more strike, or fails it if that is its last.
-    pub(super) fn strike(&mut self, key: &Key, class: Class, indices: Indices, cause: &Cause) {
-        let class = Class { strikes: class.strikes + 1, ..class };
-        if class.strikes < STRIKES {
-            return self.requeue(key, class, indices);
+    pub(super) fn strike(
+        &mut self,
+        key: &Key,
+        category: Category,
+        indices: Indices,
+        cause: &Cause,
+    ) {
+        let category = Category { strikes: category.strikes + 1, ..category };
+        if category.strikes < STRIKES {
+            return self.requeue(key, category, indices);
         }
         for index in indices.into_iter().flatten() {
             let error = format!("three workers were lost on this board; the last time, {cause}");
@@ -154,15 +167,15 @@ impl Scheduler {
         }
     }
 
-    pub(super) fn requeue(&mut self, key: &Key, class: Class, indices: Indices) {
+    pub(super) fn requeue(&mut self, key: &Key, category: Category, indices: Indices) {
         if let Some(part) = key.part {
             debug_assert!(indices.is_empty() || indices == just(key.range.start));
             if !indices.is_empty() {
-                self.batch(key.batch).queue.push_part(class, key.range.start, part);
+                self.batch(key.batch).queue.push_part(category, key.range.start, part);
             }
         } else {
             let queue = &mut self.batch(key.batch).queue;
-            indices.into_iter().for_each(|range| queue.push_boards(class, range));
+            indices.into_iter().for_each(|range| queue.push_boards(category, range));
         }
     }
 }

@@ -7,9 +7,9 @@
 //! reserve, a lease, or a split search. Likewise each part of a search is queued, reserved or
 //! leased. Only the holder of a lease can account for its work, and only once.
 
+mod assign;
 mod balance;
 mod batch;
-mod deal;
 mod lease;
 mod queue;
 #[cfg(test)]
@@ -27,7 +27,7 @@ use taquin_proto::v1;
 
 use self::batch::Batch;
 use self::lease::Lease;
-use self::queue::Class;
+use self::queue::Category;
 use self::worker::Worker;
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
@@ -43,7 +43,7 @@ pub(crate) const TICK: Duration = Duration::from_millis(20);
 /// Work that crashed this many workers has failed.
 const STRIKES: u8 = 3;
 
-/// Past this many ranges in a queue, new boards join the batch's highest class.
+/// Past this many ranges in a queue, new boards join the batch's highest category.
 const MAX_FRAGMENTS: usize = 4096;
 
 pub(crate) struct Scheduler {
@@ -96,14 +96,14 @@ pub(crate) struct Grant {
 /// State to store, in one transaction with the results accepted so far. `None` deletes.
 pub(crate) enum Change {
     /// No board from this position on has ever been leased.
-    Dealt(BatchId, u64),
+    Assigned(BatchId, u64),
     Search(BatchId, u64, Option<Progress>),
     Part(BatchId, u64, PartId, Option<v1::Part>),
 }
 
 /// Consecutive boards of a batch.
 #[derive(Clone, Debug)]
-pub(crate) struct Block {
+pub(crate) struct Span {
     pub(crate) range: Range<u64>,
     /// The cells of the largest that wants pattern tables, or 0.
     pub(crate) cells: u8,
@@ -121,7 +121,7 @@ pub(crate) struct SavedSearch {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Unsaved {
-    Dealt(BatchId),
+    Assigned(BatchId),
     Search(BatchId, u64),
     Part(BatchId, u64, PartId),
 }
@@ -163,26 +163,26 @@ impl Scheduler {
         self.batches.insert(id, Batch::new(options, self.fair_clock));
     }
 
-    pub(crate) fn add_boards(&mut self, id: BatchId, block: Block) {
-        let Some(batch) = self.batches.get_mut(&id).filter(|_| !block.range.is_empty()) else {
+    pub(crate) fn add_boards(&mut self, id: BatchId, span: Span) {
+        let Some(batch) = self.batches.get_mut(&id).filter(|_| !span.range.is_empty()) else {
             return;
         };
-        batch.weight = batch.weight.max(block.weight);
-        batch.cells = batch.cells.max(block.cells);
-        batch.left += block.range.end - block.range.start;
-        let cells = if batch.queue.fragments() < MAX_FRAGMENTS { block.cells } else { batch.cells };
-        batch.queue.push_boards(Class { strikes: 0, cells }, block.range);
+        batch.weight = batch.weight.max(span.weight);
+        batch.cells = batch.cells.max(span.cells);
+        batch.left += span.range.end - span.range.start;
+        let cells = if batch.queue.fragments() < MAX_FRAGMENTS { span.cells } else { batch.cells };
+        batch.queue.push_boards(Category { strikes: 0, cells }, span.range);
     }
 
     /// After a restart, once the boards with no result have been added: sets aside for a while
     /// the work that workers may still hold, so that they can claim it.
-    pub(crate) fn restore(&mut self, id: BatchId, dealt: u64, searches: Vec<SavedSearch>) {
+    pub(crate) fn restore(&mut self, id: BatchId, assigned: u64, searches: Vec<SavedSearch>) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
         searches.into_iter().for_each(|search| batch.restore_search(search));
-        (batch.dealt, batch.dealt_saved) = (dealt, dealt);
-        if dealt > 0 {
-            for (class, range) in batch.queue.take_boards(&(0..dealt)) {
-                batch.reserve.push_boards(class, range);
+        (batch.assigned, batch.assigned_saved) = (assigned, assigned);
+        if assigned > 0 {
+            for (category, range) in batch.queue.take_boards(&(0..assigned)) {
+                batch.reserve.push_boards(category, range);
             }
         }
         self.reserved_until = Some(self.now + self.lease_timeout / 2);
@@ -209,7 +209,7 @@ impl Scheduler {
     /// What has changed since [`Scheduler::saved`].
     pub(crate) fn changes(&self) -> Vec<Change> {
         let change = |unsaved: &Unsaved| match *unsaved {
-            Unsaved::Dealt(id) => Some(Change::Dealt(id, self.batches.get(&id)?.dealt)),
+            Unsaved::Assigned(id) => Some(Change::Assigned(id, self.batches.get(&id)?.assigned)),
             Unsaved::Search(id, index) => {
                 let search = self.batches.get(&id)?.searches.get(&index);
                 Some(Change::Search(id, index, search.map(|search| search.progress)))

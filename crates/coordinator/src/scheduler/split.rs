@@ -10,7 +10,7 @@ use std::time::Duration;
 use taquin_board::{Answer, Limit, Moves, Part};
 use taquin_proto::v1;
 
-use super::queue::{Class, just};
+use super::queue::{Category, just};
 use super::{Order, STRIKES, Scheduler, Unsaved};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
@@ -56,7 +56,9 @@ impl Scheduler {
         let Run { index, nodes, elapsed, memory, end } = run;
         let began = self.leases.get(&id).map_or(Duration::ZERO, |lease| lease.search_elapsed);
         let seconds = elapsed.as_secs_f64();
-        let Some((key, class, _)) = self.account(worker, id, &just(index), seconds) else { return };
+        let Some((key, category, _)) = self.account(worker, id, &just(index), seconds) else {
+            return;
+        };
         let batch = self.batch(key.batch);
         if let (None, End::Paused(rest)) = (key.part, &end) {
             let progress = Progress { bound: rest.bound, ..Progress::default() };
@@ -74,7 +76,7 @@ impl Scheduler {
         progress.work = progress.work.saturating_add(elapsed);
         progress.memory = progress.memory.max(memory);
         let bound = progress.bound;
-        let class = Class { strikes: 0, ..class };
+        let category = Category { strikes: 0, ..category };
         match end {
             End::Found(moves) => {
                 // A shorter solution than the bound disproves some worker's earlier claim. It is
@@ -84,8 +86,8 @@ impl Scheduler {
                 answer.lower_bound.take_if(|_| !proven);
                 return self.conclude(key.batch, index, answer);
             }
-            End::Paused(rest) => self.queue_part(key.batch, class, index, rest),
-            End::Exhausted => self.deepen_if_done(key.batch, class, index),
+            End::Paused(rest) => self.queue_part(key.batch, category, index, rest),
+            End::Exhausted => self.deepen_if_done(key.batch, category, index),
         }
         self.enforce_limits(key.batch, index);
     }
@@ -94,7 +96,7 @@ impl Scheduler {
     pub(super) fn take_share(
         &mut self,
         id: BatchId,
-        class: Class,
+        category: Category,
         index: u64,
         mut part: PartId,
     ) -> (PartId, (v1::Part, v1::Budget)) {
@@ -103,14 +105,14 @@ impl Scheduler {
         batch.queue.take_part(index, part);
         let shares = idle_threads.saturating_sub(batch.queue.len()) as usize;
         if shares > 1
-            && class.strikes < STRIKES - 1
+            && category.strikes < STRIKES - 1
             && let Ok(whole) = Part::try_from(batch.searches[&index].parts[&part].clone())
             && whole.prefixes.len() > 1
         {
             self.remove_part(id, index, part);
             let mut shares = whole.divide(shares).into_iter().map(|share| v1::Part::from(&share));
             part = self.add_part(id, index, shares.next().expect("a part has a prefix"));
-            shares.for_each(|share| self.queue_part(id, class, index, share));
+            shares.for_each(|share| self.queue_part(id, category, index, share));
         }
 
         let batch = &self.batches[&id];
@@ -160,13 +162,13 @@ impl Scheduler {
         })
     }
 
-    fn deepen_if_done(&mut self, id: BatchId, class: Class, index: u64) {
+    fn deepen_if_done(&mut self, id: BatchId, category: Category, index: u64) {
         let Search { progress, parts } = self.search(id, index);
         if parts.is_empty() {
             progress.bound += 2;
             progress.nodes_before = [progress.nodes, progress.nodes_before[0]];
             let whole = v1::Part::from(&Part::whole(progress.bound));
-            self.queue_part(id, class, index, whole);
+            self.queue_part(id, category, index, whole);
         }
     }
 
@@ -185,9 +187,9 @@ impl Scheduler {
         self.conclude(id, index, Answer::limit(limit, progress.bound));
     }
 
-    fn queue_part(&mut self, id: BatchId, class: Class, index: u64, subtrees: v1::Part) {
+    fn queue_part(&mut self, id: BatchId, category: Category, index: u64, subtrees: v1::Part) {
         let part = self.add_part(id, index, subtrees);
-        self.batch(id).queue.push_part(class, index, part);
+        self.batch(id).queue.push_part(category, index, part);
     }
 
     fn add_part(&mut self, id: BatchId, index: u64, subtrees: v1::Part) -> PartId {

@@ -65,14 +65,15 @@ impl Scheduler {
     pub(crate) fn wait(&self, id: BatchId) -> Option<Wait> {
         let batch = self.batches.get(&id).filter(|batch| batch.left > 0)?;
         let best = self.best_cells;
-        let unsuited = batch.queue.classes().find(|class| !batch.suits(class.cells, best, best));
+        let unsuited =
+            batch.queue.categories().find(|category| !batch.suits(category.cells, best, best));
         let builds = self.workers_on(id).into_iter().map(|id| self.workers[&id].about.building);
         if batch.held {
             Some(Wait::Held)
         } else if self.threads == 0 {
             Some(Wait::NoWorkers)
-        } else if let Some(class) = unsuited {
-            Some(Wait::NoTables(class.cells))
+        } else if let Some(category) = unsuited {
+            Some(Wait::NoTables(category.cells))
         } else if !batch.leases.is_empty() {
             let builds: Vec<v1::TableBuild> = builds.collect::<Option<_>>()?;
             builds.into_iter().max_by(|a, b| a.done.total_cmp(&b.done)).map(Wait::Building)

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use taquin_proto::v1;
 
-use super::deal::CHUNK_SECONDS;
 use super::lease::Key;
-use super::queue::{Class, Indices, just};
+use super::queue::{Category, Indices, just};
 use super::{Order, STRIKES, Scheduler};
 use crate::ids::{LeaseId, WorkerId};
 
+/// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
+pub(super) const CHUNK_SECONDS: f64 = 0.1;
 /// The most chunks of several boards that a busy worker holds.
 const MAX_CHUNKS: usize = 4;
 
@@ -135,8 +136,8 @@ impl Scheduler {
                 }
                 _ => Indices::new(),
             };
-            self.requeue(&lease.key, lease.class, lease.open);
-            self.strike(&lease.key, lease.class, blamed, &cause);
+            self.requeue(&lease.key, lease.category, lease.open);
+            self.strike(&lease.key, lease.category, blamed, &cause);
             lost.push(lease.key);
         }
         self.idle_threads -= self.worker(id).idle_threads;
@@ -155,8 +156,8 @@ impl Scheduler {
         (worker.load, worker.suspects, worker.isolated) = (0, 0, false);
         for lease in worker.leases.iter().map(|lease| &self.leases[lease]) {
             worker.load += lease.left;
-            worker.suspects += if lease.class.strikes > 0 { lease.left } else { 0 };
-            worker.isolated |= lease.class.strikes == STRIKES - 1;
+            worker.suspects += if lease.category.strikes > 0 { lease.left } else { 0 };
+            worker.isolated |= lease.category.strikes == STRIKES - 1;
             seconds += lease.cost * lease.left as f64;
             chunks += usize::from(lease.left > 1);
         }
@@ -187,24 +188,24 @@ impl Scheduler {
             return None;
         }
         // The worker is alive, so whatever strikes the work has are forgiven.
-        let (mut class, mut open) = (Class::default(), Indices::new());
+        let (mut category, mut open) = (Category::default(), Indices::new());
         for queue in [&mut batch.reserve, &mut batch.queue] {
             for range in wanted.iter() {
                 let taken = match key.part {
                     Some(part) => queue
                         .take_part(range.start, part)
-                        .map_or(Vec::new(), |class| vec![(class, range.clone())]),
+                        .map_or(Vec::new(), |category| vec![(category, range.clone())]),
                     None => queue.take_boards(range),
                 };
                 for (was, range) in taken {
-                    class.cells = class.cells.max(was.cells);
+                    category.cells = category.cells.max(was.cells);
                     open.insert(range);
                 }
             }
         }
         let id = key.id;
         (!open.is_empty()).then(|| {
-            self.open_lease(worker, key, class, open);
+            self.open_lease(worker, key, category, open);
             self.lease(id).adopted = true;
         })
     }

@@ -7,7 +7,7 @@ use taquin_proto::{packed, v1};
 use super::{Result, Store, StoreError, blob};
 use crate::ids::BatchId;
 use crate::intake::Intake;
-use crate::scheduler::{Block, Indices, SavedSearch};
+use crate::scheduler::{Indices, SavedSearch, Span};
 
 /// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
 const TIDY_ROWS: usize = 64;
@@ -18,8 +18,8 @@ pub(crate) struct Unfinished {
     pub(crate) id: BatchId,
     pub(crate) summary: v1::Batch,
     pub(crate) done: Indices,
-    pub(crate) dealt: u64,
-    pub(crate) inputs: Vec<Block>,
+    pub(crate) assigned: u64,
+    pub(crate) inputs: Vec<Span>,
     pub(crate) searches: Vec<SavedSearch>,
 }
 
@@ -31,16 +31,16 @@ impl Store {
         (request_id, fingerprint): (&str, i64),
         summary: &mut v1::Batch,
         intake: &Intake,
-    ) -> Result<Vec<Block>> {
+    ) -> Result<Vec<Span>> {
         self.write(|| {
             self.execute(
                 "INSERT INTO batches (id, request_id, fingerprint, summary)
                  VALUES (?, nullif(?, ''), ?, x'')",
                 params![id.0, request_id, fingerprint],
             )?;
-            let blocks = self.put_inputs(id, summary, intake)?;
+            let spans = self.put_inputs(id, summary, intake)?;
             self.put_summary(id, summary, summary.created_unix_millis)?;
-            Ok(blocks)
+            Ok(spans)
         })
     }
 
@@ -51,11 +51,11 @@ impl Store {
         summary: &mut v1::Batch,
         intake: &Intake,
         now: i64,
-    ) -> Result<Vec<Block>> {
+    ) -> Result<Vec<Span>> {
         self.write(|| {
-            let blocks = self.put_inputs(id, summary, intake)?;
+            let spans = self.put_inputs(id, summary, intake)?;
             self.put_summary(id, summary, now)?;
-            Ok(blocks)
+            Ok(spans)
         })
     }
 
@@ -95,8 +95,8 @@ impl Store {
                 id,
                 summary: decode(blob(row, 1)?)?,
                 done: self.done(id)?,
-                dealt: row.get(2)?,
-                inputs: self.input_blocks(id)?,
+                assigned: row.get(2)?,
+                inputs: self.input_spans(id)?,
                 searches: self.searches(id)?,
             })
         })

@@ -9,7 +9,7 @@ use taquin_proto::{packed, v1};
 use super::{Result, Store, blob};
 use crate::ids::BatchId;
 use crate::intake::Intake;
-use crate::scheduler::Block;
+use crate::scheduler::Span;
 
 impl Store {
     /// The packed entries at some positions. A board that has its result may be gone, and then a
@@ -44,23 +44,23 @@ impl Store {
         id: BatchId,
         summary: &mut v1::Batch,
         intake: &Intake,
-    ) -> Result<Vec<Block>> {
-        let mut blocks = Vec::new();
+    ) -> Result<Vec<Span>> {
+        let mut spans = Vec::new();
         for row in &intake.rows {
             let first = summary.boards;
             let values = params![id.0, first, row.count, row.cells, row.entries];
             self.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?)", values)?;
-            blocks.push(block(first, row.count, row.cells, row.entries.len() as u64));
+            spans.push(span(first, row.count, row.cells, row.entries.len() as u64));
             summary.boards += row.count;
         }
-        Ok(blocks)
+        Ok(spans)
     }
 
-    pub(super) fn input_blocks(&self, id: BatchId) -> Result<Vec<Block>> {
+    pub(super) fn input_spans(&self, id: BatchId) -> Result<Vec<Span>> {
         self.query(
             "SELECT first, count, cells, length(entries) FROM inputs WHERE batch = ? ORDER BY first",
             [id.0],
-            |row| Ok(block(row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?)),
+            |row| Ok(span(row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?)),
         )
     }
 
@@ -72,8 +72,8 @@ impl Store {
     }
 }
 
-fn block(first: u64, count: u64, cells: u8, bytes: u64) -> Block {
-    Block { range: first..first + count, cells, weight: bytes.div_ceil(count.max(1)) }
+fn span(first: u64, count: u64, cells: u8, bytes: u64) -> Span {
+    Span { range: first..first + count, cells, weight: bytes.div_ceil(count.max(1)) }
 }
 
 fn skip(mut entries: &[u8], count: u64) -> Result<&[u8]> {

@@ -10,11 +10,11 @@ use taquin_proto::v1;
 
 use super::{Result, Store, StoreError, blob};
 use crate::ids::BatchId;
-use crate::page::{Page, ROW_BYTES, Row, add_counts};
+use crate::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
 use crate::scheduler::{Change, count};
 
 /// The results from some position on.
-pub(crate) enum Stretch {
+pub(crate) enum LogSegment {
     Records(Row),
     /// These boards were cancelled. Their records are made when they are read, so that cancelling
     /// takes no time or space however large the batch.
@@ -22,27 +22,33 @@ pub(crate) enum Stretch {
 }
 
 impl Store {
-    /// Stores results together with the scheduler's changes. Returns each page's new summary.
+    /// Stores results together with the scheduler's changes. Returns each batch's new summary.
     pub(crate) fn save(
         &self,
-        pages: &BTreeMap<BatchId, Page>,
+        results_by_batch: &BTreeMap<BatchId, ResultSet>,
         changes: &[Change],
         now: i64,
     ) -> Result<Vec<v1::Batch>> {
         self.write(|| {
             changes.iter().try_for_each(|change| self.put_change(change))?;
-            let save = |(&id, page): (&BatchId, &Page)| {
-                let mut summary = self.put_page(id, page)?;
+            let save = |(&id, results): (&BatchId, &ResultSet)| {
+                let mut summary = self.put_results(id, results)?;
                 self.put_summary(id, &mut summary, now).map(|()| summary)
             };
-            pages.iter().map(save).collect()
+            results_by_batch.iter().map(save).collect()
         })
     }
 
     /// Stores `last` results, and cancels every other board that has none.
-    pub(crate) fn cancel(&self, id: BatchId, last: &Page, reason: &str, now: i64) -> Result<()> {
+    pub(crate) fn cancel(
+        &self,
+        id: BatchId,
+        last: &ResultSet,
+        reason: &str,
+        now: i64,
+    ) -> Result<()> {
         self.write(|| {
-            let mut summary = self.put_page(id, last)?;
+            let mut summary = self.put_results(id, last)?;
             for gap in self.done(id)?.gaps(&(0..summary.boards)) {
                 let boards = gap.end - gap.start;
                 let sql = "INSERT INTO results VALUES (?, ?, ?, ?, x'')";
@@ -59,7 +65,7 @@ impl Store {
     }
 
     /// About a row of results from `position` on, or `None` if the log has none there.
-    pub(crate) fn read(&self, id: BatchId, position: u64) -> Result<Option<Stretch>> {
+    pub(crate) fn read(&self, id: BatchId, position: u64) -> Result<Option<LogSegment>> {
         let mut statement = self.db.prepare_cached(
             "SELECT position, count, cancelled, records FROM results WHERE batch = ?1 AND position >=
                  (SELECT max(position) FROM results WHERE batch = ?1 AND position <= ?2)
@@ -77,7 +83,7 @@ impl Store {
             };
             if let Some(index) = row.get::<_, Option<u64>>(2)? {
                 if read.count == 0 {
-                    return Ok(Some(Stretch::Cancelled(index + skipped..index + count)));
+                    return Ok(Some(LogSegment::Cancelled(index + skipped..index + count)));
                 }
                 break;
             }
@@ -86,7 +92,7 @@ impl Store {
             read.records.extend_from_slice(records);
             read.count += count - skipped;
         }
-        Ok((read.count > 0).then_some(Stretch::Records(read)))
+        Ok((read.count > 0).then_some(LogSegment::Records(read)))
     }
 
     /// Removes the rows that lie wholly before `position`, and returns their bytes.
@@ -98,25 +104,25 @@ impl Store {
     }
 
     /// Appends to the log, and returns the summary that the caller must store.
-    fn put_page(&self, id: BatchId, page: &Page) -> Result<v1::Batch> {
+    fn put_results(&self, id: BatchId, results: &ResultSet) -> Result<v1::Batch> {
         let damaged = |what| StoreError::Damaged(format!("batch {id} {what}"));
         let mut summary = self.summary(id)?.ok_or_else(|| damaged("is missing"))?;
-        for row in &page.rows {
+        for row in &results.rows {
             let values = params![id.0, summary.results, row.count, row.records];
             self.execute("INSERT INTO results VALUES (?, ?, ?, NULL, ?)", values)?;
             summary.results += row.count;
         }
-        add_counts(summary.counts.get_or_insert_default(), &page.counts);
-        summary.nodes = summary.nodes.saturating_add(page.nodes);
+        add_counts(summary.counts.get_or_insert_default(), &results.counts);
+        summary.nodes = summary.nodes.saturating_add(results.nodes);
 
         let mut done = self.done(id)?;
-        done.extend(page.indices.iter().cloned());
+        done.extend(results.indices.iter().cloned());
         if count(&done) != summary.results {
             return Err(damaged("would have two results for one board"));
         }
         self.put_done(id, &done)?;
         if summary.random.is_none() {
-            let mut grown = done.iter().filter(|range| page.indices.overlaps(range));
+            let mut grown = done.iter().filter(|range| results.indices.overlaps(range));
             grown.try_for_each(|range| self.drop_inputs(id, range))?;
         }
         Ok(summary)

@@ -17,7 +17,7 @@ use taquin_proto::Malformed;
 use self::directory::Directory;
 use crate::Error;
 
-pub(crate) use self::log::Stretch;
+pub(crate) use self::log::LogSegment;
 
 /// The stored format. A release opens every format up to its own.
 const FORMAT: u32 = 1;

@@ -7,7 +7,7 @@ CREATE TABLE batches (
     fingerprint INTEGER NOT NULL,           -- of the request, to tell a retry from a clash
     summary     BLOB NOT NULL,              -- a Batch message
     done        BLOB NOT NULL DEFAULT x'',  -- packed (start, length) pairs: boards with a result
-    dealt       INTEGER NOT NULL DEFAULT 0, -- no board from here on has been leased
+    dealt       INTEGER NOT NULL DEFAULT 0, -- no board from here on has been assigned
     finished    INTEGER                     -- milliseconds since 1970
 ) STRICT;
 CREATE INDEX batches_by_finish ON batches (finished);

@@ -12,8 +12,8 @@ use crate::scheduler::{Change, Progress, SavedSearch};
 impl Store {
     pub(super) fn put_change(&self, change: &Change) -> Result<()> {
         match change {
-            Change::Dealt(id, dealt) => {
-                self.execute("UPDATE batches SET dealt = ? WHERE id = ?", [*dealt, id.0])
+            Change::Assigned(id, assigned) => {
+                self.execute("UPDATE batches SET dealt = ? WHERE id = ?", [*assigned, id.0])
             }
             Change::Search(id, index, Some(progress)) => self.execute(
                 "INSERT OR REPLACE INTO searches VALUES (?, ?, ?)",

@@ -1,7 +1,7 @@
 //! What a file of results says as a whole.
 
+mod histogram;
 mod plot;
-mod spread;
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use taquin_board::{Size, Status};
 
 use crate::Claim;
 use crate::text::{brief_time, counted, grouped};
-use spread::Spread;
+use histogram::Histogram;
 
 const PERCENTS: [u64; 3] = [50, 90, 99];
 const BAR_WIDTH: u64 = 48;
@@ -20,9 +20,9 @@ pub struct Stats {
     statuses: BTreeMap<Status, u64>,
     sizes: BTreeMap<Size, u64>,
     optimal: u64,
-    lengths: Spread,
-    micros: Spread,
-    nodes: Spread,
+    lengths: Histogram,
+    micros: Histogram,
+    nodes: Histogram,
 }
 
 impl Stats {
@@ -104,11 +104,15 @@ impl Stats {
     }
 }
 
-fn figures(name: &str, spread: &Spread, spell: impl Fn(f64) -> String) -> Option<Vec<String>> {
-    let ranked = [spread.min].into_iter().chain(PERCENTS.map(|p| spread.percentile(p)));
-    let values = ranked.chain([spread.max]).map(|value| value as f64);
-    let values = values.chain([spread.mean(), spread.sum as f64]).map(spell);
-    (spread.count > 0).then(|| [format!("{name:6}")].into_iter().chain(values).collect())
+fn figures(
+    name: &str,
+    histogram: &Histogram,
+    spell: impl Fn(f64) -> String,
+) -> Option<Vec<String>> {
+    let ranked = [histogram.min].into_iter().chain(PERCENTS.map(|p| histogram.percentile(p)));
+    let values = ranked.chain([histogram.max]).map(|value| value as f64);
+    let values = values.chain([histogram.mean(), histogram.sum as f64]).map(spell);
+    (histogram.count > 0).then(|| [format!("{name:6}")].into_iter().chain(values).collect())
 }
 
 /// Lines with each column aligned to the right.

@@ -1,7 +1,7 @@
 //! Histograms of length and time, as SVG.
 
 use super::Stats;
-use super::spread::Bars;
+use super::histogram::Bars;
 use crate::svg::{self, ACCENT, FAINT};
 use crate::text::{brief_time, grouped};
 

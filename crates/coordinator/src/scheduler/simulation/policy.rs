@@ -17,7 +17,7 @@ fn one_board_is_not_stuck_behind_a_huge_batch() {
     for _ in 0..20 {
         world.run_for(millis(137));
         let small = world.submit(Options::default(), 16, plain(1, millis(1)));
-        // Up to a tick until it is dealt, and one more until it is stored.
+        // Up to a tick until it is assigned, and one more until it is stored.
         world.run_for(millis(45));
         assert!(world.batches[&small].finished.is_some());
     }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use taquin_board::{Answer, Part};
 
+use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
-use super::world::Posed;
 use crate::ids::{BatchId, LeaseId};
 use crate::scheduler::{Grant, Held, Indices, Key, Order, Run};
 
@@ -86,7 +86,7 @@ impl Worker {
     pub(super) fn work(
         &mut self,
         now: Duration,
-        batches: &BTreeMap<BatchId, Posed>,
+        batches: &BTreeMap<BatchId, StoredBatch>,
     ) -> Result<Option<Duration>, Crash> {
         for at in 0..self.threads.len() {
             loop {
@@ -148,7 +148,7 @@ impl Worker {
         held.into_values().collect()
     }
 
-    fn start(&mut self, now: Duration, batches: &BTreeMap<BatchId, Posed>) -> Option<Thread> {
+    fn start(&mut self, now: Duration, batches: &BTreeMap<BatchId, StoredBatch>) -> Option<Thread> {
         let waiting = self.leases.iter_mut().filter(|l| !self.leaving && !l.unstarted.is_empty());
         let Lease { grant, unstarted, .. } = waiting.min_by_key(|lease| !lease.grant.urgent)?;
         let (index, batch) = (unstarted.pop_front()?, &batches[&grant.key.batch]);

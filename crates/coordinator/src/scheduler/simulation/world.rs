@@ -6,13 +6,12 @@ use std::time::Duration;
 use taquin_board::{Answer, Heuristic, Options};
 use taquin_proto::v1;
 
+use super::disk::StoredBatch;
 use super::jobs::Puzzle;
 use super::worker::{Report, Worker};
 use super::{millis, seconds};
 use crate::ids::{BatchId, WorkerId};
-use crate::scheduler::{
-    Block, Change, Held, Key, Order, SavedSearch, Scheduler, TICK, count, queue::just,
-};
+use crate::scheduler::{Change, Held, Key, Order, Scheduler, TICK, count, queue::just};
 
 pub(super) const LEASE_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -20,7 +19,7 @@ pub(super) struct World {
     pub(super) now: Duration,
     pub(super) random: fastrand::Rng,
     pub(super) scheduler: Scheduler,
-    pub(super) batches: BTreeMap<BatchId, Posed>,
+    pub(super) batches: BTreeMap<BatchId, StoredBatch>,
     pub(super) machines: Vec<Machine>,
     /// The one-way delay of a message is from 0.2 ms to this.
     pub(super) latency: Duration,
@@ -35,19 +34,6 @@ pub(super) struct World {
     members: HashMap<Line, WorkerId>,
     lines: HashMap<WorkerId, Line>,
     unsaved: Vec<(BatchId, u64, Answer)>,
-}
-
-/// A batch, and what the disk has of it.
-pub(super) struct Posed {
-    pub(super) options: Options,
-    pub(super) puzzles: Vec<Puzzle>,
-    pub(super) cells: u8,
-    pub(super) results: BTreeMap<u64, Answer>,
-    pub(super) finished: Option<Duration>,
-    /// For each board, how many connections broke while the scheduler had it out on them.
-    pub(super) crashes: HashMap<u64, u32>,
-    dealt: u64,
-    searches: BTreeMap<u64, SavedSearch>,
 }
 
 pub(super) struct Machine {
@@ -119,14 +105,14 @@ impl World {
 
     pub(super) fn submit(&mut self, options: Options, cells: u8, puzzles: Vec<Puzzle>) -> BatchId {
         let id = BatchId(self.batches.len() as u64);
-        let posed = Posed {
+        let posed = StoredBatch {
             options,
             puzzles,
             cells,
             results: BTreeMap::new(),
             finished: None,
             crashes: HashMap::new(),
-            dealt: 0,
+            assigned: 0,
             searches: BTreeMap::new(),
         };
         posed.load(id, &mut self.scheduler);
@@ -191,7 +177,7 @@ impl World {
         self.lines.clear();
         for (&id, batch) in self.batches.iter().filter(|(_, batch)| batch.finished.is_none()) {
             batch.load(id, &mut self.scheduler);
-            self.scheduler.restore(id, batch.dealt, batch.searches.values().cloned().collect());
+            self.scheduler.restore(id, batch.assigned, batch.searches.values().cloned().collect());
         }
         (0..self.machines.len()).for_each(|at| self.hang_up(at, false));
     }
@@ -290,7 +276,7 @@ impl World {
             let id = self.scheduler.join(about, held);
             self.members.insert(line, id);
             self.lines.insert(id, line);
-            return self.deal();
+            return self.assign();
         }
         let Some(&id) = self.members.get(&line) else { return };
         self.scheduler.hear(id);
@@ -307,21 +293,21 @@ impl World {
             Up::Closed => self.scheduler.disconnected(id),
             Up::Heartbeat | Up::Hello(..) => return,
         }
-        self.deal();
+        self.assign();
     }
 
     fn tick(&mut self) {
-        self.scheduler.deal();
+        self.scheduler.assign();
         self.scheduler.tick();
-        self.deal();
+        self.assign();
         if self.random.f64() < self.commits {
             self.commit();
         }
         self.at(self.now + TICK, Event::Tick);
     }
 
-    fn deal(&mut self) {
-        self.scheduler.deal();
+    fn assign(&mut self) {
+        self.scheduler.assign();
         for order in self.scheduler.take_orders() {
             let (worker, order) = match order {
                 Order::Record(batch, index, answer) => {
@@ -356,7 +342,7 @@ impl World {
 
     fn commit(&mut self) {
         for change in self.scheduler.changes() {
-            let (Change::Dealt(id, _) | Change::Search(id, ..) | Change::Part(id, ..)) = change;
+            let (Change::Assigned(id, _) | Change::Search(id, ..) | Change::Part(id, ..)) = change;
             self.batches.get_mut(&id).unwrap().store(change);
         }
         self.scheduler.saved();
@@ -385,33 +371,5 @@ impl World {
         }
         let idle: u64 = self.scheduler.workers.values().map(|worker| worker.idle_threads).sum();
         assert_eq!(self.scheduler.idle_threads, idle);
-    }
-}
-
-impl Posed {
-    fn load(&self, id: BatchId, scheduler: &mut Scheduler) {
-        scheduler.add_batch(id, self.options.clone());
-        for index in (0..self.puzzles.len() as u64).filter(|i| !self.results.contains_key(i)) {
-            scheduler
-                .add_boards(id, Block { range: index..index + 1, cells: self.cells, weight: 18 });
-        }
-    }
-
-    fn store(&mut self, change: Change) {
-        match change {
-            Change::Dealt(_, dealt) => self.dealt = dealt,
-            Change::Search(_, index, None) => drop(self.searches.remove(&index)),
-            Change::Search(_, index, Some(progress)) => {
-                let new = || SavedSearch { index, progress, parts: BTreeMap::new() };
-                self.searches.entry(index).or_insert_with(new).progress = progress;
-            }
-            Change::Part(_, index, id, Some(part)) => {
-                let parts = &mut self.searches.get_mut(&index).unwrap().parts;
-                assert!(parts.insert(id, part).is_none(), "a part is stored twice");
-            }
-            Change::Part(_, index, id, None) => {
-                self.searches.entry(index).and_modify(|search| drop(search.parts.remove(&id)));
-            }
-        }
     }
 }

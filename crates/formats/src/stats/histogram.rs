@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 const BITS: u32 = 12;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Spread {
+pub(super) struct Histogram {
     counts: BTreeMap<u64, u64>,
     pub(super) count: u64,
     pub(super) sum: u128,
@@ -21,7 +21,7 @@ pub(super) struct Bars {
     pub(super) counts: Vec<u64>,
 }
 
-impl Spread {
+impl Histogram {
     pub(super) fn add(&mut self, value: u64) {
         let dropped = (u64::BITS - value.leading_zeros()).saturating_sub(BITS);
         *self.counts.entry(value >> dropped << dropped).or_default() += 1;
@@ -74,15 +74,15 @@ mod tests {
     fn percentiles_stay_close_to_a_sorted_list_in_few_buckets() {
         let mut values: Vec<u64> =
             (0..200_000).map(|n: u64| n.pow(2) * 7919 % 900_000_007).collect();
-        let mut spread = Spread::default();
-        values.iter().for_each(|&value| spread.add(value));
+        let mut histogram = Histogram::default();
+        values.iter().for_each(|&value| histogram.add(value));
         values.sort_unstable();
         for percent in [1, 50, 90, 99] {
             let exact = values[values.len() * percent / 100 - 1];
-            assert!(exact - spread.percentile(percent as u64) <= exact / 2000);
+            assert!(exact - histogram.percentile(percent as u64) <= exact / 2000);
         }
-        assert_eq!(spread.percentile(100), values[values.len() - 1]);
-        assert!(spread.counts.len() < 20_000);
-        assert_eq!(spread.bars(40, |value| value).counts.iter().sum::<u64>(), 200_000);
+        assert_eq!(histogram.percentile(100), values[values.len() - 1]);
+        assert!(histogram.counts.len() < 20_000);
+        assert_eq!(histogram.bars(40, |value| value).counts.iter().sum::<u64>(), 200_000);
     }
 }

@@ -10,7 +10,7 @@ pub(crate) const ROW_BYTES: usize = 128 << 10;
 
 /// Results for distinct boards of one batch.
 #[derive(Default)]
-pub(crate) struct Page {
+pub(crate) struct ResultSet {
     pub(crate) rows: Vec<Row>,
     pub(crate) indices: Indices,
     pub(crate) counts: v1::Counts,
@@ -24,19 +24,19 @@ pub(crate) struct Row {
     pub(crate) records: Vec<u8>,
 }
 
-/// Makes a [`Page`].
+/// Makes a [`ResultSet`].
 #[derive(Default)]
-pub(crate) struct PageBuilder {
-    page: Page,
+pub(crate) struct ResultSetBuilder {
+    results: ResultSet,
     indices: Vec<u64>,
 }
 
-impl PageBuilder {
+impl ResultSetBuilder {
     pub(crate) fn push(&mut self, record: &Record) {
-        let row = self.page.open_row(0);
+        let row = self.results.open_row(0);
         row.count += 1;
         packed::put(&mut row.records, record);
-        let counts = &mut self.page.counts;
+        let counts = &mut self.results.counts;
         *match record.answer.status {
             Status::Solved => &mut counts.solved,
             Status::Unsolvable => &mut counts.unsolvable,
@@ -45,25 +45,25 @@ impl PageBuilder {
             Status::Cancelled => &mut counts.cancelled,
             _ => &mut counts.failed,
         } += 1;
-        self.page.nodes = self.page.nodes.saturating_add(record.answer.nodes);
+        self.results.nodes = self.results.nodes.saturating_add(record.answer.nodes);
         self.indices.push(record.index);
     }
 
     /// Fails with the index of a board that was pushed twice.
-    pub(crate) fn finish(mut self) -> Result<Page, u64> {
+    pub(crate) fn finish(mut self) -> Result<ResultSet, u64> {
         self.indices.sort_unstable();
         if let Some(pair) = self.indices.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(pair[0]);
         }
         let runs = self.indices.chunk_by(|&a, &b| a + 1 == b);
-        self.page.indices = runs.map(|run| run[0]..run[0] + run.len() as u64).collect();
-        Ok(self.page)
+        self.results.indices = runs.map(|run| run[0]..run[0] + run.len() as u64).collect();
+        Ok(self.results)
     }
 }
 
-impl Page {
-    pub(crate) fn of(record: &Record) -> Page {
-        let mut builder = PageBuilder::default();
+impl ResultSet {
+    pub(crate) fn of(record: &Record) -> ResultSet {
+        let mut builder = ResultSetBuilder::default();
         builder.push(record);
         builder.finish().expect("one record is not repeated")
     }
@@ -73,18 +73,18 @@ impl Page {
     }
 
     /// Keeps only the results for `indices`.
-    pub(crate) fn only(self, indices: &Indices) -> Page {
+    pub(crate) fn only(self, indices: &Indices) -> ResultSet {
         if *indices == self.indices {
             return self;
         }
-        let mut kept = PageBuilder::default();
+        let mut kept = ResultSetBuilder::default();
         let records = self.rows.iter().flat_map(|row| packed::read::<Record>(&row.records));
         records.flatten().filter(|r| indices.contains(&r.index)).for_each(|r| kept.push(&r));
-        kept.finish().expect("a page has no repeats")
+        kept.finish().expect("a set has no repeats")
     }
 
     /// Adds the results of other boards.
-    pub(crate) fn absorb(&mut self, other: Page) {
+    pub(crate) fn absorb(&mut self, other: ResultSet) {
         for more in other.rows {
             let row = self.open_row(more.records.len());
             if row.count == 0 {

@@ -6,13 +6,11 @@ use taquin_proto::limits::CHUNK_BOARDS;
 
 use super::batch::Batch;
 use super::lease::Key;
-use super::queue::{Class, Next};
-use super::worker::Worker;
+use super::queue::{Category, Next};
+use super::worker::{CHUNK_SECONDS, Worker};
 use super::{Grant, Order, STRIKES, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 
-/// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
-pub(super) const CHUNK_SECONDS: f64 = 0.1;
 /// Less search than this is not worth sharing out.
 const LEAST_SECONDS: f64 = 0.002;
 /// The most weight in one chunk, and in one chunk for every worker.
@@ -23,7 +21,7 @@ const SUSPECTS: u64 = 32;
 
 impl Scheduler {
     /// Leases whatever can be leased. Call it after each group of events.
-    pub(crate) fn deal(&mut self) {
+    pub(crate) fn assign(&mut self) {
         self.isolate_suspects();
         self.feed(|scheduler| &scheduler.idle);
         self.feed(|scheduler| &scheduler.hungry);
@@ -80,8 +78,8 @@ impl Scheduler {
 
     /// Gives work on its last strike to workers that hold nothing else, emptying one if need be.
     fn isolate_suspects(&mut self) {
-        let is_last = |class: Class| class.strikes == STRIKES - 1;
-        let suspect = |batch: &Batch| batch.has_work() && batch.queue.classes().any(is_last);
+        let is_last = |category: Category| category.strikes == STRIKES - 1;
+        let suspect = |batch: &Batch| batch.has_work() && batch.queue.categories().any(is_last);
         let batches = self.batches.iter().filter(|(_, batch)| suspect(batch));
         let mut draining = None;
         for id in batches.map(|(&id, _)| id).collect::<Vec<BatchId>>() {
@@ -89,7 +87,7 @@ impl Scheduler {
                 let batch = &self.batches[&id];
                 let staying = self.workers.iter().filter(|(_, worker)| !worker.about.leaving);
                 let offers = staying.filter_map(|(&worker_id, worker)| {
-                    let admit = |class| is_last(class) && self.suits(batch, class, worker);
+                    let admit = |category| is_last(category) && self.suits(batch, category, worker);
                     // Staying with the worker being emptied lets the others carry on.
                     let rank = (worker.load > 0, self.draining != Some(worker_id), worker.load);
                     Some((rank, worker_id, batch.queue.next(admit)?))
@@ -111,16 +109,17 @@ impl Scheduler {
         batch.has_work() && batch.leases.is_empty() && batch.served <= self.fair_clock
     }
 
-    fn suits(&self, batch: &Batch, class: Class, worker: &Worker) -> bool {
-        batch.suits(class.cells, worker.about.max_table_cells, self.best_cells)
+    fn suits(&self, batch: &Batch, category: Category, worker: &Worker) -> bool {
+        batch.suits(category.cells, worker.about.max_table_cells, self.best_cells)
     }
 
     /// What a batch has for a worker to run beside other work.
     fn offer(&self, batch: &Batch, worker: &Worker) -> Option<Next> {
         let takes_suspects = worker.suspects < SUSPECTS + worker.threads();
         let most_strikes = if takes_suspects { STRIKES - 2 } else { 0 };
-        let admit =
-            |class: Class| class.strikes <= most_strikes && self.suits(batch, class, worker);
+        let admit = |category: Category| {
+            category.strikes <= most_strikes && self.suits(batch, category, worker)
+        };
         batch.queue.next(admit).filter(|_| !batch.held)
     }
 
@@ -128,22 +127,22 @@ impl Scheduler {
         let (id, fair_clock) = (LeaseId(self.new_id()), self.fair_clock);
         let urgent = self.is_urgent(&self.batches[&batch]);
         self.batch(batch).cap_credit(fair_clock);
-        let (class, key, part) = match next {
-            Next::Boards(class) => {
-                let size = self.chunk_size(&self.batches[&batch], class, &self.workers[&worker]);
-                let range = self.batch(batch).queue.pop_boards(class, size);
-                (class, Key { id, batch, range, part: None }, None)
+        let (category, key, part) = match next {
+            Next::Boards(category) => {
+                let size = self.chunk_size(&self.batches[&batch], category, &self.workers[&worker]);
+                let range = self.batch(batch).queue.pop_boards(category, size);
+                (category, Key { id, batch, range, part: None }, None)
             }
-            Next::Part(class, index, part) => {
-                let (part, work) = self.take_share(batch, class, index, part);
-                (class, Key { id, batch, range: index..index + 1, part: Some(part) }, Some(work))
+            Next::Part(category, index, part) => {
+                let (part, work) = self.take_share(batch, category, index, part);
+                (category, Key { id, batch, range: index..index + 1, part: Some(part) }, Some(work))
             }
         };
-        self.open_lease(worker, key.clone(), class, [key.range.clone()].into());
+        self.open_lease(worker, key.clone(), category, [key.range.clone()].into());
         self.orders.push(Order::Lease(worker, Grant { key, part, urgent }));
     }
 
-    fn chunk_size(&self, batch: &Batch, class: Class, worker: &Worker) -> u64 {
+    fn chunk_size(&self, batch: &Batch, category: Category, worker: &Worker) -> u64 {
         let (threads, cost) = (worker.threads(), batch.cost.per_board());
         let by_time = (CHUNK_SECONDS * threads as f64 / cost) as u64;
         // Chunks start small, because the first estimates rest on few boards.
@@ -152,7 +151,7 @@ impl Scheduler {
         let share = batch.queue.len().saturating_mul(threads).div_ceil(self.threads.max(1));
         let by_share = share.max((LEAST_SECONDS / cost) as u64);
         let by_weight = CHUNK_WEIGHT.min(ROUND_WEIGHT / self.workers.len() as u64) / batch.weight;
-        let most = match class.strikes {
+        let most = match category.strikes {
             0 => CHUNK_BOARDS.into(),
             strikes if strikes < STRIKES - 1 => SUSPECTS,
             _ => 1,

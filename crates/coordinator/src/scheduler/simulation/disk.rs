@@ -1,0 +1,51 @@
+//! What the simulated store keeps through a restart.
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::Duration;
+
+use taquin_board::{Answer, Options};
+
+use super::jobs::Puzzle;
+use crate::ids::BatchId;
+use crate::scheduler::{Change, SavedSearch, Scheduler, Span};
+
+/// A batch, and what the disk has of it.
+pub(super) struct StoredBatch {
+    pub(super) options: Options,
+    pub(super) puzzles: Vec<Puzzle>,
+    pub(super) cells: u8,
+    pub(super) results: BTreeMap<u64, Answer>,
+    pub(super) finished: Option<Duration>,
+    /// For each board, how many connections broke while the scheduler had it out on them.
+    pub(super) crashes: HashMap<u64, u32>,
+    pub(super) assigned: u64,
+    pub(super) searches: BTreeMap<u64, SavedSearch>,
+}
+
+impl StoredBatch {
+    pub(super) fn load(&self, id: BatchId, scheduler: &mut Scheduler) {
+        scheduler.add_batch(id, self.options.clone());
+        for index in (0..self.puzzles.len() as u64).filter(|i| !self.results.contains_key(i)) {
+            scheduler
+                .add_boards(id, Span { range: index..index + 1, cells: self.cells, weight: 18 });
+        }
+    }
+
+    pub(super) fn store(&mut self, change: Change) {
+        match change {
+            Change::Assigned(_, assigned) => self.assigned = assigned,
+            Change::Search(_, index, None) => drop(self.searches.remove(&index)),
+            Change::Search(_, index, Some(progress)) => {
+                let new = || SavedSearch { index, progress, parts: BTreeMap::new() };
+                self.searches.entry(index).or_insert_with(new).progress = progress;
+            }
+            Change::Part(_, index, id, Some(part)) => {
+                let parts = &mut self.searches.get_mut(&index).unwrap().parts;
+                assert!(parts.insert(id, part).is_none(), "a part is stored twice");
+            }
+            Change::Part(_, index, id, None) => {
+                self.searches.entry(index).and_modify(|search| drop(search.parts.remove(&id)));
+            }
+        }
+    }
+}
