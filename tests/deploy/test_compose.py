@@ -3,40 +3,21 @@
 Set TAQUIN_IMAGE to test an image that you built. Otherwise one is made: see image.py.
 """
 
-import csv
 import json
 import os
 import re
 import secrets
 import shutil
-import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pytest
 
+from deploy.batch import open_batch
 from deploy.image import built_image
-from rig.programs import (
-    ENVIRONMENT,
-    PATIENCE,
-    ROOT,
-    TAQUIN,
-    free_port,
-    get,
-    run,
-    started,
-    wait_until,
-)
-
-# Boards that are kept waiting, so that every fault finds the workers with leases.
-BACKLOG: int = 3000
-
-
-class Known(NamedTuple):
-    tiles: list[int]
-    length: int
+from rig.programs import ENVIRONMENT, ROOT, TAQUIN, free_port, get, run, wait_until
 
 
 class Cluster:
@@ -98,45 +79,6 @@ def cluster(tmp_path: Path) -> Iterator[Cluster]:
             cluster.compose("down", "--volumes")
 
 
-class Batch:
-    """`taquin solve` on standard input, which stays open so that the batch outlasts the faults."""
-
-    def __init__(self, client: subprocess.Popen[str], output: Path) -> None:
-        self.client = client
-        self.output = output
-        self.sent: list[Known] = []
-        with (ROOT / "tests" / "worked_examples.tsv").open() as file:
-            self.boards = [
-                Known([int(tile) for tile in row["tiles"].split()], int(row["length"]))
-                for row in csv.DictReader(file, delimiter="\t")
-                if row["size"] == "4x4" and row["length"].isdigit() and int(row["length"]) < 60
-            ]
-
-    def feed_until(self, what: str, holds: Callable[[], object]) -> None:
-        def feed() -> object:
-            assert self.client.poll() is None and self.client.stdin
-            done = self.output.read_bytes().count(b"\n") if self.output.exists() else 0
-            while len(self.sent) < done + BACKLOG:
-                board = self.boards[len(self.sent) % len(self.boards)]
-                print(*board.tiles, file=self.client.stdin)
-                self.sent.append(board)
-            self.client.stdin.flush()
-            return holds()
-
-        wait_until(what, feed)
-
-    def finish_and_check(self) -> None:
-        self.client.communicate(timeout=PATIENCE)
-        assert self.client.returncode == 0
-        results = [json.loads(line) for line in self.output.read_text().splitlines()]
-        results.sort(key=lambda result: result["index"])
-        assert [result["index"] for result in results] == list(range(len(self.sent)))
-        for result, board in zip(results, self.sent, strict=True):
-            assert result["board"] == board.tiles
-            assert (result["optimal"], len(result["moves"])) == (True, board.length)
-        run(TAQUIN, "verify", self.output)
-
-
 def test_each_board_gets_one_right_result(cluster: Cluster, tmp_path: Path) -> None:
     def solving(count: int) -> Callable[[], bool]:
         return lambda: [worker["results"] > 0 for worker in cluster.workers()] == [True] * count
@@ -146,15 +88,13 @@ def test_each_board_gets_one_right_result(cluster: Cluster, tmp_path: Path) -> N
     (first,) = cluster.workers()
     assert (first["threads"], first["memory"]) == (1, 400 * 2**20), "the container's limits"
 
-    output = tmp_path / "results.jsonl"
-    with started(TAQUIN, "solve", "-", "--output", output, env=cluster.env) as client:
-        batch = Batch(client, output)
+    with open_batch(TAQUIN, cluster.env, tmp_path) as batch:
         batch.feed_until("one worker solves", solving(1))
         cluster.scale(3)
         batch.feed_until("three workers solve", solving(3))
 
         cut_off = cluster.containers("worker")[0]
-        batch.feed_until("there is a backlog", lambda: True)
+        batch.feed()
         run("docker", "network", "disconnect", cluster.network, cut_off)
         batch.feed_until("the worker is given up", solving(2))
         assert cluster.leases_lost() > 0

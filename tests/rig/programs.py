@@ -29,10 +29,15 @@ PATIENCE: float = 300
 _given_ports: set[int] = set()
 
 
-def run(*command: str | Path, env: Mapping[str, str] = ENVIRONMENT, cwd: Path = ROOT) -> str:
+def run(
+    *command: str | Path,
+    env: Mapping[str, str] = ENVIRONMENT,
+    cwd: Path = ROOT,
+    timeout: float = PATIENCE,
+) -> str:
     """The standard output of a command that must succeed."""
     done = subprocess.run(
-        command, env=env, cwd=cwd, input="", capture_output=True, text=True, timeout=PATIENCE
+        command, env=env, cwd=cwd, input="", capture_output=True, text=True, timeout=timeout
     )
     assert done.returncode == 0, f"{command}: exit {done.returncode}\n{done.stdout}{done.stderr}"
     return done.stdout

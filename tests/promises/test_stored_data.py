@@ -1,0 +1,76 @@
+"""A data directory that the release wrote opens whole, and its work carries on."""
+
+import json
+import shutil
+from pathlib import Path
+
+from deploy.batch import open_batch
+from promises import release
+from promises.mixed import Cluster, Json
+from rig.programs import PATIENCE, ROOT, TAQUIN, run
+
+# The coordinator's own tests open it.
+FIXTURE: str = "crates/coordinator/tests/service/stored_v1.db"
+
+# These describe the moment of asking, not what is stored.
+PASSING: set[str] = {"boards_per_second", "seconds_left", "reason", "workers"}
+
+RECIPE: tuple[str, ...] = ("--random=200", "--seed=7", "--size=3x3")
+
+
+def test_the_stored_fixture_is_the_one_released() -> None:
+    assert (ROOT / FIXTURE).read_bytes() == (release.source() / FIXTURE).read_bytes()
+
+
+def contents(cluster: Cluster) -> dict[str, Json]:
+    """All that a client can see of each batch."""
+    ids = [batch["id"] for batch in cluster.status()["batches"]]
+    return {
+        batch: {
+            **{key: value for key, value in cluster.status(batch).items() if key not in PASSING},
+            "log": cluster.results(batch),
+        }
+        for batch in ids
+    }
+
+
+def test_a_killed_coordinator_is_replaced_by_a_newer_one(tmp_path: Path) -> None:
+    old, data = release.binary(), tmp_path / "data"
+    cluster = Cluster(client=old)
+    submit_finished = ("submit", "--random=300", "--seed=1", "--size=3x3", "--request-id=first")
+
+    with open_batch(old, cluster.env, tmp_path) as uploading:
+        with cluster.coordinator(old, data):
+            finished = cluster.ask(*submit_finished)
+            with cluster.worker(old) as worker:
+                assert len(cluster.results(finished, "--follow")) == 300
+                uploading.feed_until("the upload has results", uploading.answered)
+                worker.terminate()
+                assert worker.wait(PATIENCE) == 0
+            split = cluster.pause_a_search(old)
+            cancelled = cluster.ask("submit", "--random=5", "--label=cancelled")
+            cluster.ask("cancel", cancelled)
+            waiting = cluster.ask("submit", *RECIPE)
+        assert (data / "taquin.db-wal").stat().st_size > 0
+
+        # On an address of their own, where the client that is uploading does not find them.
+        reader = Cluster(client=old)
+        with reader.coordinator(old, shutil.copytree(data, tmp_path / "read-by-old")):
+            stored = contents(reader)
+        with reader.coordinator(TAQUIN, shutil.copytree(data, tmp_path / "read-by-new")):
+            assert contents(reader) == stored
+        states = sorted(batch["state"] for batch in stored.values())
+        assert states == ["cancelled", "done", "running", "running", "uploading"]
+        (paused,) = stored[split]["searches"]
+
+        with cluster.coordinator(TAQUIN, data), cluster.worker(TAQUIN):
+            assert cluster.ask(*submit_finished) == finished
+            assert cluster.finish_the_search(split)["nodes"] > paused["nodes"] > 0
+            solved = cluster.results(waiting, "--follow", "--ordered")
+            uploading.feed()
+            uploading.finish_and_check()
+
+    # Only the recipe was stored, so it must still give the same boards.
+    lines = run(old, "solve", *RECIPE, "--ordered", "--format=jsonl").splitlines()
+    wanted = [(result["board"], result["length"]) for result in map(json.loads, lines)]
+    assert [(result["board"], result["length"]) for result in solved] == wanted
