@@ -2,16 +2,25 @@
 
 Both bases are made of this machine's files. The build base holds the binary that the tests use,
 so the Dockerfile skips `cargo install` and runs every other line.
+
+`python -m deploy.image ARCHIVE`, in tests/, saves the two images that test_kubernetes.py runs.
 """
 
 import re
 import shutil
+import sys
 import tarfile
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from promises import release
 from rig.programs import ROOT, TAQUIN, run
+
+NAME: str = "localhost/taquin-test"
+CURRENT: str = f"{NAME}:final"
+RELEASED: str = f"{NAME}:released"
 
 
 @contextmanager
@@ -51,3 +60,22 @@ def import_base(tag: str, files: dict[str, Path], archive: Path) -> None:
         for place, file in files.items():
             tar.add(file.resolve(), place)
     run("docker", "import", archive, tag)
+
+
+def save_images(archive: Path, directory: Path) -> None:
+    """CURRENT, and the same with the release's binary, which spares building the tables again."""
+    with built_image(NAME, directory) as current:
+        context = directory / "released"
+        context.mkdir()
+        shutil.copy(release.binary(), context)
+        (context / "Dockerfile").write_text(f"FROM {current}\nCOPY taquin /usr/local/bin/taquin\n")
+        run("docker", "build", "--force-rm", "--network=none", f"--tag={RELEASED}", context)
+        try:
+            run("docker", "save", "--output", archive, current, RELEASED)
+        finally:
+            run("docker", "rmi", RELEASED)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        save_images(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -46,10 +46,12 @@ class Pod:
 
     @property
     def variables(self) -> dict[str, str]:
+        """Those that the binary reads. The kubelet puts the others into the arguments."""
         return {
             entry["name"]: entry.get("value")
             or str(self.resource(entry["valueFrom"]["resourceFieldRef"]["resource"]))
             for entry in self.container.get("env", [])
+            if f"$({entry['name']})" not in self.flags.values()
         }
 
     @property
@@ -61,14 +63,19 @@ class Pod:
         kind, name = field.split(".")
         quantity = self.container["resources"].get(kind, {}).get(name)
         assert quantity, f"{self.name} sets no {field}"
-        number, unit = re.findall(r"^([\d.]+)(\w*)$", str(quantity))[0]
-        return math.ceil(float(number) * UNITS[unit])
+        return math.ceil(amount(str(quantity)))
 
     def port(self, name_or_number: str | int) -> int:
         for port in self.container.get("ports", []):
             if name_or_number in (port["name"], port["containerPort"]):
                 return int(port["containerPort"])
         raise AssertionError(f"{self.name} has no port {name_or_number}")
+
+
+def amount(quantity: str) -> float:
+    """The value of `250m`, `1Gi` and the like."""
+    number, unit = re.findall(r"^([\d.]+)(\w*)$", quantity)[0]
+    return float(number) * UNITS[unit]
 
 
 def pods(resources: list[Node]) -> list[Pod]:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from deploy.backlog import check_backlog
 from deploy.manifests import KUBERNETES, check_schemas, parse, render, render_with_job
-from deploy.rehearsal import rehearse
 from deploy.wiring import check_wiring
 
 OVERLAYS: list[Path] = [KUBERNETES / "base", *sorted((KUBERNETES / "overlays").iterdir())]
@@ -45,13 +45,9 @@ MISTAKES: list[tuple[str, str, str]] = [
     ),
     ("    name: taquin-worker\n  triggers", "    name: worker\n  triggers", "no worker to scale"),
     ('targetValue: "2"', 'targetValue: "4"', "not a pod's threads"),
-    ("- mountPath: /var/lib/taquin", "- mountPath: /data", "nothing is mounted"),
-    ("key: ca.crt", "key: ca.pem", "no Secret holds"),
-    ("--log-format=json", "--log-format=yaml", "taquin-worker exited"),
-    ("path: /readyz", "path: /ready", "/ready gives 404"),
+    ("value: https://", "value: http://", "wrong scheme"),
     ("/backlog", "/queue", "/queue gives 404"),
     ("valueLocation: threads", "valueLocation: tasks", "valueLocation is not in"),
-    ("resource: limits.memory", "resource: requests.cpu", "taquin-worker exited"),
 ]
 
 
@@ -60,11 +56,11 @@ def fullest(tmp_path_factory: pytest.TempPathFactory) -> str:
     return render_with_job(["keda", "tls"], tmp_path_factory.mktemp("overlay"))
 
 
-def check_and_rehearse(text: str, directory: Path) -> None:
+def check_all(text: str, directory: Path) -> None:
     resources = parse(text)
     check_schemas(resources)
     check_wiring(resources)
-    rehearse(resources, directory)
+    check_backlog(resources, directory)
 
 
 @pytest.mark.parametrize("overlay", OVERLAYS, ids=lambda path: path.name)
@@ -74,9 +70,15 @@ def test_an_overlay_is_valid_and_wired(overlay: Path) -> None:
     check_wiring(resources)
 
 
-@pytest.mark.parametrize("components", ["", "cpu-autoscaler tls", "keda tls"])
-def test_the_pods_solve_the_example_job(components: str, tmp_path: Path) -> None:
-    check_and_rehearse(render_with_job(components.split(), tmp_path), tmp_path)
+@pytest.mark.parametrize("components", ["", "cpu-autoscaler tls"])
+def test_the_example_job_is_valid_and_wired(components: str, tmp_path: Path) -> None:
+    resources = parse(render_with_job(components.split(), tmp_path))
+    check_schemas(resources)
+    check_wiring(resources)
+
+
+def test_every_check_passes_with_no_mistake(fullest: str, tmp_path: Path) -> None:
+    check_all(fullest, tmp_path)
 
 
 @pytest.mark.parametrize(("right", "wrong", "complaint"), MISTAKES)
@@ -85,4 +87,4 @@ def test_a_mistake_is_caught(
 ) -> None:
     assert right in fullest
     with pytest.raises(AssertionError, match=complaint):
-        check_and_rehearse(fullest.replace(right, wrong, 1), tmp_path)
+        check_all(fullest.replace(right, wrong, 1), tmp_path)

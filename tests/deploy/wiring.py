@@ -18,7 +18,10 @@ def check_wiring(resources: list[Node]) -> None:
     for pod in pods(resources):
         check_pod(pod)
         for name in pod.variables.keys() & URL_VARIABLES:
-            check_route(resources, pod.namespace, pod.labels, pod.variables[name])
+            url = pod.variables[name]
+            check_route(resources, pod.namespace, pod.labels, url)
+            serves_tls = "TAQUIN_TLS_CERT" in resolve(resources, pod.namespace, url)[0].variables
+            assert url.startswith("https:") == serves_tls, f"{url} has the wrong scheme"
     for stateful in of_kind(resources, "StatefulSet"):
         services = [service["metadata"]["name"] for service in of_kind(resources, "Service")]
         assert stateful["spec"]["serviceName"] in services, "serviceName names no Service"

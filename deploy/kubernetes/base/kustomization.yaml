@@ -6,6 +6,7 @@ resources:
   - namespace.yaml
   - coordinator.yaml
   - worker.yaml
+  - priority.yaml
   - network-policy.yaml
 components:
   - ../image

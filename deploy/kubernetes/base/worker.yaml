@@ -9,10 +9,15 @@ spec:
   # No `replicas`, so that an apply does not undo `kubectl scale` or an autoscaler.
   selector:
     matchLabels: *labels
+  # Old pods make room for new ones without waiting for any to be Ready. On a full cluster that wait
+  # would never end: a new pod has no room, and no worker is Ready while the coordinator is down.
+  strategy:
+    rollingUpdate: {maxSurge: 0, maxUnavailable: 100%}
   template:
     metadata:
       labels: *labels
     spec:
+      priorityClassName: taquin-worker
       terminationGracePeriodSeconds: 30
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -1,4 +1,7 @@
 # Submits ten million random boards, and logs the batch's id.
+#
+# Kubernetes refuses to change a Job's template, so apply it with `kubectl apply --force -k`. That
+# replaces a Job that has changed, and leaves alone one that has not.
 apiVersion: batch/v1
 kind: Job
 metadata:
@@ -33,9 +36,13 @@ spec:
             - --random=10000000
             - --seed=1
             - --label=example
-            # A pod that runs again gets the same batch, not a second one.
-            - --request-id=taquin-example
+            # One batch a Job: a pod that runs again gets the same one, and a new Job gets its own.
+            - --request-id=$(JOB_UID)
           env:
+            - name: JOB_UID
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.labels['batch.kubernetes.io/controller-uid']
             - name: TAQUIN_SERVER
               value: http://taquin-coordinator:50051
           resources:
