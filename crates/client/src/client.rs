@@ -9,7 +9,7 @@ use tonic::Code;
 
 use crate::connection::Patience::{Brief, Endless};
 use crate::connection::{Connection, Patience, Stub};
-use crate::{Address, Batch, Block, Error, Results, Upload, Worker};
+use crate::{Address, Batch, Block, Checkpoint, Error, Results, Upload, Worker, checkpoint};
 
 /// A handle on one coordinator. Clones share a connection, which is made on first use.
 #[derive(Clone, Debug)]
@@ -110,6 +110,12 @@ impl Client {
     /// Describes one batch.
     pub async fn batch(&self, id: &str) -> Result<Batch, Error> {
         self.get(id, Brief).await
+    }
+
+    /// A checkpoint for each long search of an unfinished batch. Searches that have run for `age`
+    /// without one take a new one first.
+    pub async fn checkpoints(&self, id: &str, age: Duration) -> Result<Vec<Checkpoint>, Error> {
+        checkpoint::read_all(&self.connection, id, age).await
     }
 
     /// Describes the newest `count` batches, newest first.

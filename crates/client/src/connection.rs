@@ -16,7 +16,7 @@ use crate::Error;
 
 pub(crate) type Stub = SolverServiceClient<Link>;
 
-/// How often a lasting outage is logged.
+/// How often a lasting outage, or a proxy that cuts stream after stream, is logged.
 const REMINDER: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Debug)]
@@ -28,7 +28,9 @@ pub(crate) struct Connection {
 #[derive(Debug)]
 struct Shared {
     address: Address,
-    stub: Mutex<Option<Stub>>,
+    link: Mutex<Option<Link>>,
+    /// When a failure was last logged, and its cause.
+    warned: Mutex<Option<(Instant, String)>>,
     reached: AtomicBool,
 }
 
@@ -46,13 +48,12 @@ pub(crate) struct Retry {
     patience: Patience,
     backoff: Backoff,
     since: Instant,
-    /// When a failure was last logged, and its cause.
-    warned: Option<(Instant, String)>,
 }
 
 impl Connection {
     pub(crate) fn new(address: Address) -> Connection {
-        let shared = Shared { address, stub: Mutex::new(None), reached: AtomicBool::new(false) };
+        let (link, warned, reached) = Default::default();
+        let shared = Shared { address, link, warned, reached };
         Connection { shared: Arc::new(shared), timeout: Duration::from_secs(3) }
     }
 
@@ -78,9 +79,11 @@ impl Connection {
     }
 
     pub(crate) fn stub(&self) -> Stub {
-        let dial =
-            || Stub::new(self.shared.address.dial()).max_decoding_message_size(MESSAGE_BYTES);
-        self.current().get_or_insert_with(dial).clone()
+        Stub::new(self.link()).max_decoding_message_size(MESSAGE_BYTES)
+    }
+
+    pub(crate) fn link(&self) -> Link {
+        lock(&self.shared.link).get_or_insert_with(|| self.shared.address.dial()).clone()
     }
 
     /// Waits until the next attempt is due, or gives up.
@@ -88,15 +91,16 @@ impl Connection {
         if !is_passing(&status) {
             return Err(Error::Refused(status));
         }
-        *self.current() = None;
+        *lock(&self.shared.link) = None;
         let (address, cause) = (self.shared.address.to_string(), dial::cause(&status));
         let mut delay = retry.backoff.delay();
         if retry.patience == Patience::Endless && self.shared.reached.load(Relaxed) {
             let is_news =
                 |(at, last): &(Instant, String)| at.elapsed() >= REMINDER || *last != cause;
-            if retry.warned.as_ref().is_none_or(is_news) {
+            let mut warned = lock(&self.shared.warned);
+            if warned.as_ref().is_none_or(is_news) {
                 warn!("lost {address} ({cause}); reconnecting");
-                retry.warned = Some((Instant::now(), cause));
+                *warned = Some((Instant::now(), cause));
             }
         } else {
             let waited = retry.since.elapsed();
@@ -108,15 +112,11 @@ impl Connection {
         sleep(delay).await;
         Ok(())
     }
-
-    fn current(&self) -> MutexGuard<'_, Option<Stub>> {
-        self.shared.stub.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl Retry {
     pub(crate) fn new(patience: Patience) -> Retry {
-        Retry { patience, backoff: Backoff::default(), since: Instant::now(), warned: None }
+        Retry { patience, backoff: Backoff::default(), since: Instant::now() }
     }
 }
 
@@ -129,6 +129,19 @@ fn is_passing(status: &Status) -> bool {
         // Only a status made here, from a transport error, has a source.
         _ => status.source().is_some(),
     }
+}
+
+/// For the refusal of a stream that takes the place of a broken one. That may still hold its
+/// place, so a full coordinator is waited out.
+pub(crate) fn passing_if_full(status: Status) -> Status {
+    match status.code() {
+        Code::ResourceExhausted => Status::unavailable(status.message()),
+        _ => status,
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// For a stream that stopped before its last message.

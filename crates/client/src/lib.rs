@@ -32,6 +32,7 @@
 //! # }
 //! ```
 
+mod checkpoint;
 mod client;
 mod connection;
 mod error;
@@ -39,6 +40,7 @@ mod results;
 mod status;
 mod upload;
 
+pub use checkpoint::Checkpoint;
 pub use client::{Client, NewBatch, Random};
 pub use error::Error;
 pub use results::Results;

@@ -3,9 +3,9 @@
 use taquin_board::{Goal, Record};
 use taquin_proto::packed;
 use taquin_proto::v1::{ReadResultsRequest, ReadResultsResponse};
-use tonic::{Code, Response, Status, Streaming};
+use tonic::{Response, Status, Streaming};
 
-use crate::connection::{Connection, Patience, Retry, Stub, ended_early};
+use crate::connection::{Connection, Patience, Retry, Stub, ended_early, passing_if_full};
 use crate::{Batch, BatchState, Error};
 
 /// A batch's results, in order of completion. Those not yet asked for stay on the coordinator.
@@ -87,13 +87,8 @@ impl Results {
         if let Some(stream) = &mut self.stream {
             return stream.message().await;
         }
-        // The stream that broke may still hold its place, so a full coordinator is waited out.
-        let passing = |status: Status| match status.code() {
-            Code::ResourceExhausted => Status::unavailable(status.message()),
-            _ => status,
-        };
         let resumed = start(self.connection.stub(), self.request.clone()).await;
-        let (stream, first) = resumed.map_err(passing)?.into_inner();
+        let (stream, first) = resumed.map_err(passing_if_full)?.into_inner();
         self.stream = Some(stream);
         Ok(Some(first))
     }

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use taquin_board::Entry;
 use taquin_proto::packed;
-use taquin_proto::v1::{UploadRequest, UploadResponse};
+use taquin_proto::v1::{self, UploadRequest, UploadResponse};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
-use crate::connection::{Connection, Patience, Retry, ended_early};
-use crate::{Batch, Error};
+use crate::connection::{Connection, Patience, Retry, ended_early, passing_if_full};
+use crate::{Batch, Checkpoint, Error};
 
 /// Blocks sent and not yet stored. They are kept, to be sent again after a break.
 const WINDOW: usize = 8;
@@ -20,6 +20,8 @@ const WINDOW: usize = 8;
 pub struct Block {
     packed: Vec<u8>,
     count: u64,
+    /// For the last board.
+    checkpoint: Option<v1::Checkpoint>,
 }
 
 impl Block {
@@ -31,9 +33,15 @@ impl Block {
         self.count += 1;
     }
 
-    /// Whether it has reached the best size for a message.
+    /// Has the search of the board that was added last go on from `checkpoint`, which must be for
+    /// that board and the batch's goal. The block is then full.
+    pub fn resume(&mut self, checkpoint: Checkpoint) {
+        self.checkpoint = Some(checkpoint.wire);
+    }
+
+    /// Whether it has reached the best size for a message, or ends with a checkpoint.
     pub fn is_full(&self) -> bool {
-        self.packed.len() >= Self::FULL_BYTES
+        self.packed.len() >= Self::FULL_BYTES || self.checkpoint.is_some()
     }
 
     /// Whether it holds no board.
@@ -50,13 +58,25 @@ pub struct Upload {
     sent: u64,
     /// Each is answered by one response, in order.
     unanswered: VecDeque<UploadRequest>,
-    /// When there is a stream, all of `unanswered` has been put on it.
-    stream: Option<(mpsc::Sender<UploadRequest>, Streaming<UploadResponse>)>,
+    stream: Option<Stream>,
+    /// How many blocks may be on their way. A proxy that cuts a stream after so many bytes would
+    /// cut a full window every time, so after a break this starts at one, and grows with each answer.
+    window: usize,
+    has_broken: bool,
+}
+
+#[derive(Debug)]
+struct Stream {
+    requests: mpsc::Sender<UploadRequest>,
+    responses: Streaming<UploadResponse>,
+    /// How many of the unanswered blocks, from the first, have been put on it.
+    carrying: usize,
 }
 
 impl Upload {
     pub(crate) fn new(connection: Connection, batch: Batch) -> Upload {
-        Upload { connection, batch, sent: 0, unanswered: VecDeque::new(), stream: None }
+        let (unanswered, window) = (VecDeque::new(), WINDOW);
+        Upload { connection, batch, sent: 0, unanswered, stream: None, window, has_broken: false }
     }
 
     /// The batch as it was created.
@@ -90,10 +110,19 @@ impl Upload {
             boards: Vec::new(),
             packed: block.packed.into(),
             commit_count: commit.then_some(self.sent),
+            checkpoint: block.checkpoint,
         };
-        // The queue holds a window, so this fails only on a broken stream.
-        self.stream.take_if(|(requests, _)| requests.try_send(request.clone()).is_err());
         self.unanswered.push_back(request);
+        self.fill_window();
+    }
+
+    fn fill_window(&mut self) {
+        let Some(stream) = &mut self.stream else { return };
+        for request in self.unanswered.iter().take(self.window).skip(stream.carrying) {
+            // The queue holds a window, so this fails only on a broken stream. Its responses say so.
+            let _ = stream.requests.try_send(request.clone());
+            stream.carrying += 1;
+        }
     }
 
     /// Waits until there is a stream with at most `allowed` requests unanswered.
@@ -109,9 +138,11 @@ impl Upload {
                         return Err(Error::Protocol("the commit was not confirmed".to_owned()));
                     }
                     retry = Retry::new(Patience::Endless);
+                    self.window = WINDOW.min(self.window + 1);
+                    self.fill_window();
                 }
                 Err(status) => {
-                    self.stream = None;
+                    (self.stream, self.window, self.has_broken) = (None, 1, true);
                     self.connection.recover(&mut retry, status).await?;
                 }
             }
@@ -120,17 +151,21 @@ impl Upload {
     }
 
     async fn receive(&mut self) -> Result<UploadResponse, Status> {
-        let (_, responses) = match &mut self.stream {
+        let stream = match &mut self.stream {
             Some(stream) => stream,
             None => {
-                let (requests, queue) = mpsc::channel(self.unanswered.len().max(WINDOW));
-                for request in &self.unanswered {
-                    requests.try_send(request.clone()).expect("the queue has room for them all");
+                let (requests, queue) = mpsc::channel(WINDOW);
+                let carrying = self.unanswered.len().min(self.window);
+                for request in self.unanswered.range(..carrying) {
+                    requests.try_send(request.clone()).expect("the queue holds a window");
                 }
-                let responses = self.connection.stub().upload(ReceiverStream::new(queue)).await?;
-                self.stream.insert((requests, responses.into_inner()))
+                let opened = self.connection.stub().upload(ReceiverStream::new(queue)).await;
+                let opened = if self.has_broken { opened.map_err(passing_if_full) } else { opened };
+                self.stream.insert(Stream { requests, responses: opened?.into_inner(), carrying })
             }
         };
-        responses.message().await?.ok_or_else(ended_early)
+        let response = stream.responses.message().await?.ok_or_else(ended_early)?;
+        stream.carrying = stream.carrying.saturating_sub(1);
+        Ok(response)
     }
 }

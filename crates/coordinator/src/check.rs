@@ -18,10 +18,13 @@ use crate::spec::Spec;
 const MAX_MOVES: usize = 2 * Solutions::MAX_MOVES;
 /// Past any board's optimum.
 const MAX_BOUND: u32 = 65_535;
-/// How much of a worker's own words a rejection repeats.
+/// How much of a worker's own words are repeated.
 const CAUSE_BYTES: usize = 256;
 
-/// What a lease holds.
+/// How a worker of revision 0 says that its tables do not fit. It has no other way.
+const NO_TABLES: &str = "no pattern tables for ";
+
+/// Checks the reports on one lease.
 pub(crate) struct Checker {
     key: Key,
     spec: Arc<Spec>,
@@ -38,6 +41,8 @@ pub(crate) struct Checked {
     pub(crate) seconds: f64,
     pub(crate) returned: Indices,
     pub(crate) run: Option<Run>,
+    /// The boards that the worker cannot search, and why.
+    pub(crate) unable: Option<(Indices, String)>,
 }
 
 /// Why a report cannot be true.
@@ -63,19 +68,28 @@ impl Checker {
         Checker { key, spec, entries, starts: OnceLock::new(), part }
     }
 
-    /// `on_answer` is told each answer's search time.
+    /// `revision` is the worker's. `on_answer` is told each answer's search time.
     pub(crate) fn check(
         &self,
         report: v1::Report,
+        revision: u32,
         mut on_answer: impl FnMut(f64),
     ) -> Result<Checked, Rejection> {
         let mut goals = Goals { spec: &self.spec, last: None };
         let (mut results, mut seconds) = (ResultSetBuilder::default(), 0.0);
+        let (marked, mut unable) = (self.indices(&report.unable)?, None);
         for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
             let (offset, answer) = item.map_err(|error| reject(None, error))?;
             let (index, Entry { id, board }) = self.entry(offset)?;
             if at >= self.starts().len() {
                 return Err(reject(None, "there are more answers than boards"));
+            }
+            if let (Status::Failed, Some(cause)) = (answer.status, &answer.error)
+                && (marked.contains(&index) || (revision == 0 && cause.starts_with(NO_TABLES)))
+            {
+                let first = || (Indices::new(), brief(cause).to_owned());
+                unable.get_or_insert_with(first).0.insert(index..index + 1);
+                continue;
             }
             let elapsed = answer.elapsed.as_secs_f64();
             let posed = board.as_ref().and_then(|board| Ok((board, goals.of(board.size())?)));
@@ -92,10 +106,9 @@ impl Checker {
         }
         let results =
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
-        let returned = report.returned.iter().map(|&offset| self.index(offset).map(|i| i..i + 1));
-        let returned = returned.collect::<Result<Indices, Rejection>>()?;
-        let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?;
-        Ok(Checked { key: self.key.clone(), results, seconds, returned, run })
+        let returned = self.indices(&report.returned)?;
+        let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
+        Ok(Checked { key: self.key.clone(), results, seconds, returned, run, unable })
     }
 
     fn check_answer(&self, board: &Board, goal: &Board, answer: &Answer) -> Result<(), String> {
@@ -103,8 +116,7 @@ impl Checker {
         let possible = match status {
             // One worker's trouble must not end a search that many have worked on.
             Status::Failed if self.part.is_some() => {
-                let cause = answer.error.as_deref().unwrap_or_default();
-                let cause = &cause[..cause.floor_char_boundary(CAUSE_BYTES)];
+                let cause = brief(answer.error.as_deref().unwrap_or_default());
                 return Err(format!("it could not search its part: {cause:?}"));
             }
             _ if self.part.is_some() => false,
@@ -132,8 +144,12 @@ impl Checker {
         Ok(())
     }
 
-    fn check_run(&self, run: v1::Run, goals: &mut Goals) -> Result<Run, Rejection> {
+    fn check_run(&self, run: v1::Run, goals: &mut Goals) -> Result<Option<Run>, Rejection> {
         let (index, entry) = self.entry(run.offset)?;
+        // A report that is sent again may find its board finished, and gone from the store.
+        if entry.board.as_ref().is_err_and(String::is_empty) {
+            return Ok(None);
+        }
         let end = || {
             let board = entry.board?;
             let goal = goals.of(board.size())?;
@@ -142,7 +158,7 @@ impl Checker {
             }
             match (run.end, &self.part) {
                 (Some(v1::run::End::Paused(rest)), _) => {
-                    self.check_rest(&board, goal, &rest)?;
+                    check_rest(&board, goal, self.part.as_ref(), &rest)?;
                     // A copy, so as not to keep the whole receive buffer alive.
                     Ok(End::Paused(v1::Part { prefixes: rest.prefixes.to_vec().into(), ..rest }))
                 }
@@ -159,32 +175,11 @@ impl Checker {
         };
         let end = end().map_err(|why| reject(Some(index), why))?;
         let elapsed = Duration::from_nanos(run.nanos);
-        Ok(Run { index, nodes: run.nodes, elapsed, memory: run.memory_bytes, end })
+        Ok(Some(Run { index, nodes: run.nodes, elapsed, memory: run.memory_bytes, end }))
     }
 
-    /// What a paused search left must lie within what it was given.
-    fn check_rest(&self, board: &Board, goal: &Board, rest: &v1::Part) -> Result<(), String> {
-        let rest = Part::try_from(rest.clone()).map_err(|error| error.to_string())?;
-        let given = match self.part.clone() {
-            Some(part) => Part::try_from(part).map_err(|error| error.to_string())?,
-            None => Part::whole(rest.bound),
-        };
-        let parity = board.size().distance(board.blank(), goal.blank()) % 2;
-        if rest.bound != given.bound || rest.bound > MAX_BOUND || rest.bound as usize % 2 != parity
-        {
-            return Err(format!("its bound cannot be {}", rest.bound));
-        }
-        let mut roots: Vec<&[Move]> = given.prefixes.iter().map(|root| &**root).collect();
-        roots.sort_unstable();
-        for prefix in &rest.prefixes {
-            // No root is a prefix of another, so only the last that sorts before it can be one.
-            let root = roots[..roots.partition_point(|&root| root <= &**prefix)].last();
-            let inside = root.is_some_and(|root| prefix.starts_with(root));
-            if !inside || prefix.len() > rest.bound as usize || board.replay(prefix).is_err() {
-                return Err("it hands back a subtree that it was not given".to_owned());
-            }
-        }
-        Ok(())
+    fn indices(&self, offsets: &[u32]) -> Result<Indices, Rejection> {
+        offsets.iter().map(|&offset| self.index(offset).map(|index| index..index + 1)).collect()
     }
 
     fn index(&self, offset: u32) -> Result<u64, Rejection> {
@@ -218,12 +213,37 @@ impl Checker {
 impl Goals<'_> {
     fn of(&mut self, size: Size) -> Result<&Board, &String> {
         self.last.take_if(|(last, _)| *last != size);
-        let pose = || {
-            self.spec.options.check_size(size).map_err(|error| error.to_string())?;
-            self.spec.goal.board(size).map_err(|error| error.to_string())
-        };
-        self.last.get_or_insert_with(|| (size, pose())).1.as_ref()
+        self.last.get_or_insert_with(|| (size, self.spec.goal_for(size))).1.as_ref()
     }
+}
+
+/// What a paused search left must lie within what it was given: a part, or else the whole search.
+pub(crate) fn check_rest(
+    board: &Board,
+    goal: &Board,
+    given: Option<&v1::Part>,
+    rest: &v1::Part,
+) -> Result<Part, String> {
+    let rest = Part::try_from(rest.clone()).map_err(|error| error.to_string())?;
+    let given = match given.cloned() {
+        Some(part) => Part::try_from(part).map_err(|error| error.to_string())?,
+        None => Part::whole(rest.bound),
+    };
+    let parity = board.size().distance(board.blank(), goal.blank()) % 2;
+    if rest.bound != given.bound || rest.bound > MAX_BOUND || rest.bound as usize % 2 != parity {
+        return Err(format!("its bound cannot be {}", rest.bound));
+    }
+    let mut roots: Vec<&[Move]> = given.prefixes.iter().map(|root| &**root).collect();
+    roots.sort_unstable();
+    for prefix in &rest.prefixes {
+        // No root is a prefix of another, so only the last that sorts before it can be one.
+        let root = roots[..roots.partition_point(|&root| root <= &**prefix)].last();
+        let inside = root.is_some_and(|root| prefix.starts_with(root));
+        if !inside || prefix.len() > rest.bound as usize || board.replay(prefix).is_err() {
+            return Err("it hands back a subtree that it was not given".to_owned());
+        }
+    }
+    Ok(rest)
 }
 
 fn check_solution(board: &Board, goal: &Board, moves: &Moves) -> Result<(), String> {
@@ -232,6 +252,10 @@ fn check_solution(board: &Board, goal: &Board, moves: &Moves) -> Result<(), Stri
         Ok(_) => Err("its solution does not end at the goal".to_owned()),
         Err(error) => Err(format!("in its solution, {error}")),
     }
+}
+
+fn brief(cause: &str) -> &str {
+    &cause[..cause.floor_char_boundary(CAUSE_BYTES)]
 }
 
 fn reject(index: Option<u64>, why: impl ToString) -> Rejection {

@@ -1,19 +1,28 @@
 //! Boards on their way into the store.
 
+use bytes::Bytes;
 use taquin_board::Entry;
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
 use crate::refusal;
 use crate::spec::table_cells;
+use crate::wire::Received;
 
 /// A row is closed at this size, so that finding one board in it stays cheap.
 const ROW_BYTES: usize = 64 << 10;
+/// The most rows made ahead, which is more than any message of good boards fills. A bad board is
+/// stored as the reason, which may be twenty times its size.
+const READY_ROWS: usize = 80;
 
 /// The checked boards of one request.
-#[derive(Default)]
 pub(crate) struct Intake {
-    pub(crate) rows: Vec<Row>,
+    /// The first boards, ready to be stored. The others are read from the request again.
+    ready: Vec<Row>,
+    request: Request,
+    /// How many boards the request has, and how many of the first are not wanted.
+    total: u64,
+    skipped: u64,
 }
 
 /// Consecutive packed entries.
@@ -25,48 +34,84 @@ pub(crate) struct Row {
     pub(crate) entries: Vec<u8>,
 }
 
+struct Request {
+    message: Received,
+    boards_field: u32,
+    packed: Bytes,
+}
+
 impl Intake {
-    pub(crate) fn new(boards: Vec<v1::Board>, packed: &[u8]) -> Result<Intake, Status> {
-        if !boards.is_empty() && !packed.is_empty() {
+    /// Takes the boards in the field `boards_field` of `message`, or else those in `packed`.
+    pub(crate) fn new(
+        message: Received,
+        boards_field: u32,
+        packed: Bytes,
+    ) -> Result<Intake, Status> {
+        if !packed.is_empty() && message.repeated::<v1::Board>(boards_field).next().is_some() {
             return Err(refusal::field("packed", "send boards or packed, not both"));
         }
-        let mut intake = Intake::default();
-        for (at, board) in boards.into_iter().enumerate() {
-            let entry = board.try_into();
-            intake.push(&entry.map_err(|error| refusal::field(&format!("boards[{at}]"), error))?);
+        let request = Request { message, boards_field, packed };
+        let (mut ready, mut total) = (Vec::new(), 0);
+        for row in rows(request.entries()) {
+            let row = row?;
+            total += row.count;
+            ready.extend((ready.len() < READY_ROWS).then_some(row));
         }
-        for (at, entry) in packed::read(packed).enumerate() {
-            intake.push(&entry.map_err(|error| refusal::field(&format!("packed[{at}]"), error))?);
-        }
-        Ok(intake)
+        Ok(Intake { ready, request, total, skipped: 0 })
     }
 
     pub(crate) fn count(&self) -> u64 {
-        self.rows.iter().map(|row| row.count).sum()
+        self.total - self.skipped
     }
 
     /// Drops the first `count` boards.
-    pub(crate) fn skip(&mut self, mut count: u64) {
-        self.rows.retain_mut(|row| {
-            let skipped = count.min(row.count);
-            let mut rest = row.entries.as_slice();
-            for _ in 0..skipped {
-                packed::skip_entry(&mut rest).expect("the entries were packed here");
-            }
-            row.entries.drain(..row.entries.len() - rest.len());
-            row.count -= skipped;
-            count -= skipped;
-            row.count > 0
-        });
+    pub(crate) fn skip(&mut self, count: u64) {
+        self.skipped = self.skipped.saturating_add(count).min(self.total);
     }
 
-    fn push(&mut self, entry: &Entry) {
-        let row = match self.rows.last_mut() {
-            Some(row) if row.entries.len() < ROW_BYTES => row,
-            _ => self.rows.push_mut(Row::default()),
-        };
-        row.count += 1;
-        row.cells = row.cells.max(entry.board.as_ref().map_or(0, |b| table_cells(b.size())));
-        packed::put(&mut row.entries, entry);
+    /// Hands `store` the boards that are not skipped, a row at a time.
+    pub(crate) fn try_for_each_row<E>(
+        &self,
+        mut store: impl FnMut(&Row) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let ready = if self.skipped == 0 { &self.ready[..] } else { &[] };
+        ready.iter().try_for_each(&mut store)?;
+        let done = self.skipped + ready.iter().map(|row| row.count).sum::<u64>();
+        if done < self.total {
+            // Every entry has been read once without an error.
+            let rest = rows(self.request.entries().skip(done as usize));
+            rest.flatten().try_for_each(|row| store(&row))?;
+        }
+        Ok(())
     }
+}
+
+impl Request {
+    fn entries(&self) -> impl Iterator<Item = Result<Entry, Status>> {
+        let boards = self.message.repeated::<v1::Board>(self.boards_field).enumerate();
+        let boards = boards.map(|(at, board)| {
+            board?.try_into().map_err(|error| refusal::field(&format!("boards[{at}]"), error))
+        });
+        boards.chain(packed::read(&self.packed).enumerate().map(|(at, entry)| {
+            entry.map_err(|error| refusal::field(&format!("packed[{at}]"), error))
+        }))
+    }
+}
+
+fn rows(
+    mut entries: impl Iterator<Item = Result<Entry, Status>>,
+) -> impl Iterator<Item = Result<Row, Status>> {
+    let mut fill = move || {
+        let mut row = Row::default();
+        while row.entries.len() < ROW_BYTES
+            && let Some(entry) = entries.next().transpose()?
+        {
+            row.count += 1;
+            row.cells = row.cells.max(entry.board.as_ref().map_or(0, |b| table_cells(b.size())));
+            packed::put(&mut row.entries, &entry);
+        }
+        row.entries.shrink_to_fit();
+        Ok((row.count > 0).then_some(row))
+    };
+    std::iter::from_fn(move || fill().transpose())
 }

@@ -19,6 +19,7 @@
 
 mod api;
 mod check;
+mod checkpoint;
 mod config;
 mod engine;
 mod ids;
@@ -31,6 +32,7 @@ mod scheduler;
 mod server;
 mod spec;
 mod store;
+mod wire;
 
 pub use config::{Config, Tls, Token};
 pub use server::Coordinator;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use taquin_proto::{limits, v1};
+use taquin_proto::v1;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
@@ -29,17 +29,17 @@ pub(crate) fn limit(flag: &str, most: impl Display, of: &str) -> Status {
     Status::with_error_details(Code::ResourceExhausted, message, details)
 }
 
-/// What to say in place of `status`, if it is tonic's refusal of a client's message for its size.
-/// That one is `OUT_OF_RANGE` with no details, where gRPC prescribes `RESOURCE_EXHAUSTED`.
-pub(crate) fn too_large(status: &Status) -> Option<Status> {
-    (status.code() == Code::OutOfRange && status.details().is_empty()).then(|| {
-        let most = limits::MESSAGE_BYTES;
-        let message =
-            format!("a message may have at most {most} bytes: use Upload, in smaller messages");
-        let mut details = details("LIMIT");
-        details.add_quota_failure_violation("message-size", &message);
-        Status::with_error_details(Code::ResourceExhausted, message, details)
-    })
+/// A message has more than `most` bytes.
+pub(crate) fn too_large(most: usize) -> Status {
+    let message =
+        format!("a message may have at most {most} bytes: use Upload, in smaller messages");
+    let mut details = details("LIMIT");
+    details.add_quota_failure_violation("message-size", &message);
+    Status::with_error_details(Code::ResourceExhausted, message, details)
+}
+
+pub(crate) fn busy() -> Status {
+    because(Code::Unavailable, "BUSY", "the coordinator has too many calls waiting: try again")
 }
 
 pub(crate) fn disk_full() -> Status {

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_proto::FILE_DESCRIPTOR_SET;
-use taquin_proto::v1::{solver_service_server, worker_service_server};
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;
@@ -29,13 +28,14 @@ use crate::{Config, Error, api};
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
 const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(20);
-/// HTTP/2 flow control. One stalled stream must not use up its connection's window.
-const STREAM_WINDOW: u32 = 1 << 20;
-const CONNECTION_WINDOW: u32 = 4 << 20;
-const FRAME_BYTES: u32 = 256 << 10;
-
-const SERVICES: [&str; 3] =
-    ["", solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
+/// A longer timeout would be past what a clock can express, on some systems.
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(365 * 24 * 3600);
+/// HTTP/2 flow control. Each stream has a window of its own, and those bound what is buffered.
+/// Streams that wait for room must not use up their connection's, which the others need to finish.
+const CONNECTION_WINDOW: u32 = 1 << 30;
+const FRAME_BYTES: u32 = 64 << 10;
+/// Health and reflection need no token, and their requests are only names.
+const OPEN_MESSAGE_BYTES: usize = 4 << 10;
 
 /// A running coordinator. Dropping it stops it without waiting.
 pub struct Coordinator {
@@ -67,6 +67,7 @@ impl Coordinator {
 
         let (health, health_service) = tonic_health::server::health_reporter();
         set_health(&health, ServingStatus::Serving).await;
+        let health_service = health_service.max_decoding_message_size(OPEN_MESSAGE_BYTES);
         let routes = with_reflection(coordinator.routes().add_service(health_service))?;
         let stopping = coordinator.ops.stopping.clone();
         let stopped = async move {
@@ -214,10 +215,12 @@ fn check_exposure(config: &Config, address: SocketAddr) -> Result<(), Error> {
 }
 
 fn server(config: &Config) -> Result<Server, Error> {
+    // A frozen worker answers no ping, and must still keep its leases for the lease timeout.
+    let ping_timeout = config.lease_timeout.clamp(KEEPALIVE_TIMEOUT, LONGEST_TIMEOUT);
     let server = Server::builder()
         .http2_keepalive_interval(Some(KEEPALIVE_INTERVAL))
-        .http2_keepalive_timeout(Some(KEEPALIVE_TIMEOUT))
-        .initial_stream_window_size(STREAM_WINDOW)
+        .http2_keepalive_timeout(Some(ping_timeout))
+        .initial_stream_window_size(api::STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_frame_size(FRAME_BYTES);
     let Some(tls) = &config.tls else { return Ok(server) };
@@ -237,11 +240,13 @@ fn with_reflection(routes: Routes) -> Result<Routes, Error> {
     };
     let failed = |error| Error::new(format!("cannot serve reflection: {error}"));
     let (v1, v1alpha) = (builder().build_v1(), builder().build_v1alpha());
-    Ok(routes.add_service(v1.map_err(failed)?).add_service(v1alpha.map_err(failed)?))
+    let v1 = v1.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);
+    let v1alpha = v1alpha.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);
+    Ok(routes.add_service(v1).add_service(v1alpha))
 }
 
 async fn set_health(health: &HealthReporter, status: ServingStatus) {
-    for service in SERVICES {
+    for service in api::SERVICES.into_iter().chain([""]) {
         health.set_service_status(service, status).await;
     }
 }

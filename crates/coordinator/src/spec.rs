@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use taquin_board::{Entry, Goal, Options, Recipe, Size, TableNeed};
+use taquin_board::{Board, Entry, Goal, Options, Recipe, Size, TableNeed};
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
@@ -36,6 +36,12 @@ impl Spec {
         };
         let random = batch.random.map(random).transpose()?;
         Ok(Spec { goal, options, random })
+    }
+
+    /// The goal as a board, or why boards of this size are invalid.
+    pub(crate) fn goal_for(&self, size: Size) -> Result<Board, String> {
+        self.options.check_size(size).map_err(|error| error.to_string())?;
+        self.goal.board(size).map_err(|error| error.to_string())
     }
 
     /// Drops a span's claim to pattern tables if the options use none.

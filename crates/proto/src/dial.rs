@@ -90,9 +90,11 @@ impl Address {
     #[doc(hidden)]
     pub fn dial(&self) -> Link {
         let transport = match &self.target {
-            Target::Remote(remote) => Transport::new(
-                remote.0.connect_lazy().map_err(|error| Status::from_error(error.into())),
-            ),
+            Target::Remote(remote) => {
+                let channel = remote.0.connect_lazy();
+                let channel = channel.map_err(|error| Status::from_error(error.into()));
+                Transport::new(channel.map_result(|response| response.and_then(without_error_page)))
+            }
             Target::Embedded(routes) => Transport::new(ServiceExt::<http::Request<Body>>::map_err(
                 routes.clone(),
                 |never| match never {},
@@ -129,6 +131,19 @@ impl Address {
             endpoint = secure(endpoint, tls.clone())?;
         }
         Ok(Address { target: Target::Remote(Box::new((endpoint, tls))), bearer: Bearer::default() })
+    }
+}
+
+/// A proxy answers for a coordinator that is away with an HTTP status and a page of HTML. tonic
+/// would read the page as a message, and report a protocol error that nobody tries again after.
+fn without_error_page(response: http::Response<Body>) -> Result<http::Response<Body>, Status> {
+    let status = response.status();
+    if status.is_success() || response.headers().contains_key("grpc-status") {
+        Ok(response)
+    } else if status.is_server_error() || matches!(status.as_u16(), 408 | 413 | 429) {
+        Err(Status::unavailable(format!("a proxy answered with HTTP {status}")))
+    } else {
+        Ok(response.map(|_| Body::empty()))
     }
 }
 

@@ -27,6 +27,9 @@ pub mod v1 {
 /// The version of the worker protocol, for [`v1::Hello`].
 pub const PROTOCOL_VERSION: u32 = 1;
 
+/// The revision of that version, which only adds to it. See `worker.proto`.
+pub const PROTOCOL_REVISION: u32 = 1;
+
 /// The encoded descriptors of the `.proto` files, for reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 

@@ -19,6 +19,8 @@ pub(crate) struct Lease {
     pub(crate) part: Option<Part>,
     /// Nodes generated so far in the part.
     pub(crate) progress: AtomicU64,
+    /// How long its longest search has run.
+    searched_millis: AtomicU64,
     max_nodes: u64,
     pause_after_nanos: AtomicU64,
     cancelled: AtomicBool,
@@ -45,6 +47,7 @@ impl Lease {
             boards,
             part,
             progress: AtomicU64::new(0),
+            searched_millis: AtomicU64::new(0),
             max_nodes: budget.nodes.unwrap_or(u64::MAX),
             pause_after_nanos: AtomicU64::new(budget.nanos.unwrap_or(u64::MAX)),
             cancelled: AtomicBool::new(false),
@@ -56,6 +59,10 @@ impl Lease {
         self.pause_after_nanos.fetch_min(time.as_nanos() as u64, Relaxed);
     }
 
+    pub(crate) fn searched_millis(&self) -> u64 {
+        self.searched_millis.load(Relaxed)
+    }
+
     pub(crate) fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
@@ -64,6 +71,11 @@ impl Lease {
     pub(crate) fn signal(&self, nodes: u64, elapsed: Duration) -> Signal {
         if self.part.is_some() {
             self.progress.store(nodes, Relaxed);
+        }
+        // Reading first keeps the threads from fighting over the cache line.
+        let millis = elapsed.as_millis() as u64;
+        if millis > self.searched_millis() {
+            self.searched_millis.fetch_max(millis, Relaxed);
         }
         let pause_after = Duration::from_nanos(self.pause_after_nanos.load(Relaxed));
         if self.cancelled.load(Relaxed) {

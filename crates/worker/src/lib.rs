@@ -17,7 +17,7 @@ use std::{fmt, io, thread};
 
 use taquin_board::Options;
 use taquin_proto::dial::{self, Address, Backoff};
-use taquin_proto::{PROTOCOL_VERSION, v1};
+use taquin_proto::{PROTOCOL_REVISION, PROTOCOL_VERSION, v1};
 use taquin_search::{Config, Solver, TableEvent};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
@@ -40,6 +40,8 @@ const STACK_BYTES: usize = 64 << 20;
 /// Search threads, waiting to be given a coordinator. Dropping it stops them.
 pub struct Worker {
     hello: v1::Hello,
+    /// Whether boards that it cannot search are for other workers to try.
+    hands_back: bool,
     queue: Arc<Queue>,
     building: watch::Receiver<Option<v1::TableBuild>>,
     joined: watch::Sender<bool>,
@@ -86,9 +88,11 @@ impl Worker {
             max_table_cells: solver.max_table_cells() as u32,
             backend: solver.backend().name().to_owned(),
             held: Vec::new(),
+            revision: PROTOCOL_REVISION,
         };
         let joined = watch::Sender::new(false);
-        let worker = Worker { hello, queue: Arc::default(), building, joined, span };
+        let worker =
+            Worker { hello, hands_back: true, queue: Arc::default(), building, joined, span };
         for number in 0..capacity.threads {
             let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(&solver));
             let span = worker.span.clone();
@@ -103,6 +107,7 @@ impl Worker {
     /// fail with the reason instead of waiting for a larger worker.
     pub fn alone(mut self) -> Worker {
         self.hello.max_table_cells = Options::MAX_TABLE_CELLS as u32;
+        self.hands_back = false;
         self
     }
 
@@ -148,10 +153,12 @@ impl Worker {
             if is_final(&status) {
                 return Err(Error::Refused(cause));
             }
-            if self.joined.send_replace(false) {
+            let was_joined = self.joined.send_replace(false);
+            if was_joined {
                 warn!(cause, "lost the coordinator; searching on while reconnecting");
-                // A coordinator that accepts and then drops each connection is backed off from too.
-                if started.elapsed() > Duration::from_secs(1) {
+                // A coordinator that accepts and then drops each connection is backed off from too,
+                // but not a proxy that cuts a stream for carrying much.
+                if started.elapsed() > Duration::from_secs(1) || self.queue.has_delivered() {
                     backoff = Backoff::default();
                 }
             } else if Instant::now() >= next_warning {
@@ -160,19 +167,24 @@ impl Worker {
             } else {
                 debug!(cause, "cannot reach the coordinator");
             }
-            // One more attempt follows a request to stop, to deliver what is finished.
-            if leaving.is_cancelled() {
+            // After a request to stop, only a failure to connect ends the attempts to deliver.
+            if leaving.is_cancelled() && !was_joined {
                 info!("left without a coordinator; any work held goes to other workers");
                 return Ok(());
             }
-            leaving.run_until_cancelled(sleep(backoff.delay())).await;
+            let delay = sleep(backoff.delay());
+            if leaving.is_cancelled() {
+                delay.await;
+            } else {
+                leaving.run_until_cancelled(delay).await;
+            }
         }
     }
 
     async fn connect(&self, address: &Address, leaving: &CancellationToken) -> Result<(), Status> {
-        let hello = v1::Hello { held: self.queue.held(), ..self.hello.clone() };
+        let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
         let leases = hello.held.len();
-        let open = Session::open(address, hello);
+        let open = Session::open(address, hello, self.hands_back);
         let session =
             if leases == 0 { leaving.run_until_cancelled(open).await } else { Some(open.await) };
         let Some(session) = session.transpose()? else { return Ok(()) };

@@ -12,10 +12,11 @@ use tokio::sync::Notify;
 use crate::lease::Lease;
 use crate::search::{Job, Outcome};
 
-/// A report this large is sent without waiting for more.
-const REPORT_BYTES: usize = 1 << 20;
-/// With this much unsent, no further search starts.
-const UNSENT_BYTES: usize = 8 << 20;
+/// A report this large is sent without waiting for more. Many fit in what a proxy lets through
+/// before it cuts a stream, which is often a megabyte.
+const REPORT_BYTES: usize = 128 << 10;
+/// With this much that the coordinator has not stored yet, no further search starts.
+const KEPT_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub(crate) struct Queue {
@@ -32,27 +33,42 @@ pub(crate) struct Queue {
 struct State {
     /// Urgent leases first, and otherwise oldest first.
     leases: Vec<Held>,
-    unsent_bytes: usize,
+    kept_bytes: usize,
+    /// How many reports have been sent on the current stream, and whether any has been stored.
+    sent: u64,
+    delivered: bool,
     /// Threads in a search.
     running: usize,
     closed: bool,
 }
 
-/// Each board is unstarted, running, in one of `unsent`, or reported.
+/// Each board is unstarted, running, in a report that is kept, or stored by the coordinator.
 struct Held {
     lease: Arc<Lease>,
     /// The first unstarted board.
     next: u32,
     running: Vec<u32>,
-    unsent: VecDeque<Draft>,
+    /// Oldest first, so those that have been sent come before the others.
+    reports: VecDeque<Report>,
+    /// The report that is still growing.
+    draft: Draft,
+}
+
+/// A report that is kept until the coordinator has stored it.
+struct Report {
+    message: v1::Report,
+    /// Every board that it accounts for.
+    offsets: Vec<u32>,
+    /// Its place among the reports of the current stream, from 1, once it has been sent on that.
+    number: Option<u64>,
 }
 
 #[derive(Default)]
 struct Draft {
     answers: Vec<u8>,
     returned: Vec<u32>,
+    unable: Vec<u32>,
     run: Option<v1::Run>,
-    /// Every board that it accounts for.
     offsets: Vec<u32>,
 }
 
@@ -63,7 +79,7 @@ impl Queue {
         while !state.closed {
             let Some(job) = state.start() else {
                 // With a thread idle, the coordinator should learn at once how things stand.
-                if state.leases.iter().any(|held| !held.unsent.is_empty()) {
+                if state.leases.iter().any(|held| !held.draft.offsets.is_empty()) {
                     self.press();
                 }
                 state = self.work.wait(state).unwrap_or_else(PoisonError::into_inner);
@@ -85,7 +101,8 @@ impl Queue {
         let place = state.leases.partition_point(|held| held.lease.urgent || !lease.urgent);
         let boards = lease.boards.len();
         let lease = Arc::new(lease);
-        state.leases.insert(place, Held { lease, next: 0, running: Vec::new(), unsent: [].into() });
+        let (running, reports, draft) = Default::default();
+        state.leases.insert(place, Held { lease, next: 0, running, reports, draft });
         drop(state);
         if boards == 1 { self.work.notify_one() } else { self.work.notify_all() }
     }
@@ -104,7 +121,8 @@ impl Queue {
         if let Some(place) = state.leases.iter().position(|held| held.lease.key.id == id) {
             let held = state.leases.remove(place);
             held.lease.cancel();
-            self.release(&mut state, held.unsent.iter().map(|draft| draft.answers.len()).sum());
+            let reported: usize = held.reports.iter().map(|kept| kept.message.answers.len()).sum();
+            self.release(&mut state, reported + held.draft.answers.len());
         }
     }
 
@@ -123,41 +141,59 @@ impl Queue {
         self.work.notify_all();
     }
 
+    /// Whether the last stream got some report through.
+    pub(crate) fn has_delivered(&self) -> bool {
+        self.lock().delivered
+    }
+
     pub(crate) fn is_searching(&self) -> bool {
         self.lock().running > 0
     }
 
-    /// Everything there is to report. The boards in it count as reported from now on.
-    pub(crate) fn take_reports(&self) -> Vec<v1::Report> {
-        let mut state = self.lock();
-        let mut reports = Vec::new();
-        state.leases.retain_mut(|held| {
-            let lease_id = held.lease.key.id;
-            reports.extend(held.unsent.drain(..).map(
-                |Draft { answers, returned, run, .. }| v1::Report {
-                    lease_id,
-                    answers: answers.into(),
-                    returned,
-                    run,
-                },
-            ));
-            !held.is_over()
-        });
-        let bytes = state.unsent_bytes;
-        self.release(&mut state, bytes);
-        reports
+    /// The reports that have not been sent on this stream. They are kept until they are stored.
+    pub(crate) fn unsent_reports(&self) -> Vec<v1::Report> {
+        let State { leases, sent, .. } = &mut *self.lock();
+        leases.iter_mut().for_each(Held::close_draft);
+        let reports = leases.iter_mut().flat_map(|held| &mut held.reports);
+        let send = |report: &mut Report| {
+            *sent += 1;
+            report.number = Some(*sent);
+            report.message.clone()
+        };
+        reports.filter(|report| report.number.is_none()).map(send).collect()
     }
 
-    /// The boards that have not been reported, for a hello.
-    pub(crate) fn held(&self) -> Vec<v1::HeldLease> {
-        let describe = |held: &Held| {
-            let unsent = held.unsent.iter().flat_map(|draft| &draft.offsets);
-            let mut offsets: Vec<u32> = unsent.chain(&held.running).copied().collect();
+    /// Forgets the first `count` reports of this stream, and the leases that they complete.
+    pub(crate) fn forget_reports(&self, count: u64) {
+        let (mut state, mut bytes) = (self.lock(), 0);
+        state.delivered |= (1..=state.sent).contains(&count);
+        let is_stored = |report: &mut Report| report.number.is_some_and(|number| number <= count);
+        state.leases.retain_mut(|held| {
+            while let Some(report) = held.reports.pop_front_if(is_stored) {
+                bytes += report.message.answers.len();
+            }
+            !(held.is_over() && held.reports.is_empty() && held.draft.offsets.is_empty())
+        });
+        self.release(&mut state, bytes);
+    }
+
+    /// Starts a new stream, on which every report that is kept is sent again. Returns the boards
+    /// that the coordinator may still be waiting for, for the hello.
+    pub(crate) fn start_stream(&self) -> Vec<v1::HeldLease> {
+        let describe = |held: &mut Held| {
+            held.reports.iter_mut().for_each(|report| report.number = None);
+            let reported = held.reports.iter().flat_map(|report| &report.offsets);
+            let started = reported.chain(&held.draft.offsets).chain(&held.running);
+            let mut offsets: Vec<u32> = started.copied().collect();
             offsets.sort_unstable();
             offsets.extend(held.next..held.lease.key.count);
-            v1::HeldLease { key: Some(held.lease.key.clone()), offsets }
+            let (key, searched_millis) =
+                (Some(held.lease.key.clone()), held.lease.searched_millis());
+            v1::HeldLease { key, offsets, searched_millis }
         };
-        self.lock().leases.iter().map(describe).collect()
+        let mut state = self.lock();
+        (state.sent, state.delivered) = (0, false);
+        state.leases.iter_mut().map(describe).collect()
     }
 
     /// How far the running parts have come.
@@ -177,17 +213,21 @@ impl Queue {
         let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &job.lease));
         let Some(held) = held else { return };
         held.running.retain(|&offset| offset != job.offset);
-        let first = held.unsent.is_empty();
-        let draft = held.draft();
+        let draft = &mut held.draft;
+        let (first, before) = (draft.offsets.is_empty(), draft.answers.len());
         draft.offsets.push(job.offset);
-        let before = draft.answers.len();
         match outcome {
             Outcome::Answer(answer) => packed::put(&mut draft.answers, &(job.offset, answer)),
+            Outcome::Unable(answer) => {
+                draft.unable.push(job.offset);
+                packed::put(&mut draft.answers, &(job.offset, answer));
+            }
             Outcome::Run(run) => draft.run = Some(run),
             Outcome::Returned => draft.returned.push(job.offset),
         }
-        state.unsent_bytes += draft.answers.len() - before;
-        if draft.is_full() || held.is_over() {
+        state.kept_bytes += draft.answers.len() - before;
+        if draft.run.is_some() || draft.answers.len() >= REPORT_BYTES || held.is_over() {
+            held.close_draft();
             self.press();
         } else if first {
             self.gathering.notify_one();
@@ -200,10 +240,10 @@ impl Queue {
     }
 
     fn release(&self, state: &mut State, bytes: usize) {
-        if state.unsent_bytes >= UNSENT_BYTES {
+        if state.kept_bytes >= KEPT_BYTES {
             self.work.notify_all();
         }
-        state.unsent_bytes -= bytes;
+        state.kept_bytes -= bytes;
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -213,7 +253,7 @@ impl Queue {
 
 impl State {
     fn start(&mut self) -> Option<Job> {
-        if self.unsent_bytes >= UNSENT_BYTES {
+        if self.kept_bytes >= KEPT_BYTES {
             return None;
         }
         let held = self.leases.iter_mut().find(|held| held.next < held.lease.key.count)?;
@@ -226,32 +266,26 @@ impl State {
 }
 
 impl Held {
-    /// The report to add to.
-    fn draft(&mut self) -> &mut Draft {
-        if self.unsent.back().is_none_or(Draft::is_full) {
-            self.unsent.push_back(Draft::default());
+    fn close_draft(&mut self) {
+        let Draft { answers, returned, unable, run, offsets } = mem::take(&mut self.draft);
+        if !offsets.is_empty() {
+            let (lease_id, answers) = (self.lease.key.id, answers.into());
+            let message = v1::Report { lease_id, answers, returned, run, unable };
+            self.reports.push_back(Report { message, offsets, number: None });
         }
-        self.unsent.back_mut().expect("one was just added")
     }
 
     fn return_unstarted(&mut self) {
         let count = self.lease.key.count;
         let unstarted = mem::replace(&mut self.next, count)..count;
         if !unstarted.is_empty() {
-            let draft = self.draft();
-            draft.returned.extend(unstarted.clone());
-            draft.offsets.extend(unstarted);
+            self.draft.returned.extend(unstarted.clone());
+            self.draft.offsets.extend(unstarted);
         }
     }
 
     fn is_over(&self) -> bool {
         self.next == self.lease.key.count && self.running.is_empty()
-    }
-}
-
-impl Draft {
-    fn is_full(&self) -> bool {
-        self.run.is_some() || self.answers.len() >= REPORT_BYTES
     }
 }
 

@@ -11,6 +11,17 @@ use tracing::error;
 
 use crate::lease::Lease;
 
+/// A search reads its orders thousands of times a second. A longer gap means a frozen process.
+const LONGEST_STEP: Duration = Duration::from_secs(1);
+
+/// Times one search from when it first reads its orders, so that easy boards never ask the time.
+#[derive(Default)]
+struct Clock {
+    /// When it was last read, and at how many nodes.
+    last: Option<(Instant, u64)>,
+    elapsed: Duration,
+}
+
 /// One board of a lease.
 pub(crate) struct Job {
     pub(crate) lease: Arc<Lease>,
@@ -20,6 +31,8 @@ pub(crate) struct Job {
 /// How a board is accounted for.
 pub(crate) enum Outcome {
     Answer(Answer),
+    /// This worker cannot search it, for the cause in this failed answer. Another may.
+    Unable(Answer),
     Run(v1::Run),
     /// It was called off, and nothing of the work is kept.
     Returned,
@@ -36,7 +49,7 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
         let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         let index = job.lease.key.first_index.saturating_add(job.offset.into());
         error!(batch = job.lease.key.batch_id, index, cause, "a search panicked");
-        failed(format!("the search panicked: {cause}"))
+        Outcome::Answer(failed(format!("the search panicked: {cause}")))
     })
 }
 
@@ -46,15 +59,8 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
         Ok(board) => board,
         Err(cause) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
     };
-    // The clock starts at the first look, so easy boards never read it. The count falls when a
-    // search starts again with its tables, and building those is not search time.
-    let (mut started, mut seen) = (None, 0);
-    let watch = &mut |nodes| {
-        if nodes <= std::mem::replace(&mut seen, nodes) {
-            started = None;
-        }
-        job.lease.signal(nodes, started.get_or_insert_with(Instant::now).elapsed())
-    };
+    let mut clock = Clock::default();
+    let watch = &mut |nodes| job.lease.signal(nodes, clock.read(nodes));
     let ran = |end, nodes, elapsed: Duration, memory_bytes| {
         let (offset, nanos) = (job.offset, elapsed.as_nanos() as u64);
         Outcome::Run(v1::Run { offset, nodes, nanos, memory_bytes, end: Some(end) })
@@ -62,6 +68,7 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
     let Some(part) = part else {
         return match solver.start(board, goal, options, watch) {
             Start::Done(answer) if answer.status == Status::Cancelled => Outcome::Returned,
+            Start::Done(answer) if answer.status == Status::Failed => Outcome::Unable(answer),
             Start::Done(answer) => Outcome::Answer(answer),
             Start::Paused { rest, nodes, elapsed, .. } => {
                 ran(run::End::Paused((&rest).into()), nodes, elapsed, 0)
@@ -77,12 +84,26 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
             };
             ran(end, run.nodes, run.elapsed, run.memory)
         }
-        Err(error) => failed(error.to_string()),
+        Err(error) => Outcome::Unable(failed(error.to_string())),
     }
 }
 
-fn failed(cause: String) -> Outcome {
-    Outcome::Answer(Answer::stopped(Status::Failed, cause))
+fn failed(cause: String) -> Answer {
+    Answer::stopped(Status::Failed, cause)
+}
+
+impl Clock {
+    /// The search time so far, now that the count of nodes has reached `nodes`.
+    fn read(&mut self, nodes: u64) -> Duration {
+        let now = Instant::now();
+        self.elapsed = match self.last.replace((now, nodes)) {
+            Some((then, before)) if nodes > before => self.elapsed + (now - then).min(LONGEST_STEP),
+            // The count falls when a search starts again with its tables, and stands still while
+            // they are built. Neither is search time.
+            _ => Duration::ZERO,
+        };
+        self.elapsed
+    }
 }
 
 #[cfg(test)]

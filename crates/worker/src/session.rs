@@ -32,7 +32,13 @@ pub(crate) struct Session {
     heartbeat: Duration,
 }
 
-struct Outbox(mpsc::Sender<WorkRequest>);
+struct Outbox {
+    requests: mpsc::Sender<WorkRequest>,
+    /// Whether the coordinator says which reports it has stored. If not, none is kept.
+    acknowledged: bool,
+    /// Whether boards that this worker cannot search are for other workers to try.
+    hands_back: bool,
+}
 
 /// The stream takes no more. The receiving side learns why.
 struct Closed;
@@ -40,9 +46,13 @@ struct Closed;
 type Building = watch::Receiver<Option<v1::TableBuild>>;
 
 impl Session {
-    pub(crate) async fn open(address: &Address, hello: v1::Hello) -> Result<Session, Status> {
+    pub(crate) async fn open(
+        address: &Address,
+        hello: v1::Hello,
+        hands_back: bool,
+    ) -> Result<Session, Status> {
         let (sender, requests) = mpsc::channel(2);
-        let outbox = Outbox(sender);
+        let mut outbox = Outbox { requests: sender, acknowledged: false, hands_back };
         // The call returns only once the coordinator has read the hello.
         let _ = outbox.send(Request::Hello(hello)).await;
         let mut client = WorkerServiceClient::new(address.dial())
@@ -52,6 +62,7 @@ impl Session {
             match orders.message().await?.and_then(|response| response.kind) {
                 Some(Order::Welcome(welcome)) => {
                     let heartbeat = Duration::from_millis(welcome.heartbeat_millis.max(10).into());
+                    outbox.acknowledged = welcome.revision > 0;
                     Ok(Session { orders, outbox, heartbeat })
                 }
                 _ => Err(Status::unavailable("the coordinator sent no welcome")),
@@ -97,6 +108,7 @@ async fn obey(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), 
                 debug!(lease = lease_id, "revoked");
                 queue.revoke(lease_id);
             }
+            Some(Order::Stored(v1::Stored { reports })) => queue.forget_reports(reports),
             _ => {}
         }
     }
@@ -144,13 +156,18 @@ impl Outbox {
     }
 
     async fn report(&self, queue: &Queue) -> Result<(), Closed> {
-        for report in queue.take_reports() {
+        let reports = queue.unsent_reports();
+        if !self.acknowledged {
+            queue.forget_reports(u64::MAX);
+        }
+        for mut report in reports {
+            report.unable.retain(|_| self.hands_back);
             self.send(Request::Report(report)).await?;
         }
         Ok(())
     }
 
     async fn send(&self, request: Request) -> Result<(), Closed> {
-        self.0.send(WorkRequest { kind: Some(request) }).await.map_err(|_| Closed)
+        self.requests.send(WorkRequest { kind: Some(request) }).await.map_err(|_| Closed)
     }
 }

@@ -32,9 +32,9 @@ impl Cursor {
     pub(super) async fn send_all<T>(
         mut self,
         sink: &Sink<T>,
-        shape: impl Fn(v1::ReadResultsResponse) -> Option<T>,
+        mut shape: impl FnMut(v1::ReadResultsResponse) -> Option<T>,
     ) -> Result<(), Status> {
-        let send = async |message| match shape(message) {
+        let mut send = async |message| match shape(message) {
             Some(message) => sink.send(message).await,
             None => Ok(()),
         };

@@ -4,20 +4,22 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use taquin_proto::v1::{self, work_request::Kind, worker_service_server::WorkerService};
+use taquin_proto::v1::{self, work_request::Kind};
 use taquin_proto::{PROTOCOL_VERSION, limits};
 use tokio::sync::oneshot;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
-use tonic::{Code, Request, Response, Status, Streaming};
+use tonic::{Code, Status};
 
+use super::inbox::Inbox;
 use super::streams::Stream;
 use crate::check::Rejection;
 use crate::engine::{Checkers, Engine, Handle, Joined};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 use crate::metrics::Metrics;
 use crate::refusal;
-use crate::scheduler::{Cause, Held, Key, Scheduler};
+use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler};
+use crate::wire::{Fields, Received};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
 /// More than the scheduler gives the largest worker.
@@ -30,52 +32,61 @@ pub(super) struct Workers {
     pub(super) stopping: CancellationToken,
 }
 
-#[tonic::async_trait]
-impl WorkerService for Workers {
-    type WorkStream = Stream<v1::WorkResponse>;
-
-    async fn work(
-        &self,
-        request: Request<Streaming<v1::WorkRequest>>,
-    ) -> Result<Response<Self::WorkStream>, Status> {
-        let mut requests = request.into_inner();
-        let first = tokio::time::timeout(HELLO_TIMEOUT, requests.message());
+impl Workers {
+    pub(super) async fn work(&self, mut inbox: Inbox) -> Result<Stream<v1::WorkResponse>, Status> {
+        let first = tokio::time::timeout(HELLO_TIMEOUT, inbox.next());
         let first = self.stopping.run_until_cancelled(first).await;
         let first = first.ok_or_else(refusal::shutting_down)?;
         let first = first.map_err(|_| Status::deadline_exceeded("no hello came"))??;
-        let Some(Kind::Hello(hello)) = first.and_then(|first| first.kind) else {
+        // A worker gives up on a malformed hello, so one that a proxy swallowed must not be that.
+        let first = first.ok_or_else(|| Status::unavailable("the stream ended before a hello"))?;
+        let Some(Kind::Hello(hello)) = decode(&first)? else {
             return Err(refusal::field("hello", "the first message must be a hello"));
         };
-        let (about, held) = check_hello(hello)
+        let revision = hello.revision;
+        let arrival = check_hello(hello)
             .inspect_err(|status| tracing::warn!(cause = status.message(), "worker refused"))?;
 
         // The task joins, so that a call dropped at this point cannot leave a member behind.
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
         tokio::spawn(async move {
-            match this.engine.call(|engine| engine.join(about, held)).await {
+            match this.engine.call(|engine| engine.join(arrival)).await {
                 Ok(Joined { id, out, checkers, dismissed }) => {
                     let _ = joined.send(Ok(out));
-                    dismissed.run_until_cancelled(this.listen(id, &checkers, requests)).await;
+                    let listen = this.listen(id, revision, &checkers, inbox);
+                    dismissed.run_until_cancelled(listen).await;
                 }
                 Err(status) => drop(joined.send(Err(status))),
             }
         });
-        let out = stream.await.map_err(|_| refusal::shutting_down())??;
-        Ok(Response::new(ReceiverStream::new(out)))
+        Ok(ReceiverStream::new(stream.await.map_err(|_| refusal::shutting_down())??))
     }
-}
 
-impl Workers {
     /// Passes a worker's messages to the engine until its stream ends.
     async fn listen(
         &self,
         id: WorkerId,
+        revision: u32,
         checkers: &Checkers,
-        mut requests: Streaming<v1::WorkRequest>,
+        mut inbox: Inbox,
     ) -> Result<(), Status> {
-        while let Ok(Some(request)) = requests.message().await {
-            match request.kind {
-                Some(Kind::Report(report)) => self.report(id, checkers, report).await?,
+        while let Ok(Some(message)) = inbox.next().await {
+            let Ok(request) = decode(&message) else { break };
+            match request {
+                Some(Kind::Report(report)) => {
+                    let lease = LeaseId(report.lease_id);
+                    let timer = |seconds| self.metrics.time_search(seconds);
+                    // With no checker, the report has crossed a revocation.
+                    let checked = checkers.get(lease).map(|c| c.check(report, revision, timer));
+                    drop(message);
+                    match checked.transpose() {
+                        Ok(checked) => self.engine.cast(move |e| e.report(id, checked)).await?,
+                        Err(Rejection { index, why }) => {
+                            let cause = Cause::Rejected(index.map(|index| (lease, index)), why);
+                            self.tell(id, move |scheduler| scheduler.leave(id, cause)).await?;
+                        }
+                    }
+                }
                 Some(Kind::Heartbeat(beat)) => {
                     self.tell(id, move |s| s.heartbeat(id, beat)).await?
                 }
@@ -84,24 +95,6 @@ impl Workers {
             }
         }
         self.tell(id, move |scheduler| scheduler.disconnected(id)).await
-    }
-
-    async fn report(
-        &self,
-        id: WorkerId,
-        checkers: &Checkers,
-        report: v1::Report,
-    ) -> Result<(), Status> {
-        let lease = LeaseId(report.lease_id);
-        // With no checker, the report has crossed a revocation.
-        let Some(checker) = checkers.get(lease) else { return Ok(()) };
-        match checker.check(report, |seconds| self.metrics.time_search(seconds)) {
-            Ok(checked) => self.engine.cast(move |engine| engine.report(id, checked)).await,
-            Err(Rejection { index, why }) => {
-                let cause = Cause::Rejected(index.map(|index| (lease, index)), why);
-                self.tell(id, move |scheduler| scheduler.leave(id, cause)).await
-            }
-        }
     }
 
     async fn tell(
@@ -113,7 +106,16 @@ impl Workers {
     }
 }
 
-fn check_hello(hello: v1::Hello) -> Result<(v1::Worker, Vec<Held>), Status> {
+/// Refuses a list of more leases than any worker holds before it can fill memory.
+fn decode(message: &Received) -> Result<Option<Kind>, Status> {
+    let kinds = message.fields().filter_map(|field| field.ok()?.nested);
+    if kinds.flat_map(Fields::of).nth(2 * MAX_HELD).is_some() {
+        return Err(refusal::field("request", "it lists too many leases"));
+    }
+    Ok(message.decode::<v1::WorkRequest>()?.kind)
+}
+
+fn check_hello(hello: v1::Hello) -> Result<Arrival, Status> {
     if hello.protocol_version != PROTOCOL_VERSION {
         let (theirs, release) = (hello.protocol_version, env!("CARGO_PKG_VERSION"));
         let older = if theirs < PROTOCOL_VERSION { "worker" } else { "coordinator" };
@@ -123,6 +125,7 @@ fn check_hello(hello: v1::Hello) -> Result<(v1::Worker, Vec<Held>), Status> {
         );
         return Err(refusal::because(Code::FailedPrecondition, "PROTOCOL_VERSION", message));
     }
+    let hands_back = hello.revision > 0;
     let v1::Hello { id, version, threads, memory_bytes, max_table_cells, backend, held, .. } =
         hello;
     for (name, text) in [("id", &id), ("version", &version), ("backend", &backend)] {
@@ -150,7 +153,7 @@ fn check_hello(hello: v1::Hello) -> Result<(v1::Worker, Vec<Held>), Status> {
         backend,
         ..Default::default()
     };
-    Ok((about, held))
+    Ok(Arrival { about, hands_back, held })
 }
 
 fn check_held(held: v1::HeldLease) -> Option<Held> {
@@ -163,5 +166,6 @@ fn check_held(held: v1::HeldLease) -> Option<Held> {
     let open = held.offsets.iter().map(|&offset| first_index + u64::from(offset));
     let open = open.map(|index| index..index + 1).collect();
     let (batch, part) = (BatchId::parse(&batch_id)?, part_id.map(PartId));
-    Some(Held { key: Key { id: LeaseId(id), batch, range, part }, open })
+    let searched = Duration::from_millis(held.searched_millis);
+    Some(Held { key: Key { id: LeaseId(id), batch, range, part }, open, searched })
 }

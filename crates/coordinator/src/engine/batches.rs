@@ -12,11 +12,11 @@ use super::status::Rate;
 use super::{Engine, Open, unix_millis};
 use crate::ids::BatchId;
 use crate::intake::Intake;
-use crate::refusal;
 use crate::result_set::ResultSet;
 use crate::scheduler::Span;
 use crate::spec::Spec;
 use crate::store::StoreError;
+use crate::{checkpoint, refusal};
 
 /// In memory, an upload waits while this many bytes of boards have no result, and searches wait
 /// while this many bytes of results are unread.
@@ -30,6 +30,15 @@ pub(crate) struct NewBatch {
     pub(crate) summary: v1::Batch,
     pub(crate) spec: Spec,
     pub(crate) intake: Intake,
+}
+
+/// One message of an upload, checked as far as it can be without its batch.
+pub(crate) struct NewBoards {
+    pub(crate) first: u64,
+    pub(crate) intake: Intake,
+    pub(crate) commit: Option<u64>,
+    /// For the last board.
+    pub(crate) checkpoint: Option<v1::Checkpoint>,
 }
 
 /// The outcome of one message of an upload.
@@ -74,13 +83,8 @@ impl Engine {
         Ok(id)
     }
 
-    pub(crate) fn append(
-        &mut self,
-        id: BatchId,
-        first: u64,
-        mut intake: Intake,
-        commit: Option<u64>,
-    ) -> Result<Appended, Status> {
+    pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Status> {
+        let NewBoards { first, mut intake, commit, checkpoint } = boards;
         let mut summary = self.summary(id)?;
         let refuse = |reason, message: String| {
             Err(refusal::because(Code::FailedPrecondition, reason, message))
@@ -104,11 +108,15 @@ impl Engine {
         }
         if total > stored || (commit.is_some() && !summary.committed) {
             self.check_room(total)?;
+            let resumed = checkpoint.filter(|_| total > stored).zip(self.open.get(&id));
+            let resumed = resumed.map(|(wire, open)| checkpoint::read(wire, &open.spec));
+            let resumed = resumed.transpose().map_err(|why| refusal::field("checkpoint", why))?;
             summary.committed = commit.is_some();
             let spans = self.store.append(id, &mut summary, &intake, unix_millis());
             let spans = spans.map_err(|error| self.refuse(error))?;
             self.add_boards(id, spans);
             self.publish(id, &summary);
+            resumed.map_or(Ok(()), |resumed| self.resume(id, total - 1, resumed))?;
         }
         let presence = self.open.get_mut(&id).and_then(|open| {
             open.upload_seen = Instant::now();
@@ -140,6 +148,14 @@ impl Engine {
             self.publish(id, &summary);
         }
         Ok(())
+    }
+
+    /// The client of a `Solve` call has gone.
+    pub(crate) fn cancel_unless_followed(&mut self, id: BatchId) -> Result<(), Status> {
+        match self.open.get(&id) {
+            Some(open) if !open.followed => self.cancel(id, "the client hung up"),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
@@ -233,6 +249,7 @@ impl Engine {
             rate: Rate::new(summary.results),
             upload: (!summary.committed).then(Arc::default),
             upload_seen: Instant::now(),
+            followed: false,
             unread: 0,
             weight: 0,
         };

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
+use taquin_proto::PROTOCOL_REVISION;
 use taquin_proto::v1::{self, work_response::Kind};
 use tokio::sync::mpsc::{self, OwnedPermit, error::TrySendError};
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -13,11 +15,13 @@ use super::Engine;
 use crate::check::{Checked, Checker};
 use crate::ids::{LeaseId, WorkerId};
 use crate::refusal;
-use crate::scheduler::{Cause, Grant, Held, Key, Order, Scheduler};
+use crate::scheduler::{Arrival, Cause, Grant, Key, Order, Scheduler};
 use crate::store::StoreError;
 
 /// A worker may miss several heartbeats before it is taken for dead.
 const HEARTBEATS_PER_TIMEOUT: u128 = 10;
+/// A stream that has been silent this long gets a heartbeat, so that no proxy takes it for idle.
+const QUIET: Duration = Duration::from_millis(750);
 
 type Message = Result<v1::WorkResponse, Status>;
 
@@ -27,6 +31,10 @@ pub(super) struct Link {
     /// Room for the error that ends the stream, however full it is. `None` to end without one.
     farewell: Option<OwnedPermit<Message>>,
     checkers: Checkers,
+    /// How many reports have come on this stream, and how many of them are on disk.
+    reports: u64,
+    stored: u64,
+    last_sent: Instant,
     _dismissed: DropGuard,
 }
 
@@ -43,7 +51,8 @@ pub(crate) struct Joined {
 pub(crate) struct Checkers(Arc<Mutex<HashMap<LeaseId, Arc<Checker>>>>);
 
 impl Engine {
-    pub(crate) fn join(&mut self, about: v1::Worker, held: Vec<Held>) -> Result<Joined, Status> {
+    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
+        let Arrival { about, held, .. } = &arrival;
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
             return Err(refusal::limit("max-workers", most, "workers"));
@@ -56,14 +65,17 @@ impl Engine {
             farewell: out.clone().try_reserve_owned().ok(),
             out,
             checkers: checkers.clone(),
+            reports: 0,
+            stored: 0,
+            last_sent: Instant::now(),
             _dismissed: dismissed.clone().drop_guard(),
         };
         let keys: Vec<Key> = held.iter().map(|held| held.key.clone()).collect();
-        let id = self.scheduler.join(about, held);
+        let id = self.scheduler.join(arrival);
         self.links.insert(id, link);
         let millis = self.config.lease_timeout.as_millis() / HEARTBEATS_PER_TIMEOUT;
         let heartbeat_millis = millis.clamp(10, 1000) as u32;
-        self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis }));
+        self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis, revision: PROTOCOL_REVISION }));
 
         let (held, mut adopted) = (keys.len(), 0);
         for key in keys {
@@ -83,17 +95,41 @@ impl Engine {
         self.scheduler.hear(worker).then_some(&mut self.scheduler)
     }
 
-    pub(crate) fn report(&mut self, worker: WorkerId, report: Checked) {
-        let Checked { key, results, seconds, returned, run } = report;
-        let Some(scheduler) = self.hear(worker) else { return };
+    /// Takes a worker's next report. It is `None` if its lease is over, and is acknowledged as well.
+    pub(crate) fn report(&mut self, worker: WorkerId, report: Option<Checked>) {
+        let Some(link) = self.links.get_mut(&worker) else { return };
+        if link.reports == link.stored {
+            self.unacknowledged.push(worker);
+        }
+        link.reports += 1;
+        let (Some(scheduler), Some(report)) = (self.hear(worker), report) else { return };
+        let Checked { key, results, seconds, returned, run, unable } = report;
         let accepted = scheduler.answered(worker, key.id, &results.indices, seconds);
         if let Some(run) = run {
             scheduler.ran(worker, key.id, run);
         }
         scheduler.returned(worker, key.id, &returned);
+        if let Some((boards, cause)) = unable {
+            scheduler.unable(worker, key.id, &boards, cause);
+        }
         if !accepted.is_empty() {
             self.unsaved.entry(key.batch).or_default().absorb(results.only(&accepted));
         }
+    }
+
+    /// Tells the workers that all their reports so far are on disk.
+    pub(super) fn acknowledge_reports(&mut self) {
+        for worker in std::mem::take(&mut self.unacknowledged) {
+            if let Some(link) = self.links.get_mut(&worker) {
+                link.stored = link.reports;
+                link.send_stored();
+            }
+        }
+    }
+
+    pub(super) fn send_heartbeats(&mut self) {
+        let quiet = self.links.values_mut().filter(|link| link.last_sent.elapsed() >= QUIET);
+        quiet.for_each(Link::send_stored);
     }
 
     pub(super) fn carry_out_orders(&mut self) -> Result<(), StoreError> {
@@ -119,7 +155,8 @@ impl Engine {
                 self.send(worker, Kind::Revoke(v1::Revoke { lease_id: lease.0 }));
             }
             Order::Forget(worker, lease) => self.forget(worker, lease),
-            Order::Dismiss(worker, cause, lost) => self.dismiss(worker, &cause, &lost),
+            Order::HangUp(worker, cause) => self.hang_up(worker, &cause),
+            Order::Departed(name, cause, lost) => self.log_departure(&name, &cause, &lost),
             Order::Record(id, index, answer) => {
                 let Some(open) = self.open.get(&id) else { return Ok(()) };
                 if answer.status == taquin_board::Status::Failed {
@@ -182,7 +219,8 @@ impl Engine {
     }
 
     fn send(&mut self, worker: WorkerId, kind: Kind) {
-        let Some(link) = self.links.get(&worker) else { return };
+        let Some(link) = self.links.get_mut(&worker) else { return };
+        link.last_sent = Instant::now();
         // A closed stream is not acted on here: reports from it may still be on their way.
         if let Err(TrySendError::Full(_)) =
             link.out.try_send(Ok(v1::WorkResponse { kind: Some(kind) }))
@@ -191,9 +229,17 @@ impl Engine {
         }
     }
 
-    fn dismiss(&mut self, worker: WorkerId, cause: &Cause, lost: &[Key]) {
+    fn hang_up(&mut self, worker: WorkerId, cause: &Cause) {
         let Some(mut link) = self.links.remove(&worker) else { return };
-        let (worker, farewell) = (link.name.as_str(), link.farewell.take());
+        if *cause == Cause::Crashed {
+            tracing::info!(worker = link.name, "worker disconnected; its leases wait for it");
+        }
+        if let Some(farewell) = link.farewell.take().filter(|_| *cause != Cause::Left) {
+            farewell.send(Err(refusal::because(Code::Aborted, "DISMISSED", cause.to_string())));
+        }
+    }
+
+    fn log_departure(&self, worker: &str, cause: &Cause, lost: &[Key]) {
         for Key { id, batch, range, .. } in lost {
             let (lease, first, boards) = (id.0, range.start, range.end - range.start);
             if *cause == Cause::Left {
@@ -202,13 +248,22 @@ impl Engine {
                 tracing::warn!(worker, %batch, lease, first, boards, %cause, "lease lost");
             }
         }
-        if *cause == Cause::Left {
-            return tracing::info!(worker, "worker left");
+        match cause {
+            Cause::Left => return tracing::info!(worker, "worker left"),
+            Cause::Replaced => {}
+            _ => tracing::warn!(worker, %cause, "worker lost"),
         }
-        tracing::warn!(worker, %cause, "worker lost");
         self.metrics.count_lost_leases(cause.name(), lost.len() as u64);
-        if let Some(farewell) = farewell {
-            farewell.send(Err(refusal::because(Code::Aborted, "DISMISSED", cause.to_string())));
+    }
+}
+
+impl Link {
+    /// The count only grows, so one that is left out to keep room for orders is made good later.
+    fn send_stored(&mut self) {
+        if self.out.capacity() > self.out.max_capacity() / 2 {
+            let stored = Kind::Stored(v1::Stored { reports: self.stored });
+            let _ = self.out.try_send(Ok(v1::WorkResponse { kind: Some(stored) }));
+            self.last_sent = Instant::now();
         }
     }
 }

@@ -7,6 +7,7 @@
 //! hears of them, and results are read back from the store.
 
 mod batches;
+mod checkpoints;
 mod links;
 mod reading;
 mod status;
@@ -29,7 +30,7 @@ use crate::spec::Spec;
 use crate::store::{Store, StoreError};
 use crate::{Config, Error, refusal};
 
-pub(crate) use self::batches::{Appended, NewBatch};
+pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
 pub(crate) use self::links::{Checkers, Joined};
 pub(crate) use self::reading::Read;
 
@@ -51,6 +52,8 @@ pub(crate) struct Engine {
     links: HashMap<WorkerId, Link>,
     /// Results that the scheduler has accepted and the store does not have yet.
     unsaved: BTreeMap<BatchId, ResultSet>,
+    /// Workers that have sent reports since the last commit.
+    unacknowledged: Vec<WorkerId>,
     /// The last commit found the disk full. Until one succeeds, nothing is accepted or leased.
     stalled: bool,
     /// Deleted batches may have space to give back.
@@ -70,6 +73,8 @@ struct Open {
     /// Each upload stream holds a clone. `None` once the batch is committed.
     upload: Option<Arc<()>>,
     upload_seen: Instant,
+    /// Someone has followed its log, so the end of a `Solve` call does not cancel it.
+    followed: bool,
     /// In memory only: the bytes of results that no one has read, and of a board.
     unread: u64,
     weight: u64,
@@ -111,6 +116,7 @@ impl Engine {
             open: HashMap::new(),
             links: HashMap::new(),
             unsaved: BTreeMap::new(),
+            unacknowledged: Vec::new(),
             stalled: false,
             started: Instant::now(),
             last_upkeep: Instant::now(),
@@ -163,6 +169,7 @@ impl Engine {
             }
         }
         self.scheduler.saved();
+        self.acknowledge_reports();
         self.set_stalled(false);
         Ok(())
     }

@@ -28,6 +28,13 @@ pub(crate) enum Read {
 }
 
 impl Engine {
+    pub(crate) fn start_reading(&mut self, id: BatchId, follow: bool) -> Result<v1::Batch, Status> {
+        if let Some(open) = self.open.get_mut(&id) {
+            open.followed |= follow;
+        }
+        self.describe(id)
+    }
+
     pub(crate) fn read(&mut self, id: BatchId, position: u64) -> Result<Read, Status> {
         let summary = self.summary(id)?;
         if position == summary.results {
@@ -62,6 +69,10 @@ impl Engine {
         }
     }
 
+    pub(super) fn entry(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Entry, StoreError> {
+        Ok(Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
+    }
+
     /// The result for a board that no worker answered.
     pub(super) fn result_of(
         &self,
@@ -70,8 +81,7 @@ impl Engine {
         index: u64,
         answer: Answer,
     ) -> Result<ResultSet, StoreError> {
-        let entry = Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?;
-        Ok(ResultSet::of(&record(index, entry, answer)))
+        Ok(ResultSet::of(&record(index, self.entry(id, spec, index)?, answer)))
     }
 
     fn cancelled(&self, id: BatchId, batch: &v1::Batch, boards: Range<u64>) -> Result<Row, Status> {

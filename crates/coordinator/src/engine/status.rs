@@ -45,7 +45,7 @@ impl Engine {
         Levels {
             backlog: self.scheduler.backlog(),
             batches: self.open.len() as u64,
-            workers: self.scheduler.workers().len() as u64,
+            workers: self.scheduler.workers().count() as u64,
             threads: self.scheduler.workers().map(|worker| u64::from(worker.threads)).sum(),
             busy_threads: self.scheduler.workers().map(|w| u64::from(w.busy_threads)).sum(),
             disk_full: self.stalled,
@@ -80,6 +80,13 @@ impl Engine {
                     "no worker can hold the tables for {cells} cells: start one with more --memory"
                 );
             }
+            Some(Wait::Unable(cause)) => {
+                return format!("no worker can search it ({cause}): start one with more --memory");
+            }
+            Some(Wait::Suspected) => {
+                "workers died while they held what is left of it, which waits to be tried again"
+            }
+            Some(Wait::Absent) => "the workers that hold it are disconnected, and may come back",
             Some(Wait::Building(v1::TableBuild { width, height, done })) => {
                 let percent = done * 100.0;
                 return format!("the {width}x{height} tables are being built ({percent:.0}%)");

@@ -7,7 +7,7 @@ use super::{Engine, unix_millis};
 use crate::ids::BatchId;
 use crate::store::StoreError;
 
-/// How often batches expire, and a full disk is tried again.
+/// How often batches expire, a full disk is tried again, and quiet streams get a heartbeat.
 const UPKEEP: Duration = Duration::from_millis(500);
 
 impl Engine {
@@ -26,6 +26,7 @@ impl Engine {
             let saved = self.commit();
             self.survive(saved);
             self.cancel_abandoned_uploads();
+            self.send_heartbeats();
         }
     }
 

@@ -1,11 +1,13 @@
 //! What happens as time passes: leases expire, and work is taken back to be shared or saved.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::lease::Lease;
-use super::worker::Cause;
+use super::queue::Standing;
+use super::worker::Worker;
 use super::{Order, Scheduler, Unsaved};
-use crate::ids::{LeaseId, WorkerId};
+use crate::ids::{BatchId, LeaseId, WorkerId};
 
 /// A search runs at least this long before it is split, so that most boards never are.
 const SPLIT_AFTER: Duration = Duration::from_millis(250);
@@ -15,18 +17,26 @@ const RESPLIT_AFTER: Duration = Duration::from_millis(40);
 const RECALL_AFTER: Duration = Duration::from_millis(20);
 /// How long a requested pause is counted on to bring work.
 const PAUSE_PATIENCE: Duration = Duration::from_millis(300);
+/// A worker whose threads are all taken, and that has finished nothing for this long, is stalled.
+const STALLED_AFTER: Duration = Duration::from_millis(300);
 
 /// The most search that a fault can cost a thread.
 const CHECKPOINT: Duration = Duration::from_secs(30);
 /// A long search's first checkpoint comes early, because its progress shows only from then on.
 const FIRST_CHECKPOINT: Duration = Duration::from_secs(5);
-/// Progress clears strikes, so an innocent search is not failed by a run of unrelated crashes.
+/// For this long after a worker has died, more may follow, and every checkpoint comes that early.
+const UNREST: Duration = Duration::from_secs(300);
+/// A checkpoint clears work that was lost before, so a healthy search is soon above suspicion.
 const SUSPECT_CHECKPOINT: Duration = Duration::from_secs(1);
 
 impl Scheduler {
     /// Acts on the time. Call [`Scheduler::assign`] before and after.
     pub(crate) fn tick(&mut self) {
-        self.dismiss_silent_workers();
+        let passed = self.now - std::mem::replace(&mut self.last_tick, self.now);
+        self.observe_control_group(passed);
+        self.expire_workers();
+        self.clear_survivors();
+        self.try_suspects();
         let release = self.reserved_until.take_if(|until| *until <= self.now).is_some();
         for (&id, batch) in &mut self.batches {
             if release {
@@ -39,25 +49,39 @@ impl Scheduler {
         self.checkpoint();
         self.find_work_for_idle_threads();
         self.make_room_for_other_batches();
+        self.relieve_stuck_workers();
     }
 
-    fn dismiss_silent_workers(&mut self) {
-        let silent = self
-            .workers
-            .iter()
-            .filter(|(_, w)| self.now >= w.heard.saturating_add(self.lease_timeout));
-        for id in silent.map(|(&id, _)| id).collect::<Vec<WorkerId>>() {
-            self.leave(id, Cause::Silent);
-        }
+    /// Asks for a checkpoint of each search of a batch that has run for `age` without one. Returns
+    /// the leases that will end with it.
+    pub(crate) fn checkpoint_batch(&mut self, id: BatchId, age: Duration) -> Vec<LeaseId> {
+        let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
+        let leases = leases.map(|lease| &self.leases[lease]);
+        let searching = leases.filter(|lease| self.workers[&lease.worker].about.building.is_none());
+        let due = ids(searching.filter(|lease| self.age(lease) >= age && self.can_pause(lease)));
+        due.iter().for_each(|&lease| self.pause(lease));
+        due
+    }
+
+    pub(super) fn is_stalled(&self, worker: &Worker) -> bool {
+        worker.load >= worker.threads() && self.now >= worker.moved + STALLED_AFTER
+    }
+
+    /// The boards that a worker holds whose searches cannot be paused.
+    pub(super) fn unpausable_load(&self, worker: &Worker) -> u64 {
+        let leases = worker.leases.iter().map(|id| &self.leases[id]);
+        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].options.can_split());
+        unpausable.map(|lease| lease.left).sum()
     }
 
     fn checkpoint(&mut self) {
+        let is_calm = self.last_death.is_none_or(|when| self.now > when + UNREST);
         let due = self.leases.values().filter(|lease| {
             let interval = match lease.key.part {
                 _ if self.draining == Some(lease.worker) => SPLIT_AFTER,
-                _ if lease.category.strikes > 0 => SUSPECT_CHECKPOINT,
-                Some(_) => CHECKPOINT,
-                None => FIRST_CHECKPOINT,
+                _ if lease.category.standing != Standing::Clear => SUSPECT_CHECKPOINT,
+                Some(_) if is_calm => CHECKPOINT,
+                _ => FIRST_CHECKPOINT,
             };
             self.age(lease) >= interval && self.can_pause(lease)
         });
@@ -66,12 +90,18 @@ impl Scheduler {
 
     /// Takes back work that waits on busy workers, and if that is not enough, splits searches.
     fn find_work_for_idle_threads(&mut self) {
-        let idle_cells = self.idle.iter().map(|id| self.workers[id].about.max_table_cells).max();
-        let Some(has) = idle_cells else { return };
+        if self.idle.is_empty() {
+            return;
+        }
+        let mut suited: BTreeMap<(BatchId, u8), bool> = BTreeMap::new();
         let mut useful: Vec<&Lease> = self.leases.values().collect();
         useful.retain(|lease| {
-            let batch = &self.batches[&lease.key.batch];
-            !batch.held && batch.suits(lease.category.cells, has, self.best_cells)
+            let (batch, cells) = (lease.key.batch, lease.category.cells);
+            let any_suits =
+                || self.idle.iter().any(|id| self.suits(&self.workers[id], batch, cells));
+            !self.batches[&batch].held
+                && self.workers[&lease.worker].is_connected()
+                && *suited.entry((batch, cells)).or_insert_with(any_suits)
         });
         useful.sort_by_key(|lease| lease.since);
 
@@ -85,8 +115,7 @@ impl Scheduler {
             let waiting = worker.load.saturating_sub(worker.threads()).min(lease.left);
             if wanted > 0 && waiting > 0 && !lease.recalled && self.age(lease) >= RECALL_AFTER {
                 wanted = wanted.saturating_sub(waiting);
-                self.orders.push(Order::Recall(lease.worker, id, None));
-                self.lease(id).recalled = true;
+                self.recall(id);
             }
         }
         for id in oldest_first {
@@ -119,6 +148,34 @@ impl Scheduler {
         ids(blockers).into_iter().for_each(|id| self.pause(id));
     }
 
+    /// Takes waiting work back from workers on which no thread may come free for long, and gives
+    /// them no more. With one batch, it is enough that idle threads ask for that work.
+    fn relieve_stuck_workers(&mut self) {
+        let changed = self.workers.iter().filter(|(_, worker)| {
+            let cannot_yield = || {
+                worker.about.building.is_some() || self.unpausable_load(worker) >= worker.threads()
+            };
+            worker.stuck != (self.batches.len() > 1 && self.is_stalled(worker) && cannot_yield())
+        });
+        for id in changed.map(|(&id, _)| id).collect::<Vec<WorkerId>>() {
+            let worker = self.worker(id);
+            worker.stuck = !worker.stuck;
+            if worker.stuck && worker.load > worker.threads() {
+                worker.leases.clone().into_iter().for_each(|lease| self.recall(lease));
+            }
+            self.refresh(id);
+        }
+    }
+
+    /// Asks for a lease's unstarted boards.
+    fn recall(&mut self, id: LeaseId) {
+        let lease = self.lease(id);
+        if !std::mem::replace(&mut lease.recalled, true) {
+            let order = Order::Recall(lease.worker, id, None);
+            self.orders.push(order);
+        }
+    }
+
     fn age(&self, lease: &Lease) -> Duration {
         self.now - lease.since
     }
@@ -126,6 +183,7 @@ impl Scheduler {
     fn can_pause(&self, lease: &Lease) -> bool {
         lease.pausing_since.is_none()
             && self.age(lease) >= least_run(lease)
+            && self.workers[&lease.worker].is_connected()
             && self.batches[&lease.key.batch].options.can_split()
     }
 

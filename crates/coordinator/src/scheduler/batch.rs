@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use taquin_board::{Options, Size, TableNeed};
 
 use super::SavedSearch;
-use super::queue::Queue;
+use super::queue::{Queue, Task};
 use super::split::Search;
+use super::suspect::Suspect;
 use crate::ids::LeaseId;
 
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
@@ -18,6 +19,7 @@ pub(super) struct Batch {
     /// Work that was out before a restart.
     pub(super) reserve: Queue,
     pub(super) searches: BTreeMap<u64, Search>,
+    pub(super) suspects: BTreeMap<Task, Suspect>,
     pub(super) leases: BTreeSet<LeaseId>,
     /// Boards with no result.
     pub(super) left: u64,
@@ -48,6 +50,7 @@ impl Batch {
             queue: Queue::default(),
             reserve: Queue::default(),
             searches: BTreeMap::new(),
+            suspects: BTreeMap::new(),
             leases: BTreeSet::new(),
             left: 0,
             weight: 1,
@@ -64,11 +67,9 @@ impl Batch {
         !self.held && !self.queue.is_empty()
     }
 
-    /// Whether a worker with tables for `has` cells may take work that wants them for `cells`,
-    /// when the best worker has them for `best`.
-    pub(super) fn suits(&self, cells: u8, has: u32, best: u32) -> bool {
-        let can_do_without = self.options.table_need(Size::FIFTEEN) != TableNeed::Required;
-        u32::from(cells) <= has || (can_do_without && u32::from(cells) > best)
+    /// Whether its searches cannot run without their pattern tables.
+    pub(super) fn needs_tables(&self) -> bool {
+        self.options.table_need(Size::FIFTEEN) == TableNeed::Required
     }
 
     /// Keeps a batch that had nothing to run from saving up its turn.

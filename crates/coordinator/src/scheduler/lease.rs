@@ -3,10 +3,8 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use taquin_board::{Answer, Status};
-
-use super::queue::{Category, Indices, count, just};
-use super::{Cause, Order, STRIKES, Scheduler};
+use super::queue::{Category, Indices, Standing, Task, count, just};
+use super::{Order, Scheduler};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
 /// What a part is taken to cost, in seconds, until its run is reported.
@@ -31,7 +29,11 @@ pub(super) struct Lease {
     pub(super) left: u64,
     /// The seconds charged to the batch for each of them.
     pub(super) cost: f64,
+    /// When it was granted, and how long it had run by then if it was adopted.
     pub(super) since: Duration,
+    pub(super) head_start: Duration,
+    /// It is for a suspect that must have its worker to itself.
+    pub(super) alone: bool,
     /// For a part: its search's time when the lease began, and the nodes of the run so far.
     pub(super) search_elapsed: Duration,
     pub(super) nodes: u64,
@@ -39,6 +41,20 @@ pub(super) struct Lease {
     pub(super) pausing_since: Option<Duration>,
     /// The worker may hold more of an adopted lease than was granted back to it.
     pub(super) adopted: bool,
+}
+
+impl Key {
+    /// The first board, or the part.
+    pub(super) fn task(&self) -> Task {
+        (self.range.start, self.part)
+    }
+}
+
+impl Lease {
+    /// The most search that each of its threads would lose, if it ended at `time`.
+    pub(super) fn invested(&self, time: Duration) -> Duration {
+        time.saturating_sub(self.since).saturating_add(self.head_start)
+    }
 }
 
 impl Scheduler {
@@ -50,12 +66,13 @@ impl Scheduler {
         indices: &Indices,
         seconds: f64,
     ) -> Indices {
-        let Some((key, _, accepted)) = self.account(worker, id, indices, seconds) else {
+        let Some((key, category, accepted)) = self.account(worker, id, indices, seconds) else {
             return Indices::new();
         };
         debug_assert!(key.part.is_none());
         let boards = count(&accepted);
         self.worker(worker).about.results += boards;
+        self.note_progress(worker, &key, category);
         self.batch(key.batch).left -= boards;
         self.batch(key.batch).cost.observe(boards, seconds);
         accepted
@@ -65,6 +82,31 @@ impl Scheduler {
     pub(crate) fn returned(&mut self, worker: WorkerId, id: LeaseId, indices: &Indices) {
         if let Some((key, category, accepted)) = self.account(worker, id, indices, 0.0) {
             self.requeue(&key, category, accepted);
+        }
+    }
+
+    /// A worker hands back boards that it cannot search, for this `cause`.
+    pub(crate) fn unable(
+        &mut self,
+        worker: WorkerId,
+        id: LeaseId,
+        boards: &Indices,
+        cause: String,
+    ) {
+        if let Some((key, category, accepted)) = self.account(worker, id, boards, 0.0) {
+            self.worker(worker).unable.insert((key.batch, category.cells), cause);
+            self.requeue(&key, category, accepted);
+        }
+    }
+
+    /// A worker has an answer or a checkpoint for some of a lease.
+    pub(super) fn note_progress(&mut self, worker: WorkerId, key: &Key, category: Category) {
+        if category.standing == Standing::Suspect {
+            self.batch(key.batch).suspects.remove(&key.task());
+        }
+        self.worker(worker).moved = self.now;
+        if std::mem::take(&mut self.worker(worker).stuck) {
+            self.refresh(worker);
         }
     }
 
@@ -83,6 +125,8 @@ impl Scheduler {
         batch.served += cost * left as f64;
         batch.assigned = batch.assigned.max(key.range.end);
         batch.leases.insert(id);
+        let suspect = batch.suspects.get(&key.task());
+        let alone = category.standing == Standing::Suspect && suspect.is_some_and(|s| s.alone);
         let lease = Lease {
             key,
             worker,
@@ -91,6 +135,8 @@ impl Scheduler {
             left,
             cost,
             since,
+            head_start: Duration::ZERO,
+            alone,
             search_elapsed,
             nodes: 0,
             recalled: false,
@@ -122,7 +168,7 @@ impl Scheduler {
         let (key, category, charged) =
             (lease.key.clone(), lease.category, lease.cost * boards as f64);
         match (lease.left, lease.adopted) {
-            (0, true) => self.revoke(id),
+            (0, true) => drop(self.revoke(id)),
             (0, false) => {
                 self.close_lease(id);
                 self.orders.push(Order::Forget(worker, id));
@@ -134,37 +180,26 @@ impl Scheduler {
     }
 
     /// Ends a lease whose work is no longer wanted.
-    pub(super) fn revoke(&mut self, id: LeaseId) {
+    pub(super) fn revoke(&mut self, id: LeaseId) -> Lease {
         let lease = self.close_lease(id);
         self.orders.push(Order::Revoke(lease.worker, id));
+        lease
     }
 
     pub(super) fn close_lease(&mut self, id: LeaseId) -> Lease {
         let lease = self.leases.remove(&id).expect("the lease is open");
+        let end = self.worker(lease.worker).absent_since.unwrap_or(self.now);
         let batch = self.batch(lease.key.batch);
+        if lease.category.standing == Standing::Suspect
+            && let Some(suspect) = batch.suspects.get_mut(&lease.key.task())
+        {
+            suspect.was_held(end.saturating_sub(lease.since));
+        }
         batch.leases.remove(&id);
         batch.served -= lease.cost * lease.left as f64;
         self.worker(lease.worker).leases.retain(|&held| held != id);
         self.refresh(lease.worker);
         lease
-    }
-
-    /// Queues work again with one more strike, or fails it if that is its last.
-    pub(super) fn strike(
-        &mut self,
-        key: &Key,
-        category: Category,
-        indices: Indices,
-        cause: &Cause,
-    ) {
-        let category = Category { strikes: category.strikes + 1, ..category };
-        if category.strikes < STRIKES {
-            return self.requeue(key, category, indices);
-        }
-        for index in indices.into_iter().flatten() {
-            let error = format!("three workers were lost on this board; the last time, {cause}");
-            self.conclude(key.batch, index, Answer::stopped(Status::Failed, error));
-        }
     }
 
     pub(super) fn requeue(&mut self, key: &Key, category: Category, indices: Indices) {

@@ -10,11 +10,15 @@
 mod assign;
 mod balance;
 mod batch;
+mod cause;
 mod lease;
+mod membership;
 mod queue;
 #[cfg(test)]
 mod simulation;
 mod split;
+mod suspect;
+mod trials;
 mod view;
 mod worker;
 
@@ -28,20 +32,19 @@ use taquin_proto::v1;
 use self::batch::Batch;
 use self::lease::Lease;
 use self::queue::Category;
+use self::suspect::Control;
 use self::worker::Worker;
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
+pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
+pub(crate) use self::membership::{Arrival, Held};
 pub(crate) use self::queue::{Indices, count};
 pub(crate) use self::split::{End, Progress, Run};
 pub(crate) use self::view::{Backlog, Wait};
-pub(crate) use self::worker::{Cause, Held};
 
 /// How often [`Scheduler::tick`] should be called.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-
-/// Work that crashed this many workers has failed.
-const STRIKES: u8 = 3;
 
 /// Past this many ranges in a queue, new boards join the batch's highest category.
 const MAX_FRAGMENTS: usize = 4096;
@@ -49,6 +52,7 @@ const MAX_FRAGMENTS: usize = 4096;
 pub(crate) struct Scheduler {
     lease_timeout: Duration,
     now: Duration,
+    last_tick: Duration,
     next_id: u64,
     batches: BTreeMap<BatchId, Batch>,
     workers: BTreeMap<WorkerId, Worker>,
@@ -58,6 +62,11 @@ pub(crate) struct Scheduler {
     idle_threads: u64,
     /// Workers with room for work to wait on them.
     hungry: BTreeSet<WorkerId>,
+    /// Workers whose connections have broken.
+    absent: BTreeSet<WorkerId>,
+    control: Control,
+    /// When a worker last died.
+    last_death: Option<Duration>,
     /// The worker being emptied so that a suspect can run alone on it.
     draining: Option<WorkerId>,
     /// Over the workers that are staying: their threads, and the most cells any has tables for.
@@ -65,7 +74,9 @@ pub(crate) struct Scheduler {
     best_cells: u32,
     /// The search time that the batch served last had received. See [`Batch::served`].
     fair_clock: f64,
-    /// When work that was out before a restart stops waiting for its worker.
+    /// When work that was out before a restart stops waiting for its worker. That time is set when
+    /// the first worker joins.
+    awaits_first_worker: bool,
     reserved_until: Option<Duration>,
     orders: Vec<Order>,
     unsaved: BTreeSet<Unsaved>,
@@ -79,8 +90,10 @@ pub(crate) enum Order {
     Revoke(WorkerId, LeaseId),
     /// A lease is over, and the worker knows it.
     Forget(WorkerId, LeaseId),
-    /// Close the connection. The worker's leases, listed here, have been taken from it.
-    Dismiss(WorkerId, Cause, Vec<Key>),
+    /// Close the connection.
+    HangUp(WorkerId, Cause),
+    /// Log that the worker of this name is gone, and has lost these leases.
+    Departed(String, Cause, Vec<Key>),
     /// Record a result that the scheduler worked out itself.
     Record(BatchId, u64, Answer),
 }
@@ -132,6 +145,7 @@ impl Scheduler {
         Scheduler {
             lease_timeout,
             now: Duration::ZERO,
+            last_tick: Duration::ZERO,
             next_id: seed >> 2,
             batches: BTreeMap::new(),
             workers: BTreeMap::new(),
@@ -139,10 +153,14 @@ impl Scheduler {
             idle: BTreeSet::new(),
             idle_threads: 0,
             hungry: BTreeSet::new(),
+            absent: BTreeSet::new(),
+            control: Control::default(),
+            last_death: None,
             draining: None,
             threads: 0,
             best_cells: 0,
             fair_clock: 0.0,
+            awaits_first_worker: false,
             reserved_until: None,
             orders: Vec::new(),
             unsaved: BTreeSet::new(),
@@ -155,6 +173,7 @@ impl Scheduler {
         let gap = now.saturating_sub(self.now);
         if gap > self.lease_timeout / 4 {
             self.workers.values_mut().for_each(|worker| worker.heard += gap);
+            self.reserved_until = self.reserved_until.map(|until| until.saturating_add(gap));
         }
         self.now += gap;
     }
@@ -171,7 +190,7 @@ impl Scheduler {
         batch.cells = batch.cells.max(span.cells);
         batch.left += span.range.end - span.range.start;
         let cells = if batch.queue.fragments() < MAX_FRAGMENTS { span.cells } else { batch.cells };
-        batch.queue.push_boards(Category { strikes: 0, cells }, span.range);
+        batch.queue.push_boards(Category { cells, ..Category::default() }, span.range);
     }
 
     /// After a restart, once the boards with no result have been added: sets aside for a while
@@ -185,7 +204,7 @@ impl Scheduler {
                 batch.reserve.push_boards(category, range);
             }
         }
-        self.reserved_until = Some(self.now + self.lease_timeout / 2);
+        self.awaits_first_worker = true;
     }
 
     /// Stops or resumes leasing a batch's work.
@@ -198,8 +217,9 @@ impl Scheduler {
     /// Forgets a batch that is finished, cancelled or deleted.
     pub(crate) fn remove_batch(&mut self, id: BatchId) {
         let leases = self.batches.get(&id).map(|batch| batch.leases.clone()).unwrap_or_default();
-        leases.into_iter().for_each(|lease| self.revoke(lease));
+        leases.into_iter().for_each(|lease| drop(self.revoke(lease)));
         self.batches.remove(&id);
+        self.workers.values_mut().for_each(|worker| worker.unable.retain(|key, _| key.0 != id));
     }
 
     pub(crate) fn take_orders(&mut self) -> Vec<Order> {

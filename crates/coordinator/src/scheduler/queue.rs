@@ -13,11 +13,25 @@ pub(crate) type Indices = RangeSet<u64>;
 /// What decides where work may go. A lease holds work of one category.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Category {
-    /// How many workers crashed while they held it.
-    pub(super) strikes: u8,
+    pub(super) standing: Standing,
     /// The cells of the largest board that wants pattern tables, or 0.
     pub(super) cells: u8,
 }
+
+/// What has become of the workers that held some work, since it last made progress.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Standing {
+    #[default]
+    Clear,
+    /// One died.
+    LostOnce,
+    /// More died, or one misreported it. It has a [`Suspect`](super::suspect::Suspect) record, and
+    /// a lease to itself.
+    Suspect,
+}
+
+/// Names one board, or one part of its search.
+pub(super) type Task = (u64, Option<PartId>);
 
 /// Boards as ranges, so that its size does not grow with the batch, and parts of split searches.
 #[derive(Default)]
@@ -25,13 +39,6 @@ pub(super) struct Queue {
     boards: BTreeMap<Category, Indices>,
     board_count: u64,
     parts: BTreeMap<Category, BTreeSet<(u64, PartId)>>,
-}
-
-/// The head of a [`Queue`].
-#[derive(Clone, Copy)]
-pub(super) enum Next {
-    Boards(Category),
-    Part(Category, u64, PartId),
 }
 
 pub(crate) fn count(indices: &Indices) -> u64 {
@@ -62,16 +69,29 @@ impl Queue {
 
     /// The first work of a category that `admit` accepts. Parts come before boards, which bounds the
     /// searches in progress, and then the lowest index, which keeps results nearly in order.
-    pub(super) fn next(&self, admit: impl Fn(Category) -> bool) -> Option<Next> {
+    pub(super) fn next(&self, admit: impl Fn(Category) -> bool) -> Option<(Category, Task)> {
         let parts = self.parts.iter().filter(|(category, _)| admit(**category));
         let part = parts.filter_map(|(&category, parts)| Some((*parts.first()?, category))).min();
         if let Some(((index, id), category)) = part {
-            return Some(Next::Part(category, index, id));
+            return Some((category, (index, Some(id))));
         }
         let boards = self.boards.iter().filter(|(category, _)| admit(**category));
         let first =
             boards.filter_map(|(&category, set)| Some((set.first()?.start, category))).min();
-        first.map(|(_, category)| Next::Boards(category))
+        first.map(|(index, category)| (category, (index, None)))
+    }
+
+    /// The tasks of the suspects.
+    pub(super) fn suspects(&self) -> impl Iterator<Item = (Category, Task)> {
+        let boards = self.boards.iter().filter(|(key, _)| key.standing == Standing::Suspect);
+        let boards = boards.flat_map(|(&category, set)| {
+            set.iter().cloned().flatten().map(move |index| (category, (index, None)))
+        });
+        let parts = self.parts.iter().filter(|(key, _)| key.standing == Standing::Suspect);
+        let parts = parts.flat_map(|(&category, parts)| {
+            parts.iter().map(move |&(index, id)| (category, (index, Some(id))))
+        });
+        parts.chain(boards)
     }
 
     pub(super) fn push_boards(&mut self, category: Category, range: Range<u64>) {
@@ -79,10 +99,10 @@ impl Queue {
         self.boards.entry(category).or_default().insert(range);
     }
 
-    /// Takes up to `most` consecutive boards of a category that [`Queue::next`] named.
-    pub(super) fn pop_boards(&mut self, category: Category, most: u64) -> Range<u64> {
-        let first = self.boards[&category].first().expect("empty categories are removed");
-        let range = first.start..first.end.min(first.start + most);
+    /// Takes up to `most` consecutive boards of one category, from a queued board on.
+    pub(super) fn pop_boards(&mut self, category: Category, first: u64, most: u64) -> Range<u64> {
+        let run = self.boards[&category].get(&first).expect("the board is queued");
+        let range = first..run.end.min(first + most);
         self.take_boards(&range);
         range
     }

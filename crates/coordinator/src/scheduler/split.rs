@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use taquin_board::{Answer, Limit, Moves, Part};
-use taquin_proto::v1;
+use taquin_proto::{packed, v1};
 
-use super::queue::{Category, just};
-use super::{Order, STRIKES, Scheduler, Unsaved};
+use super::queue::{Category, Standing, just};
+use super::{Order, Scheduler, Unsaved};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
 pub(super) struct Search {
@@ -50,6 +50,33 @@ pub(crate) enum End {
     Found(Moves),
 }
 
+impl Progress {
+    /// The form in which it is stored, and travels in a checkpoint.
+    pub(crate) fn pack(&self) -> Vec<u8> {
+        let Progress { bound, nodes, elapsed, work, memory, nodes_before: [this, last] } = *self;
+        let [elapsed, work] =
+            [elapsed.as_nanos(), work.as_micros()].map(|time| time.try_into().unwrap_or(u64::MAX));
+        let mut bytes = Vec::new();
+        for number in [bound.into(), nodes, elapsed, work, memory, this, last] {
+            packed::put::<u64>(&mut bytes, &number);
+        }
+        bytes
+    }
+
+    pub(crate) fn unpack(bytes: &[u8]) -> Option<Progress> {
+        let numbers = packed::read::<u64>(bytes).take(8).collect::<Result<Vec<u64>, _>>().ok()?;
+        let [bound, nodes, elapsed, work, memory, this, last] = numbers[..] else { return None };
+        Some(Progress {
+            bound: bound.try_into().ok()?,
+            nodes,
+            elapsed: Duration::from_nanos(elapsed),
+            work: Duration::from_micros(work),
+            memory,
+            nodes_before: [this, last],
+        })
+    }
+}
+
 impl Scheduler {
     /// A worker paused a board of a chunk, or finished its run of a part.
     pub(crate) fn ran(&mut self, worker: WorkerId, id: LeaseId, run: Run) {
@@ -59,6 +86,7 @@ impl Scheduler {
         let Some((key, category, _)) = self.account(worker, id, &just(index), seconds) else {
             return;
         };
+        self.note_progress(worker, &key, category);
         let batch = self.batch(key.batch);
         if let (None, End::Paused(rest)) = (key.part, &end) {
             let progress = Progress { bound: rest.bound, ..Progress::default() };
@@ -76,7 +104,7 @@ impl Scheduler {
         progress.work = progress.work.saturating_add(elapsed);
         progress.memory = progress.memory.max(memory);
         let bound = progress.bound;
-        let category = Category { strikes: 0, ..category };
+        let category = Category { standing: Standing::Clear, ..category };
         match end {
             End::Found(moves) => {
                 // A shorter solution than the bound disproves some worker's earlier claim. It is
@@ -92,6 +120,19 @@ impl Scheduler {
         self.enforce_limits(key.batch, index);
     }
 
+    /// Has the search of a queued board go on from a checkpoint, of which `rest` is unsearched.
+    pub(crate) fn resume(&mut self, id: BatchId, index: u64, progress: Progress, rest: v1::Part) {
+        let Some(batch) = self.batches.get_mut(&id) else { return };
+        let Some((category, _)) = batch.queue.take_boards(&(index..index + 1)).pop() else {
+            return;
+        };
+        batch.searches.insert(index, Search { progress, parts: BTreeMap::new() });
+        batch.suspects.remove(&(index, None));
+        self.unsaved.insert(Unsaved::Search(id, index));
+        self.queue_part(id, Category { standing: Standing::Clear, ..category }, index, rest);
+        self.enforce_limits(id, index);
+    }
+
     /// Takes a queued part for a lease, first dividing it among the threads that have nothing.
     pub(super) fn take_share(
         &mut self,
@@ -105,7 +146,7 @@ impl Scheduler {
         batch.queue.take_part(index, part);
         let shares = idle_threads.saturating_sub(batch.queue.len()) as usize;
         if shares > 1
-            && category.strikes < STRIKES - 1
+            && category.standing != Standing::Suspect
             && let Ok(whole) = Part::try_from(batch.searches[&index].parts[&part].clone())
             && whole.prefixes.len() > 1
         {
@@ -149,10 +190,11 @@ impl Scheduler {
             let batch = self.batch(id);
             batch.queue.take_part(index, part);
             batch.reserve.take_part(index, part);
+            batch.suspects.remove(&(index, Some(part)));
             self.unsaved.insert(Unsaved::Part(id, index, part));
         }
         let leases: Vec<LeaseId> = self.part_leases(id, index).collect();
-        leases.into_iter().for_each(|lease| self.revoke(lease));
+        leases.into_iter().for_each(|lease| drop(self.revoke(lease)));
     }
 
     pub(super) fn part_leases(&self, id: BatchId, index: u64) -> impl Iterator<Item = LeaseId> {

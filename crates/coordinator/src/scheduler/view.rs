@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 
 use taquin_proto::v1;
 
-use super::Scheduler;
 use super::batch::Batch;
+use super::queue::Standing;
 use super::split::Progress;
+use super::{SavedSearch, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 
 /// The backlog asks for enough threads to finish in about this many seconds.
@@ -22,6 +23,12 @@ pub(crate) enum Wait {
     NoWorkers,
     /// No worker can hold the tables for this many cells.
     NoTables(u8),
+    /// Every worker has handed some of it back, one of them for this cause.
+    Unable(String),
+    /// Workers died while they held what is left of it, so that waits to be tried again.
+    Suspected,
+    /// Those who hold it have lost their connections, and may still come back.
+    Absent,
     Building(v1::TableBuild),
     /// Its workers from before a restart may still come back.
     Reserved,
@@ -39,8 +46,8 @@ pub(crate) struct Backlog {
 }
 
 impl Scheduler {
-    pub(crate) fn workers(&self) -> impl ExactSizeIterator<Item = v1::Worker> {
-        self.workers.values().map(|worker| v1::Worker {
+    pub(crate) fn workers(&self) -> impl Iterator<Item = v1::Worker> {
+        self.workers.values().filter(|worker| worker.is_connected()).map(|worker| v1::Worker {
             busy_threads: worker.load.min(worker.threads()) as u32,
             ..worker.about.clone()
         })
@@ -56,29 +63,38 @@ impl Scheduler {
         self.leases.get(&id).is_some_and(|lease| lease.worker == worker)
     }
 
-    /// The workers that hold some of a batch.
+    pub(crate) fn is_leased(&self, id: LeaseId) -> bool {
+        self.leases.contains_key(&id)
+    }
+
+    /// The connected workers that hold some of a batch.
     pub(crate) fn workers_on(&self, id: BatchId) -> BTreeSet<WorkerId> {
         let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
-        leases.map(|lease| self.leases[lease].worker).collect()
+        let workers = leases.map(|lease| self.leases[lease].worker);
+        workers.filter(|id| self.workers[id].is_connected()).collect()
     }
 
     pub(crate) fn wait(&self, id: BatchId) -> Option<Wait> {
         let batch = self.batches.get(&id).filter(|batch| batch.left > 0)?;
-        let best = self.best_cells;
-        let unsuited =
-            batch.queue.categories().find(|category| !batch.suits(category.cells, best, best));
-        let builds = self.workers_on(id).into_iter().map(|id| self.workers[&id].about.building);
+        let staying = || self.workers.values().filter(|worker| worker.is_staying());
+        let mut cells = batch.queue.categories().map(|category| category.cells);
+        let unsuited = cells.find(|&cells| !staying().any(|worker| self.suits(worker, id, cells)));
+        let holders = self.workers_on(id);
         if batch.held {
             Some(Wait::Held)
         } else if self.threads == 0 {
             Some(Wait::NoWorkers)
-        } else if let Some(category) = unsuited {
-            Some(Wait::NoTables(category.cells))
-        } else if !batch.leases.is_empty() {
+        } else if let Some(cells) = unsuited {
+            let cause = staying().find_map(|worker| worker.unable.get(&(id, cells)));
+            Some(cause.cloned().map_or(Wait::NoTables(cells), Wait::Unable))
+        } else if !holders.is_empty() {
+            let builds = holders.iter().map(|id| self.workers[id].about.building);
             let builds: Vec<v1::TableBuild> = builds.collect::<Option<_>>()?;
             builds.into_iter().max_by(|a, b| a.done.total_cmp(&b.done)).map(Wait::Building)
         } else if batch.queue.is_empty() {
-            Some(Wait::Reserved)
+            Some(if batch.leases.is_empty() { Wait::Reserved } else { Wait::Absent })
+        } else if batch.queue.categories().all(|of| of.standing == Standing::Suspect) {
+            Some(Wait::Suspected)
         } else {
             Some(Wait::OtherBatches)
         }
@@ -110,6 +126,12 @@ impl Scheduler {
     pub(crate) fn split_boards(&self, id: BatchId) -> Vec<(u64, Progress)> {
         let searches = self.batches.get(&id).into_iter().flat_map(|batch| &batch.searches);
         searches.map(|(&index, search)| (index, search.progress)).collect()
+    }
+
+    /// The first split search of a batch at or after the board `from`, with its parts.
+    pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Option<SavedSearch> {
+        let (&index, search) = self.batches.get(&id)?.searches.range(from..).next()?;
+        Some(SavedSearch { index, progress: search.progress, parts: search.parts.clone() })
     }
 
     pub(crate) fn backlog(&self) -> Backlog {

@@ -46,13 +46,13 @@ impl Store {
         intake: &Intake,
     ) -> Result<Vec<Span>> {
         let mut spans = Vec::new();
-        for row in &intake.rows {
+        intake.try_for_each_row(|row| {
             let first = summary.boards;
-            let values = params![id.0, first, row.count, row.cells, row.entries];
-            self.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?)", values)?;
             spans.push(span(first, row.count, row.cells, row.entries.len() as u64));
             summary.boards += row.count;
-        }
+            let values = params![id.0, first, row.count, row.cells, row.entries];
+            self.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?)", values).map(drop)
+        })?;
         Ok(spans)
     }
 

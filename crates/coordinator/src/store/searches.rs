@@ -1,9 +1,7 @@
 //! Split searches and their parts.
 
-use std::time::Duration;
-
 use rusqlite::params;
-use taquin_proto::{packed, v1};
+use taquin_proto::v1;
 
 use super::{Result, Store, StoreError, blob};
 use crate::ids::{BatchId, PartId};
@@ -17,7 +15,7 @@ impl Store {
             }
             Change::Search(id, index, Some(progress)) => self.execute(
                 "INSERT OR REPLACE INTO searches VALUES (?, ?, ?)",
-                params![id.0, index, encode(progress)],
+                params![id.0, index, progress.pack()],
             ),
             Change::Search(id, index, None) => {
                 self.execute("DELETE FROM searches WHERE batch = ? AND board = ?", [id.0, *index])
@@ -36,42 +34,18 @@ impl Store {
 
     pub(super) fn searches(&self, id: BatchId) -> Result<Vec<SavedSearch>> {
         self.query("SELECT board, progress FROM searches WHERE batch = ?", [id.0], |row| {
-            let (index, progress) = (row.get(0)?, decode(blob(row, 1)?)?);
+            let damaged = |what| StoreError::Damaged(format!("a search of batch {id} has {what}"));
+            let progress = Progress::unpack(blob(row, 1)?).ok_or_else(|| damaged("bad figures"))?;
+            let index = row.get(0)?;
             let sql = "SELECT id, prefixes FROM parts WHERE batch = ? AND board = ?";
             let parts = self.query(sql, [id.0, index], |row| {
                 let prefixes = blob(row, 1)?.to_vec().into();
                 Ok((PartId(row.get(0)?), v1::Part { bound: progress.bound, prefixes }))
             })?;
             if parts.is_empty() {
-                return Err(StoreError::Damaged(format!("a search of batch {id} has no parts")));
+                return Err(damaged("no parts"));
             }
             Ok(SavedSearch { index, progress, parts: parts.into_iter().collect() })
         })
     }
-}
-
-fn encode(progress: &Progress) -> Vec<u8> {
-    let Progress { bound, nodes, elapsed, work, memory, nodes_before: [this, last] } = *progress;
-    let [elapsed, work] =
-        [elapsed.as_nanos(), work.as_micros()].map(|time| time.try_into().unwrap_or(u64::MAX));
-    let mut bytes = Vec::new();
-    for number in [bound.into(), nodes, elapsed, work, memory, this, last] {
-        packed::put::<u64>(&mut bytes, &number);
-    }
-    bytes
-}
-
-fn decode(bytes: &[u8]) -> Result<Progress> {
-    let numbers = packed::read::<u64>(bytes).collect::<Result<Vec<u64>, _>>()?;
-    let [bound, nodes, elapsed, work, memory, this, last] = numbers[..] else {
-        return Err(StoreError::Damaged("a search's progress is cut short".to_owned()));
-    };
-    Ok(Progress {
-        bound: bound as u32,
-        nodes,
-        elapsed: Duration::from_nanos(elapsed),
-        work: Duration::from_micros(work),
-        memory,
-        nodes_before: [this, last],
-    })
 }

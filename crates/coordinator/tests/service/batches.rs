@@ -58,6 +58,22 @@ async fn hanging_up_on_solve_cancels_its_batch() {
 }
 
 #[tokio::test]
+async fn solve_names_its_batch_at_once_and_a_client_that_is_cut_off_resumes_it() {
+    let rig = Rig::new().await;
+    let request = v1::SolveRequest { random: random(9).random, ..Default::default() };
+    let start = async || {
+        let mut stream = rig.client().solve(request.clone()).await.unwrap().into_inner();
+        let first = tokio::time::timeout(PATIENCE, stream.message()).await.unwrap();
+        first.unwrap().unwrap().batch_id
+    };
+    let (resumed, dropped) = (start().await, start().await);
+    let _reader = rig.client().read_results(follow(&resumed)).await.unwrap();
+    rig.wait_for(&dropped, |batch| batch.state() == BatchState::Cancelled).await;
+    Peer::join(&rig, "a").await.work();
+    assert_solved(&rig.results(&resumed).await);
+}
+
+#[tokio::test]
 async fn a_retried_submit_makes_one_batch() {
     let rig = Rig::new().await;
     let request = |count| v1::CreateBatchRequest { request_id: "once".into(), ..random(count) };

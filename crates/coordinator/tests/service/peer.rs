@@ -121,7 +121,7 @@ pub(crate) fn posed(lease: &v1::Lease) -> (Goal, Options) {
 /// A lease with nothing reported yet.
 pub(crate) fn held(lease: &v1::Lease) -> v1::HeldLease {
     let offsets = (0..lease.key.as_ref().unwrap().count).collect();
-    v1::HeldLease { key: lease.key.clone(), offsets }
+    v1::HeldLease { key: lease.key.clone(), offsets, ..Default::default() }
 }
 
 pub(crate) fn answers(lease: &v1::Lease, all: impl IntoIterator<Item = Answer>) -> v1::Report {

@@ -1,6 +1,7 @@
 //! One search in parts.
 
 use taquin_board::{Answer, Board, Goal, Heuristic, Options, Part, Recipe, Size, Status};
+use taquin_proto::v1::checkpoint_service_client::CheckpointServiceClient;
 use taquin_proto::v1::{self, run::End, work_response::Kind as Down};
 use taquin_search::{Signal, Start};
 use tonic::Code;
@@ -176,4 +177,48 @@ async fn runs_with_different_heuristics_prove_the_true_optimum() {
         assert_eq!((answer.length(), answer.is_optimal()), (optimum, true));
     }
     assert!(pauses > 0, "no iteration was shared");
+}
+
+#[tokio::test]
+async fn a_checkpoint_carries_a_search_into_another_batch_that_it_fits() {
+    let rig = Rig::new().await;
+    let id = rig.create(one_board(&TURNED, Some(68))).await;
+    let mut worker = Peer::join(&rig, "a").await;
+    let whole = worker.lease().await;
+    worker.report(pause(&whole, 200_000)).await;
+    let part = worker.lease().await;
+    let request = v1::ReadCheckpointsRequest { batch_id: id.clone(), ..Default::default() };
+    let stream = CheckpointServiceClient::new(rig.channel()).read_checkpoints(request).await;
+    let saved = stream.unwrap().into_inner().message().await.unwrap().unwrap().checkpoint.unwrap();
+    worker.report(peer::solve(&part)).await;
+    worker.work();
+    let uninterrupted = rig.results(&id).await.remove(0).answer;
+
+    let resume = async |boards: Vec<v1::Board>, checkpoint| {
+        let empty = v1::CreateBatchRequest { boards: Vec::new(), ..one_board(&TURNED, Some(68)) };
+        let batch_id = rig.create(v1::CreateBatchRequest { upload: true, ..empty }).await;
+        let (commit_count, checkpoint) = (Some(boards.len() as u64), Some(checkpoint));
+        let request =
+            v1::UploadRequest { boards, commit_count, checkpoint, ..block(&batch_id, 0..0, false) };
+        rig.upload(vec![request]).await.map(|_| batch_id)
+    };
+    let own = || vec![saved.board.clone().unwrap()];
+    let resumed = rig.results(&resume(own(), saved.clone()).await.unwrap()).await.remove(0).answer;
+    assert_eq!((resumed.lower_bound, resumed.nodes), (Some(70), uninterrupted.nodes));
+
+    let subtrees = |text: &str| {
+        let prefixes = text.split(' ').map(|word| word.parse().unwrap()).collect();
+        let prefixes = v1::Part::from(&Part { bound: saved.bound, prefixes }).prefixes;
+        v1::Checkpoint { prefixes, ..saved.clone() }
+    };
+    for (boards, checkpoint, why) in [
+        (vec![(&board(0)).into()], saved.clone(), "not for board 0"),
+        (Vec::new(), saved.clone(), "same message"),
+        (own(), v1::Checkpoint { goal: Some((&Goal::Snail).into()), ..saved.clone() }, "goal"),
+        (own(), v1::Checkpoint { bound: saved.bound + 2, ..saved.clone() }, "damaged"),
+        (own(), subtrees("L"), "not given"),
+        (own(), subtrees("RD D R"), "overlap"),
+    ] {
+        assert_refused(resume(boards, checkpoint).await, Code::InvalidArgument, "BAD_FIELD", why);
+    }
 }

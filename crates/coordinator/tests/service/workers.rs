@@ -63,27 +63,58 @@ async fn a_report_that_cannot_be_true_is_rejected_and_the_board_solved_again() {
 }
 
 #[tokio::test]
-async fn a_board_that_crashes_three_workers_fails_and_its_neighbours_are_solved() {
-    const POISON: u64 = 150;
+async fn a_board_fails_on_its_third_false_report() {
     let rig = Rig::new().await;
-    let id = rig.create(random(300)).await;
-    for crash in 0..3 {
-        let mut worker = Peer::join(&rig, &format!("victim {crash}")).await;
-        loop {
-            let lease = worker.lease().await;
-            let key = lease.key.as_ref().unwrap();
-            if (key.first_index..key.first_index + u64::from(key.count)).contains(&POISON) {
-                break;
-            }
-            worker.report(peer::solve(&lease)).await;
-        }
-        assert_refused(worker.close().await, Code::Aborted, "DISMISSED", "broke");
+    let id = rig.create(random(1)).await;
+    let mut next = Peer::join(&rig, "liar 0").await;
+    for attempt in 0..3 {
+        let lease = next.lease().await;
+        let mut liar =
+            std::mem::replace(&mut next, Peer::join(&rig, &format!("liar {}", attempt + 1)).await);
+        liar.report(peer::answers(&lease, [Answer::solved(Moves::default(), 0)])).await;
+        assert_refused(liar.end().await, Code::Aborted, "DISMISSED", "does not end at the goal");
     }
-    Peer::join(&rig, "survivor").await.work();
-    let mut results = rig.results(&id).await;
-    let poison = results.remove(POISON as usize);
-    assert_eq!((poison.answer.status, poison.board), (Status::Failed, Some(board(POISON))));
-    assert_solved(&results);
+    let answer = rig.results(&id).await.remove(0).answer;
+    assert_eq!(answer.status, Status::Failed);
+    assert!(answer.error.unwrap().contains("does not end at the goal"));
+}
+
+#[tokio::test]
+async fn a_broken_stream_keeps_its_leases_and_a_report_is_acknowledged_once_stored() {
+    let rig = Rig::new().await;
+    let id = rig.create(random(1)).await;
+    let mut worker = Peer::join(&rig, "a").await;
+    let lease = worker.lease().await;
+    for _cut in 0..5 {
+        assert_refused(worker.close().await, Code::Aborted, "DISMISSED", "broke");
+        assert_eq!(rig.workers().await, []);
+        let back = v1::Hello { held: vec![peer::held(&lease)], ..hello("a") };
+        worker = Peer::connect(rig.channel(), back).await.unwrap();
+    }
+    // With nothing else to say, the coordinator still speaks.
+    assert_eq!(worker.next().await.unwrap(), Some(Down::Stored(v1::Stored { reports: 0 })));
+    worker.report(peer::solve(&lease)).await;
+    worker.until(|order| (order == Down::Stored(v1::Stored { reports: 1 })).then_some(())).await;
+    assert_eq!(rig.batch(&id).await.counts.unwrap().solved, 1);
+}
+
+#[tokio::test]
+async fn work_that_a_worker_cannot_do_waits_for_another_and_says_why() {
+    for (revision, cause) in [(0, "no pattern tables for 3x3 boards: no room"), (1, "no room")] {
+        let rig = Rig::new().await;
+        let id = rig.create(random(1)).await;
+        let small = Peer::connect(rig.channel(), v1::Hello { revision, ..hello("small") }).await;
+        let mut small = small.unwrap();
+        let mut report =
+            peer::answers(&small.lease().await, [Answer::stopped(Status::Failed, cause)]);
+        report.unable.extend((revision > 0).then_some(0));
+        small.report(report).await;
+        let batch =
+            rig.wait_for(&id, |batch| batch.reason.contains(cause) || batch.results > 0).await;
+        assert_eq!((batch.results, batch.workers), (0, 0));
+        Peer::join(&rig, "large").await.work();
+        assert_solved(&rig.results(&id).await);
+    }
 }
 
 #[tokio::test]
@@ -147,6 +178,8 @@ async fn a_bad_hello_is_refused_with_the_reason() {
     assert_refused(newer, Code::FailedPrecondition, "PROTOCOL_VERSION", "upgrade the coordinator");
     let threadless = connect(v1::Hello { threads: 0, ..hello("a") }).await;
     assert_refused(threadless, Code::InvalidArgument, "BAD_FIELD", "threads");
+    let swollen = v1::Hello { held: vec![Default::default(); 100_000], ..hello("a") };
+    assert_refused(connect(swollen).await, Code::InvalidArgument, "BAD_FIELD", "too many leases");
     let keyless = connect(v1::Hello { held: vec![Default::default()], ..hello("a") }).await;
     assert_refused(keyless, Code::InvalidArgument, "BAD_FIELD", "held");
 

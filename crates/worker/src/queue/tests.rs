@@ -39,24 +39,31 @@ fn a_recall_returns_only_unstarted_boards_and_pauses_only_long_searches() {
     queue.add(lease(1, 4, false));
     let slow = start(&queue);
     queue.recall(1, Some(Duration::from_secs(2)));
-    assert_eq!(queue.take_reports()[0].returned, [1, 2, 3]);
+    assert_eq!(queue.unsent_reports()[0].returned, [1, 2, 3]);
     assert!(queue.lock().start().is_none());
     assert_eq!((signal(&slow, 1), signal(&slow, 2)), (Signal::Continue, Signal::Pause));
 }
 
 #[test]
-fn a_hello_names_exactly_the_boards_not_reported() {
+fn a_report_is_sent_on_each_new_stream_until_it_is_stored() {
     let queue = Queue::default();
     queue.add(lease(1, 4, false));
-    let [running, sent, unsent] = [(); 3].map(|()| start(&queue));
-    answer(&queue, &sent, "");
-    assert_eq!(queue.take_reports().len(), 1);
-    answer(&queue, &unsent, "");
-    assert_eq!(queue.held()[0].offsets, [0, 2, 3]);
+    let [running, stored, lost] = [(); 3].map(|()| start(&queue));
+    answer(&queue, &stored, "stored");
+    assert_eq!(queue.unsent_reports().len(), 1);
+    answer(&queue, &lost, "lost");
+    let sent = queue.unsent_reports();
+    queue.forget_reports(1);
+    assert_eq!(queue.unsent_reports(), []);
+
+    assert_eq!(queue.start_stream()[0].offsets, [0, 2, 3]);
+    queue.forget_reports(9);
+    assert_eq!(queue.unsent_reports(), sent);
     answer(&queue, &running, "");
     answer(&queue, &start(&queue), "");
-    queue.take_reports();
-    assert_eq!(queue.held(), []);
+    assert_eq!(queue.unsent_reports().len(), 1);
+    queue.forget_reports(2);
+    assert_eq!(queue.start_stream(), []);
 }
 
 #[test]
@@ -68,12 +75,12 @@ fn a_revoked_lease_is_cancelled_and_never_reported() {
     queue.revoke(1);
     assert_eq!(signal(&running, 0), Signal::Cancel);
     answer(&queue, &running, "");
-    assert_eq!(queue.take_reports(), []);
+    assert_eq!(queue.unsent_reports(), []);
     assert!(!queue.is_searching());
 }
 
 #[test]
-fn searching_stops_while_too_much_is_unsent() {
+fn searching_stops_while_too_much_is_not_stored() {
     let queue = Queue::default();
     queue.add(lease(1, 8192, false));
     queue.add(lease(2, 8192, false));
@@ -82,7 +89,9 @@ fn searching_stops_while_too_much_is_unsent() {
         answer(&queue, &job, &text);
         done += 1;
     }
-    assert!(done <= UNSENT_BYTES / text.len());
-    assert!(queue.take_reports().iter().all(|report| report.answers.len() < 2 * REPORT_BYTES));
+    assert!(done <= KEPT_BYTES / text.len());
+    assert!(queue.unsent_reports().iter().all(|report| report.answers.len() < 2 * REPORT_BYTES));
+    assert!(queue.lock().start().is_none());
+    queue.forget_reports(u64::MAX);
     assert!(queue.lock().start().is_some());
 }

@@ -15,8 +15,10 @@ pub(super) struct StoredBatch {
     pub(super) puzzles: Vec<Puzzle>,
     pub(super) cells: u8,
     pub(super) results: BTreeMap<u64, Answer>,
+    /// Only workers with this much memory can search its boards, whatever their hellos say.
+    pub(super) memory: u64,
     pub(super) finished: Option<Duration>,
-    /// For each board, how many connections broke while the scheduler had it out on them.
+    /// For each board, how many workers were given up for dead while they held it.
     pub(super) crashes: HashMap<u64, u32>,
     pub(super) assigned: u64,
     pub(super) searches: BTreeMap<u64, SavedSearch>,

@@ -40,7 +40,6 @@ fn survive(seed: u64, workers: usize) {
     for at in 0..workers {
         world.add_worker(random.u32(1..=4), if at == 0 || random.bool() { 25 } else { 16 });
     }
-    // Without crashes of other causes, nothing but poison may fail.
     let crashes = random.bool();
     for round in 0..random.u32(5..40) {
         if round == 0 || random.u32(..12) == 0 {
@@ -50,7 +49,8 @@ fn survive(seed: u64, workers: usize) {
             let at = random.usize(..workers);
             match random.u32(..8) {
                 0 | 1 if crashes => world.kill(at),
-                2 => world.hang_up(at, crashes && random.bool()),
+                2 => world.hang_up(at, random.bool()),
+                5 => world.cut(at),
                 3 => world.freeze(at, millis(random.u64(..15_000))),
                 4 => world.terminate(at),
                 _ => {}
@@ -69,10 +69,7 @@ fn survive(seed: u64, workers: usize) {
         for (&index, answer) in &batch.results {
             let crashed = batch.crashes.get(&index).copied().unwrap_or(0);
             match (&batch.puzzles[index as usize], answer.status) {
-                (Puzzle::Poison, Status::Failed) => assert!(crashed >= 3),
-                (Puzzle::Plain(_) | Puzzle::Tree(_), Status::Failed) => {
-                    assert!(crashes && crashed >= 3, "board {index} was innocent");
-                }
+                (Puzzle::Poison(_), Status::Failed) => assert!(crashed >= 3),
                 (Puzzle::Plain(_), Status::Solved) => {}
                 (Puzzle::Tree(tree), Status::Solved) => {
                     assert_eq!(answer.length(), Some(2 * tree.last));
@@ -104,7 +101,7 @@ fn submit(world: &mut World, random: &mut Rng, workers: usize) {
         let tree = Tree { last, solution: random.u64(..4u64.pow(last)), leaf: millis(60) };
         puzzles.push(Puzzle::Tree(tree));
     }
-    puzzles.extend((0..random.usize(..6).saturating_sub(3)).map(|_| Puzzle::Poison));
+    puzzles.extend((0..random.usize(..6).saturating_sub(3)).map(|_| Puzzle::Poison(millis(1))));
     random.shuffle(&mut puzzles);
     world.submit(options, if random.bool() { 16 } else { 25 }, puzzles);
 }

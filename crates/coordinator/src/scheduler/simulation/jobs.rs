@@ -14,8 +14,8 @@ use crate::scheduler::End;
 pub(super) enum Puzzle {
     /// It takes this long and cannot pause.
     Plain(Duration),
-    /// It crashes its worker.
-    Poison,
+    /// It crashes its worker after this long.
+    Poison(Duration),
     Tree(Tree),
     /// The real solver, generating this many nodes each virtual second.
     Real(Arc<Solver>, Board, f64),
@@ -53,8 +53,8 @@ impl Puzzle {
                 let answer = Answer::solved(Moves::default(), 0);
                 Step { time, nodes: 1, end: Some(Finish::Answer(answer)) }
             }),
-            Puzzle::Poison => {
-                Box::new(|_| Step { time: super::millis(1), nodes: 0, end: Some(Finish::Crash) })
+            Puzzle::Poison(time) => {
+                Box::new(move |_| Step { time, nodes: 0, end: Some(Finish::Crash) })
             }
             Puzzle::Tree(tree) => tree.job(options.clone(), part),
             Puzzle::Real(solver, board, rate) => real(solver, board, rate, options.clone(), part),

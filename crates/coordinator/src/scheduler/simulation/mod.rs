@@ -5,6 +5,8 @@ mod efficiency;
 mod faults;
 mod jobs;
 mod policy;
+mod preemption;
+mod scenes;
 mod worker;
 mod world;
 

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use taquin_board::{Algorithm, Answer, Heuristic, Options, Status};
+use taquin_board::{Answer, Heuristic, Options, Status};
 
 use super::jobs::{Puzzle, Tree};
+use super::scenes::{cluster, endless, plain, unsplittable};
 use super::world::{LEASE_TIMEOUT, World};
 use super::{millis, seconds};
 use crate::ids::BatchId;
@@ -96,16 +97,53 @@ fn losing_everything_costs_a_split_search_at_most_a_checkpoint() {
 }
 
 #[test]
-fn a_poison_board_fails_on_its_third_worker_and_alone() {
-    let mut world = cluster(3, 2);
-    let mut puzzles = plain(5000, Duration::from_micros(200));
-    puzzles[2500] = Puzzle::Poison;
-    let batch = world.submit(Options::default(), 16, puzzles);
-    world.finish(seconds(30));
-    let batch = &world.batches[&batch];
-    let failed = batch.results.iter().filter(|(_, answer)| answer.status == Status::Failed);
-    assert_eq!(failed.map(|(&index, _)| index).collect::<Vec<_>>(), [2500]);
-    assert_eq!(batch.crashes[&2500], 3);
+fn one_board_is_not_stuck_behind_a_search_that_cannot_pause() {
+    let mut world = cluster(2, 1);
+    world.submit(unsplittable(), 16, plain(1, seconds(1000)));
+    world.run_for(millis(50));
+    world.submit(Options::default(), 16, plain(1_000_000, Duration::from_micros(200)));
+    for _ in 0..20 {
+        let small = world.submit(Options::default(), 16, plain(1, millis(1)));
+        world.run_for(millis(400));
+        assert!(world.batches[&small].finished.is_some());
+    }
+}
+
+#[test]
+fn a_batch_that_waits_for_searches_that_cannot_pause_says_so_and_goes_first() {
+    let mut world = cluster(2, 1);
+    let puzzles = vec![Puzzle::Plain(seconds(1000)), Puzzle::Plain(seconds(5))];
+    world.submit(unsplittable(), 16, [puzzles, plain(9, seconds(100))].concat());
+    world.run_for(seconds(1));
+    let small = world.submit(Options::default(), 16, plain(1, millis(1)));
+    world.run_for(seconds(1));
+    assert_eq!(world.scheduler.wait(small), Some(Wait::OtherBatches));
+    world.run_for(millis(3200));
+    assert!(world.batches[&small].finished.is_some());
+}
+
+#[test]
+fn work_that_a_worker_hands_back_is_not_offered_to_it_again() {
+    let mut world = World::new(1);
+    let mut required = Options::default();
+    required.heuristic = Heuristic::Pdb;
+    let small = world.add_worker(2, 16);
+    world.machines[small].worker.memory = 300;
+    let batch = world.submit(required, 16, [plain(1000, millis(1)), vec![endless()]].concat());
+    world.batches.get_mut(&batch).unwrap().memory = 600;
+    world.run_for(seconds(1));
+    assert_eq!(world.scheduler.wait(batch), Some(Wait::Unable("too small".to_owned())));
+    let tries = world.machines[small].worker.starts;
+
+    // Its hello promises no tables for these boards, and it is asked all the same.
+    let large = world.add_worker(1, 9);
+    world.machines[large].worker.memory = 2000;
+    world.cut(small);
+    world.run_for(seconds(20));
+    assert_eq!(world.batches[&batch].results.len(), 1000);
+    assert_eq!(world.machines[small].worker.starts, tries);
+    // An idle worker that cannot help is no reason to keep pausing the other.
+    assert!(world.machines[large].worker.starts < 1020);
 }
 
 #[test]
@@ -167,27 +205,4 @@ fn assert_progress_is_right(world: &World, batch: BatchId) {
     let done = (search.nodes - Tree::nodes_before(iteration)) as f64 / 4f64.powi(iteration as i32);
     assert!((search.iteration_done.unwrap() - done).abs() < 0.01, "{search:?}");
     assert_eq!(search.threads, 1);
-}
-
-fn cluster(workers: usize, threads: u32) -> World {
-    let mut world = World::new(1);
-    for _ in 0..workers {
-        world.add_worker(threads, 16);
-    }
-    world.run_for(millis(10));
-    world
-}
-
-fn plain(count: usize, time: Duration) -> Vec<Puzzle> {
-    vec![Puzzle::Plain(time); count]
-}
-
-fn endless() -> Puzzle {
-    Puzzle::Tree(Tree { last: 20, solution: 0, leaf: millis(5) })
-}
-
-fn unsplittable() -> Options {
-    let mut options = Options::default();
-    options.algorithm = Algorithm::Astar;
-    options
 }

@@ -12,11 +12,18 @@ use crate::scheduler::{Grant, Held, Indices, Key, Order, Run};
 
 pub(super) struct Worker {
     pub(super) cells: u32,
+    /// With none, it is of the revision that cannot hand work back.
+    pub(super) memory: u64,
+    /// The boards and parts that it has started, over all its lives.
+    pub(super) starts: u64,
     pub(super) leaving: bool,
     leases: Vec<Lease>,
     threads: Vec<Option<Thread>>,
     /// Reports not yet sent.
-    pub(super) outbox: Vec<(Key, Report)>,
+    outbox: Vec<(Key, Report)>,
+    /// Reports sent on this connection and not yet acknowledged, and how many came before them.
+    kept: VecDeque<(Key, Report)>,
+    acknowledged: u64,
 }
 
 #[derive(Clone)]
@@ -24,6 +31,7 @@ pub(super) enum Report {
     Answer(u64, Answer),
     Run(Run),
     Returned(Indices),
+    Unable(u64),
 }
 
 struct Lease {
@@ -37,6 +45,7 @@ struct Thread {
     index: u64,
     job: Job,
     nodes: u64,
+    started: Duration,
     elapsed: Duration,
     /// When the step in progress ends, and how.
     due: Duration,
@@ -49,7 +58,41 @@ pub(super) struct Crash;
 impl Worker {
     pub(super) fn new(threads: u32, cells: u32) -> Worker {
         let threads = (0..threads).map(|_| None).collect();
-        Worker { cells, leaving: false, leases: Vec::new(), threads, outbox: Vec::new() }
+        let (leases, outbox, kept) = Default::default();
+        let (memory, starts, acknowledged) = (0, 0, 0);
+        Worker {
+            cells,
+            memory,
+            starts,
+            leaving: false,
+            leases,
+            threads,
+            outbox,
+            kept,
+            acknowledged,
+        }
+    }
+
+    /// A new process on the same machine.
+    pub(super) fn successor(&self) -> Worker {
+        Worker {
+            memory: self.memory,
+            starts: self.starts,
+            ..Worker::new(self.threads(), self.cells)
+        }
+    }
+
+    /// The reports to send, each with its number on this connection.
+    pub(super) fn send(&mut self) -> Vec<(u64, Key, Report)> {
+        let first = self.acknowledged + self.kept.len() as u64 + 1;
+        self.kept.extend(self.outbox.iter().cloned());
+        (first..).zip(self.outbox.drain(..)).map(|(at, (key, report))| (at, key, report)).collect()
+    }
+
+    pub(super) fn acknowledge(&mut self, count: u64) {
+        let news = count.saturating_sub(self.acknowledged);
+        self.kept.drain(..news as usize);
+        self.acknowledged += news;
     }
 
     pub(super) fn threads(&self) -> u32 {
@@ -125,23 +168,29 @@ impl Worker {
         Ok(running.map(|thread| thread.due).min())
     }
 
-    /// Everything for which no report has been sent.
-    pub(super) fn held(&self) -> Vec<Held> {
+    /// Starts a new connection. Returns everything that the coordinator may still be waiting for.
+    pub(super) fn reconnect(&mut self, now: Duration) -> Vec<Held> {
+        self.outbox.splice(..0, self.kept.drain(..));
+        self.acknowledged = 0;
         let mut held: BTreeMap<LeaseId, Held> = BTreeMap::new();
-        let mut add = |key: &Key, index: u64| {
-            let empty = || Held { key: key.clone(), open: Indices::new() };
-            held.entry(key.id).or_insert_with(empty).open.insert(index..index + 1);
+        let mut add = |key: &Key, index: u64, searched: Duration| {
+            let empty = || Held { key: key.clone(), open: Indices::new(), searched };
+            let held = held.entry(key.id).or_insert_with(empty);
+            held.open.insert(index..index + 1);
+            held.searched = held.searched.max(searched);
         };
         for Lease { grant, unstarted, .. } in &self.leases {
             let running = self.threads.iter().flatten().filter(|t| t.lease == grant.key.id);
-            let indices = running.map(|thread| thread.index).chain(unstarted.iter().copied());
-            indices.for_each(|index| add(&grant.key, index));
+            running.for_each(|thread| add(&grant.key, thread.index, now - thread.started));
+            unstarted.iter().for_each(|&index| add(&grant.key, index, Duration::ZERO));
         }
         for (key, report) in &self.outbox {
             match report {
-                Report::Answer(index, _) | Report::Run(Run { index, .. }) => add(key, *index),
+                Report::Answer(index, Answer { elapsed, .. })
+                | Report::Run(Run { index, elapsed, .. }) => add(key, *index, *elapsed),
+                Report::Unable(index) => add(key, *index, Duration::ZERO),
                 Report::Returned(set) => {
-                    set.clone().into_iter().flatten().for_each(|i| add(key, i))
+                    set.clone().into_iter().flatten().for_each(|i| add(key, i, Duration::ZERO))
                 }
             }
         }
@@ -152,10 +201,15 @@ impl Worker {
         let waiting = self.leases.iter_mut().filter(|l| !self.leaving && !l.unstarted.is_empty());
         let Lease { grant, unstarted, .. } = waiting.min_by_key(|lease| !lease.grant.urgent)?;
         let (index, batch) = (unstarted.pop_front()?, &batches[&grant.key.batch]);
+        self.starts += 1;
+        if self.memory < batch.memory {
+            self.outbox.push((grant.key.clone(), Report::Unable(index)));
+            return self.start(now, batches);
+        }
         let part = grant.part.clone().map(|(part, _)| Part::try_from(part).unwrap());
         let job = batch.puzzles[index as usize].job(&batch.options, part);
         let (lease, elapsed) = (grant.key.id, Duration::ZERO);
-        Some(Thread { lease, index, job, nodes: 0, elapsed, due: now, end: None })
+        Some(Thread { lease, index, job, nodes: 0, started: now, elapsed, due: now, end: None })
     }
 }
 

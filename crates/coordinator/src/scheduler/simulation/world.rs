@@ -11,7 +11,10 @@ use super::jobs::Puzzle;
 use super::worker::{Report, Worker};
 use super::{millis, seconds};
 use crate::ids::{BatchId, WorkerId};
-use crate::scheduler::{Change, Held, Key, Order, Scheduler, TICK, count, queue::just};
+use crate::scheduler::{
+    Arrival, Change, Key, Order, Scheduler, TICK, count,
+    queue::{Standing, just},
+};
 
 pub(super) const LEASE_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -27,6 +30,8 @@ pub(super) struct World {
     pub(super) repeats: f64,
     /// Stores only at ticks that pass this chance, as if the disk were slow.
     pub(super) commits: f64,
+    /// A worker dials again from 50 ms to this long after its connection ends.
+    pub(super) redial: Duration,
     started: Duration,
     events: BTreeMap<(Duration, u64), Event>,
     sequence: u64,
@@ -34,6 +39,8 @@ pub(super) struct World {
     members: HashMap<Line, WorkerId>,
     lines: HashMap<WorkerId, Line>,
     unsaved: Vec<(BatchId, u64, Answer)>,
+    /// The number of the last report on each connection that has sent one since the last commit.
+    unacknowledged: BTreeMap<Line, u64>,
 }
 
 pub(super) struct Machine {
@@ -57,12 +64,18 @@ enum Event {
     Beat(Line),
     Wake(usize),
     Up(Line, Up),
-    Down(Line, Option<Order>),
+    Down(Line, Down),
+}
+
+enum Down {
+    Order(Order),
+    Stored(u64),
+    Closed,
 }
 
 enum Up {
-    Hello(v1::Worker, Vec<Held>),
-    Report(Key, Report),
+    Hello(Arrival),
+    Report(u64, Key, Report),
     Heartbeat,
     Goodbye,
     Closed,
@@ -80,12 +93,14 @@ impl World {
             latency: millis(1),
             repeats: 0.0,
             commits: 1.0,
+            redial: seconds(3),
             started: Duration::ZERO,
             events: BTreeMap::from([((Duration::ZERO, 0), Event::Tick)]),
             sequence: 0,
             members: HashMap::new(),
             lines: HashMap::new(),
             unsaved: Vec::new(),
+            unacknowledged: BTreeMap::new(),
         }
     }
 
@@ -110,6 +125,7 @@ impl World {
             puzzles,
             cells,
             results: BTreeMap::new(),
+            memory: 0,
             finished: None,
             crashes: HashMap::new(),
             assigned: 0,
@@ -141,7 +157,7 @@ impl World {
     pub(super) fn kill(&mut self, at: usize) {
         self.hang_up(at, true);
         let machine = &mut self.machines[at];
-        machine.worker = Worker::new(machine.worker.threads(), machine.worker.cells);
+        machine.worker = machine.worker.successor();
         machine.life += 1;
     }
 
@@ -152,8 +168,16 @@ impl World {
         }
         self.machines[at].connected = false;
         self.machines[at].line += 1;
-        let delay = millis(self.random.u64(50..3000));
+        let delay = millis(self.random.u64(50..self.redial.as_millis() as u64));
         self.at(self.now + delay, Event::Dial((at, self.machines[at].line)));
+    }
+
+    /// Cuts a worker's connection. The reports on their way are lost, and both ends notice.
+    pub(super) fn cut(&mut self, at: usize) {
+        let line = (at, self.machines[at].line);
+        self.events
+            .retain(|_, event| !matches!(event, Event::Up(on, Up::Report(..)) if *on == line));
+        self.hang_up(at, true);
     }
 
     pub(super) fn freeze(&mut self, at: usize, time: Duration) {
@@ -173,6 +197,7 @@ impl World {
         self.scheduler = Scheduler::new(LEASE_TIMEOUT, self.random.u64(..));
         self.started = self.now;
         self.unsaved.clear();
+        self.unacknowledged.clear();
         self.members.clear();
         self.lines.clear();
         for (&id, batch) in self.batches.iter().filter(|(_, batch)| batch.finished.is_none()) {
@@ -218,7 +243,9 @@ impl World {
                     max_table_cells: machine.worker.cells,
                     ..v1::Worker::default()
                 };
-                let hello = Up::Hello(about, machine.worker.held());
+                let held = machine.worker.reconnect(time);
+                let hello =
+                    Up::Hello(Arrival { about, hands_back: machine.worker.memory > 0, held });
                 let leaving = machine.worker.leaving;
                 self.send_up(at, hello);
                 if leaving {
@@ -230,8 +257,9 @@ impl World {
                 self.send_up(at, Up::Heartbeat);
                 self.at(time + seconds(1), Event::Beat(line));
             }
-            Event::Down(_, Some(order)) => machine.worker.obey(order),
-            Event::Down(_, None) => self.hang_up(at, false),
+            Event::Down(_, Down::Order(order)) => machine.worker.obey(order),
+            Event::Down(_, Down::Stored(count)) => machine.worker.acknowledge(count),
+            Event::Down(_, Down::Closed) => self.hang_up(at, false),
             _ => {}
         }
         self.work(at);
@@ -242,11 +270,11 @@ impl World {
         let Ok(next) = machine.worker.work(self.now, &self.batches) else { return self.kill(at) };
         let changed = std::mem::replace(&mut machine.wake, next) != next;
         if machine.connected {
-            for (key, report) in std::mem::take(&mut machine.worker.outbox) {
+            for (number, key, report) in machine.worker.send() {
                 if self.random.f64() < self.repeats {
-                    self.send_up(at, Up::Report(key.clone(), report.clone()));
+                    self.send_up(at, Up::Report(number, key.clone(), report.clone()));
                 }
-                self.send_up(at, Up::Report(key, report));
+                self.send_up(at, Up::Report(number, key, report));
             }
         }
         if let Some(time) = next.filter(|_| changed) {
@@ -272,23 +300,29 @@ impl World {
     }
 
     fn receive(&mut self, line: Line, message: Up) {
-        if let Up::Hello(about, held) = message {
-            let id = self.scheduler.join(about, held);
+        if let Up::Hello(arrival) = message {
+            let id = self.scheduler.join(arrival);
             self.members.insert(line, id);
             self.lines.insert(id, line);
             return self.assign();
         }
         let Some(&id) = self.members.get(&line) else { return };
         self.scheduler.hear(id);
+        if let Up::Report(number, ..) = message {
+            self.unacknowledged.insert(line, number);
+        }
         match message {
-            Up::Report(key, Report::Answer(index, answer)) => {
+            Up::Report(_, key, Report::Answer(index, answer)) => {
                 let seconds = answer.elapsed.as_secs_f64();
                 if !self.scheduler.answered(id, key.id, &just(index), seconds).is_empty() {
                     self.unsaved.push((key.batch, index, answer));
                 }
             }
-            Up::Report(key, Report::Run(run)) => self.scheduler.ran(id, key.id, run),
-            Up::Report(key, Report::Returned(set)) => self.scheduler.returned(id, key.id, &set),
+            Up::Report(_, key, Report::Run(run)) => self.scheduler.ran(id, key.id, run),
+            Up::Report(_, key, Report::Unable(index)) => {
+                self.scheduler.unable(id, key.id, &just(index), "too small".to_owned());
+            }
+            Up::Report(_, key, Report::Returned(set)) => self.scheduler.returned(id, key.id, &set),
             Up::Goodbye => self.scheduler.goodbye(id),
             Up::Closed => self.scheduler.disconnected(id),
             Up::Heartbeat | Up::Hello(..) => return,
@@ -315,29 +349,37 @@ impl World {
                     continue;
                 }
                 Order::Forget(..) => continue,
-                Order::Dismiss(worker, cause, lost) => {
+                Order::HangUp(worker, _) => (worker, Down::Closed),
+                Order::Departed(_, cause, lost) => {
                     for key in lost.into_iter().filter(|_| cause.name() == "crashed") {
                         let crashes = &mut self.batches.get_mut(&key.batch).unwrap().crashes;
                         key.range.for_each(|index| *crashes.entry(index).or_default() += 1);
                     }
-                    (worker, None)
+                    continue;
                 }
                 Order::Lease(worker, ref grant) => {
                     let batch = &self.batches[&grant.key.batch];
-                    let has = self.machines[self.lines[&worker].0].worker.cells;
+                    let Worker { cells, memory, .. } = self.machines[self.lines[&worker].0].worker;
                     let needs = batch.options.heuristic == Heuristic::Pdb;
-                    assert!(!needs || has >= batch.cells.into(), "a worker lacks the tables");
-                    (worker, Some(order))
+                    let may_try = memory > 0 || cells >= batch.cells.into();
+                    assert!(!needs || may_try, "a worker lacks the tables");
+                    (worker, Down::Order(order))
                 }
-                Order::Recall(worker, ..) | Order::Revoke(worker, _) => (worker, Some(order)),
+                Order::Recall(worker, ..) | Order::Revoke(worker, _) => {
+                    (worker, Down::Order(order))
+                }
             };
             let line = self.lines[&worker];
-            if order.is_none() {
+            if let Down::Closed = order {
                 self.members.remove(&line);
             }
-            let time = self.arrival(line.0, 1);
-            self.at(time, Event::Down(line, order));
+            self.send_down(line, order);
         }
+    }
+
+    fn send_down(&mut self, line: Line, message: Down) {
+        let time = self.arrival(line.0, 1);
+        self.at(time, Event::Down(line, message));
     }
 
     fn commit(&mut self) {
@@ -346,6 +388,9 @@ impl World {
             self.batches.get_mut(&id).unwrap().store(change);
         }
         self.scheduler.saved();
+        for (line, count) in std::mem::take(&mut self.unacknowledged) {
+            self.send_down(line, Down::Stored(count));
+        }
         for (id, index, answer) in std::mem::take(&mut self.unsaved) {
             let batch = self.batches.get_mut(&id).unwrap();
             assert!(batch.results.insert(index, answer).is_none(), "board {index} has two results");
@@ -365,6 +410,10 @@ impl World {
             let parts: usize = batch.searches.values().map(|search| search.parts.len()).sum();
             let places = batch.queue.len() + batch.reserve.len() + leased;
             assert_eq!(places, batch.left - batch.searches.len() as u64 + parts as u64);
+            let queued = batch.queue.suspects().count();
+            let leases = batch.leases.iter().map(|lease| &self.scheduler.leases[lease]);
+            let on_trial = leases.filter(|l| l.category.standing == Standing::Suspect).count();
+            assert_eq!(batch.suspects.len(), queued + on_trial);
             let unsaved = self.unsaved.iter().filter(|(batch, ..)| batch == id).count();
             let posed = &self.batches[id];
             assert_eq!(batch.left as usize, posed.puzzles.len() - posed.results.len() - unsaved);
