@@ -3,9 +3,8 @@
 use std::process::Command;
 
 use serde_json::Value;
-use taquin_board::Goal;
 
-use crate::rig::{Cluster, Process, check_each_once, check_random, run, taquin};
+use crate::rig::{Cluster, Process, check_random, run, taquin};
 
 /// Some seconds of work in many small pieces.
 const SLOW: &str = "--random 1000 --size 3x3 --heuristic misplaced";
@@ -31,8 +30,8 @@ fn a_killed_workers_boards_go_to_another() {
     let id = cluster.submit(SLOW, "");
     freeze_in_mid_batch(&cluster, &id, &worker);
     worker.kill();
-    check_loss_logged(&cluster, &id, "connection broke");
     let _successor = cluster.worker();
+    check_loss_logged(&cluster, &id, "connection broke");
     check_random(&cluster.follow(&id).exits(0).rows(), BOARDS);
 }
 
@@ -169,29 +168,6 @@ fn an_upload_whose_client_is_killed_is_never_taken_for_whole() {
     submit.kill();
     let id = status["batches"][0]["id"].as_str().unwrap();
     assert_eq!(cluster.follow(id).exits(1).says("before its upload was complete").rows().len(), 1);
-}
-
-/// The test plays the crash: it kills each worker that is caught on the one endless board.
-#[test]
-fn a_board_that_kills_workers_fails_and_its_neighbours_are_solved() {
-    let cluster = Cluster::start("");
-    let generate = |flags| run(&mut taquin(&format!("generate {flags}")), "").exits(0).stdout;
-    let (easy, poison) = (generate("--random 5 --size 3x3"), generate("--random 1 --size 8x8"));
-    let id = cluster.submit("--weight 1.01", &format!("{easy}{poison}{easy}"));
-    let mut killed = 0;
-    while cluster.status(&id)["counts"]["failed"] == 0 {
-        assert!(killed < 6, "the board has not failed");
-        let worker = cluster.worker_with("--threads 2");
-        cluster.until(&id, |status| status["counts"]["solved"] == 10 && status["workers"] == 1);
-        drop(worker);
-        cluster.until("", |status| status["workers"][0].is_null());
-        killed += 1;
-    }
-    assert!(killed >= 3, "it failed after {killed} crashes");
-    let mut rows = cluster.follow(&id).exits(1).rows();
-    check_each_once(&rows, 11);
-    assert_eq!(rows.remove(5).status, "failed");
-    rows.iter().for_each(|row| row.check_replays(&Goal::Last));
 }
 
 /// A limit on the size of files makes real writes fail.

@@ -10,6 +10,7 @@ use super::{Finished, Process, eventually, run, scratch, taquin};
 
 pub(crate) struct Cluster {
     pub(crate) coordinator: Process,
+    /// Where workers and clients go, which may be a proxy.
     pub(crate) url: String,
     pub(crate) address: String,
     /// For the next restart.

@@ -1,10 +1,11 @@
 //! From the flags of `solve` and `submit` to a batch on a coordinator.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use taquin_board::Size;
-use taquin_client::{Batch, Client, NewBatch, Random, Upload};
+use taquin_client::{Batch, Checkpoint, Client, NewBatch, Random, Upload};
 
 use crate::advice::Advice;
 use crate::feed::{Fed, Feed};
@@ -15,7 +16,7 @@ use crate::terminal::note;
 #[derive(clap::Args)]
 pub(crate) struct BatchFlags {
     #[command(flatten)]
-    input: InputFlags,
+    pub(crate) input: InputFlags,
     #[command(flatten)]
     search: SearchFlags,
 }
@@ -27,10 +28,13 @@ pub(crate) struct Plan {
     pub(crate) size: Option<Size>,
     /// What to say if results are long in coming.
     pub(crate) advice: Option<Advice>,
-    source: Source,
+    pub(crate) source: Source,
+    /// Searches that go on from where they were, by position in the batch.
+    pub(crate) checkpoints: BTreeMap<u64, Checkpoint>,
 }
 
 /// The boards that a created batch still lacks.
+#[derive(Default)]
 pub(crate) struct Rest(Option<(Feed, Upload)>);
 
 impl BatchFlags {
@@ -54,7 +58,7 @@ impl BatchFlags {
         if let Some(advice) = advice.take_if(|advice| advice.after().is_zero()) {
             note(advice);
         }
-        Ok(Plan { batch, size, advice, source })
+        Ok(Plan { batch, size, advice, source, checkpoints: BTreeMap::new() })
     }
 
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
@@ -71,7 +75,7 @@ impl Plan {
                 Ok((client.submit_random(&self.batch, recipe).await?, Rest(None)))
             }
             Source::Entries(entries) => {
-                let feed = Feed::start(entries)?;
+                let feed = Feed::start(entries, self.checkpoints)?;
                 let upload = client.upload(&self.batch).await?;
                 let batch = upload.batch().clone();
                 if batch.boards > 0 {

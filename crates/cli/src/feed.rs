@@ -1,19 +1,23 @@
 //! Carries boards from a reader that blocks to an upload that does not.
 
+use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
-use std::{future, mem, thread};
+use std::{mem, thread};
 
 use anyhow::{Result, anyhow};
-use taquin_client::{Block, Upload};
+use taquin_client::{Block, Checkpoint, Upload};
 use tokio::sync::Notify;
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
 use crate::input::Entries;
 
 /// How long a block that is not full waits for more boards. The input may be a person typing.
 const LINGER: Duration = Duration::from_millis(10);
+/// While the input is idle, an empty block goes this often. A proxy would cut a quiet stream, and
+/// the coordinator would then take the upload for abandoned.
+const KEEP_OPEN: Duration = Duration::from_secs(10);
 
 /// Boards being read on a thread of their own, at most one block ahead.
 pub(crate) struct Feed(Arc<Shared>);
@@ -41,11 +45,12 @@ struct Tray {
 }
 
 impl Feed {
-    pub(crate) fn start(entries: Entries) -> Result<Feed> {
+    /// The searches of some boards, by position, go on from `checkpoints`.
+    pub(crate) fn start(entries: Entries, checkpoints: BTreeMap<u64, Checkpoint>) -> Result<Feed> {
         let shared = Arc::new(Shared::default());
         let reader = Arc::clone(&shared);
         thread::Builder::new().name("input".to_owned()).spawn(move || {
-            let end = panic::catch_unwind(AssertUnwindSafe(|| reader.fill(entries)));
+            let end = panic::catch_unwind(AssertUnwindSafe(|| reader.fill(entries, checkpoints)));
             let end = end.unwrap_or_else(|_| Err(anyhow!("the reader panicked")));
             reader.lock().end = Some(end);
             reader.changed.notify_one();
@@ -58,12 +63,13 @@ impl Feed {
             // While the input is idle, boards caught in a broken connection must still get there.
             let deliver = async {
                 upload.flush().await?;
-                future::pending::<Result<Tray, taquin_client::Error>>().await
+                sleep(KEEP_OPEN).await;
+                Ok::<Tray, taquin_client::Error>(Tray::default())
             };
             let Tray { block, end } = tokio::select! {
                 biased;
                 tray = self.take() => tray,
-                failure = deliver => failure?,
+                empty = deliver => empty?,
             };
             match end {
                 None => upload.send(block).await?,
@@ -95,13 +101,16 @@ impl Feed {
 }
 
 impl Shared {
-    fn fill(&self, entries: Entries) -> Result<()> {
-        for entry in entries {
+    fn fill(&self, entries: Entries, mut checkpoints: BTreeMap<u64, Checkpoint>) -> Result<()> {
+        for (position, entry) in (0..).zip(entries) {
             let entry = entry?;
             let room = self.emptied.wait_while(self.lock(), |tray| tray.block.is_full());
             let mut tray = room.unwrap_or_else(PoisonError::into_inner);
             let first = tray.block.is_empty();
             tray.block.push(&entry);
+            if let Some(checkpoint) = checkpoints.remove(&position) {
+                tray.block.resume(checkpoint);
+            }
             if first || tray.block.is_full() {
                 self.changed.notify_one();
             }

@@ -1,16 +1,20 @@
 //! Prints a batch's results as they come, and tells how it is going.
 
 use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use taquin_client::{Batch, Results};
+use taquin_board::Record;
+use taquin_client::{Batch, BatchState, Results};
 use taquin_formats::printable;
 
 use crate::advice::Advice;
 use crate::output::{OutputFlags, Sink};
 use crate::progress::BatchBar;
 use crate::terminal::{self, note};
+use crate::{describe, exit};
 
 /// A batch that is over by then shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(200);
@@ -48,18 +52,25 @@ impl Follower {
         }
     }
 
-    /// Returns after the last result. Dropping the future leaves no result half written.
-    pub(crate) async fn print(mut self, results: &mut Results, sink: &mut Sink) -> Result<()> {
+    /// Hands the results to `write` until the last, or until it has had enough. `restate` gives
+    /// the progress to show. Dropping the future leaves no result half written.
+    pub(crate) async fn print(
+        mut self,
+        results: &mut Results,
+        mut write: impl FnMut(Vec<Record>) -> Result<ControlFlow<()>>,
+        restate: impl Fn(&Results) -> (Batch, u64),
+    ) -> Result<()> {
         while let Some(records) = results.next().await? {
             if records.is_empty() {
-                self.show(results.batch(), results.position());
+                let (batch, printed) = restate(results);
+                self.show(&batch, printed);
                 continue;
             }
-            let mut write = || {
-                records.iter().try_for_each(|record| sink.write(record))?;
-                sink.flush()
-            };
-            if self.shares_terminal { terminal::suspend_bars(write) } else { write() }?;
+            let write = || write(records);
+            let flow = if self.shares_terminal { terminal::suspend_bars(write) } else { write() }?;
+            if flow.is_break() {
+                break;
+            }
             self.heard = Instant::now();
         }
         Ok(())
@@ -89,4 +100,25 @@ impl Follower {
             note(advice);
         }
     }
+}
+
+/// Prints the summary, and says so if these results are not those of a whole batch.
+pub(crate) fn conclude(results: &Results, sink: Sink) -> Result<ExitCode> {
+    let (code, batch) = (sink.finish()?, results.batch());
+    let id = &batch.id;
+    match batch.state {
+        BatchState::Done if results.position() == batch.boards => return Ok(code),
+        BatchState::Cancelled => {
+            let whole = if batch.committed { "" } else { " before its upload was complete" };
+            note(format_args!("note: batch {id} was cancelled{whole}"));
+            if let Some(reason) = &batch.reason {
+                note(format_args!("note: {}", printable(reason)));
+            }
+        }
+        _ => {
+            let share = describe::share(batch, results.position());
+            note(format_args!("note: that is {share}; --follow waits for the rest"));
+        }
+    }
+    Ok(exit::code(false))
 }

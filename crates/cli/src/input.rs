@@ -73,6 +73,9 @@ pub(crate) enum Source {
 /// Blocks while it waits for input. An error is its last item: the input cannot be read further.
 pub(crate) type Entries = Box<dyn Iterator<Item = Result<Entry>> + Send>;
 
+/// The same, each with its position in the input.
+pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Entry)>> + Send>;
+
 /// The first `count` boards of a recipe.
 #[derive(Clone, Debug)]
 pub(crate) struct Random {
@@ -137,6 +140,20 @@ impl InputFlags {
         self.recipe.random()
     }
 
+    /// The flags that were given, other than the goal and the files.
+    pub(crate) fn describe(&self) -> Vec<String> {
+        let RecipeFlags { random, seed, scramble, size, .. } = &self.recipe;
+        let flags = [
+            self.board.as_ref().map(|text| format!("--board '{text}'")),
+            self.column.as_ref().map(|name| format!("--column {name}")),
+            self.encoding.map(|encoding| format!("--encoding {encoding:?}")),
+            random.map(|count| format!("--random {count} --seed {}", seed.unwrap_or(0))),
+            scramble.map(|moves| format!("--scramble {moves}")),
+            size.map(|size| format!("--size {size}")),
+        ];
+        flags.into_iter().flatten().collect()
+    }
+
     /// The files that will be read, with `-` for standard input.
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
         if self.files.is_empty() && self.board.is_none() && self.recipe.random.is_none() {
@@ -171,6 +188,10 @@ impl RecipeFlags {
 }
 
 impl Source {
+    pub(crate) fn numbered(self) -> Numbered {
+        Box::new((0..).zip(self.entries()).map(|(index, entry)| Ok((index, entry?))))
+    }
+
     /// Every board in turn, for commands that do not hand the recipe on.
     pub(crate) fn entries(self) -> Entries {
         match self {

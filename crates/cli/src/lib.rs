@@ -18,9 +18,12 @@ mod logging;
 mod output;
 mod progress;
 mod resources;
+mod resume;
 mod runtime;
 mod search_flags;
+mod solving;
 mod terminal;
+mod unfinished;
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
 //! The flags that say where results go and how they look.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
@@ -10,7 +10,9 @@ use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use same_file::Handle;
 use taquin_board::{Goal, Record};
-use taquin_formats::{Format, Notation, Summary, Writer};
+use taquin_formats::{Format, Notation, ReadBack, Summary, Writer};
+
+use crate::unfinished::Unfinished;
 
 /// Where results go and how they look.
 #[derive(Clone, Debug, clap::Args)]
@@ -33,6 +35,8 @@ pub(crate) struct OutputFlags {
 /// Takes the results of one batch. It buffers until it is flushed or finished.
 pub(crate) struct Sink {
     writer: Writer<Box<dyn Write + Send>>,
+    /// Takes each result at once, where `writer` holds them back to put them in order.
+    copy: Option<Writer<File>>,
     /// What a failed write says.
     failure: String,
     summary: Summary,
@@ -42,18 +46,51 @@ pub(crate) struct Sink {
 impl OutputFlags {
     /// Creates the output, unless it is one of `inputs`.
     pub(crate) fn open(&self, goal: &Goal, inputs: &[PathBuf]) -> Result<Sink> {
-        let out = create(self.path(), inputs)?;
-        let format = self.format.or(self.path().and_then(Format::of_path)).unwrap_or_default();
-        let writer = Writer::new(out, format, self.moves, goal);
-        Ok(Sink {
+        Ok(self.sink(create(self.path(), inputs)?, goal))
+    }
+
+    pub(crate) fn sink(&self, out: Box<dyn Write + Send>, goal: &Goal) -> Sink {
+        let writer = Writer::new(out, self.format(), self.moves, goal);
+        Sink {
             writer: if self.ordered { writer.ordered() } else { writer },
+            copy: None,
             failure: match self.path() {
                 Some(path) => format!("cannot write {}", path.display()),
                 None => "cannot write the results".to_owned(),
             },
             summary: Summary::default(),
             started: Instant::now(),
-        })
+        }
+    }
+
+    /// If `sink` holds results back, has it write each to `path` as well, and returns that file.
+    pub(crate) fn keep_copy(
+        &self,
+        sink: &mut Sink,
+        path: &Path,
+        goal: &Goal,
+    ) -> Result<Option<File>> {
+        if !self.ordered {
+            return Ok(None);
+        }
+        let file =
+            File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
+        sink.copy = Some(Writer::new(file.try_clone()?, self.format(), self.moves, goal));
+        Ok(Some(file))
+    }
+
+    /// The results that a sink with these flags wrote.
+    pub(crate) fn read_back<R: BufRead>(&self, file: R, goal: &Goal) -> ReadBack<R> {
+        ReadBack::new(file, self.format(), self.moves, goal)
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.format.or(self.path().and_then(Format::of_path)).unwrap_or_default()
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let ordered = if self.ordered { " --ordered" } else { "" };
+        format!("--format {} --moves {}{ordered}", self.format().name(), self.moves.name())
     }
 
     /// The file that results go to, unless they go to standard output.
@@ -65,11 +102,19 @@ impl OutputFlags {
 impl Sink {
     pub(crate) fn write(&mut self, record: &Record) -> Result<()> {
         self.summary.add(record);
-        self.writer.write(record).with_context(|| self.failure.clone())
+        let copied = self.copy.as_mut().map_or(Ok(()), |copy| copy.write(record));
+        copied.and_then(|()| self.writer.write(record)).with_context(|| self.failure.clone())
+    }
+
+    /// Writes some results, and passes them on.
+    pub(crate) fn write_all(&mut self, records: &[Record]) -> Result<()> {
+        records.iter().try_for_each(|record| self.write(record))?;
+        self.flush()
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
-        self.writer.flush().with_context(|| self.failure.clone())
+        let copied = self.copy.as_mut().map_or(Ok(()), Writer::flush);
+        copied.and_then(|()| self.writer.flush()).with_context(|| self.failure.clone())
     }
 
     /// Writes what is left and the summary. Succeeds if every board was solved or unsolvable.
@@ -82,9 +127,17 @@ impl Sink {
 }
 
 /// Creates or empties `path`, or takes standard output, unless that is one of `inputs` under any
-/// name.
+/// name. The results of an unfinished run are moved out of the way first.
 pub(crate) fn create(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Box<dyn Write + Send>> {
     let path = path.filter(|&path| path != "-");
+    check_not_input(path, inputs)?;
+    let Some(path) = path else { return Ok(Box::new(io::stdout())) };
+    Unfinished::find(path)?.map_or(Ok(()), Unfinished::set_aside)?;
+    Ok(Box::new(File::create(path).with_context(|| format!("cannot write {}", path.display()))?))
+}
+
+/// Refuses an output that is one of `inputs` under any name. With no `path`, it is standard output.
+pub(crate) fn check_not_input(path: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
     // Opening a named pipe to look at it would block, and only a regular file can be destroyed.
     let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
     let input = |path: &PathBuf| if path == "-" { Handle::stdin().ok() } else { handle(path) };
@@ -94,8 +147,7 @@ pub(crate) fn create(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Box<dyn 
         let name = path.map_or("standard output".into(), Path::to_string_lossy);
         bail!("{name} is also an input, and writing to it would destroy it");
     }
-    let Some(path) = path else { return Ok(Box::new(io::stdout())) };
-    Ok(Box::new(File::create(path).with_context(|| format!("cannot write {}", path.display()))?))
+    Ok(())
 }
 
 /// Writes a picture to `path`, unless that is one of `inputs`.

@@ -28,4 +28,4 @@ pub use stats::Stats;
 pub use summary::Summary;
 pub use text::{printable, push_board_line};
 pub use walk::Walk;
-pub use write::{Format, Writer};
+pub use write::{Format, ReadBack, Writer};

@@ -1,16 +1,15 @@
 //! `taquin results`
 
+use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use taquin_client::{BatchState, Results};
-use taquin_formats::printable;
 
 use crate::access::ServerFlags;
 use crate::describe;
 use crate::exit;
-use crate::follow::Follower;
-use crate::output::{OutputFlags, Sink};
+use crate::follow::{Follower, conclude};
+use crate::output::OutputFlags;
 use crate::runtime::{self, Signals};
 use crate::terminal::note;
 
@@ -40,7 +39,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         let mut results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
         let mut sink = args.output.open(results.goal(), &[])?;
-        let print = Follower::new(&args.output, true, None).print(&mut results, &mut sink);
+        let print = Follower::new(&args.output, true, None).print(
+            &mut results,
+            |records| sink.write_all(&records).map(ControlFlow::Continue),
+            |results| (results.batch().clone(), results.position()),
+        );
         if let Ok(printed) = Signals::listen()?.unless(print).await {
             printed?;
             return conclude(&results, sink);
@@ -51,25 +54,4 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         note(format_args!("interrupted after {share}: batch {id} is left as it is, {state}"));
         Ok(exit::code(false))
     })
-}
-
-/// Prints the summary, and says so if these results are not those of a whole batch.
-pub(super) fn conclude(results: &Results, sink: Sink) -> Result<ExitCode> {
-    let (code, batch) = (sink.finish()?, results.batch());
-    let id = &batch.id;
-    match batch.state {
-        BatchState::Done if results.position() == batch.boards => return Ok(code),
-        BatchState::Cancelled => {
-            let whole = if batch.committed { "" } else { " before its upload was complete" };
-            note(format_args!("note: batch {id} was cancelled{whole}"));
-            if let Some(reason) = &batch.reason {
-                note(format_args!("note: {}", printable(reason)));
-            }
-        }
-        _ => {
-            let share = describe::share(batch, results.position());
-            note(format_args!("note: that is {share}; --follow waits for the rest"));
-        }
-    }
-    Ok(exit::code(false))
 }

@@ -79,3 +79,31 @@ fn push_text(text: Option<&str>, out: &mut Vec<u8>) {
     }
     out.extend(quote.then_some(b'"'));
 }
+
+/// The cells of a row that [`row`] wrote, without their quotes.
+pub(super) fn cells(row: &str) -> Vec<String> {
+    let (mut cells, mut cell) = (Vec::new(), String::new());
+    let (mut quoted, mut last) = (false, ',');
+    for c in row.chars() {
+        match c {
+            ',' if !quoted => cells.push(std::mem::take(&mut cell)),
+            // Two quotes in a quoted cell close it and open it again, and stand for one.
+            '"' => {
+                cell.extend((!quoted && last == '"').then_some('"'));
+                quoted = !quoted;
+            }
+            _ => cell.push(c),
+        }
+        last = c;
+    }
+    cells.push(cell);
+    cells
+}
+
+/// The text that [`push_text`] wrote as this cell.
+pub(super) fn text(mut cell: String) -> Option<String> {
+    if cell.starts_with('\'') && needs_guard(&cell) {
+        cell.remove(0);
+    }
+    Some(cell).filter(|text| !text.is_empty())
+}

@@ -2,6 +2,7 @@
 
 pub(crate) mod csv;
 mod jsonl;
+mod read_back;
 mod reorder;
 pub(crate) mod table;
 
@@ -11,6 +12,7 @@ use std::path::Path;
 use taquin_board::{Goal, Moves, Record};
 
 use crate::Notation;
+pub use read_back::ReadBack;
 use reorder::Reorder;
 
 /// A form for results.
@@ -82,12 +84,8 @@ impl Format {
 impl<W: Write> Writer<W> {
     /// A writer for the results of a batch with this `goal`.
     pub fn new(out: W, format: Format, notation: Notation, goal: &Goal) -> Writer<W> {
-        let style = Style { format, notation, goal: goal.clone(), goal_text: goal.to_string() };
-        let headers = [false, true].map(|labelled| match format {
-            Format::Table => table::header(&style, labelled),
-            Format::Jsonl => Vec::new(),
-            Format::Csv => csv::HEADER.into(),
-        });
+        let style = Style::new(format, notation, goal);
+        let headers = style.headers();
         let out = Headed { out: BufWriter::with_capacity(1 << 16, out), headers, current: None };
         Writer { out, style, reorder: None, labelled: false, row: Vec::new() }
     }
@@ -104,11 +102,7 @@ impl<W: Write> Writer<W> {
         self.labelled |= self.style.format == Format::Table && record.id.is_some();
         self.row.clear();
         self.row.push(self.labelled.into());
-        match self.style.format {
-            Format::Table => table::row(record, &self.style, self.labelled, &mut self.row),
-            Format::Jsonl => jsonl::row(record, &self.style, &mut self.row),
-            Format::Csv => csv::row(record, &self.style, &mut self.row),
-        }
+        self.style.push_row(record, self.labelled, &mut self.row);
         match &mut self.reorder {
             Some(reorder) => reorder.push(record.index, &self.row, &mut |row| self.out.write(row)),
             None => self.out.write(&self.row),
@@ -134,6 +128,27 @@ impl<W: Write> Writer<W> {
 }
 
 impl Style {
+    fn new(format: Format, notation: Notation, goal: &Goal) -> Style {
+        Style { format, notation, goal: goal.clone(), goal_text: goal.to_string() }
+    }
+
+    /// Without a column of labels, and with one.
+    fn headers(&self) -> [Vec<u8>; 2] {
+        [false, true].map(|labelled| match self.format {
+            Format::Table => table::header(self, labelled),
+            Format::Jsonl => Vec::new(),
+            Format::Csv => csv::HEADER.into(),
+        })
+    }
+
+    fn push_row(&self, record: &Record, labelled: bool, out: &mut Vec<u8>) {
+        match self.format {
+            Format::Table => table::row(record, self, labelled, out),
+            Format::Jsonl => jsonl::row(record, self, out),
+            Format::Csv => csv::row(record, self, out),
+        }
+    }
+
     fn push_moves(&self, record: &Record, moves: &Moves, out: &mut Vec<u8>) {
         if let Some(board) = &record.board {
             self.notation.spell(board, moves, out);

@@ -3,6 +3,7 @@
 mod faults;
 mod forms;
 mod properties;
+mod read_back;
 mod results;
 
 use std::io::{self, Read};

@@ -11,7 +11,7 @@ use crate::forms::files;
 use crate::results::written;
 use crate::{Outcome, read, read_with};
 
-fn config(cases: u32) -> Config {
+pub(crate) fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(15), failure_persistence: None, ..Config::default() }
 }
 

@@ -30,7 +30,7 @@ fn two_moves() -> Record {
     Record::new(0, None, Some(board([1, 2, 3, 4, 5, 6, 0, 7, 8])), answer)
 }
 
-fn batch() -> Vec<Record> {
+pub(crate) fn batch() -> Vec<Record> {
     let mut listed = two_moves();
     listed.answer.solutions = ["RR", "RLRR"].map(|moves| moves.parse().unwrap()).into();
     let at_goal = Answer::solved(Default::default(), 0);

@@ -1,0 +1,210 @@
+//! An earlier run: what it finished, and whether it was a run of this input.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+use indicatif::HumanCount;
+use taquin_board::{Board, Entry, Record, Solutions, Status};
+use taquin_client::NewBatch;
+use taquin_formats::Format;
+use taquin_proto::packed::{self, Packed};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::checkpoints::Checkpoints;
+use super::journal::{self, Journal, Run, ServerBatch};
+use super::places::Indices;
+use super::settings::Settings;
+use crate::input::{Numbered, Source};
+use crate::output::{OutputFlags, Sink};
+use crate::terminal::note;
+use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished};
+
+/// More boards than this, in bytes, wait in a temporary file while the input is compared.
+const SPOOL_BYTES: usize = 1 << 20;
+
+pub(crate) struct Earlier {
+    /// The boards whose results are kept.
+    pub(crate) done: Indices,
+    /// The batch that it left on a server.
+    pub(crate) batch: Option<ServerBatch>,
+    output: PathBuf,
+    /// `None` if the run was finished, or its directory has been removed.
+    directory: Option<Unfinished>,
+    checkpoints: Checkpoints,
+    /// The sum of [`hash`] over the results that are kept, which does not depend on their order.
+    boards_hash: u64,
+}
+
+impl Earlier {
+    /// Changes nothing on disk. `None` if there has been no run.
+    pub(crate) fn read(
+        flags: &OutputFlags,
+        batch: &NewBatch,
+        settings: &Settings,
+    ) -> Result<Option<Earlier>> {
+        let output = flags.path().filter(|path| Unfinished::is_possible(path));
+        let output = output.context("--resume needs --output to name a plain file")?.to_owned();
+        let directory = Unfinished::find(&output)?;
+        if directory.is_none() && !output.exists() {
+            return Ok(None);
+        }
+        let run = directory.as_ref().and_then(Run::read);
+        run.iter().try_for_each(|run| settings.check(&run.settings, &output))?;
+        let has_record = run.is_some();
+        let mut earlier = Earlier {
+            done: Indices::new(),
+            batch: run.and_then(|run| run.batch),
+            checkpoints: directory.as_ref().map(journal::read_checkpoints).unwrap_or_default(),
+            output,
+            directory,
+            boards_hash: 0,
+        };
+        for record in earlier.results(flags, batch)? {
+            let Record { index, board, .. } = record?;
+            if index == u64::MAX || earlier.done.contains(&index) {
+                bail!("{}: it has two results for board {index}", earlier.refusal());
+            }
+            earlier.done.insert(index..index + 1);
+            earlier.boards_hash = earlier.boards_hash.wrapping_add(hash(index, board.as_ref()));
+        }
+        earlier.checkpoints.retain(|index, _| !earlier.done.contains(index));
+        if !has_record && !earlier.done.is_empty() {
+            note(format_args!(
+                "note: {} is not marked as unfinished, so its method and limits are not known",
+                earlier.output.display()
+            ));
+        }
+        Ok(Some(earlier))
+    }
+
+    /// Reads the input as far as the earlier run had come, and refuses it if it is another.
+    /// Returns the boards that are not done.
+    pub(crate) fn compare(&self, source: Source) -> Result<Numbered> {
+        let last_search = self.checkpoints.keys().next_back().map(|index| index.saturating_add(1));
+        let end = self.done.last().map(|range| range.end).max(last_search).unwrap_or(0);
+        let other = |how: String| {
+            anyhow!("{}: {how}\nhint: leave out --resume to start again", self.refusal())
+        };
+        let mut boards = source.numbered();
+        let mut waiting = BufWriter::new(tempfile::spooled_tempfile(SPOOL_BYTES));
+        let (mut boards_hash, mut bytes) = (0_u64, Vec::new());
+        for count in 0..end {
+            let too_few = || other(format!("it is for more boards than the {count} of this input"));
+            let (index, entry) = boards.next().ok_or_else(too_few)??;
+            let board = entry.board.as_ref().ok();
+            if self.done.contains(&index) {
+                boards_hash = boards_hash.wrapping_add(hash(index, board));
+            } else if self.checkpoints.get(&index).is_some_and(|saved| Some(saved.board()) != board)
+            {
+                return Err(other(format!("its board {index} is not this input's")));
+            } else {
+                bytes.clear();
+                packed::put(&mut bytes, &(index, entry));
+                let length = (bytes.len() as u32).to_le_bytes();
+                waiting.write_all(&length).and_then(|()| waiting.write_all(&bytes))?;
+            }
+        }
+        if boards_hash != self.boards_hash {
+            return Err(other("its results are for other boards than this input's".to_owned()));
+        }
+        let mut waiting = waiting.into_inner().map_err(|error| error.into_error())?;
+        waiting.rewind()?;
+        let mut waiting = BufReader::new(waiting);
+        Ok(Box::new(std::iter::from_fn(move || unspool(&mut waiting).transpose()).chain(boards)))
+    }
+
+    /// Writes the results that are kept to a new file, which then takes the old one's place. That
+    /// drops a torn last row, and gives the summary and `--ordered` all of the run.
+    pub(crate) fn reopen(
+        mut self,
+        flags: &OutputFlags,
+        batch: &NewBatch,
+        settings: Settings,
+    ) -> Result<(Sink, Journal)> {
+        let results = self.results(flags, batch)?;
+        let directory =
+            self.directory.take().map_or_else(|| Unfinished::create(&self.output), Ok)?;
+        let (new_output, new_results) = (directory.path(NEW_OUTPUT), directory.path(NEW_RESULTS));
+        let failure = || format!("cannot write {}", new_output.display());
+        let file = File::create(&new_output).with_context(failure)?;
+        if let Ok(old) = fs::metadata(&directory.output) {
+            file.set_permissions(old.permissions()).with_context(failure)?;
+        }
+        let mut sink = flags.sink(Box::new(file.try_clone()?), &batch.goal);
+        let copy = flags.keep_copy(&mut sink, &new_results, &batch.goal)?;
+        results.into_iter().try_for_each(|record| sink.write(&record?))?;
+        sink.flush()?;
+        let replace = |file: File, new: &Path, old: &Path| {
+            let replaced = file.sync_all().and_then(|()| fs::rename(new, old));
+            replaced.with_context(|| format!("cannot replace {}", old.display()))
+        };
+        copy.map_or(Ok(()), |copy| replace(copy, &new_results, &directory.path(RESULTS)))?;
+        replace(file, &new_output, &directory.output)?;
+
+        let kept: u64 = self.done.iter().map(|range| range.end - range.start).sum();
+        if kept > 0 || !self.checkpoints.is_empty() {
+            let (output, kept, searches) =
+                (self.output.display(), HumanCount(kept), self.checkpoints.len());
+            note(format_args!("resuming {output}; results kept: {kept}, checkpoints: {searches}"));
+        }
+        let journal = Journal::new(directory, settings, self.checkpoints);
+        journal.record(self.batch)?;
+        Ok((sink, journal))
+    }
+
+    /// The results to keep. A board that was cancelled is solved after all.
+    fn results(
+        &self,
+        flags: &OutputFlags,
+        batch: &NewBatch,
+    ) -> Result<impl Iterator<Item = Result<Record>> + use<>> {
+        let copy = self.directory.as_ref().map(|directory| directory.path(RESULTS));
+        let path = copy.filter(|copy| copy.exists()).unwrap_or_else(|| self.output.clone());
+        let file: Box<dyn Read> = match File::open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Box::new(io::empty()),
+            file => Box::new(file.with_context(|| format!("cannot read {}", path.display()))?),
+        };
+        // A table lists solutions on lines of their own, so a list can be cut off unnoticed.
+        let is_table = flags.format() == Format::Table;
+        let listed = batch.options.solutions.filter(|_| is_table && self.directory.is_some());
+        let may_be_torn = move |Record { answer, .. }: &Record| match listed {
+            Some(_) if answer.solutions_cut || answer.status != Status::Solved => false,
+            Some(Solutions::Shortest(count)) => answer.solutions.len() < count as usize,
+            listed => listed.is_some(),
+        };
+        let mut records = flags.read_back(BufReader::new(file), &batch.goal).peekable();
+        let records = std::iter::from_fn(move || match records.next()? {
+            Ok(record) if records.peek().is_none() && may_be_torn(&record) => None,
+            Ok(record) => Some(Ok(record)),
+            Err(error) if error.kind() == io::ErrorKind::InvalidData => Some(Err(anyhow!(
+                "cannot resume {}: {error}\nhint: --format, --moves and --goal must be as they were",
+                path.display()
+            ))),
+            Err(error) => Some(Err(anyhow!("cannot read {}: {error}", path.display()))),
+        });
+        Ok(records
+            .filter(|record| !record.as_ref().is_ok_and(|r| r.answer.status == Status::Cancelled)))
+    }
+
+    fn refusal(&self) -> String {
+        format!("cannot resume {}", self.output.display())
+    }
+}
+
+fn hash(index: u64, board: Option<&Board>) -> u64 {
+    let (tiles, width) = board.map_or((&[][..], 0), |board| (board.tiles(), board.size().width()));
+    xxh3_64_with_seed(tiles, index.rotate_left(8) ^ width as u64)
+}
+
+fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Entry)>> {
+    let mut length = [0; 4];
+    match spool.read_exact(&mut length) {
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
+        read => read?,
+    }
+    let mut bytes = vec![0; u32::from_le_bytes(length) as usize];
+    spool.read_exact(&mut bytes)?;
+    Ok(Some(Packed::take(&mut &bytes[..])?))
+}

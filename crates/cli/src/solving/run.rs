@@ -1,0 +1,263 @@
+//! Following a run's batches to their end, or to an interruption.
+
+use std::future;
+use std::ops::ControlFlow;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use taquin_board::{Record, Status};
+use taquin_client::{Batch, BatchState, Client, Code, Error, Results};
+use tokio::time::sleep;
+
+use crate::advice::Advice;
+use crate::batch::Rest;
+use crate::feed::Fed;
+use crate::follow::{self, Follower};
+use crate::output::{OutputFlags, Sink};
+use crate::resume::{self, Indices, Journal, Places, ServerBatch};
+use crate::runtime::{Signals, Stop};
+use crate::terminal::{self, note};
+use crate::{describe, exit};
+
+/// Without a server, checkpoints are saved this often, and are taken anew at this age. Together
+/// that is the most search that a kill can cost a thread.
+const SAVE_EVERY: Duration = Duration::from_secs(2);
+const CHECKPOINT_AGE: Duration = Duration::from_secs(5);
+
+pub(super) const NOT_SOLVED: &str = "the rest will not be solved";
+
+/// A run whose output is open.
+pub(super) struct Run<'a> {
+    pub(super) client: &'a Client,
+    pub(super) remote: bool,
+    pub(super) flags: &'a OutputFlags,
+    pub(super) signals: Signals,
+    pub(super) advice: Option<Advice>,
+    pub(super) sink: Sink,
+    pub(super) journal: Option<Journal>,
+    /// The boards whose results came before the current batch.
+    pub(super) done: Indices,
+}
+
+/// A batch whose results are being written.
+pub(super) struct Followed {
+    pub(super) id: String,
+    pub(super) results: Results,
+    pub(super) places: Places,
+    /// An earlier run made it, so it may hold results that are written already.
+    pub(super) is_inherited: bool,
+}
+
+/// Why a batch was not followed to its end.
+pub(super) enum Cut {
+    Stopped(Stop),
+    /// The input cannot be read further.
+    Input(anyhow::Error),
+    Failed(anyhow::Error),
+}
+
+impl Run<'_> {
+    /// Follows the run's last batch.
+    pub(super) async fn finish(mut self, mut batch: Followed, rest: Rest) -> Result<ExitCode> {
+        if let Some(journal) = &self.journal {
+            let on_server = self.remote.then(|| ServerBatch::new(&batch.id, &self.done));
+            journal.record(on_server).unwrap_or_else(|error| warn_of_journal(&error));
+        }
+        if let Err(cut) = self.follow(&mut batch, rest).await {
+            return self.abandon(&batch, cut).await;
+        }
+        terminal::stop_bars();
+        let code = follow::conclude(&batch.results, self.sink)?;
+        if let Some(journal) =
+            self.journal.filter(|_| batch.results.batch().state == BatchState::Done)
+        {
+            journal.directory.remove();
+        }
+        Ok(code)
+    }
+
+    /// Goes back to the batch that an earlier run left on the server, if it is still there.
+    pub(super) async fn rejoin(
+        &mut self,
+        left_behind: Option<ServerBatch>,
+    ) -> Result<Option<Followed>> {
+        let Some(old) = left_behind else { return Ok(None) };
+        let (id, places) = (old.id.clone(), Places::without(&old.left_out()));
+        if !self.remote {
+            note(format_args!(
+                "note: batch {} may still be running on a server",
+                taquin_formats::printable(&id)
+            ));
+            return Ok(None);
+        }
+        let batch = match self.client.batch(&id).await {
+            Err(Error::Refused(status)) if status.code() == Code::NotFound => return Ok(None),
+            batch => batch?,
+        };
+        // The output holds the first of its results, in their order.
+        let written = Places::without(&self.done).left_out().saturating_sub(places.left_out());
+        let results = self.client.follow(&id, written.min(batch.results)).await?;
+        // The rest of its upload will never come, so it gives what it has.
+        if batch.state == BatchState::Uploading {
+            save(self.client, &id, &places, &mut self.journal, Duration::ZERO).await;
+            self.client.cancel(&id).await?;
+        }
+        Ok(Some(Followed { id, results, places, is_inherited: true }))
+    }
+
+    /// Uploads the `rest` of a batch's boards, and writes its results.
+    pub(super) async fn follow(&mut self, batch: &mut Followed, rest: Rest) -> Result<(), Cut> {
+        let Run { client, remote, flags, signals, advice, sink, journal, done } = self;
+        let Followed { id, results, places, is_inherited } = batch;
+        if *remote {
+            note(format_args!("batch {id}"));
+        }
+        let write = |mut records: Vec<Record>| {
+            records.iter_mut().for_each(|record| record.index = places.in_input(record.index));
+            let mut flow = ControlFlow::Continue(());
+            if *is_inherited {
+                // A log ends with the boards that were cancelled, which are for the next batch.
+                if let Some(end) = records.iter().position(|r| r.answer.status == Status::Cancelled)
+                {
+                    records.truncate(end);
+                    flow = ControlFlow::Break(());
+                }
+                records.retain(|record| !done.contains(&record.index));
+                done.extend(
+                    records.iter().map(|record| record.index..record.index.saturating_add(1)),
+                );
+            }
+            sink.write_all(&records).map(|()| flow)
+        };
+        let follower = Follower::new(flags, *remote, *advice);
+        let print = follower.print(results, write, |results| progress(results, places));
+        let feeding = tokio::spawn(feed((*client).clone(), id.clone(), rest));
+        // A server keeps its own checkpoints, and its batch outlives this process.
+        let keep_saving = async {
+            while !*remote && journal.is_some() {
+                sleep(SAVE_EVERY).await;
+                save(client, id, places, journal, CHECKPOINT_AGE).await;
+            }
+            future::pending().await
+        };
+        let work = async {
+            tokio::select! {
+                end = async { tokio::try_join!(print, async { feeding.await? }) } => end,
+                never = keep_saving => never,
+            }
+        };
+        match signals.unless(work).await {
+            Ok(Ok(((), Fed::Whole))) => Ok(()),
+            Ok(Ok(((), Fed::Broken(error)))) => Err(Cut::Input(error)),
+            Ok(Err(error)) => Err(Cut::Failed(error)),
+            Err(stop) => Err(Cut::Stopped(stop)),
+        }
+    }
+
+    /// Saves what can be saved of a run that ends early, and says what became of it.
+    pub(super) async fn abandon(mut self, batch: &Followed, cut: Cut) -> Result<ExitCode> {
+        terminal::stop_bars();
+        let (client, id) = (self.client, &batch.id);
+        let (state, written) = progress(&batch.results, &batch.places);
+        let error = match cut {
+            Cut::Stopped(stop) => {
+                save(client, id, &batch.places, &mut self.journal, Duration::ZERO).await;
+                let fate = match (self.remote, &self.journal) {
+                    (true, _) => settle(client, id, stop).await,
+                    (false, Some(_)) => "the work so far is saved".to_owned(),
+                    (false, None) => NOT_SOLVED.to_owned(),
+                };
+                let finished = self.sink.finish();
+                state.searches.iter().for_each(|search| note(describe::search(search)));
+                note(format_args!(
+                    "interrupted after {}: {fate}",
+                    describe::share(&state, written)
+                ));
+                if self.journal.is_some() {
+                    note(format_args!("to go on: {}", resume::command()));
+                }
+                return finished.map(|_| exit::code(false));
+            }
+            Cut::Failed(error) if exit::is_closed_pipe(&error) => {
+                if self.remote {
+                    let _ = client.cancel(id).await;
+                }
+                return Err(error);
+            }
+            Cut::Failed(error) => {
+                if self.remote && client.batch(id).await.is_ok() {
+                    note(format_args!("batch {id} is still on the server for `taquin results`"));
+                }
+                if self.journal.is_some() {
+                    note(format_args!("to go on: {}", resume::command()));
+                }
+                error
+            }
+            Cut::Input(error) => error,
+        };
+        if written > 0 {
+            let _ = self.sink.finish();
+        }
+        Err(error)
+    }
+}
+
+/// A batch's progress and how many results are written, both as part of the whole input.
+fn progress(results: &Results, places: &Places) -> (Batch, u64) {
+    let (mut batch, before) = (results.batch().clone(), places.left_out());
+    (batch.boards, batch.results) =
+        (batch.boards.saturating_add(before), batch.results.saturating_add(before));
+    batch.searches.iter_mut().for_each(|search| search.index = places.in_input(search.index));
+    (batch, results.position().saturating_add(before))
+}
+
+/// Puts a batch's checkpoints in the journal. Without them a search only starts again, so a
+/// coordinator that gives none is no error.
+async fn save(
+    client: &Client,
+    id: &str,
+    places: &Places,
+    journal: &mut Option<Journal>,
+    age: Duration,
+) {
+    let Some(journal) = journal else { return };
+    let Ok(checkpoints) = client.checkpoints(id, age).await else { return };
+    let placed = checkpoints.into_iter().map(|saved| (places.in_input(saved.index()), saved));
+    journal.save(placed.collect()).unwrap_or_else(|error| warn_of_journal(&error));
+}
+
+pub(super) fn warn_of_journal(error: &anyhow::Error) {
+    note(format_args!("warning: {error:#}; --resume would keep only what is in the output"));
+}
+
+/// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
+/// the batch is cancelled, so that it never passes for a whole one.
+async fn feed(client: Client, id: String, rest: Rest) -> Result<Fed> {
+    let fed = rest.send().await?;
+    if let Fed::Broken(_) = fed {
+        while client.batch(&id).await.map(|batch| batch.results < batch.boards)? {
+            sleep(Duration::from_millis(20)).await;
+        }
+        client.cancel(&id).await?;
+    }
+    Ok(fed)
+}
+
+/// Does with a batch on a server what `stop` asks for, and says what that was.
+pub(super) async fn settle(client: &Client, id: &str, stop: Stop) -> String {
+    // A batch whose upload ends here could never be whole.
+    let is_partial = async || client.batch(id).await.is_ok_and(|batch| !batch.committed);
+    if stop == Stop::Terminate && !is_partial().await {
+        return format!("batch {id} carries on; `taquin results {id} --follow` reads it");
+    }
+    match client.cancel(id).await {
+        Ok(batch) if batch.state == BatchState::Done => {
+            format!("batch {id} was already done; `taquin results {id}` reads it")
+        }
+        Ok(_) => format!("batch {id} is cancelled; `taquin results {id}` reads what it has"),
+        Err(error) => {
+            format!("batch {id} may still be running ({error}); `taquin cancel {id}` stops it")
+        }
+    }
+}

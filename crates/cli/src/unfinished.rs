@@ -1,0 +1,133 @@
+//! The directory that lies beside a file of results for as long as its run is not finished.
+//!
+//! ```text
+//! out.csv.resume/
+//!     lock          held while the run goes on
+//!     run.json      what was asked for, and the batch if it is on a server
+//!     checkpoints   the long searches
+//!     results       with --ordered, every result as it came, since out.csv holds many back
+//! ```
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use crate::terminal::note;
+
+pub(crate) const RUN: &str = "run.json";
+pub(crate) const CHECKPOINTS: &str = "checkpoints";
+pub(crate) const RESULTS: &str = "results";
+/// New copies of the output and of [`RESULTS`], until they are whole.
+pub(crate) const NEW_OUTPUT: &str = "output.new";
+pub(crate) const NEW_RESULTS: &str = "results.new";
+const LOCK: &str = "lock";
+const SCRATCH: &str = "scratch";
+
+/// One output's directory, which no other process is using.
+pub(crate) struct Unfinished {
+    /// The file of results, past any symbolic link.
+    pub(crate) output: PathBuf,
+    directory: PathBuf,
+    _lock: File,
+}
+
+impl Unfinished {
+    /// Whether `output` is a plain file or will be one, and not a pipe or a device.
+    pub(crate) fn is_possible(output: &Path) -> bool {
+        let is_special = output.starts_with("/proc")
+            || output.parent().is_some_and(|parent| parent == "/dev" || parent == "/dev/fd");
+        !is_special && fs::metadata(output).map_or(true, |kind| kind.is_file())
+    }
+
+    /// The directory that an earlier run left, if there is one.
+    pub(crate) fn find(output: &Path) -> Result<Option<Unfinished>> {
+        let is_there = Unfinished::is_possible(output) && directory_of(output).join(LOCK).exists();
+        is_there.then(|| Unfinished::create(output)).transpose()
+    }
+
+    pub(crate) fn create(output: &Path) -> Result<Unfinished> {
+        let directory = directory_of(output);
+        let made = fs::create_dir(&directory).or_else(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => Ok(()),
+            _ => Err(error),
+        });
+        let lock = made.and_then(|()| File::create(directory.join(LOCK)));
+        let lock = lock.with_context(|| format!("cannot write {}", directory.display()))?;
+        // Some network file systems have no locks, which is no reason not to run.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            bail!("another taquin is writing {}", output.display());
+        }
+        Ok(Unfinished { output: resolved(output), directory, _lock: lock })
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.directory.join(name)
+    }
+
+    /// Replaces one of its files. After a crash, that holds the old bytes or the new.
+    pub(crate) fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let (scratch, path) = (self.path(SCRATCH), self.path(name));
+        let written = File::create(&scratch).and_then(|mut file| {
+            file.write_all(bytes)?;
+            // Without its record a run can still be resumed, so a short run waits for no disk.
+            if name != RUN {
+                file.sync_all()?;
+            }
+            fs::rename(&scratch, &path)
+        });
+        written.with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// Removes the directory, unless it holds something that is not ours.
+    pub(crate) fn remove(&self) {
+        for name in [RUN, CHECKPOINTS, RESULTS, NEW_OUTPUT, NEW_RESULTS, SCRATCH, LOCK] {
+            let _ = fs::remove_file(self.path(name));
+        }
+        let _ = fs::remove_dir(&self.directory);
+    }
+
+    /// Moves the run out of the way of a new one, under a name from which it can be resumed.
+    pub(crate) fn set_aside(self) -> Result<()> {
+        let has_work = [&self.output, &self.path(RESULTS)].iter().any(|path| has_rows(path));
+        if !has_work && !self.path(CHECKPOINTS).exists() {
+            self.remove();
+            return Ok(());
+        }
+        let extension = self.output.extension().map(|text| format!(".{}", text.display()));
+        let name = |number: u32| {
+            let number = if number == 1 { String::new() } else { format!("-{number}") };
+            let extension = extension.as_deref().unwrap_or_default();
+            self.output.with_extension(format!("unfinished{number}{extension}"))
+        };
+        let is_free = |path: &PathBuf| !path.exists() && !directory_of(path).exists();
+        let aside = (1..).map(name).find(is_free).expect("some number is free");
+        let moved = if self.output.exists() { fs::rename(&self.output, &aside) } else { Ok(()) };
+        let (from, to) = (self.output.display(), aside.display());
+        moved
+            .and_then(|()| fs::rename(&self.directory, directory_of(&aside)))
+            .with_context(|| format!("cannot move the unfinished run in {from} to {to}"))?;
+        note(format_args!(
+            "note: {from} held an unfinished run, which is now in {to}; \
+             with that as --output, --resume finishes it"
+        ));
+        Ok(())
+    }
+}
+
+fn directory_of(output: &Path) -> PathBuf {
+    resolved(output).with_added_extension("resume")
+}
+
+fn resolved(path: &Path) -> PathBuf {
+    let target = path.is_symlink().then(|| fs::canonicalize(path).ok()).flatten();
+    target.unwrap_or_else(|| path.to_owned())
+}
+
+/// Whether a file holds more than a header.
+fn has_rows(path: &Path) -> bool {
+    let Ok(file) = File::open(path) else { return path.exists() };
+    let mut lines = BufReader::new(file.take(1 << 16)).split(b'\n');
+    lines.any(|line| line.map_or(true, |line| !line.starts_with(b"index")))
+}

@@ -1,0 +1,232 @@
+//! Reading back what a [`Writer`](super::Writer) wrote, to go on from where it stopped.
+//!
+//! Unlike the reader of boards, this guesses at nothing. A row counts only if writing the result
+//! that it stands for gives the same bytes again.
+
+use std::io::{self, BufRead, Read};
+use std::time::Duration;
+
+use serde_json::Value;
+use taquin_board::{Answer, Board, Goal, Record, Size};
+
+use super::{Format, Style, csv, table};
+use crate::Notation;
+
+/// Past the longest row, which lists two million moves.
+const MAX_ROW_BYTES: u64 = 16 << 20;
+
+/// The results in a file that a [`Writer`](super::Writer) wrote. A last row that was cut off is
+/// left out. A row that is damaged, or was written with other settings, is an error of the kind
+/// [`io::ErrorKind::InvalidData`] that gives its line.
+pub struct ReadBack<R> {
+    input: R,
+    style: Style,
+    headers: [Vec<u8>; 2],
+    /// Whether the last header has a column of labels. `None` before the first.
+    labelled: Option<bool>,
+    lines: u64,
+    row: Vec<u8>,
+}
+
+/// A row's fields as text. One that the row leaves out is empty.
+#[derive(Default)]
+struct Fields {
+    index: String,
+    id: Option<String>,
+    size: String,
+    tiles: String,
+    status: String,
+    moves: String,
+    lower_bound: String,
+    nodes: String,
+    seconds: String,
+    solutions: Vec<String>,
+    solutions_cut: bool,
+    error: Option<String>,
+}
+
+impl<R: BufRead> ReadBack<R> {
+    /// Reads results that were written with these settings.
+    pub fn new(input: R, format: Format, notation: Notation, goal: &Goal) -> ReadBack<R> {
+        let style = Style::new(format, notation, goal);
+        let (headers, labelled) = (style.headers(), (format == Format::Jsonl).then_some(false));
+        ReadBack { input, style, headers, labelled, lines: 0, row: Vec::new() }
+    }
+
+    fn read(&mut self) -> io::Result<Option<Record>> {
+        loop {
+            let line = self.lines + 1;
+            let refusal = || {
+                let cause = format!("line {line} is not a result in this form");
+                io::Error::new(io::ErrorKind::InvalidData, cause)
+            };
+            if !self.read_row()? {
+                let is_end = self.input.fill_buf()?.is_empty();
+                return if is_end && (line > 1 || self.starts_well()) {
+                    Ok(None)
+                } else {
+                    Err(refusal())
+                };
+            }
+            match self.headers.iter().position(|header| *header == self.row) {
+                Some(kind) => self.labelled = Some(kind == 1),
+                None => return self.record().map(Some).ok_or_else(refusal),
+            }
+        }
+    }
+
+    /// Reads the lines of one row or header. False if there is no whole one.
+    fn read_row(&mut self) -> io::Result<bool> {
+        self.row.clear();
+        loop {
+            let room = MAX_ROW_BYTES.saturating_sub(self.row.len() as u64);
+            let count = self.input.by_ref().take(room).read_until(b'\n', &mut self.row)?;
+            if count == 0 || self.row.last() != Some(&b'\n') {
+                return Ok(false);
+            }
+            self.lines += 1;
+            let goes_on = match self.style.format {
+                Format::Csv => memchr::memchr_iter(b'"', &self.row).count() % 2 == 1,
+                Format::Table => self.input.fill_buf()?.first() == Some(&b'#'),
+                Format::Jsonl => false,
+            };
+            if !goes_on {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Whether the scrap that is all of a file can be the start of a file of results.
+    fn starts_well(&self) -> bool {
+        let starts = |opening: &[u8]| self.row.iter().zip(opening).all(|(a, b)| a == b);
+        match self.style.format {
+            Format::Jsonl => starts(b"{\"index\":"),
+            _ => self.headers.iter().any(|header| starts(header)),
+        }
+    }
+
+    fn record(&self) -> Option<Record> {
+        let (text, labelled) = (str::from_utf8(&self.row).ok()?, self.labelled?);
+        let fields = match self.style.format {
+            Format::Jsonl => Fields::of_json(text),
+            Format::Csv => Fields::of_csv(text),
+            Format::Table => Fields::of_table(text, &self.style, labelled),
+        };
+        let record = fields?.into_record(self.style.notation)?;
+        let mut again = Vec::with_capacity(self.row.len());
+        self.style.push_row(&record, labelled, &mut again);
+        (again == self.row).then_some(record)
+    }
+}
+
+impl<R: BufRead> Iterator for ReadBack<R> {
+    type Item = io::Result<Record>;
+
+    fn next(&mut self) -> Option<io::Result<Record>> {
+        self.read().transpose()
+    }
+}
+
+impl Fields {
+    fn of_json(row: &str) -> Option<Fields> {
+        let row: Value = serde_json::from_str(row).ok()?;
+        let text = |value: &Value| match value {
+            Value::Null => None,
+            Value::String(text) => Some(text.clone()),
+            other => Some(other.to_string()),
+        };
+        let field = |key: &str| text(&row[key]).unwrap_or_default();
+        Some(Fields {
+            index: field("index"),
+            id: text(&row["id"]),
+            size: field("size"),
+            tiles: field("board"),
+            status: field("status"),
+            moves: field("moves"),
+            lower_bound: field("lower_bound"),
+            nodes: field("nodes"),
+            seconds: field("seconds"),
+            solutions: row["solutions"].as_array().into_iter().flatten().filter_map(text).collect(),
+            solutions_cut: row["solutions_cut"] == true,
+            error: text(&row["error"]),
+        })
+    }
+
+    fn of_csv(row: &str) -> Option<Fields> {
+        let cells: [String; 16] = csv::cells(row.strip_suffix('\n')?).try_into().ok()?;
+        let [index, id, size, tiles, _, status, _, moves, _, _, lower_bound, rest @ ..] = cells;
+        let [nodes, seconds, solutions, cut, error] = rest;
+        let solutions = solutions.split(char::from(csv::SOLUTION_SEPARATOR));
+        let mut solutions: Vec<String> = solutions.map(str::to_owned).collect();
+        if solutions == [""] {
+            solutions.clear();
+        }
+        let (id, error, solutions_cut) = (csv::text(id), csv::text(error), cut == "true");
+        Some(Fields {
+            index,
+            id,
+            size,
+            tiles,
+            status,
+            moves,
+            lower_bound,
+            nodes,
+            seconds,
+            solutions,
+            solutions_cut,
+            error,
+        })
+    }
+
+    fn of_table(row: &str, style: &Style, labelled: bool) -> Option<Fields> {
+        let mut lines = row.lines();
+        let cells = lines.next()?.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
+        let mut cells = cells.map(|cell| if cell == "-" { String::new() } else { cell.to_owned() });
+        let (index, id) = (cells.next()?, if labelled { cells.next() } else { None });
+        let [status, _, _, lower_bound, nodes, seconds, tiles] =
+            [(); 7].map(|()| cells.next().unwrap_or_default());
+        let settings =
+            usize::from(style.goal != Goal::Last) + usize::from(style.notation != Notation::Blank);
+        let moves = cells.nth(settings)?;
+        let error = cells.next().map(|cell| cell.get(2..).unwrap_or_default().to_owned());
+        let (width, height) =
+            (tiles.split('/').next()?.split(' ').count(), tiles.split('/').count());
+        let size = if tiles.is_empty() { String::new() } else { format!("{width}x{height}") };
+        let listed =
+            lines.clone().filter_map(|line| line.strip_prefix(table::SOLUTION)?.split_once(": "));
+        let solutions: Vec<String> = listed.map(|(_, moves)| moves.to_owned()).collect();
+        let solutions_cut = lines.count() > solutions.len();
+        Some(Fields {
+            index,
+            id,
+            size,
+            tiles,
+            status,
+            moves,
+            lower_bound,
+            nodes,
+            seconds,
+            solutions,
+            solutions_cut,
+            error,
+        })
+    }
+
+    fn into_record(self, notation: Notation) -> Option<Record> {
+        let tiles = self.tiles.split(|c: char| !c.is_ascii_digit());
+        let tiles: Vec<u8> = tiles.filter_map(|tile| tile.parse().ok()).collect();
+        let board = self.size.parse::<Size>().ok().and_then(|size| Board::new(size, &tiles).ok());
+        let moves = |text: &String| notation.read(board.as_ref()?, text).ok();
+        let mut answer = Answer::new(self.status.parse().ok()?);
+        if answer.status == taquin_board::Status::Solved {
+            answer.moves = Some(moves(&self.moves)?);
+        }
+        answer.solutions = self.solutions.iter().map(moves).collect::<Option<_>>()?;
+        answer.solutions_cut = self.solutions_cut;
+        answer.lower_bound = self.lower_bound.parse().ok();
+        answer.nodes = self.nodes.parse().ok()?;
+        answer.elapsed = Duration::try_from_secs_f64(self.seconds.parse().ok()?).ok()?;
+        answer.error = self.error;
+        Some(Record::new(self.index.parse().ok()?, self.id, board, answer))
+    }
+}

@@ -1,0 +1,80 @@
+//! What a coordinator and a worker hold stays within their limits.
+#![cfg(target_os = "linux")]
+
+use taquin_board::{Goal, Size};
+use taquin_proto::limits::MESSAGE_BYTES;
+use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
+use tokio::task::JoinSet;
+
+use crate::rig::{Cluster, Process, check_each_once, run, scratch, taquin};
+
+#[tokio::test]
+#[ignore = "stores half a gigabyte"]
+async fn a_hundred_calls_at_the_size_limit_are_all_taken_in_200_megabytes() {
+    let cluster = Cluster::start("");
+    let large = v1::Board::from(&Goal::Last.board(Size::new(16, 16).unwrap()).unwrap());
+    let large = v1::Board { id: Some("x".repeat(256)), ..large };
+    let shared = SolverServiceClient::connect(cluster.url.clone()).await.unwrap();
+    let mut calls = JoinSet::new();
+    for call in 0..100 {
+        // Empty boards swell the most, and large ones are the quickest to store.
+        let (board, bytes) =
+            if call < 2 { (v1::Board::default(), 2) } else { (large.clone(), 653) };
+        let boards = vec![board; MESSAGE_BYTES / bytes];
+        let own = SolverServiceClient::connect(cluster.url.clone()).await.unwrap();
+        let mut client = if call % 2 == 0 { own } else { shared.clone() };
+        calls.spawn(async move {
+            let count = boards.len() as u64;
+            let request = v1::CreateBatchRequest { boards, ..Default::default() };
+            let batch = client.create_batch(request).await.unwrap().into_inner().batch.unwrap();
+            assert_eq!(batch.boards, count);
+        });
+    }
+    calls.join_all().await;
+    let peak = cluster.coordinator.peak_memory();
+    assert!(peak < 200_000_000, "it took {peak} bytes");
+}
+
+/// With only one goal's tables cached, a small worker can search for that goal and for no other.
+#[test]
+fn a_worker_uses_the_cached_tables_that_fit_and_hands_back_what_needs_others() {
+    let (cluster, cache) = (Cluster::start(""), scratch());
+    let cached = |mut command: std::process::Command| {
+        command.env("TAQUIN_TABLES", cache.path());
+        command
+    };
+    run(&mut cached(taquin("tables build --size 3x4")), "").exits(0);
+    let small = Process::start(&mut cached(cluster.worker_command("--threads 1 --memory 42MB")));
+    let boards = "--random 100 --size 3x4 --heuristic pdb";
+    let id = cluster.submit(&format!("{boards} --goal snail"), "");
+    let status = cluster.until(&id, |status| {
+        status["results"] != 0 || status["reason"].as_str().unwrap().contains("--memory")
+    });
+    assert!(
+        status["results"] == 0 && status["reason"].as_str().unwrap().contains("do not fit"),
+        "{status}"
+    );
+    check_each_once(&cluster.follow(&cluster.submit(boards, "")).exits(0).rows(), 100);
+    run(&mut cached(taquin(&format!("solve {boards} --threads 1 --memory 42MB"))), "").exits(0);
+
+    let _large = cluster.worker();
+    let rows = cluster.follow(&id).exits(0).rows();
+    check_each_once(&rows, 100);
+    rows.iter().for_each(|row| row.check_replays(&Goal::Snail));
+    drop(small);
+}
+
+#[test]
+#[ignore = "fills 300 MB several times"]
+fn a_worker_keeps_to_its_memory_across_methods() {
+    run(&mut taquin("tables build --size 4x4"), "").exits(0);
+    let cluster = Cluster::start("");
+    let worker = cluster.worker_with("--threads 2 --memory 300MB");
+    let methods = ["--size 5x5 --algorithm astar --heuristic manhattan", "--heuristic pdb"];
+    let submit = |method: &&str| cluster.submit(&format!("--random 2 {method}"), "");
+    let batches: Vec<String> = methods.iter().cycle().take(4).map(submit).collect();
+    for id in batches {
+        assert!(cluster.follow(&id).rows().iter().all(|row| row.status != "failed"));
+    }
+    assert!(worker.peak_memory() <= 300_000_000, "it took {} bytes", worker.peak_memory());
+}
