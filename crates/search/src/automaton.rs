@@ -7,9 +7,15 @@
 //! one proof, and why the order must never change.
 
 use std::collections::VecDeque;
+use std::io;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use taquin_board::{Move, Size};
+
+use crate::wait::Stop;
+
+/// The size of the largest automaton: a state word can name no more rows.
+pub(crate) const MAX_BYTES: u64 = 4 << (32 - state::ROW_SHIFT);
 
 /// A state of the automaton, as one word:
 ///
@@ -40,8 +46,8 @@ pub(crate) mod state {
 }
 
 /// The automaton for boards of up to 25 cells that knows paths of up to `depth` moves.
-pub(crate) fn build(size: Size, depth: usize) -> Vec<u32> {
-    let mut trie = Trie::of_forbidden_paths(size, depth);
+pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32>> {
+    let mut trie = Trie::of_forbidden_paths(size, depth, stop)?;
     trie.follow_suffixes(size);
     let (classes, members) = trie.merge_equivalent_states();
 
@@ -61,7 +67,29 @@ pub(crate) fn build(size: Size, depth: usize) -> Vec<u32> {
     let rows = members.iter().flat_map(|&member| trie.nodes[member].allowed());
     let nodes = (0..size.cells()).chain(rows);
     // The kernel reads four words from each row, whatever its length.
-    nodes.map(|node| states[classes[node] as usize]).chain([0; 4]).collect()
+    Ok(nodes.map(|node| states[classes[node] as usize]).chain([0; 4]).collect())
+}
+
+/// The most memory that [`build`] takes, or somewhat more. It is reckoned from the paths that never
+/// undo a move, which include all that the build keeps.
+pub(crate) fn building_bytes(size: Size, depth: usize) -> u64 {
+    // By cell and first move: the paths of the current length.
+    let mut paths = vec![[1_u64; 4]; size.cells()];
+    let (mut totals, mut most_from_a_cell) = (Vec::new(), 0);
+    for length in 1..=depth {
+        let onward = |cell, step: Move| match size.step(cell, step) {
+            None => 0,
+            Some(_) if length == 1 => 1,
+            Some(next) => paths[next].iter().sum::<u64>() - paths[next][step.opposite() as usize],
+        };
+        paths = (0..size.cells()).map(|cell| Move::ALL.map(|step| onward(cell, step))).collect();
+        totals.push(paths.iter().flatten().sum::<u64>());
+        most_from_a_cell = paths.iter().map(|paths| paths.iter().sum()).max().unwrap_or(0);
+    }
+    // Three lengths are stored at a time, but never the last. The set of one cell's boards is
+    // largest while it doubles.
+    let stored: u64 = totals.iter().rev().skip(1).take(3).sum();
+    stored * size_of::<Path>() as u64 + most_from_a_cell * 4 * size_of::<u128>() as u64
 }
 
 const FORBIDDEN: u32 = u32::MAX;
@@ -94,7 +122,7 @@ struct Path {
 
 impl Trie {
     /// Holds each forbidden path that contains no shorter one.
-    fn of_forbidden_paths(size: Size, depth: usize) -> Trie {
+    fn of_forbidden_paths(size: Size, depth: usize, stop: &Stop) -> io::Result<Trie> {
         let cells = 0..size.cells();
         let roots = cells.clone().map(|cell| Node { blank: cell as u8, next: [ABSENT; 4] });
         let mut trie = Trie { nodes: roots.collect() };
@@ -107,11 +135,12 @@ impl Trie {
         for length in 1..=depth {
             let mut longer = Vec::new();
             for (start, paths) in level.iter().enumerate() {
+                stop.check()?;
                 let mut seen: FxHashSet<u128> = before[start].iter().map(|p| p.board).collect();
                 let mut allowed = Vec::new();
                 for path in paths.iter().flat_map(|path| path.extensions(size)) {
                     if seen.insert(path.board) {
-                        allowed.push(path);
+                        allowed.extend((length < depth).then_some(path));
                     } else if path.has_allowed_tail(size, start, length, &level) {
                         trie.forbid(size, start, path.steps(length));
                     }
@@ -120,7 +149,7 @@ impl Trie {
             }
             before = std::mem::replace(&mut level, longer);
         }
-        trie
+        Ok(trie)
     }
 
     fn forbid(&mut self, size: Size, start: usize, steps: impl Iterator<Item = Move>) {
@@ -251,7 +280,7 @@ mod tests {
     fn the_first_shortest_path_to_every_board_is_allowed() {
         for (size, reach) in [("2x2", 99), ("2x3", 99), ("2x4", 99), ("3x3", 20), ("4x4", 13)] {
             let size: Size = size.parse().unwrap();
-            let automata = [2, 7, 12].map(|depth| build(size, depth));
+            let automata = [2, 7, 12].map(|depth| build(size, depth, &Stop::default()).unwrap());
             for start in 0..size.cells() {
                 for (_, path) in first_paths(with_blank_at(size, start), reach) {
                     for automaton in &automata {
@@ -271,7 +300,7 @@ mod tests {
     fn no_duplicate_is_left_within_its_depth() {
         for size in ["2x5", "4x4", "5x5"] {
             let size: Size = size.parse().unwrap();
-            let automaton = build(size, 10);
+            let automaton = build(size, 10, &Stop::default()).unwrap();
             for start in 0..size.cells() {
                 let boards = first_paths(with_blank_at(size, start), 10).len();
                 assert_eq!(count_paths(&automaton, automaton[start], 10), boards);

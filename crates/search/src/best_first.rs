@@ -14,6 +14,7 @@ use taquin_board::{Answer, Move, Options};
 
 use crate::estimate::Estimator;
 use crate::grid::Grid;
+use crate::ledger::Share;
 use crate::meter::{Halt, Meter};
 use crate::puzzle::Puzzle;
 use crate::walk::is_solved;
@@ -64,10 +65,13 @@ pub(crate) fn solve<E: Estimator>(
     puzzle: &Puzzle,
     estimator: &E,
     options: &Options,
-    memory: u64,
+    share: &mut Share,
     meter: &mut Meter,
 ) -> Answer {
     let node_bytes = puzzle.tiles.len() + size_of::<Node<E::State>>() + size_of::<Open>();
+    let capacity = |share: &Share| {
+        (share.bytes() / (node_bytes + INDEX_BYTES) as u64).min(u32::MAX.into()) as usize
+    };
     let mut search = Search {
         puzzle,
         estimator,
@@ -75,7 +79,7 @@ pub(crate) fn solve<E: Estimator>(
         weight: options.weight.thousandths().into(),
         longest: options.max_length.unwrap_or(u32::MAX),
         least_dropped: u32::MAX,
-        capacity: (memory / (node_bytes + INDEX_BYTES) as u64).min(u32::MAX.into()) as usize,
+        capacity: capacity(share),
         nodes: Vec::new(),
         boards: Vec::new(),
         index: HashTable::new(),
@@ -84,7 +88,12 @@ pub(crate) fn solve<E: Estimator>(
     let (state, blank) = (estimator.start(&puzzle.tiles), puzzle.blank);
     let root = Node { state, parent: 0, depth: 0, blank, last: None, superseded: false };
     search.add(root, &puzzle.tiles);
-    let end = search.run(meter);
+    let mut end = search.run(meter);
+    if end == Err(Halt::Memory) {
+        share.enlarge();
+        search.capacity = capacity(share);
+        end = search.run(meter);
+    }
     let proven = puzzle.round_up(search.lower_bound());
     let mut answer = match end {
         Ok(goal) => Answer::solved(puzzle.export(&search.path(goal)), proven),

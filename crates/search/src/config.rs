@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use taquin_board::Size;
 
+use crate::error::{Error, ErrorKind};
+
 /// A set of CPU instructions for the search kernel. All give the same moves and node counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,8 +25,12 @@ pub enum Backend {
 pub struct Config {
     /// Where tables are cached. With `None`, or if it cannot be written, they live in memory.
     pub table_dir: Option<PathBuf>,
-    /// Bytes for tables and stored nodes, over all threads.
+    /// Bytes for tables, their builds and stored nodes, over all threads. Each running search may
+    /// take about 1 MB more. A search waits, or stores less, while others hold what it needs.
     pub memory: u64,
+    /// Makes the allocator hand freed memory straight back to the system, in the whole process.
+    /// Set it where `memory` must bound the process: glibc otherwise keeps up to 64 MB a thread.
+    pub return_freed_memory: bool,
     /// How many threads build tables, and how many searches share `memory`.
     pub threads: usize,
     /// Forces a back end. By default the fastest that the CPU has is used.
@@ -39,7 +45,8 @@ pub struct Config {
 pub struct TableEvent {
     /// The boards that the tables are for.
     pub size: Size,
-    /// How much is built, from 0 to 1. The last event of a build is exactly 1.
+    /// How much is built, from 0 to 1. The last event of a build is exactly 1, even if the
+    /// build failed or was cancelled.
     pub done: f64,
 }
 
@@ -54,11 +61,6 @@ pub struct TableFile {
     /// Its length.
     pub bytes: u64,
 }
-
-/// Why a solver cannot be set up.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(pub(crate) String);
 
 impl Backend {
     pub(crate) const FASTEST_FIRST: [Backend; 3] =
@@ -85,9 +87,8 @@ impl Config {
         if let Some(name) = variable("TAQUIN_BACKEND") {
             let known =
                 Backend::FASTEST_FIRST.into_iter().find(|b| name.eq_ignore_ascii_case(b.name()));
-            let unknown =
-                || Error(format!("TAQUIN_BACKEND is portable, avx2 or avx512, not {name:?}"));
-            config.backend = Some(known.ok_or_else(unknown)?);
+            let unknown = format!("TAQUIN_BACKEND is portable, avx2 or avx512, not {name:?}");
+            config.backend = Some(known.ok_or_else(|| Error::new(ErrorKind::Backend, unknown))?);
         }
         Ok(config)
     }
@@ -99,6 +100,7 @@ impl Default for Config {
         Config {
             table_dir: dirs::cache_dir().map(|dir| dir.join("taquin")),
             memory: 1_000_000_000,
+            return_freed_memory: false,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             backend: None,
             on_table: None,

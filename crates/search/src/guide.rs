@@ -1,35 +1,35 @@
 //! A heuristic that is ready for use, and the fastest search that runs on it.
 
-use std::sync::Arc;
-
 use taquin_board::{Heuristic, Move, Options};
 
 use crate::estimate::Estimator;
+use crate::heuristics::Walking;
 use crate::iteration::Pass;
 use crate::kernel::{self, Cpu, Manhattan, Patterns};
+use crate::ledger::Share;
+use crate::memory::{Memory, Shared};
 use crate::meter::Meter;
-use crate::puzzle::{Class, Puzzle};
+use crate::puzzle::Puzzle;
 use crate::tables::Tables;
-use crate::{Start, methods};
+use crate::{Start, depth_first, methods};
 
+#[derive(Clone)]
 pub(crate) enum Guide {
-    Tables(Arc<Tables>),
+    Tables(Shared<Tables>),
+    Walking(Shared<Walking>),
     /// Only for searches that [`Options::can_split`].
-    Manhattan(&'static Manhattan),
+    Manhattan(Shared<Manhattan>),
     Scalar(Heuristic),
 }
 
 impl Guide {
-    pub(crate) fn without_tables(class: Class, options: &Options) -> Guide {
-        // In the kernel, Manhattan distance gains more in speed than linear conflict does in nodes.
-        let wanted = matches!(options.heuristic, Heuristic::Manhattan | Heuristic::Auto);
-        let space = (wanted && options.can_split()).then(|| Manhattan::of(class.size)).flatten();
-        space.map_or(Guide::Scalar(options.heuristic), Guide::Manhattan)
-    }
-
     /// The size of its tables.
     pub(crate) fn bytes(&self) -> u64 {
-        if let Guide::Tables(tables) = self { tables.bytes() } else { 0 }
+        match self {
+            Guide::Tables(tables) => tables.bytes(),
+            Guide::Walking(walking) => walking.bytes(),
+            Guide::Manhattan(_) | Guide::Scalar(_) => 0,
+        }
     }
 
     /// Roughly what a node costs, if one of the kernel's on Manhattan distance costs 1.
@@ -41,22 +41,30 @@ impl Guide {
         }
     }
 
-    /// Solves a solvable puzzle, storing at most `memory` bytes of nodes.
+    /// Solves a solvable puzzle, storing nodes in its `share`.
     pub(crate) fn solve(
         &self,
         cpu: Cpu,
+        memory: &Memory,
         puzzle: &Puzzle,
         options: &Options,
-        memory: u64,
+        share: &mut Share,
         meter: &mut Meter,
     ) -> Start {
         let mut start = match self {
-            Guide::Tables(tables) if options.can_split() => {
-                kernel::solve(cpu, &Patterns::new(tables), puzzle, options, meter)
+            Guide::Tables(tables) if options.can_split() => memory.with_workspace(|kept| {
+                kernel::solve(cpu, kept, &Patterns::new(tables), puzzle, options, meter)
+            }),
+            Guide::Tables(tables) => {
+                methods::solve_with(puzzle, &tables.value, options, share, meter)
             }
-            Guide::Tables(tables) => methods::solve_with(puzzle, &**tables, options, memory, meter),
-            Guide::Manhattan(space) => kernel::solve(cpu, *space, puzzle, options, meter),
-            Guide::Scalar(_) => methods::solve(puzzle, options, memory, meter),
+            Guide::Walking(walking) => {
+                methods::solve_with(puzzle, &walking.value, options, share, meter)
+            }
+            Guide::Manhattan(space) => memory.with_workspace(|kept| {
+                kernel::solve(cpu, kept, &space.value, puzzle, options, meter)
+            }),
+            Guide::Scalar(_) => methods::solve(puzzle, options, share, meter),
         };
         if let Start::Done(answer) = &mut start {
             answer.memory += self.bytes();
@@ -68,16 +76,22 @@ impl Guide {
     pub(crate) fn search(
         &self,
         cpu: Cpu,
+        memory: &Memory,
         puzzle: &Puzzle,
         bound: u32,
         prefixes: Vec<Vec<Move>>,
         meter: &mut Meter,
     ) -> Pass {
         match self {
-            Guide::Tables(tables) => {
-                kernel::search(cpu, &Patterns::new(tables), puzzle, bound, &prefixes, meter)
+            Guide::Tables(tables) => memory.with_workspace(|kept| {
+                kernel::search(cpu, kept, &Patterns::new(tables), puzzle, bound, &prefixes, meter)
+            }),
+            Guide::Manhattan(space) => memory.with_workspace(|kept| {
+                kernel::search(cpu, kept, &space.value, puzzle, bound, &prefixes, meter)
+            }),
+            Guide::Walking(walking) => {
+                depth_first::search(puzzle, &walking.value, bound, prefixes, meter)
             }
-            Guide::Manhattan(space) => kernel::search(cpu, *space, puzzle, bound, &prefixes, meter),
             Guide::Scalar(heuristic) => methods::search(puzzle, *heuristic, bound, prefixes, meter),
         }
     }
@@ -85,6 +99,7 @@ impl Guide {
     pub(crate) fn estimate(&self, puzzle: &Puzzle) -> u32 {
         match self {
             Guide::Tables(tables) => tables.value(&tables.start(&puzzle.tiles)),
+            Guide::Walking(walking) => walking.value(&walking.start(&puzzle.tiles)),
             Guide::Manhattan(_) => methods::estimate(puzzle, Heuristic::Manhattan),
             Guide::Scalar(heuristic) => methods::estimate(puzzle, *heuristic),
         }

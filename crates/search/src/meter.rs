@@ -74,14 +74,6 @@ impl<'a> Meter<'a> {
         self.started.elapsed()
     }
 
-    /// Runs `work`, such as building a table, without counting its time.
-    pub(crate) fn off_the_clock<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        let paused = Instant::now();
-        let result = work();
-        self.started += paused.elapsed();
-        result
-    }
-
     #[cold]
     fn poll(&mut self) -> Result<(), Halt> {
         self.next_poll = (self.nodes + POLL_NODES).min(self.max_nodes);

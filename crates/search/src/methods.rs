@@ -3,8 +3,9 @@
 use taquin_board::{Algorithm, Heuristic, Move, Options, Weight};
 
 use crate::estimate::Estimator;
-use crate::heuristics::{Chebyshev, Distance, LinearConflict, Manhattan, Misplaced, Walking, Zero};
+use crate::heuristics::{Chebyshev, Distance, LinearConflict, Manhattan, Misplaced, Zero};
 use crate::iteration::{self, Pass};
+use crate::ledger::Share;
 use crate::meter::Meter;
 use crate::puzzle::Puzzle;
 use crate::{Start, beam, best_first, depth_first, solutions, weighted};
@@ -17,7 +18,6 @@ macro_rules! with_estimator {
             Heuristic::Misplaced => &Distance::<Misplaced>::new($class),
             Heuristic::Chebyshev => &Distance::<Chebyshev>::new($class),
             Heuristic::Manhattan => &Distance::<Manhattan>::new($class),
-            Heuristic::Walking => &Walking::new($class),
             _ => &LinearConflict::new($class)
         )
     };
@@ -33,19 +33,21 @@ macro_rules! with_estimator {
 
 /// Solves a solvable puzzle by the algorithm in `options`, guided by `estimator`.
 ///
-/// The search may store `memory` bytes of nodes. The answer's `memory` is what it did store: the
+/// The search may store nodes in its `share`. The answer's `memory` is what it did store: the
 /// caller adds its tables, and fills in `nodes` and `elapsed` from the meter.
 pub(crate) fn solve_with<E: Estimator>(
     puzzle: &Puzzle,
     estimator: &E,
     options: &Options,
-    memory: u64,
+    share: &mut Share,
     meter: &mut Meter,
 ) -> Start {
     Start::Done(match (options.algorithm, options.solutions) {
-        (Algorithm::Beam, _) => beam::solve(puzzle, estimator, options, memory, meter),
-        (Algorithm::Astar, _) => best_first::solve(puzzle, estimator, options, memory, meter),
-        (_, Some(wanted)) => solutions::list(puzzle, estimator, wanted, options, meter),
+        (Algorithm::Beam, _) => beam::solve(puzzle, estimator, options, share.bytes(), meter),
+        (Algorithm::Astar, _) => best_first::solve(puzzle, estimator, options, share, meter),
+        (_, Some(wanted)) => {
+            solutions::list(puzzle, estimator, wanted, options, share.bytes(), meter)
+        }
         _ if options.weight != Weight::ONE => weighted::solve(puzzle, estimator, options, meter),
         _ => {
             let estimate = estimator.value(&estimator.start(&puzzle.tiles));
@@ -57,18 +59,15 @@ pub(crate) fn solve_with<E: Estimator>(
 }
 
 /// [`solve_with`] the heuristic in `options`, without pattern tables.
-pub(crate) fn solve(puzzle: &Puzzle, options: &Options, memory: u64, meter: &mut Meter) -> Start {
-    let mut table_bytes = 0;
-    if options.heuristic == Heuristic::Walking {
-        table_bytes = meter.off_the_clock(|| Walking::new(puzzle.class).bytes());
-    }
-    let mut start = with_estimator!(options.heuristic, puzzle.class, |estimator| {
-        solve_with(puzzle, estimator, options, memory.saturating_sub(table_bytes), meter)
-    });
-    if let Start::Done(answer) = &mut start {
-        answer.memory += table_bytes;
-    }
-    start
+pub(crate) fn solve(
+    puzzle: &Puzzle,
+    options: &Options,
+    share: &mut Share,
+    meter: &mut Meter,
+) -> Start {
+    with_estimator!(options.heuristic, puzzle.class, |estimator| {
+        solve_with(puzzle, estimator, options, share, meter)
+    })
 }
 
 /// [`depth_first::search`] without pattern tables.

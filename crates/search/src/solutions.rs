@@ -10,11 +10,20 @@ use crate::walk::{Node, Walk};
 /// The fewest moves that lead back to a board without undoing one: three turns round a square.
 const SHORTEST_CYCLE: usize = 12;
 
+/// What a solution takes beside its moves: its place in the list, which grows by doubling, and the
+/// allocator's rounding.
+const SOLUTION_BYTES: usize = 2 * size_of::<Moves>() + 32;
+/// The memory of the longest list.
+pub(crate) const MAX_BYTES: u64 =
+    (Solutions::MAX_MOVES + Solutions::MAX as usize * SOLUTION_BYTES) as u64;
+
 /// The solutions found so far.
 struct List {
     wanted: Solutions,
     solutions: Vec<Moves>,
     moves: usize,
+    /// The bytes that it may take. It holds one solution however few they are.
+    memory: u64,
 }
 
 /// Why a list ends where it does.
@@ -33,10 +42,11 @@ pub(crate) fn list<E: Estimator>(
     estimator: &E,
     wanted: Solutions,
     options: &Options,
+    memory: u64,
     meter: &mut Meter,
 ) -> Answer {
     let mut walk = Walk::new(puzzle, estimator);
-    let mut list = List { wanted, solutions: Vec::new(), moves: 0 };
+    let mut list = List { wanted, solutions: Vec::new(), moves: 0, memory };
     let mut length = puzzle.round_up(walk.estimate());
     let ending = loop {
         if options.max_length.is_some_and(|longest| length > longest) {
@@ -105,7 +115,9 @@ impl List {
 
     fn push(&mut self, moves: Moves) -> Option<Ending> {
         self.moves += moves.len();
-        if self.solutions.len() == Solutions::MAX as usize || self.moves > Solutions::MAX_MOVES {
+        let count = self.solutions.len();
+        let fits = count == 0 || (self.moves + (count + 1) * SOLUTION_BYTES) as u64 <= self.memory;
+        if count == Solutions::MAX as usize || self.moves > Solutions::MAX_MOVES || !fits {
             return Some(Ending::Full);
         }
         self.solutions.push(moves);
@@ -135,16 +147,18 @@ mod tests {
     use super::*;
 
     /// How many solutions of `length` moves go in before the list says that it is full.
-    fn room(length: usize) -> usize {
-        let mut list = List { wanted: Solutions::AllOptimal, solutions: Vec::new(), moves: 0 };
+    fn room(length: usize, memory: u64) -> usize {
+        let mut list =
+            List { wanted: Solutions::AllOptimal, solutions: Vec::new(), moves: 0, memory };
         let ending = std::iter::repeat(vec![Move::Up; length]).find_map(|m| list.push(m.into()));
         assert!(matches!(ending, Some(Ending::Full)));
         list.solutions.len()
     }
 
     #[test]
-    fn a_list_is_bounded_in_solutions_and_in_moves() {
-        assert_eq!(room(1), Solutions::MAX as usize);
-        assert_eq!(room(1000), Solutions::MAX_MOVES / 1000);
+    fn a_list_is_bounded_in_solutions_in_moves_and_in_memory() {
+        assert_eq!(room(1, MAX_BYTES), Solutions::MAX as usize);
+        assert_eq!(room(1000, MAX_BYTES), Solutions::MAX_MOVES / 1000);
+        assert_eq!([0, 10_000].map(|memory| room(20, memory)), [1, 100]);
     }
 }

@@ -11,6 +11,8 @@
 // The score is private to the library, so its modules are compiled in here.
 #![allow(dead_code, unreachable_pub, unused_imports)]
 
+#[path = "../../src/error.rs"]
+mod error;
 #[path = "../../src/estimate.rs"]
 mod estimate;
 #[path = "../../src/beam/features.rs"]
@@ -27,6 +29,8 @@ mod meter;
 mod puzzle;
 #[path = "../../src/beam/score.rs"]
 mod score;
+#[path = "../../src/wait.rs"]
+mod wait;
 
 mod ranking;
 

@@ -4,14 +4,15 @@
 //! is a small puzzle in which the blank trades places with any tile of a neighbouring row. Its
 //! distances, tabled by breadth-first search, bound the vertical moves. Columns bound the others.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::io;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::estimate::Estimator;
 use crate::grid::{Grid, Point};
 use crate::puzzle::Class;
+use crate::wait::Stop;
 
 /// The longest side that a [`Census`] has room for. `Options::check_size` refuses the rest.
 const MAX_SIDE: usize = 5;
@@ -24,7 +25,7 @@ pub(crate) struct Walking {
 }
 
 /// The rows of a class, or its columns.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Shape {
     lines: usize,
     /// Cells in a line.
@@ -47,16 +48,27 @@ struct Table {
 }
 
 impl Walking {
-    pub(crate) fn new(class: Class) -> Walking {
-        let grid = Grid::new(class.size);
-        let (width, height, home) =
-            (class.size.width(), class.size.height(), grid.point(class.home));
-        Walking {
-            grid,
-            home: class.home,
-            rows: Table::shared(Shape { lines: height, length: width, home: home.y.into() }),
-            columns: Table::shared(Shape { lines: width, length: height, home: home.x.into() }),
+    pub(crate) fn build(class: Class, stop: &Stop) -> io::Result<Walking> {
+        let shapes = Shape::of(class);
+        let rows = Arc::new(Table::build(shapes[0], stop)?);
+        let columns = match shapes.get(1) {
+            Some(&shape) => Arc::new(Table::build(shape, stop)?),
+            None => Arc::clone(&rows),
+        };
+        Ok(Walking { grid: Grid::new(class.size), home: class.home, rows, columns })
+    }
+
+    /// The bytes allocated while the tables are built, and afterwards.
+    pub(crate) fn memory(class: Class) -> (u64, u64) {
+        let (mut queue, mut tables) = (0, 0);
+        for shape in Shape::of(class) {
+            let count = shape.censuses();
+            // A hash table has a power of two of slots, at most 7/8 full, and a byte for each.
+            let slots = (count * 8 / 7 + 1).next_power_of_two();
+            tables += slots * (size_of::<(Census, u32)>() + 1) + count * (1 + 8 * shape.lines);
+            queue = queue.max(count * size_of::<(Census, usize)>());
         }
+        ((tables + queue) as u64, tables as u64)
     }
 
     /// The memory that the tables take.
@@ -111,26 +123,56 @@ impl Census {
     }
 }
 
-impl Table {
-    /// Builds each shape's table once in a process.
-    fn shared(shape: Shape) -> Arc<Table> {
-        type Slot = Arc<OnceLock<Arc<Table>>>;
-        static SLOTS: Mutex<BTreeMap<Shape, Slot>> = Mutex::new(BTreeMap::new());
-        let mut slots = SLOTS.lock().unwrap_or_else(PoisonError::into_inner);
-        let slot = Arc::clone(slots.entry(shape).or_default());
-        drop(slots);
-        Arc::clone(slot.get_or_init(|| Arc::new(Table::build(shape))))
+impl Shape {
+    /// That of the rows, and that of the columns if it differs.
+    fn of(Class { size, home }: Class) -> Vec<Shape> {
+        let (width, height, home) = (size.width(), size.height(), usize::from(home));
+        assert!(width.max(height) <= MAX_SIDE, "the options were checked against the size");
+        let mut shapes = vec![
+            Shape { lines: height, length: width, home: home / width },
+            Shape { lines: width, length: height, home: home % width },
+        ];
+        shapes.dedup();
+        shapes
     }
 
-    fn build(Shape { lines, length, home }: Shape) -> Table {
-        assert!(lines.max(length) <= MAX_SIDE, "the options were checked against the size");
+    /// How many censuses there are: the ways to fill the lines from the tiles of each goal line.
+    fn censuses(self) -> usize {
+        // Every line is alike, so count with the blank and its home in line 0. The key is the
+        // tiles left of each goal line, and the room left in the line being filled.
+        let mut left = [self.length; MAX_SIDE];
+        left[0] -= 1;
+        let mut ways = FxHashMap::from_iter([((left, self.length - 1), 1)]);
+        for goal in (0..self.lines).cycle().take(self.lines * self.lines) {
+            let ends_line = goal + 1 == self.lines;
+            for ((left, room), count) in std::mem::take(&mut ways) {
+                for taken in if ends_line { room } else { 0 }..=room.min(left[goal]) {
+                    let mut left = left;
+                    left[goal] -= taken;
+                    let room = if ends_line { self.length } else { room - taken };
+                    *ways.entry((left, room)).or_default() += count;
+                }
+            }
+        }
+        self.lines * ways.values().sum::<usize>()
+    }
+}
+
+impl Table {
+    fn build(shape: Shape, stop: &Stop) -> io::Result<Table> {
+        let (Shape { lines, length, home }, count) = (shape, shape.censuses());
         let full: u128 = (0..lines).map(|line| length as u128 * Census::one(line, line)).sum();
         let solved = Census(full - Census::one(home, home));
-        let mut numbers = FxHashMap::from_iter([(solved, 0)]);
-        let (mut distances, mut links) = (vec![0], Vec::new());
-        let mut queue = vec![(solved, home)];
+        // Nothing grows, so that the memory is what `Walking::memory` says.
+        let mut numbers = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let (mut distances, mut queue) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut links = Vec::with_capacity(count * 2 * lines);
+        numbers.insert(solved, 0);
+        distances.push(0);
+        queue.push((solved, home));
         let mut next = 0;
         while let Some(&(census, blank)) = queue.get(next) {
+            stop.check()?;
             for from in [blank.wrapping_sub(1), blank + 1] {
                 for goal in 0..lines {
                     let child = if from < lines { census.shift(goal, from, blank) } else { None };
@@ -145,8 +187,8 @@ impl Table {
             }
             next += 1;
         }
-        links.shrink_to_fit();
-        Table { lines, numbers, distances, links }
+        debug_assert_eq!(queue.len(), count);
+        Ok(Table { lines, numbers, distances, links })
     }
 
     #[inline]

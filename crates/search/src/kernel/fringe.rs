@@ -33,6 +33,13 @@ impl Fringe {
         self.floor == Fringe::OPEN
     }
 
+    /// The memory that it takes if it is offered `more` nodes, and is then queued.
+    pub(super) fn bytes_with(&self, more: usize) -> usize {
+        let more = if self.floor == Fringe::CLOSED { 0 } else { more };
+        let queue = self.queue.capacity().max(self.nodes.len + more);
+        self.nodes.bytes_with(more) + queue * size_of::<u32>()
+    }
+
     /// Drops the shallower half or more.
     pub(super) fn thin(&mut self) {
         let links = self.nodes.column(LINK);

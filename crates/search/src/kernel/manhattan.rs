@@ -6,7 +6,7 @@
 //!
 //! A cell's four bits name the tile in it, and are zero under the blank.
 
-use std::sync::OnceLock;
+use std::io;
 
 use taquin_board::Size;
 
@@ -16,8 +16,9 @@ use super::nodes::{OWN, STATE};
 use super::vector::{Isa, Vector};
 use crate::automaton::{self, state};
 use crate::puzzle::Puzzle;
+use crate::wait::Stop;
 
-/// The longest path that the automaton knows. It is built afresh in every process.
+/// The longest path that the automaton knows. Every solver builds it afresh.
 const AUTOMATON_DEPTH: usize = 12;
 
 pub(crate) struct Manhattan {
@@ -31,19 +32,22 @@ impl Manhattan {
     /// Building a space takes about as long as searching this many nodes in it.
     pub(crate) const SET_UP_NODES: u64 = 10_000_000;
 
-    /// The space for a class's size, if its boards fit in 64 bits.
-    pub(crate) fn of(size: Size) -> Option<&'static Manhattan> {
-        static SPACES: [[OnceLock<Manhattan>; 9]; 5] =
-            [const { [const { OnceLock::new() }; 9] }; 5];
-        let space = || SPACES[size.width()][size.height()].get_or_init(|| Manhattan::new(size));
-        (size.cells() <= 16).then(space)
+    /// The most cells that fit in 64 bits.
+    pub(crate) const MAX_CELLS: usize = 16;
+
+    pub(crate) fn building_bytes(size: Size) -> u64 {
+        automaton::building_bytes(size, AUTOMATON_DEPTH)
     }
 
-    fn new(size: Size) -> Manhattan {
+    pub(crate) fn bytes(&self) -> u64 {
+        size_of_val(&*self.automaton) as u64
+    }
+
+    pub(crate) fn build(size: Size, stop: &Stop) -> io::Result<Manhattan> {
         let unary = |count: usize| (1 << count) - 1;
         let lines = |cell| unary(cell % size.width()) | (unary(cell / size.width()) << 16);
-        let automaton = automaton::build(size, AUTOMATON_DEPTH);
-        Manhattan { automaton, lines: std::array::from_fn(lines) }
+        let automaton = automaton::build(size, AUTOMATON_DEPTH, stop)?;
+        Ok(Manhattan { automaton, lines: std::array::from_fn(lines) })
     }
 }
 

@@ -14,8 +14,6 @@ mod tests;
 mod trail;
 mod vector;
 
-use std::cell::Cell;
-
 use taquin_board::{Move, Options, Part};
 
 use self::block::{Block, Burst, CHILDREN, Outcome, PARENTS, Workspace};
@@ -27,6 +25,7 @@ use self::vector::Isa;
 pub(crate) use self::vector::{Cpu, prefetch};
 use crate::automaton::state;
 use crate::iteration::{self, Pass};
+use crate::ledger::Grant;
 use crate::meter::{Halt, Meter};
 use crate::puzzle::{Class, Puzzle};
 use crate::{Signal, Start};
@@ -46,6 +45,11 @@ const FRINGE_NODES: usize = 1 << 16;
 /// The most nodes spent on a look at a fringe that is not whole.
 const LOOK_NODES: u64 = 1 << 23;
 
+/// The bytes of a workspace that need no grant: enough for a search with no fringe.
+const UNCOUNTED_BYTES: usize = 1 << 19;
+/// New marks between two sweeps of the trail, while memory is short.
+const FEW_MARKS: usize = 1 << 12;
+
 /// A board's encoding, and a heuristic that is zero only at the goal and that every move changes
 /// by exactly 1.
 pub(crate) trait Space {
@@ -64,17 +68,16 @@ pub(crate) trait Space {
 /// Finds an optimal solution of a solvable puzzle.
 pub(crate) fn solve<S: Space>(
     cpu: Cpu,
+    kept: &mut Kept,
     space: &S,
     puzzle: &Puzzle,
     options: &Options,
     meter: &mut Meter,
 ) -> Start {
-    Kept::with(|kept| {
-        let mut search = Search::new(cpu, space, puzzle, kept);
-        search.clear(Fringe::CLOSED);
-        iteration::deepen(puzzle, search.estimate, options, meter, |bound, meter| {
-            search.iterate(bound, meter)
-        })
+    let mut search = Search::new(cpu, space, puzzle, kept);
+    search.clear(Fringe::CLOSED);
+    iteration::deepen(puzzle, search.estimate, options, meter, |bound, meter| {
+        search.iterate(bound, meter)
     })
 }
 
@@ -85,33 +88,27 @@ pub(crate) fn solve<S: Space>(
 /// of any splitting add up to the whole.
 pub(crate) fn search<S: Space>(
     cpu: Cpu,
+    kept: &mut Kept,
     space: &S,
     puzzle: &Puzzle,
     bound: u32,
     prefixes: &[Vec<Move>],
     meter: &mut Meter,
 ) -> Pass {
-    Kept::with(|kept| Search::new(cpu, space, puzzle, kept).resume(bound, prefixes, meter))
+    Search::new(cpu, space, puzzle, kept).resume(bound, prefixes, meter)
 }
 
 /// What a thread keeps from one search to the next.
-#[derive(Default)]
-struct Kept {
+pub(crate) struct Kept {
     work: Workspace,
     /// The class, the root and the bound that the fringe belongs to.
     owner: Option<(Class, Vec<u32>, u32)>,
+    grant: Grant,
 }
 
 impl Kept {
-    /// Lends this thread's. A search that panics does not put it back.
-    fn with<T>(search: impl FnOnce(&mut Kept) -> T) -> T {
-        thread_local! {
-            static KEPT: Cell<Option<Box<Kept>>> = const { Cell::new(None) };
-        }
-        let mut kept = KEPT.take().unwrap_or_default();
-        let result = search(&mut kept);
-        KEPT.set(Some(kept));
-        result
+    pub(crate) fn new(grant: Grant) -> Kept {
+        Kept { work: Workspace::default(), owner: None, grant }
     }
 }
 
@@ -123,6 +120,9 @@ struct Search<'a, S> {
     estimate: u32,
     work: &'a mut Workspace,
     owner: &'a mut Option<(Class, Vec<u32>, u32)>,
+    grant: &'a mut Grant,
+    /// New marks between two sweeps of the trail.
+    young: usize,
     /// The bound under which the fringe is being filled.
     bound: Option<u32>,
 }
@@ -134,11 +134,22 @@ impl<'a, S: Space> Search<'a, S> {
         root[STATE] = space.automaton()[usize::from(puzzle.blank)];
         root[OWN..].copy_from_slice(&own);
 
-        let Kept { work, owner } = kept;
+        let Kept { work, owner, grant } = kept;
         work.stack.reset(root.len());
         work.stack.reserve(CHILDREN);
         work.waiting.reset(root.len(), Fringe::CLOSED);
-        Search { cpu, space, puzzle, root, estimate, work, owner, bound: None }
+        Search {
+            cpu,
+            space,
+            puzzle,
+            root,
+            estimate,
+            work,
+            owner,
+            grant,
+            young: trail::YOUNG,
+            bound: None,
+        }
     }
 
     fn resume(&mut self, bound: u32, prefixes: &[Vec<Move>], meter: &mut Meter) -> Pass {
@@ -215,6 +226,7 @@ impl<'a, S: Space> Search<'a, S> {
     fn drain(&mut self, bound: u32, until: Option<u64>, meter: &mut Meter) -> Pass {
         while self.work.len() > 0 && until.is_none_or(|until| meter.nodes() < until) {
             let width = if meter.nodes() < NARROW_NODES { PARENTS / 2 } else { PARENTS };
+            self.make_room(meter.allowance() + CHILDREN);
             let outcome = self.burst(bound, meter.allowance(), width, None);
             let halt = meter.count(outcome.nodes as u64);
             if let Some(link) = outcome.goal {
@@ -238,6 +250,24 @@ impl<'a, S: Space> Search<'a, S> {
         self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, width, only })
     }
 
+    /// Gets the memory for `nodes` more, or else gives up as much of the fringe as it must.
+    fn make_room(&mut self, nodes: usize) {
+        loop {
+            let Workspace { stack, waiting, pruned, trail, .. } = self.work;
+            let lists = stack.bytes_with(0) + waiting.bytes_with(0) + pruned.bytes_with(nodes);
+            let bytes = (lists + trail.bytes_with(nodes)).saturating_sub(UNCOUNTED_BYTES);
+            if self.grant.try_grow(bytes as u64) {
+                return;
+            }
+            self.young = FEW_MARKS;
+            if pruned.nodes.len == 0 {
+                pruned.floor = Fringe::CLOSED;
+                return;
+            }
+            pruned.thin();
+        }
+    }
+
     /// Keeps the fringe and the trail within their caps.
     fn tidy(&mut self) {
         let Workspace { stack, waiting, pruned, trail, .. } = self.work;
@@ -245,8 +275,9 @@ impl<'a, S: Space> Search<'a, S> {
             pruned.thin();
         }
         // While the fringe is whole, nearly every mark leads to it.
-        if trail.needs_sweep() && (!pruned.is_whole() || trail.len > 4 * FRINGE_NODES) {
-            trail.sweep([stack, &mut waiting.nodes, &mut pruned.nodes].map(|n| n.column_mut(LINK)));
+        if trail.needs_sweep(self.young) && (!pruned.is_whole() || trail.len > 4 * FRINGE_NODES) {
+            let lists = [stack, &mut waiting.nodes, &mut pruned.nodes];
+            trail.sweep(lists.map(|nodes| nodes.column_mut(LINK)), self.young);
             if trail.live > trail::CROWDED && pruned.nodes.len > 0 {
                 pruned.thin();
             }

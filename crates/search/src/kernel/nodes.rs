@@ -41,9 +41,17 @@ impl Nodes {
         }
     }
 
+    /// The memory that it takes if it gains `more` nodes. It grows by copying, so both the old
+    /// words and the new count.
+    pub(super) fn bytes_with(&self, more: usize) -> usize {
+        let room = self.len + more;
+        let grown = if room > self.stride { stride_for(room) * self.columns } else { 0 };
+        (self.words.len() + grown) * size_of::<u32>()
+    }
+
     #[cold]
     fn grow(&mut self, room: usize) {
-        let stride = ((room + room / 4).div_ceil(16) | 1) * 16;
+        let stride = stride_for(room);
         let mut words = vec![0; stride * self.columns];
         for (column, grown) in words.chunks_exact_mut(stride).enumerate() {
             grown[..self.len].copy_from_slice(self.column(column));
@@ -91,4 +99,9 @@ impl Nodes {
         }
         self.len = positions.len();
     }
+}
+
+/// A quarter more than `room`, in an odd number of cache lines.
+fn stride_for(room: usize) -> usize {
+    ((room + room / 4).div_ceil(16) | 1) * 16
 }

@@ -3,10 +3,12 @@
 use taquin_board::{Goal, Options, Recipe};
 
 use super::*;
+use crate::Backend;
 use crate::estimate::Estimator;
 use crate::heuristics::{self, Distance};
-use crate::tables::Shelf;
-use crate::{Backend, Config};
+use crate::ledger::Ledger;
+use crate::tables::{Plan, Tables};
+use crate::wait::Stop;
 
 /// One iteration, with the same automaton. Counts the nodes, and says whether one is the goal.
 struct Plain<'a, E> {
@@ -42,7 +44,8 @@ fn compare<S: Space, E: Estimator>(space: &S, estimator: &E, puzzle: &Puzzle) ->
         for cpu in Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect) {
             let mut watch = |_| Signal::Continue;
             let mut meter = Meter::new(&Options::default(), &mut watch);
-            match search(cpu, space, puzzle, bound, &[Vec::new()], &mut meter) {
+            let kept = &mut Kept::new(Ledger::new(u64::MAX).open());
+            match search(cpu, kept, space, puzzle, bound, &[Vec::new()], &mut meter) {
                 Pass::Found(moves) => assert!(found && moves.len() as u32 == bound, "{puzzle:?}"),
                 _ => assert_eq!((found, meter.nodes()), (false, plain.nodes), "{cpu:?} {puzzle:?}"),
             }
@@ -66,9 +69,11 @@ fn manhattan_generates_the_nodes_that_plain_search_does() {
     for (size, goal) in
         [("3x3", Goal::Snail), ("4x4", Goal::Last), ("5x3", Goal::Snail), ("8x2", Goal::First)]
     {
+        let class = puzzles(size, goal.clone()).next().unwrap().class;
+        let space = Manhattan::build(class.size, &Stop::default()).unwrap();
         let nodes = puzzles(size, goal).map(|puzzle| {
             let estimator = Distance::<heuristics::Manhattan>::new(puzzle.class);
-            compare(Manhattan::of(puzzle.class.size).unwrap(), &estimator, &puzzle)
+            compare(&space, &estimator, &puzzle)
         });
         assert!(nodes.sum::<u64>() > 1000, "{size}");
     }
@@ -76,13 +81,12 @@ fn manhattan_generates_the_nodes_that_plain_search_does() {
 
 #[test]
 fn tables_generate_the_nodes_that_plain_search_does() {
-    let shelf = Shelf::new(Config { table_dir: None, ..Config::default() });
     // One view, two views, and two views of wide placements with a short last pattern.
     for (size, goal) in [("4x3", Goal::Last), ("4x3", Goal::Snail), ("6x3", Goal::Snail)] {
-        let nodes = puzzles(size, goal).map(|puzzle| {
-            let tables = shelf.load(puzzle.class).unwrap();
-            compare(&Patterns::new(&tables), &*tables, &puzzle)
-        });
+        let plan = Plan::new(puzzles(size, goal.clone()).next().unwrap().class);
+        let tables = Tables::build(&plan, &|_| {}, &Stop::default()).unwrap();
+        let nodes =
+            puzzles(size, goal).map(|puzzle| compare(&Patterns::new(&tables), &tables, &puzzle));
         assert!(nodes.sum::<u64>() > 1000, "{size}");
     }
 }

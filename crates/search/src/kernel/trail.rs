@@ -13,7 +13,7 @@ pub(super) const DEPTH: u32 = (1 << MARK_SHIFT) - 1;
 pub(super) const CROWDED: usize = 1 << (30 - MARK_SHIFT);
 
 /// New marks between two sweeps: few enough to stay in the cache.
-const YOUNG: usize = 1 << 16;
+pub(super) const YOUNG: usize = 1 << 16;
 
 /// Most marks die young, so most sweeps look only at those made since the last.
 #[derive(Default)]
@@ -62,14 +62,21 @@ impl Trail {
         moves
     }
 
-    pub(super) fn needs_sweep(&self) -> bool {
-        self.len >= self.old + YOUNG
+    /// The memory that it takes if it gains `more` marks, and is then swept.
+    pub(super) fn bytes_with(&self, more: usize) -> usize {
+        // Marks that outlive a sweep pile up until they are as many again as the live ones.
+        2 * self.marks.len().max(self.len.max(2 * self.live) + more) * size_of::<u32>()
+    }
+
+    /// Whether `young` marks were made since the last sweep.
+    pub(super) fn needs_sweep(&self, young: usize) -> bool {
+        self.len >= self.old + young
     }
 
     /// Drops marks that none of the `links` leads to, and renumbers the rest. Each list of links
     /// is in the order they were made.
-    pub(super) fn sweep(&mut self, links: [&mut [u32]; 3]) {
-        let everything = self.old >= (2 * self.live + YOUNG).min(2 * CROWDED);
+    pub(super) fn sweep(&mut self, links: [&mut [u32]; 3], young: usize) {
+        let everything = self.old >= (2 * self.live + young).min(2 * CROWDED);
         let start = if everything { 1 } else { self.old };
         let young = |word: u32| ((word >> MARK_SHIFT) as usize).checked_sub(start);
         let links = links.map(|links| {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::cohorts::{Cohorts, Link};
 use super::index::{order, set_of};
 use super::memory::Words;
+use crate::wait::Stop;
 
 /// Writes bit 1 of each entry's distance from the goal, and reports the share of entries reached.
 pub(super) fn fill(
@@ -19,8 +20,9 @@ pub(super) fn fill(
     home: u8,
     table: &mut [u32],
     progress: &(dyn Fn(f64) + Sync),
+    stop: &Stop,
 ) -> io::Result<()> {
-    let flood = Flood::new(cohorts);
+    let flood = Flood::new(cohorts, stop);
     let mut rows = [Rows::new(&flood, 0)?, Rows::new(&flood, 1)?];
     let mut values = [flood.plane(0)?, flood.plane(1)?];
 
@@ -38,6 +40,7 @@ pub(super) fn fill(
         let [black, white] = &mut rows;
         let (target, source) = if colour == 0 { (black, white) } else { (white, black) };
         let fresh = flood.advance(colour, source, target, &mut values[colour], depth & 2 != 0);
+        stop.check()?;
         if fresh == 0 {
             break;
         }
@@ -46,11 +49,13 @@ pub(super) fn fill(
     }
     drop(rows);
     flood.transpose(&values, table);
-    Ok(())
+    stop.check()
 }
 
 /// What stays fixed during the search.
-struct Flood {
+struct Flood<'a> {
+    /// Once it is set, the work is skipped and its result is void.
+    stop: &'a Stop,
     tiles: usize,
     orders: usize,
     /// Words in a row.
@@ -84,8 +89,8 @@ impl Rows {
     }
 }
 
-impl Flood {
-    fn new(cohorts: &Cohorts) -> Flood {
+impl<'a> Flood<'a> {
+    fn new(cohorts: &Cohorts, stop: &'a Stop) -> Flood<'a> {
         let mut counts = [0; 2];
         let mut places = Vec::with_capacity(cohorts.list.len());
         for &cohort in &cohorts.list {
@@ -107,7 +112,7 @@ impl Flood {
         let pairs = (0..tiles * tiles).into_par_iter();
         let permutations =
             pairs.map(|pair| permutation(tiles, pair / tiles, pair % tiles)).collect();
-        Flood { tiles, orders, words: orders.div_ceil(64), places, links, permutations }
+        Flood { stop, tiles, orders, words: orders.div_ceil(64), places, links, permutations }
     }
 
     /// A row of zeros for each cohort of one colour.
@@ -134,7 +139,8 @@ impl Flood {
         );
         let advance = |(links, seen, frontier, values, count, unseen): Row<'_>| {
             *count = 0;
-            if *unseen > 0 && links.iter().any(|l| source.frontier_counts[l.cohort as usize] > 0) {
+            let is_near = |link: &Link| source.frontier_counts[link.cohort as usize] > 0;
+            if *unseen > 0 && links.iter().any(is_near) && !self.stop.is_set() {
                 *count = self.reach(links, source, seen, *unseen, frontier);
                 *unseen -= *count;
                 merge(seen, frontier);
@@ -189,6 +195,9 @@ impl Flood {
         let stride = table.len() / self.orders;
         let values = [values[0].wide(), values[1].wide()];
         table.par_chunks_mut(stride * 64 * LINE).enumerate().for_each(|(line, band)| {
+            if self.stop.is_set() {
+                return;
+            }
             for (column, places) in self.places.chunks(64).enumerate() {
                 for (word, rows) in (line * LINE..).zip(band.chunks_mut(stride * 64)) {
                     let mut square = [0; 64];

@@ -10,9 +10,10 @@ use std::io;
 use super::cohorts::Cohorts;
 use super::flood;
 use super::index::Packing;
-use super::memory::{Frozen, Words};
+use super::memory::{Frozen, Words, trim_heap};
 use super::plan::Plan;
 use crate::automaton;
+use crate::wait::Stop;
 
 /// Where one pattern's words are.
 #[derive(Clone, Copy, Debug)]
@@ -40,11 +41,15 @@ pub(super) fn automaton(image: &[u32]) -> &[u32] {
 }
 
 /// Builds on the current thread pool, and reports the share done.
-pub(super) fn build(plan: &Plan, progress: &(dyn Fn(f64) + Sync)) -> io::Result<Frozen> {
+pub(super) fn build(
+    plan: &Plan,
+    progress: &(dyn Fn(f64) + Sync),
+    stop: &Stop,
+) -> io::Result<Frozen> {
     let size = plan.class.size;
     let mut cohorts = BTreeMap::new();
     let (automaton, ()) = rayon::join(
-        || automaton::build(size, plan.automaton_depth),
+        || automaton::build(size, plan.automaton_depth, stop),
         || {
             for tiles in plan.patterns.iter().map(Vec::len) {
                 cohorts.entry(tiles).or_insert_with(|| Cohorts::new(size, tiles));
@@ -54,7 +59,7 @@ pub(super) fn build(plan: &Plan, progress: &(dyn Fn(f64) + Sync)) -> io::Result<
 
     let mut head = vec![0; (2 + 3 * plan.patterns.len()).next_multiple_of(LINE)];
     head[0] = head.len() as u32;
-    head.extend(automaton);
+    head.extend(automaton?);
     head[1] = head.len() as u32;
     let mut indexes = BTreeMap::new();
     let mut start = head.len().next_multiple_of(LINE);
@@ -83,10 +88,12 @@ pub(super) fn build(plan: &Plan, progress: &(dyn Fn(f64) + Sync)) -> io::Result<
 
     let mut image = Words::zeroed(end)?;
     image.get_mut()[..head.len()].copy_from_slice(&head);
+    drop(head);
     for (pattern, cohorts, table) in tables {
+        trim_heap();
         let (before, words) = ((table.start - first_table) as f64, table.len() as f64);
         let share = |own: f64| progress((before + own * words) / (end - first_table) as f64);
-        flood::fill(cohorts, pattern, plan.class.home, &mut image.get_mut()[table], &share)?;
+        flood::fill(cohorts, pattern, plan.class.home, &mut image.get_mut()[table], &share, stop)?;
     }
     image.freeze()
 }

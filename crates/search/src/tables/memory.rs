@@ -42,7 +42,7 @@ impl Frozen {
     /// Shares the file's pages with every other process that maps it.
     #[allow(unsafe_code)]
     pub(super) fn map(file: &File) -> io::Result<Frozen> {
-        // SAFETY: a table file is never written in place. It gets its name by a rename once it is
+        // SAFETY: a table file is never written in place. It gets its name only once it is
         // complete, and replacing or removing it leaves this mapping's pages as they are.
         let map = unsafe { Mmap::map(file) }?;
         #[cfg(target_os = "linux")]
@@ -50,7 +50,35 @@ impl Frozen {
         Ok(Frozen(map))
     }
 
+    pub(super) fn bytes(&self) -> u64 {
+        self.0.len() as u64
+    }
+
     pub(super) fn get(&self) -> &[u32] {
         bytemuck::cast_slice(&self.0[..self.0.len() / 4 * 4])
+    }
+}
+
+/// Makes the allocator unmap large blocks as they are freed.
+///
+/// Once glibc has seen a large block freed, it serves blocks of that size from each thread's own
+/// heap, which it seldom shrinks. What one search freed would then stay resident beside the tables
+/// that another loads. Setting the threshold turns that off.
+#[allow(unsafe_code)]
+pub(crate) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer, and sets a number under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}
+
+/// Hands back the free pages that lie between small blocks, of which a build leaves many.
+#[allow(unsafe_code)]
+pub(super) fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer, and touches only free blocks, under the allocator's locks.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }

@@ -5,26 +5,29 @@
 //! parent's value, that tells up from down.
 
 mod bitboard;
-pub(crate) mod cache;
 mod cohorts;
 mod descent;
+mod draft;
+pub(crate) mod file;
 mod flood;
 mod image;
 pub(crate) mod index;
 mod memory;
 mod plan;
-mod shelf;
 #[cfg(test)]
 mod tests;
+
+use std::io;
 
 use index::{Packing, order, set_of};
 
 use self::image::Section;
 use self::memory::Frozen;
-use self::plan::Plan;
-pub(crate) use self::shelf::{Shelf, Stock};
+pub(crate) use self::memory::return_freed_memory;
+pub(crate) use self::plan::Plan;
 use crate::estimate::Estimator;
 use crate::puzzle::Class;
+use crate::wait::Stop;
 
 /// The tables of one class of boards.
 pub(crate) struct Tables {
@@ -57,6 +60,17 @@ pub(crate) struct Cells {
 pub(crate) type Values = [[u8; 4]; 2];
 
 impl Tables {
+    /// Builds on the current thread pool, and reports the share done.
+    pub(crate) fn build(
+        plan: &Plan,
+        progress: &(dyn Fn(f64) + Sync),
+        stop: &Stop,
+    ) -> io::Result<Tables> {
+        let image = image::build(plan, progress, stop);
+        memory::trim_heap();
+        Ok(Tables::new(plan, image?))
+    }
+
     fn new(plan: &Plan, image: Frozen) -> Tables {
         let size = plan.class.size;
         let pattern = |(number, tiles): (usize, &Vec<u8>)| Pattern {

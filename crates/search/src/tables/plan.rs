@@ -3,16 +3,26 @@
 use taquin_board::Size;
 
 use super::index::Packing;
+use crate::automaton;
 use crate::puzzle::{Class, Turn};
 
 /// The 5x5's partition, as a letter for each cell's tile: the best that was measured, and one of
 /// Clausecker's. The blank's home is the dot; where the home is elsewhere, the two trade places.
 const FIVE_BY_FIVE: &str = ".AABB AABBB AABCC DDDCC DDDCC";
 
+/// By width and height, each from its least: how many regions the free cells of a full pattern's
+/// placement form on average, in hundredths and rounded up. Fewer tiles make no more.
+const REGIONS: [&[u64]; 4] = [
+    &[100, 100, 100, 172, 256, 296, 314, 251, 245, 239, 232],
+    &[100, 247, 281, 201, 183, 168],
+    &[275, 173, 150],
+    &[142],
+];
+
 /// The contents of one table file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Plan {
-    pub(super) class: Class,
+pub(crate) struct Plan {
+    pub(crate) class: Class,
     /// Each pattern's tiles. No tile is in two, so their values add up.
     pub(super) patterns: Vec<Vec<u8>>,
     /// The longest path that the automaton knows.
@@ -21,7 +31,7 @@ pub(super) struct Plan {
 
 impl Plan {
     /// `class` has at most 25 cells.
-    pub(super) fn new(class: Class) -> Plan {
+    pub(crate) fn new(class: Class) -> Plan {
         let automaton_depth = match class.size.cells() {
             ..=12 => 10,
             13..=16 => 14,
@@ -53,34 +63,64 @@ impl Plan {
         [identity].into_iter().chain(reflection.filter(|_| self.patterns.len() > 1))
     }
 
-    /// At least the size of the file.
-    pub(super) fn bytes(&self) -> u64 {
-        let side_tables =
-            if Packing::of(self.class.size) == Packing::WIDE { 16_000_000 } else { 3_000_000 };
-        self.patterns.iter().map(|pattern| self.table_bytes(pattern.len())).sum::<u64>()
-            + side_tables
+    /// The size of the file, or a little more.
+    pub(crate) fn bytes(&self) -> u64 {
+        let tables: u64 = self.patterns.iter().map(|tiles| self.table_bytes(tiles.len())).sum();
+        tables + self.index_bytes() + automaton::MAX_BYTES
     }
 
-    /// At least the memory that building takes: the table being filled needs three bits an entry.
-    pub(super) fn building_bytes(&self) -> u64 {
-        let largest = self.patterns.iter().map(|p| self.table_bytes(p.len())).max().unwrap_or(0);
-        self.bytes() + 2 * largest + self.class.size.cells().pow(3) as u64 * 8_000
+    /// The most memory that building takes at one time, or a little more.
+    pub(crate) fn building_bytes(&self) -> u64 {
+        /// The system rounds the finished tables up to a huge page.
+        const HUGE_PAGE: u64 = 2 << 20;
+        let largest = self.patterns.iter().map(Vec::len).max().unwrap_or(0);
+        let cohorts = self.cohorts(largest);
+        // The lists of cohorts, and their indexes both as they are made and as they are laid out.
+        let throughout = 32 * cohorts + 2 * self.index_bytes() + automaton::MAX_BYTES;
+        let mut peak = automaton::building_bytes(self.class.size, self.automaton_depth);
+        let mut finished = 0;
+        for tiles in self.patterns.iter().map(Vec::len) {
+            // The breadth-first search keeps three bits an entry, each cohort's links, and a
+            // permutation of the orders for each pair of tiles.
+            let table = self.table_bytes(tiles);
+            let links = self.cohorts(tiles) * (64 + 16 * tiles as u64);
+            let permutations = (tiles * tiles) as u64 * 2 * orders(tiles);
+            let rounding = HUGE_PAGE.min(table);
+            peak = peak.max(finished + 3 * table + links + permutations + rounding);
+            finished += table;
+        }
+        throughout + peak
     }
 
     fn table_bytes(&self, tiles: usize) -> u64 {
-        let size = self.class.size;
-        let placements: u64 = (0..tiles).map(|taken| (size.cells() - taken) as u64).product();
-        // The most regions that a placement has on average, by the board's width.
-        let regions_in_tenths = match (size.width(), Packing::of(size) == Packing::WIDE) {
-            (2, _) => 36,
-            (3, false) => 31,
-            (_, false) => 28,
-            (3, true) => 22,
-            (4, true) => 18,
-            (_, true) => 15,
-        };
-        placements * regions_in_tenths / 80
+        orders(tiles).next_multiple_of(64) * self.cohorts(tiles).next_multiple_of(64) / 8
     }
+
+    fn index_bytes(&self) -> u64 {
+        let packing = Packing::of(self.class.size);
+        let mut counts: Vec<usize> = self.patterns.iter().map(Vec::len).collect();
+        counts.dedup();
+        let records = match packing == Packing::WIDE {
+            true => counts.into_iter().map(|tiles| self.sets(tiles)).sum(),
+            false => 1 << self.class.size.cells(),
+        };
+        records * u64::from(packing.record_words) * 4
+    }
+
+    fn cohorts(&self, tiles: usize) -> u64 {
+        let (width, height) = (self.class.size.width(), self.class.size.height());
+        (self.sets(tiles) * REGIONS[width - 2][height - width]).div_ceil(100)
+    }
+
+    /// The ways to choose the cells of so many tiles.
+    fn sets(&self, tiles: usize) -> u64 {
+        let cells = self.class.size.cells() as u64;
+        (0..tiles as u64).fold(1, |sets, taken| sets * (cells - taken) / (taken + 1))
+    }
+}
+
+fn orders(tiles: usize) -> u64 {
+    (1..=tiles as u64).product()
 }
 
 /// Full patterns from the end of the board that is far from home. Up to 9 cells that is one

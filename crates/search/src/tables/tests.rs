@@ -46,7 +46,7 @@ fn every_value_is_the_distance_in_the_pattern_space() {
     for (size, home, pattern) in cases {
         let class = Class { size: size.parse().unwrap(), home };
         let plan = Plan { class, patterns: vec![pattern.to_vec()], automaton_depth: 2 };
-        let tables = Tables::new(&plan, image::build(&plan, &|_| {}).unwrap());
+        let tables = Tables::build(&plan, &|_| {}, &Stop::default()).unwrap();
         let cells = class.size.cells() as u8;
         let other = (0..cells).find(|tile| *tile != home && !pattern.contains(tile)).unwrap();
         for (placement, distance) in distances(class, pattern) {
@@ -83,7 +83,8 @@ fn every_plan_covers_each_tile_once() {
 fn every_shape_fits_its_words_and_its_stated_size() {
     for size in sizes() {
         let plan = Plan::new(Class { size, home: 0 });
-        let mut bytes = 4 * crate::automaton::build(size, plan.automaton_depth).len();
+        let automaton = crate::automaton::build(size, plan.automaton_depth, &Stop::default());
+        let mut bytes = 4 * automaton.unwrap().len();
         for tiles in 1..=Packing::of(size).fields {
             let patterns = plan.patterns.iter().filter(|pattern| pattern.len() == tiles).count();
             if patterns > 0 {
@@ -93,6 +94,7 @@ fn every_shape_fits_its_words_and_its_stated_size() {
                 bytes += 4 * cohorts.index.len() + patterns * bits / 8;
             }
         }
-        assert!(bytes as u64 <= plan.bytes(), "{size} takes {bytes} bytes");
+        let stated = bytes as u64..=(bytes + bytes / 12 + 2_000_000) as u64;
+        assert!(stated.contains(&plan.bytes()), "{size} takes {bytes}, not {}", plan.bytes());
     }
 }

@@ -3,9 +3,11 @@
 mod auto;
 mod beam;
 mod exhaustive;
+mod interrupted;
 mod kernel;
 mod known;
 mod limits;
+mod memory;
 mod reference;
 mod rig;
 mod solutions;

@@ -1,6 +1,7 @@
 //! A solver to test, and the checks that every answer must pass.
 
 use std::path::Path;
+use std::process::Command;
 use std::sync::LazyLock;
 
 use taquin_board::{Algorithm, Answer, Board, Goal, Heuristic, Options, Recipe, Size, Status};
@@ -50,4 +51,31 @@ pub(crate) fn assert_optimal(board: &Board, goal: &Goal, options: &Options, leng
     let answer = solved(board, goal, options);
     assert_eq!(answer.length(), Some(length), "{board} to {goal} with {options:?}");
     assert!(answer.is_optimal(), "{board} to {goal} with {options:?}");
+}
+
+/// The least memory in which a solver so configured accepts the tables for `size`.
+pub(crate) fn least_memory(config: &Config, size: Size) -> u64 {
+    let accepts = |memory| {
+        let mut config = config.clone();
+        config.memory = memory;
+        Solver::new(config).unwrap().check_tables(size, &Goal::Last).is_ok()
+    };
+    (0..32).rev().fold(u32::MAX.into(), |least: u64, bit| {
+        if accepts(least - (1 << bit)) { least - (1 << bit) } else { least }
+    })
+}
+
+const TASK: &str = "TAQUIN_TEST_TASK";
+
+/// Runs the current test again in a process of its own, where [`own_task`] gives `task`.
+pub(crate) fn child(task: &str) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let thread = std::thread::current();
+    command.args([thread.name().unwrap(), "--exact", "--include-ignored", "--nocapture", "-q"]);
+    command.env(TASK, task);
+    command
+}
+
+pub(crate) fn own_task() -> Option<String> {
+    std::env::var(TASK).ok()
 }

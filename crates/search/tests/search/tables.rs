@@ -6,7 +6,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use taquin_board::{Algorithm, Answer, Goal, Heuristic, Options, Recipe, Size, Status};
-use taquin_search::{Config, Solver};
+use taquin_search::{Config, ErrorKind, Solver};
 
 use crate::rig::{options, random};
 
@@ -94,7 +94,7 @@ fn tables_that_do_not_fit_are_refused_by_name_and_passed_over_by_auto() {
     };
     let Answer { status, error, .. } = solve(Heuristic::Pdb);
     assert_eq!(status, Status::Failed);
-    assert!(error.as_ref().unwrap().contains("--memory"), "{error:?}");
+    assert!(error.as_ref().unwrap().contains("do not fit"), "{error:?}");
     assert!(solve(Heuristic::Auto).is_optimal());
     assert!(events.lock().unwrap().is_empty());
     let cells = [2, 100, 800]
@@ -131,4 +131,27 @@ fn only_table_files_that_are_there_are_listed() {
     let removed = watched(dir.path(), 1 << 30).0.remove_tables(None).unwrap();
     let removed: Vec<_> = removed.into_iter().map(|file| file.path).collect();
     assert_eq!(removed, [path("4x4-home0-v0.tables")]);
+}
+
+#[test]
+fn cached_tables_need_only_their_own_size_whoever_cached_them() {
+    let (dir, size) = (tempfile::tempdir().unwrap(), "2x6".parse().unwrap());
+    let large = watched(dir.path(), 1 << 30).0;
+    large.prepare(size, &Goal::Last).unwrap();
+    let bytes = large.remove_tables(None).unwrap()[0].bytes;
+
+    let (small, events) = watched(dir.path(), bytes);
+    let pdb = options(Algorithm::Ida, Heuristic::Pdb);
+    let solve = || small.solve(&random("6x2", 0), &Goal::Last, &pdb).status;
+    assert_eq!(solve(), Status::Failed);
+    let error = small.check_tables(size, &Goal::Last).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Memory);
+    assert!(error.to_string().ends_with(&format!("room for {} MB", bytes / 1_000_000)), "{error}");
+
+    watched(dir.path(), 1 << 30).0.prepare(size, &Goal::Last).unwrap();
+    assert!(small.check_tables(size, &Goal::Last).is_ok());
+    assert!(small.check_tables(size, &Goal::Snail).is_err());
+    assert!(watched(dir.path(), bytes - 1).0.check_tables(size, &Goal::Last).is_err());
+    assert_eq!(solve(), Status::Solved);
+    assert!(events.lock().unwrap().is_empty());
 }
