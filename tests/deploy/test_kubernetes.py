@@ -55,16 +55,18 @@ def overfill(cluster: Installation) -> None:
     wait_until(f"{ROOM} workers are Ready and the rest have no room", is_overfull)
 
 
-def wait_for_results(cluster: Installation, batch: Batch, workers: int) -> list[Node]:
-    """Until exactly that many workers solve boards, and the client gets their results."""
+def wait_for_results(cluster: Installation, batch: Batch, count: int, old: bool = False) -> None:
+    """Until exactly that many workers of that version solve boards, and the client gets results."""
     answered = batch.answered()
 
     def solving() -> bool:
-        working = [worker["results"] > 0 for worker in cluster.status()["workers"]]
-        return working == [True] * workers and batch.answered() > answered
+        workers = [
+            (worker["results"] > 0, worker["version"].endswith(release.MARK))
+            for worker in cluster.status()["workers"]
+        ]
+        return workers == [(True, old)] * count and batch.answered() > answered
 
-    batch.feed_until(f"{workers} workers solve", solving)
-    return list(cluster.status()["workers"])
+    batch.feed_until(f"{count} {'old' if old else 'new'} workers solve", solving)
 
 
 def replace_every_pod(cluster: Installation, *command: str | Path) -> None:
@@ -84,11 +86,9 @@ def test_each_board_gets_one_right_result(cluster: Installation, tmp_path: Path)
     with open_batch(TAQUIN, cluster.env, tmp_path) as batch:
         # The upgrade from the release, with its manifests and its binary, on a full node.
         overfill(cluster)
-        workers = wait_for_results(cluster, batch, ROOM)
-        assert all(worker["version"].endswith(release.MARK) for worker in workers)
+        wait_for_results(cluster, batch, ROOM, old=True)
         replace_every_pod(cluster, "apply", "-k", cluster.overlay(KUBERNETES / "base", CURRENT))
-        workers = wait_for_results(cluster, batch, ROOM)
-        assert not any(worker["version"].endswith(release.MARK) for worker in workers)
+        wait_for_results(cluster, batch, ROOM)
 
         # The same roll from today's manifests, as after the change of a Secret.
         replace_every_pod(cluster, "rollout", "restart", "statefulset,deployment")
