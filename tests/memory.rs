@@ -1,7 +1,7 @@
 //! What a coordinator and a worker hold stays within their limits.
 #![cfg(target_os = "linux")]
 
-use taquin_board::{Goal, Size};
+use taquin_board::Goal;
 use taquin_proto::limits::MESSAGE_BYTES;
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
 use tokio::task::JoinSet;
@@ -12,14 +12,13 @@ use crate::rig::{Cluster, Process, check_each_once, run, scratch, taquin};
 #[ignore = "stores half a gigabyte"]
 async fn a_hundred_calls_at_the_size_limit_are_all_taken_in_200_megabytes() {
     let cluster = Cluster::start("");
-    let large = v1::Board::from(&Goal::Last.board(Size::new(16, 16).unwrap()).unwrap());
-    let large = v1::Board { id: Some("x".repeat(256)), ..large };
+    let large = v1::Board { error: "x".repeat(1000), ..Default::default() };
     let shared = SolverServiceClient::connect(cluster.url.clone()).await.unwrap();
     let mut calls = JoinSet::new();
     for call in 0..100 {
-        // Empty boards swell the most, and large ones are the quickest to store.
+        // Empty boards swell the most, and long errors are the quickest to store.
         let (board, bytes) =
-            if call < 2 { (v1::Board::default(), 2) } else { (large.clone(), 653) };
+            if call == 0 { (v1::Board::default(), 2) } else { (large.clone(), 1006) };
         let boards = vec![board; MESSAGE_BYTES / bytes];
         let own = SolverServiceClient::connect(cluster.url.clone()).await.unwrap();
         let mut client = if call % 2 == 0 { own } else { shared.clone() };

@@ -53,7 +53,7 @@ impl Nginx {
         let paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
         let paths = paths.map(|kind| format!("{kind}_temp_path .;")).concat();
         let configuration = format!(
-            "daemon off; master_process off; pid pid; error_log log; events {{}}
+            "daemon off; master_process off; user root root; pid pid; error_log log; events {{}}
              http {{ access_log off; {paths} server {{
                  listen {address} http2; {settings} location / {{ grpc_pass grpc://{target}; }}
              }} }}"
@@ -63,7 +63,10 @@ impl Nginx {
         let process = Process::start(
             command.args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(directory.path()),
         );
-        eventually("nginx", || TcpStream::connect(address).ok());
+        eventually("nginx", || {
+            assert!(process.is_running(), "{}", process.stderr());
+            TcpStream::connect(address).ok()
+        });
         cluster.url = format!("http://{address}");
         Nginx { process, directory }
     }

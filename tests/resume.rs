@@ -61,7 +61,10 @@ impl Place {
     fn stop(&self, args: &str, watched: &str, signal: &str) -> Finished {
         let before = self.read(watched).lines().count();
         let solve = Process::start(&mut self.command(args));
-        eventually("results", || (self.read(watched).lines().count() > before + 2).then_some(()));
+        eventually("results", || {
+            assert!(solve.is_running(), "it was not stopped in time");
+            (self.read(watched).lines().count() > before + 2).then_some(())
+        });
         solve.signal(signal);
         solve.finish()
     }

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use taquin_board::Goal;
 
-use crate::rig::{Process, check_random, run, scratch, taquin};
+use crate::rig::{Process, check_random, eventually, run, scratch, taquin};
 
 const SOLVE: &str = "solve --format jsonl";
 
@@ -108,6 +108,18 @@ fn tables_are_built_listed_and_removed() {
     tables("remove --size 4x4").says("no tables removed");
     assert_eq!(tables("remove").stdout, built);
     tables("list").says("no tables cached");
+}
+
+#[test]
+fn a_build_stops_on_a_signal_and_leaves_no_file() {
+    let cache = scratch();
+    let mut command = taquin("tables build --size 5x5 --threads 1");
+    let build = Process::start(command.env("TAQUIN_TABLES", cache.path()));
+    let files = || fs::read_dir(&cache).unwrap().map(|file| file.unwrap().path());
+    eventually("the lock", || files().next());
+    build.signal("INT");
+    build.finish().exits(1).says("interrupted");
+    assert!(files().all(|path| path.extension().unwrap() == "lock"));
 }
 
 #[test]

@@ -109,11 +109,16 @@ impl Process {
         self.stderr.lock().unwrap().clone()
     }
 
+    /// Whether its standard error is still open.
+    pub(crate) fn is_running(&self) -> bool {
+        self.collector.as_ref().is_some_and(|collector| !collector.is_finished())
+    }
+
     /// Waits for a line of standard error that holds `text`.
     #[track_caller]
     pub(crate) fn logged(&self, text: &str) -> String {
         eventually(text, || {
-            let ended = self.collector.as_ref().is_none_or(JoinHandle::is_finished);
+            let ended = !self.is_running();
             let stderr = self.stderr();
             let found = stderr.lines().find(|line| line.contains(text)).map(str::to_owned);
             assert!(found.is_some() || !ended, "ended without logging {text:?}: {stderr}");

@@ -44,6 +44,7 @@ impl Resources {
         let mut config = Config::from_env()?;
         config.threads = capacity.threads;
         config.memory = capacity.search_memory();
+        config.return_freed_memory = true;
         config.on_table = Some(progress::tables());
         Ok(config)
     }

@@ -43,6 +43,10 @@ impl Signals {
         Ok(Signals(receiver))
     }
 
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.0.borrow().is_some()
+    }
+
     pub(crate) async fn stop(&mut self) -> Stop {
         let heard = self.0.wait_for(Option::is_some).await;
         heard.ok().and_then(|stop| *stop).unwrap_or(Stop::Terminate)

@@ -78,7 +78,8 @@ impl Lease {
             self.searched_millis.fetch_max(millis, Relaxed);
         }
         let pause_after = Duration::from_nanos(self.pause_after_nanos.load(Relaxed));
-        if self.cancelled.load(Relaxed) {
+        // With no nodes yet it is getting its tables, which a pause would not stop.
+        if self.cancelled.load(Relaxed) || (nodes == 0 && pause_after.is_zero()) {
             Signal::Cancel
         } else if nodes >= self.max_nodes || elapsed >= pause_after {
             Signal::Pause

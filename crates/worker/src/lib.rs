@@ -74,6 +74,7 @@ impl Worker {
         let (show, table_span) = (config.on_table.take(), span.clone());
         config.threads = capacity.threads;
         config.memory = capacity.search_memory();
+        config.return_freed_memory = true;
         config.on_table = Some(Arc::new(move |event| {
             table_span.in_scope(|| announce(&progress, event));
             show.iter().for_each(|show| show(event));
@@ -220,6 +221,6 @@ fn announce(progress: &watch::Sender<Option<v1::TableBuild>>, event: TableEvent)
     let build = (event.done < 1.0).then_some(v1::TableBuild { width, height, done: event.done });
     let building = build.is_some();
     if progress.send_if_modified(|known| std::mem::replace(known, build).is_some() != building) {
-        info!(size = %event.size, "{}", if building { "building tables" } else { "tables ready" });
+        info!(size = %event.size, "{}", if building { "building tables" } else { "table build ended" });
     }
 }

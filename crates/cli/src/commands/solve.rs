@@ -63,9 +63,10 @@ async fn solve_embedded(args: &Args, job: Job<'_>) -> Result<ExitCode> {
     let plan = job.plan();
     if let Some(size) = plan.size
         && plan.batch.options.table_need(size) == TableNeed::Required
-        && size.cells() > args.resources.solver()?.max_table_cells()
     {
-        bail!("the {size} tables do not fit in memory: raise --memory, or use --heuristic auto");
+        let checked = args.resources.solver()?.check_tables(size, &plan.batch.goal);
+        checked
+            .map_err(|error| anyhow!("{error}\nhint: raise --memory, or use --heuristic auto"))?;
     }
     let worker = Worker::start("embedded", args.resources.capacity(), args.resources.config()?)?;
     let coordinator = Coordinator::embedded().await?;

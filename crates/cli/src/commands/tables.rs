@@ -3,13 +3,15 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use indicatif::DecimalBytes;
 use taquin_board::{Goal, Size};
-use taquin_search::TableFile;
+use taquin_search::{ErrorKind, Signal, Solver, TableFile};
 
+use crate::exit;
 use crate::resources::Resources;
-use crate::terminal::note;
+use crate::runtime::{self, Signals};
+use crate::terminal::{self, note};
 
 /// Build, list or remove pattern tables
 ///
@@ -64,7 +66,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.action {
         Action::Build { size, goal, resources } => {
             let solver = resources.solver()?;
-            solver.prepare(size, &goal)?;
+            if !build(&solver, size, &goal)? {
+                note("interrupted: the cache is as it was");
+                return Ok(exit::code(false));
+            }
             let files = solver.table_files(Some(size))?;
             ensure!(
                 !files.is_empty(),
@@ -79,6 +84,24 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             print(&Resources::default().solver()?.remove_tables(size)?, "removed")
         }
     }
+}
+
+/// False if a signal stopped it.
+fn build(solver: &Solver, size: Size, goal: &Goal) -> anyhow::Result<bool> {
+    runtime::block_on(1, async {
+        let signals = Signals::listen()?;
+        let mut watch = |_| if signals.has_stopped() { Signal::Cancel } else { Signal::Continue };
+        let built = solver.prepare_watched(size, goal, &mut watch);
+        terminal::stop_bars();
+        match built {
+            Ok(()) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::Cancelled => Ok(false),
+            Err(error) if error.kind() == ErrorKind::Memory => {
+                bail!("{error}\nhint: raise --memory")
+            }
+            Err(error) => Err(error.into()),
+        }
+    })
 }
 
 fn print(files: &[TableFile], verb: &str) -> anyhow::Result<ExitCode> {
