@@ -140,6 +140,9 @@ impl Answer {
     }
 
     /// No solution within `limit`, and the proof that none is shorter than `lower_bound`.
+    ///
+    /// Its `error` is a column of the results, which scripts may match. So unlike the message of an
+    /// error type it names the command line's flags, and stays as it is.
     pub fn limit(limit: Limit, lower_bound: u32) -> Answer {
         let hint = "; --algorithm beam finds a short solution quickly";
         let (name, hint) = match limit {

@@ -1,8 +1,9 @@
 //! An arrangement of tiles.
 
 use std::fmt;
+use std::str::FromStr;
 
-use crate::{Move, MoveError, Size};
+use crate::{Move, MoveError, Size, SizeError};
 
 /// Tiles in row order, 0 for the blank. Always a permutation of `0..cells`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -12,7 +13,7 @@ pub struct Board {
     tiles: Box<[u8]>,
 }
 
-/// Why some tiles are not a [`Board`].
+/// Why some tiles, or some text, are not a [`Board`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BoardError {
@@ -40,6 +41,28 @@ pub enum BoardError {
         /// The lowest tile never seen.
         missing: u8,
     },
+    /// The text holds something other than numbers.
+    #[error("a board is rows of numbers with 0 for the blank, such as 1 2 3/4 5 6/7 8 0")]
+    Syntax,
+    /// The text's rows are not all as long as the first.
+    #[error("row {row} has {found} tiles, but the first has {width}")]
+    Ragged {
+        /// The first such row, counted from 1.
+        row: usize,
+        /// Its tiles.
+        found: usize,
+        /// The first row's tiles.
+        width: usize,
+    },
+    /// The text is one row, and no square board has that many cells.
+    #[error("{found} tiles make no square board: put a / between the rows")]
+    NotSquare {
+        /// How many tiles there were.
+        found: usize,
+    },
+    /// The text's rows are too many, too long or too short.
+    #[error(transparent)]
+    Size(SizeError),
 }
 
 impl Board {
@@ -149,6 +172,44 @@ impl fmt::Display for Board {
         write!(f, "{}", self.tiles[0])?;
         self.tiles[1..].iter().try_for_each(|tile| write!(f, " {tile}"))
     }
+}
+
+/// Reads rows of numbers, with 0 for the blank. A slash, a semicolon, a line's end or a closing
+/// bracket ends a row, and spaces or commas part its tiles. One row alone is a square board.
+impl FromStr for Board {
+    type Err = BoardError;
+
+    fn from_str(text: &str) -> Result<Board, BoardError> {
+        let (mut tiles, mut width, mut height) = (Vec::new(), 0, 0);
+        for row in text.split(['/', ';', '\n', ']', ')']) {
+            let mut found = 0;
+            for word in words(row) {
+                let tile = word.parse().map_err(|_| BoardError::Syntax)?;
+                // Longer text is refused by its size, so its tiles need not be kept.
+                tiles.extend((tiles.len() < Size::MAX_CELLS).then_some::<u32>(tile));
+                found += 1;
+            }
+            match (found, height) {
+                (0, _) => continue,
+                (_, 0) => width = found,
+                _ if found != width => {
+                    return Err(BoardError::Ragged { row: height + 1, found, width });
+                }
+                _ => {}
+            }
+            height += 1;
+        }
+        let size = match height {
+            0 | 1 => Size::square(width).ok_or(BoardError::NotSquare { found: width })?,
+            _ => Size::new(width, height).map_err(BoardError::Size)?,
+        };
+        Board::from_numbers(size, &tiles)
+    }
+}
+
+/// What stands between the spaces, commas, slashes and brackets of a list of tiles.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || ",;/[]()".contains(c)).filter(|word| !word.is_empty())
 }
 
 fn name(tile: u8, prefix: &str) -> String {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::board::words;
 use crate::{Board, BoardError, Move, Size};
 
 /// A named goal fits every size. Given tiles fit every size with as many cells.
@@ -93,9 +94,7 @@ impl FromStr for Goal {
         if let Some(goal) = Goal::NAMED.iter().find(|g| g.to_string().eq_ignore_ascii_case(text)) {
             return Ok(goal.clone());
         }
-        let tiles = text
-            .split(|c: char| c.is_whitespace() || ",;/[]()".contains(c))
-            .filter(|word| !word.is_empty())
+        let tiles = words(text)
             .map(|word| word.parse().map_err(|_| GoalError::Syntax))
             .collect::<Result<Vec<u32>, GoalError>>()?;
         Goal::from_numbers(&tiles)

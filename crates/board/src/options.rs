@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::Size;
+use crate::{OptionsError, OptionsErrorKind as Kind, Size};
 
 /// The method and the limits for each board. The default finds one optimal solution.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,7 +46,7 @@ pub enum Heuristic {
     /// The strongest that fits in memory.
     #[default]
     Auto,
-    /// Additive pattern tables.
+    /// Additive pattern databases.
     Pdb,
     /// Takahashi's walking distance.
     Walking,
@@ -87,11 +87,6 @@ pub enum TableNeed {
     Required,
 }
 
-/// Why options make no sense.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct OptionsError(String);
-
 impl Options {
     /// The most cells that pattern tables cover.
     pub const MAX_TABLE_CELLS: usize = 25;
@@ -101,24 +96,31 @@ impl Options {
         let beam = self.algorithm == Algorithm::Beam;
         let weighted = self.weight != Weight::ONE;
         let listing = self.solutions.is_some();
-        let reason = if beam && weighted {
-            "--weight does not apply to --algorithm beam, which has no bound to stretch"
+        let (kind, message) = if beam && weighted {
+            (
+                Kind::BeamWithWeight,
+                "a weight does not apply to beam search: it has no bound to stretch",
+            )
         } else if beam && self.heuristic != Heuristic::Auto {
-            "--algorithm beam has its own scoring: leave out --heuristic"
+            (Kind::BeamWithHeuristic, "beam search has its own scoring, and takes no heuristic")
         } else if listing && self.algorithm != Algorithm::Ida {
-            "--solutions needs --algorithm ida: the others keep only one path to each board"
+            let message = "a list of solutions needs IDA*: the others keep one path to each board";
+            (Kind::SolutionsWithoutIda, message)
         } else if listing && weighted {
-            "--solutions lists the shortest solutions, which a search with --weight cannot prove"
+            let message =
+                "a list holds the shortest solutions, which a weighted search cannot prove";
+            (Kind::SolutionsWithWeight, message)
         } else if weighted && self.heuristic == Heuristic::None {
-            "--weight multiplies the heuristic, so it does nothing with --heuristic none"
+            let message = "a weight multiplies the heuristic, so it does nothing without one";
+            (Kind::WeightWithoutHeuristic, message)
         } else if self.timeout == Some(Duration::ZERO) {
-            "--timeout must be more than zero"
+            (Kind::ZeroTimeout, "a timeout must be more than zero")
         } else if self.max_nodes == Some(0) {
-            "--max-nodes must be more than zero"
+            (Kind::ZeroMaxNodes, "a limit on nodes must be more than zero")
         } else {
             return self.solutions.map_or(Ok(()), Solutions::check);
         };
-        Err(OptionsError(reason.to_owned()))
+        Err(OptionsError::new(kind, message))
     }
 
     /// Refuses what [`Options::check`] does, and a heuristic that does not cover `size`.
@@ -131,10 +133,11 @@ impl Options {
             }
             _ => return Ok(()),
         };
-        Err(OptionsError(format!(
-            "--heuristic {} covers boards of up to {limit}, not {size}: use auto or linear-conflict",
+        let message = format!(
+            "the {} heuristic covers boards of up to {limit}, not {size}: use auto or linear-conflict",
             self.heuristic
-        )))
+        );
+        Err(OptionsError::new(Kind::HeuristicSize, message))
     }
 
     /// How much a search of `size` depends on pattern tables.
@@ -202,12 +205,6 @@ named!(
     None = "none"
 );
 
-impl OptionsError {
-    pub(crate) fn one_of(noun: &str, names: &[&str]) -> OptionsError {
-        OptionsError(format!("{noun} is one of {}", names.join(", ")))
-    }
-}
-
 impl Weight {
     /// No weighting: the search is optimal.
     pub const ONE: Weight = Weight(1000);
@@ -218,7 +215,7 @@ impl Weight {
             // The nudge keeps 1.001, whose nearest float is a hair smaller, from becoming 1.
             Ok(Weight((factor * 1000.0 + 1e-6) as u32))
         } else {
-            Err(OptionsError("a weight is a number from 1 to 100".to_owned()))
+            Err(OptionsError::new(Kind::WeightRange, "a weight is a number from 1 to 100"))
         }
     }
 
@@ -262,7 +259,9 @@ impl Solutions {
     fn check(self) -> Result<(), OptionsError> {
         match self {
             Solutions::Shortest(count) if !(1..=Self::MAX).contains(&count) => {
-                Err(OptionsError(format!("--solutions takes all, or from 1 to {}", Self::MAX)))
+                let message =
+                    format!("a list holds all optimal solutions, or from 1 to {}", Self::MAX);
+                Err(OptionsError::new(Kind::SolutionsRange, message))
             }
             _ => Ok(()),
         }

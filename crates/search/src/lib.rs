@@ -1,43 +1,24 @@
-//! Optimal search for sliding-tile puzzles: a plain synchronous library.
-//!
-//! ```
-//! use taquin_board::{Board, Goal, Options};
-//! use taquin_search::{Config, Solver};
-//!
-//! let solver = Solver::new(Config::default())?;
-//! let board = Board::new("3x3".parse()?, &[4, 1, 3, 0, 2, 6, 7, 5, 8])?;
-//! let answer = solver.solve(&board, &Goal::Last, &Options::default());
-//! assert_eq!(answer.length(), Some(5));
-//! assert!(answer.is_optimal());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
-mod automaton;
-mod beam;
-mod best_first;
-mod config;
-mod depth_first;
-mod error;
-mod estimate;
-mod grid;
-mod guide;
-mod heuristics;
-mod iteration;
-mod kernel;
-mod ledger;
-mod loader;
-mod memory;
-mod meter;
-mod methods;
-mod puzzle;
-mod solutions;
+// The layers, from the top. Each imports only those below it.
 mod solver;
-mod tables;
-mod wait;
-mod walk;
-mod weighted;
 
-pub use config::{Backend, Config, TableEvent, TableFile};
-pub use error::{Error, ErrorKind};
-pub use meter::Signal;
-pub use solver::{End, Run, Solver, Start};
+mod resources;
+
+mod algorithms;
+
+mod kernel;
+
+mod pattern_db;
+
+mod heuristics;
+
+mod ground;
+
+pub use ground::error::{Error, ErrorKind};
+pub use ground::meter::Signal;
+pub use ground::pass::Start;
+pub use ground::vector::cpu::Backend;
+pub use pattern_db::directory::TableFile;
+pub use resources::config::{Config, TableEvent};
+pub use solver::{End, Run, Solver};

@@ -4,3 +4,4 @@ mod options;
 mod random;
 mod reachable;
 mod solvability;
+mod text;

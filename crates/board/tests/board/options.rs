@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_board::{Algorithm, Heuristic, Options, Solutions, Weight};
+use taquin_board::{Algorithm, Heuristic, Options, OptionsErrorKind as Kind, Solutions, Weight};
 
 fn options(algorithm: &str, heuristic: &str, weight: &str, solutions: Option<&str>) -> Options {
     let mut options = Options::default();
@@ -14,17 +14,19 @@ fn options(algorithm: &str, heuristic: &str, weight: &str, solutions: Option<&st
 }
 
 #[test]
-fn a_refusal_names_both_flags() {
-    for (options, flags) in [
-        (options("beam", "auto", "2", None), ["beam", "--weight"]),
-        (options("beam", "pdb", "1", None), ["beam", "--heuristic"]),
-        (options("beam", "auto", "1", Some("all")), ["--algorithm ida", "--solutions"]),
-        (options("astar", "auto", "1", Some("3")), ["--algorithm ida", "--solutions"]),
-        (options("ida", "auto", "1.5", Some("all")), ["--weight", "--solutions"]),
-        (options("astar", "none", "2", None), ["--weight", "--heuristic none"]),
+fn a_refusal_has_a_kind_and_names_no_flag() {
+    for (options, kind) in [
+        (options("beam", "auto", "2", None), Kind::BeamWithWeight),
+        (options("beam", "pdb", "1", None), Kind::BeamWithHeuristic),
+        (options("beam", "auto", "1", Some("all")), Kind::SolutionsWithoutIda),
+        (options("astar", "auto", "1", Some("3")), Kind::SolutionsWithoutIda),
+        (options("ida", "auto", "1.5", Some("all")), Kind::SolutionsWithWeight),
+        (options("astar", "none", "2", None), Kind::WeightWithoutHeuristic),
+        (options("ida", "pdb", "1", None), Kind::HeuristicSize),
     ] {
-        let reason = options.check().unwrap_err().to_string();
-        assert!(flags.iter().all(|flag| reason.contains(flag)), "{reason}");
+        let error = options.check_size("6x6".parse().unwrap()).unwrap_err();
+        assert_eq!(error.kind(), kind);
+        assert!(!error.to_string().contains("--"), "{error}");
     }
 }
 
@@ -54,16 +56,17 @@ fn a_heuristic_is_refused_on_sizes_that_it_does_not_cover() {
 #[test]
 fn values_out_of_range_are_refused() {
     for text in ["0.999", "100.1", "-2", "nan", "inf", "two", ""] {
-        assert!(text.parse::<Weight>().is_err(), "{text}");
+        assert_eq!(text.parse::<Weight>().unwrap_err().kind(), Kind::WeightRange, "{text}");
     }
     for text in ["0", "10001", "-1", "1.5", ""] {
-        assert!(text.parse::<Solutions>().is_err(), "{text}");
+        assert_eq!(text.parse::<Solutions>().unwrap_err().kind(), Kind::SolutionsRange, "{text}");
     }
     assert!("bfs".parse::<Algorithm>().unwrap_err().to_string().contains("ida, astar, beam"));
 
     let (mut no_time, mut no_nodes) = (Options::default(), Options::default());
     (no_time.timeout, no_nodes.max_nodes) = (Some(Duration::ZERO), Some(0));
-    assert!(no_time.check().is_err() && no_nodes.check().is_err());
+    let kinds = [no_time, no_nodes].map(|options| options.check().unwrap_err().kind());
+    assert_eq!(kinds, [Kind::ZeroTimeout, Kind::ZeroMaxNodes]);
 }
 
 #[test]

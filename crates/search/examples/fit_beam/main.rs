@@ -1,4 +1,4 @@
-//! Fits the weights of the beam's score by self-play, and prints `src/beam/weights.rs`.
+//! Fits the weights of the beam's score by self-play, and prints `src/algorithms/beam/weights.rs`.
 //!
 //! ```text
 //! cargo run --release -p taquin-search --example fit_beam > weights.rs
@@ -11,38 +11,28 @@
 // The score is private to the library, so its modules are compiled in here.
 #![allow(dead_code, unreachable_pub, unused_imports)]
 
-#[path = "../../src/error.rs"]
-mod error;
-#[path = "../../src/estimate.rs"]
-mod estimate;
-#[path = "../../src/beam/features.rs"]
+#[path = "../../src/algorithms/beam/features.rs"]
 mod features;
-#[path = "../../src/grid.rs"]
-mod grid;
+#[path = "../../src/ground/mod.rs"]
+mod ground;
 #[path = "../../src/heuristics/mod.rs"]
 mod heuristics;
-#[path = "../../src/beam/layers.rs"]
+#[path = "../../src/algorithms/beam/layers.rs"]
 mod layers;
-#[path = "../../src/meter.rs"]
-mod meter;
-#[path = "../../src/puzzle.rs"]
-mod puzzle;
-#[path = "../../src/beam/score.rs"]
+#[path = "../../src/algorithms/beam/score.rs"]
 mod score;
-#[path = "../../src/wait.rs"]
-mod wait;
 
 mod ranking;
 
 use taquin_board::{Goal, Move, Options, Recipe, Size};
 
-use crate::estimate::Estimator;
 use crate::features::{AROUND, PAIR, WALL};
-use crate::grid::Grid;
-use crate::heuristics::LinearConflict;
+use crate::ground::grid::Grid;
+use crate::ground::meter::{Meter, Signal};
+use crate::ground::puzzle::Puzzle;
+use crate::heuristics::estimator::Estimator;
+use crate::heuristics::linear_conflict::LinearConflict;
 use crate::layers::{Layers, Step};
-use crate::meter::{Meter, Signal};
-use crate::puzzle::Puzzle;
 use crate::ranking::Ranking;
 use crate::score::Scorer;
 
@@ -168,20 +158,20 @@ fn describe_cells(grid: &Grid, home: u8, tiles: &[u8], last: Move, row: &mut [f3
         let point = grid.point(cell);
         (i32::from(point.y) + 1) * pitch + i32::from(point.x) + 1
     };
-    let mut looks = vec![WALL; pitch as usize * (grid.size.height() + 2)];
+    let mut headings = vec![WALL; pitch as usize * (grid.size.height() + 2)];
     for (cell, &tile) in (0..=u8::MAX).zip(tiles) {
         features::of_tile(grid, home, cell, tile, |number, value| row[number] += value);
-        looks[spot(cell) as usize] = features::look(grid, home, cell, tile);
+        headings[spot(cell) as usize] = features::heading(grid, home, cell, tile);
         if tile == home {
             let slid = grid.step(cell, last.opposite());
-            let look = features::look(grid, home, slid, tiles[usize::from(slid)]);
-            row[features::of_arrival(last, look)] = 1.0;
+            let heading = features::heading(grid, home, slid, tiles[usize::from(slid)]);
+            row[features::of_arrival(last, heading)] = 1.0;
         }
     }
     for (cell, _) in (0..=u8::MAX).zip(tiles) {
-        let pairs = &PAIR[usize::from(looks[spot(cell) as usize])];
+        let pairs = &PAIR[usize::from(headings[spot(cell) as usize])];
         for (numbers, (dx, dy)) in pairs.iter().zip(AROUND) {
-            let other = looks[(spot(cell) + dy * pitch + dx) as usize];
+            let other = headings[(spot(cell) + dy * pitch + dx) as usize];
             // Two cells meet twice, once from each side.
             row[numbers[usize::from(other)]] += if other == WALL { 1.0 } else { 0.5 };
         }

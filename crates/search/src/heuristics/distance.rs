@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use crate::estimate::Estimator;
-use crate::grid::{Grid, Point};
-use crate::puzzle::Class;
+use super::estimator::Estimator;
+use crate::ground::grid::{Grid, Point};
+use crate::ground::puzzle::GoalClass;
 
 /// The sum of `M` over the tiles. The blank is no tile.
 pub(crate) struct Distance<M> {
@@ -24,7 +24,7 @@ pub(crate) struct Chebyshev;
 pub(crate) struct Manhattan;
 
 impl<M: Metric> Distance<M> {
-    pub(crate) fn new(class: Class) -> Distance<M> {
+    pub(crate) fn new(class: GoalClass) -> Distance<M> {
         Distance { grid: Grid::new(class.size), home: class.home, metric: PhantomData }
     }
 

@@ -1,9 +1,6 @@
-//! The heuristics that need no table file.
+//! What a heuristic is to the algorithms, and those that need no pattern database.
 
-mod conflict;
-mod distance;
-mod walking;
-
-pub(crate) use conflict::LinearConflict;
-pub(crate) use distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
-pub(crate) use walking::Walking;
+pub(crate) mod distance;
+pub(crate) mod estimator;
+pub(crate) mod linear_conflict;
+pub(crate) mod walking;

@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::estimate::Estimator;
-use crate::grid::{Grid, Point};
-use crate::puzzle::Class;
-use crate::wait::Stop;
+use super::estimator::Estimator;
+use crate::ground::grid::{Grid, Point};
+use crate::ground::puzzle::GoalClass;
+use crate::ground::wait::Stop;
 
-/// The longest side that a [`Census`] has room for. `Options::check_size` refuses the rest.
+/// The longest side that [`Counts`] has room for. `Options::check_size` refuses the rest.
 const MAX_SIDE: usize = 5;
 
 pub(crate) struct Walking {
@@ -36,19 +36,19 @@ struct Shape {
 
 /// How many tiles of each line belong in each line: three bits at `3 * (line * MAX_SIDE + goal)`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Census(u128);
+struct Counts(u128);
 
-/// Every census of one shape, numbered in breadth-first order from the goal's.
+/// All the counts of one shape, numbered in breadth-first order from the goal's.
 struct Table {
     lines: usize,
-    numbers: FxHashMap<Census, u32>,
+    numbers: FxHashMap<Counts, u32>,
     distances: Vec<u8>,
-    /// The census after a move, by [census][whether the blank's line rises][the tile's goal line].
+    /// The counts' number after a move, by [number][whether the blank's line rises][the tile's goal line].
     links: Vec<u32>,
 }
 
 impl Walking {
-    pub(crate) fn build(class: Class, stop: &Stop) -> io::Result<Walking> {
+    pub(crate) fn build(class: GoalClass, stop: &Stop) -> io::Result<Walking> {
         let shapes = Shape::of(class);
         let rows = Arc::new(Table::build(shapes[0], stop)?);
         let columns = match shapes.get(1) {
@@ -59,14 +59,14 @@ impl Walking {
     }
 
     /// The bytes allocated while the tables are built, and afterwards.
-    pub(crate) fn memory(class: Class) -> (u64, u64) {
+    pub(crate) fn memory(class: GoalClass) -> (u64, u64) {
         let (mut queue, mut tables) = (0, 0);
         for shape in Shape::of(class) {
-            let count = shape.censuses();
+            let count = shape.states();
             // A hash table has a power of two of slots, at most 7/8 full, and a byte for each.
             let slots = (count * 8 / 7 + 1).next_power_of_two();
-            tables += slots * (size_of::<(Census, u32)>() + 1) + count * (1 + 8 * shape.lines);
-            queue = queue.max(count * size_of::<(Census, usize)>());
+            tables += slots * (size_of::<(Counts, u32)>() + 1) + count * (1 + 8 * shape.lines);
+            queue = queue.max(count * size_of::<(Counts, usize)>());
         }
         ((tables + queue) as u64, tables as u64)
     }
@@ -77,21 +77,21 @@ impl Walking {
         self.rows.bytes() + if same { 0 } else { self.columns.bytes() }
     }
 
-    fn census(&self, tiles: &[u8], line: impl Fn(Point) -> u8) -> Census {
+    fn counts(&self, tiles: &[u8], line: impl Fn(Point) -> u8) -> Counts {
         let line = |cell| usize::from(line(self.grid.point(cell)));
         let tiles = tiles.iter().enumerate().filter(|&(_, &tile)| tile != self.home);
-        Census(tiles.map(|(cell, &tile)| Census::one(line(cell as u8), line(tile))).sum())
+        Counts(tiles.map(|(cell, &tile)| Counts::one(line(cell as u8), line(tile))).sum())
     }
 }
 
 impl Estimator for Walking {
-    /// The numbers of the rows' census and the columns'.
+    /// The numbers of the rows' counts and the columns'.
     type State = (u32, u32);
 
     fn start(&self, tiles: &[u8]) -> (u32, u32) {
         (
-            self.rows.numbers[&self.census(tiles, |point| point.y)],
-            self.columns.numbers[&self.census(tiles, |point| point.x)],
+            self.rows.numbers[&self.counts(tiles, |point| point.y)],
+            self.columns.numbers[&self.counts(tiles, |point| point.x)],
         )
     }
 
@@ -111,21 +111,21 @@ impl Estimator for Walking {
     }
 }
 
-impl Census {
+impl Counts {
     fn one(line: usize, goal: usize) -> u128 {
         1 << (3 * (line * MAX_SIDE + goal))
     }
 
     /// After a tile that belongs in line `goal` changes lines, if `from` holds one.
-    fn shift(self, goal: usize, from: usize, to: usize) -> Option<Census> {
-        let (from, to) = (Census::one(from, goal), Census::one(to, goal));
-        (self.0 & (7 * from) != 0).then(|| Census(self.0 - from + to))
+    fn shift(self, goal: usize, from: usize, to: usize) -> Option<Counts> {
+        let (from, to) = (Counts::one(from, goal), Counts::one(to, goal));
+        (self.0 & (7 * from) != 0).then(|| Counts(self.0 - from + to))
     }
 }
 
 impl Shape {
     /// That of the rows, and that of the columns if it differs.
-    fn of(Class { size, home }: Class) -> Vec<Shape> {
+    fn of(GoalClass { size, home }: GoalClass) -> Vec<Shape> {
         let (width, height, home) = (size.width(), size.height(), usize::from(home));
         assert!(width.max(height) <= MAX_SIDE, "the options were checked against the size");
         let mut shapes = vec![
@@ -136,8 +136,8 @@ impl Shape {
         shapes
     }
 
-    /// How many censuses there are: the ways to fill the lines from the tiles of each goal line.
-    fn censuses(self) -> usize {
+    /// How many different counts there are: the ways to fill the lines from the tiles of each goal line.
+    fn states(self) -> usize {
         // Every line is alike, so count with the blank and its home in line 0. The key is the
         // tiles left of each goal line, and the room left in the line being filled.
         let mut left = [self.length; MAX_SIDE];
@@ -160,9 +160,9 @@ impl Shape {
 
 impl Table {
     fn build(shape: Shape, stop: &Stop) -> io::Result<Table> {
-        let (Shape { lines, length, home }, count) = (shape, shape.censuses());
-        let full: u128 = (0..lines).map(|line| length as u128 * Census::one(line, line)).sum();
-        let solved = Census(full - Census::one(home, home));
+        let (Shape { lines, length, home }, count) = (shape, shape.states());
+        let full: u128 = (0..lines).map(|line| length as u128 * Counts::one(line, line)).sum();
+        let solved = Counts(full - Counts::one(home, home));
         // Nothing grows, so that the memory is what `Walking::memory` says.
         let mut numbers = FxHashMap::with_capacity_and_hasher(count, Default::default());
         let (mut distances, mut queue) = (Vec::with_capacity(count), Vec::with_capacity(count));
@@ -171,11 +171,11 @@ impl Table {
         distances.push(0);
         queue.push((solved, home));
         let mut next = 0;
-        while let Some(&(census, blank)) = queue.get(next) {
+        while let Some(&(counts, blank)) = queue.get(next) {
             stop.check()?;
             for from in [blank.wrapping_sub(1), blank + 1] {
                 for goal in 0..lines {
-                    let child = if from < lines { census.shift(goal, from, blank) } else { None };
+                    let child = if from < lines { counts.shift(goal, from, blank) } else { None };
                     links.push(child.map_or(u32::MAX, |child| {
                         *numbers.entry(child).or_insert_with(|| {
                             queue.push((child, from));
@@ -192,12 +192,12 @@ impl Table {
     }
 
     #[inline]
-    fn follow(&self, census: u32, rises: bool, goal: u8) -> u32 {
-        self.links[(2 * census as usize + usize::from(rises)) * self.lines + usize::from(goal)]
+    fn follow(&self, counts: u32, rises: bool, goal: u8) -> u32 {
+        self.links[(2 * counts as usize + usize::from(rises)) * self.lines + usize::from(goal)]
     }
 
     fn bytes(&self) -> u64 {
-        let numbers = self.numbers.capacity() * size_of::<(Census, u32)>();
+        let numbers = self.numbers.capacity() * size_of::<(Counts, u32)>();
         (numbers + self.distances.len() + size_of_val(&*self.links)) as u64
     }
 }

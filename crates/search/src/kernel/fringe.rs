@@ -1,11 +1,20 @@
 //! The nodes that one iteration pruned, kept so that the next can start from the most promising.
 //!
-//! They all cost exactly the next bound, so the deepest have the lowest estimates. Those are much
-//! the likeliest to lead to a solution. While every node is kept, the next iteration need not start
-//! from the root at all. Past a cap only the deepest are kept, for a quick look before it does.
+//! ```text
+//! when a node is pruned:       keep it if it is deeper than the floor
+//! when too many are kept:      raise the floor to the median depth, and drop the rest ("thin")
+//! when the bound rises:
+//!     if the floor never rose: search under the kept nodes, deepest first, and no others
+//!     otherwise:               probe under them for a while, then search from the root
+//! ```
+//!
+//! Every pruned node has g + h equal to the next bound, so the deepest have the lowest estimates,
+//! and are much the likeliest to lead to a solution. A fringe that holds them all is *whole*. It
+//! covers all that the next iteration adds to the tree, so nothing above it is searched again
+//! (Björnsson, Enzenberger, Holte and Schaeffer 2005).
 
 use super::nodes::{LINK, Nodes};
-use super::trail::DEPTH;
+use super::parent_links::DEPTH;
 
 #[derive(Default)]
 pub(super) struct Fringe {

@@ -10,25 +10,26 @@ use std::io;
 
 use taquin_board::Size;
 
-use super::Space;
 use super::block::{Block, Lineage};
 use super::nodes::{OWN, STATE};
-use super::vector::{Isa, Vector};
-use crate::automaton::{self, state};
-use crate::puzzle::Puzzle;
-use crate::wait::Stop;
+use super::space::Space;
+use crate::ground::automaton;
+use crate::ground::automaton::state;
+use crate::ground::puzzle::Puzzle;
+use crate::ground::vector::isa::{Isa, Vector};
+use crate::ground::wait::Stop;
 
 /// The longest path that the automaton knows. Every solver builds it afresh.
 const AUTOMATON_DEPTH: usize = 12;
 
-pub(crate) struct Manhattan {
+pub(crate) struct PackedManhattan {
     automaton: Vec<u32>,
     /// Each cell's column and row in unary. Two cells differ in one bit for each grid line between
     /// them, so a move brings a tile nearer if the line it crosses lay between it and its home.
     lines: [u32; 16],
 }
 
-impl Manhattan {
+impl PackedManhattan {
     /// Building a space takes about as long as searching this many nodes in it.
     pub(crate) const SET_UP_NODES: u64 = 10_000_000;
 
@@ -43,15 +44,17 @@ impl Manhattan {
         size_of_val(&*self.automaton) as u64
     }
 
-    pub(crate) fn build(size: Size, stop: &Stop) -> io::Result<Manhattan> {
+    pub(crate) fn build(size: Size, stop: &Stop) -> io::Result<PackedManhattan> {
         let unary = |count: usize| (1 << count) - 1;
         let lines = |cell| unary(cell % size.width()) | (unary(cell / size.width()) << 16);
         let automaton = automaton::build(size, AUTOMATON_DEPTH, stop)?;
-        Ok(Manhattan { automaton, lines: std::array::from_fn(lines) })
+        Ok(PackedManhattan { automaton, lines: std::array::from_fn(lines) })
     }
 }
 
-impl Space for Manhattan {
+impl Space for PackedManhattan {
+    const READS_TABLES: bool = false;
+
     #[inline(always)]
     fn automaton(&self) -> &[u32] {
         &self.automaton

@@ -2,9 +2,9 @@
 
 /// The column of the automaton's state, which includes the blank's cell.
 pub(super) const STATE: usize = 0;
-/// The column of links into the [`trail`](super::trail).
+/// The column of links into the [parent links](super::parent_links).
 pub(super) const LINK: usize = 1;
-/// The first column that belongs to the [`Space`](super::Space).
+/// The first column that belongs to the [`Space`](super::space::Space).
 pub(super) const OWN: usize = 2;
 
 #[derive(Default)]

@@ -1,4 +1,5 @@
-//! Pattern tables in the kernel.
+//! A pattern database in the kernel. Each child takes three steps for each view: find its pattern's
+//! placement, read the cohort index, and read the table. Each step prefetches for the next.
 //!
 //! For each view a node has a word of values, then each pattern's placement:
 //!
@@ -8,27 +9,27 @@
 //!
 //! A pattern's two bits are its value modulo 4, which is all that reading its table takes.
 
-use super::Space;
-use super::block::{Block, CHILDREN, Column, Lineage};
+use super::block::{Block, Lineage};
 use super::nodes::{OWN, STATE};
 use super::placement::{locate, packing, slide};
-use super::vector::{Isa, Vector, prefetch};
-use crate::automaton::state;
-use crate::estimate::Estimator;
-use crate::puzzle::Puzzle;
-use crate::tables::Tables;
-use crate::tables::index::Packing;
+use super::space::Space;
+use crate::ground::automaton::state;
+use crate::ground::puzzle::Puzzle;
+use crate::ground::vector::isa::{Isa, Vector, prefetch};
+use crate::heuristics::estimator::Estimator;
+use crate::pattern_db::database::PatternDb;
+use crate::pattern_db::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
 
-/// What the kernel needs of [`Tables`], in lists that fit in registers.
+/// What the kernel needs of [`PatternDb`], in lists that fit in registers.
 pub(crate) struct Patterns<'a> {
-    tables: &'a Tables,
+    tables: &'a PatternDb,
     words: &'a [u32],
     automaton: &'a [u32],
     packing: Packing,
-    /// By view and cell: the turned cell, in every field of a placement.
-    turns: [[u32; 32]; 2],
+    /// By view and cell: the cell as that view sees it, in every field of a placement.
+    mappings: [[u32; 32]; 2],
     /// By pattern: the top bit of each field that holds a tile.
     tops: [u32; 8],
     /// By pattern: the parts of its section.
@@ -37,27 +38,19 @@ pub(crate) struct Patterns<'a> {
     starts: [u32; 8],
 }
 
-/// Where each child's next read is, for one view.
-#[derive(Default)]
-pub(super) struct Reads {
-    /// The pattern whose tile moved.
-    patterns: Column<CHILDREN>,
-    words: Column<CHILDREN>,
-    bits: Column<CHILDREN>,
-}
-
 impl Patterns<'_> {
-    pub(crate) fn new(tables: &Tables) -> Patterns<'_> {
+    pub(crate) fn new(tables: &PatternDb) -> Patterns<'_> {
         let packing = Packing::of(tables.class.size);
-        let mut turns = [[0; 32]; 2];
-        for (turn, view) in turns.iter_mut().zip(&tables.views) {
-            for (fields, &cell) in turn.iter_mut().zip(&view.turn) {
+        let mut mappings = [[0; 32]; 2];
+        for (mapping, view) in mappings.iter_mut().zip(&tables.views) {
+            for (fields, &cell) in mapping.iter_mut().zip(&view.mapping) {
                 *fields = u32::from(cell) * packing.ones(packing.fields);
             }
         }
         let [mut tops, mut indexes, mut strides, mut starts] = [[0; 8]; 4];
         for (p, pattern) in tables.patterns.iter().enumerate() {
-            // What the empty fields add to a narrow record's number is taken off here.
+            // `locate` reads each empty field of a narrow placement as a tile in cell 15. Starting
+            // the index that much earlier makes up for it.
             let empty = (packing.fields - pattern.tiles.len()) as u32;
             let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
             tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
@@ -65,11 +58,13 @@ impl Patterns<'_> {
             (strides[p], starts[p]) = (pattern.section.stride, pattern.section.table);
         }
         let (words, automaton) = (tables.words(), tables.automaton());
-        Patterns { tables, words, automaton, packing, turns, tops, indexes, strides, starts }
+        Patterns { tables, words, automaton, packing, mappings, tops, indexes, strides, starts }
     }
 }
 
 impl Space for Patterns<'_> {
+    const READS_TABLES: bool = true;
+
     #[inline(always)]
     fn automaton(&self) -> &[u32] {
         self.automaton
@@ -208,10 +203,10 @@ impl Patterns<'_> {
     /// A state's blank as the view sees it, in every field.
     #[inline(always)]
     fn blank<V: Vector, const WIDE: bool>(&self, view: usize, state: V) -> V {
-        let (cell, turn) = (state >> state::BLANK_SHIFT, &self.turns[view]);
-        match turn.first_chunk::<16>() {
-            Some(turn) if !WIDE => cell.lookup(turn),
-            _ => cell.lookup(turn),
+        let (cell, mapping) = (state >> state::BLANK_SHIFT, &self.mappings[view]);
+        match mapping.first_chunk::<16>() {
+            Some(mapping) if !WIDE => cell.lookup(mapping),
+            _ => cell.lookup(mapping),
         }
     }
 }

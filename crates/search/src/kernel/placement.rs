@@ -1,8 +1,8 @@
-//! Placements, a vector at a time. [`index`](crate::tables::index) has their layout, and the same
+//! Placements, a vector at a time. [`index`](crate::pattern_db::index) has their layout, and the same
 //! arithmetic for one.
 
-use super::vector::{Isa, Vector};
-use crate::tables::index::{BINOMIALS, Packing};
+use crate::ground::vector::isa::{Isa, Vector};
+use crate::pattern_db::index::{BINOMIALS, Packing};
 
 /// Sorts six values.
 const SORTING_NETWORK: [(usize, usize); 12] = [

@@ -1,7 +1,9 @@
 //! The vector kernel: every back end gives one answer, and a search can be cut up at will.
 
+use std::io::{self, Write};
+
 use taquin_board::{Algorithm, Board, Goal, Heuristic, Moves, Options, Part, Recipe};
-use taquin_search::{Backend, End, Signal, Solver, Start};
+use taquin_search::{Backend, End, ErrorKind, Signal, Solver, Start};
 
 use crate::rig::{SOLVER, config, options, random, shuffled_goal, solved};
 
@@ -13,7 +15,9 @@ fn backends() -> Vec<Solver> {
     let solver = |backend| {
         let mut config = config();
         config.backend = Some(backend);
-        Solver::new(config).ok()
+        // The test harness would hide `eprintln!`.
+        let skip = |error: &_| drop(writeln!(io::stderr(), "SKIPPED: {error}"));
+        Solver::new(config).inspect_err(skip).ok()
     };
     [Backend::Portable, Backend::Avx2, Backend::Avx512].into_iter().filter_map(solver).collect()
 }
@@ -22,6 +26,8 @@ fn backends() -> Vec<Solver> {
 #[test]
 fn every_back_end_finds_the_same_moves_with_the_pinned_nodes() {
     let solvers = backends();
+    let in_use = || solvers.iter().map(Solver::backend).collect::<Vec<_>>();
+    let before = in_use();
     for (size, heuristic, scramble, boards, pinned) in [
         ("4x4", Heuristic::Pdb, 1000, 200, 1_343_951),
         ("4x3", Heuristic::Manhattan, 1000, 20, 1_066_074),
@@ -39,6 +45,8 @@ fn every_back_end_finds_the_same_moves_with_the_pinned_nodes() {
         }
         assert_eq!(nodes, pinned, "{size} with {heuristic}");
     }
+    // None has failed its self check and handed its searches to another.
+    assert_eq!(in_use(), before);
 }
 
 #[test]
@@ -127,6 +135,6 @@ fn a_part_that_makes_no_sense_is_refused() {
     for part in [part(40, "UUUUU"), part(2, "UDUD"), part(100_000, ""), part(600, "")] {
         let run =
             SOLVER.resume(&board, &Goal::Last, &ida(Heuristic::Pdb), &part, &mut |_| Signal::Pause);
-        assert!(run.is_err(), "{part:?}");
+        assert_eq!(run.unwrap_err().kind(), ErrorKind::Part, "{part:?}");
     }
 }

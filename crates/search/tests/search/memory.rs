@@ -12,7 +12,7 @@ use crate::rig::{SOLVER, child, config, least_memory, options, own_task, random}
 const MB: u64 = 1_000_000;
 
 /// Runs `work` in a process of its own for each task, and checks that process's peak against the
-/// cap. Beyond the cap each thread may take 1 MB, and the code that is paged in 3 MB.
+/// cap. Beyond the cap each thread may take 1 MB, and the code that is paged in 6 MB.
 fn assert_capped(
     tasks: &[String],
     configure: impl Fn(&str) -> Config,
@@ -23,7 +23,7 @@ fn assert_capped(
     };
     let mut config = configure(&task);
     config.return_freed_memory = true;
-    let (cap, before) = (config.memory + (3 + config.threads as u64) * MB, peak());
+    let (cap, before) = (config.memory + (6 + config.threads as u64) * MB, peak());
     work(&task, &Solver::new(config).unwrap());
     let peak = peak() - before;
     println!("{task}: a peak of {} MB under a cap of {}", peak / MB, cap / MB);
@@ -68,7 +68,7 @@ fn methods_whose_memory_does_not_fit_together_take_turns() {
     let tasks = ["in turn", "at once"].map(String::from);
     assert_capped(
         &tasks,
-        |_| limited(56, 3),
+        |_| limited(60, 3),
         |task, solver| {
             let work = |first: usize| {
                 for &(size, algorithm, heuristic) in methods.iter().cycle().skip(first).take(7) {

@@ -1,0 +1,303 @@
+//! One pass of beam search: breadth-first, keeping only the best-scored boards of each depth.
+
+use std::hint::select_unpredictable;
+
+use taquin_board::{Move, Size};
+
+use super::score::{Rating, Scorer};
+use crate::ground::meter::{Halt, Meter};
+use crate::ground::puzzle::Puzzle;
+
+/// Slots for recent boards, for each board of a layer: about that many layers are remembered.
+const RECENT_LAYERS: usize = 8;
+/// A narrow beam needs a long memory, or it circles in a hollow of the score.
+const MIN_RECENT: usize = 1 << 15;
+/// Added to a score each time the number of boards that share its blank's cell doubles.
+const CROWDING: i32 = 140;
+
+pub(super) struct Layers<'a> {
+    scorer: &'a Scorer,
+    /// The XOR of the keys of the puzzle's board.
+    origin: u64,
+    /// The deepest layer, and its images end to end.
+    nodes: Vec<Node>,
+    images: Vec<u8>,
+    /// For each layer after the first, how each of its nodes was reached.
+    links: Vec<Vec<Link>>,
+    /// Hashes of boards met lately. A clash forgets a board or drops one; neither breaks a path.
+    recent: Vec<u32>,
+    /// Whether a board was ever dropped for lack of width.
+    pub(super) narrowed: bool,
+    /// The least estimate seen, and the depth and link of its board.
+    nearest: (u32, usize, Option<Link>),
+    // Buffers kept between layers.
+    moves: Vec<Link>,
+    children: Vec<Node>,
+    scores: Vec<i32>,
+    spare_images: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// The XOR of each tile's [`key`] (Zobrist 1970), and of the puzzle's own, so that it starts at 0.
+    hash: u64,
+    rating: Rating,
+    link: Link,
+}
+
+/// How a node was reached.
+///
+/// ```text
+/// | the parent's place in its layer: 22 | the blank's cell: 8 | the move: 2 |
+/// ```
+#[derive(Clone, Copy)]
+struct Link(u32);
+
+/// What deepening by one move gave.
+#[derive(PartialEq, Eq)]
+pub(super) enum Step {
+    Deeper,
+    /// The goal: [`Layers::best_path`] is a solution.
+    Solved,
+    /// No board is left.
+    Empty,
+}
+
+impl<'a> Layers<'a> {
+    /// Starts from a puzzle that is not yet solved. No layer may be wider than `width`.
+    pub(super) fn new(puzzle: &Puzzle, scorer: &'a Scorer, width: usize) -> Layers<'a> {
+        let (images, rating) = scorer.start(&puzzle.tiles);
+        Layers {
+            scorer,
+            origin: keys(&puzzle.tiles, puzzle.blank),
+            nodes: vec![Node { hash: 0, rating, link: Link::new(0, puzzle.blank, Move::Up) }],
+            images,
+            links: Vec::new(),
+            recent: vec![0; (width * RECENT_LAYERS).max(MIN_RECENT)],
+            narrowed: false,
+            nearest: (rating.estimate, 0, None),
+            moves: Vec::with_capacity(3 * width + 4),
+            children: Vec::with_capacity(3 * width + 1),
+            scores: Vec::with_capacity(3 * width + 1),
+            spare_images: Vec::new(),
+        }
+    }
+
+    /// The widest pass of `depth` layers that fits in `memory` bytes.
+    pub(super) fn max_width(scorer: &Scorer, depth: usize, memory: u64) -> usize {
+        let layers = 2 * scorer.image_bytes() + 4 * size_of::<Node>() + 6 * size_of::<u32>();
+        let history = depth * size_of::<Link>() + RECENT_LAYERS * size_of::<u32>();
+        let fixed = MIN_RECENT * size_of::<u32>() + 2 * depth * size_of::<Vec<Link>>();
+        let spare = memory.saturating_sub(fixed as u64 + scorer.bytes());
+        (spare / (layers + history) as u64).min(1 << 20) as usize
+    }
+
+    /// The memory held.
+    pub(super) fn bytes(&self) -> u64 {
+        let links: usize = self.links.iter().map(|layer| size_of_val(&**layer)).sum();
+        let nodes = (self.nodes.capacity() + self.children.capacity()) * size_of::<Node>();
+        let images = self.images.capacity() + self.spare_images.capacity();
+        let numbers =
+            (self.recent.len() + self.moves.capacity() + self.scores.capacity()) * size_of::<u32>();
+        (links + nodes + images + numbers) as u64 + self.scorer.bytes()
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.links.len()
+    }
+
+    /// The least estimate of any board so far.
+    pub(super) fn least_estimate(&self) -> u32 {
+        self.nearest.0
+    }
+
+    /// The layers since that estimate was reached.
+    pub(super) fn idle_depth(&self) -> usize {
+        self.depth() - self.nearest.1
+    }
+
+    /// The boards of the deepest layer.
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The tiles of a board of the deepest layer, and the move that made it.
+    pub(super) fn board(&self, index: usize) -> (&[u8], Move) {
+        let image = &self.images[index * self.scorer.image_bytes()..];
+        (&image[..self.scorer.grid.size.cells()], self.nodes[index].link.step())
+    }
+
+    /// Adds a layer of at most `width` boards, each of which might be solved in `longest` moves.
+    pub(super) fn deepen(
+        &mut self,
+        width: usize,
+        longest: u32,
+        meter: &mut Meter,
+    ) -> Result<Step, Halt> {
+        self.list_moves();
+        self.expand(meter)?;
+        if self.nearest.0 == 0 {
+            return Ok(Step::Solved);
+        }
+        self.drop_useless(longest);
+        self.keep_best(width);
+        self.settle();
+        Ok(if self.nodes.is_empty() { Step::Empty } else { Step::Deeper })
+    }
+
+    /// The moves to the board that came nearest to the goal.
+    pub(super) fn best_path(&self) -> Vec<Move> {
+        let (_, depth, mut link) = self.nearest;
+        let mut earlier = self.links[..depth].iter().rev();
+        let mut path = Vec::new();
+        while let Some(last) = link {
+            path.push(last.step());
+            link = earlier.next().map(|layer| layer[last.parent()]);
+        }
+        path.reverse();
+        path
+    }
+
+    /// Lists every move out of the deepest layer, with no branch on which cells have which.
+    fn list_moves(&mut self) {
+        let (grid, is_root) = (&self.scorer.grid, self.links.is_empty());
+        self.moves.resize(3 * self.nodes.len() + 4, Link(0));
+        let mut count = 0;
+        for (parent, &Node { link, .. }) in self.nodes.iter().enumerate() {
+            let exits = grid.exits(link.blank(), (!is_root).then_some(link.step()));
+            for step in Move::ALL {
+                self.moves[count] = Link::new(parent, grid.step(link.blank(), step), step);
+                count += usize::from(exits.contains(step));
+            }
+        }
+        self.moves.truncate(count);
+    }
+
+    /// Rates every child, without making its image.
+    fn expand(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        let (depth, bytes) = (self.depth(), self.scorer.image_bytes());
+        self.children.clear();
+        for chunk in self.moves.chunks(64) {
+            self.children.extend(chunk.iter().map(|&link| {
+                let parent = &self.nodes[link.parent()];
+                let image = &self.images[link.parent() * bytes..][..bytes];
+                let (from, to) = (link.blank(), parent.link.blank());
+                let tile = image[usize::from(from)];
+                let hash = parent.hash ^ key(from, tile) ^ key(to, tile);
+                let rating = self.scorer.rate(image, parent.rating, link.step(), from, to);
+                if rating.estimate < self.nearest.0 {
+                    self.nearest = (rating.estimate, depth, Some(link));
+                }
+                Node { hash, rating, link }
+            }));
+            meter.count(chunk.len() as u64)?;
+        }
+        Ok(())
+    }
+
+    /// Drops the children that were met before, and those that cannot be solved in `longest` moves.
+    fn drop_useless(&mut self, longest: u32) {
+        let (left, recent) = (longest.saturating_sub(self.depth() as u32), &mut self.recent[..]);
+        // In a loop of their own the reads of `recent` overlap: no store's address waits for one.
+        for Node { hash, rating, .. } in &mut self.children {
+            let (slot, tag) = (((*hash >> 32) * recent.len() as u64) >> 32, *hash as u32);
+            let is_new = std::mem::replace(&mut recent[slot as usize], tag) != tag;
+            rating.estimate = select_unpredictable(is_new, rating.estimate, u32::MAX);
+        }
+        retain(&mut self.children, |child| child.rating.estimate < left);
+    }
+
+    /// Keeps the children's order, so that their parents' images are then read in one sweep.
+    fn keep_best(&mut self, width: usize) {
+        if self.children.len() <= width {
+            return;
+        }
+        self.narrowed = true;
+        self.penalise_crowds();
+        self.scores.clear();
+        self.scores.extend(self.children.iter().map(|child| child.rating.score));
+        let (kept, &mut cut, _) = self.scores.select_nth_unstable(width);
+        let mut ties = kept.iter().filter(|&&score| score == cut).count();
+        retain(&mut self.children, |child| {
+            let wins_tie = (child.rating.score == cut) & (ties > 0);
+            ties -= usize::from(wins_tie);
+            (child.rating.score < cut) | wins_tie
+        });
+    }
+
+    /// Boards with the blank in one cell tend to be close kin. Left alone, one family fills the
+    /// beam, and on a large board it then never leaves the corner that it has tidied.
+    fn penalise_crowds(&mut self) {
+        let mut crowds = [0_u32; Size::MAX_CELLS];
+        self.children.iter().for_each(|child| crowds[usize::from(child.link.blank())] += 1);
+        for child in &mut self.children {
+            let crowd = crowds[usize::from(child.link.blank())] | 1;
+            child.rating.score += CROWDING * crowd.ilog2() as i32;
+        }
+    }
+
+    /// Makes the children the deepest layer.
+    fn settle(&mut self) {
+        let bytes = self.scorer.image_bytes();
+        let images = &mut self.spare_images;
+        images.clear();
+        images.reserve_exact(self.children.len() * bytes);
+        for child in &self.children {
+            let (parent, start) = (child.link.parent(), images.len());
+            images.extend_from_slice(&self.images[parent * bytes..][..bytes]);
+            let (from, to) = (child.link.blank(), self.nodes[parent].link.blank());
+            self.scorer.play(&mut images[start..], child.link.step(), from, to);
+        }
+        std::mem::swap(&mut self.images, images);
+        self.nodes.clear();
+        self.nodes.reserve_exact(self.children.len());
+        self.nodes.extend_from_slice(&self.children);
+        self.links.push(self.nodes.iter().map(|node| node.link).collect());
+        debug_assert!(self.nodes.first().is_none_or(|node| {
+            let hash = self.origin ^ keys(self.board(0).0, node.link.blank());
+            node.hash == hash && self.scorer.confirms(&self.images[..bytes], node.rating)
+        }));
+    }
+}
+
+impl Link {
+    fn new(parent: usize, blank: u8, step: Move) -> Link {
+        Link((parent as u32) << 10 | u32::from(blank) << 2 | step as u32)
+    }
+
+    fn parent(self) -> usize {
+        (self.0 >> 10) as usize
+    }
+
+    fn blank(self) -> u8 {
+        (self.0 >> 2) as u8
+    }
+
+    fn step(self) -> Move {
+        Move::ALL[self.0 as usize & 3]
+    }
+}
+
+/// `Vec::retain` with no branch on `keep`, which no predictor could guess.
+#[inline]
+fn retain(nodes: &mut Vec<Node>, mut keep: impl FnMut(&Node) -> bool) {
+    let mut kept = 0;
+    for index in 0..nodes.len() {
+        let node = nodes[index];
+        nodes[kept] = node;
+        kept += usize::from(keep(&node));
+    }
+    nodes.truncate(kept);
+}
+
+fn keys(tiles: &[u8], blank: u8) -> u64 {
+    let tiles = (0..=u8::MAX).zip(tiles).filter(|&(cell, _)| cell != blank);
+    tiles.fold(0, |hash, (cell, &tile)| hash ^ key(cell, tile))
+}
+
+/// The hash of `tile` lying in `cell`.
+#[inline]
+fn key(cell: u8, tile: u8) -> u64 {
+    let x = (u64::from(cell) << 8 | u64::from(tile)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (x ^ (x >> 32)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}

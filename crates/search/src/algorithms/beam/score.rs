@@ -1,0 +1,246 @@
+//! Scores boards for the beam, move by move. Lower is better, and only differences mean anything.
+//!
+//! A board is kept as an *image*: its tiles, their headings inside a frame of walls, and its flows.
+//!
+//! ```text
+//! 1 0 | # # # # | 1 0 0 0
+//! 2 3 | # a b # |
+//!     | # c d # |
+//!     | # # # # |
+//! ```
+
+use taquin_board::{Move, Size};
+
+use super::features::{self, BLANK, HEADINGS, Heading, PAIR, WALL};
+use crate::ground::grid::Grid;
+use crate::ground::puzzle::GoalClass;
+use crate::heuristics::estimator::Estimator;
+use crate::heuristics::linear_conflict::LinearConflict;
+
+/// A power of two, so that a mask stands in for a bounds check.
+const HEADING_SLOTS: usize = HEADINGS.next_power_of_two();
+
+/// The weights, summed into tables for one class.
+pub(super) struct Scorer {
+    pub(super) grid: Grid,
+    home: u8,
+    conflict: LinearConflict,
+    conflict_weight: i32,
+    /// By [cell][tile].
+    placements: Vec<i32>,
+    /// Laid out like [`PAIR`]: what a heading adds to the score, over a blank in the same cell.
+    pairs: [[[i16; HEADING_SLOTS]; 8]; HEADING_SLOTS],
+    /// By [cut][flow].
+    cuts: Vec<[i32; Size::MAX_CELLS]>,
+    /// By [the tile's cell][the blank's move][tile].
+    slides: Vec<Slide>,
+    /// Where in an image each cell's heading is, and where the flows start.
+    spots: [u16; Size::MAX_CELLS],
+    flows: usize,
+}
+
+/// What is known of one board.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Rating {
+    pub(super) score: i32,
+    /// The part of the score that depends on the board alone.
+    sum: i32,
+    /// Linear conflict: a lower bound, and zero only at the goal.
+    pub(super) estimate: u32,
+}
+
+/// All that one tile's slide does whatever the other tiles are.
+#[derive(Clone, Copy, Default)]
+struct Slide {
+    change: i32,
+    arrival: i16,
+    before: Heading,
+    after: Heading,
+    cut: u8,
+    /// To the tile's distance, and so to the cut's flow: 1 or -1.
+    gain: i8,
+    may_conflict: bool,
+}
+
+impl Scorer {
+    pub(super) fn new(class: GoalClass, weights: &[i16]) -> Scorer {
+        let (grid, home) = (Grid::new(class.size), class.home);
+        let (width, height, cells) = (class.size.width(), class.size.height(), class.size.cells());
+        let placement = |index: usize| {
+            let (cell, tile) = ((index / cells) as u8, (index % cells) as u8);
+            weigh(weights, |add| features::of_tile(&grid, home, cell, tile, add))
+        };
+        let cut = |cut: usize| {
+            std::array::from_fn(|flow| {
+                weigh(weights, |add| features::of_cut(&grid, cut, flow as u8, add))
+            })
+        };
+        let mut pairs = [[[0; HEADING_SLOTS]; 8]; HEADING_SLOTS];
+        for (heading, ways) in PAIR.iter().enumerate() {
+            for (way, others) in ways.iter().enumerate() {
+                for (other, &number) in others.iter().enumerate() {
+                    let blank = PAIR[usize::from(BLANK)][way][other];
+                    pairs[heading][way][other] = weights[number] - weights[blank];
+                }
+            }
+        }
+        let spot = |cell: usize| cells + (cell / width + 1) * (width + 2) + cell % width + 1;
+        let mut scorer = Scorer {
+            conflict: LinearConflict::new(class),
+            conflict_weight: weights[features::CONFLICT].into(),
+            placements: (0..cells * cells).map(placement).collect(),
+            pairs,
+            cuts: (0..width + height).map(cut).collect(),
+            slides: Vec::new(),
+            spots: std::array::from_fn(|cell| spot(cell) as u16),
+            flows: cells + (width + 2) * (height + 2),
+            grid,
+            home,
+        };
+        let slide = |index: usize| {
+            let (from, step) = ((index / cells / 4) as u8, Move::ALL[index / cells % 4]);
+            scorer.tabulate(from, step, (index % cells) as u8, weights).unwrap_or_default()
+        };
+        scorer.slides = (0..cells * 4 * cells).map(slide).collect();
+        scorer
+    }
+
+    /// The memory that the tables take.
+    pub(super) fn bytes(&self) -> u64 {
+        let tables = size_of_val(&*self.placements) + size_of_val(&*self.cuts);
+        (size_of::<Scorer>() + tables + size_of_val(&*self.slides)) as u64
+    }
+
+    /// The length of an image.
+    pub(super) fn image_bytes(&self) -> usize {
+        self.flows + self.cuts.len()
+    }
+
+    /// Works a board out from nothing, by putting its tiles one by one on a board of blanks.
+    pub(super) fn start(&self, tiles: &[u8]) -> (Vec<u8>, Rating) {
+        let mut image = tiles.to_vec();
+        image.resize(self.flows, WALL);
+        (0..tiles.len()).for_each(|cell| image[self.spot(cell as u8)] = BLANK);
+        let estimate = self.conflict.start(tiles);
+        let mut sum = self.conflict_weight * estimate as i32;
+        for (cell, &tile) in (0..=u8::MAX).zip(tiles) {
+            let heading = features::heading(&self.grid, self.home, cell, tile);
+            sum += self.placement(cell, tile) + self.around(&image, cell, heading);
+            image[self.spot(cell)] = heading;
+        }
+        for (scores, flow) in self.cuts.iter().zip(features::flows(&self.grid, self.home, tiles)) {
+            sum += scores[usize::from(flow)];
+            image.push(flow);
+        }
+        (image, Rating { score: sum, sum, estimate })
+    }
+
+    /// The rating once `step` has taken the blank from `to` to `from`, and a tile the other way.
+    #[inline]
+    pub(super) fn rate(
+        &self,
+        image: &[u8],
+        parent: Rating,
+        step: Move,
+        from: u8,
+        to: u8,
+    ) -> Rating {
+        let tile = image[usize::from(from)];
+        let slide = self.slide(from, step, tile);
+        let mut sum = parent.sum + slide.change;
+        sum += self.around(image, to, slide.after) - self.around(image, from, slide.before);
+        let scores = &self.cuts[usize::from(slide.cut)];
+        let flow = image[self.flows + usize::from(slide.cut)];
+        sum +=
+            scores[usize::from(flow.wrapping_add_signed(slide.gain))] - scores[usize::from(flow)];
+        let mut change = i32::from(slide.gain);
+        if slide.may_conflict {
+            change += self.conflict.change(image, tile, from, to);
+        }
+        sum += self.conflict_weight * change;
+        let estimate = parent.estimate.wrapping_add_signed(change);
+        Rating { score: sum + i32::from(slide.arrival), sum, estimate }
+    }
+
+    /// Makes the move that [`Scorer::rate`] rated.
+    #[inline]
+    pub(super) fn play(&self, image: &mut [u8], step: Move, from: u8, to: u8) {
+        let tile = image[usize::from(from)];
+        let slide = self.slide(from, step, tile);
+        (image[usize::from(from)], image[usize::from(to)]) = (self.home, tile);
+        (image[self.spot(from)], image[self.spot(to)]) = (BLANK, slide.after);
+        let flow = &mut image[self.flows + usize::from(slide.cut)];
+        *flow = flow.wrapping_add_signed(slide.gain);
+    }
+
+    /// Whether `image` and `rating` are what [`Scorer::start`] makes of the same tiles.
+    pub(super) fn confirms(&self, image: &[u8], rating: Rating) -> bool {
+        let (fresh_image, fresh) = self.start(&image[..self.grid.size.cells()]);
+        fresh_image == image && (fresh.sum, fresh.estimate) == (rating.sum, rating.estimate)
+    }
+
+    /// `None` for a slide that cannot happen.
+    fn tabulate(&self, from: u8, step: Move, tile: u8, weights: &[i16]) -> Option<Slide> {
+        let (grid, home) = (&self.grid, self.home);
+        if tile == home || !grid.exits(from, None).contains(step.opposite()) {
+            return None;
+        }
+        let to = grid.step(from, step.opposite());
+        let [before, after] = [from, to].map(|cell| features::heading(grid, home, cell, tile));
+        let mut change = self.placement(to, tile) - self.placement(from, tile);
+        change += self.placement(from, home) - self.placement(to, home);
+        // `rate` reads the parent's image, where the tile's new cell still sees its old heading.
+        let behind = &self.pairs[usize::from(after)][[1, 6, 3, 4][step as usize]];
+        change += i32::from(behind[usize::from(BLANK)] - behind[usize::from(before)]);
+        let (goal, old, new) = (grid.point(tile), grid.point(from), grid.point(to));
+        let (first_cut, goal, old, new) = match step {
+            Move::Left | Move::Right => (0, goal.x, old.x, new.x),
+            Move::Up | Move::Down => (grid.size.width() as u8, goal.y, old.y, new.y),
+        };
+        Some(Slide {
+            change,
+            arrival: weights[features::of_arrival(step, after)],
+            before,
+            after,
+            cut: first_cut + old.min(new),
+            gain: goal.abs_diff(new) as i8 - goal.abs_diff(old) as i8,
+            may_conflict: goal == old || goal == new,
+        })
+    }
+
+    /// What `heading` in `cell` scores with its eight neighbours.
+    #[inline(always)]
+    fn around(&self, image: &[u8], cell: u8, heading: Heading) -> i32 {
+        let pairs = &self.pairs[usize::from(heading) % HEADING_SLOTS];
+        let pair =
+            |way: usize, other: Heading| i32::from(pairs[way][usize::from(other) % HEADING_SLOTS]);
+        let pitch = self.grid.size.width() + 2;
+        let window = &image[self.spot(cell) - pitch - 1..][..2 * pitch + 3];
+        let (above, beside, below) = (window, &window[pitch..], &window[2 * pitch..]);
+        (pair(0, above[0]) + pair(1, above[1]) + pair(2, above[2]))
+            + (pair(3, beside[0]) + pair(4, beside[2]))
+            + (pair(5, below[0]) + pair(6, below[1]) + pair(7, below[2]))
+    }
+
+    #[inline]
+    fn slide(&self, from: u8, step: Move, tile: u8) -> &Slide {
+        let edge = 4 * usize::from(from) + step as usize;
+        &self.slides[edge * self.grid.size.cells() + usize::from(tile)]
+    }
+
+    fn placement(&self, cell: u8, tile: u8) -> i32 {
+        self.placements[usize::from(cell) * self.grid.size.cells() + usize::from(tile)]
+    }
+
+    #[inline]
+    fn spot(&self, cell: u8) -> usize {
+        self.spots[usize::from(cell)].into()
+    }
+}
+
+/// The weighted sum of the features that `list` gives.
+fn weigh(weights: &[i16], list: impl FnOnce(&mut dyn FnMut(usize, f32))) -> i32 {
+    let mut score = 0.0;
+    list(&mut |number, value| score += value * f32::from(weights[number]));
+    score as i32
+}

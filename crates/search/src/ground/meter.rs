@@ -1,0 +1,111 @@
+//! Counts nodes, and tells a search when to stop.
+
+use std::time::{Duration, Instant};
+
+use taquin_board::{Answer, Options, Status};
+
+/// What the caller wants of a running search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Signal {
+    /// Keep going.
+    Continue,
+    /// Stop, and hand back what is left. A search that cannot be split keeps going.
+    Pause,
+    /// Stop, and drop what is left.
+    Cancel,
+}
+
+/// Why a search stopped short of an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Paused,
+    Cancelled,
+    Timeout,
+    MaxNodes,
+    MaxLength,
+    Memory,
+}
+
+/// Nodes between two polls of the clock and the caller.
+const POLL_NODES: u64 = 8192;
+
+/// A search's count of nodes, its limits, and its caller's `watch`.
+pub(crate) struct Meter<'a> {
+    nodes: u64,
+    next_poll: u64,
+    max_nodes: u64,
+    started: Instant,
+    timeout: Option<Duration>,
+    can_pause: bool,
+    watch: &'a mut dyn FnMut(u64) -> Signal,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn new(options: &Options, watch: &'a mut dyn FnMut(u64) -> Signal) -> Meter<'a> {
+        let max_nodes = options.max_nodes.unwrap_or(u64::MAX);
+        Meter {
+            nodes: 0,
+            next_poll: POLL_NODES.min(max_nodes),
+            max_nodes,
+            started: Instant::now(),
+            timeout: options.timeout,
+            can_pause: options.can_split(),
+            watch,
+        }
+    }
+
+    /// Records generated nodes. After an error the search must return.
+    #[inline]
+    pub(crate) fn count(&mut self, nodes: u64) -> Result<(), Halt> {
+        self.nodes += nodes;
+        if self.nodes < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    /// How many nodes may be made before the next count.
+    pub(crate) fn allowance(&self) -> usize {
+        self.next_poll.saturating_sub(self.nodes).max(1) as usize
+    }
+
+    pub(crate) fn nodes(&self) -> u64 {
+        self.nodes
+    }
+
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Halt> {
+        self.next_poll = (self.nodes + POLL_NODES).min(self.max_nodes);
+        let signal = (self.watch)(self.nodes);
+        if signal == Signal::Cancel {
+            Err(Halt::Cancelled)
+        } else if self.nodes >= self.max_nodes {
+            Err(Halt::MaxNodes)
+        } else if self.timeout.is_some_and(|timeout| self.elapsed() >= timeout) {
+            Err(Halt::Timeout)
+        } else if signal == Signal::Pause && self.can_pause {
+            Err(Halt::Paused)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Halt {
+    /// The answer of a search that stopped this way, having proven `bound`.
+    pub(crate) fn answer(self, bound: u32) -> Answer {
+        match self {
+            Halt::Paused | Halt::Cancelled => {
+                let mut answer = Answer::stopped(Status::Cancelled, "the search was cancelled");
+                answer.lower_bound = Some(bound);
+                answer
+            }
+            Halt::Timeout => Answer::limit(taquin_board::Limit::Timeout, bound),
+            Halt::MaxNodes => Answer::limit(taquin_board::Limit::MaxNodes, bound),
+            Halt::MaxLength => Answer::limit(taquin_board::Limit::MaxLength, bound),
+            Halt::Memory => Answer::limit(taquin_board::Limit::Memory, bound),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Reduces any goal to one of a few goal classes.
+//!
+//! Each tile is renamed after the cell it belongs in, so the goal is always `0, 1, 2, ...`. The
+//! board is then turned and flipped until it is no wider than tall and the blank's goal lies in the
+//! top left quarter. What is left of the goal is that one cell, the blank's home.
+
+use taquin_board::{Board, Move, Moves, Part, Size};
+
+use super::symmetry::Symmetry;
+
+/// Everything about a goal that a search or a table depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct GoalClass {
+    pub(crate) size: Size,
+    /// The blank's goal cell, and so also the blank's name.
+    pub(crate) home: u8,
+}
+
+/// A board in its class's frame. It is solved when `tiles[cell] == cell` everywhere.
+#[derive(Clone, Debug)]
+pub(crate) struct Puzzle {
+    pub(crate) class: GoalClass,
+    /// For each cell, the goal cell of what is in it.
+    pub(crate) tiles: Vec<u8>,
+    /// The blank's cell.
+    pub(crate) blank: u8,
+    symmetry: Symmetry,
+}
+
+impl Puzzle {
+    /// `board` and `goal` have one size.
+    pub(crate) fn new(board: &Board, goal: &Board) -> Puzzle {
+        let size = board.size();
+        let symmetry = Symmetry::canonical(size, goal.blank());
+        let mut names = [0; Size::MAX_CELLS];
+        for (cell, &tile) in goal.tiles().iter().enumerate() {
+            names[usize::from(tile)] = symmetry.cell(size, cell);
+        }
+        let mut tiles = vec![0; size.cells()];
+        for (cell, &tile) in board.tiles().iter().enumerate() {
+            tiles[usize::from(symmetry.cell(size, cell))] = names[usize::from(tile)];
+        }
+        let class = GoalClass { size: symmetry.size(size), home: names[0] };
+        Puzzle { class, tiles, blank: symmetry.cell(size, board.blank()), symmetry }
+    }
+
+    /// Moves in this frame as moves on the user's board.
+    pub(crate) fn export(&self, moves: &[Move]) -> Moves {
+        moves.iter().map(|&step| self.symmetry.undo(step)).collect()
+    }
+
+    /// Moves on the user's board as moves in this frame.
+    pub(crate) fn import(&self, moves: &[Move]) -> Vec<Move> {
+        moves.iter().map(|&step| self.symmetry.apply(step)).collect()
+    }
+
+    /// What a halted pass left, as a part of the search of the user's board.
+    pub(crate) fn export_part(&self, bound: u32, roots: &[Vec<Move>]) -> Part {
+        Part { bound, prefixes: roots.iter().map(|root| self.export(root)).collect() }
+    }
+
+    /// The puzzle after `moves`, which stay on the board.
+    pub(crate) fn after(&self, moves: &[Move]) -> Puzzle {
+        let mut puzzle = self.clone();
+        for &step in moves {
+            let next = self.class.size.step(puzzle.blank.into(), step).expect("a legal path");
+            puzzle.tiles.swap(puzzle.blank.into(), next);
+            puzzle.blank = next as u8;
+        }
+        puzzle
+    }
+
+    /// The least length of at least `bound` that a solution could have: the blank must come home.
+    pub(crate) fn round_up(&self, bound: u32) -> u32 {
+        let steps = self.class.size.distance(self.blank.into(), self.class.home.into());
+        bound + (bound + steps as u32) % 2
+    }
+}

@@ -1,0 +1,167 @@
+//! Eight lanes with AVX2.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::isa::{Isa, PACKED_LANES, Task, Vector, arithmetic, last_index};
+
+/// Made only by [`Avx2::detect`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+/// Made only from an [`Avx2`], so holding one is proof as well.
+#[derive(Clone, Copy)]
+pub(crate) struct Words(__m256i);
+
+/// Calls intrinsics that touch no memory.
+macro_rules! registers {
+    ($call:expr) => {
+        // SAFETY: the caller holds an `Avx2` or a `Words`, so the CPU has the instruction.
+        unsafe { $call }
+    };
+}
+
+macro_rules! zip {
+    ($function:expr, $left:expr, $right:expr) => {{
+        let (function, left, right) = ($function, $left.0, $right.0);
+        Words(registers!(function(left, right)))
+    }};
+}
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Avx2> {
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")).then_some(Avx2(()))
+    }
+}
+
+impl Isa for Avx2 {
+    const LANES: usize = 8;
+    type Vector = Words;
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Words {
+        Words(registers!(_mm256_set1_epi32(value as i32)))
+    }
+
+    #[inline(always)]
+    fn load(self, words: &[u32]) -> Words {
+        // SAFETY: `self` proves the instruction, and the slice has the eight words read.
+        Words(unsafe { _mm256_loadu_si256(words[..8].as_ptr().cast()) })
+    }
+
+    fn run<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx2,popcnt")]
+        fn compiled<T: Task>(isa: Avx2, task: T) -> T::Output {
+            task.run(isa)
+        }
+        // SAFETY: `detect` found these features.
+        unsafe { compiled(self, task) }
+    }
+}
+
+impl Words {
+    #[inline(always)]
+    fn splat(self, value: u32) -> Words {
+        Avx2(()).splat(value)
+    }
+
+    /// `yes` in the lanes whose top bit is set.
+    #[inline(always)]
+    fn choose(self, yes: Words, no: Words) -> Words {
+        Words(registers!(_mm256_castps_si256(_mm256_blendv_ps(
+            _mm256_castsi256_ps(no.0),
+            _mm256_castsi256_ps(yes.0),
+            _mm256_castsi256_ps(self.0),
+        ))))
+    }
+}
+
+arithmetic!(
+    Words,
+    zip,
+    Add add _mm256_add_epi32,
+    Sub sub _mm256_sub_epi32,
+    Mul mul _mm256_mullo_epi32,
+    BitAnd bitand _mm256_and_si256,
+    BitOr bitor _mm256_or_si256,
+    BitXor bitxor _mm256_xor_si256,
+    Shl shl _mm256_sllv_epi32,
+    Shr shr _mm256_srlv_epi32,
+);
+
+impl Vector for Words {
+    /// All ones or all zeros in each lane.
+    type Mask = Words;
+
+    #[inline(always)]
+    fn equals(self, other: Words) -> Words {
+        zip!(_mm256_cmpeq_epi32, self, other)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Words) -> Words {
+        zip!(_mm256_cmpgt_epi32, self, other)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Words) -> Words {
+        zip!(_mm256_min_epu32, self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Words) -> Words {
+        zip!(_mm256_max_epu32, self, other)
+    }
+
+    #[inline(always)]
+    fn select(mask: Words, yes: Words, no: Words) -> Words {
+        mask.choose(yes, no)
+    }
+
+    #[inline(always)]
+    fn count(self, mask: Words) -> Words {
+        self - mask
+    }
+
+    #[inline(always)]
+    fn bits(mask: Words) -> u32 {
+        registers!(_mm256_movemask_ps(_mm256_castsi256_ps(mask.0))) as u32
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u32]) {
+        // SAFETY: `self` proves the instruction, and the slice has the eight words written.
+        unsafe { _mm256_storeu_si256(words[..8].as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn compress(self, lanes: u32) -> Words {
+        let order = i64::from_le_bytes(PACKED_LANES[lanes as usize % 256]);
+        let order = Words(registers!(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(order))));
+        zip!(_mm256_permutevar8x32_epi32, self, order)
+    }
+
+    /// Looks in each eight words, then halves the candidates with each higher bit of the index.
+    #[inline(always)]
+    fn lookup<const N: usize>(self, table: &[u32; N]) -> Words {
+        let mut found = [self; 4];
+        for (found, words) in found.iter_mut().zip(table.chunks_exact(8)) {
+            *found = zip!(_mm256_permutevar8x32_epi32, Avx2(()).load(words), self);
+        }
+        for bit in 3..N.ilog2() {
+            for pair in 0..N >> (bit + 1) {
+                found[pair] = (self << (31 - bit)).choose(found[2 * pair + 1], found[2 * pair]);
+            }
+        }
+        found[0]
+    }
+
+    #[inline(always)]
+    fn gather(self, table: &[u32]) -> Words {
+        let index = self.min(self.splat(last_index(table)));
+        // SAFETY: `self` proves the instruction, and the unsigned minimum keeps each index inside
+        // the table.
+        Words(unsafe { _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), index.0) })
+    }
+}

@@ -1,0 +1,145 @@
+//! Lanes in plain Rust, for the compiler to vectorise as the target allows. Searches use eight.
+
+use super::isa::{Arithmetic, Isa, PACKED_LANES, Task, Vector, arithmetic};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable<const LANES: usize>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Words<const LANES: usize>([u32; LANES]);
+
+impl<const LANES: usize> Isa for Portable<LANES>
+where
+    Words<LANES>: Vector,
+{
+    const LANES: usize = LANES;
+    type Vector = Words<LANES>;
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Words<LANES> {
+        Words([value; LANES])
+    }
+
+    #[inline(always)]
+    fn load(self, words: &[u32]) -> Words<LANES> {
+        let mut vector = [0; LANES];
+        vector.copy_from_slice(&words[..LANES]);
+        Words(vector)
+    }
+
+    fn run<T: Task>(self, task: T) -> T::Output {
+        task.run(self)
+    }
+}
+
+impl<const LANES: usize> Words<LANES> {
+    #[inline(always)]
+    fn splat(self, value: u32) -> Self {
+        Words([value; LANES])
+    }
+
+    #[inline(always)]
+    fn zip(mut self, other: Self, function: impl Fn(u32, u32) -> u32) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] = function(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+}
+
+macro_rules! zip {
+    ($function:expr, $left:expr, $right:expr) => {
+        $left.zip($right, $function)
+    };
+}
+
+macro_rules! width {
+    ($lanes:literal) => {
+        arithmetic!(
+            Words<$lanes>,
+            zip,
+            Add add u32::wrapping_add,
+            Sub sub u32::wrapping_sub,
+            Mul mul u32::wrapping_mul,
+            BitAnd bitand u32::bitand,
+            BitOr bitor u32::bitor,
+            BitXor bitxor u32::bitxor,
+            Shl shl u32::unbounded_shl,
+            Shr shr u32::unbounded_shr,
+        );
+    };
+}
+
+width!(8);
+#[cfg(test)]
+width!(16);
+
+impl<const LANES: usize> Vector for Words<LANES>
+where
+    Self: Arithmetic<Self> + Arithmetic<u32>,
+{
+    /// All ones or all zeros in each lane.
+    type Mask = Self;
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        self.zip(other, |a, b| u32::from(a == b).wrapping_neg())
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        self.zip(other, |a, b| u32::from(a as i32 > b as i32).wrapping_neg())
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| (a as i32).min(b as i32) as u32)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| (a as i32).max(b as i32) as u32)
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, yes: Self, no: Self) -> Self {
+        no ^ ((yes ^ no) & mask)
+    }
+
+    #[inline(always)]
+    fn count(self, mask: Self) -> Self {
+        self - mask
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self) -> u32 {
+        (0..LANES).fold(0, |bits, lane| bits | (mask.0[lane] & (1 << lane)))
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u32]) {
+        words[..LANES].copy_from_slice(&self.0);
+    }
+
+    #[inline(always)]
+    fn compress(self, lanes: u32) -> Self {
+        let (mut packed, mut count) = (self, 0);
+        for first in (0..LANES).step_by(8) {
+            let set = (lanes >> first) as usize % 256;
+            let eight = PACKED_LANES[set].map(|lane| self.0[first + usize::from(lane) % 8]);
+            packed.0[count..][..8].copy_from_slice(&eight);
+            count += set.count_ones() as usize;
+        }
+        packed
+    }
+
+    #[inline(always)]
+    fn lookup<const N: usize>(self, table: &[u32; N]) -> Self {
+        self.zip(self, |index, _| table[index as usize % N])
+    }
+
+    #[inline(always)]
+    fn gather(self, table: &[u32]) -> Self {
+        self.zip(self, |index, _| table[(index as usize).min(table.len() - 1)])
+    }
+}

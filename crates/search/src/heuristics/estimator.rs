@@ -1,0 +1,30 @@
+//! Heuristics, one board at a time.
+
+/// A consistent lower bound on the moves left, kept up to date move by move.
+///
+/// `tiles` is a [`Puzzle`](crate::ground::puzzle::Puzzle)'s: each cell holds the goal cell of its tile,
+/// and the blank is named after its home.
+pub(crate) trait Estimator {
+    /// What is remembered about one board.
+    type State: Copy + PartialEq + std::fmt::Debug;
+
+    /// Works a board's state out from nothing.
+    fn start(&self, tiles: &[u8]) -> Self::State;
+
+    /// The state after a tile slid from cell `from` to cell `to`. `tiles` already shows the move,
+    /// so the blank is in `from`.
+    fn step(&self, parent: &Self::State, tiles: &[u8], from: u8, to: u8) -> Self::State;
+
+    /// The estimate. Zero at the goal, but not always only there.
+    fn value(&self, state: &Self::State) -> u32;
+
+    /// In a debug build, checks a state that came from [`Estimator::step`] against one worked out
+    /// from nothing. Given a search's count of nodes, it checks a few early ones and then one in
+    /// 4096, which costs little. An error is handed down to every descendant, so it still shows.
+    #[inline(always)]
+    fn debug_check(&self, state: &Self::State, tiles: &[u8], nodes: u64) {
+        if cfg!(debug_assertions) && (nodes.is_multiple_of(4096) || nodes.is_power_of_two()) {
+            debug_assert_eq!(*state, self.start(tiles), "the state of {tiles:?}");
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The inner loop, whose steps are numbered as in the [module's outline](super).
+//!
+//! Nodes come in the same order whatever the vectors' width, so every back end finds the same moves.
+
+use super::block::{CHILDREN, Column, Lineage, PARENTS};
+use super::nodes::{LINK, Nodes, STATE};
+use super::parent_links::{DEPTH, MARK_SHIFT, MAX_MARKS};
+use super::space::Space;
+use super::workspace::Workspace;
+use crate::ground::automaton::state;
+use crate::ground::vector::isa::{Isa, Task, Vector};
+
+/// Runs blocks until there are no more, a solution turns up, or it has made `nodes` nodes.
+pub(super) struct Burst<'a, S> {
+    pub(super) space: &'a S,
+    pub(super) work: &'a mut Workspace,
+    pub(super) bound: u32,
+    pub(super) nodes: usize,
+    /// Parents in a block, up to [`PARENTS`].
+    pub(super) width: usize,
+    /// Makes only the children with the blank in this cell.
+    pub(super) only: Option<u32>,
+}
+
+pub(super) struct Outcome {
+    pub(super) nodes: usize,
+    /// The link of a node that is the goal.
+    pub(super) goal: Option<u32>,
+}
+
+impl<S: Space> Task for Burst<'_, S> {
+    type Output = Outcome;
+
+    #[inline(always)]
+    fn run<I: Isa>(self, isa: I) -> Outcome {
+        let Burst { space, work, bound, .. } = self;
+        let mut outcome = Outcome { nodes: 0, goal: None };
+        while outcome.nodes < self.nodes && outcome.goal.is_none() && work.len() > 0 {
+            let parents = work.pop(self.width.min(PARENTS));
+            let first_mark = work.mark(isa, parents);
+            work.block.expand(isa, space.automaton(), parents, self.only);
+            space.evaluate(isa, &mut work.block);
+            outcome.goal = work.keep(isa, space.columns(), first_mark, bound);
+            outcome.nodes += work.block.count;
+        }
+        outcome
+    }
+}
+
+impl Workspace {
+    /// Step 1. Fills the block's parents from the top of the stack, and then from what is under it.
+    #[inline(always)]
+    fn pop(&mut self, width: usize) -> usize {
+        let Workspace { stack, waiting, block, .. } = self;
+        let popped = stack.len.min(width);
+        stack.len -= popped;
+        let columns = &mut block.parents[..stack.columns()];
+        if popped == width || waiting.queue.is_empty() {
+            for (column, parents) in columns.iter_mut().enumerate() {
+                parents.0[..popped].copy_from_slice(&stack.tail(column, stack.len)[..popped]);
+            }
+            return popped;
+        }
+        let rest = waiting.queue.len().saturating_sub(width - popped);
+        let taken = &waiting.queue[rest..];
+        for (column, parents) in columns.iter_mut().enumerate() {
+            let words = waiting.nodes.column(column);
+            for (parent, &position) in parents.0.iter_mut().zip(taken) {
+                *parent = words[position as usize];
+            }
+            parents.0[taken.len()..][..popped].copy_from_slice(&stack.tail(column, 0)[..popped]);
+        }
+        let parents = taken.len() + popped;
+        waiting.queue.truncate(rest);
+        parents
+    }
+
+    /// Step 2. Gives each parent a mark in the parent links, and returns the first of them.
+    #[inline(always)]
+    fn mark<I: Isa>(&mut self, isa: I, parents: usize) -> u32 {
+        self.parent_links.reserve(PARENTS);
+        let (columns, marks) = (&self.block.parents, self.parent_links.tail());
+        for at in (0..parents.min(PARENTS)).step_by(I::LANES) {
+            let blank = (isa.load(&columns[STATE].0[at..]) >> state::BLANK_SHIFT) & 31;
+            ((isa.load(&columns[LINK].0[at..]) & !DEPTH) | blank).store(&mut marks[at..]);
+        }
+        self.parent_links.len += parents;
+        debug_assert!(self.parent_links.len <= MAX_MARKS, "a mark would overflow its 23 bits");
+        (self.parent_links.len - parents) as u32
+    }
+
+    /// Step 5. Pushes the children within the bound, and offers the others to the fringe. Returns
+    /// early with the link of one that is the goal.
+    #[inline(always)]
+    fn keep<I: Isa>(&mut self, isa: I, columns: usize, first_mark: u32, bound: u32) -> Option<u32> {
+        let Workspace { stack, pruned, block, .. } = self;
+        stack.reserve(CHILDREN);
+        pruned.nodes.reserve(CHILDREN);
+        let floor = isa.splat(pruned.floor);
+        for at in block.vectors::<I>() {
+            let (estimates, children) = (&block.estimates, &mut block.children);
+            let lanes = (1 << (block.count - at).min(I::LANES)) - 1;
+            let states = isa.load(&children[STATE].0[at..]);
+            let link = Lineage::of(isa, &children[STATE].0[at..]).read(&block.parents[LINK]);
+            let (parent, depth) = (states & state::SPARE, (link & DEPTH) + 1);
+            (((parent + first_mark) << MARK_SHIFT) | depth).store(&mut children[LINK].0[at..]);
+
+            let estimate = isa.load(&estimates.0[at..]);
+            let over = I::Vector::bits((depth + estimate).above(isa.splat(bound)));
+            let goals = I::Vector::bits(estimate.equals(isa.splat(0))) & !over & lanes;
+            if goals != 0 {
+                return Some(children[LINK].0[at + goals.trailing_zeros() as usize]);
+            }
+            // Drop the children from which the automaton allows no move: `Lineage` counts on every
+            // parent having a child.
+            let edges = states & (7 << state::EDGES_SHIFT);
+            let lanes = I::Vector::bits(edges.above(isa.splat(0))) & lanes;
+            append(isa, stack, &children[..columns], at, !over & lanes);
+
+            let promising = I::Vector::bits(depth.above(floor)) & over & lanes;
+            if promising != 0 {
+                append(isa, &mut pruned.nodes, &children[..columns], at, promising);
+            }
+        }
+        None
+    }
+}
+
+/// Adds some `lanes` of the vector of children that starts `at`.
+#[inline(always)]
+fn append<I: Isa>(isa: I, nodes: &mut Nodes, children: &[Column<CHILDREN>], at: usize, lanes: u32) {
+    let (stride, end) = (nodes.stride(), nodes.len);
+    nodes.len += lanes.count_ones() as usize;
+    let room = nodes.tail(0, end);
+    for (column, words) in children.iter().enumerate() {
+        isa.load(&words.0[at..]).compress(lanes).store(&mut room[column * stride..]);
+    }
+}

@@ -1,0 +1,165 @@
+//! Whole iterations, each of which starts from the fringe of the one before.
+
+use taquin_board::{Move, Part};
+
+use super::block::{CHILDREN, PARENTS};
+use super::burst::{Burst, Outcome};
+use super::fringe::Fringe;
+use super::nodes::{LINK, Nodes, OWN, STATE};
+use super::parent_links::DEPTH;
+use super::space::Space;
+use super::workspace::{Owner, Workspace};
+use crate::ground::automaton::state;
+use crate::ground::meter::{Halt, Meter};
+use crate::ground::pass::Pass;
+use crate::ground::puzzle::Puzzle;
+use crate::ground::vector::cpu::Cpu;
+
+/// A search's blocks are half as wide for this many nodes. Wide ones cost less a node, but stray
+/// further from depth-first order, which only a short search notices.
+const NARROW_NODES: u64 = 1 << 16;
+/// The most moves in all the prefixes that a pause hands back.
+const PAUSE_MOVES: usize = 1 << 20;
+
+/// The search of one solvable puzzle.
+pub(crate) struct Search<'a, S> {
+    cpu: Cpu,
+    space: &'a S,
+    pub(super) puzzle: &'a Puzzle,
+    pub(super) root: Vec<u32>,
+    pub(super) estimate: u32,
+    pub(super) work: &'a mut Workspace,
+    /// The bound under which the fringe is being filled.
+    pub(super) bound: Option<u32>,
+}
+
+impl<'a, S: Space> Search<'a, S> {
+    pub(crate) fn new(cpu: Cpu, space: &'a S, puzzle: &'a Puzzle, work: &'a mut Workspace) -> Self {
+        let (own, estimate) = space.root(puzzle);
+        let mut root = vec![0; space.columns()];
+        root[STATE] = space.automaton()[usize::from(puzzle.blank)];
+        root[OWN..].copy_from_slice(&own);
+        work.begin(root.len());
+        Search { cpu, space, puzzle, root, estimate, work, bound: None }
+    }
+
+    /// See [`Passes::iterate`](crate::ground::pass::Passes::iterate).
+    pub(super) fn search_tree(&mut self, bound: u32, meter: &mut Meter) -> Pass {
+        if self.estimate == 0 {
+            return Pass::Found(Vec::new());
+        }
+        // Step 1. Queue what the last iteration pruned. The first has nothing to go by.
+        if self.bound.take().is_none() {
+            self.work.clear(Fringe::CLOSED);
+        }
+        self.work.queue_fringe();
+        // This iteration prunes more nodes than the last, and deeper, so it needs no lower floor.
+        let waiting = &self.work.waiting;
+        let floor = if waiting.nodes.len > 0 { waiting.floor } else { Fringe::OPEN };
+
+        // Step 2. If that is not all that was pruned, only probe under it, and go back to the root.
+        if !waiting.is_whole() {
+            match self.probe(bound, meter) {
+                Pass::Exhausted => self.work.clear(Fringe::CLOSED),
+                found_or_halted => return found_or_halted,
+            }
+            self.work.stack.push(&self.root);
+        }
+
+        // Step 3. Search to the end, and keep what is pruned for the next iteration.
+        self.work.pruned.floor = floor;
+        self.bound = Some(bound);
+        self.exhaust(bound, None, meter)
+    }
+
+    /// Searches under the waiting nodes for a while. It proves nothing, and so cannot pause.
+    pub(super) fn probe(&mut self, bound: u32, meter: &mut Meter) -> Pass {
+        self.exhaust(bound, Some(meter.nodes() + self.work.caps.probe_nodes), meter)
+    }
+
+    /// Searches under every node on the stack and under it, or `until` the meter shows so many.
+    pub(super) fn exhaust(&mut self, bound: u32, until: Option<u64>, meter: &mut Meter) -> Pass {
+        while self.work.len() > 0 && until.is_none_or(|until| meter.nodes() < until) {
+            let width = if meter.nodes() < NARROW_NODES { PARENTS / 2 } else { PARENTS };
+            let nodes = meter.allowance().min(self.work.caps.burst_nodes);
+            self.work.make_room(nodes + CHILDREN);
+            let outcome = self.burst(bound, nodes, width, None);
+            let halt = meter.count(outcome.nodes as u64);
+            if let Some(link) = outcome.goal {
+                return Pass::Found(self.solution(link));
+            }
+            match halt {
+                Ok(()) => {}
+                // A pause waits until what is left fits in a part.
+                Err(Halt::Paused) => {
+                    if let Some(roots) = until.is_none().then(|| self.unsearched()).flatten() {
+                        return Pass::Halted(Halt::Paused, roots);
+                    }
+                }
+                Err(halt) => return Pass::Halted(halt, Vec::new()),
+            }
+            self.work.enforce_caps();
+            debug_assert!(self.newest_node_is_right(), "a node differs from its replayed path");
+        }
+        Pass::Exhausted
+    }
+
+    pub(super) fn burst(
+        &mut self,
+        bound: u32,
+        nodes: usize,
+        width: usize,
+        only: Option<u32>,
+    ) -> Outcome {
+        self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, width, only })
+    }
+
+    /// The path to the goal, which has this link.
+    pub(super) fn solution(&self, link: u32) -> Vec<Move> {
+        let class = self.puzzle.class;
+        let path = self.work.parent_links.path(class.size, link, class.home.into());
+        debug_assert_eq!(
+            self.space.root(&self.puzzle.after(&path)).1,
+            0,
+            "{path:?} is no solution"
+        );
+        path
+    }
+
+    /// The path to one of the workspace's nodes.
+    pub(super) fn path(&self, nodes: &Nodes, position: usize) -> Vec<Move> {
+        let blank = state::blank(nodes.column(STATE)[position]);
+        self.work.parent_links.path(self.puzzle.class.size, nodes.column(LINK)[position], blank)
+    }
+
+    /// The paths to the nodes not yet expanded, the next last, if they are some and fit in a part.
+    fn unsearched(&self) -> Option<Vec<Vec<Move>>> {
+        let Workspace { stack, waiting, .. } = &*self.work;
+        if !(1..=Part::MAX_PREFIXES).contains(&self.work.len()) {
+            return None;
+        }
+        let queued = waiting.queue.iter().map(|&position| (&waiting.nodes, position as usize));
+        let nodes = queued.chain((0..stack.len).map(|position| (stack, position)));
+        let depth = |(nodes, at): (&Nodes, usize)| (nodes.column(LINK)[at] & DEPTH) as usize;
+        let moves: usize = nodes.clone().map(depth).sum();
+        (moves <= PAUSE_MOVES).then(|| nodes.map(|(nodes, at)| self.path(nodes, at)).collect())
+    }
+
+    /// Whether the last node stored has the words that its board has when worked out from nothing.
+    /// An error in any of its ancestors, or in the links to them, would show here too.
+    fn newest_node_is_right(&self) -> bool {
+        let lists = [&self.work.stack, &self.work.pruned.nodes];
+        lists.into_iter().find(|nodes| nodes.len > 0).is_none_or(|nodes| {
+            let (own, _) = self.space.root(&self.puzzle.after(&self.path(nodes, nodes.len - 1)));
+            (OWN..nodes.columns()).map(|column| nodes.column(column)[nodes.len - 1]).eq(own)
+        })
+    }
+}
+
+impl<S> Drop for Search<'_, S> {
+    /// Leaves word of whose fringe the workspace holds.
+    fn drop(&mut self) {
+        let (class, root) = (self.puzzle.class, std::mem::take(&mut self.root));
+        self.work.owner = self.bound.map(|bound| Owner { class, root, bound });
+    }
+}

@@ -1,0 +1,97 @@
+//! Parts of an iteration: the subtrees under some prefixes, which another search handed back.
+
+use taquin_board::{Move, Options};
+
+use super::block::PARENTS;
+use super::fringe::Fringe;
+use super::nodes::{LINK, STATE};
+use super::parent_links::{CROWDED, DEPTH, MARK_SHIFT};
+use super::search::Search;
+use super::space::Space;
+use crate::ground::automaton::state;
+use crate::ground::meter::{Meter, Signal};
+use crate::ground::pass::{Pass, Passes};
+
+/// The highest bound of a part, far past the optimum of any board that the kernel takes.
+pub(crate) const MAX_BOUND: u32 = DEPTH - 1;
+/// The most moves in all the prefixes of a part. Each may take a mark in the parent links.
+pub(crate) const MAX_PART_MOVES: usize = 2 * CROWDED;
+
+impl<S: Space> Passes for Search<'_, S> {
+    fn estimate(&self) -> u32 {
+        self.estimate
+    }
+
+    fn iterate(&mut self, bound: u32, meter: &mut Meter) -> Pass {
+        self.search_tree(bound, meter)
+    }
+
+    fn resume(&mut self, bound: u32, prefixes: Vec<Vec<Move>>, meter: &mut Meter) -> Pass {
+        // Step 1. If this workspace searched parts of the last iteration, probe under their fringe.
+        // Those nodes are not counted, since they depend on how that iteration was divided.
+        let earlier = self.earlier_bound();
+        if earlier.is_some_and(|earlier| earlier + 2 == bound) {
+            let mut unwatched = |_| Signal::Continue;
+            let uncounted = &mut Meter::new(&Options::default(), &mut unwatched);
+            self.work.queue_fringe();
+            if let Pass::Found(moves) = self.probe(bound, uncounted) {
+                return Pass::Found(moves);
+            }
+        }
+
+        // Step 2. Add to the fringe of this iteration's earlier parts, or begin one.
+        if earlier != Some(bound) || self.work.parent_links.len > self.work.caps.live_marks {
+            self.work.clear(Fringe::OPEN);
+        }
+        self.bound = Some(bound);
+
+        // Step 3. Search under the prefixes.
+        match self.push_prefixes(bound, &prefixes) {
+            Some(solution) => Pass::Found(solution),
+            None => self.exhaust(bound, None, meter),
+        }
+    }
+}
+
+impl<S: Space> Search<'_, S> {
+    /// The bound of the fringe that the workspace still has, if it is this board's.
+    fn earlier_bound(&self) -> Option<u32> {
+        let owner = self.work.owner.as_ref()?;
+        (owner.class == self.puzzle.class && owner.root == self.root).then_some(owner.bound)
+    }
+
+    /// Stacks the nodes at the ends of `prefixes`, but for those that this search would have
+    /// pruned on the way. Returns early with a solution that lies on a prefix.
+    fn push_prefixes(&mut self, bound: u32, prefixes: &[Vec<Move>]) -> Option<Vec<Move>> {
+        if self.estimate == 0 {
+            return Some(Vec::new());
+        } else if self.estimate > bound {
+            return None;
+        }
+        let mut ends = Vec::with_capacity(prefixes.len());
+        // The nodes along the previous prefix. The next prefix shares most of them.
+        let mut line = vec![self.root.clone()];
+        let mut previous: &[Move] = &[];
+        for prefix in prefixes {
+            line.truncate(1 + prefix.iter().zip(previous).take_while(|(a, b)| a == b).count());
+            previous = prefix;
+            // Each further move is a block of one parent, which makes only that child.
+            while let (Some(node), Some(&step)) = (line.last(), prefix.get(line.len() - 1)) {
+                let blank = state::blank(node[STATE]) as usize;
+                let cell = self.puzzle.class.size.step(blank, step).expect("the part was checked");
+                self.work.stack.push(node);
+                if let Some(link) = self.burst(bound, 1, PARENTS, Some(cell as u32)).goal {
+                    return Some(self.solution(link));
+                }
+                let Some(child) = self.work.stack.pop() else { break };
+                line.push(child);
+            }
+            ends.extend(line.get(prefix.len()).cloned());
+        }
+        // A sweep needs the stack in order of marks. It is so already, unless one prefix starts
+        // another.
+        ends.sort_by_key(|node| node[LINK] >> MARK_SHIFT);
+        ends.iter().for_each(|node| self.work.stack.push(node));
+        None
+    }
+}

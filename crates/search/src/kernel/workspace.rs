@@ -1,0 +1,142 @@
+//! The memory of a kernel search, and the caps that keep it small.
+
+use super::block::{Block, CHILDREN};
+use super::fringe::Fringe;
+use super::nodes::{LINK, Nodes};
+use super::parent_links::{CROWDED, ParentLinks};
+use crate::ground::ledger::Grant;
+use crate::ground::puzzle::GoalClass;
+
+/// It outlives a search, so that the next allocates nothing and may use its fringe.
+pub(crate) struct Workspace {
+    pub(super) stack: Nodes,
+    /// The previous iteration's fringe, which lies under the stack.
+    pub(super) waiting: Fringe,
+    /// The fringe that this iteration is filling.
+    pub(super) pruned: Fringe,
+    /// Whose pruned nodes those are, while they are of any use.
+    pub(super) owner: Option<Owner>,
+    pub(super) parent_links: ParentLinks,
+    pub(super) block: Block,
+    pub(super) caps: Caps,
+    grant: Grant,
+    /// Whether this search has been refused memory.
+    is_short: bool,
+}
+
+/// One iteration of one board.
+pub(super) struct Owner {
+    pub(super) class: GoalClass,
+    pub(super) root: Vec<u32>,
+    pub(super) bound: u32,
+}
+
+/// Tests shrink these, so that small boards take the paths that only long searches would.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Caps {
+    /// A fringe with more nodes is thinned.
+    pub(super) fringe_nodes: usize,
+    /// The most nodes spent on a probe under a fringe that is not whole.
+    pub(super) probe_nodes: u64,
+    /// The most nodes between two checks of the caps.
+    pub(super) burst_nodes: usize,
+    /// New marks between two sweeps of the parent links: few enough to stay in the CPU's cache.
+    pub(super) young_marks: usize,
+    /// With more live marks than this, the fringe is thinned to free some.
+    pub(super) live_marks: usize,
+    /// The bytes that need no grant: enough for a search with no fringe.
+    pub(super) free_bytes: usize,
+}
+
+impl Caps {
+    pub(super) const DEFAULT: Caps = Caps {
+        fringe_nodes: 1 << 16,
+        probe_nodes: 1 << 23,
+        burst_nodes: usize::MAX,
+        young_marks: 1 << 16,
+        live_marks: CROWDED,
+        free_bytes: 1 << 19,
+    };
+}
+
+impl Workspace {
+    pub(crate) fn new(grant: Grant) -> Workspace {
+        Workspace {
+            stack: Nodes::default(),
+            waiting: Fringe::default(),
+            pruned: Fringe::default(),
+            owner: None,
+            parent_links: ParentLinks::default(),
+            block: Block::default(),
+            caps: Caps::DEFAULT,
+            grant,
+            is_short: false,
+        }
+    }
+
+    /// Begins a search whose nodes have so many columns. The pruned nodes stay.
+    pub(super) fn begin(&mut self, columns: usize) {
+        self.stack.reset(columns);
+        self.stack.reserve(CHILDREN);
+        self.waiting.reset(columns, Fringe::CLOSED);
+        self.is_short = false;
+    }
+
+    /// Forgets every node, and starts a fringe with this floor.
+    pub(super) fn clear(&mut self, floor: u32) {
+        self.stack.len = 0;
+        self.waiting.reset(self.stack.columns(), Fringe::CLOSED);
+        self.pruned.reset(self.stack.columns(), floor);
+        self.parent_links.reset();
+    }
+
+    /// Queues the pruned nodes to be searched. The new fringe takes no nodes until it is opened.
+    pub(super) fn queue_fringe(&mut self) {
+        std::mem::swap(&mut self.waiting, &mut self.pruned);
+        self.waiting.sort();
+        self.pruned.reset(self.stack.columns(), Fringe::CLOSED);
+    }
+
+    /// Nodes that wait to be expanded.
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.stack.len + self.waiting.queue.len()
+    }
+
+    /// Gets the memory for `nodes` more, or else gives up as much of the fringe as it must.
+    pub(super) fn make_room(&mut self, nodes: usize) {
+        loop {
+            let bytes = self.stack.bytes_with(0)
+                + self.waiting.bytes_with(0)
+                + self.pruned.bytes_with(nodes)
+                + self.parent_links.bytes_with(nodes);
+            if self.grant.try_grow(bytes.saturating_sub(self.caps.free_bytes) as u64) {
+                return;
+            }
+            self.is_short = true;
+            if self.pruned.nodes.len == 0 {
+                self.pruned.floor = Fringe::CLOSED;
+                return;
+            }
+            self.pruned.thin();
+        }
+    }
+
+    /// Thins the fringe and sweeps the parent links, if they have outgrown their caps.
+    pub(super) fn enforce_caps(&mut self) {
+        let Workspace { stack, waiting, pruned, parent_links, caps, .. } = self;
+        if pruned.nodes.len > caps.fringe_nodes {
+            pruned.thin();
+        }
+        // While the fringe is whole nearly every mark leads to it, and a sweep would free few.
+        let is_worth_it = !pruned.is_whole() || parent_links.len > 4 * caps.fringe_nodes;
+        let young = if self.is_short { caps.young_marks / 16 } else { caps.young_marks };
+        if parent_links.needs_sweep(young) && is_worth_it {
+            let lists = [stack, &mut waiting.nodes, &mut pruned.nodes];
+            parent_links.sweep(lists.map(|nodes| nodes.column_mut(LINK)), young);
+            if parent_links.live > caps.live_marks && pruned.nodes.len > 0 {
+                pruned.thin();
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! A pattern database as a heuristic for one board at a time. The kernel has its own lookup.
+
+use super::database::{PatternDb, Values, rises};
+use super::descent;
+use crate::heuristics::estimator::Estimator;
+
+impl Estimator for PatternDb {
+    type State = Values;
+
+    /// The board must be solvable.
+    fn start(&self, tiles: &[u8]) -> Values {
+        descent::values(self, tiles)
+    }
+
+    fn step(&self, parent: &Values, tiles: &[u8], from: u8, to: u8) -> Values {
+        let mut state = *parent;
+        for (view, values) in self.views.iter().zip(&mut state) {
+            let tile = view.mapping[usize::from(tiles[usize::from(to)])];
+            let mut patterns = self.patterns.iter().zip(values);
+            let (pattern, value) = patterns
+                .find(|(pattern, _)| pattern.tiles.contains(&tile))
+                .expect("the patterns cover every tile");
+            let cells = pattern.cells(&view.places(tiles));
+            let bit = self.bit(self.entry(pattern, &cells, view.mapping[usize::from(from)]));
+            *value = if rises(*value, bit) { *value + 1 } else { *value - 1 };
+        }
+        state
+    }
+
+    fn value(&self, state: &Values) -> u32 {
+        let total = |values: &[u8; 4]| values.iter().map(|&value| u32::from(value)).sum();
+        state.iter().map(total).max().unwrap_or(0)
+    }
+}

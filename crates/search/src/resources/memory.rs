@@ -1,0 +1,209 @@
+//! Shares a solver's memory between loaded tables, builds and searches.
+//!
+//! | Who | When too little is free |
+//! |---|---|
+//! | A table that is loaded or built | Claims it, evicts what is idle, and waits for the rest |
+//! | A*, beam search, a list of solutions | Takes half its share or more, or else waits |
+//! | The kernel's workspace | Keeps a smaller fringe |
+//!
+//! **Invariant:** whoever waits for memory holds none, but for the one claim. So every wait ends
+//! when the running searches do.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+use taquin_board::Size;
+
+use crate::ground::error::Error;
+use crate::ground::ledger::{Grant, Granted, Ledger};
+use crate::ground::puzzle::GoalClass;
+use crate::ground::wait::{Wait, lock};
+use crate::kernel::workspace::Workspace;
+
+/// How long a claim waits for tables to fall idle before it stops new searches from taking them.
+/// Two batches whose tables do not fit together take turns of about this length.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+pub(crate) struct Memory {
+    ledger: Arc<Ledger>,
+    threads: u64,
+    /// `None` while a thread loads it.
+    tables: Mutex<FxHashMap<Key, Option<Loaded>>>,
+    /// Workspaces that no search is using, each with the thread that used it last.
+    workspaces: Mutex<Vec<(ThreadId, Box<Workspace>)>>,
+    /// Held by the one claim. Two could each wait for the other's bytes.
+    claiming: Mutex<()>,
+}
+
+/// The name of something that searches share.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Key {
+    Patterns(GoalClass),
+    Walking(GoalClass),
+    Manhattan(Size),
+}
+
+/// A loaded table. Its bytes count until the last search lets go of it, evicted or not.
+pub(crate) type Shared<T> = Arc<Granted<T>>;
+
+struct Loaded {
+    table: Arc<dyn Any + Send + Sync>,
+    bytes: u64,
+}
+
+impl Memory {
+    pub(crate) fn new(total: u64, threads: usize) -> Memory {
+        Memory {
+            ledger: Ledger::new(total),
+            threads: threads.max(1) as u64,
+            tables: Mutex::default(),
+            workspaces: Mutex::default(),
+            claiming: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn total(&self) -> u64 {
+        self.ledger.total()
+    }
+
+    /// The table, if it is loaded.
+    pub(crate) fn get<T: Any + Send + Sync>(&self, key: Key) -> Option<Shared<T>> {
+        lock(&self.tables).get(&key)?.as_ref().map(Loaded::share)
+    }
+
+    /// The table, from `load` unless another thread is at it already. If that one fails or is
+    /// cancelled, one of the threads that wait takes over.
+    pub(crate) fn get_or_load<T: Any + Send + Sync>(
+        &self,
+        key: Key,
+        wait: &mut Wait,
+        load: impl FnOnce(&mut Wait) -> Result<Granted<T>, Error>,
+    ) -> Result<Shared<T>, Error> {
+        loop {
+            let mut tables = lock(&self.tables);
+            match tables.get(&key) {
+                Some(Some(loaded)) => return Ok(loaded.share()),
+                Some(None) => drop(tables),
+                None => break drop(tables.insert(key, None)),
+            }
+            wait.sleep()?;
+        }
+        let mut loading = Loading { memory: self, key, loaded: None };
+        let table = Arc::new(load(wait)?);
+        loading.loaded = Some(Loaded { bytes: table.grant.bytes(), table: table.clone() });
+        Ok(table)
+    }
+
+    /// Waits for `bytes`, at most the total, in which to load or build a table.
+    pub(crate) fn reserve(&self, bytes: u64, wait: &mut Wait) -> Result<Grant, Error> {
+        debug_assert!(bytes <= self.total());
+        let mut grant = self.ledger.open();
+        if grant.try_grow(bytes) {
+            return Ok(grant);
+        }
+        let _turn = wait.turn(&self.claiming)?;
+        // Declared after the turn, so that a cancelled claim ends before the next begins.
+        let mut claim = grant;
+        claim.claim(bytes);
+        let since = Instant::now();
+        loop {
+            lock(&self.workspaces).clear();
+            while self.ledger.is_overdrawn() && self.evict(Loaded::is_idle) {}
+            if !self.ledger.is_overdrawn() {
+                return Ok(claim);
+            }
+            if since.elapsed() > PATIENCE {
+                while self.table_bytes() + bytes > self.total() && self.evict(|_| true) {}
+            }
+            wait.sleep()?;
+        }
+    }
+
+    /// The share of a search that stores no nodes.
+    pub(crate) fn nothing(&self) -> Grant {
+        self.ledger.open()
+    }
+
+    /// Memory for a search's nodes: one thread's share of what the tables leave, or `exactly` so
+    /// much if they leave that. `None` if others hold it for now.
+    pub(crate) fn try_share(&self, exactly: Option<u64>) -> Option<Grant> {
+        let left = self.total().saturating_sub(self.table_bytes());
+        let (least, most) = match exactly {
+            Some(bytes) => (bytes.min(left), bytes.min(left)),
+            None => (left / self.threads / 2, left / self.threads),
+        };
+        let mut grant = self.ledger.open();
+        if !grant.try_grow(most) {
+            lock(&self.workspaces).clear();
+        }
+        grant.try_grow_within(least, most).then_some(grant)
+    }
+
+    /// Evicts the tables that no search is using, and grows a share by its part of their room.
+    pub(crate) fn enlarge(&self, share: &mut Grant) {
+        while self.evict(Loaded::is_idle) {}
+        share.try_grow_within(0, self.total().saturating_sub(self.table_bytes()) / self.threads);
+    }
+
+    /// Lends a workspace: if it can the one that this thread had last, whose fringe may still be
+    /// of use. A search that panics does not put it back.
+    pub(crate) fn with_workspace<T>(&self, search: impl FnOnce(&mut Workspace) -> T) -> T {
+        let thread = thread::current().id();
+        let mut idle = lock(&self.workspaces);
+        let own = idle.iter().rposition(|(last, _)| *last == thread);
+        let found = own.map(|own| idle.swap_remove(own)).or_else(|| idle.pop());
+        drop(idle);
+        let mut work =
+            found.map_or_else(|| Box::new(Workspace::new(self.ledger.open())), |idle| idle.1);
+        let result = search(&mut work);
+        if !self.ledger.is_overdrawn() {
+            lock(&self.workspaces).push((thread, work));
+        }
+        result
+    }
+
+    fn table_bytes(&self) -> u64 {
+        lock(&self.tables).values().flatten().map(|loaded| loaded.bytes).sum()
+    }
+
+    /// Evicts the largest of the tables that `may_go`. False if there is none.
+    fn evict(&self, may_go: impl Fn(&Loaded) -> bool) -> bool {
+        let mut tables = lock(&self.tables);
+        let loaded = tables.iter().filter_map(|(&key, loaded)| Some((key, loaded.as_ref()?)));
+        let largest = loaded.filter(|(_, loaded)| may_go(loaded)).max_by_key(|(_, l)| l.bytes);
+        let evicted = largest.map(|(key, _)| key).and_then(|key| tables.remove(&key));
+        // Unmapping a table takes milliseconds, for which no other search should wait.
+        drop(tables);
+        evicted.is_some()
+    }
+}
+
+impl Loaded {
+    fn share<T: Any + Send + Sync>(&self) -> Shared<T> {
+        Arc::clone(&self.table).downcast().expect("each kind of key has one type of table")
+    }
+
+    fn is_idle(&self) -> bool {
+        Arc::strong_count(&self.table) == 1
+    }
+}
+
+/// Ends a load, even one that panics: it publishes the table, or lets another thread try.
+struct Loading<'a> {
+    memory: &'a Memory,
+    key: Key,
+    loaded: Option<Loaded>,
+}
+
+impl Drop for Loading<'_> {
+    fn drop(&mut self) {
+        let mut tables = lock(&self.memory.tables);
+        match self.loaded.take() {
+            Some(loaded) => tables.insert(self.key, Some(loaded)),
+            None => tables.remove(&self.key),
+        };
+    }
+}

@@ -1,0 +1,213 @@
+//! The one place that picks a method: which heuristic the options mean, and which algorithm.
+
+use taquin_board::{Algorithm, Heuristic, Options, TableNeed, Weight};
+
+use crate::algorithms::{astar, beam, ida, solutions, weighted};
+use crate::ground::error::{Error, ErrorKind};
+use crate::ground::ledger::{Grant, Share};
+use crate::ground::meter::{Meter, Signal};
+use crate::ground::pass::{Passes, Start};
+use crate::ground::puzzle::{GoalClass, Puzzle};
+use crate::ground::wait::Wait;
+use crate::heuristics::distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
+use crate::heuristics::estimator::Estimator;
+use crate::heuristics::linear_conflict::LinearConflict;
+use crate::heuristics::walking::Walking;
+use crate::kernel::backends::Backends;
+use crate::kernel::manhattan::PackedManhattan;
+use crate::kernel::patterns::Patterns;
+use crate::kernel::search::Search;
+use crate::kernel::space::Space;
+use crate::pattern_db::database::PatternDb;
+use crate::resources::memory::Shared;
+use crate::resources::table_cache::TableCache;
+
+/// What the methods run on.
+pub(super) struct Methods {
+    pub(super) tables: TableCache,
+    pub(super) backends: Backends,
+}
+
+/// A heuristic, with whatever tables it needs loaded.
+#[derive(Clone)]
+pub(super) enum Loaded {
+    PatternDb(Shared<PatternDb>),
+    Walking(Shared<Walking>),
+    /// Manhattan distance in the kernel. Only for searches that [`Options::can_split`].
+    Packed(Shared<PackedManhattan>),
+    /// One that needs no table. Linear conflict stands in for any that does.
+    Computed(Heuristic),
+}
+
+/// Evaluates `$body` with the heuristic's [`Estimator`]. Each has a type of its own, so that the
+/// algorithms are compiled for each, and no closure could take them all.
+macro_rules! with_estimator {
+    ($loaded:expr, $class:expr, |$estimator:ident| $body:expr) => {
+        with_estimator!(@arms $loaded, $estimator, $body,
+            Loaded::PatternDb(database) => &database.value,
+            Loaded::Walking(walking) => &walking.value,
+            Loaded::Packed(_) | Loaded::Computed(Heuristic::Manhattan) =>
+                &Distance::<Manhattan>::new($class),
+            Loaded::Computed(Heuristic::Chebyshev) => &Distance::<Chebyshev>::new($class),
+            Loaded::Computed(Heuristic::Misplaced) => &Distance::<Misplaced>::new($class),
+            Loaded::Computed(Heuristic::None) => &Distance::<Zero>::new($class),
+            Loaded::Computed(_) => &LinearConflict::new($class)
+        )
+    };
+    (@arms $loaded:expr, $estimator:ident, $body:expr, $($name:pat => $make:expr),+) => {
+        match $loaded {
+            $($name => {
+                let $estimator = $make;
+                $body
+            })+
+        }
+    };
+}
+
+impl Methods {
+    /// The heuristic that the options name, or for `auto` the strongest that can be had.
+    pub(super) fn load(
+        &self,
+        class: GoalClass,
+        options: &Options,
+        wait: &mut Wait,
+    ) -> Result<Loaded, Error> {
+        let database = match options.table_need(class.size) {
+            TableNeed::Required => Some(self.tables.pattern_db(class, wait)?),
+            TableNeed::Preferred => optional(self.tables.pattern_db(class, wait))?,
+            TableNeed::Unused => None,
+        };
+        match database {
+            Some(database) => Ok(Loaded::PatternDb(database)),
+            None => self.load_without_patterns(class, options, wait),
+        }
+    }
+
+    pub(super) fn load_without_patterns(
+        &self,
+        class: GoalClass,
+        options: &Options,
+        wait: &mut Wait,
+    ) -> Result<Loaded, Error> {
+        let can_pack = options.can_split() && class.size.cells() <= PackedManhattan::MAX_CELLS;
+        Ok(match options.heuristic {
+            Heuristic::Walking => Loaded::Walking(self.tables.walking(class, wait)?),
+            // The kernel gains more in speed than linear conflict would in nodes.
+            Heuristic::Manhattan | Heuristic::Auto if can_pack => {
+                let space = optional(self.tables.manhattan(class.size, wait))?;
+                space.map_or(Loaded::Computed(options.heuristic), Loaded::Packed)
+            }
+            heuristic => Loaded::Computed(heuristic),
+        })
+    }
+
+    /// Solves a solvable puzzle by the algorithm that the options name, with the heuristic that
+    /// `load` gives. That is called again whenever the search has had to wait for memory.
+    pub(super) fn solve(
+        &self,
+        mut load: impl FnMut(&mut Wait) -> Result<Loaded, Error>,
+        puzzle: &Puzzle,
+        options: &Options,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Start, Error> {
+        // Step 1. Get the tables, and memory for the nodes.
+        let wait = &mut Wait::new(watch);
+        let (heuristic, grant) = loop {
+            let heuristic = load(wait)?;
+            match self.try_grant(options) {
+                Some(grant) => break (heuristic, grant),
+                // Whoever has the memory may be waiting for these tables to go.
+                None => drop(heuristic),
+            }
+            wait.sleep()?;
+        };
+        let share = &mut Share { grant, grow: &|grant| self.tables.memory.enlarge(grant) };
+
+        // Step 2. Search. The clock starts here.
+        let meter = &mut Meter::new(options, watch);
+        let mut start = if options.can_split() {
+            self.with_passes(&heuristic, puzzle, |passes| {
+                ida::solve(passes, puzzle, options, meter)
+            })
+        } else {
+            Start::Done(with_estimator!(&heuristic, puzzle.class, |h| {
+                match (options.algorithm, options.solutions) {
+                    (Algorithm::Beam, _) => beam::solve(puzzle, h, options, share.bytes(), meter),
+                    (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
+                    (_, Some(wanted)) => {
+                        solutions::list(puzzle, h, wanted, options, share.bytes(), meter)
+                    }
+                    (_, None) => {
+                        debug_assert!(options.weight != Weight::ONE);
+                        weighted::solve(puzzle, h, options, meter)
+                    }
+                }
+            }))
+        };
+
+        // Step 3. Add the cost. The algorithm has filled in only the bytes of its own nodes.
+        if let Start::Done(answer) = &mut start {
+            (answer.nodes, answer.elapsed) = (meter.nodes(), meter.elapsed());
+            answer.memory += heuristic.table_bytes();
+        }
+        Ok(start)
+    }
+
+    /// Lends `search` the fastest IDA* that runs on the heuristic.
+    pub(super) fn with_passes<T>(
+        &self,
+        heuristic: &Loaded,
+        puzzle: &Puzzle,
+        search: impl FnOnce(&mut dyn Passes) -> T,
+    ) -> T {
+        match heuristic {
+            Loaded::PatternDb(database) => self.in_kernel(&Patterns::new(database), puzzle, search),
+            Loaded::Packed(space) => self.in_kernel(&space.value, puzzle, search),
+            _ => with_estimator!(heuristic, puzzle.class, |estimator| {
+                search(&mut ida::Plain::new(puzzle, estimator))
+            }),
+        }
+    }
+
+    fn in_kernel<T>(
+        &self,
+        space: &impl Space,
+        puzzle: &Puzzle,
+        search: impl FnOnce(&mut dyn Passes) -> T,
+    ) -> T {
+        let cpu = self.backends.checked(space, puzzle.class);
+        self.tables.memory.with_workspace(|work| search(&mut Search::new(cpu, space, puzzle, work)))
+    }
+
+    /// The memory in which the algorithm stores its nodes, unless others hold it for now.
+    fn try_grant(&self, options: &Options) -> Option<Grant> {
+        let memory = &self.tables.memory;
+        match (options.algorithm, options.solutions) {
+            (Algorithm::Ida, None) => Some(memory.nothing()),
+            (Algorithm::Ida, Some(_)) => memory.try_share(Some(solutions::MAX_BYTES)),
+            _ => memory.try_share(None),
+        }
+    }
+}
+
+impl Loaded {
+    pub(super) fn estimate(&self, puzzle: &Puzzle) -> u32 {
+        with_estimator!(self, puzzle.class, |h| h.value(&h.start(&puzzle.tiles)))
+    }
+
+    pub(super) fn table_bytes(&self) -> u64 {
+        match self {
+            Loaded::PatternDb(database) => database.bytes(),
+            Loaded::Walking(walking) => walking.bytes(),
+            Loaded::Packed(_) | Loaded::Computed(_) => 0,
+        }
+    }
+}
+
+/// Tables that a search can do without. A cancelled wait for them still ends it.
+fn optional<T>(tables: Result<T, Error>) -> Result<Option<T>, Error> {
+    match tables {
+        Err(error) if error.kind() != ErrorKind::Cancelled => Ok(None),
+        tables => tables.map(Some),
+    }
+}

@@ -1,0 +1,226 @@
+//! The library's front: checks what it is given, and hands it to a [`method`].
+
+mod input;
+mod method;
+mod probe;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use taquin_board::{Answer, Board, Goal, Moves, Options, Part, Size, Status, TableNeed};
+
+use self::method::{Loaded, Methods};
+use crate::ground::error::{Error, ErrorKind};
+use crate::ground::meter::{Meter, Signal};
+use crate::ground::pass::{Pass, Passes, Start};
+use crate::ground::puzzle::{GoalClass, Puzzle};
+use crate::ground::vector::cpu::Backend;
+use crate::ground::wait::Wait;
+use crate::kernel::backends::Backends;
+use crate::pattern_db::directory::{self, TableFile};
+use crate::pattern_db::pages;
+use crate::resources::config::Config;
+use crate::resources::table_cache::{Availability, TableCache};
+
+/// Solves boards. Share one between threads: it holds the tables.
+pub struct Solver {
+    methods: Methods,
+    table_dir: Option<PathBuf>,
+}
+
+/// The work that [`Solver::resume`] did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// How it ended.
+    pub end: End,
+    /// Nodes generated. However [`Part::whole`] is split, its parts' counts add up to its own.
+    pub nodes: u64,
+    /// Search time.
+    pub elapsed: Duration,
+    /// Bytes of tables that the search used.
+    pub memory: u64,
+}
+
+/// How the search of a part ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The part holds no solution.
+    Exhausted,
+    /// A solution within the bound, from the board itself.
+    Found(Moves),
+    /// The search was stopped, and this is left.
+    Paused(Part),
+}
+
+impl Solver {
+    /// Fails if the CPU lacks a forced back end. Touches no table yet.
+    pub fn new(config: Config) -> Result<Solver, Error> {
+        let backends = Backends::detect(config.backend)?;
+        if config.return_freed_memory {
+            pages::return_freed_memory();
+        }
+        let table_dir = config.table_dir.clone();
+        Ok(Solver { methods: Methods { tables: TableCache::new(config), backends }, table_dir })
+    }
+
+    /// The back end in use. A vector back end is checked against the portable one before its first
+    /// search of each kind, and if it fails, a slower one takes its place.
+    pub fn backend(&self) -> Backend {
+        self.methods.backends.current()
+    }
+
+    /// The cells of the largest of 3x3, 3x4, 4x4 and 5x5 whose tables fit in [`Config::memory`],
+    /// along with all smaller ones. [`Solver::check_tables`] answers for one size and goal.
+    pub fn max_table_cells(&self) -> usize {
+        let sizes = [(3, 3), (3, 4), (4, 4), (5, 5)].into_iter().flat_map(|(w, h)| Size::new(w, h));
+        let fits = |&size: &Size| self.methods.tables.check(GoalClass { size, home: 0 }).is_ok();
+        sizes.take_while(fits).last().map_or(0, Size::cells)
+    }
+
+    /// Whether the pattern tables for `size` and `goal` can be had: they are cached and fit in
+    /// [`Config::memory`], or their build does. Nothing is loaded or built, so a cached file that
+    /// is damaged passes.
+    pub fn check_tables(&self, size: Size, goal: &Goal) -> Result<(), Error> {
+        self.methods.tables.check(input::table_class(size, goal)?)
+    }
+
+    /// Searches until there is an answer or a limit is reached.
+    pub fn solve(&self, board: &Board, goal: &Goal, options: &Options) -> Answer {
+        match self.start(board, goal, options, &mut |_| Signal::Continue) {
+            Start::Done(answer) => answer,
+            Start::Paused { .. } => unreachable!("nothing asked for a pause"),
+        }
+    }
+
+    /// Like [`Solver::solve`], but every few thousand nodes `watch` is told the count so far and
+    /// says whether to go on. A board may be tried without its tables before they are loaded. If
+    /// that does not settle it, the count and the limits start again from zero.
+    ///
+    /// While the search builds tables, or waits for them or for memory, `watch` is told 0 and only
+    /// [`Signal::Cancel`] stops it. The status is `Failed` only if the tables cannot be had.
+    pub fn start(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Start {
+        let puzzle = match input::puzzle(board, goal, options) {
+            Ok((puzzle, true)) => puzzle,
+            Ok((_, false)) => return Start::Done(Answer::new(Status::Unsolvable)),
+            Err(error) => return Start::Done(Answer::stopped(Status::Invalid, error.to_string())),
+        };
+        self.search(&puzzle, options, watch).unwrap_or_else(|error| {
+            let cancelled = error.kind() == ErrorKind::Cancelled;
+            let status = if cancelled { Status::Cancelled } else { Status::Failed };
+            Start::Done(Answer::stopped(status, error.to_string()))
+        })
+    }
+
+    /// Searches one part of a paused search. The limits in `options` are left to whoever holds
+    /// all the parts, and any signal to stop gives [`End::Paused`]. While it gets its tables, only
+    /// [`Signal::Cancel`] stops it, and the whole part is left.
+    pub fn resume(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        part: &Part,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Run, Error> {
+        let (puzzle, true) = input::puzzle(board, goal, options)? else {
+            return Err(Error::new(ErrorKind::Part, "an unsolvable board has no parts"));
+        };
+        input::check_part(board, options, part)?;
+        let heuristic = match self.methods.load(puzzle.class, options, &mut Wait::new(watch)) {
+            Err(error) if error.kind() == ErrorKind::Cancelled => {
+                let end = End::Paused(part.clone());
+                return Ok(Run { end, nodes: 0, elapsed: Duration::ZERO, memory: 0 });
+            }
+            heuristic => heuristic?,
+        };
+        let prefixes = part.prefixes.iter().map(|prefix| puzzle.import(prefix)).collect();
+        let mut pausing = |nodes| match watch(nodes) {
+            Signal::Continue => Signal::Continue,
+            _ => Signal::Pause,
+        };
+        let mut meter = Meter::new(&Options::default(), &mut pausing);
+        let search = |passes: &mut dyn Passes| passes.resume(part.bound, prefixes, &mut meter);
+        let end = match self.methods.with_passes(&heuristic, &puzzle, search) {
+            Pass::Exhausted => End::Exhausted,
+            Pass::Found(moves) => End::Found(puzzle.export(&moves)),
+            Pass::Halted(_, roots) => End::Paused(puzzle.export_part(part.bound, &roots)),
+        };
+        let memory = heuristic.table_bytes();
+        Ok(Run { end, nodes: meter.nodes(), elapsed: meter.elapsed(), memory })
+    }
+
+    /// The heuristic's estimate of the moves from `board` to `goal`.
+    pub fn estimate(&self, board: &Board, goal: &Goal, options: &Options) -> Result<u32, Error> {
+        let (puzzle, solvable) = input::puzzle(board, goal, options)?;
+        let mut unwatched = |_| Signal::Continue;
+        let wait = &mut Wait::new(&mut unwatched);
+        let heuristic = match solvable {
+            true => self.methods.load(puzzle.class, options, wait)?,
+            // A table may hold nothing for a board that cannot reach the goal.
+            false => self.methods.load_without_patterns(puzzle.class, options, wait)?,
+        };
+        Ok(heuristic.estimate(&puzzle))
+    }
+
+    /// Loads the tables for `size` and `goal`, building those that are not cached.
+    pub fn prepare(&self, size: Size, goal: &Goal) -> Result<(), Error> {
+        self.prepare_watched(size, goal, &mut |_| Signal::Continue)
+    }
+
+    /// Like [`Solver::prepare`], but asks `watch` many times a second whether to go on.
+    /// [`Signal::Cancel`] ends it with [`ErrorKind::Cancelled`], and leaves the cache as it was.
+    pub fn prepare_watched(
+        &self,
+        size: Size,
+        goal: &Goal,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<(), Error> {
+        self.methods
+            .tables
+            .pattern_db(input::table_class(size, goal)?, &mut Wait::new(watch))
+            .map(drop)
+    }
+
+    /// The cached tables, for one size or for all.
+    pub fn table_files(&self, size: Option<Size>) -> Result<Vec<TableFile>, Error> {
+        self.table_dir.as_ref().map_or(Ok(Vec::new()), |dir| directory::list(dir, size))
+    }
+
+    /// Deletes the cached tables, for one size or for all, and returns them. It also deletes
+    /// whatever killed builds have left.
+    pub fn remove_tables(&self, size: Option<Size>) -> Result<Vec<TableFile>, Error> {
+        self.table_dir.as_ref().map_or(Ok(Vec::new()), |dir| directory::remove(dir, size))
+    }
+
+    /// Solves a solvable puzzle. With `auto`, tables that are not loaded yet may not be needed.
+    fn search(
+        &self,
+        puzzle: &Puzzle,
+        options: &Options,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Start, Error> {
+        let (methods, class) = (&self.methods, puzzle.class);
+        let mut loaded = None;
+        if options.table_need(class.size) == TableNeed::Preferred {
+            match methods.tables.availability(class) {
+                Availability::Loaded(database) => loaded = Some(Loaded::PatternDb(database)),
+                Availability::Deferred(nodes) => {
+                    if let Some(answer) = probe::solve(methods, puzzle, options, &nodes, watch)? {
+                        return Ok(Start::Done(answer));
+                    }
+                }
+                Availability::Refused(_) => {}
+            }
+        }
+        let load =
+            |wait: &mut Wait| loaded.take().map_or_else(|| methods.load(class, options, wait), Ok);
+        methods.solve(load, puzzle, options, watch)
+    }
+}

@@ -1,0 +1,55 @@
+//! Tries a board without its pattern database, so that an easy one never waits for a build.
+//!
+//! Each goal class has an allowance of nodes, worth about the time that getting its tables would
+//! take. Probes spend it. Once it is gone the tables are loaded, so at most that time is lost.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use taquin_board::{Answer, Options, Status};
+
+use super::method::{Loaded, Methods};
+use crate::ground::error::Error;
+use crate::ground::meter::Signal;
+use crate::ground::pass::Start;
+use crate::ground::puzzle::Puzzle;
+use crate::ground::wait::Wait;
+use crate::kernel::manhattan::PackedManhattan;
+
+/// The board's answer, if the `allowance` was enough to settle it.
+pub(super) fn solve(
+    methods: &Methods,
+    puzzle: &Puzzle,
+    options: &Options,
+    allowance: &AtomicU64,
+    watch: &mut dyn FnMut(u64) -> Signal,
+) -> Result<Option<Answer>, Error> {
+    let heuristic = match allowance.load(Relaxed) < PackedManhattan::SET_UP_NODES {
+        true => Loaded::Computed(options.heuristic),
+        false => methods.load_without_patterns(puzzle.class, options, &mut Wait::new(watch))?,
+    };
+    // The allowance counts the kernel's nodes on Manhattan distance. Others cost roughly this many.
+    let cost = match heuristic {
+        Loaded::Packed(_) => 1,
+        _ if options.can_split() => 10,
+        _ => 50,
+    };
+    let nodes = allowance.load(Relaxed) / cost;
+    if nodes == 0 {
+        return Ok(None);
+    }
+    let mut brief = options.clone();
+    brief.max_nodes = Some(options.max_nodes.map_or(nodes, |most| most.min(nodes)));
+    let mut unpaused = |nodes| match watch(nodes) {
+        Signal::Pause => Signal::Continue,
+        signal => signal,
+    };
+    let start = methods.solve(|_| Ok(heuristic.clone()), puzzle, &brief, &mut unpaused)?;
+    let Start::Done(answer) = start else { return Ok(None) };
+    let spent = answer.nodes * cost;
+    let _ = allowance.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(spent)));
+
+    // The tables might get past any limit, except a proof that every solution is too long.
+    let too_long = options.max_length.is_some_and(|most| answer.lower_bound > Some(most));
+    let stands = answer.status != Status::Limit || too_long;
+    Ok((stands && !answer.solutions_cut).then_some(answer))
+}
