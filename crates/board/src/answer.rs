@@ -140,15 +140,12 @@ impl Answer {
     }
 
     /// No solution within `limit`, and the proof that none is shorter than `lower_bound`.
-    ///
-    /// Its `error` is a column of the results, which scripts may match. So unlike the message of an
-    /// error type it names the command line's flags, and stays as it is.
     pub fn limit(limit: Limit, lower_bound: u32) -> Answer {
-        let hint = "; --algorithm beam finds a short solution quickly";
+        let hint = "; `algorithm` beam finds a short solution quickly";
         let (name, hint) = match limit {
-            Limit::Timeout => ("--timeout", hint),
-            Limit::MaxNodes => ("--max-nodes", hint),
-            Limit::MaxLength => ("--max-length", ""),
+            Limit::Timeout => ("`timeout`", hint),
+            Limit::MaxNodes => ("`max_nodes`", hint),
+            Limit::MaxLength => ("`max_length`", ""),
             Limit::Memory => ("the memory cap", hint),
         };
         let error = format!("reached {name}: a solution takes at least {lower_bound} moves{hint}");

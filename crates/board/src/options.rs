@@ -97,26 +97,26 @@ impl Options {
         let weighted = self.weight != Weight::ONE;
         let listing = self.solutions.is_some();
         let (kind, message) = if beam && weighted {
-            (
-                Kind::BeamWithWeight,
-                "a weight does not apply to beam search: it has no bound to stretch",
-            )
+            let message =
+                "`weight` does not apply to `algorithm` beam, which has no bound to stretch";
+            (Kind::BeamWithWeight, message)
         } else if beam && self.heuristic != Heuristic::Auto {
-            (Kind::BeamWithHeuristic, "beam search has its own scoring, and takes no heuristic")
+            (Kind::BeamWithHeuristic, "`algorithm` beam has its own scoring: leave out `heuristic`")
         } else if listing && self.algorithm != Algorithm::Ida {
-            let message = "a list of solutions needs IDA*: the others keep one path to each board";
+            let message =
+                "`solutions` needs `algorithm` ida: the others keep only one path to each board";
             (Kind::SolutionsWithoutIda, message)
         } else if listing && weighted {
-            let message =
-                "a list holds the shortest solutions, which a weighted search cannot prove";
+            let message = "`solutions` lists the shortest solutions, which a search with `weight` cannot prove";
             (Kind::SolutionsWithWeight, message)
         } else if weighted && self.heuristic == Heuristic::None {
-            let message = "a weight multiplies the heuristic, so it does nothing without one";
+            let message =
+                "`weight` multiplies the heuristic, so it does nothing with `heuristic` none";
             (Kind::WeightWithoutHeuristic, message)
         } else if self.timeout == Some(Duration::ZERO) {
-            (Kind::ZeroTimeout, "a timeout must be more than zero")
+            (Kind::ZeroTimeout, "`timeout` must be more than zero")
         } else if self.max_nodes == Some(0) {
-            (Kind::ZeroMaxNodes, "a limit on nodes must be more than zero")
+            (Kind::ZeroMaxNodes, "`max_nodes` must be more than zero")
         } else {
             return self.solutions.map_or(Ok(()), Solutions::check);
         };
@@ -134,7 +134,7 @@ impl Options {
             _ => return Ok(()),
         };
         let message = format!(
-            "the {} heuristic covers boards of up to {limit}, not {size}: use auto or linear-conflict",
+            "`heuristic` {} covers boards of up to {limit}, not {size}: use auto or linear-conflict",
             self.heuristic
         );
         Err(OptionsError::new(Kind::HeuristicSize, message))
@@ -259,8 +259,7 @@ impl Solutions {
     fn check(self) -> Result<(), OptionsError> {
         match self {
             Solutions::Shortest(count) if !(1..=Self::MAX).contains(&count) => {
-                let message =
-                    format!("a list holds all optimal solutions, or from 1 to {}", Self::MAX);
+                let message = format!("`solutions` takes all, or from 1 to {}", Self::MAX);
                 Err(OptionsError::new(Kind::SolutionsRange, message))
             }
             _ => Ok(()),

@@ -6,6 +6,8 @@ use indicatif::HumanCount;
 use taquin_board::{Algorithm, Options, Solutions, Weight};
 use taquin_client::{Batch, BatchState, Search};
 
+use crate::flag_names::with_flags;
+
 pub(crate) fn state(batch: &Batch) -> &'static str {
     match batch.state {
         BatchState::Uploading => "uploading",
@@ -29,6 +31,11 @@ pub(crate) fn progress(batch: &Batch, done: u64) -> String {
     let parts: Vec<String> =
         [Some(share(batch, done)), rate(batch), left].into_iter().flatten().collect();
     parts.join(", ")
+}
+
+/// Why it waits, or why it was cancelled.
+pub(crate) fn reason(batch: &Batch) -> Option<String> {
+    batch.reason.as_deref().map(|reason| with_flags(reason).into_owned())
 }
 
 pub(crate) fn rate(batch: &Batch) -> Option<String> {

@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
+use crate::flag_names::with_flags;
 use crate::terminal::note;
 
 /// 0 when every board is solved or proven unsolvable, and 1 when some are not.
@@ -16,10 +17,11 @@ pub(crate) fn report(error: &anyhow::Error, logged: bool) -> ExitCode {
     if is_closed_pipe(error) {
         return ExitCode::SUCCESS;
     }
+    let error = format!("{error:#}");
     if logged {
-        tracing::error!("{error:#}");
+        tracing::error!("{}", with_flags(&error));
     } else {
-        note(format_args!("error: {error:#}"));
+        note(format_args!("error: {}", with_flags(&error)));
     }
     ExitCode::from(2)
 }

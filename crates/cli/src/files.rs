@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use taquin_formats::{Hints, Item, Reader, printable};
 
+use crate::flag_names::with_flags;
 use crate::terminal::note;
 
 /// The boards of several files, one file open at a time. Warnings go to standard error.
@@ -49,7 +50,7 @@ impl Items {
             if let Some(reader) = &mut self.reader {
                 let item = reader.next();
                 for warning in reader.take_warnings() {
-                    note(format_args!("warning: {warning}"));
+                    note(format_args!("warning: {}", with_flags(&warning)));
                 }
                 if let Some(item) = item {
                     self.is_empty = false;

@@ -87,7 +87,7 @@ impl Follower {
         // On a terminal the bar says it.
         let unseen = self.remote && pending && !terminal::draws_bars();
         let untold = self.explained.is_none_or(|last| last.elapsed() >= Duration::from_secs(60));
-        if let Some(reason) = &batch.reason
+        if let Some(reason) = &describe::reason(batch)
             && unseen
             && untold
             && self.heard.elapsed() >= EXPLAIN_AFTER
@@ -111,7 +111,7 @@ pub(crate) fn conclude(results: &Results, sink: Sink) -> Result<ExitCode> {
         BatchState::Cancelled => {
             let whole = if batch.committed { "" } else { " before its upload was complete" };
             note(format_args!("note: batch {id} was cancelled{whole}"));
-            if let Some(reason) = &batch.reason {
+            if let Some(reason) = &describe::reason(batch) {
                 note(format_args!("note: {}", printable(reason)));
             }
         }

@@ -10,6 +10,7 @@ mod describe;
 mod exit;
 mod feed;
 mod files;
+mod flag_names;
 mod follow;
 mod input;
 mod listen;
@@ -92,5 +93,15 @@ mod tests {
             assert!(examples.is_some(), "{} has no examples", command.get_name());
         }
         cli.debug_assert();
+    }
+
+    #[test]
+    fn each_setting_of_the_libraries_has_its_flag() {
+        let cli = super::Cli::command();
+        let arguments = cli.get_subcommands().flat_map(clap::Command::get_arguments);
+        let flags: Vec<&str> = arguments.filter_map(clap::Arg::get_long).collect();
+        for (_, flag) in super::flag_names::FLAGS {
+            assert!(flags.contains(&&flag[2..]), "{flag}");
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The flags that say where results go and how they look.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use same_file::Handle;
 use taquin_board::{Goal, Record};
 use taquin_formats::{Format, Notation, ReadBack, Summary, Writer};
 
+use crate::flag_names::with_flags;
 use crate::unfinished::Unfinished;
 
 /// Where results go and how they look.
@@ -101,6 +103,11 @@ impl OutputFlags {
 
 impl Sink {
     pub(crate) fn write(&mut self, record: &Record) -> Result<()> {
+        let mut record = Cow::Borrowed(record);
+        if let Some(Cow::Owned(error)) = record.answer.error.as_deref().map(with_flags) {
+            record.to_mut().answer.error = Some(error);
+        }
+        let record = &*record;
         self.summary.add(record);
         let copied = self.copy.as_mut().map_or(Ok(()), |copy| copy.write(record));
         copied.and_then(|()| self.writer.write(record)).with_context(|| self.failure.clone())
@@ -121,7 +128,8 @@ impl Sink {
     pub(crate) fn finish(self) -> Result<ExitCode> {
         self.writer.finish().context(self.failure)?;
         // The results are safe, so a closed standard error is no failure.
-        let _ = io::stderr().write_all(self.summary.text(self.started.elapsed()).as_bytes());
+        let summary = self.summary.text(self.started.elapsed());
+        let _ = io::stderr().write_all(with_flags(&summary).as_bytes());
         Ok(crate::exit::code(self.summary.all_answered()))
     }
 }

@@ -77,8 +77,8 @@ impl BatchBar {
         self.bar.set_length(batch.boards);
         self.bar.set_position(printed);
         self.bar.set_message(describe::progress(batch, printed));
-        let reason = batch.reason.as_ref().filter(|_| with_reason);
-        let reason = reason.map(|reason| printable(reason).into_owned());
+        let reason = describe::reason(batch).filter(|_| with_reason);
+        let reason = reason.map(|reason| printable(&reason).into_owned());
         let searches = batch.searches.iter().take(SEARCHES).map(describe::search);
         let texts: Vec<String> = reason.into_iter().chain(searches).collect();
         self.lines.resize_with(texts.len(), Activity::new);

@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use taquin_board::{Algorithm, Heuristic, Options, OptionsError, Size, Solutions, Weight};
 
+use crate::flag_names::with_flags;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 pub(crate) struct SearchFlags {
@@ -21,7 +23,7 @@ pub(crate) struct SearchFlags {
     #[arg(long, value_name = "W")]
     weight: Option<Weight>,
     /// List the N shortest solutions, or all the optimal ones
-    #[arg(long, value_name = "N|all")]
+    #[arg(long, value_name = "N|all", value_parser = solutions)]
     solutions: Option<Solutions>,
     #[command(flatten)]
     limits: Limits,
@@ -70,6 +72,10 @@ pub(crate) fn duration(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let time = seconds.or_else(|| humantime::parse_duration(text).ok());
     time.ok_or_else(|| "a time is a number and a unit, such as 500ms, 2s, 10m or 7d".to_owned())
+}
+
+fn solutions(text: &str) -> Result<Solutions, String> {
+    text.parse().map_err(|error: OptionsError| with_flags(&error.to_string()).into_owned())
 }
 
 pub(crate) fn algorithm_parser() -> impl TypedValueParser<Value = Algorithm> {

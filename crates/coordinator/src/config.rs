@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::Error;
+use crate::error::{Error, ErrorKind};
 
 /// The settings of a coordinator that listens.
 #[derive(Clone, Debug)]
@@ -85,6 +85,7 @@ impl Token {
         let text = text.trim();
         if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(Error::new(
+                ErrorKind::Config,
                 "a token must be printable ASCII with no spaces, and not empty",
             ));
         }

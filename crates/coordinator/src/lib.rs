@@ -22,6 +22,7 @@ mod check;
 mod checkpoint;
 mod config;
 mod engine;
+mod error;
 mod ids;
 mod intake;
 mod metrics;
@@ -35,15 +36,5 @@ mod store;
 mod wire;
 
 pub use config::{Config, Tls, Token};
+pub use error::{Error, ErrorKind};
 pub use server::Coordinator;
-
-/// Why a coordinator cannot start or go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-impl Error {
-    fn new(cause: impl Into<String>) -> Error {
-        Error(cause.into())
-    }
-}

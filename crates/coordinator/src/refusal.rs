@@ -21,11 +21,11 @@ pub(crate) fn check_length(name: &str, text: &str, most: usize) -> Result<(), St
     }
 }
 
-/// The request would pass the limit that the coordinator's `flag` sets.
-pub(crate) fn limit(flag: &str, most: impl Display, of: &str) -> Status {
-    let message = format!("the coordinator allows at most {most} {of} (its --{flag})");
+/// The request would pass a limit of the coordinator's `Config`. The details name it with hyphens.
+pub(crate) fn limit(setting: &str, most: impl Display, of: &str) -> Status {
+    let message = format!("the coordinator allows at most {most} {of} (its `{setting}`)");
     let mut details = details("LIMIT");
-    details.add_quota_failure_violation(flag, &message);
+    details.add_quota_failure_violation(setting.replace('_', "-"), &message);
     Status::with_error_details(Code::ResourceExhausted, message, details)
 }
 
@@ -43,7 +43,7 @@ pub(crate) fn busy() -> Status {
 }
 
 pub(crate) fn disk_full() -> Status {
-    let message = "the coordinator's disk is full or refuses writes, or its --max-data-size is \
+    let message = "the coordinator's disk is full or refuses writes, or its `max_data_bytes` is \
                    reached: delete finished batches or add space. Nothing accepted is lost";
     because(Code::ResourceExhausted, "DISK_FULL", message)
 }

@@ -23,7 +23,7 @@ use crate::metrics::Metrics;
 use crate::ops::Ops;
 use crate::scheduler::TICK;
 use crate::store::Store;
-use crate::{Config, Error, api};
+use crate::{Config, Error, ErrorKind, api};
 
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
@@ -54,10 +54,15 @@ impl Coordinator {
         listener: TcpListener,
         ops: Option<TcpListener>,
     ) -> Result<Coordinator, Error> {
-        let address = listener.local_addr().map_err(|error| Error::new(error.to_string()))?;
+        let address = listener
+            .local_addr()
+            .map_err(|error| Error::new(ErrorKind::Internal, error.to_string()))?;
         check_exposure(&config, address)?;
         if config.lease_timeout < 10 * TICK {
-            return Err(Error::new(format!("the lease timeout must be at least {:?}", 10 * TICK)));
+            return Err(Error::new(
+                ErrorKind::Config,
+                format!("the lease timeout must be at least {:?}", 10 * TICK),
+            ));
         }
         let mut server = server(&config)?;
         let mut coordinator = Coordinator::start(config, |config| {
@@ -145,7 +150,9 @@ impl Coordinator {
             }
         };
         let thread = std::thread::Builder::new().name("coordinator".to_owned()).spawn(run);
-        thread.map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
+        thread.map_err(|error| {
+            Error::new(ErrorKind::Internal, format!("cannot start a thread: {error}"))
+        })?;
         let engine = start.await.map_err(|_| panicked())??;
         tokio::spawn(keep_time(engine.clone(), stopping.clone()));
         Ok(Coordinator {
@@ -203,9 +210,12 @@ fn check_exposure(config: &Config, address: SocketAddr) -> Result<(), Error> {
     };
     match missing {
         Some(missing) if !config.allow_unauthenticated => {
-            return Err(Error::new(format!(
-                "other machines can reach {address}: set {missing}, or pass --allow-unauthenticated"
-            )));
+            return Err(Error::new(
+                ErrorKind::Exposed,
+                format!(
+                    "other machines can reach {address}: set {missing}, or pass `allow_unauthenticated`"
+                ),
+            ));
         }
         Some(_) => tracing::warn!(%address, "anyone who can reach this address can use it"),
         None if config.tls.is_none() => tracing::warn!("without TLS, tokens travel in the clear"),
@@ -227,7 +237,7 @@ fn server(config: &Config) -> Result<Server, Error> {
     let tls = ServerTlsConfig::new().identity(tls.0.clone()).timeout(KEEPALIVE_TIMEOUT);
     server.tls_config(tls).map_err(|error| {
         let cause = error.source().map_or(error.to_string(), ToString::to_string);
-        Error::new(format!("cannot use the TLS certificate and key: {cause}"))
+        Error::new(ErrorKind::Config, format!("cannot use the TLS certificate and key: {cause}"))
     })
 }
 
@@ -238,7 +248,8 @@ fn with_reflection(routes: Routes) -> Result<Routes, Error> {
             .register_encoded_file_descriptor_set(FILE_DESCRIPTOR_SET)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
-    let failed = |error| Error::new(format!("cannot serve reflection: {error}"));
+    let failed =
+        |error| Error::new(ErrorKind::Internal, format!("cannot serve reflection: {error}"));
     let (v1, v1alpha) = (builder().build_v1(), builder().build_v1alpha());
     let v1 = v1.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);
     let v1alpha = v1alpha.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);
@@ -252,5 +263,5 @@ async fn set_health(health: &HealthReporter, status: ServingStatus) {
 }
 
 fn panicked() -> Error {
-    Error::new("the coordinator's thread panicked")
+    Error::new(ErrorKind::Internal, "the coordinator's thread panicked")
 }

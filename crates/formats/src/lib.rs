@@ -23,7 +23,7 @@ mod walk;
 mod write;
 
 pub use notation::Notation;
-pub use read::{Claim, Encoding, Hints, Item, ReadError, Reader};
+pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader};
 pub use stats::Stats;
 pub use summary::Summary;
 pub use text::{printable, push_board_line};

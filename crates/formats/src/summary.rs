@@ -65,7 +65,7 @@ impl Summary {
             text += &format!("note: the list of solutions was cut short for {boards}\n");
         }
         let others = self.other_goals.iter().map(|(&place, &count)| {
-            format!("{} with --goal {}", counted(count, "board"), Goal::NAMED[place])
+            format!("{} with `goal` {}", counted(count, "board"), Goal::NAMED[place])
         });
         let others = others.collect::<Vec<_>>().join(", ");
         if !others.is_empty() {

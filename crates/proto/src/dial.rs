@@ -37,8 +37,34 @@ enum Target {
 
 /// Why an [`Address`] cannot be used.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct AddressError(String);
+#[error("{message}")]
+pub struct AddressError {
+    kind: AddressErrorKind,
+    message: String,
+}
+
+/// The cause of an [`AddressError`], for a caller to match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AddressErrorKind {
+    /// The URL is not a scheme, a host and a port.
+    Url,
+    /// The certificate or the name to expect in it cannot be used, or the URL is not `https://`.
+    Tls,
+    /// The token cannot be sent in a header.
+    Token,
+}
+
+impl AddressError {
+    fn new(kind: AddressErrorKind, message: impl Into<String>) -> AddressError {
+        AddressError { kind, message: message.into() }
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> AddressErrorKind {
+        self.kind
+    }
+}
 
 /// A connection that sends the token with each call.
 #[doc(hidden)]
@@ -68,7 +94,8 @@ impl Address {
     pub fn tls_name(mut self, name: &str) -> Result<Address, AddressError> {
         let Target::Remote(remote) = &mut self.target else { return Ok(self) };
         let (endpoint, Some(tls)) = &mut **remote else {
-            return Err(AddressError("a name for the certificate needs an https:// URL".into()));
+            let message = "a name for the certificate needs an https:// URL";
+            return Err(AddressError::new(AddressErrorKind::Tls, message));
         };
         *endpoint = secure(endpoint.clone(), tls.clone().domain_name(name))?;
         Ok(self)
@@ -79,7 +106,8 @@ impl Address {
         let printable = token.bytes().all(|byte| byte.is_ascii_graphic());
         let value = AsciiMetadataValue::try_from(format!("Bearer {token}")).ok();
         let mut value = value.filter(|_| printable).ok_or_else(|| {
-            AddressError("a token is one word of printable ASCII characters".to_owned())
+            let message = "a token is one word of printable ASCII characters";
+            AddressError::new(AddressErrorKind::Token, message)
         })?;
         value.set_sensitive(true);
         self.bearer = Bearer(Some(value));
@@ -105,11 +133,16 @@ impl Address {
 
     fn remote(url: &str, ca: Option<&[u8]>) -> Result<Address, AddressError> {
         // The URL is not repeated in errors, since it may hold a password.
-        let refuse = |cause: &str| AddressError(cause.to_owned());
+        let refuse = |cause: &str| AddressError::new(AddressErrorKind::Tls, cause);
         let scheme = if ca.is_some() { "https" } else { "http" };
         let url = if url.contains("://") { url.to_owned() } else { format!("{scheme}://{url}") };
         let uri = url.parse::<Uri>().ok().filter(is_plain);
-        let uri = uri.ok_or_else(|| refuse("a URL is http://HOST:PORT or https://HOST:PORT"))?;
+        let uri = uri.ok_or_else(|| {
+            AddressError::new(
+                AddressErrorKind::Url,
+                "a URL is http://HOST:PORT or https://HOST:PORT",
+            )
+        })?;
         let is_https = uri.scheme_str() == Some("https");
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         let mut endpoint = Endpoint::from(uri)
@@ -148,7 +181,12 @@ fn without_error_page(response: http::Response<Body>) -> Result<http::Response<B
 }
 
 fn secure(endpoint: Endpoint, tls: ClientTlsConfig) -> Result<Endpoint, AddressError> {
-    let cause = |error| AddressError(format!("cannot set up TLS: {}", root_cause(&error)));
+    let cause = |error| {
+        AddressError::new(
+            AddressErrorKind::Tls,
+            format!("cannot set up TLS: {}", root_cause(&error)),
+        )
+    };
     endpoint.tls_config(tls).map_err(cause)
 }
 
@@ -225,7 +263,8 @@ mod tests {
         assert_eq!(Address::new("localhost:1").unwrap().to_string(), "http://localhost:1");
         assert_eq!(Address::new("http://[::1]:1/").unwrap().to_string(), "http://[::1]:1");
         for wrong in ["", ":1", "ftp://a:1", "a:port", "a:99999", "a:1/b", "me:secret@a:1"] {
-            assert!(!Address::new(wrong).unwrap_err().to_string().contains("secret"));
+            let error = Address::new(wrong).unwrap_err();
+            assert!(error.kind() == AddressErrorKind::Url && !error.to_string().contains("secret"));
         }
     }
 

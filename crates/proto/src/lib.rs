@@ -12,10 +12,13 @@
 
 pub mod dial;
 pub mod limits;
+mod malformed;
 mod numbering;
 mod options;
 pub mod packed;
 mod puzzle;
+
+pub use malformed::{Malformed, MalformedKind};
 
 /// The code generated from `proto/taquin/v1`. Messages gain fields in any release, so build them
 /// with `..Default::default()` and take them apart with `..`.
@@ -32,20 +35,3 @@ pub const PROTOCOL_REVISION: u32 = 1;
 
 /// The encoded descriptors of the `.proto` files, for reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
-
-/// Why a peer's message cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Malformed(Box<str>);
-
-impl Malformed {
-    fn new(cause: impl ToString) -> Malformed {
-        Malformed(cause.to_string().into())
-    }
-}
-
-impl From<Malformed> for tonic::Status {
-    fn from(error: Malformed) -> tonic::Status {
-        tonic::Status::invalid_argument(error.0)
-    }
-}

@@ -2,7 +2,7 @@
 
 use taquin_board::Status;
 
-use crate::{Malformed, v1};
+use crate::{Malformed, MalformedKind, v1};
 
 /// Pairs the values of an enum with their numbers on the wire.
 pub(crate) struct Numbering<T: 'static, W: 'static>(pub(crate) &'static [(T, W)]);
@@ -24,7 +24,10 @@ impl<T: Clone + PartialEq, W: Copy + Into<i32>> Numbering<T, W> {
     pub(crate) fn value(&self, number: i32, noun: &str) -> Result<T, Malformed> {
         let found = self.0.iter().find(|&&(_, wire)| wire.into() == number);
         found.map(|(value, _)| value.clone()).ok_or_else(|| {
-            Malformed::new(format!("this release of taquin knows no {noun} numbered {number}"))
+            Malformed::new(
+                MalformedKind::Unknown,
+                format!("this release of taquin knows no {noun} numbered {number}"),
+            )
         })
     }
 }

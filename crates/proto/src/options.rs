@@ -49,8 +49,8 @@ impl TryFrom<v1::Goal> for Goal {
     fn try_from(goal: v1::Goal) -> Result<Goal, Malformed> {
         match (goal.name, goal.tiles.as_slice()) {
             (name, []) => GOALS.value(name, "goal"),
-            (0, tiles) => Goal::from_numbers(tiles).map_err(Malformed::new),
-            _ => Err(Malformed::new("a goal has a name or tiles, not both")),
+            (0, tiles) => Goal::from_numbers(tiles).map_err(Malformed::invalid),
+            _ => Err(Malformed::invalid("a goal has a name or tiles, not both")),
         }
     }
 }
@@ -80,7 +80,7 @@ impl TryFrom<v1::Options> for Options {
         let mut options = Options::default();
         options.algorithm = ALGORITHMS.value(wire.algorithm, "algorithm")?;
         options.heuristic = HEURISTICS.value(wire.heuristic, "heuristic")?;
-        options.weight = Weight::new(wire.weight.unwrap_or(1.0)).map_err(Malformed::new)?;
+        options.weight = Weight::new(wire.weight.unwrap_or(1.0)).map_err(Malformed::invalid)?;
         options.solutions = match wire.solutions {
             Some(v1::options::Solutions::Shortest(count)) => Some(Solutions::Shortest(count)),
             Some(v1::options::Solutions::AllOptimal(all)) => all.then_some(Solutions::AllOptimal),
@@ -90,7 +90,7 @@ impl TryFrom<v1::Options> for Options {
             wire.timeout_seconds.map(|s| seconds(s, "timeout_seconds")).transpose()?;
         options.max_nodes = wire.max_nodes;
         options.max_length = wire.max_length;
-        options.check().map_err(Malformed::new)?;
+        options.check().map_err(Malformed::invalid)?;
         Ok(options)
     }
 }
@@ -100,20 +100,20 @@ impl v1::Random {
     pub fn size(&self) -> Result<Size, Malformed> {
         let width = if self.width == 0 { 4 } else { self.width };
         let height = if self.height == 0 { width } else { self.height };
-        Size::new(width as usize, height as usize).map_err(Malformed::new)
+        Size::new(width as usize, height as usize).map_err(Malformed::invalid)
     }
 
     /// The boards that this describes for `goal`.
     pub fn recipe(&self, goal: &Goal) -> Result<Recipe, Malformed> {
-        let goal = goal.board(self.size()?).map_err(Malformed::new)?;
+        let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
         let Some(moves) = self.scramble else { return Ok(Recipe::uniform(goal, self.seed)) };
         Recipe::scrambled(goal, self.seed, moves).ok_or_else(|| {
-            Malformed::new(format!("a scramble has at most {} moves", Recipe::MAX_SCRAMBLE))
+            Malformed::invalid(format!("a scramble has at most {} moves", Recipe::MAX_SCRAMBLE))
         })
     }
 }
 
 pub(crate) fn seconds(seconds: f64, field: &str) -> Result<Duration, Malformed> {
     Duration::try_from_secs_f64(seconds)
-        .map_err(|_| Malformed::new(format!("{field} is {seconds:e}, which is not a time")))
+        .map_err(|_| Malformed::invalid(format!("{field} is {seconds:e}, which is not a time")))
 }

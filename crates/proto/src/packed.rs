@@ -29,7 +29,7 @@ use std::time::Duration;
 use taquin_board::{Answer, Board, Entry, Move, Moves, Record, Size, Solutions, Status};
 
 use crate::numbering::STATUSES;
-use crate::{Malformed, limits};
+use crate::{Malformed, MalformedKind, limits};
 
 /// Something with a packed form. Only this crate implements it.
 pub trait Packed: sealed::Sealed + Sized {
@@ -127,7 +127,7 @@ impl Packed for u32 {
 
     #[inline]
     fn take(bytes: &mut &[u8]) -> Result<u32, Malformed> {
-        u64::take(bytes)?.try_into().map_err(|_| Malformed::new("a packed number is too large"))
+        u64::take(bytes)?.try_into().map_err(|_| Malformed::invalid("a packed number is too large"))
     }
 }
 
@@ -218,7 +218,7 @@ impl Packed for Answer {
         if flags & SOLUTIONS != 0 {
             let count = u32::take(bytes)?;
             if count > Solutions::MAX {
-                return Err(Malformed::new(format!("an answer lists {count} solutions")));
+                return Err(Malformed::invalid(format!("an answer lists {count} solutions")));
             }
             answer.solutions = (0..count).map(|_| Moves::take(bytes)).collect::<Result<_, _>>()?;
         }
@@ -242,7 +242,7 @@ impl Packed for Record {
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
         let board = match flags & !ID {
-            BOARD => Some(take_board(bytes)?.map_err(Malformed::new)?),
+            BOARD => Some(take_board(bytes)?.map_err(Malformed::invalid)?),
             0 => None,
             _ => return Err(unknown_flags()),
         };
@@ -253,7 +253,9 @@ impl Packed for Record {
 pub(crate) fn check_id(id: &str) -> Result<(), Malformed> {
     let (length, most) = (id.len(), Entry::MAX_ID_BYTES);
     if length > most {
-        return Err(Malformed::new(format!("an id has {length} bytes, and the limit is {most}")));
+        return Err(Malformed::invalid(format!(
+            "an id has {length} bytes, and the limit is {most}"
+        )));
     }
     Ok(())
 }
@@ -300,12 +302,13 @@ fn take_board(bytes: &mut &[u8]) -> Result<Result<Board, String>, Malformed> {
 
 fn take_size(bytes: &mut &[u8]) -> Result<Size, Malformed> {
     let sides = usize::from(take_byte(bytes)?);
-    Size::new((sides >> 4) + 1, (sides & 15) + 1).map_err(Malformed::new)
+    Size::new((sides >> 4) + 1, (sides & 15) + 1).map_err(Malformed::invalid)
 }
 
 fn take_text<'a>(bytes: &mut &'a [u8]) -> Result<&'a str, Malformed> {
     let length = u32::take(bytes)? as usize;
-    str::from_utf8(take_bytes(bytes, length)?).map_err(|_| Malformed::new("a text is not UTF-8"))
+    str::from_utf8(take_bytes(bytes, length)?)
+        .map_err(|_| Malformed::invalid("a text is not UTF-8"))
 }
 
 fn take_bytes<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], Malformed> {
@@ -318,10 +321,13 @@ fn take_byte(bytes: &mut &[u8]) -> Result<u8, Malformed> {
 
 #[cold]
 fn cut_short() -> Malformed {
-    Malformed::new("the packed bytes end in the middle of an item")
+    Malformed::new(MalformedKind::Truncated, "the packed bytes end in the middle of an item")
 }
 
 #[cold]
 fn unknown_flags() -> Malformed {
-    Malformed::new("a packed item has flags that this release of taquin does not know")
+    Malformed::new(
+        MalformedKind::Unknown,
+        "a packed item has flags that this release of taquin does not know",
+    )
 }

@@ -64,7 +64,7 @@ impl TryFrom<v1::BoardResult> for Record {
     type Error = Malformed;
 
     fn try_from(wire: v1::BoardResult) -> Result<Record, Malformed> {
-        let moves = |text: &String| text.parse::<Moves>().map_err(Malformed::new);
+        let moves = |text: &String| text.parse::<Moves>().map_err(Malformed::invalid);
         let mut answer = Answer::new(STATUSES.value(wire.status, "status")?);
         answer.moves = (answer.status == Status::Solved).then(|| moves(&wire.moves)).transpose()?;
         answer.lower_bound = wire.lower_bound;
@@ -75,7 +75,7 @@ impl TryFrom<v1::BoardResult> for Record {
         answer.memory = wire.memory_bytes;
         answer.error = (!wire.error.is_empty()).then_some(wire.error);
         let given = wire.board.unwrap_or_default();
-        let board = (!given.tiles.is_empty()).then(|| board(&given).map_err(Malformed::new));
+        let board = (!given.tiles.is_empty()).then(|| board(&given).map_err(Malformed::invalid));
         Ok(Record::new(wire.index, given.id, board.transpose()?, answer))
     }
 }
@@ -96,7 +96,7 @@ impl TryFrom<v1::Part> for Part {
         let prefixes = prefixes.collect::<Result<Vec<Moves>, Malformed>>()?;
         if !(1..=Part::MAX_PREFIXES).contains(&prefixes.len()) {
             let most = Part::MAX_PREFIXES;
-            return Err(Malformed::new(format!("a part has from 1 to {most} prefixes")));
+            return Err(Malformed::invalid(format!("a part has from 1 to {most} prefixes")));
         }
         Ok(Part { bound: wire.bound, prefixes })
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use taquin_board::{Answer, Board, Entry, Goal, Move, Moves, Recipe, Record, Size, Status};
 use taquin_proto::packed::{self, Packed};
-use taquin_proto::v1;
+use taquin_proto::{MalformedKind, v1};
 
 #[test]
 fn the_examples_in_the_docs_are_exact() {
@@ -46,7 +46,8 @@ fn skipping_an_entry_goes_as_far_as_reading_it() {
 fn cut_bytes_are_an_error_and_damaged_ones_are_no_panic() {
     let mut random = Rng::with_seed(3);
     for mut bytes in (0..2000).map(|seed| pack(&record(&mut Rng::with_seed(seed)))) {
-        assert!(Record::take(&mut &bytes[..random.usize(..bytes.len())]).is_err());
+        let cut = Record::take(&mut &bytes[..random.usize(..bytes.len())]);
+        assert_eq!(cut.unwrap_err().kind(), MalformedKind::Truncated);
         let at = random.usize(..bytes.len());
         bytes[at] = random.u8(..);
         reads_back::<Record>(&bytes);

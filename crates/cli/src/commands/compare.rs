@@ -12,6 +12,7 @@ use taquin_formats::printable;
 
 use crate::columns::Columns;
 use crate::exit;
+use crate::flag_names::with_flags;
 use crate::input::InputFlags;
 use crate::progress;
 use crate::resources::Resources;
@@ -91,7 +92,10 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             left_out => {
                 all_valid &= left_out.is_ok();
                 let cause = left_out.err().unwrap_or_else(|| "it is unsolvable".to_owned());
-                note(format_args!("note: board {index} is left out: {}", printable(&cause)));
+                note(format_args!(
+                    "note: board {index} is left out: {}",
+                    printable(&with_flags(&cause))
+                ));
                 continue;
             }
         };
@@ -105,6 +109,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             let answer = solver.solve(&board, &input.goal, &tally.options);
             if let (Status::Invalid | Status::Failed, Some(error)) = (answer.status, &answer.error)
             {
+                let error = with_flags(error);
                 note(format_args!("note: board {index}, {algorithm} with {heuristic}: {error}"));
             }
             tally.add(&answer);

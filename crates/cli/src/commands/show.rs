@@ -9,6 +9,7 @@ use taquin_board::{Board, Goal, Heuristic, Moves, Options};
 use taquin_formats::{Claim, Notation, Walk};
 
 use crate::exit;
+use crate::flag_names::with_flags;
 use crate::input::InputFlags;
 use crate::output::{self, notation_parser};
 use crate::resources::Resources;
@@ -155,6 +156,6 @@ impl Args {
 
 /// Says why there is nothing to show, and gives the exit code for a board without an answer.
 fn unanswered(cause: &str) -> ExitCode {
-    note(format_args!("error: {cause}"));
+    note(format_args!("error: {}", with_flags(cause)));
     exit::code(false)
 }

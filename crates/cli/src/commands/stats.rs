@@ -10,6 +10,7 @@ use taquin_formats::{Encoding, Hints, Stats};
 
 use crate::exit;
 use crate::files::Items;
+use crate::flag_names::with_flags;
 use crate::output;
 use crate::terminal::note;
 
@@ -62,7 +63,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         };
         unread += 1;
         if unread <= MAX_NAMED {
-            note(format_args!("warning: {cause}"));
+            note(format_args!("warning: {}", with_flags(&cause)));
         }
     }
     if results == 0 {

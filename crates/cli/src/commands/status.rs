@@ -86,7 +86,7 @@ fn batch_table(batches: &[Batch]) -> String {
             describe::time_left(batch).unwrap_or_default(),
             batch.workers.to_string(),
             batch.label.clone(),
-            batch.reason.clone().unwrap_or_default(),
+            describe::reason(batch).unwrap_or_default(),
         ]);
     }
     table.to_string()
@@ -121,7 +121,7 @@ fn details(batch: &Batch) -> String {
         ("batch", batch.id.clone()),
         ("label", batch.label.clone()),
         ("state", describe::state(batch).to_owned()),
-        ("note", batch.reason.clone().unwrap_or_default()),
+        ("note", describe::reason(batch).unwrap_or_default()),
         ("progress", describe::progress(batch, batch.results)),
         ("results", counts.join(", ")),
         ("nodes", HumanCount(batch.nodes).to_string()),
@@ -155,7 +155,7 @@ fn batch_json(batch: &Batch) -> Value {
         "id": batch.id,
         "label": batch.label,
         "state": describe::state(batch),
-        "reason": batch.reason.as_deref().unwrap_or_default(),
+        "reason": describe::reason(batch).unwrap_or_default(),
         "goal": goal(batch),
         "boards": batch.boards,
         "committed": batch.committed,

@@ -10,6 +10,7 @@ use taquin_formats::{Encoding, Hints, Item, Notation};
 
 use crate::exit;
 use crate::files::Items;
+use crate::flag_names::with_flags;
 use crate::output::notation_parser;
 use crate::terminal::note;
 
@@ -63,7 +64,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             Ok(_) => unanswered += 1,
             Err(cause) => {
                 wrong += 1;
-                if writeln!(out, "{cause}").is_err() {
+                if writeln!(out, "{}", with_flags(&cause)).is_err() {
                     // A closed pipe must not turn the verdict into a success.
                     return Ok(exit::code(false));
                 }

@@ -35,7 +35,7 @@ impl Streams {
     pub(super) fn slot(&self) -> Result<Slot, Status> {
         match self.slots.clone().try_acquire_owned() {
             Ok(permit) => Ok(Slot { permit, stopping: self.stopping.clone() }),
-            Err(_) => Err(refusal::limit("max-streams", self.most, "client streams at once")),
+            Err(_) => Err(refusal::limit("max_streams", self.most, "client streams at once")),
         }
     }
 }

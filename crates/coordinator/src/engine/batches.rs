@@ -61,7 +61,7 @@ impl Engine {
         }
         if self.open.len() >= self.config.max_open_batches {
             let most = self.config.max_open_batches;
-            return Err(refusal::limit("max-open-batches", most, "unfinished batches"));
+            return Err(refusal::limit("max_open_batches", most, "unfinished batches"));
         }
         summary.boards = summary.random.map_or(0, |random| random.count);
         self.check_room(summary.boards.saturating_add(intake.count()))?;
@@ -221,7 +221,7 @@ impl Engine {
         // SQLite's integers are signed.
         let most = self.config.max_batch_boards.min(1 << 62);
         if boards > most {
-            Err(refusal::limit("max-batch-boards", most, "boards in a batch"))
+            Err(refusal::limit("max_batch_boards", most, "boards in a batch"))
         } else if self.stalled {
             Err(refusal::disk_full())
         } else {

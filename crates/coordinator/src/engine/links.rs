@@ -55,7 +55,7 @@ impl Engine {
         let Arrival { about, held, .. } = &arrival;
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
-            return Err(refusal::limit("max-workers", most, "workers"));
+            return Err(refusal::limit("max_workers", most, "workers"));
         }
         // Room for every order about every lease that the worker can hold.
         let (out, receiver) = mpsc::channel(8 * threads as usize + 2 * held.len() + 1024);

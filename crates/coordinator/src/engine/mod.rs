@@ -28,7 +28,7 @@ use crate::result_set::ResultSet;
 use crate::scheduler::Scheduler;
 use crate::spec::Spec;
 use crate::store::{Store, StoreError};
-use crate::{Config, Error, refusal};
+use crate::{Config, Error, ErrorKind, refusal};
 
 pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
 pub(crate) use self::links::{Checkers, Joined};
@@ -203,7 +203,10 @@ impl Engine {
     }
 
     fn broken(&self, error: &StoreError) -> Error {
-        Error::new(format!("the store in {} failed: {error}", self.config.data_dir.display()))
+        Error::new(
+            ErrorKind::Store,
+            format!("the store in {} failed: {error}", self.config.data_dir.display()),
+        )
     }
 }
 

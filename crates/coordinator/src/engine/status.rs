@@ -77,11 +77,11 @@ impl Engine {
             Some(Wait::NoWorkers) => "no worker is connected",
             Some(Wait::NoTables(cells)) => {
                 return format!(
-                    "no worker can hold the tables for {cells} cells: start one with more --memory"
+                    "no worker can hold the tables for {cells} cells: start one with more `memory`"
                 );
             }
             Some(Wait::Unable(cause)) => {
-                return format!("no worker can search it ({cause}): start one with more --memory");
+                return format!("no worker can search it ({cause}): start one with more `memory`");
             }
             Some(Wait::Suspected) => {
                 "workers died while they held what is left of it, which waits to be tried again"

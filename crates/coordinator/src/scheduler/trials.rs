@@ -35,7 +35,7 @@ impl Scheduler {
             if suspect.died(when, time, control) {
                 let error = format!(
                     "this board crashes workers: {} died while they ran nothing else, which luck \
-                     does not explain. Is their --memory more than they really have?",
+                     does not explain. Is their `memory` more than they really have?",
                     suspect.deaths()
                 );
                 self.fail(key.batch, (index, key.part), error);

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use crate::error::{Error, ErrorKind};
 
 /// Enough to fold a full write-ahead log into the database and then delete a batch.
 const RESERVE_BYTES: u64 = 16 << 20;
@@ -18,17 +18,23 @@ pub(super) struct Directory {
 impl Directory {
     pub(super) fn lock(path: &Path) -> Result<Directory, Error> {
         let failed = |error: io::Error| {
-            Error::new(format!("cannot use {} as the --data-dir: {error}", path.display()))
+            Error::new(
+                ErrorKind::Store,
+                format!("cannot use {} as the `data_dir`: {error}", path.display()),
+            )
         };
         fs::create_dir_all(path).map_err(failed)?;
         let lock = File::create(path.join("lock")).map_err(failed)?;
         match lock.try_lock() {
             Ok(()) => Ok(Directory { path: path.to_owned(), _lock: lock }),
             Err(TryLockError::Error(error)) => Err(failed(error)),
-            Err(TryLockError::WouldBlock) => Err(Error::new(format!(
-                "another coordinator is using {}: stop it, or use another --data-dir",
-                path.display()
-            ))),
+            Err(TryLockError::WouldBlock) => Err(Error::new(
+                ErrorKind::InUse,
+                format!(
+                    "another coordinator is using {}: stop it, or use another `data_dir`",
+                    path.display()
+                ),
+            )),
         }
     }
 

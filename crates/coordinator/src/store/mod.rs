@@ -15,7 +15,7 @@ use rusqlite::ffi::{SQLITE_FULL, SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_WRITE};
 use taquin_proto::Malformed;
 
 use self::directory::Directory;
-use crate::Error;
+use crate::error::{Error, ErrorKind};
 
 pub(crate) use self::log::LogSegment;
 
@@ -47,7 +47,9 @@ impl Store {
     pub(crate) fn open(dir: &Path, max_bytes: Option<u64>) -> Result<Store, Error> {
         let directory = Directory::lock(dir)?;
         let path = directory.database();
-        let failed = |error| Error::new(format!("cannot open {}: {error}", path.display()));
+        let failed = |error| {
+            Error::new(ErrorKind::Store, format!("cannot open {}: {error}", path.display()))
+        };
         let connect = || {
             let db = Connection::open(&path)?;
             let count = "SELECT count(*) FROM sqlite_schema";
@@ -64,14 +66,20 @@ impl Store {
         let application = pragma("application_id").map_err(failed)?;
         let is_new = tables == 0 && application == 0;
         if !is_new && application != APPLICATION_ID {
-            return Err(Error::new(format!("{} is not a taquin database", path.display())));
+            return Err(Error::new(
+                ErrorKind::Store,
+                format!("{} is not a taquin database", path.display()),
+            ));
         }
         if format > FORMAT {
-            return Err(Error::new(format!(
-                "{} has format {format}, and this release of taquin reads up to format {FORMAT}: \
-                 run a newer release, or use another --data-dir",
-                dir.display()
-            )));
+            return Err(Error::new(
+                ErrorKind::NewerFormat,
+                format!(
+                    "{} has format {format}, and this release of taquin reads up to format {FORMAT}: \
+                 run a newer release, or use another `data_dir`",
+                    dir.display()
+                ),
+            ));
         }
         configure(&db, is_new).map_err(failed)?;
         if let Some(bytes) = max_bytes {
@@ -84,7 +92,9 @@ impl Store {
 
     pub(crate) fn in_memory() -> Result<Store, Error> {
         let db = Connection::open_in_memory().and_then(|db| configure(&db, true).map(|()| db));
-        let db = db.map_err(|error| Error::new(format!("cannot start SQLite: {error}")))?;
+        let db = db.map_err(|error| {
+            Error::new(ErrorKind::Store, format!("cannot start SQLite: {error}"))
+        })?;
         Ok(Store { db, directory: None })
     }
 

@@ -184,7 +184,7 @@ async fn a_bad_hello_is_refused_with_the_reason() {
     assert_refused(keyless, Code::InvalidArgument, "BAD_FIELD", "held");
 
     let mut first = connect(hello("a")).await.unwrap();
-    assert_refused(connect(hello("b")).await, Code::ResourceExhausted, "LIMIT", "--max-workers");
+    assert_refused(connect(hello("b")).await, Code::ResourceExhausted, "LIMIT", "`max_workers`");
     let _again = connect(hello("a")).await.unwrap();
     assert_refused(first.end().await, Code::Aborted, "DISMISSED", "connected again");
 }

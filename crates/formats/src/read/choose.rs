@@ -6,7 +6,7 @@ use super::columns::{Cells, cell_row, is_board_name, is_other_name, name, spread
 use super::row::{Row, sizes};
 use crate::text::quoted;
 
-/// The columns that `--column` names.
+/// The columns that `column` names.
 pub(super) fn named(wanted: &str, names: &[String]) -> Result<Vec<usize>, String> {
     let find = |text: &str| {
         let number = text.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
@@ -19,7 +19,7 @@ pub(super) fn named(wanted: &str, names: &[String]) -> Result<Vec<usize>, String
     };
     find(wanted).map(|column| vec![column]).or_else(range).ok_or_else(|| {
         let all: Vec<Vec<usize>> = (0..names.len()).map(|column| vec![column]).collect();
-        format!("--column {} is none of the columns: {}", quoted(wanted), list(&all, names))
+        format!("`column` {} is none of the columns: {}", quoted(wanted), list(&all, names))
     })
 }
 
@@ -68,7 +68,7 @@ pub(super) fn detect(
     }
     if candidates.len() > 1 {
         let choices = list(&candidates, names);
-        return Err(format!("more than one column holds boards ({choices}): choose with --column"));
+        return Err(format!("more than one column holds boards ({choices}): choose with `column`"));
     }
     Ok(candidates.pop().unwrap_or_default())
 }
@@ -86,7 +86,7 @@ fn families(names: &[String], open: &[usize]) -> Vec<Vec<usize>> {
     families.map(|family| family.iter().map(|&(.., column)| column).collect()).collect()
 }
 
-/// The first few `choices`, as `--column` would take them.
+/// The first few `choices`, as `column` would take them.
 fn list(choices: &[Vec<usize>], names: &[String]) -> String {
     let spell = |columns: &Vec<usize>| match columns[..] {
         [column] if !names[column].is_empty() => quoted(&names[column]),

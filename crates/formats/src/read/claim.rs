@@ -58,7 +58,7 @@ impl Claim {
         let text = self.moves_text().ok_or("said to be solved, but there are no moves")?;
         let length = replay(text, notation).map_err(|cause| {
             match Notation::ALL.iter().find(|&&other| replay(text, other).is_ok()) {
-                Some(other) => format!("{cause}; they solve it with --moves {}", other.name()),
+                Some(other) => format!("{cause}; they solve it with `moves` {}", other.name()),
                 None => cause,
             }
         })?;

@@ -8,6 +8,7 @@ mod claim;
 mod columns;
 mod decode;
 mod detect;
+mod error;
 mod json;
 mod plain;
 mod row;
@@ -26,6 +27,7 @@ use crate::text::printable;
 pub use claim::Claim;
 use columns::Fields;
 use detect::Form;
+pub use error::{ReadError, ReadErrorKind};
 use source::Source;
 
 /// What settles an ambiguous file.
@@ -45,11 +47,6 @@ pub struct Hints {
 /// A character encoding, read from a name such as `windows-1251` or `shift_jis`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding(&'static encoding_rs::Encoding);
-
-/// Why a file cannot be read any further.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ReadError(String);
 
 /// A board as a file has it.
 #[derive(Clone, Debug)]
@@ -127,13 +124,13 @@ impl Reader {
         let Some(mut found) = found else {
             let failure = source.failure.take()?;
             source.end();
-            return Some(Err(ReadError(failure)));
+            return Some(Err(failure));
         };
         let shows_text =
             || found.board.is_err() || found.id.as_ref().is_some_and(|id| !id.is_ascii());
         if source.is_guessed() && !self.warned_of_encoding && shows_text() {
             self.warned_of_encoding = true;
-            let cause = "not UTF-8, so read as windows-1252; if that is wrong, give --encoding";
+            let cause = "not UTF-8, so read as windows-1252; if that is wrong, give `encoding`";
             source.warn(found.line, cause);
         }
         if let Some(id) = found.id.as_mut().filter(|id| id.len() > Entry::MAX_ID_BYTES) {
@@ -151,16 +148,16 @@ impl Reader {
                 let own =
                     own.as_ref().map_or("another goal".to_owned(), |own| format!("the goal {own}"));
                 source
-                    .warn(found.line, format!("the file gives {own}, but --goal {given} is used"));
+                    .warn(found.line, format!("the file gives {own}, but `goal` {given} is used"));
             }
             (None, Some(Err(cause)), Ok(_)) => {
-                found.board = Err(format!("in the goal, {cause}; --goal overrides it"));
+                found.board = Err(format!("in the goal, {cause}; `goal` overrides it"));
             }
             (None, None, Ok(board))
                 if found.id.as_deref().is_some_and(is_goal_label)
                     && Goal::Last.board(board.size()).as_ref() != Ok(board) =>
             {
-                let cause = "this is read as a board to solve; if it is the goal, give --goal";
+                let cause = "this is read as a board to solve; if it is the goal, give `goal`";
                 source.warn(found.line, format!("{cause} \"{board}\""));
             }
             _ => {}
@@ -214,6 +211,6 @@ impl FromStr for Encoding {
         };
         let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let cause = "not an encoding such as utf-8, utf-16le, windows-1251, shift_jis or gbk";
-        known.map(Encoding).ok_or_else(|| ReadError(cause.to_owned()))
+        known.map(Encoding).ok_or_else(|| ReadError::new(ReadErrorKind::Encoding, cause))
     }
 }

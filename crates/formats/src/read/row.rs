@@ -145,9 +145,9 @@ fn not_square(tiles: &[u32]) -> String {
         (0..2).find(is_board).map(|skip| format!("{}-{}", skip + 1, skip + size.cells()))
     });
     if !sizes.is_empty() {
-        format!("{count} make no square: if the board is {}, give --size", sizes.join(" or "))
+        format!("{count} make no square: if the board is {}, give `size`", sizes.join(" or "))
     } else if let Some(columns) = columns {
-        format!("{count} make no square: if numbers follow the board, give --column {columns}")
+        format!("{count} make no square: if numbers follow the board, give `column` {columns}")
     } else {
         format!("{count} make no square board")
     }

@@ -9,6 +9,7 @@ use taquin_board::{Goal, Size};
 
 use super::columns::{goal, is_goal_name, is_size_name, is_width_name, name};
 use super::decode::{Decode, MARK, is_binary};
+use super::error::{ReadError, ReadErrorKind};
 use super::{Hints, stated, words};
 
 const CHUNK: usize = 64 << 10;
@@ -33,7 +34,7 @@ pub(super) struct Source {
     /// Whether the last read took all that the input had, so that the next may block.
     drained: bool,
     /// Why the text ends early.
-    pub(super) failure: Option<String>,
+    pub(super) failure: Option<ReadError>,
     /// The goal that the latest `# goal:` comment named.
     pub(super) goal: Option<Goal>,
     /// [`Hints::size`], or else the size that the latest `# size:` comment gave.
@@ -109,8 +110,9 @@ impl Source {
     }
 
     /// Ends the text here, because of `cause`.
-    pub(super) fn fail(&mut self, cause: impl Display) {
-        self.failure.get_or_insert(format!("{}:{}: {cause}", self.name, self.line));
+    pub(super) fn fail(&mut self, kind: ReadErrorKind, cause: impl Display) {
+        let message = format!("{}:{}: {cause}", self.name, self.line);
+        self.failure.get_or_insert(ReadError::new(kind, message));
         self.end();
     }
 
@@ -159,7 +161,7 @@ impl Source {
         match value.parse().or_else(|_| goal(value, None)) {
             Ok(goal) => self.goal = Some(goal),
             Err(_) if is_prose => {}
-            Err(cause) => return Some(format!("this goal is not used: {cause}; --goal sets one")),
+            Err(cause) => return Some(format!("this goal is not used: {cause}; `goal` sets one")),
         }
         None
     }
@@ -169,20 +171,20 @@ impl Source {
         let size: Option<Size> = value.parse().ok().filter(|_| is_size_name(key));
         if let Some(given) = self.size.filter(|_| self.is_size_given) {
             let own = size.filter(|&own| own != given)?;
-            return Some(format!("the file gives the size {own}, but --size {given} is used"));
+            return Some(format!("the file gives the size {own}, but `size` {given} is used"));
         }
         self.size = size.or(self.size);
         let is_side = (is_width_name(key) || key == "height") && stated::side(value).is_some();
         let is_vague = size.is_none() && is_size_name(key) && stated::pair(value).is_some();
         (is_side || is_vague)
-            .then(|| format!("this {key} is not used: write \"# size: WxH\", or give --size"))
+            .then(|| format!("this {key} is not used: write \"# size: WxH\", or give `size`"))
     }
 
     /// A bare `# 8x2` may only be a heading, but flat tiles under it would pass for a square.
     fn doubt_size(&self, text: &str) -> Option<String> {
         let size: Size = text.parse().ok().filter(|_| self.size.is_none())?;
         (Size::square(size.cells())? != size)
-            .then(|| format!("this size is not used: write \"# size: {size}\", or give --size"))
+            .then(|| format!("this size is not used: write \"# size: {size}\", or give `size`"))
     }
 
     /// Whether the encoding had to be guessed.
@@ -202,10 +204,11 @@ impl Source {
         true
     }
 
-    fn read_chunk(&mut self) -> Result<(), String> {
+    fn read_chunk(&mut self) -> Result<(), ReadError> {
         if self.unread().len() > WINDOW {
             let (name, line, most) = (&self.name, self.line, WINDOW >> 20);
-            return Err(format!("{name}:{line}: a line or record is longer than {most} MiB"));
+            let message = format!("{name}:{line}: a line or record is longer than {most} MiB");
+            return Err(ReadError::new(ReadErrorKind::TooLong, message));
         }
         self.text.drain(..std::mem::take(&mut self.read));
         let first = self.decode.is_none();
@@ -218,12 +221,17 @@ impl Source {
                 }
                 Ok(more) => count += more,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(format!("cannot read {}: {error}", self.name)),
+                Err(error) => {
+                    let message = format!("cannot read {}: {error}", self.name);
+                    return Err(ReadError::new(ReadErrorKind::Io, message));
+                }
             }
         }
         self.drained = count < CHUNK;
         let bytes = &self.bytes[..count];
-        let refuse = |cause: &str| format!("{}: {cause}", self.name);
+        let refuse = |cause: &str| {
+            ReadError::new(ReadErrorKind::Encoding, format!("{}: {cause}", self.name))
+        };
         let decode = match &mut self.decode {
             Some(decode) => decode,
             none => none.insert(Decode::new(bytes, self.encoding).map_err(|e| refuse(&e))?),

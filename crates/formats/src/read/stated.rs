@@ -33,7 +33,7 @@ impl Stated<'_> {
             _ if !may_describe(&self.size, size) => format!("the size says {}", quoted(&self.size)),
             _ => return Ok(board),
         };
-        Err(format!("{said}, but the board reads as {size}: mend it, or give --size"))
+        Err(format!("{said}, but the board reads as {size}: mend it, or give `size`"))
     }
 }
 

@@ -145,7 +145,7 @@ impl Run {
 fn in_temporary_file(error: io::Error) -> io::Error {
     let directory = std::env::temp_dir();
     let place = directory.display();
-    io::Error::other(format!("--ordered keeps early results in {place} (set TMPDIR): {error}"))
+    io::Error::other(format!("`ordered` keeps early results in {place} (set TMPDIR): {error}"))
 }
 
 #[cfg(test)]

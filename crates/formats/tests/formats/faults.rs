@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use taquin_formats::{Hints, Reader};
+use taquin_formats::{Hints, ReadErrorKind, Reader};
 
 use crate::{Outcome, read, read_with};
 
@@ -34,11 +34,11 @@ fn a_bad_line_costs_only_itself() {
         ("1 2 3 4 5.5 6 7 8 0", "\"5.5\" is not a tile"),
         ("1 2 3 4 -5 6 7 8 0", "\"-5\" is not a tile"),
         ("1 2 3 4 99999999999999999999 6 7 8 0", "is not a tile"),
-        ("1 2 3 4 5 6 7 0", "--size"),
+        ("1 2 3 4 5 6 7 0", "`size`"),
         ("5 1 2 3 4 5 6 7 8 0", "one too many"),
-        ("1 2 3 4 5 6 7 8 0 31", "--column 1-9"),
-        ("1 2 3 4 5 6 7 0 8 1", "--column 1-9"),
-        ("7 1 2 3 4 5 6 7 8 0 31", "--column 2-10"),
+        ("1 2 3 4 5 6 7 8 0 31", "`column` 1-9"),
+        ("1 2 3 4 5 6 7 0 8 1", "`column` 1-9"),
+        ("7 1 2 3 4 5 6 7 8 0 31", "`column` 2-10"),
         ("1 2 3 4", "cut short"),
         ("1 2 3/4 5/7 8 0", "rows differ"),
         ("1 2 3", "3 tiles"),
@@ -123,14 +123,14 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     let rectangle = "0 9 3 7 1 5 4 8 2 6\n";
     for text in [rectangle, "1 2 3 4 0 5\n", "2 3\n1 2 3 4 0 5\n", "id,tiles\na,1 2 3 4 0 5\n"] {
         let lines = read(text).lines();
-        assert!(lines.len() == 1 && lines[0].contains("give --size"), "{lines:?}");
+        assert!(lines.len() == 1 && lines[0].contains("give `size`"), "{lines:?}");
     }
     let sized = read_with(rectangle, |hints| hints.size = "5x2".parse().ok());
     assert_eq!(sized.lines(), ["5x2 0 9 3 7 1 5 4 8 2 6"]);
 
     for text in ["start,end\n1 2/3 0,1 2/0 3\n", r#"{"start":[1,2,3,0],"end":[1,2,0,3]}"#] {
         let error = read(text).error.unwrap();
-        assert!(error.contains("(\"start\", \"end\"): choose with --column"), "{error}");
+        assert!(error.contains("(\"start\", \"end\"): choose with `column`"), "{error}");
         for column in ["End", "2"] {
             let chosen = read_with(text, |hints| hints.column = Some(column.into()));
             assert_eq!(chosen.lines(), ["2x2 1 2 0 3"]);
@@ -141,22 +141,22 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     let range = read_with("1 2 3 4 5 6 7 0 8 31\n", |hints| hints.column = Some("1-9".into()));
     assert_eq!(range.lines(), [B]);
     let no_boards = Reader::new(&b"size,boards\n3x2,1\n3x2,2\n"[..], "f", &Hints::default());
-    assert!(Outcome::of(no_boards).error.unwrap().contains("--column"));
+    assert!(Outcome::of(no_boards).error.unwrap().contains("`column`"));
 }
 
 #[test]
 fn what_lies_beside_a_board_is_not_taken_for_it() {
     let sixteen = "1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 15";
     for (text, flag) in [
-        ("812043765 123456780\n", "--column"),
-        ("812043765,123456780\n", "--column"),
-        ("1 2 3 4 5 6 7 0 8 1\n8 1 2 0 4 3 7 6 5 26\n", "--column 1-9"),
-        ("a,b\n112043765,123804765\n812043765,123804765\n", "--column"),
-        (&format!("width,board\n8,{sixteen}\n"), "--size"),
-        (&format!(r#"{{"shape":[2,8],"board":"{sixteen}"}}"#), "--size"),
-        (&format!(r#"{{"width":8,"boards":["{sixteen}"]}}"#), "--size"),
-        (&format!(r#"{{"boards":[{{"board":"{sixteen}"}}],"height":2}}"#), "--size"),
-        (&format!(r#"{{"shape":[2,8],"boards":["{sixteen}"]}}"#), "--size"),
+        ("812043765 123456780\n", "`column`"),
+        ("812043765,123456780\n", "`column`"),
+        ("1 2 3 4 5 6 7 0 8 1\n8 1 2 0 4 3 7 6 5 26\n", "`column` 1-9"),
+        ("a,b\n112043765,123804765\n812043765,123804765\n", "`column`"),
+        (&format!("width,board\n8,{sixteen}\n"), "`size`"),
+        (&format!(r#"{{"shape":[2,8],"board":"{sixteen}"}}"#), "`size`"),
+        (&format!(r#"{{"width":8,"boards":["{sixteen}"]}}"#), "`size`"),
+        (&format!(r#"{{"boards":[{{"board":"{sixteen}"}}],"height":2}}"#), "`size`"),
+        (&format!(r#"{{"shape":[2,8],"boards":["{sixteen}"]}}"#), "`size`"),
     ] {
         let outcome = read(text);
         assert!(outcome.items.iter().all(|item| item.entry.board.is_err()), "{text}");
@@ -197,7 +197,7 @@ fn a_size_that_is_stated_once_holds_for_the_boards_under_it() {
 
     let flagged = read_with(format!("# size: 8x2\n{sixteen}\n"), |h| h.size = "2x8".parse().ok());
     assert_eq!(flagged.lines(), [format!("2x8 {sixteen}")]);
-    assert_eq!(flagged.warnings, ["f:1: the file gives the size 8x2, but --size 2x8 is used"]);
+    assert_eq!(flagged.warnings, ["f:1: the file gives the size 8x2, but `size` 2x8 is used"]);
     for counts in [
         "# 3x3\n# size: 100\n# rows: 100\n123456708\n",
         r#"{"size":100,"rows":100,"width":3,"height":3,"boards":["123456708"]}"#,
@@ -222,7 +222,7 @@ fn what_is_skipped_or_does_not_add_up_gets_a_warning() {
         (r#"{"more":{"boards":["812043765"]},"boards":["123456708"]}"#, "\"more\" are skipped"),
         (r#"{"boards":["123456708"],"a":{"b":{"c":["812043765"]}}}"#, "\"a\" are skipped"),
         (r#"{"boards":["123456708"],"one":{"board":"812043765"}}"#, "\"one\" are skipped"),
-        ("Start: 812043765\nGoal: 123456708\n", "give --goal \"1 2 3 4 5 6 7 0 8\""),
+        ("Start: 812043765\nGoal: 123456708\n", "give `goal` \"1 2 3 4 5 6 7 0 8\""),
         (r#"{"first":"812043765","path":["123456708"]}"#, "under \"first\" is skipped"),
         (r#"{"starts":["812043765"],"ends":["123456708"]}"#, "\"ends\" is read as boards too"),
         (r#"{"id":["a"],"board":["123456708"]}"#, "ids in a list of their own"),
@@ -250,4 +250,17 @@ fn binary_files_and_endless_lines_are_refused() {
     assert_eq!(endless.lines(), [B, "error f:2: a line or record is longer than 8 MiB"]);
     let endless = refusal(Box::new(b"{\"id\":\"".chain(io::repeat(b'a'))));
     assert_eq!(endless.lines(), ["error f:1: a line or record is longer than 8 MiB"]);
+}
+
+#[test]
+fn an_error_has_a_kind() {
+    for (bytes, kind) in [
+        (b"\xff\xfe\0\0".to_vec(), ReadErrorKind::Encoding),
+        (vec![b'1'; 9 << 20], ReadErrorKind::TooLong),
+        (b"start,end\n1 2/3 0,1 2/0 3\n".to_vec(), ReadErrorKind::Column),
+        (br#"{"start":[1,2,3,0],"end":[1,2,0,3]}"#.to_vec(), ReadErrorKind::Column),
+    ] {
+        let mut reader = Reader::new(io::Cursor::new(bytes), "f", &Hints::default());
+        assert_eq!(reader.find_map(Result::err).unwrap().kind(), kind);
+    }
 }

@@ -111,14 +111,14 @@ fn a_file_can_give_its_goal_and_is_overruled_aloud() {
         assert!(read_with(text, |hints| hints.goal = Some(Goal::First)).warnings.is_empty());
         let overruled = read_with(text, |hints| hints.goal = Some(Goal::Last));
         assert_eq!(overruled.items[0].goal, Some(Goal::Last));
-        assert!(overruled.warnings[0].contains("gives the goal first, but --goal last is used"));
+        assert!(overruled.warnings[0].contains("gives the goal first, but `goal` last is used"));
     }
 }
 
 #[test]
 fn a_code_page_is_guessed_aloud_or_named() {
     let bytes = b"id,board\n\xe4\xe0,1 2/3 0\n";
-    assert!(read(bytes).warnings[0].contains("--encoding"));
+    assert!(read(bytes).warnings[0].contains("`encoding`"));
     let named = read_with(bytes, |hints| hints.encoding = "windows-1251".parse().ok());
     assert_eq!((named.lines(), named.warnings), (vec!["да=2x2 1 2 3 0".to_owned()], vec![]));
 }

@@ -89,7 +89,7 @@ fn each_false_claim_is_caught() {
     let text = written(&[two_moves()], Format::Jsonl, Notation::Blank, &Goal::Last);
     for (from, to, cause) in [
         ("RR", "RU", "the moves end at 1 2 3 4 0 6 7 5 8"),
-        ("RR", "LL", "off the board; they solve it with --moves tile"),
+        ("RR", "LL", "off the board; they solve it with `moves` tile"),
         ("RR", "R?", "move 2 is '?'"),
         ("RR", "7 1", "not a tile beside the blank"),
         ("\"moves\":\"RR\",", "", "there are no moves"),
@@ -130,7 +130,7 @@ fn the_summary_hints_at_another_goal_once() {
     assert_eq!(
         summary.text(Duration::from_secs(2)),
         "8 boards in 2.00 s: 4 solved, 2 unsolvable, 2 invalid; mean length 1.00; 8 nodes\n\
-         note: unsolvable for this goal, but solvable for another: 2 boards with --goal snail\n"
+         note: unsolvable for this goal, but solvable for another: 2 boards with `goal` snail\n"
     );
 }
 

@@ -109,7 +109,7 @@ fn a_solution_past_max_length_is_a_limit() {
         options.max_length = Some(longest);
         let answer = SOLVER.solve(&board, &Goal::Last, &options);
         assert_eq!((answer.status, answer.lower_bound), (Status::Limit, free.lower_bound));
-        assert!(answer.error.unwrap().contains("--max-length"));
+        assert!(answer.error.unwrap().contains("`max_length`"));
     }
     options.max_length = free.length();
     assert_eq!(solved(&board, &Goal::Last, &options).moves, free.moves);

@@ -26,7 +26,7 @@ fn hopeless() -> Board {
 fn assert_limit(answer: &Answer, name: &str, options: &Options) {
     assert_eq!((answer.status, &answer.moves), (Status::Limit, &None), "{options:?}");
     let error = answer.error.as_ref().unwrap();
-    assert!(error.contains(name) && error.contains("--algorithm beam"), "{error}");
+    assert!(error.contains(name) && error.contains("`algorithm` beam"), "{error}");
     assert!(answer.lower_bound >= SOLVER.estimate(&hopeless(), &Goal::Last, options).ok());
 }
 
@@ -35,7 +35,7 @@ fn max_nodes_is_a_limit() {
     for mut options in methods() {
         options.max_nodes = Some(50_000);
         let answer = SOLVER.solve(&hopeless(), &Goal::Last, &options);
-        assert_limit(&answer, "--max-nodes", &options);
+        assert_limit(&answer, "`max_nodes`", &options);
         assert!((50_000..51_000).contains(&answer.nodes), "{} nodes", answer.nodes);
     }
 }
@@ -45,7 +45,7 @@ fn a_timeout_is_a_limit() {
     for mut options in methods() {
         options.timeout = Some(Duration::from_millis(20));
         let answer = SOLVER.solve(&hopeless(), &Goal::Last, &options);
-        assert_limit(&answer, "--timeout", &options);
+        assert_limit(&answer, "`timeout`", &options);
         assert!(Some(answer.elapsed) >= options.timeout);
     }
 }

@@ -178,7 +178,7 @@ fn limits_hold_across_the_parts_of_a_search() {
     assert!(took < seconds(12), "{took:?}");
 
     let (answer, _) = limited(|options| options.max_nodes = Some(10_000));
-    assert!(answer.error.unwrap().contains("--max-nodes"));
+    assert!(answer.error.unwrap().contains("`max_nodes`"));
     assert!((10_000..13_000).contains(&answer.nodes), "{}", answer.nodes);
     assert_eq!(answer.lower_bound, Some(14));
 }

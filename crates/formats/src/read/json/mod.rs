@@ -12,6 +12,7 @@ use super::columns::{Columns, cell_row, is_size_name, is_width_name, name};
 use super::source::Source;
 use super::stated::Stated;
 use super::{Found, Hints, words};
+use crate::read::error::ReadErrorKind;
 use crate::text::quoted;
 use nesting::Wrapped;
 pub(super) use syntax::opening;
@@ -199,7 +200,7 @@ impl Json {
                     // Later on, it is this record that is odd and not the file.
                     Err(cause) if !self.keys.is_empty() => return Some(Found::bad(cause)),
                     Err(cause) => {
-                        self.source.fail(cause);
+                        self.source.fail(ReadErrorKind::Column, cause);
                         return None;
                     }
                 }
@@ -236,7 +237,7 @@ impl Json {
                 }
                 if nesting::is_board_list(&key, &self.source.unread()[..end], &self.hints) {
                     let key = quoted(&key);
-                    let cause = format!("the list {key} is read as boards too; --column picks one");
+                    let cause = format!("the list {key} is read as boards too; `column` picks one");
                     self.source.warn(self.source.line, cause);
                     self.depth += 1;
                     1

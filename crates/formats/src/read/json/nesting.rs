@@ -70,7 +70,7 @@ pub(super) fn is_board_list(name: &str, text: &str, hints: &Hints) -> bool {
         parts(record).any(|part| !part.is_key && is_nested(part.text, hints.size))
             || parts(record).count() > 7
     };
-    // Over a list of records, `--column` names a key of theirs.
+    // Over a list of records, `column` names a key of theirs.
     let is_wanted = |column: &String| {
         columns::name(column) == name || parts(text).take(1).any(|part| part.text.starts_with('{'))
     };
@@ -97,9 +97,9 @@ pub(super) fn buried(name: &str, text: &str, hints: &Hints) -> Option<String> {
     let (subject, outcome) = if holds(&is_boards) {
         ("boards", "are skipped: move them to a list beside it")
     } else if hints.goal.is_none() && holds(&is_goal) {
-        ("goal", "is not used: give --goal")
+        ("goal", "is not used: give `goal`")
     } else if hints.size.is_none() && holds(&is_size) {
-        ("size", "is not used: give --size")
+        ("size", "is not used: give `size`")
     } else {
         return None;
     };
@@ -173,7 +173,7 @@ pub(super) fn wrapped(text: &str, hints: &Hints) -> Option<Wrapped> {
             }
             _ if hints.column.is_none() && is_board(&text, &stated) => {
                 warnings.push(format!(
-                    "the board under {} is skipped for a list of boards; --column picks either",
+                    "the board under {} is skipped for a list of boards; `column` picks either",
                     quoted(&key)
                 ));
             }

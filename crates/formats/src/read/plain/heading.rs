@@ -33,7 +33,7 @@ impl Plain {
                 let size = Size::new(width, height).ok()?;
                 let is_flat = self.row(1).shape.is_none() && self.row(1).fills(0, Some(size));
                 if is_flat && a != b && self.size.is_none() {
-                    let cause = format!("the board may be {a}x{b} or {b}x{a}: give --size");
+                    let cause = format!("the board may be {a}x{b} or {b}x{a}: give `size`");
                     return Some(Some(self.take(2, None, Err(cause))));
                 }
                 let given = self.row(1).shape.or(self.size);

@@ -141,13 +141,13 @@ impl Plain {
             let side = count.isqrt();
             return Some(format!(
                 "{count} numbers may be an id and a {side}x{side} board, or a board such as \
-                 {size}: give --size"
+                 {size}: give `size`"
             ));
         }
         if has_trailer {
             let (first, cells) = (&row.first, count - 1);
             return Some(format!(
-                "{count} numbers are one too many: if the last is no tile, give --column \
+                "{count} numbers are one too many: if the last is no tile, give `column` \
                  1-{cells}; if {first} is an id, write \"{first}:\""
             ));
         }

@@ -153,7 +153,7 @@ impl Plain {
     }
 }
 
-/// A line such as `-----` or `+---+---+`.
+/// A line such as `---` or `+---+---+`.
 fn is_rule(text: &str) -> bool {
     text.bytes().all(|byte| b"-=+*~ ".contains(&byte)) && text.trim().len() > 2
 }

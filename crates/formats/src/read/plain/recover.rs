@@ -4,6 +4,7 @@ use taquin_board::Size;
 
 use super::{Last, Plain};
 use crate::read::Found;
+use crate::read::error::ReadErrorKind;
 use crate::read::row::board;
 use crate::text::{counted, quoted};
 
@@ -41,6 +42,7 @@ impl Plain {
         let Some(rows) = self.extent(heading, width, expected) else {
             self.source.line = self.ahead[heading].number;
             self.source.fail(
+                ReadErrorKind::Syntax,
                 "this grid is not a board, and the next could start on more than one line: \
                  mend it, or put empty lines between the grids",
             );
@@ -142,7 +144,7 @@ impl Plain {
         let cause = match size.or(Size::new(width, rows).ok().filter(|_| is_rectangle)) {
             Some(size) => board(size, &tiles).map_or_else(
                 |error| error.to_string(),
-                |_| format!("this may be a {size} board or part of another: give --size"),
+                |_| format!("this may be a {size} board or part of another: give `size`"),
             ),
             None if self.packed && !self.ahead[at].after_gap => format!(
                 "this grid has {count}; if a row is missing higher up, the boards since then \

@@ -10,6 +10,7 @@ use taquin_board::Size;
 use super::columns::{Cells, Columns, Field, cell_row, is_board_name, is_other_name};
 use super::source::{LOOKAHEAD, Source};
 use super::{Found, Hints, words};
+use crate::read::error::ReadErrorKind;
 use crate::text::counted;
 use crate::write::csv::{SOLUTION_SEPARATOR, needs_guard};
 use crate::write::table::SOLUTION;
@@ -40,7 +41,11 @@ impl Table {
             let range = self.source.line_at(0)?;
             self.hints.size = self.source.size;
             if self.columns.is_none() {
-                self.columns = Some(self.choose().map_err(|cause| self.source.fail(cause)).ok()?);
+                self.columns = Some(
+                    self.choose()
+                        .map_err(|cause| self.source.fail(ReadErrorKind::Column, cause))
+                        .ok()?,
+                );
             }
             let line = self.source.line;
             if self.is_comment(&self.source.unread()[range.clone()]) {
@@ -180,7 +185,7 @@ impl Table {
             let is_headless = self.header.names.iter().all(String::is_empty);
             match columns.board.first() {
                 None if !self.results => {
-                    return Err("no column holds boards; if one does, name it with --column".into());
+                    return Err("no column holds boards; if one does, name it with `column`".into());
                 }
                 Some(1..) if is_headless => {
                     let is_size = |cells: &&Cells| {

@@ -64,7 +64,7 @@ pub(crate) fn solve<E: Estimator>(
         Halt::MaxLength.answer(proven)
     } else if length > longest {
         let error = format!(
-            "reached --max-length: the shortest solution found takes {length} moves, \
+            "reached `max_length`: the shortest solution found takes {length} moves, \
              and none takes fewer than {proven}"
         );
         Answer::stopped(Status::Limit, error)
