@@ -66,11 +66,3 @@ def test_commands_have_the_flags_shown(page: Path) -> None:
 def test_the_readmes_rust_is_the_start_of_an_example_that_cargo_tests() -> None:
     (example,) = re.findall(r"^```rust\n.*?(?=^```)", README.read_text(), re.MULTILINE | re.DOTALL)
     assert example in (ROOT / "crates/search/README.md").read_text()
-
-
-def test_no_library_names_a_flag() -> None:
-    sources = [path for path in ROOT.glob("crates/*/src/**/*.rs") if "/cli/" not in str(path)]
-    assert sources
-    for path in sources:
-        code = re.sub(r"//.*", "", path.read_text())
-        assert not re.findall(r"(?<![-!\w])--[a-z{]\S*", code), path

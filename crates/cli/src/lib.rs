@@ -28,16 +28,16 @@ mod unfinished;
 
 use std::process::ExitCode;
 
-use clap::Parser;
 use clap::error::ContextKind::{InvalidArg, PriorArg, Suggested};
 use clap::error::{ContextValue, ErrorKind};
+use clap::{CommandFactory, Parser};
 
 /// Runs the command that the process arguments name.
 pub fn run() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
     let server = cli.command.is_server();
     cli.logging.start(server);
-    let end = cli.command.run(&cli.logging);
+    let end = cli.command.run(&cli.logging, Cli::command);
     end.unwrap_or_else(|error| {
         exit::report(&access::advise(error), server && cli.logging.is_json())
     })

@@ -7,6 +7,7 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use crate::flag_names::with_flags;
 use crate::terminal;
 
 static STOPPED: AtomicBool = AtomicBool::new(false);
@@ -52,8 +53,9 @@ impl Logging {
         let targets =
             Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("taquin", level);
         let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let is_text = matches!(self.log_format, Format::Text);
         let lines = tracing_subscriber::fmt::layer()
-            .with_writer(|| AroundBars)
+            .with_writer(move || AroundBars { is_text })
             .with_target(false)
             .with_ansi(io::stderr().is_terminal() && colour)
             .log_internal_errors(false);
@@ -67,11 +69,16 @@ impl Logging {
 }
 
 /// Standard error, with the progress bars out of the way.
-struct AroundBars;
+struct AroundBars {
+    /// A line for people names flags. JSON is left as it is.
+    is_text: bool,
+}
 
 impl Write for AroundBars {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         if !STOPPED.load(Relaxed) {
+            let text = str::from_utf8(line).ok().filter(|_| self.is_text).map(with_flags);
+            let line = text.as_deref().map_or(line, str::as_bytes);
             terminal::suspend_bars(|| io::stderr().write_all(line))?;
         }
         Ok(line.len())

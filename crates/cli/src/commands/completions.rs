@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::CommandFactory;
-
 /// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -17,10 +15,10 @@ pub(crate) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: Args, mut whole: clap::Command) -> anyhow::Result<ExitCode> {
     // Written to memory first, because `generate` panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "taquin", &mut script);
+    clap_complete::generate(args.shell, &mut whole, "taquin", &mut script);
     io::stdout().write_all(&script)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -40,7 +40,12 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, logging: &Logging) -> anyhow::Result<ExitCode> {
+    /// `whole` describes the whole command line.
+    pub(crate) fn run(
+        self,
+        logging: &Logging,
+        whole: fn() -> clap::Command,
+    ) -> anyhow::Result<ExitCode> {
         match self {
             Command::Solve(args) => solve::run(args),
             Command::Submit(args) => submit::run(args),
@@ -56,7 +61,7 @@ impl Command {
             Command::Stats(args) => stats::run(args),
             Command::Show(args) => show::run(args),
             Command::Tables(args) => tables::run(args),
-            Command::Completions(args) => completions::run(args),
+            Command::Completions(args) => completions::run(args, whole()),
         }
     }
 

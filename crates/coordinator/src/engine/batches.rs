@@ -8,7 +8,7 @@ use taquin_proto::v1;
 use tokio::sync::watch;
 use tonic::{Code, Status};
 
-use super::status::Rate;
+use super::rate::Rate;
 use super::{Engine, Open, unix_millis};
 use crate::ids::BatchId;
 use crate::intake::Intake;

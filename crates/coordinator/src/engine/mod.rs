@@ -8,10 +8,12 @@
 
 mod batches;
 mod checkpoints;
-mod links;
+mod link;
+mod rate;
 mod reading;
 mod status;
 mod upkeep;
+mod workers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -20,8 +22,8 @@ use std::time::{Instant, SystemTime};
 use tokio::sync::{mpsc, oneshot, watch};
 use tonic::Status;
 
-use self::links::Link;
-use self::status::Rate;
+use self::link::Link;
+use self::rate::Rate;
 use crate::ids::{BatchId, WorkerId};
 use crate::metrics::Metrics;
 use crate::result_set::ResultSet;
@@ -31,7 +33,7 @@ use crate::store::{Store, StoreError};
 use crate::{Config, Error, ErrorKind, refusal};
 
 pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
-pub(crate) use self::links::{Checkers, Joined};
+pub(crate) use self::link::{Checkers, Joined};
 pub(crate) use self::reading::Read;
 
 /// How many calls may wait, which is also the most that one turn takes.

@@ -6,8 +6,9 @@ use taquin_proto::limits::CHUNK_BOARDS;
 
 use super::batch::Batch;
 use super::lease::Key;
+use super::load::CHUNK_SECONDS;
 use super::queue::{Category, Standing, Task};
-use super::worker::{CHUNK_SECONDS, Worker};
+use super::worker::Worker;
 use super::{Grant, Order, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 

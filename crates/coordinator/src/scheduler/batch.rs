@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use taquin_board::{Options, Size, TableNeed};
 
-use super::SavedSearch;
 use super::queue::{Queue, Task};
-use super::split::Search;
+use super::search::{SavedSearch, Search};
 use super::suspect::Suspect;
 use crate::ids::LeaseId;
 

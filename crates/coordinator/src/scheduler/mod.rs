@@ -12,8 +12,11 @@ mod balance;
 mod batch;
 mod cause;
 mod lease;
+mod leasing;
+mod load;
 mod membership;
 mod queue;
+mod search;
 #[cfg(test)]
 mod simulation;
 mod split;
@@ -40,7 +43,7 @@ pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{Arrival, Held};
 pub(crate) use self::queue::{Indices, count};
-pub(crate) use self::split::{End, Progress, Run};
+pub(crate) use self::search::{End, Progress, Run, SavedSearch};
 pub(crate) use self::view::{Backlog, Wait};
 
 /// How often [`Scheduler::tick`] should be called.
@@ -122,14 +125,6 @@ pub(crate) struct Span {
     pub(crate) cells: u8,
     /// What one of them costs the coordinator to hand out, in bytes or the like.
     pub(crate) weight: u64,
-}
-
-/// A split search as it was stored.
-#[derive(Clone)]
-pub(crate) struct SavedSearch {
-    pub(crate) index: u64,
-    pub(crate) progress: Progress,
-    pub(crate) parts: BTreeMap<PartId, v1::Part>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,75 +7,13 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use taquin_board::{Answer, Limit, Moves, Part};
-use taquin_proto::{packed, v1};
+use taquin_board::{Answer, Limit, Part};
+use taquin_proto::v1;
 
 use super::queue::{Category, Standing, just};
+use super::search::{End, Progress, Run, Search};
 use super::{Order, Scheduler, Unsaved};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
-
-pub(super) struct Search {
-    pub(super) progress: Progress,
-    pub(super) parts: BTreeMap<PartId, v1::Part>,
-}
-
-/// What a search has proven and spent. Only reported runs count, each of them once.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Progress {
-    pub(crate) bound: u32,
-    pub(crate) nodes: u64,
-    /// The longest chain of runs, one after another: threads that overlap count once.
-    pub(crate) elapsed: Duration,
-    /// The time of all runs together.
-    pub(crate) work: Duration,
-    pub(crate) memory: u64,
-    /// `nodes` when this iteration began and when the one before did, or 0 if not seen.
-    pub(crate) nodes_before: [u64; 2],
-}
-
-/// Work on a board that did not give its answer. It has been checked against the board.
-#[derive(Clone, Debug)]
-pub(crate) struct Run {
-    pub(crate) index: u64,
-    pub(crate) nodes: u64,
-    pub(crate) elapsed: Duration,
-    pub(crate) memory: u64,
-    pub(crate) end: End,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum End {
-    Paused(v1::Part),
-    Exhausted,
-    Found(Moves),
-}
-
-impl Progress {
-    /// The form in which it is stored, and travels in a checkpoint.
-    pub(crate) fn pack(&self) -> Vec<u8> {
-        let Progress { bound, nodes, elapsed, work, memory, nodes_before: [this, last] } = *self;
-        let [elapsed, work] =
-            [elapsed.as_nanos(), work.as_micros()].map(|time| time.try_into().unwrap_or(u64::MAX));
-        let mut bytes = Vec::new();
-        for number in [bound.into(), nodes, elapsed, work, memory, this, last] {
-            packed::put::<u64>(&mut bytes, &number);
-        }
-        bytes
-    }
-
-    pub(crate) fn unpack(bytes: &[u8]) -> Option<Progress> {
-        let numbers = packed::read::<u64>(bytes).take(8).collect::<Result<Vec<u64>, _>>().ok()?;
-        let [bound, nodes, elapsed, work, memory, this, last] = numbers[..] else { return None };
-        Some(Progress {
-            bound: bound.try_into().ok()?,
-            nodes,
-            elapsed: Duration::from_nanos(elapsed),
-            work: Duration::from_micros(work),
-            memory,
-            nodes_before: [this, last],
-        })
-    }
-}
 
 impl Scheduler {
     /// A worker paused a board of a chunk, or finished its run of a part.

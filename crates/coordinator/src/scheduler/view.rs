@@ -7,7 +7,7 @@ use taquin_proto::v1;
 
 use super::batch::Batch;
 use super::queue::Standing;
-use super::split::Progress;
+use super::search::Progress;
 use super::{SavedSearch, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 

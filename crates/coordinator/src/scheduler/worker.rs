@@ -1,18 +1,11 @@
-//! What the scheduler knows of a worker: what it holds, what it can do, and whether it wants more.
+//! What the scheduler knows of a worker: what it holds, and what it can do.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use taquin_proto::v1;
 
-use super::Scheduler;
-use super::queue::Standing;
-use crate::ids::{BatchId, LeaseId, WorkerId};
-
-/// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
-pub(super) const CHUNK_SECONDS: f64 = 0.1;
-/// The most chunks of several boards that a busy worker holds.
-const MAX_CHUNKS: usize = 4;
+use crate::ids::{BatchId, LeaseId};
 
 pub(super) struct Worker {
     pub(super) about: v1::Worker,
@@ -71,68 +64,5 @@ impl Worker {
     /// Whether it is connected, and has not said goodbye.
     pub(super) fn is_staying(&self) -> bool {
         self.is_connected() && !self.about.leaving
-    }
-}
-
-impl Scheduler {
-    /// Whether a worker may be given work to run beside what it holds.
-    pub(super) fn is_open(&self, id: WorkerId) -> bool {
-        let worker = &self.workers[&id];
-        worker.is_staying() && !worker.isolated && !worker.stuck && self.draining != Some(id)
-    }
-
-    /// Whether a worker may be given a batch's boards that want tables for `cells`.
-    pub(super) fn suits(&self, worker: &Worker, batch: BatchId, cells: u8) -> bool {
-        let has_tables = u32::from(cells) <= worker.about.max_table_cells;
-        let may_try = if self.batches[&batch].needs_tables() {
-            worker.hands_back
-        } else {
-            // Without its tables a search is far slower, so that is the last resort.
-            u32::from(cells) > self.best_cells
-        };
-        (has_tables || may_try) && !worker.unable.contains_key(&(batch, cells))
-    }
-
-    /// Works out again how much a worker holds and whether it wants more.
-    pub(super) fn refresh(&mut self, id: WorkerId) {
-        let Some(worker) = self.workers.get_mut(&id) else { return };
-        let (threads, mut seconds, mut chunks) = (worker.threads(), 0.0, 0);
-        if worker.load < threads {
-            worker.moved = self.now;
-        }
-        (worker.load, worker.lost_before, worker.suspects, worker.isolated) = (0, 0, 0, false);
-        for lease in worker.leases.iter().map(|lease| &self.leases[lease]) {
-            let standing = lease.category.standing;
-            worker.load += lease.left;
-            worker.lost_before += if standing == Standing::Clear { 0 } else { lease.left };
-            worker.suspects += u64::from(standing == Standing::Suspect);
-            worker.isolated |= lease.alone;
-            seconds += lease.cost * lease.left as f64;
-            chunks += usize::from(lease.left > 1);
-        }
-        worker.stuck &= worker.load >= threads;
-
-        let (open, worker) = (self.is_open(id), self.worker(id));
-        let idle_threads = if open { threads.saturating_sub(worker.load) } else { 0 };
-        let waiting = worker.load.saturating_sub(threads) as f64 / worker.load.max(1) as f64;
-        let hungry = open
-            && seconds * waiting < 2.0 * CHUNK_SECONDS * threads as f64
-            && chunks < MAX_CHUNKS
-            && worker.leases.len() < 2 * threads as usize + MAX_CHUNKS;
-        let idle_before = std::mem::replace(&mut worker.idle_threads, idle_threads);
-        self.idle_threads = self.idle_threads - idle_before + idle_threads;
-        for (set, member) in [(&mut self.idle, idle_threads > 0), (&mut self.hungry, hungry)] {
-            if member {
-                set.insert(id)
-            } else {
-                set.remove(&id)
-            };
-        }
-    }
-
-    pub(super) fn count_workers(&mut self) {
-        let staying = self.workers.values().filter(|worker| worker.is_staying());
-        self.threads = staying.clone().map(Worker::threads).sum();
-        self.best_cells = staying.map(|worker| worker.about.max_table_cells).max().unwrap_or(0);
     }
 }

@@ -40,7 +40,7 @@ async fn a_bad_request_names_its_field() {
 }
 
 #[tokio::test]
-async fn each_limit_is_refused_with_its_flag() {
+async fn each_limit_is_refused_by_name() {
     let rig = Rig::with(|config| {
         (config.max_batch_boards, config.max_open_batches, config.max_streams) = (10, 1, 1);
     })
@@ -49,7 +49,7 @@ async fn each_limit_is_refused_with_its_flag() {
         let violations =
             result.clone().unwrap_err().get_details_quota_failure().unwrap().violations;
         assert_eq!(violations[0].subject, flag);
-        assert_refused(result, Code::ResourceExhausted, "LIMIT", flag);
+        assert_refused(result, Code::ResourceExhausted, "LIMIT", &flag.replace('-', "_"));
     };
     over(rig.try_create(random(11)).await.map(drop), "max-batch-boards");
     over(rig.try_create(random(u64::MAX)).await.map(drop), "max-batch-boards");

@@ -2,7 +2,8 @@
 
 use taquin_board::Size;
 
-use super::columns::{Cells, cell_row, is_board_name, is_other_name, name, spread_row};
+use super::cell::{Cells, cell_row, spread_row};
+use super::names::{is_board_name, is_other_name, name};
 use super::row::{Row, sizes};
 use crate::text::quoted;
 

@@ -2,7 +2,7 @@
 
 use taquin_board::{Board, Goal, Moves, Status};
 
-use super::columns::{Field, Fields};
+use super::names::{Field, Fields};
 use super::words;
 use crate::Notation;
 use crate::text::quoted;

@@ -1,69 +1,14 @@
 //! What the columns of a table or the keys of an object mean, and reading a record by them.
 
-use std::borrow::Cow;
+use taquin_board::{Board, Size};
 
-use taquin_board::{Board, Goal, Size};
-
+use super::cell::{Cells, cell_row, goal, spread_row};
+use super::found::Found;
+use super::hints::Hints;
+use super::names::{FIELDS, GOAL, HEIGHT, ID, SIZE, WIDTH};
 use super::row::Row;
 use super::stated::{self, Stated};
-use super::{Found, Hints, choose, tokens, words};
-use crate::text::quoted;
-
-pub(super) type Cells<'a> = [Cow<'a, str>];
-
-const BOARD: &[&str] = &[
-    "board",
-    "boards",
-    "tiles",
-    "state",
-    "states",
-    "puzzle",
-    "puzzles",
-    "grid",
-    "position",
-    "start",
-    "start_state",
-    "initial",
-    "initial_state",
-    "scramble",
-];
-const ID: &[&str] = &["id", "label", "name"];
-const GOAL: &[&str] = &["goal", "goal_state"];
-const SIZE: &[&str] = &["size", "shape"];
-const WIDTH: &[&str] = &["width", "cols", "columns"];
-const HEIGHT: &[&str] = &["height", "rows"];
-
-/// The columns that only results have.
-#[derive(Clone, Copy)]
-pub(crate) enum Field {
-    Index,
-    Status,
-    Length,
-    Moves,
-    Notation,
-    Optimal,
-    Bound,
-    Nodes,
-    Seconds,
-    Solutions,
-}
-
-/// Their names, in the order of [`Field`].
-const FIELDS: [&[&str]; 10] = [
-    &["index"],
-    &["status"],
-    &["length"],
-    &["moves"],
-    &["notation"],
-    &["optimal"],
-    &["lower_bound", "bound"],
-    &["nodes"],
-    &["seconds"],
-    &["solutions"],
-];
-
-/// The text of each [`Field`] that a record has.
-pub(crate) type Fields = [Option<String>; FIELDS.len()];
+use super::{choose, words};
 
 pub(super) struct Columns {
     /// One column, a column a cell, or none in a record without a board.
@@ -77,7 +22,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    /// Chooses by the `names`, which [`name`] made, and by some records.
+    /// Chooses by the `names`, which [`name`](super::names::name) made, and by some records.
     pub(super) fn new(
         names: &[String],
         sample: &[&Cells],
@@ -102,7 +47,7 @@ impl Columns {
         Ok(columns)
     }
 
-    /// Reads one record. Its other [`Field`]s are kept only when `results` is set.
+    /// Reads one record. Its other [`Field`](super::names::Field)s are kept only when `results` is set.
     pub(super) fn read(&self, cells: &Cells, size: Option<Size>, results: bool) -> Found {
         let cell = |column: Option<usize>| {
             cells.get(column?).map(|cell| &**cell).filter(|cell| !cell.trim().is_empty())
@@ -130,83 +75,4 @@ impl Columns {
         let board = row.board(0, size)?;
         if exact.is_some() { Ok(board) } else { stated.confirm(board) }
     }
-}
-
-/// A header's text in lower case, with `_` between its words.
-pub(super) fn name(text: &str) -> String {
-    let text = words::narrow(text).to_lowercase();
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("_")
-}
-
-/// Whether a column of this name is expected to hold boards.
-pub(super) fn is_board_name(name: &str) -> bool {
-    BOARD.contains(&name)
-}
-
-pub(super) fn is_id_name(name: &str) -> bool {
-    ID.contains(&name)
-}
-
-pub(super) fn is_goal_name(name: &str) -> bool {
-    GOAL.contains(&name)
-}
-
-pub(super) fn is_size_name(name: &str) -> bool {
-    SIZE.contains(&name)
-}
-
-pub(super) fn is_width_name(name: &str) -> bool {
-    WIDTH.contains(&name)
-}
-
-/// Whether this name has a meaning other than the board.
-pub(super) fn is_other_name(name: &str) -> bool {
-    [ID, GOAL, SIZE, WIDTH, HEIGHT, &["error"]].iter().chain(&FIELDS).any(|n| n.contains(&name))
-}
-
-/// The tiles in a cell, where no word is a label.
-pub(super) fn cell_row(text: &str, size: Option<Size>) -> Row {
-    // A data frame takes 812043765 for a number, and may add `.0`.
-    let is_digits = |whole: &&str| whole.len() > 7 && whole.bytes().all(|b| b.is_ascii_digit());
-    let mut row = tokens::row(text.strip_suffix(".0").filter(is_digits).unwrap_or(text), size);
-    if let Some(word) = row.label.as_ref().filter(|_| row.tiles.len() > 1) {
-        row.fault = Some(format!("{} is not a tile", quoted(word)));
-    }
-    // A spreadsheet takes 012345678 for a number, and drops the zero.
-    if row.tiles.len() == 1 && row.first.len() == 8 && !row.first.contains('0') {
-        return tokens::row(&format!("0{}", row.first), size);
-    }
-    row
-}
-
-/// The tiles of a board that has a column for each cell.
-pub(super) fn spread_row<'a>(cells: impl Iterator<Item = &'a str>) -> Row {
-    let mut row = Row::default();
-    for cell in cells {
-        match words::tile(words::narrow(cell).trim()) {
-            Some(tile) => row.tiles.push(tile),
-            None if cell.is_empty() => row.tiles.push(0),
-            None => {
-                row.fault.get_or_insert_with(|| format!("{} is not a tile", quoted(cell)));
-            }
-        }
-    }
-    row
-}
-
-pub(super) fn goal(text: &str, size: Option<Size>) -> Result<Goal, String> {
-    let mut named = Goal::NAMED.iter().zip(["last", "first", "snail"]);
-    if let Some((goal, _)) =
-        named.find(|(_, name)| name.eq_ignore_ascii_case(words::narrow(text).trim()))
-    {
-        return Ok(goal.clone());
-    }
-    let row = cell_row(text, size);
-    if row.numbers() < 2 {
-        return Err(format!("{} is not last, first, snail or tiles", quoted(text)));
-    }
-    let board = row.board(0, size.or_else(|| super::row::sizes(&row.tiles).next()))?;
-    let is_this = |goal: &&Goal| size.is_some() && goal.board(board.size()).as_ref() == Ok(&board);
-    Ok(Goal::NAMED.iter().find(is_this).cloned().unwrap_or(Goal::Tiles(board.tiles().to_vec())))
 }

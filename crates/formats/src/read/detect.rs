@@ -1,11 +1,13 @@
 //! Telling a file's form from its first lines.
 
-use super::columns::{is_board_name, name};
+use super::found::Found;
+use super::hints::Hints;
 use super::json::{self, Json};
+use super::names::{is_board_name, name};
 use super::plain::Plain;
 use super::source::{LOOKAHEAD, Source};
 use super::table::{Header, Table, is_data};
-use super::{Found, Hints, tokens, words};
+use super::{tokens, words};
 
 /// How many lines of titles may stand above a header.
 const MAX_TITLES: usize = 20;
@@ -60,8 +62,7 @@ impl Form {
         // A lone column needs no table, only its header taken off.
         let is_header = |text: &&str| {
             let name = name(text);
-            let is_chosen =
-                hints.column.as_deref().is_some_and(|c| super::columns::name(c) == name);
+            let is_chosen = hints.column.as_deref().is_some_and(|c| super::names::name(c) == name);
             !text.contains([':', '#']) && (is_board_name(&name) || is_chosen)
         };
         if let Some(header) = texts.iter().rposition(is_header) {

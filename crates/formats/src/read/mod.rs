@@ -3,13 +3,17 @@
 //! Bytes become text in [`source`]. [`detect`] picks one of three readers: [`plain`], [`table`] or
 //! [`json`]. All three find tiles with [`tokens`], and the last two share [`columns`].
 
+mod cell;
 mod choose;
 mod claim;
 mod columns;
 mod decode;
 mod detect;
 mod error;
+mod found;
+mod hints;
 mod json;
+mod names;
 mod plain;
 mod row;
 mod source;
@@ -19,34 +23,16 @@ mod tokens;
 mod words;
 
 use std::io::Read;
-use std::str::FromStr;
 
-use taquin_board::{Board, Entry, Goal, Size};
+use taquin_board::{Entry, Goal};
 
 use crate::text::printable;
 pub use claim::Claim;
-use columns::Fields;
 use detect::Form;
 pub use error::{ReadError, ReadErrorKind};
+use found::Found;
+pub use hints::{Encoding, Hints};
 use source::Source;
-
-/// What settles an ambiguous file.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Hints {
-    /// The size of every board.
-    pub size: Option<Size>,
-    /// The column or key that holds the boards: a name, a number from 1, or a range such as `2-17`.
-    pub column: Option<String>,
-    /// The goal of every board. A file that gives another gets a warning.
-    pub goal: Option<Goal>,
-    /// The encoding of a file without a byte-order mark.
-    pub encoding: Option<Encoding>,
-}
-
-/// A character encoding, read from a name such as `windows-1251` or `shift_jis`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Encoding(&'static encoding_rs::Encoding);
 
 /// A board as a file has it.
 #[derive(Clone, Debug)]
@@ -75,15 +61,6 @@ pub struct Reader {
     goal: Option<Goal>,
     warned_of_goal: bool,
     warned_of_encoding: bool,
-}
-
-/// What each form's reader gives.
-struct Found {
-    line: u64,
-    id: Option<String>,
-    board: Result<Board, String>,
-    goal: Option<Result<Goal, String>>,
-    fields: Option<Box<Fields>>,
 }
 
 impl Reader {
@@ -186,31 +163,8 @@ impl Iterator for Reader {
     }
 }
 
-impl Found {
-    fn bad(cause: String) -> Found {
-        Found { line: 0, id: None, board: Err(cause), goal: None, fields: None }
-    }
-}
-
 /// Whether a board's label says that it is where the others should end.
 fn is_goal_label(id: &str) -> bool {
     let first = id.split([' ', '_']).next().unwrap_or(id);
     ["goal", "target"].iter().any(|word| word.eq_ignore_ascii_case(first))
-}
-
-impl FromStr for Encoding {
-    type Err = ReadError;
-
-    fn from_str(name: &str) -> Result<Encoding, ReadError> {
-        let label = match name.to_ascii_lowercase().as_str() {
-            "cp932" => "shift_jis",
-            "cp936" => "gbk",
-            "cp949" => "euc-kr",
-            "cp950" => "big5",
-            _ => name,
-        };
-        let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        let cause = "not an encoding such as utf-8, utf-16le, windows-1251, shift_jis or gbk";
-        known.map(Encoding).ok_or_else(|| ReadError::new(ReadErrorKind::Encoding, cause))
-    }
 }

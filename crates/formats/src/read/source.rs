@@ -7,10 +7,12 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 use taquin_board::{Goal, Size};
 
-use super::columns::{goal, is_goal_name, is_size_name, is_width_name, name};
+use super::cell::goal;
 use super::decode::{Decode, MARK, is_binary};
 use super::error::{ReadError, ReadErrorKind};
-use super::{Hints, stated, words};
+use super::hints::Hints;
+use super::names::{is_goal_name, is_size_name, is_width_name, name};
+use super::{stated, words};
 
 const CHUNK: usize = 64 << 10;
 /// The most that is held unread. The longest line of results is half of it.

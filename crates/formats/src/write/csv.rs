@@ -2,7 +2,7 @@
 
 use taquin_board::Record;
 
-use super::Style;
+use super::style::Style;
 use crate::text::{escape, is_command, push_number, push_seconds, push_size, push_tiles};
 
 pub(super) const HEADER: &str = "index,id,size,board,goal,status,length,moves,notation,optimal,\

@@ -2,7 +2,7 @@
 
 use taquin_board::{Goal, Record};
 
-use super::Style;
+use super::style::Style;
 use crate::Notation;
 use crate::text::{is_command, push_number, push_seconds, push_size, push_tiles};
 

@@ -4,29 +4,18 @@ pub(crate) mod csv;
 mod jsonl;
 mod read_back;
 mod reorder;
+mod style;
 pub(crate) mod table;
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 
-use taquin_board::{Goal, Moves, Record};
+use taquin_board::{Goal, Record};
 
 use crate::Notation;
 pub use read_back::ReadBack;
 use reorder::Reorder;
-
-/// A form for results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Aligned columns, for people.
-    #[default]
-    Table,
-    /// A JSON object a line.
-    Jsonl,
-    /// Comma-separated values under a header.
-    Csv,
-}
+pub use style::Format;
+use style::Style;
 
 /// Writes results as they come, or in input order. It buffers, and must be finished.
 pub struct Writer<W: Write> {
@@ -38,47 +27,12 @@ pub struct Writer<W: Write> {
     row: Vec<u8>,
 }
 
-/// What is the same in every result of a batch.
-struct Style {
-    format: Format,
-    notation: Notation,
-    goal: Goal,
-    goal_text: String,
-}
-
 /// Puts the right header above rows. Each row starts with a byte that says whether it is labelled,
 /// because rows are spelled before their order is known.
 struct Headed<W: Write> {
     out: BufWriter<W>,
     headers: [Vec<u8>; 2],
     current: Option<u8>,
-}
-
-impl Format {
-    /// Every format.
-    pub const ALL: &'static [Format] = &[Format::Table, Format::Jsonl, Format::Csv];
-
-    /// The name on the command line.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Format::Table => "table",
-            Format::Jsonl => "jsonl",
-            Format::Csv => "csv",
-        }
-    }
-
-    /// The format with this name, in any letter case.
-    pub fn named(name: &str) -> Option<Format> {
-        Format::ALL.iter().copied().find(|format| format.name().eq_ignore_ascii_case(name))
-    }
-
-    /// The format that a file's extension asks for.
-    pub fn of_path(path: &Path) -> Option<Format> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "json" | "ndjson" => Some(Format::Jsonl),
-            extension => Format::named(extension),
-        }
-    }
 }
 
 impl<W: Write> Writer<W> {
@@ -128,10 +82,6 @@ impl<W: Write> Writer<W> {
 }
 
 impl Style {
-    fn new(format: Format, notation: Notation, goal: &Goal) -> Style {
-        Style { format, notation, goal: goal.clone(), goal_text: goal.to_string() }
-    }
-
     /// Without a column of labels, and with one.
     fn headers(&self) -> [Vec<u8>; 2] {
         [false, true].map(|labelled| match self.format {
@@ -146,12 +96,6 @@ impl Style {
             Format::Table => table::row(record, self, labelled, out),
             Format::Jsonl => jsonl::row(record, self, out),
             Format::Csv => csv::row(record, self, out),
-        }
-    }
-
-    fn push_moves(&self, record: &Record, moves: &Moves, out: &mut Vec<u8>) {
-        if let Some(board) = &record.board {
-            self.notation.spell(board, moves, out);
         }
     }
 }

@@ -9,7 +9,8 @@ use std::time::Duration;
 use serde_json::Value;
 use taquin_board::{Answer, Board, Goal, Record, Size};
 
-use super::{Format, Style, csv, table};
+use super::style::{Format, Style};
+use super::{csv, table};
 use crate::Notation;
 
 /// Past the longest row, which lists two million moves.

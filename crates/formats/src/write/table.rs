@@ -5,7 +5,7 @@
 
 use taquin_board::{Goal, Record};
 
-use super::Style;
+use super::style::Style;
 use crate::Notation;
 use crate::text::{printable, push_number, push_rows, push_seconds};
 

@@ -8,11 +8,15 @@ mod syntax;
 
 use taquin_board::{Goal, Size};
 
-use super::columns::{Columns, cell_row, is_size_name, is_width_name, name};
+use super::cell::cell_row;
+use super::columns::Columns;
+use super::error::ReadErrorKind;
+use super::found::Found;
+use super::hints::Hints;
+use super::names::{is_size_name, is_width_name, name};
 use super::source::Source;
 use super::stated::Stated;
-use super::{Found, Hints, words};
-use crate::read::error::ReadErrorKind;
+use super::words;
 use crate::text::quoted;
 use nesting::Wrapped;
 pub(super) use syntax::opening;
@@ -220,8 +224,8 @@ impl Json {
         self.source.advance(start);
         let is_size = is_size_name(&key) || is_width_name(&key) || key == "height";
         if self.wrapper.as_ref().is_some_and(|outer| outer.is_large) && (is_size || key == "goal") {
-            let flag = if is_size { "size" } else { "goal" };
-            let cause = format!("this {key} comes after too many boards to be used: give --{flag}");
+            let hint = if is_size { "size" } else { "goal" };
+            let cause = format!("this {key} comes after too many boards to be used: give `{hint}`");
             self.source.warn(self.source.line, cause);
         }
         let end = match self.source.byte(0)? {

@@ -3,10 +3,10 @@
 use taquin_board::{Goal, Size};
 
 use super::syntax::{content, opening, parts};
-use crate::read::Hints;
-use crate::read::columns::{
-    self, cell_row, goal, is_board_name, is_goal_name, is_id_name, is_other_name, is_size_name,
-    is_width_name, name,
+use crate::read::cell::{cell_row, goal};
+use crate::read::hints::Hints;
+use crate::read::names::{
+    self, is_board_name, is_goal_name, is_id_name, is_other_name, is_size_name, is_width_name, name,
 };
 use crate::read::row::sizes;
 use crate::read::stated::{self, Stated};
@@ -72,7 +72,7 @@ pub(super) fn is_board_list(name: &str, text: &str, hints: &Hints) -> bool {
     };
     // Over a list of records, `column` names a key of theirs.
     let is_wanted = |column: &String| {
-        columns::name(column) == name || parts(text).take(1).any(|part| part.text.starts_with('{'))
+        names::name(column) == name || parts(text).take(1).any(|part| part.text.starts_with('{'))
     };
     text.starts_with(['[', '('])
         && hints.column.as_ref().is_none_or(is_wanted)

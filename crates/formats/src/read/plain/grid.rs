@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use taquin_board::{Board, Size};
 
 use super::{Last, Plain};
-use crate::read::Found;
+use crate::read::found::Found;
 use crate::read::row::board;
 
 impl Plain {

@@ -3,7 +3,7 @@
 use taquin_board::{BoardError, Size};
 
 use super::{Last, Plain};
-use crate::read::Found;
+use crate::read::found::Found;
 use crate::text::quoted;
 
 /// What taking a heading gives: the board under it, or nothing if only the heading was used.

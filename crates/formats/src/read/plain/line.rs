@@ -3,17 +3,9 @@
 //! An id and a board that lacks a tile can look like a whole board, and a board with a tile too
 //! many can look like an id and a board. The lines around it tell them apart.
 
-use super::{Last, Plain};
-use crate::read::Found;
+use super::{Ids, Last, Plain};
+use crate::read::found::Found;
 use crate::read::row::sizes;
-
-/// Whether the lines so far started with a number that is not a tile.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ids {
-    Unknown,
-    Absent,
-    Present { last: u32, in_sequence: bool },
-}
 
 impl Plain {
     /// Takes the next line if it is a board by itself.

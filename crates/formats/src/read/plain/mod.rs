@@ -12,10 +12,10 @@ use std::collections::VecDeque;
 
 use taquin_board::{Board, Goal, Size};
 
+use super::found::Found;
 use super::row::Row;
 use super::source::Source;
-use super::{Found, tokens};
-use line::Ids;
+use super::tokens;
 
 pub(super) struct Plain {
     pub(super) source: Source,
@@ -56,6 +56,14 @@ enum Last {
     Nothing,
     Line,
     Grid(Size),
+}
+
+/// Whether the lines so far started with a number that is not a tile.
+#[derive(Clone, Copy, PartialEq)]
+enum Ids {
+    Unknown,
+    Absent,
+    Present { last: u32, in_sequence: bool },
 }
 
 impl Plain {

@@ -3,8 +3,8 @@
 use taquin_board::Size;
 
 use super::{Last, Plain};
-use crate::read::Found;
 use crate::read::error::ReadErrorKind;
+use crate::read::found::Found;
 use crate::read::row::board;
 use crate::text::{counted, quoted};
 

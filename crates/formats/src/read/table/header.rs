@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use super::split::Delimiter;
-use crate::read::columns::{Cells, cell_row, is_board_name, is_other_name, name};
+use crate::read::cell::{Cells, cell_row};
+use crate::read::hints::Hints;
+use crate::read::names::{is_board_name, is_other_name, name};
 use crate::read::row::sizes;
-use crate::read::{Hints, tokens, words};
+use crate::read::{tokens, words};
 
 /// How a table's records are laid out.
 pub(crate) struct Header {

@@ -7,10 +7,14 @@ use std::borrow::Cow;
 
 use taquin_board::Size;
 
-use super::columns::{Cells, Columns, Field, cell_row, is_board_name, is_other_name};
+use super::cell::{Cells, cell_row};
+use super::columns::Columns;
+use super::error::ReadErrorKind;
+use super::found::Found;
+use super::hints::Hints;
+use super::names::{Field, is_board_name, is_other_name};
 use super::source::{LOOKAHEAD, Source};
-use super::{Found, Hints, words};
-use crate::read::error::ReadErrorKind;
+use super::words;
 use crate::text::counted;
 use crate::write::csv::{SOLUTION_SEPARATOR, needs_guard};
 use crate::write::table::SOLUTION;

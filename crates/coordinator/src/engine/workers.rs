@@ -1,17 +1,17 @@
 //! The engine's end of the workers' streams.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use taquin_proto::PROTOCOL_REVISION;
 use taquin_proto::v1::{self, work_response::Kind};
-use tokio::sync::mpsc::{self, OwnedPermit, error::TrySendError};
-use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio::sync::mpsc::{self, error::TrySendError};
+use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
 use super::Engine;
+use super::link::{Checkers, Joined, Link};
 use crate::check::{Checked, Checker};
 use crate::ids::{LeaseId, WorkerId};
 use crate::refusal;
@@ -22,33 +22,6 @@ use crate::store::StoreError;
 const HEARTBEATS_PER_TIMEOUT: u128 = 10;
 /// A stream that has been silent this long gets a heartbeat, so that no proxy takes it for idle.
 const QUIET: Duration = Duration::from_millis(750);
-
-type Message = Result<v1::WorkResponse, Status>;
-
-pub(super) struct Link {
-    name: String,
-    out: mpsc::Sender<Message>,
-    /// Room for the error that ends the stream, however full it is. `None` to end without one.
-    farewell: Option<OwnedPermit<Message>>,
-    checkers: Checkers,
-    /// How many reports have come on this stream, and how many of them are on disk.
-    reports: u64,
-    stored: u64,
-    last_sent: Instant,
-    _dismissed: DropGuard,
-}
-
-/// The stream's end of a link.
-pub(crate) struct Joined {
-    pub(crate) id: WorkerId,
-    pub(crate) out: mpsc::Receiver<Message>,
-    pub(crate) checkers: Checkers,
-    pub(crate) dismissed: CancellationToken,
-}
-
-/// A worker's open leases. They are shared so that reports are checked off the engine's thread.
-#[derive(Clone, Default)]
-pub(crate) struct Checkers(Arc<Mutex<HashMap<LeaseId, Arc<Checker>>>>);
 
 impl Engine {
     pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
@@ -254,35 +227,5 @@ impl Engine {
             _ => tracing::warn!(worker, %cause, "worker lost"),
         }
         self.metrics.count_lost_leases(cause.name(), lost.len() as u64);
-    }
-}
-
-impl Link {
-    /// The count only grows, so one that is left out to keep room for orders is made good later.
-    fn send_stored(&mut self) {
-        if self.out.capacity() > self.out.max_capacity() / 2 {
-            let stored = Kind::Stored(v1::Stored { reports: self.stored });
-            let _ = self.out.try_send(Ok(v1::WorkResponse { kind: Some(stored) }));
-            self.last_sent = Instant::now();
-        }
-    }
-}
-
-/// A link that is dropped without being dismissed goes down with the engine.
-impl Drop for Link {
-    fn drop(&mut self) {
-        if let Some(farewell) = self.farewell.take() {
-            farewell.send(Err(refusal::shutting_down()));
-        }
-    }
-}
-
-impl Checkers {
-    pub(crate) fn get(&self, lease: LeaseId) -> Option<Arc<Checker>> {
-        self.lock().get(&lease).cloned()
-    }
-
-    fn lock(&self) -> MutexGuard<'_, HashMap<LeaseId, Arc<Checker>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
