@@ -17,7 +17,7 @@ struct Relay(Arc<Mutex<Vec<TcpStream>>>);
 /// A real nginx, with its default limits unless `settings` says otherwise.
 struct Nginx {
     process: Process,
-    directory: TempDir,
+    _directory: TempDir,
 }
 
 impl Relay {
@@ -53,7 +53,7 @@ impl Nginx {
         let paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
         let paths = paths.map(|kind| format!("{kind}_temp_path .;")).concat();
         let configuration = format!(
-            "daemon off; master_process off; user root root; pid pid; error_log log; events {{}}
+            "daemon off; master_process off; user root root; pid pid; error_log stderr; events {{}}
              http {{ access_log off; {paths} server {{
                  listen {address} http2; {settings} location / {{ grpc_pass grpc://{target}; }}
              }} }}"
@@ -68,11 +68,11 @@ impl Nginx {
             TcpStream::connect(address).ok()
         });
         cluster.url = format!("http://{address}");
-        Nginx { process, directory }
+        Nginx { process, _directory: directory }
     }
 
     fn log(&self) -> String {
-        fs::read_to_string(self.directory.path().join("log")).unwrap() + &self.process.stderr()
+        self.process.stderr()
     }
 }
 

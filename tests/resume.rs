@@ -223,7 +223,13 @@ fn a_batch_that_is_still_on_the_server_is_rejoined_and_a_cancelled_one_is_made_u
     let worker = cluster.worker();
     let solve = format!("solve in.txt {SLOW} --output out.jsonl --resume --server {}", cluster.url);
     place.stop(&solve, "out.jsonl", "INT").exits(1).says("is cancelled");
-    place.stop(&solve, "out.jsonl", "KILL");
+    let second = Process::start(&mut place.command(&solve));
+    cluster.until("", |status| {
+        let (newest, record) = (&status["batches"][0], place.read("out.jsonl.resume/run.json"));
+        let is_recorded = record.contains(newest["id"].as_str().unwrap());
+        !second.is_running() || (newest["state"] == "running" && is_recorded)
+    });
+    drop(second);
     assert!(
         place.read("out.jsonl").lines().count() < BOARDS as usize,
         "it was not stopped in time"
