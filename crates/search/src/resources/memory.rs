@@ -11,12 +11,12 @@
 
 use std::any::Any;
 use std::sync::{Arc, Mutex};
-use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 use taquin_board::Size;
 
+use super::workspaces::Workspaces;
 use crate::ground::error::Error;
 use crate::ground::ledger::{Grant, Granted, Ledger};
 use crate::ground::puzzle::GoalClass;
@@ -32,8 +32,7 @@ pub(crate) struct Memory {
     threads: u64,
     /// `None` while a thread loads it.
     tables: Mutex<FxHashMap<Key, Option<Loaded>>>,
-    /// Workspaces that no search is using, each with the thread that used it last.
-    workspaces: Mutex<Vec<(ThreadId, Box<Workspace>)>>,
+    workspaces: Workspaces,
     /// Held by the one claim. Two could each wait for the other's bytes.
     claiming: Mutex<()>,
 }
@@ -60,7 +59,7 @@ impl Memory {
             ledger: Ledger::new(total),
             threads: threads.max(1) as u64,
             tables: Mutex::default(),
-            workspaces: Mutex::default(),
+            workspaces: Workspaces::new(threads),
             claiming: Mutex::default(),
         }
     }
@@ -110,7 +109,7 @@ impl Memory {
         claim.claim(bytes);
         let since = Instant::now();
         loop {
-            lock(&self.workspaces).clear();
+            self.workspaces.clear();
             while self.ledger.is_overdrawn() && self.evict(Loaded::is_idle) {}
             if !self.ledger.is_overdrawn() {
                 return Ok(claim);
@@ -137,7 +136,7 @@ impl Memory {
         };
         let mut grant = self.ledger.open();
         if !grant.try_grow(most) {
-            lock(&self.workspaces).clear();
+            self.workspaces.clear();
         }
         grant.try_grow_within(least, most).then_some(grant)
     }
@@ -148,19 +147,13 @@ impl Memory {
         share.try_grow_within(0, self.total().saturating_sub(self.table_bytes()) / self.threads);
     }
 
-    /// Lends a workspace: if it can the one that this thread had last, whose fringe may still be
-    /// of use. A search that panics does not put it back.
+    /// Lends a workspace. A search that panics does not put it back.
     pub(crate) fn with_workspace<T>(&self, search: impl FnOnce(&mut Workspace) -> T) -> T {
-        let thread = thread::current().id();
-        let mut idle = lock(&self.workspaces);
-        let own = idle.iter().rposition(|(last, _)| *last == thread);
-        let found = own.map(|own| idle.swap_remove(own)).or_else(|| idle.pop());
-        drop(idle);
-        let mut work =
-            found.map_or_else(|| Box::new(Workspace::new(self.ledger.open())), |idle| idle.1);
+        let idle = self.workspaces.take();
+        let mut work = idle.unwrap_or_else(|| Box::new(Workspace::new(self.ledger.open())));
         let result = search(&mut work);
         if !self.ledger.is_overdrawn() {
-            lock(&self.workspaces).push((thread, work));
+            self.workspaces.put(work);
         }
         result
     }

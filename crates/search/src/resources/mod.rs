@@ -3,3 +3,4 @@
 pub(crate) mod config;
 pub(crate) mod memory;
 pub(crate) mod table_cache;
+mod workspaces;

@@ -58,7 +58,10 @@ impl Solver {
     pub fn new(config: Config) -> Result<Solver, Error> {
         let backends = Backends::detect(config.backend)?;
         if config.return_freed_memory {
-            pages::return_freed_memory();
+            // Half a percent in all, over the searches' heaps and a few more of the caller's.
+            pages::return_freed_memory(
+                config.memory / 200 / (config.threads as u64).saturating_add(4),
+            );
         }
         let table_dir = config.table_dir.clone();
         Ok(Solver { methods: Methods { tables: TableCache::new(config), backends }, table_dir })

@@ -1,0 +1,46 @@
+//! The kernel's workspaces, while no search is using them.
+//!
+//! Each thread has a slot, unless there are more threads than were announced. So a thread gets back
+//! the workspace that it had last, whose fringe may still be of use, and meets no other thread at
+//! the lock. An easy board takes only microseconds, and one lock for all would show.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::ground::wait::lock;
+use crate::kernel::workspace::Workspace;
+
+const MAX_SLOTS: usize = 1024;
+
+pub(super) struct Workspaces(Vec<Slot>);
+
+/// It has cache lines of its own. It holds several workspaces only if threads share it.
+#[derive(Default)]
+#[repr(align(128))]
+#[allow(clippy::vec_box, reason = "a workspace is large, and is moved in and out for each board")]
+struct Slot(Mutex<Vec<Box<Workspace>>>);
+
+impl Workspaces {
+    pub(super) fn new(threads: usize) -> Workspaces {
+        Workspaces((0..threads.clamp(1, MAX_SLOTS)).map(|_| Slot::default()).collect())
+    }
+
+    pub(super) fn take(&self) -> Option<Box<Workspace>> {
+        lock(&self.own().0).pop()
+    }
+
+    pub(super) fn put(&self, workspace: Box<Workspace>) {
+        lock(&self.own().0).push(workspace);
+    }
+
+    /// Frees them all.
+    pub(super) fn clear(&self) {
+        self.0.iter().for_each(|slot| lock(&slot.0).clear());
+    }
+
+    fn own(&self) -> &Slot {
+        static THREADS: AtomicUsize = AtomicUsize::new(0);
+        thread_local!(static NUMBER: usize = THREADS.fetch_add(1, Relaxed));
+        &self.0[NUMBER.with(|&number| number % self.0.len())]
+    }
+}
