@@ -79,10 +79,16 @@ impl Nginx {
 #[test]
 fn cuts_cost_neither_a_running_search_nor_a_result() {
     let mut cluster = Cluster::start("");
+    let direct = cluster.url.clone();
     let relay = Relay::before(&mut cluster);
     let worker = cluster.worker_with("--threads 2 --log-level debug");
     let long = cluster.submit(UNSPLITTABLE, "");
     worker.logged(&long);
+    // Its idle threads would be given the search, once the cut had lasted as long as that had run.
+    let rival = format!("worker --threads 2 --log-level debug --coordinator {direct}");
+    let rival = Process::start(&mut taquin(&rival));
+    rival.logged("joined");
+    thread::sleep(Duration::from_secs(3));
     let slow = "solve --random 600 --size 3x3 --heuristic misplaced --format jsonl";
     let mut solve = Process::start(&mut cluster.client(slow));
     let mut rows = Vec::new();
@@ -95,7 +101,8 @@ fn cuts_cost_neither_a_running_search_nor_a_result() {
     }
     rows.extend(solve.finish().exits(0).rows());
     check_random(&rows, 600);
-    assert_eq!(worker.stderr().matches(&long).count(), 1, "the search was leased again");
+    let logs = worker.stderr() + &rival.stderr();
+    assert_eq!(logs.matches(&long).count(), 1, "the search was leased again");
     let status = cluster.status(&long);
     assert!(status["workers"] == 1 && status["results"] == 0, "{status}");
 }

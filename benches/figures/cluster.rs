@@ -13,7 +13,7 @@ use tempfile::NamedTempFile;
 
 use crate::distribution::{chi_square, critical_value};
 use crate::report::{Report, Target, median, number};
-use crate::rig::{Cluster, Process, Row, run, taquin};
+use crate::rig::{Cluster, Process, Row, eventually, run, taquin};
 use crate::search::solver;
 use crate::usage::{Cost, cpu_seconds, drain, peak_megabytes, solve};
 
@@ -119,18 +119,22 @@ pub(crate) fn memory(report: &mut Report) {
     report.row(&measure, solve(&mut command, boards).megabytes, " MB", Target::None);
 }
 
-/// With the default settings.
+/// With the default settings, and no idle thread that would get the work sooner.
 pub(crate) fn faults(report: &mut Report) {
     let cluster = Cluster::start("");
     let id = cluster.submit("--random 1000000000 --size 3x3 --heuristic misplaced", "");
+    let departures = || {
+        let log = cluster.coordinator.stderr();
+        log.matches("worker lost").count() + log.matches("worker left").count()
+    };
     for (signal, event, most) in
         [("KILL", "killed", 15.0), ("STOP", "frozen", 15.0), ("TERM", "terminated", 30.0)]
     {
         let worker = cluster.worker();
         cluster.until(&id, |status| status["workers"] == 1);
-        let started = Instant::now();
+        let (before, started) = (departures(), Instant::now());
         worker.signal(signal);
-        cluster.until(&id, |status| status["workers"] == 0);
+        eventually("its departure", || (departures() > before).then_some(()));
         let measure = format!("Until a {event} worker's leases are taken back");
         report.row(&measure, started.elapsed().as_secs_f64(), " s", Target::AtMost(most, None));
     }
