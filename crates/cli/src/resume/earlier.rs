@@ -179,7 +179,8 @@ impl Earlier {
             Ok(record) if records.peek().is_none() && may_be_torn(&record) => None,
             Ok(record) => Some(Ok(record)),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => Some(Err(anyhow!(
-                "cannot resume {}: {error}\nhint: --format, --moves and --goal must be as they were",
+                "cannot resume {}: {error}\nhint: the file must be as taquin wrote it, and \
+                 --format, --moves and --goal as they were",
                 path.display()
             ))),
             Err(error) => Some(Err(anyhow!("cannot read {}: {error}", path.display()))),
