@@ -239,3 +239,61 @@ fn a_batch_that_is_still_on_the_server_is_rejoined_and_a_cancelled_one_is_made_u
     place.run(&solve).exits(0);
     check_random(&place.rows("out.jsonl"), BOARDS);
 }
+
+#[test]
+fn a_batch_on_the_server_is_not_taken_for_that_of_another_pipe() {
+    let (place, cluster) = (Place::new(), Cluster::start(""));
+    let solve = format!("solve --output out.jsonl --resume --server {}", cluster.url);
+    let (easy, other) = ("1 2 3 4 5 6 7 0 8\n", "1 2 3 4 5 6 0 7 8\n");
+    let mut first = Process::start(&mut place.command(&solve));
+    first.type_in(&easy.repeat(3));
+    first.close_input();
+    first.logged("batch ");
+    cluster.until("", |status| status["batches"][0]["committed"] == true);
+    first.kill();
+
+    let worker = cluster.worker();
+    cluster.until("", |status| status["batches"][0]["state"] == "done");
+    drop(worker);
+    for wrong in [[easy, other, easy].concat(), easy.repeat(2)] {
+        run(&mut place.command(&solve), &wrong).exits(2).says("is not this input's");
+    }
+    run(&mut place.command(&solve), &easy.repeat(3)).exits(0);
+    assert_eq!(place.rows("out.jsonl").len(), 3);
+}
+
+#[test]
+fn a_file_that_results_is_writing_is_left_alone() {
+    let (place, cluster) = (Place::new(), Cluster::start(""));
+    let id = cluster.submit("--random 5 --size 3x3", "");
+    let results = format!("results {id} --follow --output out.jsonl --server {}", cluster.url);
+    let results = Process::start(&mut place.command(&results));
+    results.logged("no worker");
+    for flag in ["", "--resume"] {
+        let solve = place.run(&format!("solve in.txt --output out.jsonl {flag}"));
+        solve.exits(2).says("another taquin");
+    }
+    let _worker = cluster.worker();
+    results.finish().exits(0);
+    check_random(&place.rows("out.jsonl"), 5);
+}
+
+#[test]
+fn a_lost_server_costs_neither_the_results_held_back_nor_the_checkpoints() {
+    let (place, cluster) = (Place::new(), Cluster::start(""));
+    let endless = place.run("generate --random 1 --size 8x8").stdout;
+    place.write("in.txt", &(endless + &"1 2 3 4 5 6 7 0 8\n".repeat(5)));
+    let _worker = cluster.worker_with("--threads 2");
+    let local = "solve in.txt --ordered --output out.jsonl --resume";
+    let remote = format!("{local} --server {}", cluster.url);
+    let first = Process::start(&mut place.command(&remote));
+    eventually("a checkpoint", || {
+        let has_results = place.read("out.jsonl.resume/results").lines().count() == 5;
+        (has_results && place.read("out.jsonl.resume/checkpoints").len() > 50).then_some(())
+    });
+    drop((first, cluster));
+
+    place.run(&format!("{remote} --connect-timeout 100ms")).exits(2).says("cannot reach");
+    assert_eq!(place.rows("out.jsonl").len(), 5);
+    Process::start(&mut place.command(local)).logged("results kept: 5, checkpoints: 1");
+}

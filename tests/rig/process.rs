@@ -92,6 +92,10 @@ impl Process {
         self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
     }
 
+    pub(crate) fn close_input(&mut self) {
+        drop(self.child.stdin.take());
+    }
+
     pub(crate) fn stdout(&mut self) -> &mut impl BufRead {
         &mut self.stdout
     }
@@ -144,7 +148,7 @@ impl Process {
 
     /// Closes standard input, and waits for the end.
     pub(crate) fn finish(mut self) -> Finished {
-        drop(self.child.stdin.take());
+        self.close_input();
         let mut stdout = String::new();
         self.stdout.read_to_string(&mut stdout).unwrap();
         let code = self.child.wait().unwrap().code();

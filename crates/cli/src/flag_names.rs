@@ -35,24 +35,37 @@ pub(crate) fn with_flags(message: &str) -> Cow<'_, str> {
     if !message.contains('`') {
         return message.into();
     }
-    let (mut text, mut rest, mut is_quoted) = (String::new(), message, false);
+    let (mut text, mut rest) = (String::new(), message);
     while let Some(at) = rest.find(['`', '"']) {
-        let (before, mark, after) = (&rest[..at], &rest[at..=at], &rest[at + 1..]);
-        is_quoted ^= mark == "\"";
-        let setting = after.split_once('`').filter(|_| mark == "`" && !is_quoted);
-        let flag = setting.and_then(|(name, after)| {
-            FLAGS.iter().find(|(setting, _)| *setting == name).map(|&(_, flag)| (flag, after))
-        });
-        let (word, after) = flag.unwrap_or((mark, after));
-        text.extend([before, word]);
-        rest = after;
+        let mark = &rest[at..=at];
+        let (word, end) = match rest[at + 1..].find(mark).map(|length| at + length + 2) {
+            Some(end) if mark == "\"" => (&rest[at..end], end),
+            Some(end) => flag(&rest[at + 1..end - 1]).map_or((mark, at + 1), |flag| (flag, end)),
+            None => (mark, at + 1),
+        };
+        text.extend([&rest[..at], word]);
+        rest = &rest[end..];
     }
     (text + rest).into()
 }
 
+/// The same for a line of the log, whose last field may be a message in quotes.
+pub(crate) fn log_with_flags(line: &str) -> Cow<'_, str> {
+    // Colours may stand between the field's name and its value.
+    let quote = line.find("cause").and_then(|name| Some(name + line[name..].find('"')? + 1));
+    match quote.filter(|_| line.contains('`')).map(|quote| line.split_at(quote)) {
+        Some((head, cause)) => (with_flags(head) + with_flags(cause)).into_owned().into(),
+        None => with_flags(line),
+    }
+}
+
+fn flag(setting: &str) -> Option<&'static str> {
+    FLAGS.iter().find(|(name, _)| *name == setting).map(|&(_, flag)| flag)
+}
+
 #[cfg(test)]
 mod tests {
-    use super::with_flags;
+    use super::{log_with_flags, with_flags};
 
     #[test]
     fn only_settings_outside_quotes_become_flags() {
@@ -63,9 +76,12 @@ mod tests {
                 "--column \"`size`\" is none: give --size",
             ),
             ("is `taquin coordinator` up? `é", "is `taquin coordinator` up? `é"),
+            ("a\"b.txt:3: give `size`", "a\"b.txt:3: give --size"),
             ("a`b.txt:3: give `size`", "a`b.txt:3: give --size"),
         ] {
             assert_eq!(with_flags(message), expected);
         }
+        let line = r#"refused worker="`size`" cause="see `max_workers`""#;
+        assert_eq!(log_with_flags(line), r#"refused worker="`size`" cause="see --max-workers""#);
     }
 }

@@ -7,7 +7,7 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::flag_names::with_flags;
+use crate::flag_names::log_with_flags;
 use crate::terminal;
 
 static STOPPED: AtomicBool = AtomicBool::new(false);
@@ -77,7 +77,7 @@ struct AroundBars {
 impl Write for AroundBars {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         if !STOPPED.load(Relaxed) {
-            let text = str::from_utf8(line).ok().filter(|_| self.is_text).map(with_flags);
+            let text = str::from_utf8(line).ok().filter(|_| self.is_text).map(log_with_flags);
             let line = text.as_deref().map_or(line, str::as_bytes);
             terminal::suspend_bars(|| io::stderr().write_all(line))?;
         }

@@ -14,7 +14,7 @@ use taquin_board::{Goal, Record};
 use taquin_formats::{Format, Notation, ReadBack, Summary, Writer};
 
 use crate::flag_names::with_flags;
-use crate::unfinished::Unfinished;
+use crate::unfinished::{Unfinished, lock_output};
 
 /// Where results go and how they look.
 #[derive(Clone, Debug, clap::Args)]
@@ -141,7 +141,16 @@ pub(crate) fn create(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Box<dyn 
     check_not_input(path, inputs)?;
     let Some(path) = path else { return Ok(Box::new(io::stdout())) };
     Unfinished::find(path)?.map_or(Ok(()), Unfinished::set_aside)?;
-    Ok(Box::new(File::create(path).with_context(|| format!("cannot write {}", path.display()))?))
+    let failure = || format!("cannot write {}", path.display());
+    if !Unfinished::is_possible(path) {
+        return Ok(Box::new(File::create(path).with_context(failure)?));
+    }
+    // It is emptied only once it is certain that no other run is writing it.
+    let file = File::options().write(true).create(true).truncate(false).open(path);
+    let file = file.with_context(failure)?;
+    lock_output(&file, path)?;
+    file.set_len(0).with_context(failure)?;
+    Ok(Box::new(file))
 }
 
 /// Refuses an output that is one of `inputs` under any name. With no `path`, it is standard output.

@@ -55,10 +55,7 @@ impl Unfinished {
         });
         let lock = made.and_then(|()| File::create(directory.join(LOCK)));
         let lock = lock.with_context(|| format!("cannot write {}", directory.display()))?;
-        // Some network file systems have no locks, which is no reason not to run.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            bail!("another taquin is writing {}", output.display());
-        }
+        try_lock(&lock, output)?;
         Ok(Unfinished { output: resolved(output), directory, _lock: lock })
     }
 
@@ -114,6 +111,20 @@ impl Unfinished {
         ));
         Ok(())
     }
+}
+
+/// Keeps other runs from writing `output` while `file` is open.
+pub(crate) fn lock_output(file: &File, output: &Path) -> Result<()> {
+    // Elsewhere a lock would keep readers out too.
+    if cfg!(unix) { try_lock(file, output) } else { Ok(()) }
+}
+
+fn try_lock(file: &File, output: &Path) -> Result<()> {
+    // Some network file systems have no locks, which is no reason not to run.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        bail!("another taquin is writing {}", output.display());
+    }
+    Ok(())
 }
 
 fn directory_of(output: &Path) -> PathBuf {

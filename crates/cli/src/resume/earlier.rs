@@ -1,28 +1,24 @@
 //! An earlier run: what it finished, and whether it was a run of this input.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use indicatif::HumanCount;
-use taquin_board::{Board, Entry, Record, Solutions, Status};
+use taquin_board::{Record, Solutions, Status};
 use taquin_client::NewBatch;
 use taquin_formats::Format;
-use taquin_proto::packed::{self, Packed};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::checkpoints::Checkpoints;
 use super::journal::{self, Journal, Run, ServerBatch};
 use super::places::Indices;
+use super::remaining::{Remaining, hash};
 use super::settings::Settings;
-use crate::input::{Numbered, Source};
+use crate::input::Source;
 use crate::output::{OutputFlags, Sink};
 use crate::terminal::note;
-use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished};
-
-/// More boards than this, in bytes, wait in a temporary file while the input is compared.
-const SPOOL_BYTES: usize = 1 << 20;
+use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished, lock_output};
 
 pub(crate) struct Earlier {
     /// The boards whose results are kept.
@@ -32,6 +28,8 @@ pub(crate) struct Earlier {
     output: PathBuf,
     /// `None` if the run was finished, or its directory has been removed.
     directory: Option<Unfinished>,
+    /// The old output, locked until the new one has taken its place.
+    _locked: Option<File>,
     checkpoints: Checkpoints,
     /// The sum of [`hash`] over the results that are kept, which does not depend on their order.
     boards_hash: u64,
@@ -50,6 +48,8 @@ impl Earlier {
         if directory.is_none() && !output.exists() {
             return Ok(None);
         }
+        let locked = File::open(&output).ok();
+        locked.iter().try_for_each(|file| lock_output(file, &output))?;
         let run = directory.as_ref().and_then(Run::read);
         run.iter().try_for_each(|run| settings.check(&run.settings, &output))?;
         let has_record = run.is_some();
@@ -59,6 +59,7 @@ impl Earlier {
             checkpoints: directory.as_ref().map(journal::read_checkpoints).unwrap_or_default(),
             output,
             directory,
+            _locked: locked,
             boards_hash: 0,
         };
         for record in earlier.results(flags, batch)? {
@@ -81,38 +82,26 @@ impl Earlier {
 
     /// Reads the input as far as the earlier run had come, and refuses it if it is another.
     /// Returns the boards that are not done.
-    pub(crate) fn compare(&self, source: Source) -> Result<Numbered> {
+    pub(crate) fn compare(&self, source: Source) -> Result<Remaining> {
         let last_search = self.checkpoints.keys().next_back().map(|index| index.saturating_add(1));
         let end = self.done.last().map(|range| range.end).max(last_search).unwrap_or(0);
         let other = |how: String| {
             anyhow!("{}: {how}\nhint: leave out --resume to start again", self.refusal())
         };
-        let mut boards = source.numbered();
-        let mut waiting = BufWriter::new(tempfile::spooled_tempfile(SPOOL_BYTES));
-        let (mut boards_hash, mut bytes) = (0_u64, Vec::new());
-        for count in 0..end {
-            let too_few = || other(format!("it is for more boards than the {count} of this input"));
-            let (index, entry) = boards.next().ok_or_else(too_few)??;
-            let board = entry.board.as_ref().ok();
-            if self.done.contains(&index) {
-                boards_hash = boards_hash.wrapping_add(hash(index, board));
-            } else if self.checkpoints.get(&index).is_some_and(|saved| Some(saved.board()) != board)
-            {
+        let mut boards = Remaining::new(source, &self.done);
+        let count = boards.read_ahead(end)?;
+        if count < end {
+            return Err(other(format!("it is for more boards than the {count} of this input")));
+        }
+        for (&index, saved) in &self.checkpoints {
+            if !boards.has(index, Some(saved.board()))? {
                 return Err(other(format!("its board {index} is not this input's")));
-            } else {
-                bytes.clear();
-                packed::put(&mut bytes, &(index, entry));
-                let length = (bytes.len() as u32).to_le_bytes();
-                waiting.write_all(&length).and_then(|()| waiting.write_all(&bytes))?;
             }
         }
-        if boards_hash != self.boards_hash {
+        if boards.done_hash != self.boards_hash {
             return Err(other("its results are for other boards than this input's".to_owned()));
         }
-        let mut waiting = waiting.into_inner().map_err(|error| error.into_error())?;
-        waiting.rewind()?;
-        let mut waiting = BufReader::new(waiting);
-        Ok(Box::new(std::iter::from_fn(move || unspool(&mut waiting).transpose()).chain(boards)))
+        Ok(boards)
     }
 
     /// Writes the results that are kept to a new file, which then takes the old one's place. That
@@ -129,6 +118,7 @@ impl Earlier {
         let (new_output, new_results) = (directory.path(NEW_OUTPUT), directory.path(NEW_RESULTS));
         let failure = || format!("cannot write {}", new_output.display());
         let file = File::create(&new_output).with_context(failure)?;
+        lock_output(&file, &directory.output)?;
         if let Ok(old) = fs::metadata(&directory.output) {
             file.set_permissions(old.permissions()).with_context(failure)?;
         }
@@ -192,20 +182,4 @@ impl Earlier {
     fn refusal(&self) -> String {
         format!("cannot resume {}", self.output.display())
     }
-}
-
-fn hash(index: u64, board: Option<&Board>) -> u64 {
-    let (tiles, width) = board.map_or((&[][..], 0), |board| (board.tiles(), board.size().width()));
-    xxh3_64_with_seed(tiles, index.rotate_left(8) ^ width as u64)
-}
-
-fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Entry)>> {
-    let mut length = [0; 4];
-    match spool.read_exact(&mut length) {
-        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
-        read => read?,
-    }
-    let mut bytes = vec![0; u32::from_le_bytes(length) as usize];
-    spool.read_exact(&mut bytes)?;
-    Ok(Some(Packed::take(&mut &bytes[..])?))
 }

@@ -8,13 +8,15 @@ mod checkpoints;
 mod earlier;
 mod journal;
 mod places;
+mod remaining;
 mod settings;
 
 pub(crate) use checkpoints::Checkpoints;
 pub(crate) use earlier::Earlier;
 pub(crate) use journal::{Journal, ServerBatch};
 pub(crate) use places::{Indices, Places};
-pub(crate) use settings::Settings;
+pub(crate) use remaining::Remaining;
+pub(crate) use settings::{Settings, is_stream};
 
 /// The command that goes on with this run, as a shell would read it.
 pub(crate) fn command() -> String {

@@ -58,9 +58,13 @@ impl Settings {
     }
 }
 
-/// A pipe can be read only once. Its boards are compared with the results instead.
+/// A pipe can be read only once, so it has no checksum. Its boards are compared with the results.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    path == "-" || !path.is_file()
+}
+
 fn checksum(path: &Path) -> std::io::Result<String> {
-    if path == "-" || !path.is_file() {
+    if is_stream(path) {
         return Ok("a stream".to_owned());
     }
     let (mut file, mut hash) = (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3::new());

@@ -12,9 +12,11 @@ use taquin_client::{Batch, Client, Results};
 use self::run::{Followed, NOT_SOLVED, Run, settle, warn_of_journal};
 use crate::batch::{BatchFlags, Plan, Rest};
 use crate::exit;
-use crate::input::{Numbered, Source};
+use crate::input::Source;
 use crate::output::{self, OutputFlags, Sink};
-use crate::resume::{Checkpoints, Earlier, Indices, Journal, Places, Settings};
+use crate::resume::{
+    Checkpoints, Earlier, Indices, Journal, Places, Remaining, Settings, is_stream,
+};
 use crate::runtime::Signals;
 use crate::terminal::note;
 use crate::unfinished::{RESULTS, Unfinished};
@@ -27,7 +29,7 @@ pub(crate) struct Job<'a> {
     /// `None` unless the output is a plain file, and so can be resumed.
     settings: Option<Settings>,
     /// With `--resume`: the earlier run, and the boards that it did not finish.
-    earlier: Option<(Earlier, Numbered)>,
+    earlier: Option<(Earlier, Remaining)>,
 }
 
 impl<'a> Job<'a> {
@@ -60,7 +62,7 @@ impl<'a> Job<'a> {
     pub(crate) async fn run(self, client: &Client, remote: bool) -> Result<ExitCode> {
         let Job { mut plan, flags, inputs, settings, earlier } = self;
         let (mut signals, advice) = (Signals::listen()?, plan.advice);
-        let (Some((earlier, boards)), Some(settings)) = (earlier, settings.clone()) else {
+        let (Some((earlier, mut boards)), Some(settings)) = (earlier, settings.clone()) else {
             let Some((batch, rest)) = start(client, remote, &mut signals, plan).await? else {
                 return Ok(exit::code(false));
             };
@@ -81,8 +83,15 @@ impl<'a> Job<'a> {
         let (sink, journal) = earlier.reopen(flags, &plan.batch, settings)?;
         let journal = Some(journal);
         let mut run = Run { client, remote, flags, signals, advice, sink, journal, done };
-        if let Some(mut batch) = run.rejoin(left_behind).await?
-            && let Err(cut) = run.follow(&mut batch, Rest::default()).await
+        let rejoined = match run.rejoin(left_behind).await {
+            Ok(rejoined) => rejoined,
+            // With --ordered, some of the results that were kept are not in the output yet.
+            Err(error) => return run.sink.finish().and(Err(error)),
+        };
+        // Only a file's checksum shows that the rest of that batch is this input's too.
+        let unchecked = inputs.iter().any(|path| is_stream(path)).then_some(&mut boards);
+        if let Some(mut batch) = rejoined
+            && let Err(cut) = run.follow(&mut batch, Rest::default(), unchecked).await
         {
             return run.abandon(&batch, cut).await;
         }
@@ -90,12 +99,12 @@ impl<'a> Job<'a> {
         let saved = run.journal.iter().flat_map(Journal::checkpoints);
         let saved = saved.filter(|(index, _)| !done.contains(index));
         plan.checkpoints = saved.map(|(&index, at)| (places.in_batch(index), at.clone())).collect();
-        let left =
-            boards.filter(move |board| !board.as_ref().is_ok_and(|(at, _)| done.contains(at)));
-        plan.source = Source::Entries(Box::new(left.map(|board| board.map(|(_, entry)| entry))));
-        match start(client, remote, &mut run.signals, plan).await {
+        let started = async {
+            plan.source = boards.without(done)?;
+            start(client, remote, &mut run.signals, plan).await
+        };
+        match started.await {
             Ok(Some((batch, rest))) => run.finish(Followed { places, ..batch }, rest).await,
-            // With --ordered, some of the results that were kept are not in the output yet.
             stopped => run.sink.finish().and(stopped).map(|_| exit::code(false)),
         }
     }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use taquin_board::{Record, Status};
 use taquin_client::{Batch, BatchState, Client, Code, Error, Results};
 use tokio::time::sleep;
@@ -15,7 +15,7 @@ use crate::batch::Rest;
 use crate::feed::Fed;
 use crate::follow::{self, Follower};
 use crate::output::{OutputFlags, Sink};
-use crate::resume::{self, Indices, Journal, Places, ServerBatch};
+use crate::resume::{self, Indices, Journal, Places, Remaining, ServerBatch};
 use crate::runtime::{Signals, Stop};
 use crate::terminal::{self, note};
 use crate::{describe, exit};
@@ -24,6 +24,8 @@ use crate::{describe, exit};
 /// that is the most search that a kill can cost a thread.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
 const CHECKPOINT_AGE: Duration = Duration::from_secs(5);
+/// A server takes its own checkpoints. They are copied this often, in case its batch is lost.
+const COPY_EVERY: Duration = Duration::from_secs(10);
 
 pub(super) const NOT_SOLVED: &str = "the rest will not be solved";
 
@@ -64,7 +66,7 @@ impl Run<'_> {
             let on_server = self.remote.then(|| ServerBatch::new(&batch.id, &self.done));
             journal.record(on_server).unwrap_or_else(|error| warn_of_journal(&error));
         }
-        if let Err(cut) = self.follow(&mut batch, rest).await {
+        if let Err(cut) = self.follow(&mut batch, rest, None).await {
             return self.abandon(&batch, cut).await;
         }
         terminal::stop_bars();
@@ -106,8 +108,14 @@ impl Run<'_> {
         Ok(Some(Followed { id, results, places, is_inherited: true }))
     }
 
-    /// Uploads the `rest` of a batch's boards, and writes its results.
-    pub(super) async fn follow(&mut self, batch: &mut Followed, rest: Rest) -> Result<(), Cut> {
+    /// Uploads the `rest` of a batch's boards, and writes its results. Those of an inherited batch
+    /// are first compared with the `unchecked` input, if there is one.
+    pub(super) async fn follow(
+        &mut self,
+        batch: &mut Followed,
+        rest: Rest,
+        mut unchecked: Option<&mut Remaining>,
+    ) -> Result<(), Cut> {
         let Run { client, remote, flags, signals, advice, sink, journal, done } = self;
         let Followed { id, results, places, is_inherited } = batch;
         if *remote {
@@ -124,6 +132,9 @@ impl Run<'_> {
                     flow = ControlFlow::Break(());
                 }
                 records.retain(|record| !done.contains(&record.index));
+                if let Some(input) = &mut unchecked {
+                    compare(&records, input, id)?;
+                }
                 done.extend(
                     records.iter().map(|record| record.index..record.index.saturating_add(1)),
                 );
@@ -133,11 +144,12 @@ impl Run<'_> {
         let follower = Follower::new(flags, *remote, *advice);
         let print = follower.print(results, write, |results| progress(results, places));
         let feeding = tokio::spawn(feed((*client).clone(), id.clone(), rest));
-        // A server keeps its own checkpoints, and its batch outlives this process.
+        let (every, age) =
+            if *remote { (COPY_EVERY, Duration::MAX) } else { (SAVE_EVERY, CHECKPOINT_AGE) };
         let keep_saving = async {
-            while !*remote && journal.is_some() {
-                sleep(SAVE_EVERY).await;
-                save(client, id, places, journal, CHECKPOINT_AGE).await;
+            while journal.is_some() {
+                sleep(every).await;
+                save(client, id, places, journal, age).await;
             }
             future::pending().await
         };
@@ -189,7 +201,7 @@ impl Run<'_> {
                 if self.remote && client.batch(id).await.is_ok() {
                     note(format_args!("batch {id} is still on the server for `taquin results`"));
                 }
-                if self.journal.is_some() {
+                if self.journal.is_some() && !batch.is_inherited {
                     note(format_args!("to go on: {}", resume::command()));
                 }
                 error
@@ -201,6 +213,18 @@ impl Run<'_> {
         }
         Err(error)
     }
+}
+
+/// Refuses results of batch `id` that are not for the boards of `input`.
+fn compare(records: &[Record], input: &mut Remaining, id: &str) -> Result<()> {
+    for Record { index, board, .. } in records {
+        ensure!(
+            input.has(*index, board.as_ref())?,
+            "cannot resume batch {id}: its board {index} is not this input's\n\
+             hint: leave out --resume to start again"
+        );
+    }
+    Ok(())
 }
 
 /// A batch's progress and how many results are written, both as part of the whole input.
@@ -228,7 +252,9 @@ async fn save(
 }
 
 pub(super) fn warn_of_journal(error: &anyhow::Error) {
-    note(format_args!("warning: {error:#}; --resume would keep only what is in the output"));
+    note(format_args!(
+        "warning: {error:#}; no checkpoints are saved, and --resume needs this mended first"
+    ));
 }
 
 /// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
