@@ -154,7 +154,7 @@ fn every_public_set_of_boards_reads_as_it_is() {
         let table = fs::read_to_string(&path).unwrap();
         let solve = "solve --format jsonl --heuristic manhattan --max-length 1";
         let finished = run(taquin(solve).arg(&path), "");
-        if !table.contains("\ttiles\t") {
+        if !table.contains("tiles\t") {
             finished.exits(2).says("no column holds boards");
             continue;
         }

@@ -33,13 +33,14 @@ pub(crate) struct Known {
 }
 
 impl Known {
-    /// Reads a table whose columns are a size or an id, the tiles and the length.
+    /// Reads a table whose columns are perhaps a size or an id, then `tiles`, then the length.
     pub(crate) fn parse(table: &str, goal: Goal) -> Known {
+        let at = usize::from(!table.starts_with("tiles\t"));
         let boards = table.lines().skip(1).map(|line| {
             let cells: Vec<&str> = line.split('\t').collect();
-            let tiles: Vec<u8> = cells[1].split(' ').map(|tile| tile.parse().unwrap()).collect();
+            let tiles: Vec<u8> = cells[at].split(' ').map(|tile| tile.parse().unwrap()).collect();
             let size = cells[0].parse().ok().or(Size::square(tiles.len())).unwrap();
-            (Board::new(size, &tiles).unwrap(), cells[2].parse().ok())
+            (Board::new(size, &tiles).unwrap(), cells[at + 1].parse().ok())
         });
         Known { boards: boards.collect(), goal }
     }
