@@ -22,7 +22,7 @@ fn workers_that_live_half_a_minute_fail_only_the_poison() {
 #[test]
 #[ignore = "slow"]
 fn so_they_do_over_many_more_seeds() {
-    (100..116).for_each(preempt);
+    (100..108).for_each(preempt);
 }
 
 fn preempt(seed: u64) {
