@@ -103,7 +103,7 @@ fn tables_are_built_listed_and_removed() {
     let tables = |args: &str| {
         run(taquin(&format!("tables {args}")).env("TAQUIN_TABLES", cache.path()), "").exits(0)
     };
-    let built = tables("build --size 4x3").says("1 table cached").stdout;
+    let built = tables("build --size 4x3").says("tables cached").stdout;
     assert_eq!(tables("list").stdout, built);
     tables("remove --size 4x4").says("no tables removed");
     assert_eq!(tables("remove").stdout, built);

@@ -5,6 +5,8 @@ use std::time::Duration;
 use crate::options::named;
 use crate::{Board, Moves};
 
+const BEAM_HINT: &str = "; `algorithm` beam finds a short solution quickly";
+
 /// One place in a batch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
@@ -70,6 +72,9 @@ pub struct Answer {
     pub moves: Option<Moves>,
     /// No solution is shorter than this.
     pub lower_bound: Option<u32>,
+    /// With the status `Limit` or `Cancelled`, for a board of over 16 cells: the shortest solution
+    /// known. It is not proven shortest.
+    pub best_moves: Option<Moves>,
     /// The list that [`Options::solutions`](crate::Options::solutions) asked for, shortest first.
     pub solutions: Vec<Moves>,
     /// Whether a limit cut that list short.
@@ -120,6 +125,7 @@ impl Answer {
             status,
             moves: None,
             lower_bound: None,
+            best_moves: None,
             solutions: Vec::new(),
             solutions_cut: false,
             nodes: 0,
@@ -141,7 +147,7 @@ impl Answer {
 
     /// No solution within `limit`, and the proof that none is shorter than `lower_bound`.
     pub fn limit(limit: Limit, lower_bound: u32) -> Answer {
-        let hint = "; `algorithm` beam finds a short solution quickly";
+        let hint = BEAM_HINT;
         let (name, hint) = match limit {
             Limit::Timeout => ("`timeout`", hint),
             Limit::MaxNodes => ("`max_nodes`", hint),
@@ -150,6 +156,20 @@ impl Answer {
         };
         let error = format!("reached {name}: a solution takes at least {lower_bound} moves{hint}");
         Answer { lower_bound: Some(lower_bound), ..Answer::stopped(Status::Limit, error) }
+    }
+
+    /// Adds the shortest solution known to an answer that stopped short of a proof.
+    pub fn with_best(mut self, best: Option<Moves>) -> Answer {
+        let advised = self.error.as_deref().and_then(|error| error.strip_suffix(BEAM_HINT));
+        if let (Some(cause), Some(best)) = (advised, &best) {
+            self.error = Some(format!("{cause}, and the shortest found takes {}", best.len()));
+        }
+        Answer { best_moves: best, ..self }
+    }
+
+    /// The length of [`Answer::best_moves`].
+    pub fn best_length(&self) -> Option<u32> {
+        self.best_moves.as_ref().map(|moves| moves.len() as u32)
     }
 
     /// The solution's length.

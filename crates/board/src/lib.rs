@@ -7,6 +7,7 @@ mod moves;
 mod options;
 mod options_error;
 mod part;
+mod plan;
 mod random;
 mod size;
 
@@ -17,5 +18,6 @@ pub use moves::{Move, MoveError, Moves};
 pub use options::{Algorithm, Heuristic, Options, Solutions, TableNeed, Weight};
 pub use options_error::{OptionsError, OptionsErrorKind};
 pub use part::Part;
+pub use plan::{Forecast, Plan};
 pub use random::Recipe;
 pub use size::{Size, SizeError};

@@ -50,6 +50,13 @@ impl Move {
     }
 }
 
+impl Moves {
+    /// The moves that lead back.
+    pub fn reversed(&self) -> Moves {
+        self.iter().rev().map(|step| step.opposite()).collect()
+    }
+}
+
 impl Deref for Moves {
     type Target = [Move];
 

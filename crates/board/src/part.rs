@@ -10,7 +10,8 @@ use crate::Moves;
 /// their board in one fixed order of moves. The first shortest solution survives them all.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Part {
-    /// The iteration's bound. Every shorter length has been ruled out.
+    /// The iteration's bound. Every shorter length has been ruled out, unless the search has a
+    /// [`Plan`](crate::Plan), which then says what has been.
     pub bound: u32,
     /// The roots of the subtrees, none a prefix of another. The last is searched first.
     pub prefixes: Vec<Moves>,
@@ -23,6 +24,11 @@ impl Part {
     /// A whole iteration. All solutions of a board have one parity, so `bound + 2` comes next.
     pub fn whole(bound: u32) -> Part {
         Part { bound, prefixes: vec![Moves::default()] }
+    }
+
+    /// Whether it is a whole iteration.
+    pub fn is_whole(&self) -> bool {
+        matches!(&self.prefixes[..], [root] if root.is_empty())
     }
 
     /// Deals the subtrees out like cards into at most `count` parts, so that each gets some

@@ -8,6 +8,9 @@ use taquin_client::{Batch, BatchState, Search};
 
 use crate::flag_names::with_flags;
 
+/// A hundred years, in seconds.
+pub(crate) const LIFETIME: f64 = 100.0 * 365.25 * 86_400.0;
+
 pub(crate) fn state(batch: &Batch) -> &'static str {
     match batch.state {
         BatchState::Uploading => "uploading",
@@ -50,17 +53,36 @@ pub(crate) fn time_left(batch: &Batch) -> Option<String> {
     batch.time_left.filter(|_| batch.committed).map(|left| time(left.as_secs_f64()))
 }
 
-/// `board 0: at least 92 moves, 1,200,000 nodes, 35% of this iteration, 8 threads`.
+/// `board 0: between 95 and 99 moves, 1,200,000 nodes, about 3m 10s left, 8 threads`. A board of
+/// up to 16 cells has no forecast: `board 0: at least 72 moves, 1,200,000 nodes`.
 pub(crate) fn search(search: &Search) -> String {
-    let Search { index, bound, nodes, threads, .. } = *search;
-    let mut text = format!("board {index}: at least {bound} moves, {} nodes", HumanCount(nodes));
-    if let Some(done) = search.iteration_done {
-        text += &format!(", {:.0}% of this iteration", done * 100.0);
+    let Search { index, nodes, threads, .. } = *search;
+    let mut text = format!("board {index}: {}, {} nodes", length(search), HumanCount(nodes));
+    match (search.time_left, search.iteration_done) {
+        _ if is_out_of_reach(search) => text += ", a proof is out of reach",
+        (Some(left), _) => text += &format!(", about {} left", time(left.as_secs_f64())),
+        (None, Some(done)) if search.best.is_none() => {
+            text += &format!(", {:.0}% of the way to ruling that out", done * 100.0)
+        }
+        (None, _) => {}
     }
     if threads > 1 {
         text += &format!(", {threads} threads");
     }
     text
+}
+
+/// `between 95 and 99 moves`.
+pub(crate) fn length(search: &Search) -> String {
+    match search.best.as_ref().map(|best| best.len()) {
+        Some(best) if best == search.bound as usize => format!("{best} moves"),
+        Some(best) => format!("between {} and {best} moves", search.bound),
+        None => format!("at least {} moves", search.bound),
+    }
+}
+
+pub(crate) fn is_out_of_reach(search: &Search) -> bool {
+    search.time_left.is_some_and(|left| left.as_secs_f64() > LIFETIME)
 }
 
 /// `ida, manhattan, --weight 2, --timeout 5s`.
@@ -82,6 +104,9 @@ pub(crate) fn method(options: &Options) -> String {
 
 /// The two largest units: `3h 20m`.
 pub(crate) fn time(seconds: f64) -> String {
+    if seconds > LIFETIME {
+        return "over 100 years".to_owned();
+    }
     let whole = Duration::from_secs(seconds.ceil() as u64);
     let text = humantime::format_duration(whole).to_string();
     text.split(' ').take(2).collect::<Vec<_>>().join(" ")

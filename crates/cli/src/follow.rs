@@ -1,5 +1,6 @@
 //! Prints a batch's results as they come, and tells how it is going.
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::process::ExitCode;
@@ -20,6 +21,9 @@ use crate::{describe, exit};
 const BAR_AFTER: Duration = Duration::from_millis(200);
 /// A wait this long is explained.
 const EXPLAIN_AFTER: Duration = Duration::from_secs(2);
+/// A search that is out of reach shows its best solution after this long, by when that is good.
+const SOLUTION_AFTER: Duration = Duration::from_millis(1500);
+const SOLUTIONS_SHOWN: usize = 4;
 
 pub(crate) struct Follower {
     /// Whether results go to the terminal that shows the bars.
@@ -35,6 +39,8 @@ pub(crate) struct Follower {
     /// When work was last held up.
     held_up: Instant,
     explained: Option<Instant>,
+    /// The boards that are out of reach, and whose best solutions have been shown.
+    shown: HashSet<u64>,
 }
 
 impl Follower {
@@ -49,6 +55,7 @@ impl Follower {
             heard: now,
             held_up: now,
             explained: None,
+            shown: HashSet::new(),
         }
     }
 
@@ -97,7 +104,26 @@ impl Follower {
         }
         let searching = self.heard.max(self.held_up).elapsed();
         if let Some(advice) = self.advice.take_if(|advice| searching >= advice.after()) {
-            note(advice);
+            // A forecast says more than a warning that it may take long.
+            match batch.searches.iter().find(|search| search.time_left.is_some()) {
+                Some(search) if describe::is_out_of_reach(search) => {}
+                Some(search) => note(format_args!("note: {}", describe::search(search))),
+                None => note(advice),
+            }
+        }
+        for search in batch.searches.iter().filter(|search| search.elapsed >= SOLUTION_AFTER) {
+            if let Some(best) = search.best.as_ref().filter(|_| describe::is_out_of_reach(search))
+                && self.shown.len() < SOLUTIONS_SHOWN
+                && self.shown.insert(search.index)
+            {
+                note(format_args!(
+                    "note: board {}: a proof is out of reach, as it would take over 100 years. The \
+                     shortest solution takes {}. The best so far, as moves of the blank:\n{best}\n\
+                     hint: Ctrl-C ends the search with its best solution, and so does --timeout",
+                    search.index,
+                    describe::length(search),
+                ));
+            }
         }
     }
 }

@@ -10,10 +10,12 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use same_file::Handle;
-use taquin_board::{Goal, Record};
+use taquin_board::{Goal, Options, Record};
+use taquin_client::{NewBatch, Results};
 use taquin_formats::{Format, Notation, ReadBack, Summary, Writer};
 
 use crate::flag_names::with_flags;
+use crate::terminal::note;
 use crate::unfinished::{Unfinished, lock_output};
 
 /// Where results go and how they look.
@@ -41,18 +43,47 @@ pub(crate) struct Sink {
     copy: Option<Writer<File>>,
     /// What a failed write says.
     failure: String,
+    /// The results have no place for a best solution, so that goes in a note.
+    hides_best: bool,
     summary: Summary,
     started: Instant,
 }
 
+/// What a batch's searches have in common, as far as it shapes their results.
+#[derive(Clone, Copy)]
+pub(crate) struct Searches<'a> {
+    goal: &'a Goal,
+    options: Option<&'a Options>,
+}
+
+impl Searches<'_> {
+    fn has_limit(self) -> bool {
+        self.options.is_some_and(|options| {
+            options.timeout.is_some() || options.max_nodes.is_some() || options.max_length.is_some()
+        })
+    }
+}
+
+impl<'a> From<&'a Results> for Searches<'a> {
+    fn from(results: &'a Results) -> Searches<'a> {
+        Searches { goal: results.goal(), options: results.batch().options.as_ref() }
+    }
+}
+
+impl<'a> From<&'a NewBatch> for Searches<'a> {
+    fn from(batch: &'a NewBatch) -> Searches<'a> {
+        Searches { goal: &batch.goal, options: Some(&batch.options) }
+    }
+}
+
 impl OutputFlags {
     /// Creates the output, unless it is one of `inputs`.
-    pub(crate) fn open(&self, goal: &Goal, inputs: &[PathBuf]) -> Result<Sink> {
-        Ok(self.sink(create(self.path(), inputs)?, goal))
+    pub(crate) fn open(&self, batch: Searches, inputs: &[PathBuf]) -> Result<Sink> {
+        Ok(self.sink(create(self.path(), inputs)?, batch))
     }
 
-    pub(crate) fn sink(&self, out: Box<dyn Write + Send>, goal: &Goal) -> Sink {
-        let writer = Writer::new(out, self.format(), self.moves, goal);
+    pub(crate) fn sink(&self, out: Box<dyn Write + Send>, batch: Searches) -> Sink {
+        let writer = self.writer(out, batch);
         Sink {
             writer: if self.ordered { writer.ordered() } else { writer },
             copy: None,
@@ -60,6 +91,7 @@ impl OutputFlags {
                 Some(path) => format!("cannot write {}", path.display()),
                 None => "cannot write the results".to_owned(),
             },
+            hides_best: self.format() == Format::Csv && !batch.has_limit(),
             summary: Summary::default(),
             started: Instant::now(),
         }
@@ -70,15 +102,20 @@ impl OutputFlags {
         &self,
         sink: &mut Sink,
         path: &Path,
-        goal: &Goal,
+        batch: Searches,
     ) -> Result<Option<File>> {
         if !self.ordered {
             return Ok(None);
         }
         let file =
             File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
-        sink.copy = Some(Writer::new(file.try_clone()?, self.format(), self.moves, goal));
+        sink.copy = Some(self.writer(file.try_clone()?, batch));
         Ok(Some(file))
+    }
+
+    fn writer<W: Write>(&self, out: W, batch: Searches) -> Writer<W> {
+        let writer = Writer::new(out, self.format(), self.moves, batch.goal);
+        if batch.has_limit() { writer.with_best_columns() } else { writer }
     }
 
     /// The results that a sink with these flags wrote.
@@ -109,6 +146,13 @@ impl Sink {
         }
         let record = &*record;
         self.summary.add(record);
+        if let Some(best) = record.answer.best_moves.as_ref().filter(|_| self.hides_best) {
+            note(format_args!(
+                "board {}: the best found, not proven shortest, moves the blank {} times: {best}",
+                record.index,
+                best.len()
+            ));
+        }
         let copied = self.copy.as_mut().map_or(Ok(()), |copy| copy.write(record));
         copied.and_then(|()| self.writer.write(record)).with_context(|| self.failure.clone())
     }
@@ -179,7 +223,7 @@ pub(crate) fn notation_parser() -> impl TypedValueParser<Value = Notation> {
         .try_map(|name| Notation::named(&name).ok_or("not a notation"))
 }
 
-fn format_parser() -> impl TypedValueParser<Value = Format> {
+pub(crate) fn format_parser() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
         .try_map(|name| Format::named(&name).ok_or("not a format"))
 }

@@ -29,8 +29,13 @@ impl Results {
         position: u64,
         follow: bool,
     ) -> Result<Results, Error> {
-        let request =
-            ReadResultsRequest { batch_id: id.to_owned(), position, follow, packed: true };
+        let request = ReadResultsRequest {
+            batch_id: id.to_owned(),
+            position,
+            follow,
+            packed: true,
+            packed_best: true,
+        };
         let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
         let batch = Batch::read(first.batch)?;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use taquin_board::{Goal, Options, Size};
+use taquin_board::{Goal, Moves, Options, Size};
 use taquin_proto::v1;
 
 use crate::Error;
@@ -35,7 +35,7 @@ pub struct Batch {
     pub nodes: u64,
     /// The recent rate of results.
     pub boards_per_second: f64,
-    /// The time left at that rate.
+    /// The time left at that rate, or that of its searches once only those are left.
     pub time_left: Option<Duration>,
     /// How many workers hold some of it.
     pub workers: u32,
@@ -91,6 +91,13 @@ pub struct Search {
     pub index: u64,
     /// No solution is shorter.
     pub bound: u32,
+    /// The shortest solution known. The optimum lies from `bound` to its length.
+    pub best: Option<Moves>,
+    /// An estimate of the time until the whole search ends, on the threads that it has. It is
+    /// [`Duration::MAX`] if it is longer than that.
+    pub time_left: Option<Duration>,
+    /// Whether it runs from the goal to the board.
+    pub backward: bool,
     /// Nodes generated so far.
     pub nodes: u64,
     /// An estimate of how much of the current iteration is done, from 0 to 1.
@@ -167,16 +174,23 @@ impl Batch {
             created: time(wire.created_unix_millis),
             finished: wire.finished_unix_millis.map(time),
             expires: wire.expires_unix_millis.map(time),
-            searches: wire.searches.iter().map(Search::read).collect(),
+            searches: wire
+                .searches
+                .iter()
+                .map(|one| Search::read(one, &wire.best_solutions))
+                .collect(),
         })
     }
 }
 
 impl Search {
-    fn read(wire: &v1::Search) -> Search {
+    fn read(wire: &v1::Search, solutions: &[v1::BestSolution]) -> Search {
         let v1::Search { index, bound, nodes, iteration_done, threads, seconds, .. } = *wire;
         let elapsed = duration(seconds).unwrap_or_default();
-        Search { index, bound, nodes, iteration_done, threads, elapsed }
+        let best = solutions.iter().find(|best| best.index == index);
+        let best = best.and_then(|best| best.moves.parse().ok());
+        let (time_left, backward) = (wire.seconds_left.and_then(duration), wire.backward);
+        Search { index, bound, best, time_left, backward, nodes, iteration_done, threads, elapsed }
     }
 }
 
@@ -202,7 +216,7 @@ impl Worker {
 }
 
 fn duration(seconds: f64) -> Option<Duration> {
-    Duration::try_from_secs_f64(seconds).ok()
+    (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 /// Held within the years 1970 to 9999, which every platform and RFC 3339 can express.

@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use bytes::Bytes;
-use taquin_board::{Answer, Board, Entry, Move, Moves, Part, Record, Size, Solutions, Status};
+use taquin_board::{
+    Answer, Board, Entry, Goal, Move, Moves, Part, Plan, Record, Size, Solutions, Status,
+};
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
@@ -32,6 +34,8 @@ pub(crate) struct Checker {
     /// Where each entry starts.
     starts: OnceLock<Vec<u32>>,
     part: Option<v1::Part>,
+    /// The plan of the part's search.
+    plan: Plan,
 }
 
 /// A report that can be true.
@@ -41,6 +45,8 @@ pub(crate) struct Checked {
     pub(crate) seconds: f64,
     pub(crate) returned: Indices,
     pub(crate) run: Option<Run>,
+    /// What had been found of the returned boards whose searches were given up.
+    pub(crate) given_up: Vec<(u64, Answer)>,
     /// The boards that the worker cannot search, and why.
     pub(crate) unable: Option<(Indices, String)>,
 }
@@ -63,9 +69,29 @@ impl Checker {
         key: Key,
         spec: Arc<Spec>,
         entries: Bytes,
-        part: Option<v1::Part>,
+        part: Option<(&v1::Part, &Plan)>,
     ) -> Checker {
-        Checker { key, spec, entries, starts: OnceLock::new(), part }
+        let (part, plan) = part.map(|(part, plan)| (part.clone(), plan.clone())).unzip();
+        Checker {
+            key,
+            spec,
+            entries,
+            starts: OnceLock::new(),
+            part,
+            plan: plan.unwrap_or_default(),
+        }
+    }
+
+    /// The entries and the goal, as the worker is to see them. For a search that runs backward the
+    /// board and the goal trade places, so that a worker needs to know nothing of directions.
+    pub(crate) fn posed(&self) -> (Bytes, v1::Goal) {
+        let exchanged = || {
+            let board = Entry::take(&mut &self.entries[..]).ok()?.board.ok()?;
+            let start = Entry::from(self.spec.goal_for(board.size()).ok()?);
+            Some((packed::to_bytes(&start).into(), (&Goal::Tiles(board.tiles().to_vec())).into()))
+        };
+        let exchanged = self.plan.backward.then(exchanged).flatten();
+        exchanged.unwrap_or_else(|| (self.entries.clone(), (&self.spec.goal).into()))
     }
 
     /// `revision` is the worker's. `on_answer` is told each answer's search time.
@@ -78,6 +104,7 @@ impl Checker {
         let mut goals = Goals { spec: &self.spec, last: None };
         let (mut results, mut seconds) = (ResultSetBuilder::default(), 0.0);
         let (marked, mut unable) = (self.indices(&report.unable)?, None);
+        let (mut returned, mut given_up) = (self.indices(&report.returned)?, Vec::new());
         for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
             let (offset, answer) = item.map_err(|error| reject(None, error))?;
             let (index, Entry { id, board }) = self.entry(offset)?;
@@ -100,15 +127,19 @@ impl Checker {
                     answer
                 }
             };
+            if answer.status == Status::Cancelled {
+                returned.insert(index..index + 1);
+                given_up.push((index, answer));
+                continue;
+            }
             seconds += elapsed;
             on_answer(elapsed);
             results.push(&Record::new(index, id, board.ok(), answer));
         }
         let results =
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
-        let returned = self.indices(&report.returned)?;
         let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
-        Ok(Checked { key: self.key.clone(), results, seconds, returned, run, unable })
+        Ok(Checked { key: self.key.clone(), results, seconds, returned, given_up, run, unable })
     }
 
     fn check_answer(&self, board: &Board, goal: &Board, answer: &Answer) -> Result<(), String> {
@@ -123,6 +154,7 @@ impl Checker {
             Status::Solved | Status::Failed => true,
             Status::Unsolvable => !board.can_reach(goal),
             Status::Limit => board.can_reach(goal),
+            Status::Cancelled => answer.best_moves.is_some(),
             _ => false,
         };
         if !possible {
@@ -131,7 +163,10 @@ impl Checker {
         if answer.error.is_none() && matches!(status, Status::Limit | Status::Failed) {
             return Err(format!("its status is {status}, with no cause"));
         }
-        let solutions = || answer.moves.iter().chain(&answer.solutions);
+        if answer.best_moves.is_some() && !matches!(status, Status::Limit | Status::Cancelled) {
+            return Err(format!("its status is {status}, with a best solution"));
+        }
+        let solutions = || answer.moves.iter().chain(&answer.solutions).chain(&answer.best_moves);
         if solutions().map(|moves| moves.len()).sum::<usize>() > MAX_MOVES {
             return Err(format!("its solutions have more than {MAX_MOVES} moves"));
         }
@@ -156,11 +191,19 @@ impl Checker {
             if !self.spec.options.can_split() || !board.can_reach(goal) {
                 return Err("its search cannot be split".to_owned());
             }
+            if let Some(plan) = packed::read::<Plan>(&run.plan).next() {
+                return self.check_plan(
+                    &board,
+                    goal,
+                    plan.map_err(|error| error.to_string())?,
+                    run.end,
+                );
+            }
+            let (from, to) = ends(&board, goal, self.plan.backward);
             match (run.end, &self.part) {
                 (Some(v1::run::End::Paused(rest)), _) => {
-                    check_rest(&board, goal, self.part.as_ref(), &rest)?;
-                    // A copy, so as not to keep the whole receive buffer alive.
-                    Ok(End::Paused(v1::Part { prefixes: rest.prefixes.to_vec().into(), ..rest }))
+                    check_rest(from, to, self.part.as_ref(), &rest)?;
+                    Ok(End::Paused(detached(rest)))
                 }
                 (Some(v1::run::End::Exhausted(_)), Some(_)) => Ok(End::Exhausted),
                 (Some(v1::run::End::Found(letters)), Some(part)) => {
@@ -168,7 +211,8 @@ impl Checker {
                     if moves.len() > part.bound as usize {
                         return Err("its solution is longer than the bound".to_owned());
                     }
-                    check_solution(&board, goal, &moves).map(|()| End::Found(moves))
+                    check_solution(from, to, &moves)?;
+                    Ok(End::Found(if self.plan.backward { moves.reversed() } else { moves }))
                 }
                 _ => Err("its run ends in a way that this lease's cannot".to_owned()),
             }
@@ -176,6 +220,34 @@ impl Checker {
         let end = end().map_err(|why| reject(Some(index), why))?;
         let elapsed = Duration::from_nanos(run.nanos);
         Ok(Some(Run { index, nodes: run.nodes, elapsed, memory: run.memory_bytes, end }))
+    }
+
+    /// A new plan takes the place of all that is left of a search, so only whoever held all of it
+    /// can have one. It comes as the worker saw the search.
+    fn check_plan(
+        &self,
+        board: &Board,
+        goal: &Board,
+        plan: Plan,
+        end: Option<v1::run::End>,
+    ) -> Result<End, String> {
+        let plan = if self.plan.backward { plan.reversed() } else { plan };
+        let is_whole = |part: &v1::Part| *part == v1::Part::from(&Part::whole(part.bound));
+        let rest = match end {
+            _ if !self.part.as_ref().is_none_or(is_whole) => {
+                return Err("it has a plan for a search that it holds only some of".to_owned());
+            }
+            None => v1::Part::from(&Part::whole(plan.lower_bound)),
+            Some(v1::run::End::Paused(rest)) => rest,
+            Some(_) => return Err("its run ends in a way that a plan's cannot".to_owned()),
+        };
+        check_planned(board, goal, &plan, &rest)?;
+        let is_longer =
+            plan.best_length().unwrap_or(u32::MAX) > self.plan.best_length().unwrap_or(u32::MAX);
+        if plan.lower_bound < self.plan.lower_bound || is_longer {
+            return Err("its plan knows less than the one that it was given".to_owned());
+        }
+        Ok(End::Planned(Box::new(plan), (!is_whole(&rest)).then(|| detached(rest))))
     }
 
     fn indices(&self, offsets: &[u32]) -> Result<Indices, Rejection> {
@@ -217,8 +289,35 @@ impl Goals<'_> {
     }
 }
 
+/// A plan must fit its board, and `rest` must be a part of an iteration that it could be at.
+pub(crate) fn check_planned(
+    board: &Board,
+    goal: &Board,
+    plan: &Plan,
+    rest: &v1::Part,
+) -> Result<Part, String> {
+    let longest = plan.best_length().unwrap_or(MAX_BOUND);
+    if longest > MAX_BOUND || !plan.fits(board, goal) {
+        return Err("its plan does not fit its board".to_owned());
+    } else if !(plan.lower_bound..=longest).contains(&rest.bound) {
+        return Err(format!("its bound cannot be {}", rest.bound));
+    }
+    let (from, to) = ends(board, goal, plan.backward);
+    check_rest(from, to, None, rest)
+}
+
+/// Where a search starts, and where it ends.
+fn ends<'a>(board: &'a Board, goal: &'a Board, backward: bool) -> (&'a Board, &'a Board) {
+    if backward { (goal, board) } else { (board, goal) }
+}
+
+/// A copy, so as not to keep the whole receive buffer alive.
+fn detached(part: v1::Part) -> v1::Part {
+    v1::Part { prefixes: part.prefixes.to_vec().into(), ..part }
+}
+
 /// What a paused search left must lie within what it was given: a part, or else the whole search.
-pub(crate) fn check_rest(
+fn check_rest(
     board: &Board,
     goal: &Board,
     given: Option<&v1::Part>,

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use taquin_board::{Board, Entry, Goal, Moves, Part};
-use taquin_proto::{Malformed, v1};
+use taquin_board::{Board, Entry, Goal, Moves, Part, Plan};
+use taquin_proto::{Malformed, packed, v1};
 use tonic::Status;
 
-use crate::check::check_rest;
+use crate::check::check_planned;
 use crate::scheduler::{Progress, SavedSearch};
 use crate::spec::Spec;
 
@@ -24,11 +24,12 @@ pub(crate) struct Search {
 pub(crate) struct Resumed {
     pub(crate) board: Board,
     pub(crate) progress: Progress,
+    pub(crate) plan: Plan,
     pub(crate) rest: v1::Part,
 }
 
 pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Status> {
-    let SavedSearch { index, progress, parts } = saved;
+    let SavedSearch { index, progress, plan, parts } = saved;
     let prefixes = merge(parts.into_values(), Part::MAX_PREFIXES)
         .map_err(|error| Status::data_loss(format!("in the store, {error}")))?;
     let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
@@ -39,12 +40,13 @@ pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpo
         bound,
         prefixes,
         progress: progress.pack().into(),
+        plan: packed::to_bytes(&plan).into(),
     })
 }
 
 pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, String> {
     let cause = |error: Malformed| error.to_string();
-    let v1::Checkpoint { board, goal, bound, prefixes, progress, .. } = checkpoint;
+    let v1::Checkpoint { board, goal, bound, prefixes, progress, plan, .. } = checkpoint;
     let board = Entry::try_from(board.unwrap_or_default()).map_err(cause)?.board;
     let board = board.map_err(|_| "its board is damaged")?;
     let own_goal = Goal::try_from(goal.unwrap_or_default()).map_err(cause)?.board(board.size());
@@ -57,13 +59,14 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     }
     // A copy, so as not to keep the whole request alive.
     let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
-    let mut roots = check_rest(&board, &goal, None, &rest)?.prefixes;
+    let plan = packed::read(&plan).next().transpose().map_err(cause)?.unwrap_or(Plan::new(bound));
+    let mut roots = check_planned(&board, &goal, &plan, &rest)?.prefixes;
     roots.sort_unstable_by(|a, b| a[..].cmp(b));
     if roots.windows(2).any(|pair| pair[1].starts_with(&pair[0])) {
         return Err("its subtrees overlap".to_owned());
     }
     let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
-    Ok(Resumed { board, progress: progress.ok_or("its progress is damaged")?, rest })
+    Ok(Resumed { board, progress: progress.ok_or("its progress is damaged")?, plan, rest })
 }
 
 /// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few

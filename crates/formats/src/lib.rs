@@ -28,4 +28,5 @@ pub use stats::Stats;
 pub use summary::Summary;
 pub use text::{printable, push_board_line};
 pub use walk::Walk;
+pub use write::csv::csv_text;
 pub use write::{Format, ReadBack, Writer};

@@ -31,7 +31,7 @@ pub mod v1 {
 pub const PROTOCOL_VERSION: u32 = 1;
 
 /// The revision of that version, which only adds to it. See `worker.proto`.
-pub const PROTOCOL_REVISION: u32 = 1;
+pub const PROTOCOL_REVISION: u32 = 2;
 
 /// The encoded descriptors of the `.proto` files, for reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

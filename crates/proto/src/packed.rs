@@ -1,14 +1,17 @@
 //! The packed encoding: items back to back in one `bytes` field, at a fraction of the cost of a
-//! message each. The coordinator stores the same bytes, so the layout never changes.
+//! message each. The coordinator stores the same bytes, so a layout only ever gains flags.
 //!
 //! ```text
 //! number   LEB128, as in protobuf
 //! text     number of bytes, UTF-8
 //! moves    number of moves, then four to a byte from the low bits up: U 0, D 1, L 2, R 3
 //! entry    flags (1 id, 2 board, 4 error), [text], [(width-1) << 4 | (height-1), tiles], [text]
-//! answer   status | flags (8 lower bound, 16 solutions, 32 cut, 64 error), [moves if solved],
-//!          [lower bound], nodes, nanoseconds, memory, [count, moves each], [text]
+//! answer   status | flags (8 lower bound, 16 solutions, 32 cut, 64 error, 128 best),
+//!          [moves if solved], [lower bound], nodes, nanoseconds, memory, [count, moves each],
+//!          [text], [moves]
 //! record   index, entry with no error, answer
+//! plan     flags (1 backward, 2 best, 4 forecast), lower bound, threads, number of bytes of notes,
+//!          notes, [moves], [bound, then nodes and growth as the bits of doubles]
 //! ```
 //!
 //! ```
@@ -26,7 +29,9 @@
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Entry, Move, Moves, Record, Size, Solutions, Status};
+use taquin_board::{
+    Answer, Board, Entry, Forecast, Move, Moves, Plan, Record, Size, Solutions, Status,
+};
 
 use crate::numbering::STATUSES;
 use crate::{Malformed, MalformedKind, limits};
@@ -49,6 +54,13 @@ pub struct Reader<'a, T> {
 /// Appends `item` to `out`.
 pub fn put<T: Packed>(out: &mut Vec<u8>, item: &T) {
     item.put(out);
+}
+
+/// One item alone.
+pub fn to_bytes<T: Packed>(item: &T) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    item.put(&mut bytes);
+    bytes
 }
 
 /// Reads the items in `bytes`.
@@ -80,6 +92,7 @@ mod sealed {
     impl Sealed for taquin_board::Answer {}
     impl Sealed for taquin_board::Entry {}
     impl Sealed for taquin_board::Moves {}
+    impl Sealed for taquin_board::Plan {}
     impl Sealed for taquin_board::Record {}
     impl<A: Sealed, B: Sealed> Sealed for (A, B) {}
 }
@@ -93,6 +106,11 @@ const LOWER_BOUND: u8 = 8;
 const SOLUTIONS: u8 = 16;
 const CUT: u8 = 32;
 const CAUSE: u8 = 64;
+const BEST: u8 = 128;
+
+const BACKWARD: u8 = 1;
+const PLAN_BEST: u8 = 2;
+const FORECAST: u8 = 4;
 
 impl<T: Packed> Iterator for Reader<'_, T> {
     type Item = Result<T, Malformed>;
@@ -180,7 +198,8 @@ impl Packed for Answer {
         let flags = flag(self.lower_bound.is_some(), LOWER_BOUND)
             | flag(!self.solutions.is_empty(), SOLUTIONS)
             | flag(self.solutions_cut, CUT)
-            | flag(self.error.is_some(), CAUSE);
+            | flag(self.error.is_some(), CAUSE)
+            | flag(self.best_moves.is_some(), BEST);
         out.push(STATUSES.number(&self.status) as u8 | flags);
         if self.status == Status::Solved {
             self.moves.as_ref().unwrap_or(&Moves::default()).put(out);
@@ -198,13 +217,13 @@ impl Packed for Answer {
         if let Some(error) = &self.error {
             put_error(out, error);
         }
+        if let Some(best) = &self.best_moves {
+            best.put(out);
+        }
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Answer, Malformed> {
         let flags = take_byte(bytes)?;
-        if flags & !(STATUS | LOWER_BOUND | SOLUTIONS | CUT | CAUSE) != 0 {
-            return Err(unknown_flags());
-        }
         let mut answer = Answer::new(STATUSES.value((flags & STATUS).into(), "status")?);
         if answer.status == Status::Solved {
             answer.moves = Some(Moves::take(bytes)?);
@@ -226,7 +245,48 @@ impl Packed for Answer {
         if flags & CAUSE != 0 {
             answer.error = Some(take_text(bytes)?.to_owned());
         }
+        if flags & BEST != 0 {
+            answer.best_moves = Some(Moves::take(bytes)?);
+        }
         Ok(answer)
+    }
+}
+
+impl Packed for Plan {
+    fn put(&self, out: &mut Vec<u8>) {
+        let flags = flag(self.backward, BACKWARD)
+            | flag(self.best.is_some(), PLAN_BEST)
+            | flag(self.forecast.is_some(), FORECAST);
+        out.push(flags);
+        (self.lower_bound, (self.threads, self.notes.len() as u32)).put(out);
+        out.extend_from_slice(&self.notes);
+        if let Some(best) = &self.best {
+            best.put(out);
+        }
+        if let Some((bound, nodes, growth)) = self.forecast.map(Forecast::parts) {
+            (bound, (nodes.to_bits(), growth.to_bits())).put(out);
+        }
+    }
+
+    fn take(bytes: &mut &[u8]) -> Result<Plan, Malformed> {
+        let flags = take_byte(bytes)?;
+        if flags & !(BACKWARD | PLAN_BEST | FORECAST) != 0 {
+            return Err(unknown_flags());
+        }
+        let (lower_bound, (threads, notes)) = <(u32, (u32, u32))>::take(bytes)?;
+        let mut plan = Plan::new(lower_bound);
+        (plan.backward, plan.threads) = (flags & BACKWARD != 0, threads);
+        plan.notes = take_bytes(bytes, notes as usize)?.to_vec();
+        if flags & PLAN_BEST != 0 {
+            plan.best = Some(Moves::take(bytes)?);
+        }
+        if flags & FORECAST != 0 {
+            let (bound, (nodes, growth)) = Packed::take(bytes)?;
+            let forecast = Forecast::new(bound, f64::from_bits(nodes), f64::from_bits(growth));
+            plan.forecast =
+                Some(forecast.ok_or_else(|| Malformed::invalid("a forecast is unsound"))?);
+        }
+        Ok(plan)
     }
 }
 

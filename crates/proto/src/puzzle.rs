@@ -56,6 +56,8 @@ impl From<&Record> for v1::BoardResult {
             solutions: answer.solutions.iter().map(letters).collect(),
             solutions_cut: answer.solutions_cut,
             error: answer.error.clone().unwrap_or_default(),
+            best_length: answer.best_length(),
+            best_moves: answer.best_moves.as_ref().map(letters).unwrap_or_default(),
         }
     }
 }
@@ -68,6 +70,7 @@ impl TryFrom<v1::BoardResult> for Record {
         let mut answer = Answer::new(STATUSES.value(wire.status, "status")?);
         answer.moves = (answer.status == Status::Solved).then(|| moves(&wire.moves)).transpose()?;
         answer.lower_bound = wire.lower_bound;
+        answer.best_moves = wire.best_length.map(|_| moves(&wire.best_moves)).transpose()?;
         answer.solutions = wire.solutions.iter().map(moves).collect::<Result<_, _>>()?;
         answer.solutions_cut = wire.solutions_cut;
         answer.nodes = wire.nodes;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use taquin_board::{Board, Entry, Goal, Options, Part};
+use taquin_board::{Board, Entry, Goal, Options, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
@@ -17,18 +17,26 @@ pub(crate) struct Lease {
     pub(crate) boards: Vec<Result<Board, String>>,
     /// The share of the one board to search, if not all of it.
     pub(crate) part: Option<Part>,
+    /// The plan of the part's search, and whether the worker may take that further instead.
+    pub(crate) plan: Option<Plan>,
+    pub(crate) replan: bool,
+    /// Whether the coordinator knows of plans and best solutions.
+    pub(crate) takes_plans: bool,
+    pub(crate) budget: v1::Budget,
     /// Nodes generated so far in the part.
     pub(crate) progress: AtomicU64,
     /// How long its longest search has run.
     searched_millis: AtomicU64,
-    max_nodes: u64,
     pause_after_nanos: AtomicU64,
     cancelled: AtomicBool,
+    /// It was cancelled along with its batch, which wants the best solutions so far.
+    given_up: AtomicBool,
 }
 
 impl Lease {
     /// A lease that cannot be read is an error in the stream, since no report could be right.
-    pub(crate) fn read(lease: v1::Lease) -> Result<Lease, String> {
+    /// `revision` is the coordinator's.
+    pub(crate) fn read(lease: v1::Lease, revision: u32) -> Result<Lease, String> {
         let cause = |error: Malformed| error.to_string();
         let key = lease.key.ok_or("it has no key")?;
         let entries = packed::read::<Entry>(&lease.entries).take(key.count as usize + 1);
@@ -46,11 +54,15 @@ impl Lease {
             options: lease.options.unwrap_or_default().try_into().map_err(cause)?,
             boards,
             part,
+            plan: packed::read(&lease.plan).next().transpose().map_err(cause)?,
+            replan: lease.replan,
+            takes_plans: revision >= 2,
+            budget,
             progress: AtomicU64::new(0),
             searched_millis: AtomicU64::new(0),
-            max_nodes: budget.nodes.unwrap_or(u64::MAX),
             pause_after_nanos: AtomicU64::new(budget.nanos.unwrap_or(u64::MAX)),
             cancelled: AtomicBool::new(false),
+            given_up: AtomicBool::new(false),
         })
     }
 
@@ -67,6 +79,15 @@ impl Lease {
         self.cancelled.store(true, Relaxed);
     }
 
+    pub(crate) fn give_up(&self) {
+        self.given_up.store(true, Relaxed);
+        self.cancel();
+    }
+
+    pub(crate) fn is_given_up(&self) -> bool {
+        self.given_up.load(Relaxed)
+    }
+
     /// What a search should do that has generated `nodes` in `elapsed`.
     pub(crate) fn signal(&self, nodes: u64, elapsed: Duration) -> Signal {
         if self.part.is_some() {
@@ -81,7 +102,7 @@ impl Lease {
         // With no nodes yet it is getting its tables, which a pause would not stop.
         if self.cancelled.load(Relaxed) || (nodes == 0 && pause_after.is_zero()) {
             Signal::Cancel
-        } else if nodes >= self.max_nodes || elapsed >= pause_after {
+        } else if self.budget.nodes.is_some_and(|most| nodes >= most) || elapsed >= pause_after {
             Signal::Pause
         } else {
             Signal::Continue

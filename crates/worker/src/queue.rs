@@ -107,10 +107,13 @@ impl Queue {
         if boards == 1 { self.work.notify_one() } else { self.work.notify_all() }
     }
 
-    /// Hands back a lease's unstarted boards, and pauses its searches if asked.
-    pub(crate) fn recall(&self, id: u64, pause_after: Option<Duration>) {
+    /// Hands back a lease's unstarted boards, and pauses or gives up its searches if asked.
+    pub(crate) fn recall(&self, id: u64, pause_after: Option<Duration>, give_up: bool) {
         if let Some(held) = self.lock().leases.iter_mut().find(|held| held.lease.key.id == id) {
             pause_after.inspect(|&time| held.lease.pause_after(time));
+            if give_up {
+                held.lease.give_up();
+            }
             held.return_unstarted();
             self.press();
         }

@@ -4,9 +4,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use taquin_board::{Answer, Status};
+use taquin_board::{Answer, Heuristic, Plan, Status};
+use taquin_proto::packed;
 use taquin_proto::v1::{self, run};
-use taquin_search::{End, Solver, Start};
+use taquin_search::{End, Error, Solver, Start};
 use tracing::error;
 
 use crate::lease::Lease;
@@ -54,37 +55,88 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
 }
 
 fn search(solver: &Solver, job: &Job) -> Outcome {
-    let Lease { goal, options, boards, part, .. } = &*job.lease;
+    let Lease { goal, options, boards, part, plan, .. } = &*job.lease;
     let board = match &boards[job.offset as usize] {
         Ok(board) => board,
         Err(cause) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
     };
     let mut clock = Clock::default();
     let watch = &mut |nodes| job.lease.signal(nodes, clock.read(nodes));
-    let ran = |end, nodes, elapsed: Duration, memory_bytes| {
-        let (offset, nanos) = (job.offset, elapsed.as_nanos() as u64);
-        Outcome::Run(v1::Run { offset, nodes, nanos, memory_bytes, end: Some(end) })
-    };
-    let Some(part) = part else {
-        return match solver.start(board, goal, options, watch) {
-            Start::Done(answer) if answer.status == Status::Cancelled => Outcome::Returned,
-            Start::Done(answer) if answer.status == Status::Failed => Outcome::Unable(answer),
-            Start::Done(answer) => Outcome::Answer(answer),
-            Start::Paused { rest, nodes, elapsed, .. } => {
-                ran(run::End::Paused((&rest).into()), nodes, elapsed, 0)
-            }
-        };
-    };
-    match solver.resume(board, goal, options, part, watch) {
-        Ok(run) => {
-            let end = match run.end {
-                End::Exhausted => run::End::Exhausted(v1::Exhausted {}),
-                End::Found(moves) => run::End::Found(moves.to_string()),
-                End::Paused(rest) => run::End::Paused((&rest).into()),
-            };
-            ran(end, run.nodes, run.elapsed, run.memory)
+    let is_planned = Plan::covers(board.size()) && options.heuristic == Heuristic::Auto;
+    let outcome = match (part, plan) {
+        (None, _) => Ok(job.started(solver.start(board, goal, options, watch))),
+        (Some(_), Some(plan)) if job.lease.replan && is_planned => {
+            // Planning goes by what is left of the limits.
+            let (mut options, budget) = (options.clone(), job.lease.budget);
+            options.max_nodes = budget.nodes.map(|nodes| nodes.max(1));
+            options.timeout = budget.nanos.map(|nanos| Duration::from_nanos(nanos.max(1)));
+            let start = solver.carry_on(board, goal, &options, plan, watch);
+            start.map(|start| job.carried_on(start, plan))
         }
-        Err(error) => Outcome::Unable(failed(error.to_string())),
+        (Some(part), Some(plan)) => solver
+            .resume_planned(board, goal, options, plan, part, watch)
+            .map(|run| job.resumed(run)),
+        (Some(part), None) => {
+            solver.resume(board, goal, options, part, watch).map(|run| job.resumed(run))
+        }
+    };
+    outcome.unwrap_or_else(|error: Error| Outcome::Unable(failed(error.to_string())))
+}
+
+impl Job {
+    fn started(&self, start: Start) -> Outcome {
+        match start {
+            Start::Done(mut answer) => {
+                answer.best_moves.take_if(|_| !self.lease.takes_plans);
+                let is_wanted = answer.best_moves.is_some() && self.lease.is_given_up();
+                match answer.status {
+                    Status::Cancelled if !is_wanted => Outcome::Returned,
+                    Status::Failed => Outcome::Unable(answer),
+                    _ => Outcome::Answer(answer),
+                }
+            }
+            Start::Paused { rest, planned, nodes, elapsed, .. } => {
+                let planned = planned.filter(|_| self.lease.takes_plans);
+                let (plan, rest) = planned.as_deref().map_or((None, &rest), |(a, b)| (Some(a), b));
+                self.run(plan, Some(run::End::Paused(rest.into())), (nodes, elapsed, 0))
+            }
+        }
+    }
+
+    /// A part never has an answer. Whoever holds the search draws that from its plan.
+    fn carried_on(&self, start: Start, before: &Plan) -> Outcome {
+        let Start::Done(answer) = start else { return self.started(start) };
+        let cost = (answer.nodes, answer.elapsed, answer.memory);
+        let mut plan = before.clone();
+        match (answer.lower_bound, answer.moves.or(answer.best_moves)) {
+            // It is under the plan's lower bound, which the coordinator must learn is false.
+            (None, Some(moves)) => self.run(None, Some(run::End::Found(moves.to_string())), cost),
+            (lower_bound, best) => {
+                (plan.lower_bound, plan.best) = (lower_bound.unwrap_or(plan.lower_bound), best);
+                self.run(Some(&plan), None, cost)
+            }
+        }
+    }
+
+    fn resumed(&self, run: taquin_search::Run) -> Outcome {
+        let end = match run.end {
+            End::Exhausted => run::End::Exhausted(v1::Exhausted {}),
+            End::Found(moves) => run::End::Found(moves.to_string()),
+            End::Paused(rest) => run::End::Paused((&rest).into()),
+        };
+        self.run(None, Some(end), (run.nodes, run.elapsed, run.memory))
+    }
+
+    fn run(
+        &self,
+        plan: Option<&Plan>,
+        end: Option<run::End>,
+        cost: (u64, Duration, u64),
+    ) -> Outcome {
+        let (nodes, elapsed, memory_bytes) = cost;
+        let (offset, nanos) = (self.offset, elapsed.as_nanos() as u64);
+        let plan = plan.map(packed::to_bytes).unwrap_or_default().into();
+        Outcome::Run(v1::Run { offset, nodes, nanos, memory_bytes, plan, end })
     }
 }
 

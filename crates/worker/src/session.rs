@@ -30,6 +30,8 @@ pub(crate) struct Session {
     orders: Streaming<WorkResponse>,
     outbox: Outbox,
     heartbeat: Duration,
+    /// The coordinator's revision of the protocol.
+    revision: u32,
 }
 
 struct Outbox {
@@ -63,7 +65,7 @@ impl Session {
                 Some(Order::Welcome(welcome)) => {
                     let heartbeat = Duration::from_millis(welcome.heartbeat_millis.max(10).into());
                     outbox.acknowledged = welcome.revision > 0;
-                    Ok(Session { orders, outbox, heartbeat })
+                    Ok(Session { orders, outbox, heartbeat, revision: welcome.revision })
                 }
                 _ => Err(Status::unavailable("the coordinator sent no welcome")),
             }
@@ -79,7 +81,7 @@ impl Session {
         building: Building,
         leaving: &CancellationToken,
     ) -> Result<(), Status> {
-        let mut listen = pin!(obey(self.orders, queue));
+        let mut listen = pin!(obey(self.orders, self.revision, queue));
         let talk = self.outbox.talk(queue, self.heartbeat, building, leaving);
         let said_goodbye = tokio::select! {
             end = &mut listen => end.map(|()| false)?,
@@ -89,20 +91,24 @@ impl Session {
     }
 }
 
-async fn obey(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), Status> {
+async fn obey(
+    mut orders: Streaming<WorkResponse>,
+    revision: u32,
+    queue: &Queue,
+) -> Result<(), Status> {
     while let Some(response) = orders.message().await? {
         match response.kind {
             Some(Order::Lease(lease)) => {
                 let unread = |cause| Status::internal(format!("a lease cannot be read: {cause}"));
-                let lease = Lease::read(lease).map_err(unread)?;
+                let lease = Lease::read(lease, revision).map_err(unread)?;
                 let v1::LeaseKey { id, batch_id, first_index, count, .. } = &lease.key;
                 debug!(batch = batch_id, lease = id, first_index, count, "leased");
                 queue.add(lease);
             }
-            Some(Order::Recall(v1::Recall { lease_id, pause_after_millis })) => {
+            Some(Order::Recall(v1::Recall { lease_id, pause_after_millis, give_up })) => {
                 debug!(lease = lease_id, pause_after_millis, "recalled");
                 let pause_after = pause_after_millis.map(|time| Duration::from_millis(time.into()));
-                queue.recall(lease_id, pause_after);
+                queue.recall(lease_id, pause_after, give_up);
             }
             Some(Order::Revoke(v1::Revoke { lease_id })) => {
                 debug!(lease = lease_id, "revoked");

@@ -5,6 +5,7 @@ mod compare;
 mod completions;
 mod coordinator;
 mod delete;
+mod estimate;
 mod generate;
 mod results;
 mod show;
@@ -23,6 +24,7 @@ use crate::logging::Logging;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Solve(solve::Args),
+    Estimate(estimate::Args),
     Submit(submit::Args),
     Results(results::Args),
     Status(status::Args),
@@ -48,6 +50,7 @@ impl Command {
     ) -> anyhow::Result<ExitCode> {
         match self {
             Command::Solve(args) => solve::run(args),
+            Command::Estimate(args) => estimate::run(args),
             Command::Submit(args) => submit::run(args),
             Command::Results(args) => results::run(args),
             Command::Status(args) => status::run(args),

@@ -38,7 +38,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     runtime::block_on(1, async {
         let mut results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
-        let mut sink = args.output.open(results.goal(), &[])?;
+        let mut sink = args.output.open((&results).into(), &[])?;
         let print = Follower::new(&args.output, true, None).print(
             &mut results,
             |records| sink.write_all(&records).map(ControlFlow::Continue),

@@ -35,7 +35,8 @@ enum Action {
     #[command(after_help = "\
 Examples:
   taquin tables build
-  taquin tables build --size 5x5 --memory 1GB")]
+  taquin tables build --size 5x5 --memory 1GB
+  taquin tables build --size 5x5 --library")]
     Build {
         /// The boards to build for
         #[arg(long, value_name = "WxH", default_value = "4x4")]
@@ -43,6 +44,9 @@ Examples:
         /// last, first, snail, or the tiles in row order
         #[arg(long, default_value = "last")]
         goal: Goal,
+        /// Also build every table that the search of a hard board may choose: 1.2 GB for 5x5
+        #[arg(long)]
+        library: bool,
         #[command(flatten)]
         resources: Resources,
     },
@@ -64,10 +68,10 @@ Examples:
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.action {
-        Action::Build { size, goal, resources } => {
+        Action::Build { size, goal, library, resources } => {
             let solver = resources.solver()?;
-            if !build(&solver, size, &goal)? {
-                note("interrupted: the cache is as it was");
+            if !build(&solver, size, &goal, library)? {
+                note("interrupted: only whole tables are cached");
                 return Ok(exit::code(false));
             }
             let files = solver.table_files(Some(size))?;
@@ -87,11 +91,14 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 /// False if a signal stopped it.
-fn build(solver: &Solver, size: Size, goal: &Goal) -> anyhow::Result<bool> {
+fn build(solver: &Solver, size: Size, goal: &Goal, library: bool) -> anyhow::Result<bool> {
     runtime::block_on(1, async {
         let signals = Signals::listen()?;
         let mut watch = |_| if signals.has_stopped() { Signal::Cancel } else { Signal::Continue };
-        let built = solver.prepare_watched(size, goal, &mut watch);
+        let built = match library {
+            true => solver.prepare_library(size, goal, &mut watch),
+            false => solver.prepare_watched(size, goal, &mut watch),
+        };
         terminal::stop_bars();
         match built {
             Ok(()) => Ok(true),

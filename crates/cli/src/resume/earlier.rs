@@ -122,8 +122,8 @@ impl Earlier {
         if let Ok(old) = fs::metadata(&directory.output) {
             file.set_permissions(old.permissions()).with_context(failure)?;
         }
-        let mut sink = flags.sink(Box::new(file.try_clone()?), &batch.goal);
-        let copy = flags.keep_copy(&mut sink, &new_results, &batch.goal)?;
+        let mut sink = flags.sink(Box::new(file.try_clone()?), batch.into());
+        let copy = flags.keep_copy(&mut sink, &new_results, batch.into())?;
         results.into_iter().try_for_each(|record| sink.write(&record?))?;
         sink.flush()?;
         let replace = |file: File, new: &Path, old: &Path| {

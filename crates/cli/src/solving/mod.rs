@@ -93,7 +93,7 @@ impl<'a> Job<'a> {
         if let Some(mut batch) = rejoined
             && let Err(cut) = run.follow(&mut batch, Rest::default(), unchecked).await
         {
-            return run.abandon(&batch, cut).await;
+            return run.abandon(&mut batch, cut).await;
         }
         let (done, places) = (run.done.clone(), Places::without(&run.done));
         let saved = run.journal.iter().flat_map(Journal::checkpoints);
@@ -146,10 +146,10 @@ fn open(
     inputs: &[PathBuf],
     settings: Option<Settings>,
 ) -> Result<(Sink, Option<Journal>)> {
-    let mut sink = flags.open(results.goal(), inputs)?;
+    let mut sink = flags.open(results.into(), inputs)?;
     let (Some(path), Some(settings)) = (flags.path(), settings) else { return Ok((sink, None)) };
     let journal = Unfinished::create(path).and_then(|directory| {
-        flags.keep_copy(&mut sink, &directory.path(RESULTS), results.goal())?;
+        flags.keep_copy(&mut sink, &directory.path(RESULTS), results.into())?;
         Ok(Journal::new(directory, settings, Checkpoints::new()))
     });
     Ok((sink, journal.inspect_err(warn_of_journal).ok()))

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use taquin_board::{Record, Status};
 use taquin_client::{Batch, BatchState, Client, Code, Error, Results};
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
 
 use crate::advice::Advice;
 use crate::batch::Rest;
@@ -26,6 +26,8 @@ const SAVE_EVERY: Duration = Duration::from_secs(2);
 const CHECKPOINT_AGE: Duration = Duration::from_secs(5);
 /// A server takes its own checkpoints. They are copied this often, in case its batch is lost.
 const COPY_EVERY: Duration = Duration::from_secs(10);
+/// How long an interrupted run reads on, for the best solutions of its searches.
+const LAST_RESULTS: Duration = Duration::from_secs(1);
 
 pub(super) const NOT_SOLVED: &str = "the rest will not be solved";
 
@@ -67,7 +69,7 @@ impl Run<'_> {
             journal.record(on_server).unwrap_or_else(|error| warn_of_journal(&error));
         }
         if let Err(cut) = self.follow(&mut batch, rest, None).await {
-            return self.abandon(&batch, cut).await;
+            return self.abandon(&mut batch, cut).await;
         }
         terminal::stop_bars();
         let code = follow::conclude(&batch.results, self.sink)?;
@@ -168,9 +170,9 @@ impl Run<'_> {
     }
 
     /// Saves what can be saved of a run that ends early, and says what became of it.
-    pub(super) async fn abandon(mut self, batch: &Followed, cut: Cut) -> Result<ExitCode> {
+    pub(super) async fn abandon(mut self, batch: &mut Followed, cut: Cut) -> Result<ExitCode> {
         terminal::stop_bars();
-        let (client, id) = (self.client, &batch.id);
+        let (client, id) = (self.client, &batch.id.clone());
         let (state, written) = progress(&batch.results, &batch.places);
         let error = match cut {
             Cut::Stopped(stop) => {
@@ -180,6 +182,14 @@ impl Run<'_> {
                     (false, Some(_)) => "the work so far is saved".to_owned(),
                     (false, None) => NOT_SOLVED.to_owned(),
                 };
+                if !self.remote {
+                    let _ = client.cancel(id).await;
+                }
+                let is_cancelled = !self.remote || stop == Stop::Interrupt;
+                let mut written = written;
+                if is_cancelled && !batch.is_inherited {
+                    let _ = timeout(LAST_RESULTS, self.write_last(batch, &mut written)).await;
+                }
                 let finished = self.sink.finish();
                 state.searches.iter().for_each(|search| note(describe::search(search)));
                 note(format_args!(
@@ -212,6 +222,26 @@ impl Run<'_> {
             let _ = self.sink.finish();
         }
         Err(error)
+    }
+
+    /// Writes what a batch that was cancelled still has to show: the results that came just
+    /// before, and the best solutions of its searches. Adds the former to `written`.
+    async fn write_last(&mut self, batch: &mut Followed, written: &mut u64) -> Result<()> {
+        while let Some(mut records) = batch.results.next().await? {
+            // The boards that were never searched come last, and may be millions.
+            let is_cancelled = |record: &Record| record.answer.status == Status::Cancelled;
+            let is_last = records.iter().any(|r| is_cancelled(r) && r.answer.lower_bound.is_none());
+            *written += records.iter().filter(|record| !is_cancelled(record)).count() as u64;
+            records.retain(|record| !is_cancelled(record) || record.answer.best_moves.is_some());
+            records
+                .iter_mut()
+                .for_each(|record| record.index = batch.places.in_input(record.index));
+            self.sink.write_all(&records)?;
+            if is_last {
+                break;
+            }
+        }
+        Ok(())
     }
 }
 

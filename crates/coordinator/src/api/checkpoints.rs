@@ -3,16 +3,12 @@
 use std::time::Duration;
 
 use taquin_proto::v1;
-use tokio::time::{Instant, sleep};
 use tonic::Status;
 
 use super::requests;
 use super::solver::Solver;
 use super::streams::Stream;
 use crate::checkpoint;
-use crate::engine::Handle;
-use crate::ids::BatchId;
-use crate::scheduler::TICK;
 
 /// How long workers are given to pause. For one that takes longer, its last checkpoint stands.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -26,7 +22,9 @@ pub(super) async fn read(
     engine.call(move |engine| engine.describe(id)).await?;
     Ok(slot.stream(|sink| async move {
         if let Some(millis) = request.refresh_after_millis {
-            refresh(&engine, id, Duration::from_millis(millis.into())).await?;
+            let age = Duration::from_millis(millis.into());
+            let pausing = engine.call(move |engine| Ok(engine.checkpoint(id, age))).await?;
+            engine.await_leases(pausing, PAUSE_TIMEOUT).await?;
         }
         let mut from = 0;
         while let Some(search) = engine.call(move |engine| engine.next_search(id, from)).await? {
@@ -36,14 +34,4 @@ pub(super) async fn read(
         }
         Ok(())
     }))
-}
-
-async fn refresh(engine: &Handle, id: BatchId, age: Duration) -> Result<(), Status> {
-    let mut pausing = engine.call(move |engine| Ok(engine.checkpoint(id, age))).await?;
-    let deadline = Instant::now() + PAUSE_TIMEOUT;
-    while !pausing.is_empty() && Instant::now() < deadline {
-        sleep(TICK).await;
-        pausing = engine.call(move |engine| Ok(engine.still_leased(pausing))).await?;
-    }
-    Ok(())
 }

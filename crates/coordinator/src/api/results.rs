@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use taquin_board::Record;
-use taquin_proto::{packed, v1};
+use taquin_proto::{Malformed, packed, v1};
 use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
@@ -23,7 +23,16 @@ pub(super) struct Cursor {
     pub(super) position: u64,
     /// Stop once this position is reached, instead of following the batch to its end.
     pub(super) until: Option<u64>,
-    pub(super) packed: bool,
+    pub(super) form: Form,
+}
+
+/// How a reader wants its results.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Messages,
+    Packed,
+    /// For a reader that would refuse a record with a best solution.
+    PackedWithoutBest,
 }
 
 impl Cursor {
@@ -42,7 +51,10 @@ impl Cursor {
         while self.until.is_none_or(|end| self.position < end) {
             let (id, position) = (self.id, self.position);
             match self.engine.call(move |engine| engine.read(id, position)).await? {
-                Read::Results(Row { count, records }) if self.packed => {
+                Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
+                    if self.form == Form::PackedWithoutBest {
+                        records = without_best(&records).map_err(damaged)?;
+                    }
                     self.position += count;
                     send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
                         .await?;
@@ -54,7 +66,7 @@ impl Cursor {
                         let results: Vec<v1::BoardResult> = some
                             .map(|record| record.map(|record| (&record).into()))
                             .collect::<Result<_, _>>()
-                            .map_err(|error| Status::data_loss(format!("in the store, {error}")))?;
+                            .map_err(damaged)?;
                         self.position += results.len() as u64;
                         send(v1::ReadResultsResponse { results, ..self.message() }).await?;
                     }
@@ -80,4 +92,18 @@ impl Cursor {
         let batch = self.engine.call(move |engine| engine.describe(id)).await?;
         Ok(v1::ReadResultsResponse { batch: Some(batch), ..self.message() })
     }
+}
+
+fn without_best(records: &[u8]) -> Result<Vec<u8>, Malformed> {
+    let mut plain = Vec::with_capacity(records.len());
+    for record in packed::read::<Record>(records) {
+        let mut record = record?;
+        record.answer.best_moves = None;
+        packed::put(&mut plain, &record);
+    }
+    Ok(plain)
+}
+
+fn damaged(error: Malformed) -> Status {
+    Status::data_loss(format!("in the store, {error}"))
 }

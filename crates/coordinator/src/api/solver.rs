@@ -9,9 +9,9 @@ use tonic::Status;
 
 use super::inbox::Inbox;
 use super::requests;
-use super::results::Cursor;
+use super::results::{Cursor, Form};
 use super::streams::{Sink, Stream, Streams};
-use crate::engine::{Appended, Handle};
+use crate::engine::{Appended, Engine, Handle};
 use crate::refusal;
 use crate::wire::Received;
 
@@ -21,6 +21,8 @@ const MAX_PAGE: u32 = 500;
 const RESUME_WITHIN: Duration = Duration::from_secs(5);
 /// A `Solve` stream is never silent for longer, so that no proxy takes it for idle.
 const KEEP_OPEN: Duration = Duration::from_secs(10);
+/// How long a cancellation waits for the best solutions of running searches.
+const GIVE_UP_WITHIN: Duration = Duration::from_secs(1);
 
 pub(super) struct Solver {
     pub(super) engine: Handle,
@@ -51,7 +53,7 @@ impl Solver {
         let id = creation.await.map_err(|_| refusal::shutting_down())??;
 
         let engine = self.engine.clone();
-        let cursor = Cursor { engine, id, position: 0, until: None, packed: false };
+        let cursor = Cursor { engine, id, position: 0, until: None, form: Form::Messages };
         let response = move |results| v1::SolveResponse { results, batch_id: id.to_string() };
         let mut last_sent = Instant::now();
         let shape = move |v1::ReadResultsResponse { results, .. }| {
@@ -87,14 +89,19 @@ impl Solver {
         &self,
         request: v1::ReadResultsRequest,
     ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
-        let v1::ReadResultsRequest { batch_id, position, follow, packed } = request;
+        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_best } = request;
         let (id, slot) = (requests::batch(&batch_id)?, self.streams.slot()?);
         let batch = self.engine.call(move |engine| engine.start_reading(id, follow)).await?;
         if position > batch.results {
             return Err(refusal::position(&batch, position));
         }
         let until = (!follow).then_some(batch.results);
-        let cursor = Cursor { engine: self.engine.clone(), id, position, until, packed };
+        let form = match (packed, packed_best) {
+            (false, _) => Form::Messages,
+            (true, true) => Form::Packed,
+            (true, false) => Form::PackedWithoutBest,
+        };
+        let cursor = Cursor { engine: self.engine.clone(), id, position, until, form };
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
@@ -131,11 +138,19 @@ impl Solver {
         request: v1::CancelBatchRequest,
     ) -> Result<v1::CancelBatchResponse, Status> {
         let id = requests::batch(&request.batch_id)?;
-        let batch = self.engine.call(move |engine| {
-            engine.cancel(id, "the batch was cancelled")?;
-            engine.describe(id)
+        let engine = self.engine.clone();
+        // A task of its own, so that hanging up cannot leave the searches given up for nothing.
+        let cancelled = tokio::spawn(async move {
+            let running = engine.call(move |engine| Ok(engine.give_up(id))).await?;
+            engine.await_leases(running, GIVE_UP_WITHIN).await?;
+            let cancel = move |engine: &mut Engine| {
+                engine.cancel(id, "the batch was cancelled")?;
+                engine.describe(id)
+            };
+            engine.call(cancel).await
         });
-        Ok(v1::CancelBatchResponse { batch: Some(batch.await?) })
+        let batch = cancelled.await.map_err(|_| refusal::shutting_down())??;
+        Ok(v1::CancelBatchResponse { batch: Some(batch) })
     }
 
     pub(super) async fn delete_batch(

@@ -1,9 +1,8 @@
-//! A batch's life: created, uploaded, finished or cancelled, and deleted.
+//! A batch's life: created, uploaded, finished, and deleted.
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use taquin_board::{Answer, Status as Outcome};
 use taquin_proto::v1;
 use tokio::sync::watch;
 use tonic::{Code, Status};
@@ -12,7 +11,6 @@ use super::rate::Rate;
 use super::{Engine, Open, unix_millis};
 use crate::ids::BatchId;
 use crate::intake::Intake;
-use crate::result_set::ResultSet;
 use crate::scheduler::Span;
 use crate::spec::Spec;
 use crate::store::StoreError;
@@ -136,28 +134,6 @@ impl Engine {
         Ok((waiting > WINDOW_BYTES).then(|| open.changed.subscribe()))
     }
 
-    pub(crate) fn cancel(&mut self, id: BatchId, reason: &str) -> Result<(), Status> {
-        self.commit().map_err(|error| self.refuse(error))?;
-        if self.open.contains_key(&id) {
-            let before = self.summary(id)?.results;
-            self.store_cancellation(id, reason).map_err(|error| self.refuse(error))?;
-            let summary = self.summary(id)?;
-            let cancelled =
-                v1::Counts { cancelled: summary.results - before, ..Default::default() };
-            self.metrics.count_results(&cancelled, 0);
-            self.publish(id, &summary);
-        }
-        Ok(())
-    }
-
-    /// The client of a `Solve` call has gone.
-    pub(crate) fn cancel_unless_followed(&mut self, id: BatchId) -> Result<(), Status> {
-        match self.open.get(&id) {
-            Some(open) if !open.followed => self.cancel(id, "the client hung up"),
-            _ => Ok(()),
-        }
-    }
-
     pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
         self.summary(id)?;
         self.store.delete(&[id]).map_err(|error| self.refuse(error))?;
@@ -229,18 +205,6 @@ impl Engine {
         }
     }
 
-    /// A split search is cancelled with the bound that it had proven.
-    fn store_cancellation(&self, id: BatchId, reason: &str) -> Result<(), StoreError> {
-        let mut results = ResultSet::default();
-        for (index, progress) in self.scheduler.split_boards(id) {
-            let mut answer = Answer::stopped(Outcome::Cancelled, reason);
-            answer.lower_bound = Some(progress.bound);
-            (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
-            results.absorb(self.result_of(id, &self.open[&id].spec, index, answer)?);
-        }
-        self.store.cancel(id, &results, reason, unix_millis())
-    }
-
     fn open_batch(&mut self, id: BatchId, summary: &v1::Batch, spec: Spec) {
         self.scheduler.add_batch(id, spec.options.clone());
         let open = Open {
@@ -250,6 +214,7 @@ impl Engine {
             upload: (!summary.committed).then(Arc::default),
             upload_seen: Instant::now(),
             followed: false,
+            given_up: None,
             unread: 0,
             weight: 0,
         };

@@ -15,11 +15,6 @@ impl Engine {
         self.scheduler.checkpoint_batch(id, age)
     }
 
-    pub(crate) fn still_leased(&self, mut leases: Vec<LeaseId>) -> Vec<LeaseId> {
-        leases.retain(|&lease| self.scheduler.is_leased(lease));
-        leases
-    }
-
     /// The first split search of a batch at or after the board `from`.
     pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Result<Option<Search>, Status> {
         let (Some(open), Some(saved)) = (self.open.get(&id), self.scheduler.next_search(id, from))
@@ -37,7 +32,7 @@ impl Engine {
         if self.entry(id, &open.spec, index)?.board != Ok(from.board) {
             return Err(refusal::field("checkpoint", format!("it is not for board {index}")));
         }
-        self.scheduler.resume(id, index, from.progress, from.rest);
+        self.scheduler.resume(id, index, (from.progress, from.plan), from.rest);
         Ok(())
     }
 }

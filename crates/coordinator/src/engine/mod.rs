@@ -7,6 +7,7 @@
 //! hears of them, and results are read back from the store.
 
 mod batches;
+mod cancelling;
 mod checkpoints;
 mod link;
 mod rate;
@@ -17,17 +18,18 @@ mod workers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
+use taquin_board::Answer;
 use tokio::sync::{mpsc, oneshot, watch};
 use tonic::Status;
 
 use self::link::Link;
 use self::rate::Rate;
-use crate::ids::{BatchId, WorkerId};
+use crate::ids::{BatchId, LeaseId, WorkerId};
 use crate::metrics::Metrics;
 use crate::result_set::ResultSet;
-use crate::scheduler::Scheduler;
+use crate::scheduler::{Scheduler, TICK};
 use crate::spec::Spec;
 use crate::store::{Store, StoreError};
 use crate::{Config, Error, ErrorKind, refusal};
@@ -77,6 +79,8 @@ struct Open {
     upload_seen: Instant,
     /// Someone has followed its log, so the end of a `Solve` call does not cancel it.
     followed: bool,
+    /// While it is being cancelled: what its running searches had found, by board.
+    given_up: Option<BTreeMap<u64, Answer>>,
     /// In memory only: the bytes of results that no one has read, and of a board.
     unread: u64,
     weight: u64,
@@ -91,6 +95,24 @@ impl Handle {
         let (reply, result) = oneshot::channel();
         self.cast(|engine| drop(reply.send(work(engine)))).await?;
         result.await.map_err(|_| refusal::shutting_down())?
+    }
+
+    /// Waits until these leases have ended, or for `patience`.
+    pub(crate) async fn await_leases(
+        &self,
+        mut leases: Vec<LeaseId>,
+        patience: Duration,
+    ) -> Result<(), Status> {
+        let deadline = Instant::now() + patience;
+        while !leases.is_empty() && Instant::now() < deadline {
+            tokio::time::sleep(TICK).await;
+            let open = move |engine: &mut Engine| {
+                leases.retain(|&lease| engine.scheduler.is_leased(lease));
+                Ok(leases)
+            };
+            leases = self.call(open).await?;
+        }
+        Ok(())
     }
 
     /// Queues `work` for the engine's thread.

@@ -11,7 +11,7 @@ use crate::scheduler::Wait;
 impl Engine {
     pub(crate) fn describe(&self, id: BatchId) -> Result<v1::Batch, Status> {
         let mut batch = self.outline(id)?;
-        batch.searches = self.scheduler.searches(id);
+        (batch.searches, batch.best_solutions) = self.scheduler.searches(id);
         Ok(batch)
     }
 
@@ -47,7 +47,8 @@ impl Engine {
             batch.boards_per_second = open.rate.per_second(batch.results);
             let known = batch.committed && batch.boards_per_second > 0.0;
             let left = (batch.boards - batch.results) as f64;
-            batch.seconds_left = known.then(|| left / batch.boards_per_second);
+            let searches = self.scheduler.seconds_left(id).filter(|_| batch.committed);
+            batch.seconds_left = searches.or(known.then(|| left / batch.boards_per_second));
             batch.workers = self.scheduler.workers_on(id).len() as u32;
             batch.reason = self.reason(id, &batch);
         } else if let Some(finished) = batch.finished_unix_millis {

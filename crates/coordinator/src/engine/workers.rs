@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bytes::Bytes;
-use taquin_proto::PROTOCOL_REVISION;
+use taquin_board::Plan;
 use taquin_proto::v1::{self, work_response::Kind};
+use taquin_proto::{PROTOCOL_REVISION, packed};
 use tokio::sync::mpsc::{self, error::TrySendError};
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
@@ -53,7 +53,7 @@ impl Engine {
         let (held, mut adopted) = (keys.len(), 0);
         for key in keys {
             if self.scheduler.holds(id, key.id) {
-                let part = self.scheduler.part_of(key.id).cloned();
+                let part = self.scheduler.part_of(key.id);
                 let issued = self.add_checker(id, key, part).map(drop);
                 self.survive(issued);
                 adopted += 1;
@@ -76,7 +76,7 @@ impl Engine {
         }
         link.reports += 1;
         let (Some(scheduler), Some(report)) = (self.hear(worker), report) else { return };
-        let Checked { key, results, seconds, returned, run, unable } = report;
+        let Checked { key, results, seconds, returned, given_up, run, unable } = report;
         let accepted = scheduler.answered(worker, key.id, &results.indices, seconds);
         if let Some(run) = run {
             scheduler.ran(worker, key.id, run);
@@ -85,6 +85,7 @@ impl Engine {
         if let Some((boards, cause)) = unable {
             scheduler.unable(worker, key.id, &boards, cause);
         }
+        self.keep_given_up(key.batch, given_up);
         if !accepted.is_empty() {
             self.unsaved.entry(key.batch).or_default().absorb(results.only(&accepted));
         }
@@ -120,7 +121,7 @@ impl Engine {
             Order::Lease(worker, grant) => self.send_lease(worker, grant)?,
             Order::Recall(worker, lease, pause_after) => {
                 let pause_after_millis = pause_after.map(|time| time.as_millis() as u32);
-                let recall = v1::Recall { lease_id: lease.0, pause_after_millis };
+                let recall = v1::Recall { lease_id: lease.0, pause_after_millis, give_up: false };
                 self.send(worker, Kind::Recall(recall));
             }
             Order::Revoke(worker, lease) => {
@@ -145,11 +146,13 @@ impl Engine {
 
     fn send_lease(&mut self, worker: WorkerId, grant: Grant) -> Result<(), StoreError> {
         let Grant { key, part, urgent } = grant;
-        let (part, budget) = part.unzip();
-        let Some(entries) = self.add_checker(worker, key.clone(), part.clone())? else {
-            return Ok(());
-        };
-        let spec = &self.open[&key.batch].spec;
+        let planned = part.as_ref().map(|share| (&share.subtrees, &share.plan));
+        let Some(checker) = self.add_checker(worker, key.clone(), planned)? else { return Ok(()) };
+        let (entries, goal) = checker.posed();
+        let plan = planned.map(|(_, plan)| match plan.backward {
+            true => packed::to_bytes(&plan.reversed()),
+            false => packed::to_bytes(plan),
+        });
         let lease = v1::Lease {
             key: Some(v1::LeaseKey {
                 id: key.id.0,
@@ -158,11 +161,13 @@ impl Engine {
                 count: (key.range.end - key.range.start) as u32,
                 part_id: key.part.map(|part| part.0),
             }),
-            goal: Some((&spec.goal).into()),
-            options: Some((&spec.options).into()),
+            goal: Some(goal),
+            options: Some((&self.open[&key.batch].spec.options).into()),
             entries,
-            part,
-            budget,
+            plan: plan.unwrap_or_default().into(),
+            replan: part.as_ref().is_some_and(|share| share.replan),
+            budget: part.as_ref().map(|share| share.budget),
+            part: part.map(|share| share.subtrees),
             urgent,
         };
         self.send(worker, Kind::Lease(lease));
@@ -174,15 +179,15 @@ impl Engine {
         &self,
         worker: WorkerId,
         key: Key,
-        part: Option<v1::Part>,
-    ) -> Result<Option<Bytes>, StoreError> {
+        part: Option<(&v1::Part, &Plan)>,
+    ) -> Result<Option<Arc<Checker>>, StoreError> {
         let (Some(link), Some(open)) = (self.links.get(&worker), self.open.get(&key.batch)) else {
             return Ok(None);
         };
-        let entries = Bytes::from(self.entries(key.batch, &open.spec, key.range.clone())?);
-        let (id, checker) = (key.id, Checker::new(key, open.spec.clone(), entries.clone(), part));
-        link.checkers.lock().insert(id, Arc::new(checker));
-        Ok(Some(entries))
+        let (id, entries) = (key.id, self.entries(key.batch, &open.spec, key.range.clone())?);
+        let checker = Arc::new(Checker::new(key, open.spec.clone(), entries.into(), part));
+        link.checkers.lock().insert(id, Arc::clone(&checker));
+        Ok(Some(checker))
     }
 
     fn forget(&self, worker: WorkerId, lease: LeaseId) {
@@ -191,7 +196,7 @@ impl Engine {
         }
     }
 
-    fn send(&mut self, worker: WorkerId, kind: Kind) {
+    pub(super) fn send(&mut self, worker: WorkerId, kind: Kind) {
         let Some(link) = self.links.get_mut(&worker) else { return };
         link.last_sent = Instant::now();
         // A closed stream is not acted on here: reports from it may still be on their way.

@@ -77,10 +77,11 @@ impl Batch {
     }
 
     pub(super) fn restore_search(&mut self, saved: SavedSearch) {
-        let SavedSearch { index, progress, parts } = saved;
+        let SavedSearch { index, progress, plan, parts } = saved;
         if let Some((category, _)) = self.queue.take_boards(&(index..index + 1)).pop() {
             parts.keys().for_each(|&id| self.reserve.push_part(category, index, id));
-            self.searches.insert(index, Search { progress, parts });
+            self.searches
+                .insert(index, Search { parts, replans: 1, ..Search::new(progress, plan) });
         }
     }
 }

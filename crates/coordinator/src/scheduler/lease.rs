@@ -33,6 +33,9 @@ pub(super) struct Lease {
     /// For a part: its search's time when the lease began, and the nodes of the run so far.
     pub(super) search_elapsed: Duration,
     pub(super) nodes: u64,
+    /// When those nodes were told, and how many a second it had made since the time before.
+    pub(super) counted: Duration,
+    pub(super) rate: Option<f64>,
     pub(super) recalled: bool,
     pub(super) pausing_since: Option<Duration>,
     /// The worker may hold more of an adopted lease than was granted back to it.

@@ -34,6 +34,11 @@ impl Scheduler {
     /// A worker hands back boards that it did not start.
     pub(crate) fn returned(&mut self, worker: WorkerId, id: LeaseId, indices: &Indices) {
         if let Some((key, category, accepted)) = self.account(worker, id, indices, 0.0) {
+            // A part that was never started has not had its turn at planning.
+            let search = self.batch(key.batch).searches.get_mut(&key.range.start);
+            if let Some(search) = search.filter(|_| key.part.is_some()) {
+                search.replans = search.replans.max(1);
+            }
             self.requeue(&key, category, accepted);
         }
     }
@@ -92,6 +97,8 @@ impl Scheduler {
             alone,
             search_elapsed,
             nodes: 0,
+            counted: since,
+            rate: None,
             recalled: false,
             pausing_since: None,
             adopted: false,

@@ -75,7 +75,11 @@ impl Scheduler {
         for part in heartbeat.parts {
             let lease = self.leases.get_mut(&LeaseId(part.lease_id));
             if let Some(lease) = lease.filter(|lease| lease.worker == id) {
-                lease.nodes = part.nodes;
+                let seconds = (self.now - lease.counted).as_secs_f64();
+                if lease.nodes > 0 && part.nodes > lease.nodes && seconds > 0.0 {
+                    lease.rate = Some((part.nodes - lease.nodes) as f64 / seconds);
+                }
+                (lease.nodes, lease.counted) = (part.nodes, self.now);
             }
         }
     }

@@ -15,6 +15,7 @@ mod lease;
 mod leasing;
 mod load;
 mod membership;
+mod outlook;
 mod queue;
 mod search;
 #[cfg(test)]
@@ -29,7 +30,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::time::Duration;
 
-use taquin_board::{Answer, Options};
+use taquin_board::{Answer, Options, Plan};
 use taquin_proto::v1;
 
 use self::batch::Batch;
@@ -105,15 +106,24 @@ pub(crate) enum Order {
 #[derive(Debug)]
 pub(crate) struct Grant {
     pub(crate) key: Key,
-    pub(crate) part: Option<(v1::Part, v1::Budget)>,
+    pub(crate) part: Option<Share>,
     pub(crate) urgent: bool,
+}
+
+/// What a lease for a part holds.
+#[derive(Debug)]
+pub(crate) struct Share {
+    pub(crate) subtrees: v1::Part,
+    pub(crate) budget: v1::Budget,
+    pub(crate) plan: Plan,
+    pub(crate) replan: bool,
 }
 
 /// State to store, in one transaction with the results accepted so far. `None` deletes.
 pub(crate) enum Change {
     /// No board from this position on has ever been leased.
     Assigned(BatchId, u64),
-    Search(BatchId, u64, Option<Progress>),
+    Search(BatchId, u64, Option<(Progress, Plan)>),
     Part(BatchId, u64, PartId, Option<v1::Part>),
 }
 
@@ -227,7 +237,7 @@ impl Scheduler {
             Unsaved::Assigned(id) => Some(Change::Assigned(id, self.batches.get(&id)?.assigned)),
             Unsaved::Search(id, index) => {
                 let search = self.batches.get(&id)?.searches.get(&index);
-                Some(Change::Search(id, index, search.map(|search| search.progress)))
+                Some(Change::Search(id, index, search.map(|one| (one.progress, one.plan.clone()))))
             }
             Unsaved::Part(id, index, part) => {
                 let search = self.batches.get(&id)?.searches.get(&index);

@@ -3,17 +3,21 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use taquin_board::Moves;
+use taquin_board::{Moves, Plan};
 use taquin_proto::{packed, v1};
 
 use crate::ids::PartId;
 
 pub(super) struct Search {
     pub(super) progress: Progress,
+    /// What it has proven, its best solution, and the way that its parts run.
+    pub(super) plan: Plan,
     pub(super) parts: BTreeMap<PartId, v1::Part>,
+    /// How many more leases of this iteration may plan further before they search it.
+    pub(super) replans: u8,
 }
 
-/// What a search has proven and spent. Only reported runs count, each of them once.
+/// The iteration that a search is at, and what it has spent. Only reported runs count, each of them once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Progress {
     pub(crate) bound: u32,
@@ -32,6 +36,7 @@ pub(crate) struct Progress {
 pub(crate) struct SavedSearch {
     pub(crate) index: u64,
     pub(crate) progress: Progress,
+    pub(crate) plan: Plan,
     pub(crate) parts: BTreeMap<PartId, v1::Part>,
 }
 
@@ -49,7 +54,16 @@ pub(crate) struct Run {
 pub(crate) enum End {
     Paused(v1::Part),
     Exhausted,
+    /// From the board to the goal, whichever way the search runs.
     Found(Moves),
+    /// The search has this plan now. It is between iterations, or this is left of one.
+    Planned(Box<Plan>, Option<v1::Part>),
+}
+
+impl Search {
+    pub(super) fn new(progress: Progress, plan: Plan) -> Search {
+        Search { progress, plan, parts: BTreeMap::new(), replans: 0 }
+    }
 }
 
 impl Progress {

@@ -1,19 +1,23 @@
 //! One board's search, shared out in parts.
 //!
 //! Invariant: a search's parts together cover all that is unsearched of its iteration. A part is
-//! removed only when it is exhausted or in exchange for parts that cover its rest, so the bound
-//! rises only when the iteration is proven empty.
+//! removed only when it is exhausted or in exchange for parts that cover its rest, so the lower
+//! bound rises only when the iteration is proven empty. A solution ends the iteration too, and the
+//! next searches under it.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use taquin_board::{Answer, Limit, Part};
+use taquin_board::{Answer, Limit, Part, Plan, Status};
 use taquin_proto::v1;
 
 use super::queue::{Category, Standing, just};
 use super::search::{End, Progress, Run, Search};
-use super::{Order, Scheduler, Unsaved};
+use super::{Order, Scheduler, Share, Unsaved};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
+
+/// How many leases of one iteration may plan. Planning cannot be paused for some seconds, so on
+/// workers that keep dying it must give way to searching.
+const REPLANS: u8 = 2;
 
 impl Scheduler {
     /// A worker paused a board of a chunk, or finished its run of a part.
@@ -26,9 +30,10 @@ impl Scheduler {
         };
         self.note_progress(worker, &key, category);
         let batch = self.batch(key.batch);
-        if let (None, End::Paused(rest)) = (key.part, &end) {
-            let progress = Progress { bound: rest.bound, ..Progress::default() };
-            batch.searches.insert(index, Search { progress, parts: BTreeMap::new() });
+        if key.part.is_none() {
+            let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
+            let progress = Progress { bound, ..Progress::default() };
+            batch.searches.insert(index, Search::new(progress, Plan::new(bound)));
             batch.cost.observe(1, seconds);
         }
         self.unsaved.insert(Unsaved::Search(key.batch, index));
@@ -36,39 +41,67 @@ impl Scheduler {
             self.remove_part(key.batch, index, part);
         }
 
-        let progress = &mut self.search(key.batch, index).progress;
+        let Search { progress, plan, parts, .. } = self.search(key.batch, index);
         progress.nodes = progress.nodes.saturating_add(nodes);
         progress.elapsed = progress.elapsed.max(began.saturating_add(elapsed));
         progress.work = progress.work.saturating_add(elapsed);
         progress.memory = progress.memory.max(memory);
-        let bound = progress.bound;
         let category = Category { standing: Standing::Clear, ..category };
         match end {
-            End::Found(moves) => {
-                // A shorter solution than the bound disproves some worker's earlier claim. It is
+            End::Found(moves) if moves.len() <= plan.lower_bound as usize => {
+                // A solution under the lower bound disproves some worker's earlier claim. It is
                 // still a solution, but nothing is then known about the optimum.
-                let proven = moves.len() == bound as usize;
-                let mut answer = Answer::solved(moves, bound);
-                answer.lower_bound.take_if(|_| !proven);
-                return self.conclude(key.batch, index, answer);
+                let mut answer = Answer::solved(moves, plan.lower_bound);
+                answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
+                self.conclude(key.batch, index, answer);
             }
+            End::Found(moves) => {
+                plan.offer(moves);
+                self.begin_iteration(key.batch, category, index);
+            }
+            End::Exhausted if parts.is_empty() => {
+                plan.lower_bound = progress.bound + 2;
+                self.begin_iteration(key.batch, category, index);
+            }
+            End::Exhausted => {}
             End::Paused(rest) => self.queue_part(key.batch, category, index, rest),
-            End::Exhausted => self.deepen_if_done(key.batch, category, index),
+            End::Planned(new, None) => {
+                *plan = *new;
+                self.begin_iteration(key.batch, category, index);
+            }
+            End::Planned(new, Some(rest)) => {
+                (*plan, progress.bound, progress.nodes_before) =
+                    (*new, rest.bound, [progress.nodes, 0]);
+                self.queue_part(key.batch, category, index, rest);
+            }
         }
-        self.enforce_limits(key.batch, index);
+        self.conclude_if_over(key.batch, index);
     }
 
     /// Has the search of a queued board go on from a checkpoint, of which `rest` is unsearched.
-    pub(crate) fn resume(&mut self, id: BatchId, index: u64, progress: Progress, rest: v1::Part) {
+    pub(crate) fn resume(
+        &mut self,
+        id: BatchId,
+        index: u64,
+        from: (Progress, Plan),
+        rest: v1::Part,
+    ) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
         let Some((category, _)) = batch.queue.take_boards(&(index..index + 1)).pop() else {
             return;
         };
-        batch.searches.insert(index, Search { progress, parts: BTreeMap::new() });
+        batch.searches.insert(index, Search { replans: REPLANS, ..Search::new(from.0, from.1) });
         batch.suspects.remove(&(index, None));
         self.unsaved.insert(Unsaved::Search(id, index));
         self.queue_part(id, Category { standing: Standing::Clear, ..category }, index, rest);
-        self.enforce_limits(id, index);
+        self.conclude_if_over(id, index);
+    }
+
+    /// The threads that one search can count on, if all the boards with no result share them.
+    pub(super) fn threads_per_board(&self) -> u64 {
+        let boards =
+            self.batches.values().fold(0, |sum: u64, batch| sum.saturating_add(batch.left));
+        (self.threads / boards.max(1)).max(1)
     }
 
     /// Takes a queued part for a lease, first dividing it among the threads that have nothing.
@@ -78,7 +111,7 @@ impl Scheduler {
         category: Category,
         index: u64,
         mut part: PartId,
-    ) -> (PartId, (v1::Part, v1::Budget)) {
+    ) -> (PartId, Share) {
         let idle_threads = self.idle_threads;
         let batch = self.batch(id);
         batch.queue.take_part(index, part);
@@ -94,37 +127,48 @@ impl Scheduler {
             shares.for_each(|share| self.queue_part(id, category, index, share));
         }
 
-        let batch = &self.batches[&id];
-        let Search { progress, parts } = &batch.searches[&index];
+        let threads = self.threads_per_board();
+        let batch = self.batch(id);
+        let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
+        let Search { progress, plan, parts, replans } = search;
         let nodes_left = batch.options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
         let time_left = batch.options.timeout.map(|most| most.saturating_sub(progress.elapsed));
         let budget = v1::Budget {
             nodes: nodes_left.map(|nodes| nodes.div_ceil(parts.len() as u64)),
             nanos: time_left.map(|time| time.as_nanos().try_into().unwrap_or(u64::MAX)),
         };
-        (part, (parts[&part].clone(), budget))
+        let (subtrees, mut plan) = (parts[&part].clone(), plan.clone());
+        plan.threads = threads.try_into().unwrap_or(u32::MAX);
+        let replan = *replans > 0 && subtrees == v1::Part::from(&Part::whole(progress.bound));
+        *replans -= u8::from(replan);
+        (part, Share { subtrees, budget, plan, replan })
     }
 
     /// Records a board's result, with what its search has cost if it was split.
     pub(super) fn conclude(&mut self, id: BatchId, index: u64, mut answer: Answer) {
         let batch = self.batch(id);
         batch.left -= 1;
-        if let Some(Search { progress, .. }) = batch.searches.get(&index) {
+        if let Some(Search { progress, plan, .. }) = batch.searches.get(&index) {
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             answer.memory = progress.memory;
             if answer.moves.is_none() {
-                answer.lower_bound = Some(progress.bound);
+                answer.lower_bound = Some(plan.lower_bound);
+            }
+            if answer.status == Status::Limit {
+                answer = answer.with_best(plan.best.clone());
             }
         }
-        self.end_search(id, index);
+        self.drop_parts(id, index);
+        if self.batch(id).searches.remove(&index).is_some() {
+            self.unsaved.insert(Unsaved::Search(id, index));
+        }
         self.orders.push(Order::Record(id, index, answer));
     }
 
-    /// Drops a search and stops those who hold its parts.
-    fn end_search(&mut self, id: BatchId, index: u64) {
-        let Some(search) = self.batch(id).searches.remove(&index) else { return };
-        self.unsaved.insert(Unsaved::Search(id, index));
-        for part in search.parts.into_keys() {
+    /// Drops what is left of a search's iteration, and stops those who hold some of it.
+    fn drop_parts(&mut self, id: BatchId, index: u64) {
+        let Some(search) = self.batch(id).searches.get_mut(&index) else { return };
+        for part in std::mem::take(&mut search.parts).into_keys() {
             let batch = self.batch(id);
             batch.queue.take_part(index, part);
             batch.reserve.take_part(index, part);
@@ -142,21 +186,28 @@ impl Scheduler {
         })
     }
 
-    fn deepen_if_done(&mut self, id: BatchId, category: Category, index: u64) {
-        let Search { progress, parts } = self.search(id, index);
-        if parts.is_empty() {
-            progress.bound += 2;
+    /// Queues the next iteration of the search's plan, in place of what is left of the last.
+    fn begin_iteration(&mut self, id: BatchId, category: Category, index: u64) {
+        self.drop_parts(id, index);
+        let batch = self.batch(id);
+        let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
+        let Search { progress, plan, replans, .. } = search;
+        if let Some(bound) = plan.next_bound(&batch.options) {
+            (progress.bound, *replans) = (bound, REPLANS);
             progress.nodes_before = [progress.nodes, progress.nodes_before[0]];
-            let whole = v1::Part::from(&Part::whole(progress.bound));
-            self.queue_part(id, category, index, whole);
+            self.queue_part(id, category, index, v1::Part::from(&Part::whole(bound)));
         }
     }
 
-    fn enforce_limits(&mut self, id: BatchId, index: u64) {
+    /// Ends a search whose best solution is proven shortest, or that has reached a limit.
+    fn conclude_if_over(&mut self, id: BatchId, index: u64) {
         let batch = &self.batches[&id];
-        let (options, progress) = (&batch.options, batch.searches[&index].progress);
-        let limit = if options.max_length.is_some_and(|most| progress.bound > most) {
+        let Some(Search { progress, plan, .. }) = batch.searches.get(&index) else { return };
+        let options = &batch.options;
+        let limit = if options.max_length.is_some_and(|most| plan.lower_bound > most) {
             Limit::MaxLength
+        } else if let (None, Some(best)) = (plan.next_bound(options), &plan.best) {
+            return self.conclude(id, index, Answer::solved(best.clone(), plan.lower_bound));
         } else if options.max_nodes.is_some_and(|most| progress.nodes >= most) {
             Limit::MaxNodes
         } else if options.timeout.is_some_and(|most| progress.elapsed >= most) {
@@ -164,7 +215,7 @@ impl Scheduler {
         } else {
             return;
         };
-        self.conclude(id, index, Answer::limit(limit, progress.bound));
+        self.conclude(id, index, Answer::limit(limit, plan.lower_bound));
     }
 
     fn queue_part(&mut self, id: BatchId, category: Category, index: u64, subtrees: v1::Part) {

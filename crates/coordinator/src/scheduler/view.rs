@@ -1,21 +1,17 @@
 //! The scheduler's state, as status and metrics show it.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use taquin_board::Plan;
 use taquin_proto::v1;
 
 use super::batch::Batch;
 use super::queue::Standing;
-use super::search::Progress;
 use super::{SavedSearch, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 
 /// The backlog asks for enough threads to finish in about this many seconds.
 const HORIZON: f64 = 10.0;
-/// Until it has been measured: how many times more nodes a search has after one more iteration.
-const GROWTH: f64 = 6.0;
-const SEARCHES_SHOWN: usize = 16;
 
 /// Why a batch that has work is not getting on.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,10 +49,19 @@ impl Scheduler {
         })
     }
 
-    /// The subtrees of an open lease for a part.
-    pub(crate) fn part_of(&self, id: LeaseId) -> Option<&v1::Part> {
+    /// The subtrees of an open lease for a part, and the plan of their search.
+    pub(crate) fn part_of(&self, id: LeaseId) -> Option<(&v1::Part, &Plan)> {
         let key = &self.leases.get(&id)?.key;
-        self.batches[&key.batch].searches.get(&key.range.start)?.parts.get(&key.part?)
+        let search = self.batches[&key.batch].searches.get(&key.range.start)?;
+        Some((search.parts.get(&key.part?)?, &search.plan))
+    }
+
+    /// The leases for a batch's chunks that connected workers hold.
+    pub(crate) fn chunk_leases(&self, id: BatchId) -> Vec<(WorkerId, LeaseId)> {
+        let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
+        let chunks = leases.map(|id| &self.leases[id]).filter(|lease| lease.key.part.is_none());
+        let held = chunks.map(|lease| (lease.worker, lease.key.id));
+        held.filter(|(worker, _)| self.workers[worker].is_connected()).collect()
     }
 
     pub(crate) fn holds(&self, worker: WorkerId, id: LeaseId) -> bool {
@@ -100,38 +105,11 @@ impl Scheduler {
         }
     }
 
-    /// A batch's longest split searches.
-    pub(crate) fn searches(&self, id: BatchId) -> Vec<v1::Search> {
-        let mut searches = self.split_boards(id);
-        searches.sort_by_key(|(_, progress)| Reverse(progress.work));
-        searches.truncate(SEARCHES_SHOWN);
-        let describe = |(index, progress): (u64, Progress)| {
-            let (mut nodes, mut elapsed, mut threads) = (progress.nodes, progress.elapsed, 0);
-            for lease in self.part_leases(id, index).map(|lease| &self.leases[&lease]) {
-                nodes = nodes.saturating_add(lease.nodes);
-                if lease.nodes > 0 {
-                    let running = self.now - lease.since;
-                    elapsed = elapsed.max(lease.search_elapsed.saturating_add(running));
-                }
-                threads += 1;
-            }
-            let (bound, seconds) = (progress.bound, elapsed.as_secs_f64());
-            let iteration_done = iteration_done(&progress, nodes);
-            v1::Search { index, bound, nodes, iteration_done, threads, seconds }
-        };
-        searches.into_iter().map(describe).collect()
-    }
-
-    /// The boards of a batch whose searches are split, and how far each has come.
-    pub(crate) fn split_boards(&self, id: BatchId) -> Vec<(u64, Progress)> {
-        let searches = self.batches.get(&id).into_iter().flat_map(|batch| &batch.searches);
-        searches.map(|(&index, search)| (index, search.progress)).collect()
-    }
-
     /// The first split search of a batch at or after the board `from`, with its parts.
     pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Option<SavedSearch> {
         let (&index, search) = self.batches.get(&id)?.searches.range(from..).next()?;
-        Some(SavedSearch { index, progress: search.progress, parts: search.parts.clone() })
+        let (plan, parts) = (search.plan.clone(), search.parts.clone());
+        Some(SavedSearch { index, progress: search.progress, plan, parts })
     }
 
     pub(crate) fn backlog(&self) -> Backlog {
@@ -155,10 +133,4 @@ impl Scheduler {
         let for_searches: f64 = searches.map(|work| 1.0 + (work / HORIZON).ceil()).sum();
         for_boards.min(boards).saturating_add(for_searches as u64)
     }
-}
-
-fn iteration_done(progress: &Progress, nodes: u64) -> Option<f64> {
-    let [before, earlier] = progress.nodes_before.map(|nodes| nodes as f64);
-    let growth = if earlier > 0.0 { (before / earlier).max(1.5) } else { GROWTH };
-    (before > 0.0).then(|| ((nodes as f64 - before) / (before * (growth - 1.0))).clamp(0.0, 0.99))
 }

@@ -153,7 +153,7 @@ impl Store {
     }
 
     /// The boards that have a result in the log.
-    pub(super) fn done(&self, id: BatchId) -> Result<Indices> {
+    pub(crate) fn done(&self, id: BatchId) -> Result<Indices> {
         let read = |row: &rusqlite::Row| {
             let pairs = packed::read::<(u64, u64)>(blob(row, 0)?);
             let ranges = pairs.map(|pair| match pair? {

@@ -20,7 +20,12 @@ use crate::error::{Error, ErrorKind};
 pub(crate) use self::log::LogSegment;
 
 /// The stored format. A release opens every format up to its own.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
+/// What turns each earlier format, from 1 on, into the next.
+const MIGRATIONS: [&str; FORMAT as usize - 1] = [
+    // Results may now hold a best solution, too. Those that are stored need no change.
+    "ALTER TABLE searches ADD COLUMN plan BLOB NOT NULL DEFAULT x''",
+];
 /// Marks the file as taquin's: "taqn".
 const APPLICATION_ID: u32 = 0x7461_716e;
 const PAGE_BYTES: u64 = 8192;
@@ -82,6 +87,14 @@ impl Store {
             ));
         }
         configure(&db, is_new).map_err(failed)?;
+        if !is_new && format < FORMAT {
+            let retry = |_| {
+                directory.spend_reserve();
+                migrate(&db, format)
+            };
+            migrate(&db, format).or_else(retry).map_err(failed)?;
+            tracing::info!(from = format, to = FORMAT, "the stored format was upgraded");
+        }
         if let Some(bytes) = max_bytes {
             let pages = (bytes / PAGE_BYTES).clamp(1, i32::MAX as u64);
             db.pragma_update(None, "max_page_count", pages).map_err(failed)?;
@@ -159,6 +172,16 @@ fn configure(db: &Connection, is_new: bool) -> rusqlite::Result<()> {
          PRAGMA cache_size = -8192;
          PRAGMA temp_store = MEMORY;",
     )
+}
+
+/// Brings a database up to date in one transaction, so that a crash leaves it in its old `format`.
+fn migrate(db: &Connection, format: u32) -> rusqlite::Result<()> {
+    let transaction = db.unchecked_transaction()?;
+    for migration in MIGRATIONS.iter().skip(format.saturating_sub(1) as usize) {
+        db.execute_batch(migration)?;
+    }
+    db.pragma_update(None, "user_version", FORMAT)?;
+    transaction.commit()
 }
 
 fn blob<'a>(row: &'a rusqlite::Row, column: usize) -> Result<&'a [u8]> {

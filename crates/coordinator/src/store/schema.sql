@@ -1,4 +1,4 @@
--- Format 1. "Packed" is the encoding of the wire, and messages are those of proto/taquin/v1.
+-- Format 2. "Packed" is the encoding of the wire, and messages are those of proto/taquin/v1.
 
 CREATE TABLE batches (
     seq         INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -38,6 +38,7 @@ CREATE TABLE searches (
     -- Packed numbers: bound, nodes, nanoseconds elapsed, microseconds of all runs, memory, and the
     -- nodes at the start of this iteration and of the one before.
     progress BLOB NOT NULL,
+    plan     BLOB NOT NULL DEFAULT x'', -- packed: the lower bound, the direction, the best solution
     PRIMARY KEY (batch, board)
 ) STRICT;
 

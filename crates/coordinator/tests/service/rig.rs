@@ -160,7 +160,13 @@ pub(crate) fn assert_refused<T>(result: Result<T, Status>, code: Code, reason: &
 }
 
 pub(crate) fn follow(id: &str) -> v1::ReadResultsRequest {
-    v1::ReadResultsRequest { batch_id: id.to_owned(), follow: true, packed: true, position: 0 }
+    v1::ReadResultsRequest {
+        batch_id: id.to_owned(),
+        follow: true,
+        packed: true,
+        packed_best: true,
+        position: 0,
+    }
 }
 
 /// A heuristic that needs no tables.

@@ -1,12 +1,14 @@
 //! A result as a row of CSV.
 
-use taquin_board::Record;
+use taquin_board::{Moves, Record};
 
 use super::style::Style;
 use crate::text::{escape, is_command, push_number, push_seconds, push_size, push_tiles};
 
-pub(super) const HEADER: &str = "index,id,size,board,goal,status,length,moves,notation,optimal,\
-                                 lower_bound,nodes,seconds,solutions,solutions_cut,error\n";
+const HEADER: &str = "index,id,size,board,goal,status,length,moves,notation,optimal,\
+                                 lower_bound,nodes,seconds,solutions,solutions_cut,error";
+/// The columns that follow where searches have a limit.
+const BEST_COLUMNS: &str = ",best_length,best_moves";
 
 /// Between the solutions of one board.
 pub(crate) const SOLUTION_SEPARATOR: u8 = b'|';
@@ -18,7 +20,11 @@ pub(crate) fn needs_guard(text: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
-pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
+pub(super) fn header(with_best: bool) -> Vec<u8> {
+    format!("{HEADER}{}\n", if with_best { BEST_COLUMNS } else { "" }).into()
+}
+
+pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec<u8>) {
     let answer = &record.answer;
     push_number(record.index, out);
     out.push(b',');
@@ -34,13 +40,7 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
     push_word(&style.goal_text, out);
     push_word(answer.status.name(), out);
     out.push(b',');
-    if let Some(moves) = &answer.moves {
-        push_number(moves.len(), out);
-        out.push(b',');
-        style.push_moves(record, moves, out);
-    } else {
-        out.push(b',');
-    }
+    push_solution(record, answer.moves.as_ref(), style, out);
     push_word(style.notation.name(), out);
     push_word(if answer.is_optimal() { "true," } else { "false," }, out);
     if let Some(bound) = answer.lower_bound {
@@ -59,12 +59,34 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
     }
     push_word(if answer.solutions_cut { "true," } else { "false," }, out);
     push_text(answer.error.as_deref(), out);
+    if with_best {
+        out.push(b',');
+        push_solution(record, answer.best_moves.as_ref(), style, out);
+    }
     out.push(b'\n');
+}
+
+/// Two cells: the length, and the moves.
+fn push_solution(record: &Record, moves: Option<&Moves>, style: &Style, out: &mut Vec<u8>) {
+    if let Some(moves) = moves {
+        push_number(moves.len(), out);
+        out.push(b',');
+        style.push_moves(record, moves, out);
+    } else {
+        out.push(b',');
+    }
 }
 
 fn push_word(word: &str, out: &mut Vec<u8>) {
     out.push(b',');
     out.extend_from_slice(word.as_bytes());
+}
+
+/// `text` as a cell of CSV: quoted if it must be, and safe to open in a spreadsheet.
+pub fn csv_text(text: &str) -> String {
+    let mut cell = Vec::new();
+    push_text(Some(text), &mut cell);
+    String::from_utf8_lossy(&cell).into_owned()
 }
 
 fn push_text(text: Option<&str>, out: &mut Vec<u8>) {

@@ -27,10 +27,13 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
     }
     out.extend_from_slice(b",\"status\":");
     push_word(answer.status.name(), out);
-    if let Some(moves) = &answer.moves {
-        out.extend_from_slice(b",\"length\":");
+    let proper = answer.moves.as_ref().map(|moves| (",\"length\":", ",\"moves\":\"", moves));
+    let best =
+        answer.best_moves.as_ref().map(|best| (",\"best_length\":", ",\"best_moves\":\"", best));
+    if let Some((length_key, moves_key, moves)) = proper.or(best) {
+        out.extend_from_slice(length_key.as_bytes());
         push_number(moves.len(), out);
-        out.extend_from_slice(b",\"moves\":\"");
+        out.extend_from_slice(moves_key.as_bytes());
         style.push_moves(record, moves, out);
         out.push(b'"');
         if style.notation != Notation::Blank {

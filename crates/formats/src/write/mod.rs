@@ -22,12 +22,13 @@ pub struct Writer<W: Write> {
     out: Headed<W>,
     style: Style,
     reorder: Option<Reorder>,
-    /// Once one result has a label, the table keeps a column for them.
-    labelled: bool,
+    /// Whether rows have their optional columns: a table's for labels, which it keeps once one
+    /// result has had one, and those of CSV for the best solution.
+    extended: bool,
     row: Vec<u8>,
 }
 
-/// Puts the right header above rows. Each row starts with a byte that says whether it is labelled,
+/// Puts the right header above rows. Each row starts with a byte that says whether it is extended,
 /// because rows are spelled before their order is known.
 struct Headed<W: Write> {
     out: BufWriter<W>,
@@ -41,7 +42,7 @@ impl<W: Write> Writer<W> {
         let style = Style::new(format, notation, goal);
         let headers = style.headers();
         let out = Headed { out: BufWriter::with_capacity(1 << 16, out), headers, current: None };
-        Writer { out, style, reorder: None, labelled: false, row: Vec::new() }
+        Writer { out, style, reorder: None, extended: false, row: Vec::new() }
     }
 
     /// Holds each result back until those before it are written. Past a few megabytes they wait in
@@ -51,12 +52,19 @@ impl<W: Write> Writer<W> {
         self
     }
 
+    /// Gives CSV the columns `best_length` and `best_moves`, for searches that have a limit. The
+    /// other formats hold those wherever they apply. Call it before the first result.
+    pub fn with_best_columns(mut self) -> Writer<W> {
+        self.extended |= self.style.format == Format::Csv;
+        self
+    }
+
     /// Writes one result.
     pub fn write(&mut self, record: &Record) -> io::Result<()> {
-        self.labelled |= self.style.format == Format::Table && record.id.is_some();
+        self.extended |= self.style.format == Format::Table && record.id.is_some();
         self.row.clear();
-        self.row.push(self.labelled.into());
-        self.style.push_row(record, self.labelled, &mut self.row);
+        self.row.push(self.extended.into());
+        self.style.push_row(record, self.extended, &mut self.row);
         match &mut self.reorder {
             Some(reorder) => reorder.push(record.index, &self.row, &mut |row| self.out.write(row)),
             None => self.out.write(&self.row),
@@ -75,27 +83,27 @@ impl<W: Write> Writer<W> {
         }
         if self.style.format == Format::Csv {
             // An empty CSV file still needs its header.
-            self.out.write(&[0])?;
+            self.out.write(&[self.extended.into()])?;
         }
         self.flush()
     }
 }
 
 impl Style {
-    /// Without a column of labels, and with one.
+    /// Without the optional columns, and with them.
     fn headers(&self) -> [Vec<u8>; 2] {
-        [false, true].map(|labelled| match self.format {
-            Format::Table => table::header(self, labelled),
+        [false, true].map(|extended| match self.format {
+            Format::Table => table::header(self, extended),
             Format::Jsonl => Vec::new(),
-            Format::Csv => csv::HEADER.into(),
+            Format::Csv => csv::header(extended),
         })
     }
 
-    fn push_row(&self, record: &Record, labelled: bool, out: &mut Vec<u8>) {
+    fn push_row(&self, record: &Record, extended: bool, out: &mut Vec<u8>) {
         match self.format {
-            Format::Table => table::row(record, self, labelled, out),
+            Format::Table => table::row(record, self, extended, out),
             Format::Jsonl => jsonl::row(record, self, out),
-            Format::Csv => csv::row(record, self, out),
+            Format::Csv => csv::row(record, self, extended, out),
         }
     }
 }

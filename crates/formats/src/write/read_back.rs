@@ -23,8 +23,8 @@ pub struct ReadBack<R> {
     input: R,
     style: Style,
     headers: [Vec<u8>; 2],
-    /// Whether the last header has a column of labels. `None` before the first.
-    labelled: Option<bool>,
+    /// Whether the last header has the optional columns. `None` before the first.
+    extended: Option<bool>,
     lines: u64,
     row: Vec<u8>,
 }
@@ -38,6 +38,7 @@ struct Fields {
     tiles: String,
     status: String,
     moves: String,
+    best_moves: String,
     lower_bound: String,
     nodes: String,
     seconds: String,
@@ -50,8 +51,8 @@ impl<R: BufRead> ReadBack<R> {
     /// Reads results that were written with these settings.
     pub fn new(input: R, format: Format, notation: Notation, goal: &Goal) -> ReadBack<R> {
         let style = Style::new(format, notation, goal);
-        let (headers, labelled) = (style.headers(), (format == Format::Jsonl).then_some(false));
-        ReadBack { input, style, headers, labelled, lines: 0, row: Vec::new() }
+        let (headers, extended) = (style.headers(), (format == Format::Jsonl).then_some(false));
+        ReadBack { input, style, headers, extended, lines: 0, row: Vec::new() }
     }
 
     fn read(&mut self) -> io::Result<Option<Record>> {
@@ -70,7 +71,7 @@ impl<R: BufRead> ReadBack<R> {
                 };
             }
             match self.headers.iter().position(|header| *header == self.row) {
-                Some(kind) => self.labelled = Some(kind == 1),
+                Some(kind) => self.extended = Some(kind == 1),
                 None => return self.record().map(Some).ok_or_else(refusal),
             }
         }
@@ -107,15 +108,15 @@ impl<R: BufRead> ReadBack<R> {
     }
 
     fn record(&self) -> Option<Record> {
-        let (text, labelled) = (str::from_utf8(&self.row).ok()?, self.labelled?);
+        let (text, extended) = (str::from_utf8(&self.row).ok()?, self.extended?);
         let fields = match self.style.format {
             Format::Jsonl => Fields::of_json(text),
             Format::Csv => Fields::of_csv(text),
-            Format::Table => Fields::of_table(text, &self.style, labelled),
+            Format::Table => Fields::of_table(text, &self.style, extended),
         };
         let record = fields?.into_record(self.style.notation)?;
         let mut again = Vec::with_capacity(self.row.len());
-        self.style.push_row(&record, labelled, &mut again);
+        self.style.push_row(&record, extended, &mut again);
         (again == self.row).then_some(record)
     }
 }
@@ -144,6 +145,7 @@ impl Fields {
             tiles: field("board"),
             status: field("status"),
             moves: field("moves"),
+            best_moves: field("best_moves"),
             lower_bound: field("lower_bound"),
             nodes: field("nodes"),
             seconds: field("seconds"),
@@ -154,7 +156,9 @@ impl Fields {
     }
 
     fn of_csv(row: &str) -> Option<Fields> {
-        let cells: [String; 16] = csv::cells(row.strip_suffix('\n')?).try_into().ok()?;
+        let mut cells = csv::cells(row.strip_suffix('\n')?);
+        let best_moves = cells.split_off(cells.len().min(16)).pop().unwrap_or_default();
+        let cells: [String; 16] = cells.try_into().ok()?;
         let [index, id, size, tiles, _, status, _, moves, _, _, lower_bound, rest @ ..] = cells;
         let [nodes, seconds, solutions, cut, error] = rest;
         let solutions = solutions.split(char::from(csv::SOLUTION_SEPARATOR));
@@ -170,6 +174,7 @@ impl Fields {
             tiles,
             status,
             moves,
+            best_moves,
             lower_bound,
             nodes,
             seconds,
@@ -179,11 +184,11 @@ impl Fields {
         })
     }
 
-    fn of_table(row: &str, style: &Style, labelled: bool) -> Option<Fields> {
+    fn of_table(row: &str, style: &Style, extended: bool) -> Option<Fields> {
         let mut lines = row.lines();
         let cells = lines.next()?.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
         let mut cells = cells.map(|cell| if cell == "-" { String::new() } else { cell.to_owned() });
-        let (index, id) = (cells.next()?, if labelled { cells.next() } else { None });
+        let (index, id) = (cells.next()?, if extended { cells.next() } else { None });
         let [status, _, _, lower_bound, nodes, seconds, tiles] =
             [(); 7].map(|()| cells.next().unwrap_or_default());
         let settings =
@@ -196,7 +201,9 @@ impl Fields {
         let listed =
             lines.clone().filter_map(|line| line.strip_prefix(table::SOLUTION)?.split_once(": "));
         let solutions: Vec<String> = listed.map(|(_, moves)| moves.to_owned()).collect();
-        let solutions_cut = lines.count() > solutions.len();
+        let best = lines.find_map(|line| line.strip_prefix(table::BEST)?.split_once(": "));
+        let best_moves = best.map(|(_, moves)| moves.to_owned()).unwrap_or_default();
+        let solutions_cut = row.ends_with(table::CUT);
         Some(Fields {
             index,
             id,
@@ -204,6 +211,7 @@ impl Fields {
             tiles,
             status,
             moves,
+            best_moves,
             lower_bound,
             nodes,
             seconds,
@@ -221,6 +229,9 @@ impl Fields {
         let mut answer = Answer::new(self.status.parse().ok()?);
         if answer.status == taquin_board::Status::Solved {
             answer.moves = Some(moves(&self.moves)?);
+        }
+        if !self.best_moves.is_empty() {
+            answer.best_moves = Some(moves(&self.best_moves)?);
         }
         answer.solutions = self.solutions.iter().map(moves).collect::<Option<_>>()?;
         answer.solutions_cut = self.solutions_cut;

@@ -11,7 +11,9 @@ use crate::text::{printable, push_number, push_rows, push_seconds};
 
 /// Starts the line under a result for each of its listed solutions.
 pub(crate) const SOLUTION: &str = "# solution ";
-const CUT: &str = "# the list was cut short: there may be more solutions\n";
+/// Starts the line under a result that has only a best solution.
+pub(super) const BEST: &str = "# best found, not proven shortest, length ";
+pub(super) const CUT: &str = "# the list was cut short: there may be more solutions\n";
 
 const ID_WIDTH: usize = 8;
 /// A 4x4 board's.
@@ -65,6 +67,11 @@ pub(super) fn row(record: &Record, style: &Style, labelled: bool, out: &mut Vec<
     for (done, moves) in answer.solutions.iter().enumerate() {
         out.extend(format!("{SOLUTION}{}, length {}: ", done + 1, moves.len()).bytes());
         style.push_moves(record, moves, out);
+        out.push(b'\n');
+    }
+    if let Some(best) = &answer.best_moves {
+        out.extend(format!("{BEST}{}: ", best.len()).bytes());
+        style.push_moves(record, best, out);
         out.push(b'\n');
     }
     if answer.solutions_cut {

@@ -3,13 +3,58 @@
 //! The outer loop serves the [kernel](crate::kernel) too. The passes here take one node at a time,
 //! and work for any size and any heuristic.
 
-use taquin_board::{Answer, Move, Options, Part};
+use taquin_board::{Answer, Move, Options, Part, Plan};
 
 use super::depth_first::{DepthFirst, Node};
 use crate::ground::meter::{Halt, Meter};
 use crate::ground::pass::{Pass, Passes, Start};
 use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+
+/// Why [`narrow`] returned.
+pub(crate) enum Narrowed {
+    /// The plan's best solution is the shortest.
+    Proven,
+    /// It has generated as many nodes as it was to, and is between iterations.
+    Long,
+    /// What is left of the current iteration.
+    Paused(Part),
+    Stopped(Halt),
+}
+
+/// Searches one iteration after another, each of which brings the plan's lower bound and its best
+/// solution closer. None starts after `until` nodes. `puzzle` runs in the plan's direction.
+pub(crate) fn narrow(
+    passes: &mut dyn Passes,
+    puzzle: &Puzzle,
+    options: &Options,
+    plan: &mut Plan,
+    until: u64,
+    meter: &mut Meter,
+) -> Narrowed {
+    plan.lower_bound = plan.lower_bound.max(puzzle.round_up(passes.estimate()));
+    while options.max_length.is_none_or(|longest| plan.lower_bound <= longest) {
+        let Some(bound) = plan.next_bound(options) else { return Narrowed::Proven };
+        if meter.nodes() >= until {
+            return Narrowed::Long;
+        }
+        match passes.iterate(bound, meter) {
+            Pass::Exhausted => plan.lower_bound = bound + 2,
+            Pass::Found(moves) => {
+                let moves = puzzle.export(&moves);
+                plan.best = Some(if plan.backward { moves.reversed() } else { moves });
+                if plan.best_length() <= Some(plan.lower_bound) {
+                    return Narrowed::Proven;
+                }
+            }
+            Pass::Halted(Halt::Paused, roots) => {
+                return Narrowed::Paused(puzzle.export_part(bound, &roots));
+            }
+            Pass::Halted(halt, _) => return Narrowed::Stopped(halt),
+        }
+    }
+    Narrowed::Stopped(Halt::MaxLength)
+}
 
 /// Searches the whole tree at each bound that a solution could have, from the estimate up.
 pub(crate) fn solve(
@@ -18,19 +63,22 @@ pub(crate) fn solve(
     options: &Options,
     meter: &mut Meter,
 ) -> Start {
-    let mut bound = puzzle.round_up(passes.estimate());
-    while options.max_length.is_none_or(|longest| bound <= longest) {
-        match passes.iterate(bound, meter) {
-            Pass::Exhausted => bound += 2,
-            Pass::Found(moves) => return Start::Done(Answer::solved(puzzle.export(&moves), bound)),
-            Pass::Halted(Halt::Paused, roots) => {
-                let rest = puzzle.export_part(bound, &roots);
-                return Start::Paused { rest, nodes: meter.nodes(), elapsed: meter.elapsed() };
-            }
-            Pass::Halted(halt, _) => return Start::Done(halt.answer(bound)),
+    let mut plan = Plan::default();
+    match narrow(passes, puzzle, options, &mut plan, u64::MAX, meter) {
+        Narrowed::Paused(rest) => {
+            Start::Paused { rest, planned: None, nodes: meter.nodes(), elapsed: meter.elapsed() }
         }
+        Narrowed::Stopped(halt) => Start::Done(halt.answer(plan.lower_bound)),
+        Narrowed::Proven | Narrowed::Long => Start::Done(proven(plan)),
     }
-    Start::Done(Halt::MaxLength.answer(bound))
+}
+
+/// The answer of a search that ended as [`Narrowed::Proven`].
+pub(crate) fn proven(plan: Plan) -> Answer {
+    let mut answer = Answer::solved(plan.best.unwrap_or_default(), plan.lower_bound);
+    // A solution under the bound shows that the plan was false, and then nothing is proven.
+    answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
+    answer
 }
 
 /// Passes that take one node at a time.

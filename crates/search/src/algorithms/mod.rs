@@ -5,4 +5,5 @@ pub(crate) mod beam;
 mod depth_first;
 pub(crate) mod ida;
 pub(crate) mod solutions;
+pub(crate) mod tree_size;
 pub(crate) mod weighted;

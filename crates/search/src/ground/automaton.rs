@@ -1,11 +1,10 @@
 //! Prunes duplicate paths with a finite automaton (Taylor and Korf 1993).
 //!
 //! ```text
-//! for each length up to the depth, and each cell that the blank starts from:
-//!     extend every allowed path by each move, in order
-//!     if an earlier path gave the same board: forbid this one
-//! put the forbidden paths in a trie
-//! link each node to its longest suffix, so that they are found anywhere in a path
+//! for each length up to the depth:
+//!     from each cell, walk the paths of that length that are allowed so far, in order
+//!     if an earlier path gave the same board: put this one in the trie of forbidden paths
+//!     link each node to its longest suffix, so that they are found anywhere in a path
 //! merge the states that allow the same futures
 //! ```
 //!
@@ -26,26 +25,22 @@ use taquin_board::{Move, Size};
 
 use super::wait::Stop;
 
-/// The size of the largest automaton: a state word can name no more rows.
-pub(crate) const MAX_BYTES: u64 = 4 << (32 - state::ROW_SHIFT);
-
 /// A state of the automaton, as one word:
 ///
 /// ```text
-///  31              14 13   11 10    6 5     0
-/// | row of its edges | edges | blank | spare |
+///  31               8 7     5 4     0
+/// | row of its edges | edges | blank |
 /// ```
 ///
 /// An automaton is a list of such words: the start state for each cell, then the rows. A row holds
-/// the states that the allowed moves lead to. The kernel borrows the spare bits.
+/// the states that the allowed moves lead to.
 pub(crate) mod state {
-    pub(crate) const SPARE: u32 = 63;
-    pub(crate) const BLANK_SHIFT: u32 = 6;
-    pub(crate) const EDGES_SHIFT: u32 = 11;
-    pub(crate) const ROW_SHIFT: u32 = 14;
+    pub(crate) const BLANK: u32 = 31;
+    pub(crate) const EDGES_SHIFT: u32 = 5;
+    pub(crate) const ROW_SHIFT: u32 = 8;
 
     pub(crate) fn blank(state: u32) -> u32 {
-        (state >> BLANK_SHIFT) & 31
+        state & BLANK
     }
 
     pub(crate) fn edges(state: u32) -> usize {
@@ -59,9 +54,8 @@ pub(crate) mod state {
 
 /// The automaton for boards of up to 25 cells that knows paths of up to `depth` moves.
 pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32>> {
-    let mut trie = Trie::of_forbidden_paths(size, depth, stop)?;
-    trie.follow_suffixes(size);
-    let (groups, members) = trie.merge_equivalent_states();
+    let trie = Trie::of_forbidden_paths(size, depth, stop)?;
+    let (groups, members) = trie.merge_equivalent_states(stop)?;
 
     let mut words = size.cells();
     let mut states = Vec::with_capacity(members.len());
@@ -72,7 +66,7 @@ pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32
         states.push(
             ((words as u32) << state::ROW_SHIFT)
                 | ((edges as u32) << state::EDGES_SHIFT)
-                | (u32::from(node.blank) << state::BLANK_SHIFT),
+                | u32::from(node.blank),
         );
         words += edges;
     }
@@ -82,42 +76,54 @@ pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32
     Ok(nodes.map(|node| states[groups[node] as usize]).chain([0; 4]).collect())
 }
 
-/// The most memory that [`build`] takes, or somewhat more. It is reckoned from the paths that never
-/// undo a move, which include all that the build keeps.
+/// The size of what [`build`] gives, or somewhat more.
+pub(crate) fn bytes(size: Size, depth: usize) -> u64 {
+    4096 + paths(size, depth).iter().sum::<u64>() / 2
+}
+
+/// The most memory that [`build`] takes, or somewhat more.
 pub(crate) fn building_bytes(size: Size, depth: usize) -> u64 {
-    // By cell and first move: the paths of the current length.
+    // The set of one cell's boards is largest while it doubles. The trie and its groups take
+    // several times the room of the finished automaton.
+    let boards = paths(size, depth).into_iter().max().unwrap_or(0);
+    boards * 3 * size_of::<u128>() as u64 + 8 * bytes(size, depth)
+}
+
+/// By starting cell: the paths of `length` moves that never undo one. The build walks fewer.
+fn paths(size: Size, length: usize) -> Vec<u64> {
+    // By cell and first move.
     let mut paths = vec![[1_u64; 4]; size.cells()];
-    let (mut totals, mut most_from_a_cell) = (Vec::new(), 0);
-    for length in 1..=depth {
+    for length in 1..=length {
         let onward = |cell, step: Move| match size.step(cell, step) {
             None => 0,
             Some(_) if length == 1 => 1,
             Some(next) => paths[next].iter().sum::<u64>() - paths[next][step.opposite() as usize],
         };
         paths = (0..size.cells()).map(|cell| Move::ALL.map(|step| onward(cell, step))).collect();
-        totals.push(paths.iter().flatten().sum::<u64>());
-        most_from_a_cell = paths.iter().map(|paths| paths.iter().sum()).max().unwrap_or(0);
     }
-    // Three lengths are stored at a time, but never the last. The set of one cell's boards is
-    // largest while it doubles.
-    let stored: u64 = totals.iter().rev().skip(1).take(3).sum();
-    stored * size_of::<Path>() as u64 + most_from_a_cell * 4 * size_of::<u128>() as u64
+    paths.iter().map(|paths| paths.iter().sum()).collect()
 }
 
 const FORBIDDEN: u32 = u32::MAX;
-const ABSENT: u32 = u32::MAX - 1;
 
-/// Node `cell` is the empty path from that cell.
+/// The forbidden paths that contain no shorter one. Node `cell` is the empty path from that cell.
 struct Trie {
     nodes: Vec<Node>,
 }
 
 struct Node {
     blank: u8,
+    /// A bit for each move that some forbidden path goes on with. Any other move leads to a
+    /// suffix, and is set by [`Trie::follow_suffixes`].
+    own: u8,
     next: [u32; 4],
 }
 
 impl Node {
+    fn new(blank: usize) -> Node {
+        Node { blank: blank as u8, own: 0, next: [FORBIDDEN; 4] }
+    }
+
     fn allowed(&self) -> impl Iterator<Item = usize> {
         self.next.into_iter().filter(|&next| next != FORBIDDEN).map(|next| next as usize)
     }
@@ -129,84 +135,100 @@ struct Path {
     board: u128,
     /// Two bits a move, the last lowest.
     moves: u64,
-    blank: u8,
+    /// Where it ends in the trie.
+    node: usize,
 }
 
 impl Trie {
-    /// Holds each forbidden path that contains no shorter one.
     fn of_forbidden_paths(size: Size, depth: usize, stop: &Stop) -> io::Result<Trie> {
         let cells = 0..size.cells();
-        let roots = cells.clone().map(|cell| Node { blank: cell as u8, next: [ABSENT; 4] });
-        let mut trie = Trie { nodes: roots.collect() };
-        let identity = cells.clone().fold(0, |board, cell| board | ((cell as u128) << (5 * cell)));
-        // By starting cell: the allowed paths of the current length in order, and the boards of
-        // the length before. A board cannot recur from further back, as moves can be undone.
-        let mut level: Vec<Vec<Path>> =
-            cells.map(|cell| vec![Path { board: identity, moves: 0, blank: cell as u8 }]).collect();
-        let mut before: Vec<Vec<Path>> = vec![Vec::new(); size.cells()];
-        for length in 1..=depth {
-            let mut longer = Vec::new();
-            for (start, paths) in level.iter().enumerate() {
+        let mut trie = Trie { nodes: cells.clone().map(Node::new).collect() };
+        let board = cells.clone().fold(0, |board, cell| board | ((cell as u128) << (5 * cell)));
+        let mut seen = FxHashSet::default();
+        trie.follow_suffixes(size);
+        for length in 2..=depth {
+            let mut duplicates = Vec::new();
+            for start in cells.clone() {
                 stop.check()?;
-                let mut seen: FxHashSet<u128> = before[start].iter().map(|p| p.board).collect();
-                let mut allowed = Vec::new();
-                for path in paths.iter().flat_map(|path| path.extensions(size)) {
-                    if seen.insert(path.board) {
-                        allowed.extend((length < depth).then_some(path));
-                    } else if path.has_allowed_tail(size, start, length, &level) {
-                        trie.forbid(size, start, path.steps(length));
+                let empty = Path { board, moves: 0, node: start };
+                // Every allowed path that is shorter is a shortest one. So a board can recur only
+                // from two moves before, or from this length.
+                seen.clear();
+                trie.walk(empty, length - 2, &mut |path| _ = seen.insert(path.board));
+                trie.walk(empty, length, &mut |path| {
+                    if !seen.insert(path.board) {
+                        duplicates.push((start, path.moves));
                     }
-                }
-                longer.push(allowed);
+                });
             }
-            before = std::mem::replace(&mut level, longer);
+            for (start, moves) in duplicates {
+                trie.forbid(size, start, moves, length);
+            }
+            trie.follow_suffixes(size);
         }
         Ok(trie)
     }
 
-    fn forbid(&mut self, size: Size, start: usize, steps: impl Iterator<Item = Move>) {
-        let mut steps = steps.peekable();
+    /// Visits, in order, the allowed paths that add so many `moves` to `path`.
+    fn walk(&self, path: Path, moves: usize, visit: &mut impl FnMut(Path)) {
+        let Some(moves) = moves.checked_sub(1) else { return visit(path) };
+        let from = &self.nodes[path.node];
+        for (step, &next) in (0..).zip(&from.next) {
+            let Some(to) = self.nodes.get(next as usize) else { continue };
+            let (from, to) = (5 * from.blank, 5 * to.blank);
+            let swap = ((path.board >> from) ^ (path.board >> to)) & 31;
+            let board = path.board ^ (swap << from) ^ (swap << to);
+            let longer = Path { board, moves: (path.moves << 2) | step, node: next as usize };
+            self.walk(longer, moves, visit);
+        }
+    }
+
+    fn forbid(&mut self, size: Size, start: usize, moves: u64, length: usize) {
         let mut node = start;
-        while let Some(step) = steps.next() {
-            if steps.peek().is_none() {
-                self.nodes[node].next[step as usize] = FORBIDDEN;
-                return;
+        for left in (0..length).rev() {
+            let (step, new) = ((moves >> (2 * left)) as usize & 3, self.nodes.len());
+            let Node { blank, own, next } = &mut self.nodes[node];
+            let is_new = std::mem::replace(own, *own | (1 << step)) & (1 << step) == 0;
+            if left == 0 {
+                next[step] = FORBIDDEN;
+            } else if is_new {
+                let blank = size.step((*blank).into(), Move::ALL[step]).expect("a legal path");
+                (next[step], node) = (new as u32, new);
+                self.nodes.push(Node::new(blank));
+            } else {
+                node = next[step] as usize;
             }
-            if self.nodes[node].next[step as usize] == ABSENT {
-                let blank = size.step(self.nodes[node].blank.into(), step).expect("a legal path");
-                self.nodes[node].next[step as usize] = self.nodes.len() as u32;
-                self.nodes.push(Node { blank: blank as u8, next: [ABSENT; 4] });
-            }
-            node = self.nodes[node].next[step as usize] as usize;
         }
     }
 
     /// Aho and Corasick's construction: a move that leaves the trie goes where it would from the
     /// longest suffix that is in it.
     fn follow_suffixes(&mut self, size: Size) {
-        let mut queue: VecDeque<(usize, Option<usize>)> =
-            (0..size.cells()).map(|root| (root, None)).collect();
+        let mut queue: VecDeque<(u32, Option<u32>)> =
+            (0..size.cells() as u32).map(|root| (root, None)).collect();
         while let Some((node, suffix)) = queue.pop_front() {
             for step in Move::ALL {
                 let fallback = match suffix {
-                    Some(suffix) => self.nodes[suffix].next[step as usize],
-                    None => size.step(node, step).map_or(FORBIDDEN, |cell| cell as u32),
+                    Some(suffix) => self.nodes[suffix as usize].next[step as usize],
+                    None => size.step(node as usize, step).map_or(FORBIDDEN, |cell| cell as u32),
                 };
-                match &mut self.nodes[node].next[step as usize] {
-                    next @ &mut ABSENT => *next = fallback,
+                let Node { own, next, .. } = &mut self.nodes[node as usize];
+                match &mut next[step as usize] {
+                    next if *own & (1 << step as u8) == 0 => *next = fallback,
                     &mut FORBIDDEN => {}
-                    &mut child => queue.push_back((child as usize, Some(fallback as usize))),
+                    &mut child => queue.push_back((child, Some(fallback))),
                 }
             }
         }
     }
 
     /// Moore's refinement. Gives each node's group of equivalent nodes, and a member of each group.
-    fn merge_equivalent_states(&self) -> (Vec<u32>, Vec<usize>) {
+    fn merge_equivalent_states(&self, stop: &Stop) -> io::Result<(Vec<u32>, Vec<usize>)> {
         let mut groups: Vec<u32> = self.nodes.iter().map(|node| node.blank.into()).collect();
-        let mut count = 0;
+        let (mut by_behaviour, mut count) = (FxHashMap::default(), 0);
         loop {
-            let mut by_behaviour = FxHashMap::default();
+            stop.check()?;
+            by_behaviour.clear();
             let mut members = Vec::new();
             let group = |node: u32| groups.get(node as usize).copied().unwrap_or(FORBIDDEN);
             let refined = self.nodes.iter().enumerate().map(|(index, node)| {
@@ -217,38 +239,9 @@ impl Trie {
             });
             groups = refined.collect();
             if std::mem::replace(&mut count, members.len()) == members.len() {
-                return (groups, members);
+                return Ok((groups, members));
             }
         }
-    }
-}
-
-impl Path {
-    fn extensions(self, size: Size) -> impl Iterator<Item = Path> {
-        Move::ALL.into_iter().filter_map(move |step| {
-            let (from, to) = (usize::from(self.blank), size.step(self.blank.into(), step)?);
-            let swap = ((self.board >> (5 * from)) ^ (self.board >> (5 * to))) & 31;
-            let board = self.board ^ (swap << (5 * from)) ^ (swap << (5 * to));
-            Some(Path { board, moves: (self.moves << 2) | step as u64, blank: to as u8 })
-        })
-    }
-
-    fn steps(self, length: usize) -> impl Iterator<Item = Move> {
-        (0..length).rev().map(move |back| Move::ALL[(self.moves >> (2 * back)) as usize & 3])
-    }
-
-    /// Whether this path without its first move is among the `shorter` allowed paths. If not, it
-    /// contains a forbidden path already, and the trie does not need it.
-    fn has_allowed_tail(
-        self,
-        size: Size,
-        start: usize,
-        length: usize,
-        shorter: &[Vec<Path>],
-    ) -> bool {
-        let tail = self.moves & ((1 << (2 * (length - 1))) - 1);
-        let second = self.steps(length).next().and_then(|first| size.step(start, first));
-        second.is_some_and(|cell| shorter[cell].binary_search_by_key(&tail, |p| p.moves).is_ok())
     }
 }
 

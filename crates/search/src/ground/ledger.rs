@@ -24,6 +24,9 @@ pub(crate) struct Granted<T> {
     pub(crate) grant: Grant,
 }
 
+/// A loaded table. Its bytes count until the last search lets go of it, evicted or not.
+pub(crate) type Shared<T> = Arc<Granted<T>>;
+
 impl Ledger {
     pub(crate) fn new(total: u64) -> Arc<Ledger> {
         Arc::new(Ledger { total, granted: AtomicU64::new(0) })
@@ -36,6 +39,11 @@ impl Ledger {
     /// A grant of nothing, which can grow.
     pub(crate) fn open(self: &Arc<Ledger>) -> Grant {
         Grant { ledger: Arc::clone(self), bytes: 0 }
+    }
+
+    /// The bytes that no grant holds.
+    pub(crate) fn free(&self) -> u64 {
+        self.total.saturating_sub(self.granted.load(SeqCst))
     }
 
     /// Whether a claim still waits for other grants to end.
@@ -72,6 +80,13 @@ impl Grant {
     pub(crate) fn claim(&mut self, bytes: u64) {
         self.ledger.granted.fetch_add(bytes, SeqCst);
         self.bytes += bytes;
+    }
+
+    /// Moves `bytes`, or all that it has, to a grant of their own.
+    pub(crate) fn split(&mut self, bytes: u64) -> Grant {
+        let bytes = bytes.min(self.bytes);
+        self.bytes -= bytes;
+        Grant { ledger: Arc::clone(&self.ledger), bytes }
     }
 
     /// Gives back all but `bytes`.

@@ -38,6 +38,8 @@ pub(crate) struct Meter<'a> {
     started: Instant,
     timeout: Option<Duration>,
     can_pause: bool,
+    /// What `watch` said last.
+    signal: Signal,
     watch: &'a mut dyn FnMut(u64) -> Signal,
 }
 
@@ -51,6 +53,7 @@ impl<'a> Meter<'a> {
             started: Instant::now(),
             timeout: options.timeout,
             can_pause: options.can_split(),
+            signal: Signal::Continue,
             watch,
         }
     }
@@ -75,10 +78,30 @@ impl<'a> Meter<'a> {
         self.started.elapsed()
     }
 
+    /// Runs `work`, which no pause stops. Says too whether a pause is wanted once it has run.
+    pub(crate) fn unpaused<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let can_pause = std::mem::replace(&mut self.can_pause, false);
+        let result = work(self);
+        self.can_pause = can_pause;
+        (result, can_pause && self.signal == Signal::Pause)
+    }
+
+    /// Lends `watch` to `work` that is not search time, such as getting tables.
+    pub(crate) fn off_the_clock<T>(
+        &mut self,
+        work: impl FnOnce(&mut dyn FnMut(u64) -> Signal) -> T,
+    ) -> T {
+        let since = Instant::now();
+        let result = work(self.watch);
+        self.started += since.elapsed();
+        result
+    }
+
     #[cold]
     fn poll(&mut self) -> Result<(), Halt> {
         self.next_poll = (self.nodes + POLL_NODES).min(self.max_nodes);
         let signal = (self.watch)(self.nodes);
+        self.signal = signal;
         if signal == Signal::Cancel {
             Err(Halt::Cancelled)
         } else if self.nodes >= self.max_nodes {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_board::{Answer, Move, Part};
+use taquin_board::{Answer, Move, Part, Plan};
 
 use super::meter::{Halt, Meter};
 
@@ -14,8 +14,11 @@ pub enum Start {
     /// The search was paused.
     #[non_exhaustive]
     Paused {
-        /// What is left of the current iteration.
+        /// What is left of the lowest bound that has not been ruled out, searching from the board.
         rest: Part,
+        /// For a board of over 16 cells: what has been learnt of it, and what is left of the
+        /// iteration that this plan is at. Going on from here, in place of `rest`, is faster.
+        planned: Option<Box<(Plan, Part)>>,
         /// Nodes generated so far.
         nodes: u64,
         /// Search time so far.
@@ -37,8 +40,8 @@ pub(crate) trait Passes {
     /// The heuristic's value at the root.
     fn estimate(&self) -> u32;
 
-    /// Searches the whole tree for a solution within `bound`. The first bound is the least that a
-    /// solution could have, and each after it is 2 more.
+    /// Searches the whole tree for a solution within `bound`. That is at least the estimate, and
+    /// has the parity of a solution's length.
     fn iterate(&mut self, bound: u32, meter: &mut Meter) -> Pass;
 
     /// Searches the subtrees under `prefixes`, the last first. The prefixes must stay on the board.
@@ -46,4 +49,22 @@ pub(crate) trait Passes {
     /// Their nodes were counted by whoever made them, and a halt counts the roots that it hands
     /// back. So however an iteration is split, the counts of its parts add up to the whole.
     fn resume(&mut self, bound: u32, prefixes: Vec<Vec<Move>>, meter: &mut Meter) -> Pass;
+}
+
+/// Some nodes of one depth of the tree that [`Passes`] search.
+pub(crate) trait Layer {
+    /// Generates the children of its nodes, and adds them to the list.
+    fn expand(&mut self, children: &mut Vec<Child>);
+
+    /// Becomes the children at these rising positions of that list. None of them is a leaf.
+    fn keep(&mut self, positions: &[u32]);
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Child {
+    /// Its parent's position in the layer.
+    pub(crate) parent: u32,
+    pub(crate) estimate: u32,
+    /// Whether no move from it is allowed.
+    pub(crate) is_leaf: bool,
 }

@@ -16,6 +16,15 @@ pub(crate) struct GoalClass {
     pub(crate) home: u8,
 }
 
+impl GoalClass {
+    /// Every class of a size that is no wider than tall.
+    pub(crate) fn all(size: Size) -> impl Iterator<Item = GoalClass> {
+        let is_own =
+            move |&cell: &usize| Symmetry::canonical(size, cell).cell(size, cell) == cell as u8;
+        (0..size.cells()).filter(is_own).map(move |home| GoalClass { size, home: home as u8 })
+    }
+}
+
 /// A board in its class's frame. It is solved when `tiles[cell] == cell` everywhere.
 #[derive(Clone, Debug)]
 pub(crate) struct Puzzle {

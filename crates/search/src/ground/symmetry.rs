@@ -30,6 +30,18 @@ impl Symmetry {
         }
     }
 
+    /// Those that map a board of `size` onto itself: the identity, the reflections, and the rest.
+    pub(crate) fn all(size: Size) -> impl Iterator<Item = Symmetry> {
+        let symmetry = |bits: u8| Symmetry {
+            flip_x: bits & 1 != 0,
+            flip_y: bits & 2 != 0,
+            transpose: bits & 4 != 0,
+        };
+        let square = size.width() == size.height();
+        let all = [0, 4, 1, 2, 3, 5, 6, 7].into_iter().map(symmetry);
+        all.filter(move |symmetry| square || !symmetry.transpose)
+    }
+
     /// Where `cell` of a board of `size` ends up.
     pub(crate) fn cell(self, size: Size, cell: usize) -> u8 {
         let (width, height) = (size.width(), size.height());

@@ -36,12 +36,11 @@ pub(super) struct Lineage<I: Isa> {
 }
 
 impl<I: Isa> Lineage<I> {
-    /// `states` starts with the children's. Their low bits are the parent's number, and a lookup
-    /// ignores the bits above, so they need no mask.
+    /// Of the vector of children that starts `at`.
     #[inline(always)]
-    pub(super) fn of(isa: I, states: &[u32]) -> Lineage<I> {
-        let first = states[0] as usize % PARENTS;
-        Lineage { first, offsets: isa.load(states) - first as u32 }
+    pub(super) fn of(isa: I, origins: &Column<CHILDREN>, at: usize) -> Lineage<I> {
+        let first = origins.0[at] as usize % PARENTS;
+        Lineage { first, offsets: isa.load(&origins.0[at..]) - first as u32 }
     }
 
     /// Each child's parent's word in a column.
@@ -60,9 +59,10 @@ impl<I: Isa> Lineage<I> {
 #[derive(Default)]
 pub(crate) struct Block {
     pub(super) parents: [Column<PARENT_ROOM>; COLUMNS],
-    /// The spare bits of a child's state say which parent it has. The last child is repeated to
-    /// the end of its vector.
+    /// The last child is repeated to the end of its vector.
     pub(super) children: [Column<CHILDREN>; COLUMNS],
+    /// The number of each child's parent.
+    pub(super) origins: Column<CHILDREN>,
     pub(super) estimates: Column<CHILDREN>,
     /// How many children there are.
     pub(super) count: usize,
@@ -75,6 +75,8 @@ pub(crate) struct Block {
 pub(super) struct Reads {
     /// The pattern whose tile moved.
     pub(super) patterns: Column<CHILDREN>,
+    /// The blank's cell, in the frame of that pattern's table.
+    pub(super) blanks: Column<CHILDREN>,
     pub(super) words: Column<CHILDREN>,
     pub(super) bits: Column<CHILDREN>,
 }
@@ -95,26 +97,25 @@ impl Block {
         parents: usize,
         only: Option<u32>,
     ) {
-        let states = &mut self.children[STATE].0;
+        let (states, origins) = (&mut self.children[STATE].0, &mut self.origins.0);
         let mut count = 0;
         // Each parent writes four words whatever its number of children, and the next overwrites
         // the excess, so there is no branch. The `min` and the `%` change nothing: they let the
         // compiler leave out its bounds checks.
         let last_row = automaton.len().strict_sub(4);
         for (parent, &state) in (0..).zip(&self.parents[STATE].0[..parents]) {
-            let mut row = [0; 4];
-            row.copy_from_slice(&automaton[state::row(state).min(last_row)..][..4]);
-            for word in &mut row {
-                *word |= parent;
-            }
-            states[count % (4 * PARENTS)..][..4].copy_from_slice(&row);
+            let row = &automaton[state::row(state).min(last_row)..][..4];
+            states[count % (4 * PARENTS)..][..4].copy_from_slice(row);
+            origins[count % (4 * PARENTS)..][..4].fill(parent);
             count += state::edges(state);
         }
         if let Some(cell) = only {
             let found = states[..count].iter().copied().find(|&next| state::blank(next) == cell);
             (states[0], count) = found.map_or((0, 0), |next| (next, 1));
         }
-        isa.splat(states[count.saturating_sub(1)]).store(&mut states[count..]);
+        for column in [states, origins] {
+            isa.splat(column[count.saturating_sub(1)]).store(&mut column[count..]);
+        }
         self.count = count;
     }
 }

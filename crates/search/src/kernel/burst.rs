@@ -81,7 +81,7 @@ impl Workspace {
         self.parent_links.reserve(PARENTS);
         let (columns, marks) = (&self.block.parents, self.parent_links.tail());
         for at in (0..parents.min(PARENTS)).step_by(I::LANES) {
-            let blank = (isa.load(&columns[STATE].0[at..]) >> state::BLANK_SHIFT) & 31;
+            let blank = isa.load(&columns[STATE].0[at..]) & state::BLANK;
             ((isa.load(&columns[LINK].0[at..]) & !DEPTH) | blank).store(&mut marks[at..]);
         }
         self.parent_links.len += parents;
@@ -101,8 +101,8 @@ impl Workspace {
             let (estimates, children) = (&block.estimates, &mut block.children);
             let lanes = (1 << (block.count - at).min(I::LANES)) - 1;
             let states = isa.load(&children[STATE].0[at..]);
-            let link = Lineage::of(isa, &children[STATE].0[at..]).read(&block.parents[LINK]);
-            let (parent, depth) = (states & state::SPARE, (link & DEPTH) + 1);
+            let link = Lineage::of(isa, &block.origins, at).read(&block.parents[LINK]);
+            let (parent, depth) = (isa.load(&block.origins.0[at..]), (link & DEPTH) + 1);
             (((parent + first_mark) << MARK_SHIFT) | depth).store(&mut children[LINK].0[at..]);
 
             let estimate = isa.load(&estimates.0[at..]);

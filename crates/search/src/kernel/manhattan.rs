@@ -82,10 +82,10 @@ impl Space for PackedManhattan {
             let ([states, _, lows, highs, distances, ..], children) =
                 (&block.parents, &mut block.children);
             let child = isa.load(&children[STATE].0[at..]);
-            let lineage = Lineage::of(isa, &children[STATE].0[at..]);
+            let lineage = Lineage::of(isa, &block.origins, at);
             // The tile slides from the child's blank to the parent's.
-            let from = (child >> state::BLANK_SHIFT) & 15;
-            let to = (lineage.read(states) >> state::BLANK_SHIFT) & 15;
+            let from = child & state::BLANK;
+            let to = lineage.read(states) & state::BLANK;
 
             // A shift that is meant for the other word is out of range, and gives zero.
             let (low, high) = (lineage.read(lows), lineage.read(highs));

@@ -20,11 +20,13 @@
 //!
 //! [`burst`] is the loop above. [`search`] runs it for whole iterations and [`split`] for parts of
 //! one, in a [`workspace`] that holds their memory. [`backends`] picks the instruction set.
+//! [`layer`] runs steps 3 and 4 breadth-first, for estimating the size of a tree.
 
 pub(crate) mod backends;
 mod block;
 mod burst;
 mod fringe;
+pub(crate) mod layer;
 pub(crate) mod manhattan;
 mod nodes;
 mod parent_links;

@@ -11,54 +11,58 @@
 
 use super::block::{Block, Lineage};
 use super::nodes::{OWN, STATE};
-use super::placement::{locate, packing, slide};
+use super::placement::{find, locate, packing};
 use super::space::Space;
 use crate::ground::automaton::state;
 use crate::ground::puzzle::Puzzle;
 use crate::ground::vector::isa::{Isa, Vector, prefetch};
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::database::PatternDb;
+use crate::pattern_db::database::{PatternDb, places};
 use crate::pattern_db::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
 
 /// What the kernel needs of [`PatternDb`], in lists that fit in registers.
 pub(crate) struct Patterns<'a> {
-    tables: &'a PatternDb,
-    words: &'a [u32],
+    database: &'a PatternDb,
+    index: &'a [u32],
     automaton: &'a [u32],
     packing: Packing,
-    /// By view and cell: the cell as that view sees it, in every field of a placement.
-    mappings: [[u32; 32]; 2],
+    views: [View<'a>; 2],
+}
+
+#[derive(Default)]
+struct View<'a> {
+    /// By cell: a byte for each pattern, which is that cell in the frame of the pattern's table.
+    mappings: [u32; 32],
     /// By pattern: the top bit of each field that holds a tile.
-    tops: [u32; 8],
-    /// By pattern: the parts of its section.
+    tops: [u32; 4],
+    /// By pattern: the parts of its section, and its table.
     indexes: [u32; 8],
     strides: [u32; 8],
-    starts: [u32; 8],
+    tables: [&'a [u32]; 4],
 }
 
 impl Patterns<'_> {
-    pub(crate) fn new(tables: &PatternDb) -> Patterns<'_> {
-        let packing = Packing::of(tables.class.size);
-        let mut mappings = [[0; 32]; 2];
-        for (mapping, view) in mappings.iter_mut().zip(&tables.views) {
-            for (fields, &cell) in mapping.iter_mut().zip(&view.mapping) {
-                *fields = u32::from(cell) * packing.ones(packing.fields);
+    pub(crate) fn new(database: &PatternDb) -> Patterns<'_> {
+        let packing = Packing::of(database.class.size);
+        let mut views: [View; 2] = Default::default();
+        for (view, patterns) in views.iter_mut().zip(&database.views) {
+            for (p, pattern) in patterns.iter().enumerate() {
+                for (bytes, &cell) in view.mappings.iter_mut().zip(&pattern.mapping) {
+                    *bytes |= u32::from(cell) << (8 * p);
+                }
+                // `locate` reads each empty field of a narrow placement as a tile in cell 15.
+                // Starting the index that much earlier makes up for it.
+                let empty = (packing.fields - pattern.tiles.len()) as u32;
+                let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
+                view.tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
+                view.indexes[p] = pattern.section.index.wrapping_sub(excess * packing.record_words);
+                (view.strides[p], view.tables[p]) = (pattern.section.stride, pattern.table());
             }
         }
-        let [mut tops, mut indexes, mut strides, mut starts] = [[0; 8]; 4];
-        for (p, pattern) in tables.patterns.iter().enumerate() {
-            // `locate` reads each empty field of a narrow placement as a tile in cell 15. Starting
-            // the index that much earlier makes up for it.
-            let empty = (packing.fields - pattern.tiles.len()) as u32;
-            let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
-            tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
-            indexes[p] = pattern.section.index.wrapping_sub(excess * packing.record_words);
-            (strides[p], starts[p]) = (pattern.section.stride, pattern.section.table);
-        }
-        let (words, automaton) = (tables.words(), tables.automaton());
-        Patterns { tables, words, automaton, packing, mappings, tops, indexes, strides, starts }
+        let (index, automaton) = (database.index(), database.automaton());
+        Patterns { database, index, automaton, packing, views }
     }
 }
 
@@ -70,24 +74,27 @@ impl Space for Patterns<'_> {
         self.automaton
     }
 
+    fn identity(&self) -> u64 {
+        self.database.identity
+    }
+
     #[inline(always)]
     fn columns(&self) -> usize {
-        OWN + self.tables.views.len() * (1 + self.packing.patterns)
+        OWN + self.database.views.len() * (1 + self.packing.patterns)
     }
 
     fn root(&self, puzzle: &Puzzle) -> (Vec<u32>, u32) {
-        let values = self.tables.start(&puzzle.tiles);
+        let (values, places) = (self.database.start(&puzzle.tiles), places(&puzzle.tiles));
         let mut columns = Vec::with_capacity(2 * (1 + self.packing.patterns));
-        for (view, values) in self.tables.views.iter().zip(values) {
+        for (patterns, values) in self.database.views.iter().zip(values) {
             let fields = (0..).zip(values.map(u32::from));
             columns.push(fields.map(|(p, v)| (v << SUM_SHIFT) | ((v % 4) << (2 * p))).sum());
-            let places = view.places(&puzzle.tiles);
             columns.extend((0..self.packing.patterns).map(|p| {
-                let pattern = self.tables.patterns.get(p);
+                let pattern = patterns.get(p);
                 pattern.map_or(0, |pattern| self.packing.placement(&pattern.cells(&places)))
             }));
         }
-        (columns, self.tables.value(&values))
+        (columns, self.database.value(&values))
     }
 
     #[inline(always)]
@@ -105,62 +112,66 @@ impl Patterns<'_> {
     #[inline(always)]
     fn evaluate_packed<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block) {
         // A constant view lets the compiler work out every column's place.
-        let mirrored = self.tables.views.len() > 1;
+        let has_two = self.database.views.len() > 1;
         self.place::<I, WIDE>(isa, block, 0);
-        if mirrored {
+        if has_two {
             self.place::<I, WIDE>(isa, block, 1);
         }
         self.index::<I, WIDE>(isa, block, 0);
-        if mirrored {
+        if has_two {
             self.index::<I, WIDE>(isa, block, 1);
         }
         for &child in &block.children[STATE].0[..block.count] {
             prefetch(self.automaton, state::row(child) as u32);
         }
         self.read::<I, WIDE>(isa, block, 0);
-        if mirrored {
+        if has_two {
             self.read::<I, WIDE>(isa, block, 1);
-        }
-    }
-
-    /// Starts the reads that the next step makes.
-    #[inline(always)]
-    fn fetch(&self, block: &Block, view: usize) {
-        for &word in &block.reads[view].words.0[..block.count] {
-            prefetch(self.words, word);
         }
     }
 
     /// Moves the tile, and finds the moved pattern's row and its record in the cohort index.
     #[inline(always)]
     fn place<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
-        let packing = packing::<WIDE>();
+        let (packing, own) = (packing::<WIDE>(), &self.views[view]);
         let first = OWN + view * (1 + packing.patterns) + 1;
+        let zero = isa.splat(0);
         for at in block.vectors::<I>() {
-            let Block { parents, children, reads, .. } = block;
-            let (states, reads) = (&children[STATE].0[at..], &mut reads[view]);
+            let Block { parents, children, origins, reads, .. } = block;
+            let (lineage, reads) = (Lineage::of(isa, origins, at), &mut reads[view]);
             // The tile slides from the child's blank to the parent's.
-            let lineage = Lineage::of(isa, states);
-            let from = self.blank::<_, WIDE>(view, isa.load(states));
-            let to = self.blank::<_, WIDE>(view, lineage.read(&parents[STATE]));
+            let from = own.blanks::<_, WIDE>(isa.load(&children[STATE].0[at..]));
+            let to = own.blanks::<_, WIDE>(lineage.read(&parents[STATE]));
 
-            let (mut pattern, mut moved) = (isa.splat(0), isa.splat(0));
+            // Exactly one pattern has a tile there.
+            let (mut before, mut tops) = ([zero; 4], [zero; 4]);
+            let (mut pattern, mut moved, mut top) = (zero, zero, zero);
             for p in 0..packing.patterns {
-                let before = lineage.read(&parents[first + p]);
-                let after = slide::<_, WIDE>(before, self.tops[p], from, to);
-                after.store(&mut children[first + p].0[at..]);
-                pattern = I::Vector::select(after.equals(before), pattern, isa.splat(p as u32));
-                moved = I::Vector::select(after.equals(before), moved, after);
+                let cell = (from >> (8 * p as u32)) & packing.field();
+                before[p] = lineage.read(&parents[first + p]);
+                tops[p] = find::<_, WIDE>(before[p], own.tops[p], cell);
+                pattern = I::Vector::select(tops[p].equals(zero), pattern, isa.splat(p as u32));
+                moved = I::Vector::select(tops[p].equals(zero), moved, before[p]);
+                top = top | tops[p];
+            }
+            let change = ((from ^ to) >> (pattern << 3)) & packing.field();
+            let moved = moved ^ (change * (top >> (packing.bits - 1)));
+            for p in 0..packing.patterns {
+                I::Vector::select(tops[p].equals(zero), before[p], moved)
+                    .store(&mut children[first + p].0[at..]);
             }
 
+            let blank = (from >> (pattern << 3)) & packing.field();
             let (order, record) = locate::<I, WIDE>(isa, moved);
-            let record = pattern.lookup(&self.indexes) + record * packing.record_words;
-            (record + ((from & packing.field()) >> packing.span.ilog2()))
-                .store(&mut reads.words.0[at..]);
-            (order * pattern.lookup(&self.strides)).store(&mut reads.bits.0[at..]);
+            let record = pattern.lookup(&own.indexes) + record * packing.record_words;
+            (record + (blank >> packing.span.ilog2())).store(&mut reads.words.0[at..]);
+            (order * pattern.lookup(&own.strides)).store(&mut reads.bits.0[at..]);
             pattern.store(&mut reads.patterns.0[at..]);
+            blank.store(&mut reads.blanks.0[at..]);
         }
-        self.fetch(block, view);
+        for &word in &block.reads[view].words.0[..block.count] {
+            prefetch(self.index, word);
+        }
     }
 
     /// Reads the cohort index, and finds the entry.
@@ -168,29 +179,35 @@ impl Patterns<'_> {
     fn index<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
         let Packing { span, region_bits, .. } = packing::<WIDE>();
         for at in block.vectors::<I>() {
-            let (states, reads) = (&block.children[STATE].0, &mut block.reads[view]);
-            let record = isa.load(&reads.words.0[at..]).gather(self.words);
-            let blank = self.blank::<_, WIDE>(view, isa.load(&states[at..])) & (span - 1);
+            let reads = &mut block.reads[view];
+            let record = isa.load(&reads.words.0[at..]).gather(self.index);
+            let blank = isa.load(&reads.blanks.0[at..]) & (span - 1);
             let offset = (record >> (blank * region_bits)) & ((1 << region_bits) - 1);
             let cohort = (record >> (span * region_bits)) + offset;
             let bit = isa.load(&reads.bits.0[at..]) + cohort;
-            let start = isa.load(&reads.patterns.0[at..]).lookup(&self.starts);
-            (start + (bit >> 5)).store(&mut reads.words.0[at..]);
+            (bit >> 5).store(&mut reads.words.0[at..]);
             (bit & 31).store(&mut reads.bits.0[at..]);
         }
-        self.fetch(block, view);
+        let (reads, tables) = (&block.reads[view], &self.views[view].tables);
+        for (&word, &pattern) in reads.words.0[..block.count].iter().zip(&reads.patterns.0) {
+            prefetch(tables[pattern as usize % 4], word);
+        }
     }
 
     /// Reads the entry, and updates the values and the estimate.
     #[inline(always)]
     fn read<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
+        // Each table is a file of its own, so no one gather reaches them all.
+        let (reads, tables) = (&mut block.reads[view], &self.views[view].tables);
+        for (word, &pattern) in reads.words.0[..block.count].iter_mut().zip(&reads.patterns.0) {
+            *word = tables[pattern as usize % 4][*word as usize];
+        }
         let column = OWN + view * (1 + packing::<WIDE>().patterns);
         for at in block.vectors::<I>() {
-            let Block { parents, children, reads, .. } = block;
+            let Block { parents, children, origins, reads, .. } = block;
             let reads = &reads[view];
-            let word = isa.load(&reads.words.0[at..]).gather(self.words);
-            let bit = (word >> isa.load(&reads.bits.0[at..])) & 1;
-            let before = Lineage::of(isa, &children[STATE].0[at..]).read(&parents[column]);
+            let bit = (isa.load(&reads.words.0[at..]) >> isa.load(&reads.bits.0[at..])) & 1;
+            let before = Lineage::of(isa, origins, at).read(&parents[column]);
             let values = step(before, isa.load(&reads.patterns.0[at..]), bit);
             values.store(&mut children[column].0[at..]);
 
@@ -199,14 +216,15 @@ impl Patterns<'_> {
             other.max(values >> SUM_SHIFT).store(estimates);
         }
     }
+}
 
-    /// A state's blank as the view sees it, in every field.
+impl View<'_> {
+    /// A state's blank as each pattern sees it, a byte each. A lookup ignores the state's other bits.
     #[inline(always)]
-    fn blank<V: Vector, const WIDE: bool>(&self, view: usize, state: V) -> V {
-        let (cell, mapping) = (state >> state::BLANK_SHIFT, &self.mappings[view]);
-        match mapping.first_chunk::<16>() {
-            Some(mapping) if !WIDE => cell.lookup(mapping),
-            _ => cell.lookup(mapping),
+    fn blanks<V: Vector, const WIDE: bool>(&self, state: V) -> V {
+        match self.mappings.first_chunk::<16>() {
+            Some(mappings) if !WIDE => state.lookup(mappings),
+            _ => state.lookup(&self.mappings),
         }
     }
 }

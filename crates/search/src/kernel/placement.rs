@@ -24,17 +24,16 @@ pub(super) const fn packing<const WIDE: bool>() -> Packing {
     if WIDE { Packing::WIDE } else { Packing::NARROW }
 }
 
-/// Moves the tile in cell `from`, if there is one, to cell `to`. Both have their cell in every
-/// field, and `tops` has the top bit of each field that holds a tile.
+/// The top bit of the field that holds `cell`, or 0 if none does. `tops` has the top bit of each
+/// field that holds a tile.
 #[inline(always)]
-pub(super) fn slide<V: Vector, const WIDE: bool>(placement: V, tops: u32, from: V, to: V) -> V {
+pub(super) fn find<V: Vector, const WIDE: bool>(placement: V, tops: u32, cell: V) -> V {
     let packing = packing::<WIDE>();
-    let lows = packing.ones(packing.fields) * (packing.field() >> 1);
+    let ones = packing.ones(packing.fields);
+    let lows = ones * (packing.field() >> 1);
     // The sum carries into a field's top bit unless its other bits match.
-    let differs = placement ^ from;
-    let top = ((((differs & lows) + lows) | differs) ^ u32::MAX) & tops;
-    let field = (top << 1) - (top >> (packing.bits - 1));
-    placement ^ ((from ^ to) & field)
+    let differs = placement ^ (cell * ones);
+    ((((differs & lows) + lows) | differs) ^ u32::MAX) & tops
 }
 
 /// A placement's order, and the number of its record. Each empty field of a narrow placement adds

@@ -7,7 +7,7 @@ use super::burst::{Burst, Outcome};
 use super::fringe::Fringe;
 use super::nodes::{LINK, Nodes, OWN, STATE};
 use super::parent_links::DEPTH;
-use super::space::Space;
+use super::space::{Space, root};
 use super::workspace::{Owner, Workspace};
 use crate::ground::automaton::state;
 use crate::ground::meter::{Halt, Meter};
@@ -25,6 +25,7 @@ const PAUSE_MOVES: usize = 1 << 20;
 pub(crate) struct Search<'a, S> {
     cpu: Cpu,
     space: &'a S,
+    identity: u64,
     pub(super) puzzle: &'a Puzzle,
     pub(super) root: Vec<u32>,
     pub(super) estimate: u32,
@@ -35,12 +36,9 @@ pub(crate) struct Search<'a, S> {
 
 impl<'a, S: Space> Search<'a, S> {
     pub(crate) fn new(cpu: Cpu, space: &'a S, puzzle: &'a Puzzle, work: &'a mut Workspace) -> Self {
-        let (own, estimate) = space.root(puzzle);
-        let mut root = vec![0; space.columns()];
-        root[STATE] = space.automaton()[usize::from(puzzle.blank)];
-        root[OWN..].copy_from_slice(&own);
+        let (root, estimate) = root(space, puzzle);
         work.begin(root.len());
-        Search { cpu, space, puzzle, root, estimate, work, bound: None }
+        Search { cpu, space, identity: space.identity(), puzzle, root, estimate, work, bound: None }
     }
 
     /// See [`Passes::iterate`](crate::ground::pass::Passes::iterate).
@@ -48,10 +46,16 @@ impl<'a, S: Space> Search<'a, S> {
         if self.estimate == 0 {
             return Pass::Found(Vec::new());
         }
-        // Step 1. Queue what the last iteration pruned. The first has nothing to go by.
-        if self.bound.take().is_none() {
-            self.work.clear(Fringe::CLOSED);
+        // Step 1. Queue what the last iteration pruned, if that had a lower bound. One that an
+        // earlier search left in the workspace may have been only a part.
+        match self.bound.take() {
+            Some(last) if last < bound => {}
+            None if self.earlier_bound().is_some_and(|last| last < bound) => {
+                self.work.pruned.floor = self.work.pruned.floor.max(Fringe::OPEN + 1);
+            }
+            _ => self.work.clear(Fringe::CLOSED),
         }
+        self.work.owner = None;
         self.work.queue_fringe();
         // This iteration prunes more nodes than the last, and deeper, so it needs no lower floor.
         let waiting = &self.work.waiting;
@@ -70,6 +74,13 @@ impl<'a, S: Space> Search<'a, S> {
         self.work.pruned.floor = floor;
         self.bound = Some(bound);
         self.exhaust(bound, None, meter)
+    }
+
+    /// The bound of the fringe that the workspace still has, if it is this search's.
+    pub(super) fn earlier_bound(&self) -> Option<u32> {
+        let Owner { class, space, root, bound } = self.work.owner.as_ref()?;
+        let is_own = (*class, *space) == (self.puzzle.class, self.identity) && *root == self.root;
+        is_own.then_some(*bound)
     }
 
     /// Searches under the waiting nodes for a while. It proves nothing, and so cannot pause.
@@ -160,6 +171,7 @@ impl<S> Drop for Search<'_, S> {
     /// Leaves word of whose fringe the workspace holds.
     fn drop(&mut self) {
         let (class, root) = (self.puzzle.class, std::mem::take(&mut self.root));
-        self.work.owner = self.bound.map(|bound| Owner { class, root, bound });
+        self.work.owner =
+            self.bound.map(|bound| Owner { class, space: self.identity, root, bound });
     }
 }

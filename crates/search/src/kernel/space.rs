@@ -1,6 +1,7 @@
 //! What a node is to the kernel.
 
 use super::block::Block;
+use super::nodes::{OWN, STATE};
 use crate::ground::puzzle::Puzzle;
 use crate::ground::vector::isa::Isa;
 
@@ -12,6 +13,11 @@ pub(crate) trait Space {
 
     fn automaton(&self) -> &[u32];
 
+    /// Tells it from another space of its goal class, whose nodes mean nothing to it.
+    fn identity(&self) -> u64 {
+        0
+    }
+
     /// How many words a node has: the kernel's two, then the space's own.
     fn columns(&self) -> usize;
 
@@ -20,4 +26,13 @@ pub(crate) trait Space {
 
     /// Works out each child's own words and its estimate from its parent's.
     fn evaluate<I: Isa>(&self, isa: I, block: &mut Block);
+}
+
+/// All the words of a solvable board's node, and its estimate.
+pub(super) fn root(space: &impl Space, puzzle: &Puzzle) -> (Vec<u32>, u32) {
+    let (own, estimate) = space.root(puzzle);
+    let mut root = vec![0; space.columns()];
+    root[STATE] = space.automaton()[usize::from(puzzle.blank)];
+    root[OWN..].copy_from_slice(&own);
+    (root, estimate)
 }

@@ -27,10 +27,10 @@ impl<S: Space> Passes for Search<'_, S> {
     }
 
     fn resume(&mut self, bound: u32, prefixes: Vec<Vec<Move>>, meter: &mut Meter) -> Pass {
-        // Step 1. If this workspace searched parts of the last iteration, probe under their fringe.
+        // Step 1. If this workspace searched parts of an earlier iteration, probe under their fringe.
         // Those nodes are not counted, since they depend on how that iteration was divided.
         let earlier = self.earlier_bound();
-        if earlier.is_some_and(|earlier| earlier + 2 == bound) {
+        if earlier.is_some_and(|earlier| earlier < bound) {
             let mut unwatched = |_| Signal::Continue;
             let uncounted = &mut Meter::new(&Options::default(), &mut unwatched);
             self.work.queue_fringe();
@@ -54,12 +54,6 @@ impl<S: Space> Passes for Search<'_, S> {
 }
 
 impl<S: Space> Search<'_, S> {
-    /// The bound of the fringe that the workspace still has, if it is this board's.
-    fn earlier_bound(&self) -> Option<u32> {
-        let owner = self.work.owner.as_ref()?;
-        (owner.class == self.puzzle.class && owner.root == self.root).then_some(owner.bound)
-    }
-
     /// Stacks the nodes at the ends of `prefixes`, but for those that this search would have
     /// pruned on the way. Returns early with a solution that lies on a prefix.
     fn push_prefixes(&mut self, bound: u32, prefixes: &[Vec<Move>]) -> Option<Vec<Move>> {

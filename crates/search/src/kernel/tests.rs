@@ -23,8 +23,8 @@ use crate::ground::vector::isa::Isa;
 use crate::ground::wait::Stop;
 use crate::heuristics::distance::{Distance, Manhattan};
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::database::PatternDb;
-use crate::pattern_db::partition::Partition;
+use crate::pattern_db::selection::Selection;
+use crate::pattern_db::tests::build;
 
 /// Every back end that this CPU runs, and the portable one at AVX-512's width.
 static CPUS: LazyLock<Vec<Cpu>> = LazyLock::new(|| {
@@ -239,16 +239,16 @@ fn manhattan_generates_the_nodes_that_plain_search_does() {
 #[test]
 fn pattern_databases_generate_the_nodes_that_plain_search_does() {
     let mut tallies = Default::default();
-    // One view, two views, and two views of wide placements with a short last pattern.
-    for (size, goal) in [("4x3", Goal::Last), ("4x3", Goal::Snail), ("6x3", Goal::Snail)] {
+    // One view, two views, and two views of wide placements with a short last pattern. The tables
+    // of one view are stored in different orientations.
+    for (size, goal) in [("5x2", Goal::Last), ("4x3", Goal::Last), ("4x3", Goal::Snail), ("6x3", Goal::Snail)] {
         let puzzles = puzzles(size, goal);
-        let partition = Partition::new(puzzles[0].class);
-        let database = PatternDb::build(&partition, &|_| {}, &Stop::default()).unwrap();
+        let database = build(&Selection::standard(puzzles[0].class));
         let space = Patterns::new(&database);
         puzzles.iter().for_each(|puzzle| compare(&space, &database, puzzle, &mut tallies));
         // A sound back end passes its check, whether or not the tiny search finds a solution.
         let backends = Backends::new(vec![(Backend::Avx512, Cpu::PORTABLE_16)]);
-        assert!(matches!(backends.checked(&space, partition.class), Cpu::Portable16(_)));
+        assert!(matches!(backends.checked(&space, database.class), Cpu::Portable16(_)));
     }
     assert_every_path_was_taken(&tallies);
 }

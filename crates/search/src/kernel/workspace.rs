@@ -27,6 +27,8 @@ pub(crate) struct Workspace {
 /// One iteration of one board.
 pub(super) struct Owner {
     pub(super) class: GoalClass,
+    /// See [`Space::identity`](super::space::Space::identity).
+    pub(super) space: u64,
     pub(super) root: Vec<u32>,
     pub(super) bound: u32,
 }

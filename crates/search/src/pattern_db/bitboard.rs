@@ -37,6 +37,12 @@ impl Bitboard {
         (sideways | (set << self.width) | (set >> self.width)) & self.all
     }
 
+    /// The pairs of cells in `set` that touch.
+    pub(super) fn joints(&self, set: u32) -> u32 {
+        (set & (set << 1) & !self.left_column).count_ones()
+            + (set & (set << self.width)).count_ones()
+    }
+
     /// The cells that the blank reaches without moving a tile out of `taken`.
     #[inline]
     pub(super) fn region(&self, taken: u32, blank: usize) -> u32 {

@@ -3,7 +3,7 @@
 use taquin_board::Size;
 
 use super::bitboard::Bitboard;
-use super::index::{Packing, members};
+use super::index::{Packing, members, sets};
 
 pub(super) struct Cohorts {
     size: Size,
@@ -32,9 +32,8 @@ pub(super) struct Link {
 impl Cohorts {
     pub(super) fn new(size: Size, tiles: usize) -> Cohorts {
         let (grid, packing) = (Bitboard::new(size), Packing::of(size));
-        let all = (1 << size.cells()) - 1;
-        let mut sets: Vec<u32> =
-            (0..=all).filter(|set: &u32| set.count_ones() == tiles as u32).collect();
+        let all: u32 = (1 << size.cells()) - 1;
+        let mut sets: Vec<u32> = sets(size, tiles).collect();
         // A sideways move keeps the count of each row, so this brings its two cohorts together.
         let row = (1 << size.width()) - 1;
         sets.sort_by_cached_key(|set| {

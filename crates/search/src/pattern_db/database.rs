@@ -1,35 +1,43 @@
-//! A loaded pattern database: its patterns, its views, and where each entry is.
+//! A loaded pattern database: its views, their patterns, and where each entry is.
 
-use std::io;
+use std::hash::BuildHasher;
 
-use super::index::{Packing, order, set_of};
-use super::layout::{self, Section};
-use super::pages::{self, ReadOnlyWords};
-use super::partition::Partition;
+use rustc_hash::FxBuildHasher;
+
+use super::content::{Content, Section};
+use super::index::{Packing, members, order, set_of};
+use super::pages::ReadOnlyWords;
+use super::selection::Selection;
+use crate::ground::ledger::Shared;
 use crate::ground::puzzle::GoalClass;
-use crate::ground::wait::Stop;
 
-/// A table for each pattern of a partition, and the automaton that goes with them.
+/// The tables of one or two partitions, and the automaton that goes with them.
 pub(crate) struct PatternDb {
     pub(crate) class: GoalClass,
-    pub(crate) patterns: Vec<Pattern>,
-    /// One or two. The estimate is the larger of their sums.
-    pub(crate) views: Vec<View>,
-    image: ReadOnlyWords,
+    /// The patterns of each partition. The estimate is the larger of their sums.
+    pub(crate) views: Vec<Vec<Pattern>>,
+    /// Tells it from a database of other files.
+    pub(crate) identity: u64,
+    automaton: Shared<ReadOnlyWords>,
+    index: Shared<ReadOnlyWords>,
+    bytes: u64,
 }
 
-/// One lookup of a board: a symmetry is applied, and the patterns' values are added.
-pub(crate) struct View {
-    /// Where each cell ends up. Tiles are named after cells, so this renames them too.
-    pub(crate) mapping: Vec<u8>,
-}
-
+/// Some tiles, and the table that has their values. That table may be stored turned or flipped, so
+/// each pattern sees the board in a frame of its own.
 pub(crate) struct Pattern {
+    /// In the order of their goal cells in the table's frame.
     pub(crate) tiles: Vec<u8>,
+    /// Where each of the board's cells is in the table's frame.
+    pub(crate) mapping: [u8; 32],
+    /// The tiles' goal cells, and the blank's, in the table's frame.
+    pub(super) homes: Vec<u8>,
+    pub(super) home: u8,
     pub(crate) section: Section,
+    table: Shared<ReadOnlyWords>,
 }
 
-/// The cells of a pattern's tiles, in a view's frame.
+/// The cells of a pattern's tiles, in its table's frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Cells {
     pub(super) cells: [u8; 8],
@@ -40,79 +48,98 @@ pub(crate) struct Cells {
 pub(crate) type Values = [[u8; 4]; 2];
 
 impl PatternDb {
-    /// Builds on the current thread pool, and reports the share done.
-    pub(crate) fn build(
-        partition: &Partition,
-        progress: &(dyn Fn(f64) + Sync),
-        stop: &Stop,
-    ) -> io::Result<PatternDb> {
-        let image = layout::build(partition, progress, stop);
-        pages::trim_heap();
-        Ok(PatternDb::new(partition, image?))
-    }
-
-    pub(super) fn new(partition: &Partition, image: ReadOnlyWords) -> PatternDb {
-        let size = partition.class.size;
-        let pattern = |(number, tiles): (usize, &Vec<u8>)| Pattern {
-            tiles: tiles.clone(),
-            section: Section::read(image.get(), number),
+    /// `file` gives each of the selection's [contents](Selection::contents).
+    pub(crate) fn new(
+        selection: &Selection,
+        file: impl Fn(Content) -> Shared<ReadOnlyWords>,
+    ) -> PatternDb {
+        let (class, index) = (selection.class, file(selection.index()));
+        let pattern = |&set: &u32| {
+            let (content, symmetry) = Content::table(class, set);
+            let mut mapping = [0; 32];
+            for (cell, image) in mapping[..class.size.cells()].iter_mut().enumerate() {
+                *image = symmetry.cell(class.size, cell);
+            }
+            let mut tiles: Vec<u8> = members(set).map(|tile| tile as u8).collect();
+            tiles.sort_unstable_by_key(|&tile| mapping[usize::from(tile)]);
+            Pattern {
+                homes: tiles.iter().map(|&tile| mapping[usize::from(tile)]).collect(),
+                home: mapping[usize::from(class.home)],
+                section: Section::read(index.get(), tiles.len()),
+                table: file(content),
+                tiles,
+                mapping,
+            }
         };
-        let patterns = partition.patterns.iter().enumerate().map(pattern).collect();
-        let views = partition.symmetries().map(|symmetry| View {
-            mapping: (0..size.cells()).map(|cell| symmetry.cell(size, cell)).collect(),
-        });
-        PatternDb { class: partition.class, patterns, views: views.collect(), image }
-    }
-
-    /// The words that [`Section`]s point into.
-    pub(crate) fn words(&self) -> &[u32] {
-        self.image.get()
+        let views = selection.partitions.iter().map(|view| view.patterns().iter().map(pattern));
+        PatternDb {
+            class,
+            views: views.map(Iterator::collect).collect(),
+            identity: FxBuildHasher.hash_one(selection),
+            automaton: file(selection.automaton()),
+            bytes: selection.contents().into_iter().map(|content| file(content).bytes()).sum(),
+            index,
+        }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.words().len() as u64 * 4
+        self.bytes
     }
 
     pub(crate) fn automaton(&self) -> &[u32] {
-        layout::automaton(self.words())
+        self.automaton.get()
     }
 
-    /// The number of an entry's bit, counted from the start of the words.
+    /// The words that [`Section`]s point into.
+    pub(crate) fn index(&self) -> &[u32] {
+        self.index.get()
+    }
+
+    /// The number of an entry's bit in its pattern's table. `blank` is in that table's frame.
     #[inline]
     pub(super) fn entry(&self, pattern: &Pattern, cells: &[u8], blank: u8) -> usize {
-        let Section { index, table, stride } = pattern.section;
-        let index = &self.words()[index as usize..];
+        let Section { index, stride } = pattern.section;
+        let index = &self.index()[index as usize..];
         let cohort = Packing::of(self.class.size).cohort(index, set_of(cells), blank.into());
-        table as usize * 32 + (order(cells) * stride + cohort) as usize
-    }
-
-    #[inline]
-    pub(super) fn bit(&self, entry: usize) -> u8 {
-        (self.words()[entry / 32] >> (entry % 32)) as u8 & 1
-    }
-}
-
-impl View {
-    /// For each tile, its cell, both in this view's frame.
-    #[inline]
-    pub(crate) fn places(&self, tiles: &[u8]) -> [u8; 32] {
-        let mut places = [0; 32];
-        for (&tile, &cell) in tiles.iter().zip(&self.mapping) {
-            places[usize::from(self.mapping[usize::from(tile)])] = cell;
-        }
-        places
+        (order(cells) * stride + cohort) as usize
     }
 }
 
 impl Pattern {
     #[inline]
+    pub(crate) fn table(&self) -> &[u32] {
+        self.table.get()
+    }
+
+    #[inline]
+    pub(super) fn bit(&self, entry: usize) -> u8 {
+        (self.table()[entry / 32] >> (entry % 32)) as u8 & 1
+    }
+
+    /// One of the board's cells, in the table's frame.
+    #[inline]
+    pub(super) fn cell(&self, cell: u8) -> u8 {
+        self.mapping[usize::from(cell % 32)]
+    }
+
+    #[inline]
     pub(crate) fn cells(&self, places: &[u8; 32]) -> Cells {
         let mut cells = [0; 8];
         for (cell, &tile) in cells.iter_mut().zip(&self.tiles) {
-            *cell = places[usize::from(tile)];
+            *cell = self.cell(places[usize::from(tile % 32)]);
         }
         Cells { cells, count: self.tiles.len() }
     }
+}
+
+/// For each tile of a board, its cell.
+#[inline]
+pub(crate) fn places(tiles: &[u8]) -> [u8; 32] {
+    let mut places = [0; 32];
+    for (cell, &tile) in (0..).zip(tiles) {
+        places[usize::from(tile % 32)] = cell;
+    }
+    places
 }
 
 impl std::ops::Deref for Cells {

@@ -6,22 +6,21 @@
 //! Each step waits on memory, so all the patterns of a board walk in turn and wait together.
 
 use super::bitboard::Bitboard;
-use super::database::{Cells, Pattern, PatternDb, Values, rises};
+use super::database::{Cells, Pattern, PatternDb, Values, places, rises};
 use super::index::set_of;
 use crate::ground::vector::isa::prefetch;
 
 pub(super) fn values(tables: &PatternDb, tiles: &[u8]) -> Values {
     let context = Context { tables, grid: Bitboard::new(tables.class.size) };
-    let mut walkers = Vec::with_capacity(tables.views.len() * tables.patterns.len());
-    for view in &tables.views {
-        let places = view.places(tiles);
-        let blank = places[usize::from(tables.class.home)];
-        let walker = |pattern| Walker::new(&context, pattern, pattern.cells(&places), blank);
-        walkers.extend(tables.patterns.iter().map(walker));
+    let places = places(tiles);
+    let blank = places[usize::from(tables.class.home)];
+    let mut walkers = Vec::with_capacity(8);
+    for pattern in tables.views.iter().flatten() {
+        walkers.push(Walker::new(&context, pattern, pattern.cells(&places), pattern.cell(blank)));
     }
     while walkers.iter_mut().fold(false, |walking, walker| walking | walker.advance(&context)) {}
     let mut values = Values::default();
-    for (values, walkers) in values.iter_mut().zip(walkers.chunks(tables.patterns.len())) {
+    for (values, walkers) in values.iter_mut().zip(walkers.chunks(tables.views[0].len())) {
         values.iter_mut().zip(walkers).for_each(|(value, walker)| *value = walker.steps);
     }
     values
@@ -56,8 +55,8 @@ impl<'a> Walker<'a> {
     fn new(context: &Context, pattern: &'a Pattern, cells: Cells, blank: u8) -> Walker<'a> {
         let tables = context.tables;
         // Every move changes the colour of one tile's cell.
-        let odd = context.grid.colour(set_of(&cells) ^ set_of(&pattern.tiles));
-        let residue = 2 * tables.bit(tables.entry(pattern, &cells, blank)) + odd;
+        let odd = context.grid.colour(set_of(&cells) ^ set_of(&pattern.homes));
+        let residue = 2 * pattern.bit(tables.entry(pattern, &cells, blank)) + odd;
         let mut walker =
             Walker { pattern, cells, residue, steps: 0, untried: [0; 2], trying: None };
         walker.arrive(context, blank);
@@ -67,7 +66,7 @@ impl<'a> Walker<'a> {
     /// Takes the move being tried if it is downhill, and starts on another. False at the goal.
     fn advance(&mut self, context: &Context) -> bool {
         let Some(trial) = self.trying else { return false };
-        if rises(self.residue, context.tables.bit(trial.entry)) {
+        if rises(self.residue, self.pattern.bit(trial.entry)) {
             self.try_next(context);
         } else {
             self.cells = trial.cells;
@@ -80,11 +79,11 @@ impl<'a> Walker<'a> {
 
     fn arrive(&mut self, context: &Context, blank: u8) {
         let region = context.grid.region(set_of(&self.cells), blank.into());
-        if region & (1 << context.tables.class.home) != 0 && *self.cells == *self.pattern.tiles {
+        if region & (1 << self.pattern.home) != 0 && *self.cells == *self.pattern.homes {
             self.trying = None;
             return;
         }
-        let (open, homeward) = context.grid.slides(&self.cells, &self.pattern.tiles, region);
+        let (open, homeward) = context.grid.slides(&self.cells, &self.pattern.homes, region);
         self.untried = [open & homeward, open & !homeward];
         self.try_next(context);
     }
@@ -98,7 +97,7 @@ impl<'a> Walker<'a> {
         let blank = cells[slide / 4];
         cells.cells[slide / 4] = context.grid.step(blank, slide % 4);
         let entry = context.tables.entry(self.pattern, &cells, blank);
-        prefetch(context.tables.words(), (entry / 32) as u32);
+        prefetch(self.pattern.table(), (entry / 32) as u32);
         self.trying = Some(Trial { cells, blank, entry });
     }
 }

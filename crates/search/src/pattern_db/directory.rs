@@ -34,7 +34,7 @@ pub(crate) fn list(dir: &Path, size: Option<Size>) -> Result<Vec<TableFile>, Err
 /// Deletes the files that [`list`] gives, and those that were never finished.
 pub(crate) fn remove(dir: &Path, size: Option<Size>) -> Result<Vec<TableFile>, Error> {
     let files = list(dir, size)?;
-    sweep(dir);
+    sweep(dir, None);
     for TableFile { path, .. } in &files {
         if let Err(error) = fs::remove_file(path)
             && error.kind() != io::ErrorKind::NotFound
@@ -64,21 +64,29 @@ fn list_all(dir: &Path) -> io::Result<Vec<TableFile>> {
     Ok(files)
 }
 
-/// Deletes the table files in `dir` that were never finished and that no process is writing.
-pub(super) fn sweep(dir: &Path) {
+/// The right to build the files for `size`, unless another process has it. Dropping the result, or
+/// dying, lets the next one in. Whoever gets it clears away what killed builds have left.
+pub(crate) fn try_lock_for_building(dir: &Path, size: Size) -> io::Result<Option<File>> {
+    fs::create_dir_all(dir)?;
+    Ok(try_lock(dir, size)?.inspect(|_| sweep(dir, Some(size))))
+}
+
+/// Deletes the table files in `dir` that were never finished and that no process is writing. The
+/// caller may hold the lock of one size.
+fn sweep(dir: &Path, held: Option<Size>) {
     for path in fs::read_dir(dir).into_iter().flatten().flatten().map(|entry| entry.path()) {
-        if size_in_name(&path, PARTIAL).is_some()
-            && let Ok(Some(_lock)) = try_lock(&path)
-        {
+        let Some(size) = size_in_name(&path, PARTIAL) else { continue };
+        let lock = try_lock(dir, size);
+        if held == Some(size) || matches!(lock, Ok(Some(_))) {
             let _ = fs::remove_file(path);
         }
     }
 }
 
-/// Locks the empty file that stands beside `path`. It is never deleted, or two processes could
-/// each lock a file of that name.
-pub(super) fn try_lock(path: &Path) -> io::Result<Option<File>> {
-    let lock = File::create(path.with_extension("lock"))?;
+/// Locks a size's empty file. It is never deleted, or two processes could each lock a file of that
+/// name.
+fn try_lock(dir: &Path, size: Size) -> io::Result<Option<File>> {
+    let lock = File::create(dir.join(format!("{size}.lock")))?;
     match lock.try_lock() {
         Ok(()) => Ok(Some(lock)),
         Err(TryLockError::WouldBlock) => Ok(None),
@@ -88,7 +96,9 @@ pub(super) fn try_lock(path: &Path) -> io::Result<Option<File>> {
 
 fn size_in_name(path: &Path, extension: &str) -> Option<Size> {
     let name = path.file_name()?.to_str()?.strip_suffix(extension)?.strip_suffix('.')?;
-    name.split_once("-home")?.0.parse().ok()
+    // Earlier formats have one file for each home of the blank.
+    let kinds = ["-pattern-", "-index-", "-automaton-", "-home"];
+    kinds.into_iter().find_map(|kind| name.split_once(kind))?.0.parse().ok()
 }
 
 fn refused(verb: &str, path: &Path, error: &io::Error) -> Error {

@@ -110,6 +110,17 @@ pub(crate) fn set_of(cells: &[u8]) -> u32 {
     cells.iter().fold(0, |set, cell| set | (1 << cell))
 }
 
+/// Every set of `count` cells, at least 1, in rising order. Each next comes by Gosper's trick: the
+/// top one of the lowest run of ones moves up a place, and the rest of that run drops to the bottom.
+pub(super) fn sets(size: Size, count: usize) -> impl Iterator<Item = u32> {
+    let next = |&set: &u32| {
+        let carried = set + (1 << set.trailing_zeros());
+        Some(carried | ((set ^ carried) >> (set.trailing_zeros() + 2)))
+    };
+    std::iter::successors(Some((1 << count) - 1), next)
+        .take_while(move |set| set >> size.cells() == 0)
+}
+
 /// The cells of a set, lowest first.
 pub(crate) fn members(mut set: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

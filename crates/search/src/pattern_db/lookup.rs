@@ -1,6 +1,6 @@
 //! A pattern database as a heuristic for one board at a time. The kernel has its own lookup.
 
-use super::database::{PatternDb, Values, rises};
+use super::database::{PatternDb, Values, places, rises};
 use super::descent;
 use crate::heuristics::estimator::Estimator;
 
@@ -13,15 +13,13 @@ impl Estimator for PatternDb {
     }
 
     fn step(&self, parent: &Values, tiles: &[u8], from: u8, to: u8) -> Values {
-        let mut state = *parent;
-        for (view, values) in self.views.iter().zip(&mut state) {
-            let tile = view.mapping[usize::from(tiles[usize::from(to)])];
-            let mut patterns = self.patterns.iter().zip(values);
+        let (mut state, places, tile) = (*parent, places(tiles), tiles[usize::from(to)]);
+        for (patterns, values) in self.views.iter().zip(&mut state) {
+            let mut patterns = patterns.iter().zip(values);
             let (pattern, value) = patterns
                 .find(|(pattern, _)| pattern.tiles.contains(&tile))
                 .expect("the patterns cover every tile");
-            let cells = pattern.cells(&view.places(tiles));
-            let bit = self.bit(self.entry(pattern, &cells, view.mapping[usize::from(from)]));
+            let bit = pattern.bit(self.entry(pattern, &pattern.cells(&places), pattern.cell(from)));
             *value = if rises(*value, bit) { *value + 1 } else { *value - 1 };
         }
         state

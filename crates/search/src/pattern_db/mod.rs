@@ -7,19 +7,23 @@
 //!
 //! A move of a pattern's tile changes its value by exactly 1. So a table stores only bit 1 of each
 //! value: given the parent's value, that bit tells up from down.
+//!
+//! Tables are kept as a library, one [file](content) a pattern. A search makes a [`selection`] from
+//! it, and reads that as a [`database`].
 
 mod bitboard;
 mod breadth_first;
 mod cohorts;
+pub(crate) mod content;
 pub(crate) mod database;
 mod descent;
 pub(crate) mod directory;
 mod draft;
 pub(crate) mod file;
 pub(crate) mod index;
-mod layout;
 mod lookup;
 pub(crate) mod pages;
 pub(crate) mod partition;
+pub(crate) mod selection;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

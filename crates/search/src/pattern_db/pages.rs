@@ -10,10 +10,9 @@ use memmap2::{Mmap, MmapMut};
 pub(super) struct Words(MmapMut);
 
 /// Words that can only be read.
-pub(super) struct ReadOnlyWords(Mmap);
+pub(crate) struct ReadOnlyWords(Mmap);
 
 impl Words {
-    /// `count` is even.
     pub(super) fn zeroed(count: usize) -> io::Result<Words> {
         let map = MmapMut::map_anon(count * 4)?;
         #[cfg(target_os = "linux")]
@@ -21,10 +20,17 @@ impl Words {
         Ok(Words(map))
     }
 
+    pub(super) fn copy(words: &[u32]) -> io::Result<Words> {
+        let mut copy = Words::zeroed(words.len())?;
+        copy.get_mut().copy_from_slice(words);
+        Ok(copy)
+    }
+
     pub(super) fn get_mut(&mut self) -> &mut [u32] {
         bytemuck::cast_slice_mut(&mut self.0)
     }
 
+    /// The words in pairs. Their count is even.
     pub(super) fn wide(&self) -> &[u64] {
         bytemuck::cast_slice(&self.0)
     }
@@ -50,11 +56,12 @@ impl ReadOnlyWords {
         Ok(ReadOnlyWords(map))
     }
 
-    pub(super) fn bytes(&self) -> u64 {
+    pub(crate) fn bytes(&self) -> u64 {
         self.0.len() as u64
     }
 
-    pub(super) fn get(&self) -> &[u32] {
+    #[inline]
+    pub(crate) fn get(&self) -> &[u32] {
         bytemuck::cast_slice(&self.0[..self.0.len() / 4 * 4])
     }
 }

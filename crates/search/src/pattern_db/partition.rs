@@ -1,147 +1,140 @@
-//! How a goal class's tiles are divided into patterns, and the memory that their tables take.
+//! The ways to divide a goal class's tiles into patterns.
+//!
+//! Compact patterns make the best tables, since tiles that belong side by side are the ones that
+//! get in each other's way. So partitions are ranked by their *joints*: the pairs of touching cells
+//! that lie in one pattern.
 
-use taquin_board::Size;
+use std::cmp::Reverse;
 
-use super::index::Packing;
-use crate::ground::automaton;
+use super::bitboard::Bitboard;
+use super::content::image;
+use super::index::{Packing, members, set_of, sets};
 use crate::ground::puzzle::GoalClass;
 use crate::ground::symmetry::Symmetry;
 
-/// The 5x5's partition, as a letter for each cell's tile: the best that was measured, and one of
-/// Clausecker's. The blank's home is the dot; where the home is elsewhere, the two trade places.
+/// The 5x5's partition for a home in the corner, as a letter for each cell's tile. It is the best
+/// on average that was measured, and one of Clausecker's.
 const FIVE_BY_FIVE: &str = ".AABB AABBB AABCC DDDCC DDDCC";
 
-/// By width and height, each from its least: how many regions the free cells of a full pattern's
-/// placement form on average, in hundredths and rounded up. Fewer tiles make no more.
-const REGIONS: [&[u64]; 4] = [
-    &[100, 100, 100, 172, 256, 296, 314, 251, 245, 239, 232],
-    &[100, 247, 281, 201, 183, 168],
-    &[275, 173, 150],
-    &[142],
-];
+/// The most partitions in a catalogue, and how many joints they may have fewer than its first.
+const MAX_CATALOGUE: usize = 64;
+const LOOSENESS: u32 = 2;
 
-/// The contents of one table file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Partition {
-    pub(crate) class: GoalClass,
-    /// Each pattern's tiles. No tile is in two, so their values add up.
-    pub(super) patterns: Vec<Vec<u8>>,
-    /// The longest path that the automaton knows.
-    pub(super) automaton_depth: usize,
-}
+/// Each pattern's tiles, as a set, in rising order. No tile is in two, so their values add up.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Partition(Vec<u32>);
 
 impl Partition {
-    /// `class` has at most 25 cells.
-    pub(crate) fn new(class: GoalClass) -> Partition {
-        let automaton_depth = match class.size.cells() {
-            ..=12 => 10,
-            13..=16 => 14,
-            // One more would outgrow the state word.
-            _ => 13,
-        };
-        let square = class.size.width() == 5;
-        let patterns = if square { pictured(FIVE_BY_FIVE, class.home) } else { banded(class) };
-        Partition { class, patterns, automaton_depth }
+    pub(super) fn new(mut patterns: Vec<u32>) -> Partition {
+        patterns.sort_unstable();
+        Partition(patterns)
     }
 
-    /// The identity, and a reflection that keeps the blank's home if there is one. A board and its
-    /// reflection are equally far from the goal, so the same tables give a second estimate.
-    pub(super) fn symmetries(&self) -> impl Iterator<Item = Symmetry> {
-        let GoalClass { size, home } = self.class;
-        let symmetry = |flip_x, flip_y, transpose| Symmetry { flip_x, flip_y, transpose };
-        let square = size.width() == size.height();
-        let all = [
-            symmetry(false, false, false),
-            symmetry(false, false, square),
-            symmetry(true, false, false),
-            symmetry(false, true, false),
-        ];
-        let [identity, reflections @ ..] = all;
-        let reflection = reflections.into_iter().find(|symmetry| {
-            (symmetry.flip_x || symmetry.flip_y || symmetry.transpose)
-                && symmetry.cell(size, home.into()) == home
-        });
-        // One pattern is exact already.
-        [identity].into_iter().chain(reflection.filter(|_| self.patterns.len() > 1))
+    pub(crate) fn patterns(&self) -> &[u32] {
+        &self.0
     }
 
-    /// The size of the file, or a little more.
-    pub(crate) fn bytes(&self) -> u64 {
-        let tables: u64 = self.patterns.iter().map(|tiles| self.table_bytes(tiles.len())).sum();
-        tables + self.index_bytes() + automaton::MAX_BYTES
-    }
-
-    /// The most memory that building takes at one time, or a little more.
-    pub(crate) fn building_bytes(&self) -> u64 {
-        /// The system rounds the finished tables up to a huge page.
-        const HUGE_PAGE: u64 = 2 << 20;
-        let largest = self.patterns.iter().map(Vec::len).max().unwrap_or(0);
-        let cohorts = self.cohorts(largest);
-        // The lists of cohorts, and their indexes both as they are made and as they are laid out.
-        let throughout = 32 * cohorts + 2 * self.index_bytes() + automaton::MAX_BYTES;
-        let mut peak = automaton::building_bytes(self.class.size, self.automaton_depth);
-        let mut finished = 0;
-        for tiles in self.patterns.iter().map(Vec::len) {
-            // The breadth-first search keeps three bits an entry, each cohort's links, and a
-            // permutation of the orders for each pair of tiles.
-            let table = self.table_bytes(tiles);
-            let links = self.cohorts(tiles) * (64 + 16 * tiles as u64);
-            let permutations = (tiles * tiles) as u64 * 2 * orders(tiles);
-            let rounding = HUGE_PAGE.min(table);
-            peak = peak.max(finished + 3 * table + links + permutations + rounding);
-            finished += table;
+    /// The one or two that a search starts with. `class` has at most 25 cells.
+    pub(crate) fn standard(class: GoalClass) -> Vec<Partition> {
+        let packing = Packing::of(class.size);
+        if packing == Packing::NARROW {
+            return with_reflection(class, |class| banded(class, packing.fields));
+        } else if class.size.width() == 5 && class.home == 0 {
+            return with_reflection(class, |_| pictured(FIVE_BY_FIVE));
         }
-        throughout + peak
-    }
-
-    fn table_bytes(&self, tiles: usize) -> u64 {
-        orders(tiles).next_multiple_of(64) * self.cohorts(tiles).next_multiple_of(64) / 8
-    }
-
-    fn index_bytes(&self) -> u64 {
-        let packing = Packing::of(self.class.size);
-        let mut counts: Vec<usize> = self.patterns.iter().map(Vec::len).collect();
-        counts.dedup();
-        let records = match packing == Packing::WIDE {
-            true => counts.into_iter().map(|tiles| self.sets(tiles)).sum(),
-            false => 1 << self.class.size.cells(),
+        // Two partitions that differ most make up best for each other's blind spots.
+        let catalogue = Partition::catalogue(class, packing.fields);
+        let (grid, first) = (Bitboard::new(class.size), &catalogue[0]);
+        let novelty = |other: &&Partition| {
+            let shared = first.0.iter().flat_map(|a| other.0.iter().map(move |b| a & b));
+            let shared: u32 = shared.map(|set| grid.joints(set)).sum();
+            2 * other.joints(&grid) - shared
         };
-        records * u64::from(packing.record_words) * 4
+        let second = catalogue[1..].iter().rev().max_by_key(novelty);
+        [first].into_iter().chain(second).cloned().collect()
     }
 
-    fn cohorts(&self, tiles: usize) -> u64 {
-        let (width, height) = (self.class.size.width(), self.class.size.height());
-        (self.sets(tiles) * REGIONS[width - 2][height - width]).div_ceil(100)
+    /// The partitions into connected patterns of so many `tiles`, and one for any left over, that
+    /// are worth trying on a hard board. The most compact come first.
+    pub(crate) fn catalogue(class: GoalClass, tiles: usize) -> Vec<Partition> {
+        let grid = Bitboard::new(class.size);
+        let free: u32 = ((1 << class.size.cells()) - 1) & !(1 << class.home);
+        let mut shapes = vec![Vec::new(); class.size.cells()];
+        let left_over = free.count_ones() as usize % tiles;
+        for count in [tiles, left_over].into_iter().filter(|&count| count > 0) {
+            for set in sets(class.size, count).filter(|&set| set & !free == 0) {
+                let first = set.trailing_zeros() as usize;
+                if grid.region(!set, first) == set {
+                    shapes[first].push(set);
+                }
+            }
+        }
+        let mut found = Vec::new();
+        cover(&shapes, tiles as u32, free, &mut Vec::new(), &mut found);
+        found.sort_by_cached_key(|partition| (Reverse(partition.joints(&grid)), partition.clone()));
+        let Some(most) = found.first().map(|first| first.joints(&grid)) else {
+            // The home can cut a narrow board into pieces that no connected patterns fill.
+            return vec![banded(class, tiles)];
+        };
+        found.retain(|partition| partition.joints(&grid) + LOOSENESS >= most);
+        found.truncate(MAX_CATALOGUE);
+        found
     }
 
-    /// The ways to choose the cells of so many tiles.
-    fn sets(&self, tiles: usize) -> u64 {
-        let cells = self.class.size.cells() as u64;
-        (0..tiles as u64).fold(1, |sets, taken| sets * (cells - taken) / (taken + 1))
+    fn joints(&self, grid: &Bitboard) -> u32 {
+        self.0.iter().map(|&pattern| grid.joints(pattern)).sum()
     }
 }
 
-fn orders(tiles: usize) -> u64 {
-    (1..=tiles as u64).product()
-}
-
-/// Full patterns from the end of the board that is far from home. Up to 9 cells that is one
-/// pattern, and so an exact table. On a 4x4 it is the bottom eight tiles and the top seven.
-fn banded(class: GoalClass) -> Vec<Vec<u8>> {
-    let size: Size = class.size;
-    let packing = Packing::of(size);
-    let mut tiles: Vec<u8> = (0..size.cells() as u8).filter(|&tile| tile != class.home).collect();
-    if packing == Packing::WIDE && size.width() == 4 {
-        // Six tiles are more compact as three rows of two: go down the left half and up the right.
-        tiles.sort_by_key(|&tile| if tile % 4 < 2 { tile } else { u8::MAX - tile });
+/// Finds every way to fill the `free` cells with `shapes`, which are listed by their first cell.
+/// At most one has fewer than `full` cells.
+fn cover(
+    shapes: &[Vec<u32>],
+    full: u32,
+    free: u32,
+    taken: &mut Vec<u32>,
+    found: &mut Vec<Partition>,
+) {
+    let Some(first) = members(free).next() else {
+        return found.push(Partition::new(taken.clone()));
+    };
+    for &shape in shapes[first].iter().filter(|&&shape| shape & !free == 0) {
+        if shape.count_ones() == full || !free.count_ones().is_multiple_of(full) {
+            taken.push(shape);
+            cover(shapes, full, free & !shape, taken, found);
+            taken.pop();
+        }
     }
-    tiles.rchunks(packing.fields).map(<[u8]>::to_vec).collect()
 }
 
-fn pictured(picture: &str, home: u8) -> Vec<Vec<u8>> {
-    let mut letters: Vec<u8> = picture.bytes().filter(|&letter| letter != b' ').collect();
-    letters.swap(0, home.into());
-    let tiles =
-        |letter| (0..).zip(&letters).filter(|&(_, &l)| l == letter).map(|(tile, _)| tile).collect();
-    (b'A'..=b'D').map(tiles).filter(|tiles: &Vec<u8>| !tiles.is_empty()).collect()
+/// The partition that `rule` gives, and what it gives for a reflection of the board, if that is
+/// another with a pattern of the same shape. The two then share their largest table, or all.
+fn with_reflection(class: GoalClass, rule: impl Fn(GoalClass) -> Partition) -> Vec<Partition> {
+    let (size, own) = (class.size, rule(class));
+    let largest = |partition: &Partition| partition.0.last().copied();
+    let reflections = Symmetry::all(size).skip(1).filter(|s| s.transpose ^ s.flip_x ^ s.flip_y);
+    let mut others: Vec<(bool, Partition)> = Vec::new();
+    for symmetry in reflections.filter(|s| !(s.transpose && s.flip_x)) {
+        let home = symmetry.cell(size, class.home.into());
+        let seen = rule(GoalClass { size, home });
+        let other = Partition::new(seen.0.iter().map(|&set| image(size, symmetry, set)).collect());
+        if other != own && largest(&seen) == largest(&own) {
+            others.push((home != class.home, other));
+        }
+    }
+    let other = others.into_iter().min_by_key(|(needs_a_table, _)| *needs_a_table);
+    [own].into_iter().chain(other.map(|(_, other)| other)).collect()
+}
+
+/// Patterns of so many `tiles` from the end of the board that is far from home. Up to 9 cells that
+/// is one pattern, and so an exact table. On a 4x4 it is the bottom eight tiles and the top seven.
+fn banded(class: GoalClass, tiles: usize) -> Partition {
+    let all: Vec<u8> = (0..class.size.cells() as u8).filter(|&tile| tile != class.home).collect();
+    Partition::new(all.rchunks(tiles).map(set_of).collect())
+}
+
+fn pictured(picture: &str) -> Partition {
+    let letters = || (0..).zip(picture.bytes().filter(|&letter| letter != b' '));
+    let tiles = |letter| letters().filter(|&(_, l)| l == letter).map(|(tile, _)| 1 << tile).sum();
+    Partition::new((b'A'..=b'D').map(tiles).collect())
 }

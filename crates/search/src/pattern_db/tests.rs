@@ -1,17 +1,30 @@
 //! Pattern databases against a plain search of the pattern's space.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use taquin_board::{Move, Size};
 
 use super::cohorts::Cohorts;
+use super::content::{Content, Kind};
 use super::database::PatternDb;
-use super::index::Packing;
+use super::index::{Packing, set_of};
 use super::partition::Partition;
+use super::selection::Selection;
+use crate::ground::ledger::{Granted, Ledger};
 use crate::ground::puzzle::GoalClass;
 use crate::ground::wait::Stop;
 use crate::heuristics::estimator::Estimator;
+
+pub(crate) fn build(selection: &Selection) -> PatternDb {
+    let file = |content: Content| {
+        let value = content.build(&|_| {}, &Stop::default()).unwrap();
+        (content, Arc::new(Granted { value, grant: Ledger::new(0).open() }))
+    };
+    let files: FxHashMap<_, _> = selection.contents().into_iter().map(file).collect();
+    PatternDb::new(selection, |content| Arc::clone(&files[&content]))
+}
 
 /// The least moves of `pattern`'s tiles from each of their placements, with the blank's cell last.
 fn distances(class: GoalClass, pattern: &[u8]) -> FxHashMap<Vec<u8>, u8> {
@@ -40,18 +53,21 @@ fn distances(class: GoalClass, pattern: &[u8]) -> FxHashMap<Vec<u8>, u8> {
 
 #[test]
 fn every_value_is_the_distance_in_the_pattern_space() {
-    let cases: [(&str, u8, &[u8]); 6] = [
+    let cases: [(&str, u8, &[u8]); 8] = [
         ("3x3", 4, &[0, 1, 2, 5, 8]),
         ("4x4", 0, &[1, 4, 5, 15]),
         ("2x6", 2, &[0, 1, 4, 5]),
         ("5x5", 0, &[1, 5, 12]),
+        // Their tables are stored turned, and flipped.
+        ("5x5", 7, &[14, 19, 23]),
+        ("3x4", 11, &[6, 8, 10]),
         ("3x6", 4, &[0, 1, 3, 5]),
         ("2x12", 0, &[2, 3, 23]),
     ];
     for (size, home, pattern) in cases {
         let class = GoalClass { size: size.parse().unwrap(), home };
-        let partition = Partition { class, patterns: vec![pattern.to_vec()], automaton_depth: 2 };
-        let tables = PatternDb::build(&partition, &|_| {}, &Stop::default()).unwrap();
+        let partitions = vec![Partition::new(vec![set_of(pattern)])];
+        let tables = build(&Selection { class, partitions, automaton_depth: 2 });
         let cells = class.size.cells() as u8;
         let other = (0..cells).find(|tile| *tile != home && !pattern.contains(tile)).unwrap();
         for (placement, distance) in distances(class, pattern) {
@@ -69,47 +85,64 @@ fn sizes() -> impl Iterator<Item = Size> {
         .flat_map(|width| (width..=25 / width).map(move |height| Size::new(width, height).unwrap()))
 }
 
+fn tables(selections: impl Iterator<Item = Selection>) -> FxHashSet<Content> {
+    let contents = selections.flat_map(|selection| selection.contents());
+    contents.filter(|content| matches!(content.kind, Kind::Table { .. })).collect()
+}
+
 #[test]
 fn every_partition_covers_each_tile_once() {
-    for size in sizes() {
-        for home in 0..size.cells() as u8 {
-            let (partition, packing) =
-                (Partition::new(GoalClass { size, home }), Packing::of(size));
-            let mut tiles = [partition.patterns.concat(), vec![home]].concat();
-            tiles.sort_unstable();
-            assert!(tiles.into_iter().eq(0..size.cells() as u8), "{partition:?}");
-            assert!(partition.patterns.len() <= packing.patterns, "{partition:?}");
-            assert!(
-                partition.patterns.iter().all(|tiles| tiles.len() <= packing.fields),
-                "{partition:?}"
-            );
+    for class in sizes().flat_map(GoalClass::all) {
+        let (packing, standard) = (Packing::of(class.size), Partition::standard(class));
+        assert!(standard.len() == 1 || standard[0] != standard[1], "{class:?}");
+        for partition in [Partition::catalogue(class, packing.fields), standard.clone()].concat() {
+            let patterns = partition.patterns();
+            let all = patterns
+                .iter()
+                .try_fold(1 << class.home, |all, set| (all & set == 0).then_some(all | set));
+            assert_eq!(all, Some((1 << class.size.cells()) - 1), "{partition:?}");
+            assert!(patterns.len() <= packing.patterns, "{partition:?}");
+            assert_eq!(patterns.len(), standard[0].patterns().len(), "{partition:?}");
+            assert!(patterns.iter().all(|set| set.count_ones() as usize <= packing.fields));
         }
     }
 }
 
 #[test]
-#[ignore = "takes a quarter of a minute"]
-fn every_shape_fits_its_words_and_its_stated_size() {
+fn five_tables_give_every_4x4_goal_two_views() {
+    let selections = || GoalClass::all(Size::FIFTEEN).map(Selection::standard);
+    assert!(selections().all(|selection| selection.partitions.len() == 2));
+    let mut megabytes: Vec<u64> =
+        tables(selections()).iter().map(|one| one.bytes() / 1_000_000).collect();
+    megabytes.sort_unstable();
+    assert_eq!(megabytes, [19, 19, 19, 19, 178]);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn every_file_fits_its_words_and_its_stated_size() {
     for size in sizes() {
-        let partition = Partition::new(GoalClass { size, home: 0 });
-        let automaton =
-            crate::ground::automaton::build(size, partition.automaton_depth, &Stop::default());
-        let mut bytes = 4 * automaton.unwrap().len();
-        for tiles in 1..=Packing::of(size).fields {
-            let patterns =
-                partition.patterns.iter().filter(|pattern| pattern.len() == tiles).count();
-            if patterns > 0 {
-                let cohorts = Cohorts::new(size, tiles);
-                let bits = cohorts.orders() * cohorts.stride();
-                assert!(bits < 1 << 32 && cohorts.list.len() < 1 << 20, "{size}");
-                bytes += 4 * cohorts.index.len() + patterns * bits / 8;
-            }
+        let mut selection = Selection::standard(GoalClass { size, home: 0 });
+        let depths = Selection::automaton_depths(size).map(|automaton_depth| {
+            selection.automaton_depth = automaton_depth;
+            selection.automaton()
+        });
+        for content in depths.into_iter().chain([selection.index()]) {
+            let words = content.build(&|_| {}, &Stop::default()).unwrap();
+            println!(
+                "{content} {} {} {}",
+                words.bytes(),
+                content.bytes(),
+                content.building_bytes()
+            );
+            assert!(words.bytes() + 16 <= content.bytes(), "{content} takes {}", words.bytes());
         }
-        let stated = bytes as u64..=(bytes + bytes / 12 + 2_000_000) as u64;
-        assert!(
-            stated.contains(&partition.bytes()),
-            "{size} takes {bytes}, not {}",
-            partition.bytes()
-        );
+        for table in tables([selection].into_iter()) {
+            let Kind::Table { cells, .. } = table.kind else { unreachable!() };
+            let cohorts = Cohorts::new(size, cells.count_ones() as usize);
+            let bits = (cohorts.orders() * cohorts.stride()) as u64;
+            assert!(bits < 1 << 32 && cohorts.list.len() < 1 << 20, "{table}");
+            assert!((bits / 8 + 16..bits / 7 + 2_000_000).contains(&table.bytes()), "{table}");
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | A table that is loaded or built | Claims it, evicts what is idle, and waits for the rest |
 //! | A*, beam search, a list of solutions | Takes half its share or more, or else waits |
+//! | Planning | Evicts what is idle, and does without the rest |
 //! | The kernel's workspace | Keeps a smaller fringe |
 //!
 //! **Invariant:** whoever waits for memory holds none, but for the one claim. So every wait ends
@@ -18,10 +19,11 @@ use taquin_board::Size;
 
 use super::workspaces::Workspaces;
 use crate::ground::error::Error;
-use crate::ground::ledger::{Grant, Granted, Ledger};
+use crate::ground::ledger::{Grant, Granted, Ledger, Shared};
 use crate::ground::puzzle::GoalClass;
 use crate::ground::wait::{Wait, lock};
 use crate::kernel::workspace::Workspace;
+use crate::pattern_db::content::Content;
 
 /// How long a claim waits for tables to fall idle before it stops new searches from taking them.
 /// Two batches whose tables do not fit together take turns of about this length.
@@ -40,13 +42,12 @@ pub(crate) struct Memory {
 /// The name of something that searches share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Key {
+    File(Content),
+    /// A class's standard pattern database. It takes no bytes of its own, but holds its files.
     Patterns(GoalClass),
     Walking(GoalClass),
     Manhattan(Size),
 }
-
-/// A loaded table. Its bytes count until the last search lets go of it, evicted or not.
-pub(crate) type Shared<T> = Arc<Granted<T>>;
 
 struct Loaded {
     table: Arc<dyn Any + Send + Sync>,
@@ -115,10 +116,34 @@ impl Memory {
                 return Ok(claim);
             }
             if since.elapsed() > PATIENCE {
+                while self.evict(|database| database.bytes == 0) {}
                 while self.table_bytes() + bytes > self.total() && self.evict(|_| true) {}
             }
             wait.sleep()?;
         }
+    }
+
+    /// `bytes`, if they are free or idle.
+    pub(crate) fn try_reserve(&self, bytes: u64) -> Option<Grant> {
+        let mut grant = self.ledger.open();
+        while !grant.try_grow(bytes) {
+            if self.room() < bytes || !self.evict(Loaded::is_idle) {
+                return None;
+            }
+        }
+        Some(grant)
+    }
+
+    /// The most that [`Memory::try_reserve`] would give now.
+    pub(crate) fn room(&self) -> u64 {
+        let tables = lock(&self.tables);
+        let idle = tables.values().flatten().filter(|loaded| loaded.is_idle());
+        self.ledger.free() + idle.map(|loaded| loaded.bytes).sum::<u64>()
+    }
+
+    /// Evicts idle tables until a quarter of the memory is left for the searches' nodes.
+    pub(crate) fn trim(&self) {
+        while self.table_bytes() > self.total() / 4 * 3 && self.evict(Loaded::is_idle) {}
     }
 
     /// The share of a search that stores no nodes.

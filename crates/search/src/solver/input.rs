@@ -1,6 +1,6 @@
 //! Checks what a caller gives, which may have come from a file or a peer.
 
-use taquin_board::{Board, Goal, Options, Part, Size};
+use taquin_board::{Board, Goal, Options, Part, Plan, Size};
 
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::puzzle::{GoalClass, Puzzle};
@@ -9,16 +9,42 @@ use crate::kernel::split;
 /// Past any board's optimum. It keeps a peer's part from growing the stack without end.
 const MAX_BOUND: u32 = 65_535;
 
-/// The board in its goal class's frame, and whether it can be solved.
-pub(super) fn puzzle(
-    board: &Board,
-    goal: &Goal,
-    options: &Options,
-) -> Result<(Puzzle, bool), Error> {
-    let covered = options.check_size(board.size());
-    covered.map_err(|error| Error::new(ErrorKind::Options(error.kind()), error))?;
-    let goal = goal_board(board.size(), goal)?;
-    Ok((Puzzle::new(board, &goal), board.can_reach(&goal)))
+/// A board, and a goal and options that fit it.
+pub(super) struct Problem<'a> {
+    pub(super) board: &'a Board,
+    pub(super) goal: Board,
+    pub(super) options: &'a Options,
+}
+
+impl<'a> Problem<'a> {
+    pub(super) fn new(board: &'a Board, goal: &Goal, options: &'a Options) -> Result<Self, Error> {
+        let covered = options.check_size(board.size());
+        covered.map_err(|error| Error::new(ErrorKind::Options(error.kind()), error))?;
+        Ok(Problem { board, goal: goal_board(board.size(), goal)?, options })
+    }
+
+    pub(super) fn is_solvable(&self) -> bool {
+        self.board.can_reach(&self.goal)
+    }
+
+    /// The way from the board to the goal, or back, in the frame of its goal class.
+    pub(super) fn puzzle(&self, backward: bool) -> Puzzle {
+        match backward {
+            false => Puzzle::new(self.board, &self.goal),
+            true => Puzzle::new(&self.goal, self.board),
+        }
+    }
+
+    /// Refuses to go on with a search that could not have been paused here.
+    pub(super) fn check_paused(&self, plan: Option<&Plan>, part: &Part) -> Result<(), Error> {
+        if !self.is_solvable() {
+            return Err(Error::new(ErrorKind::Part, "an unsolvable board has no parts"));
+        } else if plan.is_some_and(|plan| !plan.fits(self.board, &self.goal)) {
+            return Err(Error::new(ErrorKind::Part, "the plan is not for this board and goal"));
+        }
+        let backward = plan.is_some_and(|plan| plan.backward);
+        check_part(if backward { &self.goal } else { self.board }, self.options, part)
+    }
 }
 
 /// The goal class whose pattern database serves `size` and `goal`.
@@ -32,7 +58,7 @@ pub(super) fn table_class(size: Size, goal: &Goal) -> Result<GoalClass, Error> {
     Ok(Puzzle::new(&goal, &goal).class)
 }
 
-pub(super) fn check_part(board: &Board, options: &Options, part: &Part) -> Result<(), Error> {
+fn check_part(board: &Board, options: &Options, part: &Part) -> Result<(), Error> {
     let refused = |message: &str| Error::new(ErrorKind::Part, message);
     if !options.can_split() {
         return Err(refused("a search with these options has no parts"));

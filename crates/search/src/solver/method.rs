@@ -2,11 +2,12 @@
 
 use taquin_board::{Algorithm, Heuristic, Options, TableNeed, Weight};
 
+use crate::algorithms::tree_size::PlainLayer;
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
 use crate::ground::error::{Error, ErrorKind};
-use crate::ground::ledger::{Grant, Share};
+use crate::ground::ledger::{Grant, Share, Shared};
 use crate::ground::meter::{Meter, Signal};
-use crate::ground::pass::{Passes, Start};
+use crate::ground::pass::{Layer, Passes, Start};
 use crate::ground::puzzle::{GoalClass, Puzzle};
 use crate::ground::wait::Wait;
 use crate::heuristics::distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
@@ -14,12 +15,12 @@ use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
 use crate::heuristics::walking::Walking;
 use crate::kernel::backends::Backends;
+use crate::kernel::layer::BlockLayer;
 use crate::kernel::manhattan::PackedManhattan;
 use crate::kernel::patterns::Patterns;
 use crate::kernel::search::Search;
 use crate::kernel::space::Space;
 use crate::pattern_db::database::PatternDb;
-use crate::resources::memory::Shared;
 use crate::resources::table_cache::TableCache;
 
 /// What the methods run on.
@@ -121,7 +122,7 @@ impl Methods {
             }
             wait.sleep()?;
         };
-        let share = &mut Share { grant, grow: &|grant| self.tables.memory.enlarge(grant) };
+        let share = &mut Share { grant, grow: &|grant| self.tables.memory().enlarge(grant) };
 
         // Step 2. Search. The clock starts here.
         let meter = &mut Meter::new(options, watch);
@@ -169,6 +170,26 @@ impl Methods {
         }
     }
 
+    /// Lends `sweep` the root of the tree that [`Methods::with_passes`] searches.
+    pub(super) fn with_layer<T>(
+        &self,
+        heuristic: &Loaded,
+        puzzle: &Puzzle,
+        sweep: impl FnOnce(&mut dyn Layer) -> T,
+    ) -> T {
+        match heuristic {
+            Loaded::PatternDb(database) => sweep(&mut self.layer(&Patterns::new(database), puzzle)),
+            Loaded::Packed(space) => sweep(&mut self.layer(&space.value, puzzle)),
+            _ => with_estimator!(heuristic, puzzle.class, |estimator| {
+                sweep(&mut PlainLayer::new(puzzle, estimator))
+            }),
+        }
+    }
+
+    fn layer<'a, S: Space>(&self, space: &'a S, puzzle: &Puzzle) -> BlockLayer<'a, S> {
+        BlockLayer::new(self.backends.checked(space, puzzle.class), space, puzzle)
+    }
+
     fn in_kernel<T>(
         &self,
         space: &impl Space,
@@ -176,12 +197,14 @@ impl Methods {
         search: impl FnOnce(&mut dyn Passes) -> T,
     ) -> T {
         let cpu = self.backends.checked(space, puzzle.class);
-        self.tables.memory.with_workspace(|work| search(&mut Search::new(cpu, space, puzzle, work)))
+        self.tables
+            .memory()
+            .with_workspace(|work| search(&mut Search::new(cpu, space, puzzle, work)))
     }
 
     /// The memory in which the algorithm stores its nodes, unless others hold it for now.
     fn try_grant(&self, options: &Options) -> Option<Grant> {
-        let memory = &self.tables.memory;
+        let memory = self.tables.memory();
         match (options.algorithm, options.solutions) {
             (Algorithm::Ida, None) => Some(memory.nothing()),
             (Algorithm::Ida, Some(_)) => memory.try_share(Some(solutions::MAX_BYTES)),
@@ -205,7 +228,7 @@ impl Loaded {
 }
 
 /// Tables that a search can do without. A cancelled wait for them still ends it.
-fn optional<T>(tables: Result<T, Error>) -> Result<Option<T>, Error> {
+pub(super) fn optional<T>(tables: Result<T, Error>) -> Result<Option<T>, Error> {
     match tables {
         Err(error) if error.kind() != ErrorKind::Cancelled => Ok(None),
         tables => tables.map(Some),

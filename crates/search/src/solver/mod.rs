@@ -1,19 +1,24 @@
 //! The library's front: checks what it is given, and hands it to a [`method`].
 
+mod estimate;
 mod input;
 mod method;
+mod planning;
 mod probe;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Goal, Moves, Options, Part, Size, Status, TableNeed};
+use taquin_board::{Answer, Board, Goal, Moves, Options, Part, Plan, Size, Status, TableNeed};
 
+pub use self::estimate::Cost;
+use self::input::Problem;
 use self::method::{Loaded, Methods};
+use self::planning::{Planner, Planning};
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::meter::{Meter, Signal};
 use crate::ground::pass::{Pass, Passes, Start};
-use crate::ground::puzzle::{GoalClass, Puzzle};
+use crate::ground::puzzle::GoalClass;
 use crate::ground::vector::cpu::Backend;
 use crate::ground::wait::Wait;
 use crate::kernel::backends::Backends;
@@ -25,6 +30,7 @@ use crate::resources::table_cache::{Availability, TableCache};
 /// Solves boards. Share one between threads: it holds the tables.
 pub struct Solver {
     methods: Methods,
+    planner: Planner,
     table_dir: Option<PathBuf>,
 }
 
@@ -64,7 +70,8 @@ impl Solver {
             );
         }
         let table_dir = config.table_dir.clone();
-        Ok(Solver { methods: Methods { tables: TableCache::new(config), backends }, table_dir })
+        let methods = Methods { tables: TableCache::new(config), backends };
+        Ok(Solver { methods, planner: Planner::new(), table_dir })
     }
 
     /// The back end in use. A vector back end is checked against the portable one before its first
@@ -77,7 +84,7 @@ impl Solver {
     /// along with all smaller ones. [`Solver::check_tables`] answers for one size and goal.
     pub fn max_table_cells(&self) -> usize {
         let sizes = [(3, 3), (3, 4), (4, 4), (5, 5)].into_iter().flat_map(|(w, h)| Size::new(w, h));
-        let fits = |&size: &Size| self.methods.tables.check(GoalClass { size, home: 0 }).is_ok();
+        let fits = |&size: &Size| self.methods.tables.standard(GoalClass { size, home: 0 }).is_ok();
         sizes.take_while(fits).last().map_or(0, Size::cells)
     }
 
@@ -85,7 +92,7 @@ impl Solver {
     /// [`Config::memory`], or their build does. Nothing is loaded or built, so a cached file that
     /// is damaged passes.
     pub fn check_tables(&self, size: Size, goal: &Goal) -> Result<(), Error> {
-        self.methods.tables.check(input::table_class(size, goal)?)
+        self.methods.tables.standard(input::table_class(size, goal)?).map(drop)
     }
 
     /// Searches until there is an answer or a limit is reached.
@@ -109,16 +116,38 @@ impl Solver {
         options: &Options,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Start {
-        let puzzle = match input::puzzle(board, goal, options) {
-            Ok((puzzle, true)) => puzzle,
-            Ok((_, false)) => return Start::Done(Answer::new(Status::Unsolvable)),
+        let problem = match Problem::new(board, goal, options) {
+            Ok(problem) if problem.is_solvable() => problem,
+            Ok(_) => return Start::Done(Answer::new(Status::Unsolvable)),
             Err(error) => return Start::Done(Answer::stopped(Status::Invalid, error.to_string())),
         };
-        self.search(&puzzle, options, watch).unwrap_or_else(|error| {
+        let start = self.search(&problem, watch).unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
             let status = if cancelled { Status::Cancelled } else { Status::Failed };
             Start::Done(Answer::stopped(status, error.to_string()))
-        })
+        });
+        match start {
+            Start::Done(answer) if Plan::covers(board.size()) => {
+                Start::Done(self.planning(&problem).hand_over(answer))
+            }
+            start => start,
+        }
+    }
+
+    /// Like [`Solver::start`], for a search whose `plan` is between two iterations. It plans
+    /// further if that pays, and so may change direction. Nodes, time and limits count from now.
+    pub fn carry_on(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        plan: &Plan,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Start, Error> {
+        let problem = Problem::new(board, goal, options)?;
+        let first = plan.next_bound(options).unwrap_or(plan.lower_bound);
+        problem.check_paused(Some(plan), &Part::whole(first))?;
+        Ok(self.planning(&problem).carry_on(plan.clone(), &mut Meter::new(options, watch)))
     }
 
     /// Searches one part of a paused search. The limits in `options` are left to whoever holds
@@ -132,11 +161,38 @@ impl Solver {
         part: &Part,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Run, Error> {
-        let (puzzle, true) = input::puzzle(board, goal, options)? else {
-            return Err(Error::new(ErrorKind::Part, "an unsolvable board has no parts"));
-        };
-        input::check_part(board, options, part)?;
-        let heuristic = match self.methods.load(puzzle.class, options, &mut Wait::new(watch)) {
+        self.search_part(&Problem::new(board, goal, options)?, None, part, watch)
+    }
+
+    /// Like [`Solver::resume`], for a part of the iteration that `plan` is at. A solution that it
+    /// finds is from `board`, whichever way the search runs, and may not be the shortest.
+    pub fn resume_planned(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        plan: &Plan,
+        part: &Part,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Run, Error> {
+        let run =
+            self.search_part(&Problem::new(board, goal, options)?, Some(plan), part, watch)?;
+        self.planner.earn(run.nodes);
+        Ok(run)
+    }
+
+    fn search_part(
+        &self,
+        problem: &Problem,
+        plan: Option<&Plan>,
+        part: &Part,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Run, Error> {
+        problem.check_paused(plan, part)?;
+        let standard = Plan::default();
+        let plan = plan.unwrap_or(&standard);
+        let puzzle = problem.puzzle(plan.backward);
+        let heuristic = match self.planning(problem).heuristic(plan, &mut Wait::new(watch)) {
             Err(error) if error.kind() == ErrorKind::Cancelled => {
                 let end = End::Paused(part.clone());
                 return Ok(Run { end, nodes: 0, elapsed: Duration::ZERO, memory: 0 });
@@ -152,6 +208,7 @@ impl Solver {
         let search = |passes: &mut dyn Passes| passes.resume(part.bound, prefixes, &mut meter);
         let end = match self.methods.with_passes(&heuristic, &puzzle, search) {
             Pass::Exhausted => End::Exhausted,
+            Pass::Found(moves) if plan.backward => End::Found(puzzle.export(&moves).reversed()),
             Pass::Found(moves) => End::Found(puzzle.export(&moves)),
             Pass::Halted(_, roots) => End::Paused(puzzle.export_part(part.bound, &roots)),
         };
@@ -161,15 +218,22 @@ impl Solver {
 
     /// The heuristic's estimate of the moves from `board` to `goal`.
     pub fn estimate(&self, board: &Board, goal: &Goal, options: &Options) -> Result<u32, Error> {
-        let (puzzle, solvable) = input::puzzle(board, goal, options)?;
+        let problem = Problem::new(board, goal, options)?;
+        let puzzle = problem.puzzle(false);
         let mut unwatched = |_| Signal::Continue;
         let wait = &mut Wait::new(&mut unwatched);
-        let heuristic = match solvable {
+        let heuristic = match problem.is_solvable() {
             true => self.methods.load(puzzle.class, options, wait)?,
             // A table may hold nothing for a board that cannot reach the goal.
             false => self.methods.load_without_patterns(puzzle.class, options, wait)?,
         };
         Ok(heuristic.estimate(&puzzle))
+    }
+
+    /// What it would take to solve `board`, found within seconds once its standard tables are built.
+    /// Only a search that [can be split](Options::can_split) is estimated, and limits are ignored.
+    pub fn cost(&self, board: &Board, goal: &Goal, options: &Options) -> Result<Cost, Error> {
+        estimate::cost(self, board, goal, options)
     }
 
     /// Loads the tables for `size` and `goal`, building those that are not cached.
@@ -178,7 +242,7 @@ impl Solver {
     }
 
     /// Like [`Solver::prepare`], but asks `watch` many times a second whether to go on.
-    /// [`Signal::Cancel`] ends it with [`ErrorKind::Cancelled`], and leaves the cache as it was.
+    /// [`Signal::Cancel`] ends it with [`ErrorKind::Cancelled`], and leaves only whole files in the cache.
     pub fn prepare_watched(
         &self,
         size: Size,
@@ -189,6 +253,21 @@ impl Solver {
             .tables
             .pattern_db(input::table_class(size, goal)?, &mut Wait::new(watch))
             .map(drop)
+    }
+
+    /// Like [`Solver::prepare_watched`], and also caches every table that the [`Plan`] of a hard
+    /// board may choose. Without this, searches build those a few at a time, as they earn them.
+    pub fn prepare_library(
+        &self,
+        size: Size,
+        goal: &Goal,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<(), Error> {
+        if Plan::covers(size) {
+            let class = input::table_class(size, goal)?;
+            planning::prepare_library(&self.methods.tables, class, &mut Wait::new(watch))?;
+        }
+        self.prepare_watched(size, goal, watch)
     }
 
     /// The cached tables, for one size or for all.
@@ -202,13 +281,17 @@ impl Solver {
         self.table_dir.as_ref().map_or(Ok(Vec::new()), |dir| directory::remove(dir, size))
     }
 
-    /// Solves a solvable puzzle. With `auto`, tables that are not loaded yet may not be needed.
+    fn planning<'a>(&'a self, problem: &'a Problem) -> Planning<'a> {
+        Planning { planner: &self.planner, methods: &self.methods, problem }
+    }
+
+    /// Solves a solvable problem. With `auto`, tables that are not loaded yet may not be needed.
     fn search(
         &self,
-        puzzle: &Puzzle,
-        options: &Options,
+        problem: &Problem,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Start, Error> {
+        let (puzzle, options) = (&problem.puzzle(false), problem.options);
         let (methods, class) = (&self.methods, puzzle.class);
         let mut loaded = None;
         if options.table_need(class.size) == TableNeed::Preferred {
@@ -222,8 +305,12 @@ impl Solver {
                 Availability::Refused(_) => {}
             }
         }
-        let load =
+        let mut load =
             |wait: &mut Wait| loaded.take().map_or_else(|| methods.load(class, options, wait), Ok);
+        if options.can_split() && Plan::covers(class.size) {
+            let heuristic = load(&mut Wait::new(watch))?;
+            return Ok(self.planning(problem).start(heuristic, &mut Meter::new(options, watch)));
+        }
         methods.solve(load, puzzle, options, watch)
     }
 }

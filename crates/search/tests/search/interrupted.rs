@@ -38,9 +38,9 @@ fn names(dir: &Path) -> Vec<String> {
     names
 }
 
-/// Holds the lock that a process has while it builds these tables.
-fn building_elsewhere(dir: &Path, stem: &str) -> File {
-    let lock = File::create(dir.join(format!("{stem}.lock"))).unwrap();
+/// Holds the lock that a process has while it builds tables of this size.
+fn building_elsewhere(dir: &Path, size: &str) -> File {
+    let lock = File::create(dir.join(format!("{size}.lock"))).unwrap();
     lock.lock().unwrap();
     lock
 }
@@ -70,13 +70,13 @@ fn a_build_stops_where_it_is_cancelled_and_can_be_run_again() {
     assert_eq!(names(dir.path()), [""; 0]);
 
     status(&solver, "2x7", |_| Signal::Pause);
-    assert_eq!(names(dir.path()), ["2x7-home0-v2.tables"]);
+    assert!(names(dir.path()).contains(&"2x7-pattern-ff-3f00-v3.tables".to_owned()));
 }
 
 #[test]
 fn a_wait_for_another_process_can_be_cancelled() {
     let dir = tempfile::tempdir().unwrap();
-    let _lock = building_elsewhere(dir.path(), "3x4-home0-v2");
+    let _lock = building_elsewhere(dir.path(), "3x4");
     let solver = solver(dir.path(), |_| {});
     let mut signals = [Signal::Continue, Signal::Pause, Signal::Cancel].into_iter().cycle();
     let watch = &mut |_| signals.next().unwrap();
@@ -122,14 +122,14 @@ fn unfinished_files_are_swept_unless_they_are_being_written() {
     let remove = |solver: &Solver| drop(solver.remove_tables(Some(Size::FIFTEEN)).unwrap());
     for sweep in [&build as &dyn Fn(&Solver), &remove] {
         let dir = tempfile::tempdir().unwrap();
-        for stem in ["3x3-home0-v2", "4x4-home0-v1", "5x5-home0-v2", "notes"] {
+        for stem in ["3x3-index-100-v3", "4x4-home0-v1", "5x5-index-40-v3", "notes"] {
             fs::write(dir.path().join(format!("{stem}.partial")), "cut short").unwrap();
         }
-        let _lock = building_elsewhere(dir.path(), "5x5-home0-v2");
+        let _lock = building_elsewhere(dir.path(), "5x5");
         sweep(&solver(dir.path(), |_| {}));
         let mut names = names(dir.path());
         names.retain(|name| name.ends_with(".partial"));
-        assert_eq!(names, ["5x5-home0-v2.partial", "notes.partial"]);
+        assert_eq!(names, ["5x5-index-40-v3.partial", "notes.partial"]);
     }
 }
 

@@ -26,7 +26,8 @@ fn hopeless() -> Board {
 fn assert_limit(answer: &Answer, name: &str, options: &Options) {
     assert_eq!((answer.status, &answer.moves), (Status::Limit, &None), "{options:?}");
     let error = answer.error.as_ref().unwrap();
-    assert!(error.contains(name) && error.contains("`algorithm` beam"), "{error}");
+    let best = format!("the shortest found takes {}", answer.best_length().unwrap());
+    assert!(error.contains(name) && error.ends_with(&best), "{error}");
     assert!(answer.lower_bound >= SOLVER.estimate(&hopeless(), &Goal::Last, options).ok());
 }
 

@@ -8,6 +8,7 @@ mod kernel;
 mod known;
 mod limits;
 mod memory;
+mod planned;
 mod reference;
 mod rig;
 mod solutions;

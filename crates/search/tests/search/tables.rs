@@ -6,9 +6,9 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use taquin_board::{Algorithm, Answer, Goal, Heuristic, Options, Recipe, Size, Status};
-use taquin_search::{Config, ErrorKind, Solver};
+use taquin_search::{Config, ErrorKind, Solver, TableFile};
 
-use crate::rig::{options, random};
+use crate::rig::{options, random, shuffled_goal};
 
 /// A solver, and the progress that it has reported.
 fn watched(dir: &Path, memory: u64) -> (Solver, Arc<Mutex<Vec<f64>>>) {
@@ -37,15 +37,28 @@ fn tables_are_built_once_and_rebuilt_when_damaged() {
     assert!(length.is_some() && built);
     assert_eq!(solve_in(dir.path()), (length, false));
 
-    let path = watched(dir.path(), 0).0.table_files(None).unwrap().remove(0).path;
-    let sound = fs::read(&path).unwrap();
-    let mut flipped = sound.clone();
-    flipped[sound.len() / 2] ^= 4;
-    for damaged in [&flipped[..], &sound[..sound.len() - 4], &sound[..3], &[]] {
-        fs::write(&path, damaged).unwrap();
-        assert_eq!(solve_in(dir.path()), (length, true));
-        assert!(fs::read(&path).unwrap() == sound);
+    for TableFile { path, .. } in watched(dir.path(), 0).0.table_files(None).unwrap() {
+        let sound = fs::read(&path).unwrap();
+        let mut flipped = sound.clone();
+        flipped[sound.len() / 2] ^= 4;
+        for damaged in [&flipped[..], &sound[..sound.len() - 4], &sound[..3], &[]] {
+            fs::write(&path, damaged).unwrap();
+            assert_eq!(solve_in(dir.path()), (length, true));
+            assert!(fs::read(&path).unwrap() == sound);
+        }
     }
+}
+
+#[test]
+fn another_goal_builds_only_the_tables_that_it_does_not_share() {
+    let (dir, size) = (tempfile::tempdir().unwrap(), "3x4".parse().unwrap());
+    let bytes_after = |goal| {
+        let solver = watched(dir.path(), 1 << 30).0;
+        solver.prepare(size, &goal).unwrap();
+        solver.table_files(None).unwrap().iter().map(|file| file.bytes).sum::<u64>()
+    };
+    let [last, first, edge] = [Goal::Last, Goal::First, shuffled_goal(size, 1)].map(bytes_after);
+    assert!(first == last && edge > last && edge < last + last / 100, "{last} {first} {edge}");
 }
 
 #[test]
@@ -79,9 +92,10 @@ fn auto_builds_tables_only_once_the_boards_have_earned_them() {
     let solve = |index| solver.solve(&random("4x3", index), &Goal::Last, &Options::default());
     assert!((0..2000).map(solve).all(|answer| answer.is_optimal()));
     let size: Size = "4x3".parse().unwrap();
-    assert_eq!(solver.table_files(Some(size)).unwrap().len(), 1);
+    let files = solver.table_files(Some(size)).unwrap().len();
+    assert!(files > 0);
     assert_eq!(solver.remove_tables(Some(Size::FIFTEEN)).unwrap().len(), 0);
-    assert_eq!(solver.remove_tables(None).unwrap().len(), 1);
+    assert_eq!(solver.remove_tables(None).unwrap().len(), files);
     assert!(solver.table_files(None).unwrap().is_empty());
 }
 
@@ -138,7 +152,7 @@ fn cached_tables_need_only_their_own_size_whoever_cached_them() {
     let (dir, size) = (tempfile::tempdir().unwrap(), "2x6".parse().unwrap());
     let large = watched(dir.path(), 1 << 30).0;
     large.prepare(size, &Goal::Last).unwrap();
-    let bytes = large.remove_tables(None).unwrap()[0].bytes;
+    let bytes = large.remove_tables(None).unwrap().iter().map(|file| file.bytes).sum();
 
     let (small, events) = watched(dir.path(), bytes);
     let pdb = options(Algorithm::Ida, Heuristic::Pdb);

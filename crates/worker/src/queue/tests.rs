@@ -8,7 +8,8 @@ pub(crate) fn lease(id: u64, count: u32, urgent: bool) -> Lease {
     let entry = Entry::from(Goal::Last.board(Size::FIFTEEN).unwrap());
     (0..count).for_each(|_| packed::put(&mut entries, &entry));
     let key = Some(v1::LeaseKey { id, count, ..Default::default() });
-    Lease::read(v1::Lease { key, entries: entries.into(), urgent, ..Default::default() }).unwrap()
+    Lease::read(v1::Lease { key, entries: entries.into(), urgent, ..Default::default() }, 2)
+        .unwrap()
 }
 
 fn start(queue: &Queue) -> Job {
@@ -38,7 +39,7 @@ fn a_recall_returns_only_unstarted_boards_and_pauses_only_long_searches() {
     let queue = Queue::default();
     queue.add(lease(1, 4, false));
     let slow = start(&queue);
-    queue.recall(1, Some(Duration::from_secs(2)));
+    queue.recall(1, Some(Duration::from_secs(2)), false);
     assert_eq!(queue.unsent_reports()[0].returned, [1, 2, 3]);
     assert!(queue.lock().start().is_none());
     assert_eq!((signal(&slow, 1), signal(&slow, 2)), (Signal::Continue, Signal::Pause));

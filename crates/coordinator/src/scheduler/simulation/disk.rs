@@ -37,9 +37,9 @@ impl StoredBatch {
         match change {
             Change::Assigned(_, assigned) => self.assigned = assigned,
             Change::Search(_, index, None) => drop(self.searches.remove(&index)),
-            Change::Search(_, index, Some(progress)) => {
-                let new = || SavedSearch { index, progress, parts: BTreeMap::new() };
-                self.searches.entry(index).or_insert_with(new).progress = progress;
+            Change::Search(_, index, Some((progress, plan))) => {
+                let parts = self.searches.remove(&index).map(|old| old.parts).unwrap_or_default();
+                self.searches.insert(index, SavedSearch { index, progress, plan, parts });
             }
             Change::Part(_, index, id, Some(part)) => {
                 let parts = &mut self.searches.get_mut(&index).unwrap().parts;

@@ -200,7 +200,7 @@ fn the_backlog_counts_running_work_and_grows_for_one_hard_board() {
 }
 
 fn assert_progress_is_right(world: &World, batch: BatchId) {
-    let search = world.scheduler.searches(batch)[0];
+    let search = world.scheduler.searches(batch).0[0];
     let iteration = search.bound / 2;
     let done = (search.nodes - Tree::nodes_before(iteration)) as f64 / 4f64.powi(iteration as i32);
     assert!((search.iteration_done.unwrap() - done).abs() < 0.01, "{search:?}");

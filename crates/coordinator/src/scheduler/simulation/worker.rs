@@ -206,7 +206,7 @@ impl Worker {
             self.outbox.push((grant.key.clone(), Report::Unable(index)));
             return self.start(now, batches);
         }
-        let part = grant.part.clone().map(|(part, _)| Part::try_from(part).unwrap());
+        let part = grant.part.as_ref().map(|share| Part::try_from(share.subtrees.clone()).unwrap());
         let job = batch.puzzles[index as usize].job(&batch.options, part);
         let (lease, elapsed) = (grant.key.id, Duration::ZERO);
         Some(Thread { lease, index, job, nodes: 0, started: now, elapsed, due: now, end: None })
@@ -215,7 +215,7 @@ impl Worker {
 
 impl Lease {
     fn wants_pause(&self, thread: &Thread) -> bool {
-        let budget = self.grant.part.as_ref().map(|(_, budget)| *budget).unwrap_or_default();
+        let budget = self.grant.part.as_ref().map(|share| share.budget).unwrap_or_default();
         self.pause_after.is_some_and(|after| thread.elapsed >= after)
             || budget.nodes.is_some_and(|nodes| thread.nodes >= nodes)
             || budget.nanos.is_some_and(|nanos| thread.elapsed.as_nanos() >= nanos.into())

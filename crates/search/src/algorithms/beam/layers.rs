@@ -85,11 +85,16 @@ impl<'a> Layers<'a> {
 
     /// The widest pass of `depth` layers that fits in `memory` bytes.
     pub(super) fn max_width(scorer: &Scorer, depth: usize, memory: u64) -> usize {
+        let [fixed, one] = [0, 1].map(|width| Layers::memory(scorer, depth, width));
+        (memory.saturating_sub(fixed) / (one - fixed)).min(1 << 20) as usize
+    }
+
+    /// The most memory that a pass of `depth` layers and this `width` takes.
+    pub(super) fn memory(scorer: &Scorer, depth: usize, width: usize) -> u64 {
         let layers = 2 * scorer.image_bytes() + 4 * size_of::<Node>() + 6 * size_of::<u32>();
         let history = depth * size_of::<Link>() + RECENT_LAYERS * size_of::<u32>();
         let fixed = MIN_RECENT * size_of::<u32>() + 2 * depth * size_of::<Vec<Link>>();
-        let spare = memory.saturating_sub(fixed as u64 + scorer.bytes());
-        (spare / (layers + history) as u64).min(1 << 20) as usize
+        (fixed + width * (layers + history)) as u64 + scorer.bytes()
     }
 
     /// The memory held.

@@ -11,12 +11,13 @@ mod placing;
 mod score;
 mod weights;
 
-use taquin_board::{Answer, Move, Options, Status};
+use taquin_board::{Answer, Move, Options, Plan, Status};
 
 use self::budget::Budget;
 use self::layers::{Layers, Step};
 use self::score::Scorer;
-use crate::algorithms::depth_first::{DepthFirst, Node};
+use crate::algorithms::depth_first::{DepthFirst, Node, is_solved};
+use crate::ground::ledger::Grant;
 use crate::ground::meter::{Halt, Meter};
 use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
@@ -48,7 +49,7 @@ pub(crate) fn solve<E: Estimator>(
     let mut search = Search {
         puzzle,
         budget: Budget::new(options),
-        best: placing::solve(puzzle, &[]),
+        best: first_solution(puzzle),
         proven: puzzle.round_up(estimator.value(&estimator.start(&puzzle.tiles))),
         peak_bytes: 0,
     };
@@ -71,9 +72,70 @@ pub(crate) fn solve<E: Estimator>(
     } else {
         Answer::solved(puzzle.export(&search.best), proven)
     };
+    if answer.moves.is_none() && Plan::covers(puzzle.class.size) {
+        answer = answer.with_best(Some(puzzle.export(&search.best)));
+    }
     answer.lower_bound = Some(proven);
     answer.memory = search.peak_bytes;
     answer
+}
+
+/// A solution that takes no search to speak of, and is several times too long.
+pub(crate) fn first_solution(puzzle: &Puzzle) -> Vec<Move> {
+    placing::solve(puzzle, &[])
+}
+
+/// Tries to shorten `best` by one pass, of at most `width` boards a layer. It is narrower if
+/// `reserve` will not give the memory.
+pub(crate) fn shorten(
+    puzzle: &Puzzle,
+    best: &mut Vec<Move>,
+    width: usize,
+    reserve: impl Fn(u64) -> Option<Grant>,
+    meter: &mut Meter,
+) -> Result<(), Halt> {
+    if best.len() < 2 || is_solved(&puzzle.tiles) {
+        return Ok(());
+    }
+    let (scorer, depth) = (Scorer::new(puzzle.class, &weights::WEIGHTS), best.len());
+    let mut widths = std::iter::successors(Some(width), |&wide| (wide > 1).then_some(wide / 2));
+    let granted = |width| Some((width, reserve(Layers::memory(&scorer, depth, width))?));
+    let Some((width, _grant)) = widths.find_map(granted) else { return Ok(()) };
+    descend(puzzle, &mut Layers::new(puzzle, &scorer, width), best, meter, |_, _| width)
+}
+
+/// Deepens `layers`, each to the width that `width` gives, and keeps what they lead to if that is
+/// shorter than `best`.
+fn descend(
+    puzzle: &Puzzle,
+    layers: &mut Layers,
+    best: &mut Vec<Move>,
+    meter: &mut Meter,
+    mut width: impl FnMut(&Layers, &Meter) -> usize,
+) -> Result<(), Halt> {
+    // A pass that gets no nearer for this many layers is stuck in a hollow of the score.
+    let patience = 200 + 2 * puzzle.tiles.len();
+    let end = loop {
+        match layers.deepen(width(layers, meter), best.len() as u32 - 2, meter) {
+            Ok(Step::Deeper) if layers.idle_depth() < patience => {}
+            end => break end,
+        }
+    };
+    // A pass that stopped short may still have done most of the work.
+    let moves = match end {
+        Ok(Step::Solved) => layers.best_path(),
+        _ => placing::solve(puzzle, &layers.best_path()),
+    };
+    if moves.len() < best.len() {
+        *best = moves;
+    }
+    end.map(drop)
+}
+
+/// The layers to budget for, in a pass that has come within `estimate` of the goal and may go on
+/// for `left` more.
+fn horizon(puzzle: &Puzzle, estimate: u32, left: usize) -> usize {
+    left.min(2 * estimate as usize + puzzle.tiles.len())
 }
 
 impl Search<'_> {
@@ -130,45 +192,23 @@ impl Search<'_> {
                 return Ok(());
             }
             // Another trial is worth its cost only if a much wider pass can follow it.
-            let affordable = self.budget.width(self.horizon(self.proven, 0));
+            let affordable = self.budget.width(horizon(self.puzzle, self.proven, self.best.len()));
             is_last = affordable < width * GROWTH * GROWTH / 2;
             width = if is_last { affordable.saturating_mul(2).max(1) } else { width * GROWTH };
         }
     }
 
-    /// The layers to budget for, in a pass that has come within `estimate` of the goal by `depth`.
-    fn horizon(&self, estimate: u32, depth: usize) -> usize {
-        let generous = 2 * estimate as usize + self.puzzle.tiles.len();
-        generous.min(self.best.len() - depth)
-    }
-
     /// Looks for a shorter solution. False if a wider pass would search the same boards.
     fn pass(&mut self, scorer: &Scorer, width: usize, meter: &mut Meter) -> Result<bool, Halt> {
-        let longest = self.best.len() - 2;
-        // A pass that gets no nearer for this many layers is stuck in a hollow of the score.
-        let patience = 200 + 2 * self.puzzle.tiles.len();
-        let mut layers = Layers::new(self.puzzle, scorer, width);
-        self.budget.record(0, meter);
-        let end = loop {
-            let boards = layers.len();
-            let affordable =
-                self.budget.width(self.horizon(layers.least_estimate(), layers.depth()));
-            match layers.deepen(affordable.clamp(1, width), longest as u32, meter) {
-                Ok(Step::Deeper) if layers.idle_depth() < patience => {
-                    self.budget.record(boards, meter)
-                }
-                end => break end,
-            }
-        };
+        let Search { puzzle, budget, best, .. } = self;
+        let (mut layers, length, mut expanded) =
+            (Layers::new(puzzle, scorer, width), best.len(), 0);
+        let end = descend(puzzle, &mut layers, best, meter, |layers, meter| {
+            budget.record(std::mem::replace(&mut expanded, layers.len()), meter);
+            let horizon = horizon(puzzle, layers.least_estimate(), length - layers.depth());
+            budget.width(horizon).clamp(1, width)
+        });
         self.peak_bytes = self.peak_bytes.max(layers.bytes());
-        // A pass that stopped short may still have done most of the work.
-        let moves = match end {
-            Ok(Step::Solved) => layers.best_path(),
-            _ => placing::solve(self.puzzle, &layers.best_path()),
-        };
-        if moves.len() < self.best.len() {
-            self.best = moves;
-        }
-        end.map(|_| layers.narrowed)
+        end.map(|()| layers.narrowed)
     }
 }

@@ -1,0 +1,185 @@
+//! `taquin estimate`
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use serde_json::{Map, Value};
+use taquin_board::{Board, Goal, Heuristic, Options, Status};
+use taquin_formats::{Format, csv_text, printable};
+use taquin_search::{Cost, ErrorKind, Solver};
+
+use crate::flag_names::with_flags;
+use crate::input::InputFlags;
+use crate::output::{self, format_parser};
+use crate::resources::Resources;
+use crate::search_flags::heuristic_parser;
+use crate::terminal::{self, note};
+use crate::{describe, exit, progress};
+
+const COLUMNS: [&str; 8] = [
+    "index",
+    "id",
+    "status",
+    "lower_bound",
+    "best_length",
+    "estimated_nodes",
+    "estimated_seconds",
+    "error",
+];
+
+/// Say what each board will cost to solve, without solving it
+///
+/// A board takes up to a few seconds. The estimate is for proving that the best solution found in
+/// that time is the shortest, and is usually right within a factor of 2. The time is for all of
+/// --threads, so a cluster's follows from its own number of threads.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taquin estimate --random 3 --size 5x5 --seed 1
+  taquin estimate boards.txt --goal first --format jsonl")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: InputFlags,
+    /// The estimate of the moves left that the search would use
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
+    #[arg(value_parser = heuristic_parser(), help_heading = "Search")]
+    heuristic: Heuristic,
+    /// The form of the estimates [default: by the extension of --output, or table]
+    #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Output")]
+    format: Option<Format>,
+    /// Write the estimates to this file, not to standard output
+    #[arg(long, short, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+/// One board's estimate, or why it has none.
+struct Row {
+    index: u64,
+    id: Option<String>,
+    cost: Result<Cost, (Status, Option<String>)>,
+}
+
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    let mut options = Options::default();
+    options.heuristic = args.heuristic;
+    let (input, solver) = (args.input.open()?, args.resources.solver()?);
+    let threads = args.resources.capacity().threads;
+    let format =
+        args.format.or(args.output.as_deref().and_then(Format::of_path)).unwrap_or_default();
+    let mut out = output::create(args.output.as_deref(), &args.input.paths())?;
+    match format {
+        Format::Jsonl => {}
+        Format::Csv => writeln!(out, "{}", COLUMNS.join(","))?,
+        _ => writeln!(out, "{}", table_line(&COLUMNS.map(str::to_owned)[..7], ""))?,
+    }
+
+    let spinner = progress::Activity::new();
+    let (mut total, mut all_estimated) = (0.0, true);
+    for (index, entry) in (0..).zip(input.source.entries()) {
+        let entry = entry?;
+        spinner.say(format!("estimating board {index}"));
+        let board = entry.board.map_err(|cause| (Status::Invalid, Some(cause)));
+        let mut cost = board.and_then(|board| cost(&solver, &board, &input.goal, &options));
+        match &mut cost {
+            Ok(cost) => {
+                cost.seconds /= threads as f64;
+                total += cost.seconds;
+            }
+            Err((status, _)) => all_estimated &= *status == Status::Unsolvable,
+        }
+        let line = Row { index, id: entry.id, cost }.line(format);
+        terminal::suspend_bars(|| writeln!(out, "{line}").and_then(|()| out.flush()))?;
+    }
+    drop(spinner);
+    let noun = if threads == 1 { "thread" } else { "threads" };
+    note(format_args!("estimated time in all, on {threads} {noun}: {}", describe::time(total)));
+    if total > describe::LIFETIME {
+        note("note: a proof is out of reach; `taquin solve --timeout 5s` gives a short solution");
+    }
+    Ok(exit::code(all_estimated))
+}
+
+fn cost(
+    solver: &Solver,
+    board: &Board,
+    goal: &Goal,
+    options: &Options,
+) -> Result<Cost, (Status, Option<String>)> {
+    if goal.board(board.size()).is_ok_and(|goal| !board.can_reach(&goal)) {
+        return Err((Status::Unsolvable, None));
+    }
+    solver.cost(board, goal, options).map_err(|error| {
+        let is_invalid = matches!(error.kind(), ErrorKind::Goal | ErrorKind::Options(_));
+        (if is_invalid { Status::Invalid } else { Status::Failed }, Some(error.to_string()))
+    })
+}
+
+impl Row {
+    fn line(&self, format: Format) -> String {
+        let values = self.values();
+        let text = |value: &Value| match value {
+            Value::Null => String::new(),
+            Value::String(text) if format == Format::Csv => csv_text(text),
+            Value::String(text) => printable(text).into_owned(),
+            number => number.to_string(),
+        };
+        match format {
+            Format::Jsonl => {
+                let fields = COLUMNS.map(str::to_owned).into_iter().zip(values);
+                let object: Map<String, Value> =
+                    fields.filter(|(_, value)| !value.is_null()).collect();
+                Value::Object(object).to_string()
+            }
+            Format::Csv => values.each_ref().map(text).join(","),
+            _ => {
+                let [cells @ .., error] = values.each_ref().map(text);
+                let time = self.cost.as_ref().ok().filter(|cost| cost.seconds >= 60.0);
+                table_line(&cells, &time.map_or(error, |cost| describe::time(cost.seconds)))
+            }
+        }
+    }
+
+    /// One for each of [`COLUMNS`].
+    fn values(&self) -> [Value; 8] {
+        let (cost, (status, error)) = match &self.cost {
+            Ok(cost) => (Some(cost), ("estimated", None)),
+            Err((status, error)) => (None, (status.name(), error.as_deref())),
+        };
+        let nodes = cost.map(|cost| match rounded(cost.nodes) {
+            nodes @ ..1e15 => Value::from(nodes as u64),
+            nodes => Value::from(nodes),
+        });
+        [
+            self.index.into(),
+            self.id.clone().into(),
+            status.into(),
+            cost.map(|cost| cost.lower_bound).into(),
+            cost.map(|cost| cost.best.len()).into(),
+            nodes.into(),
+            cost.map(|cost| rounded(cost.seconds)).into(),
+            error.map(|error| with_flags(error).into_owned()).into(),
+        ]
+    }
+}
+
+/// Rows are written as they come, so the columns are as wide as their names, or a little wider.
+fn table_line(cells: &[String], remark: &str) -> String {
+    let mut line = String::new();
+    for (cell, name) in cells.iter().zip(COLUMNS) {
+        let cell = if cell.is_empty() { "-" } else { cell };
+        line += &match name {
+            "id" | "status" => format!("{cell:10}  "),
+            _ => format!("{cell:>0$}  ", name.len()),
+        };
+    }
+    if remark.is_empty() { line.trim_end().to_owned() } else { format!("{line}# {remark}") }
+}
+
+/// To three digits, which is more than an estimate has.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
+}

@@ -1,0 +1,299 @@
+//! Chooses a search's direction and its two partitions, by estimating the tree under each.
+//!
+//! The trees of one board differ several times over from one direction to the other, and as much
+//! again between partitions. There are too many pairs to try, so the best partition alone is found
+//! first, then the best partner for it, then the best partner for that. Each is a tournament: rough
+//! estimates put most candidates out, and the budget goes to telling the rest apart.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use taquin_board::{Heuristic, Options, Plan};
+
+use super::{Planning, notes};
+use crate::algorithms::tree_size::Sweep;
+use crate::ground::error::{Error, ErrorKind};
+use crate::ground::meter::{Halt, Meter};
+use crate::ground::puzzle::{GoalClass, Puzzle};
+use crate::ground::wait::Wait;
+use crate::pattern_db::content::Content;
+use crate::pattern_db::partition::Partition;
+use crate::pattern_db::selection::Selection;
+use crate::resources::library::{Files, IfBusy, Source};
+use crate::resources::table_cache::TableCache;
+use crate::solver::method::{Loaded, optional};
+
+/// The most that one choice spends on estimates, and on tables.
+const MAX_ESTIMATES: u64 = 100_000_000;
+const MAX_TABLES: u64 = 1_000_000_000;
+/// What one node of a sweep's layer costs: two or three children, and the draw among them.
+const SWEEP_COST: u64 = 4;
+/// A narrower sweep is all noise, and a wider one gains nothing.
+const WIDTHS: (u64, u64) = (48, 4096);
+/// Reading a file takes about as long as a node for each this many bytes.
+const BYTES_PER_NODE: u64 = 200;
+
+/// A set of files that grows for as long as a budget lasts.
+struct Basket<'a> {
+    tables: &'a TableCache,
+    contents: Vec<Content>,
+    /// Nodes' worth of time, and bytes, that are left.
+    nodes: u64,
+    bytes: u64,
+    /// The threads that would otherwise stand idle during a build.
+    builders: u64,
+}
+
+/// The candidates of one direction, with their files loaded.
+struct Field<'a> {
+    planning: Planning<'a>,
+    puzzle: Puzzle,
+    automaton_depth: usize,
+    partitions: Vec<Partition>,
+    files: Files,
+    sweep: Sweep,
+}
+
+/// `sweep`, at the width that costs so many `nodes`.
+pub(super) fn costing(sweep: Sweep, nodes: u64) -> Sweep {
+    let width = nodes / (SWEEP_COST * u64::from(sweep.bound.max(1)));
+    Sweep { width: width.clamp(WIDTHS.0, WIDTHS.1) as usize, ..sweep }
+}
+
+/// Points the plan at the smallest tree that about so many `nodes` can find.
+pub(super) fn choose(
+    planning: Planning,
+    plan: &mut Plan,
+    sweep: Sweep,
+    nodes: u64,
+    meter: &mut Meter,
+) -> Result<(), Halt> {
+    let (tables, credit) = (&planning.methods.tables, &planning.planner.credit);
+    let (before, each) = (plan.clone(), nodes.min(MAX_ESTIMATES) / 2);
+    let mut least = f64::INFINITY;
+    for backward in [before.backward, !before.backward] {
+        let puzzle = planning.problem.puzzle(backward);
+        let class = puzzle.class;
+        let mut candidate = Plan::clone(&before);
+        candidate.backward = backward;
+        if uses_library(planning, class) {
+            let catalogue = tables.catalogue(class);
+            let current = notes::selection(&before, class, &catalogue);
+            let current = current.filter(|_| backward == before.backward);
+            let (own, saved) = (nodes.min(MAX_TABLES / 2), credit.load(Relaxed).min(MAX_TABLES));
+            let mut basket = Basket::new(tables, own + saved / 2, plan.threads);
+            let field = Field::gather(planning, puzzle, current, &mut basket, sweep, each, meter)?;
+            let spent = (saved / 2).saturating_sub(basket.nodes);
+            let _ = credit.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(spent)));
+            match field {
+                Some(field) => notes::select(&mut candidate, &field.best(each, meter)?, &catalogue),
+                None if backward == before.backward => {}
+                None => continue,
+            }
+        }
+        // The winner of a tournament was partly lucky, so it is estimated afresh.
+        let fresh = costing(Sweep { seed: !sweep.seed, ..sweep }, each / 4);
+        super::steps::Steps(planning).forecast(&mut candidate, fresh, meter)?;
+        let size = candidate.forecast.map_or(f64::INFINITY, |forecast| forecast.nodes(sweep.bound));
+        if size < least {
+            (least, *plan) = (size, candidate);
+        }
+    }
+    tables.memory().trim();
+    Ok(())
+}
+
+/// The tables that the plan has chosen, unless they cannot be had now or would cost this process
+/// more than they save.
+pub(super) fn load_chosen(
+    planning: Planning,
+    plan: &Plan,
+    class: GoalClass,
+    wait: &mut Wait,
+) -> Result<Option<Loaded>, Error> {
+    let (tables, options) = (&planning.methods.tables, planning.problem.options);
+    let has_chosen = plan.notes.len() > 1 && uses_library(planning, class);
+    let chosen = has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)));
+    let Some(mut chosen) = chosen.flatten() else { return Ok(None) };
+    // They were chosen for saving about half of the search, which this process has a share of.
+    let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
+    let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
+    let mut basket = Basket::new(tables, saved as u64, plan.threads);
+    basket.bytes = u64::MAX;
+    for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]] {
+        chosen.automaton_depth = automaton_depth;
+        let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
+        if chosen.contents().iter().all(is_at_hand) || basket.add(&chosen.contents()) {
+            let database = optional(tables.load(&chosen, IfBusy::Fail, wait))?;
+            return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));
+        }
+    }
+    Ok(None)
+}
+
+/// Builds every file that a planned search to or from a goal of the class may choose.
+pub(in crate::solver) fn prepare_library(
+    tables: &TableCache,
+    class: GoalClass,
+    wait: &mut Wait,
+) -> Result<(), Error> {
+    let [_, automaton_depth] = Selection::automaton_depths(class.size);
+    let mut contents: Vec<Content> = Vec::new();
+    for class in GoalClass::all(class.size) {
+        for partition in tables.catalogue(class).iter() {
+            let selection =
+                Selection { class, partitions: vec![partition.clone()], automaton_depth };
+            contents.extend(selection.contents());
+        }
+    }
+    contents.sort_by_cached_key(Content::to_string);
+    contents.dedup();
+    tables.library.cache(&contents, wait)
+}
+
+fn uses_library(planning: Planning, class: GoalClass) -> bool {
+    planning.problem.options.heuristic == Heuristic::Auto
+        && class.size.cells() <= Options::MAX_TABLE_CELLS
+}
+
+impl<'a> Basket<'a> {
+    fn new(tables: &'a TableCache, nodes: u64, threads: u32) -> Basket<'a> {
+        let builders = u64::from(threads).min(tables.library.config.threads as u64).max(1);
+        // The rest is left for builds, and for the other searches.
+        let bytes = tables.memory().total() / 3 * 2;
+        Basket { tables, contents: Vec::new(), nodes, bytes, builders }
+    }
+
+    /// Adds all of `contents`, if there is enough left for them.
+    fn add(&mut self, contents: &[Content]) -> bool {
+        let new: Vec<&Content> =
+            contents.iter().filter(|one| !self.contents.contains(one)).collect();
+        let cost = |content: &&Content| match self.tables.library.source(**content) {
+            Source::Loaded => 0,
+            Source::Cached(bytes) => bytes / BYTES_PER_NODE,
+            Source::Missing => content.building_nodes() / self.builders,
+        };
+        let nodes = self.nodes.checked_sub(new.iter().map(cost).sum());
+        let bytes = self.bytes.checked_sub(new.iter().map(|content| content.bytes()).sum());
+        let Some(left) = nodes.zip(bytes) else { return false };
+        (self.nodes, self.bytes) = left;
+        self.contents.extend(new);
+        true
+    }
+}
+
+impl<'a> Field<'a> {
+    /// Loads as many of the catalogue's partitions as the basket holds and so many `nodes` can
+    /// compare, starting with the `current` ones. `None` if there is not even one.
+    fn gather(
+        planning: Planning<'a>,
+        puzzle: Puzzle,
+        current: Option<Selection>,
+        basket: &mut Basket,
+        sweep: Sweep,
+        nodes: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Field<'a>>, Halt> {
+        let (tables, class) = (&planning.methods.tables, puzzle.class);
+        let [shallow, deep] = Selection::automaton_depths(class.size);
+        let alone = |partition: &Partition, automaton_depth| Selection {
+            class,
+            partitions: vec![partition.clone()],
+            automaton_depth,
+        };
+        let catalogue = tables.catalogue(class);
+        // The deep automaton may take up to half of the budget.
+        let kept = basket.nodes / 2;
+        basket.nodes -= kept;
+        let is_deep = basket.add(&[alone(&catalogue[0], deep).automaton()]);
+        basket.nodes += kept;
+        let automaton_depth = if is_deep { deep } else { shallow };
+
+        // Each candidate runs in three tournaments of about three rounds.
+        let most = (nodes / (9 * WIDTHS.0 * SWEEP_COST * u64::from(sweep.bound.max(1)))).max(2);
+        let mut partitions: Vec<Partition> = Vec::new();
+        let current = current.map(|current| current.partitions).unwrap_or_default();
+        for partition in current.iter().chain(catalogue.iter()) {
+            if (partitions.len() as u64) < most
+                && !partitions.contains(partition)
+                && basket.add(&alone(partition, automaton_depth).contents())
+            {
+                partitions.push(partition.clone());
+            }
+        }
+        // Where other searches hold the memory, half as many may fit.
+        while !partitions.is_empty() {
+            let all = Selection { class, partitions, automaton_depth };
+            let get = |watch: &mut dyn FnMut(u64) -> _| {
+                tables.library.get(&all.contents(), IfBusy::Fail, &mut Wait::new(watch))
+            };
+            let files = meter.off_the_clock(get);
+            partitions = all.partitions;
+            match files {
+                Ok(files) => {
+                    return Ok(Some(Field {
+                        planning,
+                        puzzle,
+                        automaton_depth,
+                        partitions,
+                        files,
+                        sweep,
+                    }));
+                }
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(Halt::Cancelled),
+                Err(_) => partitions.truncate(partitions.len() / 2),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The best pair that about so many `nodes` can find.
+    fn best(&self, nodes: u64, meter: &mut Meter) -> Result<Selection, Halt> {
+        let count = self.partitions.len();
+        if count <= 2 {
+            return Ok(self.selection(&Vec::from_iter(0..count)));
+        }
+        let with =
+            |one| (0..count).filter(|&other| other != one).map(|other| vec![one, other]).collect();
+        let alone = self.tournament((0..count).map(|one| vec![one]).collect(), nodes / 6, meter)?;
+        let pair = self.tournament(with(alone[0]), nodes / 3, meter)?;
+        // The first two are the pair that was in use.
+        let mut pairs: Vec<Vec<usize>> = with(pair[1]);
+        pairs.extend((pair[1] > 1).then(|| vec![0, 1]));
+        Ok(self.selection(&self.tournament(pairs, nodes / 3, meter)?))
+    }
+
+    /// The entry with the smallest tree. Each round keeps the best third.
+    fn tournament(
+        &self,
+        entries: Vec<Vec<usize>>,
+        nodes: u64,
+        meter: &mut Meter,
+    ) -> Result<Vec<usize>, Halt> {
+        let rounds = u64::from((entries.len() - 1).ilog(3) + 1);
+        // Each entry's estimates so far, weighted by their widths.
+        let mut entries: Vec<(f64, Vec<usize>)> =
+            entries.into_iter().map(|one| (0.0, one)).collect();
+        while entries.len() > 1 {
+            let seed = self.sweep.seed << 16 | entries.len() as u64;
+            let sweep =
+                costing(Sweep { seed, ..self.sweep }, nodes / rounds / entries.len() as u64);
+            for (score, entry) in &mut entries {
+                let Planning { methods, .. } = self.planning;
+                let database = methods.tables.database(&self.selection(entry), &self.files);
+                let heuristic = Loaded::PatternDb(Arc::new(database));
+                let size =
+                    methods.with_layer(&heuristic, &self.puzzle, |root| sweep.run(root, meter))?;
+                *score += size.nodes(sweep.bound).ln() * sweep.width as f64;
+            }
+            entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+            entries.truncate(entries.len().div_ceil(3));
+        }
+        Ok(entries.swap_remove(0).1)
+    }
+
+    fn selection(&self, entry: &[usize]) -> Selection {
+        let partitions = entry.iter().map(|&place| self.partitions[place].clone()).collect();
+        Selection { class: self.puzzle.class, partitions, automaton_depth: self.automaton_depth }
+    }
+}

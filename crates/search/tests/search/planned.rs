@@ -1,0 +1,146 @@
+//! Boards of over 16 cells, as a caller of the library meets their plans.
+
+use taquin_board::{
+    Algorithm, Answer, Board, Goal, Heuristic, Options, Part, Plan, Status, Weight,
+};
+use taquin_search::{End, ErrorKind, Signal, Start};
+
+use crate::rig::{SOLVER, assert_optimal, options, random, solved};
+
+/// Random 3x6 boards that take millions of nodes, with their lengths by plain IDA*.
+fn hard() -> impl Iterator<Item = (Board, u32)> {
+    let plain = |board: Board| {
+        (solved(&board, &Goal::Last, &options(Algorithm::Ida, Heuristic::Pdb)), board)
+    };
+    let hard = (0..)
+        .map(move |index| plain(random("3x6", index)))
+        .filter(|(answer, _)| answer.nodes > 4_000_000);
+    hard.take(3).map(|(answer, board)| (board, answer.length().unwrap()))
+}
+
+#[track_caller]
+fn assert_hands_over(board: &Board, answer: &Answer, status: Status) {
+    assert_eq!((answer.status, &answer.moves), (status, &None), "{answer:?}");
+    let end = board.replay(answer.best_moves.as_ref().expect("a best solution"));
+    assert_eq!(end.ok(), Goal::Last.board(board.size()).ok());
+    assert!(answer.lower_bound <= answer.best_length() && !answer.is_optimal(), "{answer:?}");
+}
+
+#[test]
+fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
+    let (auto, mut pause) = (Options::default(), |_| Signal::Pause);
+    for (board, length) in hard() {
+        assert_optimal(&board, &Goal::Last, &auto, length);
+        let (mut plan, mut pauses) = (Plan::new(length % 2), 0);
+        while plan.next_bound(&auto).is_some() {
+            let (new, part) =
+                match SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut pause).unwrap() {
+                    Start::Done(answer) => {
+                        (plan.lower_bound, plan.best) = (answer.lower_bound.unwrap(), answer.moves);
+                        break;
+                    }
+                    Start::Paused { planned, .. } => *planned.unwrap(),
+                };
+            (plan, pauses) = (new, pauses + 1);
+            if !part.is_whole() {
+                let run =
+                    SOLVER.resume_planned(&board, &Goal::Last, &auto, &plan, &part, &mut |_| {
+                        Signal::Continue
+                    });
+                match run.unwrap().end {
+                    End::Found(moves) => plan.offer(moves),
+                    _ => plan.lower_bound = part.bound + 2,
+                }
+            }
+        }
+        assert!(pauses > 1 && plan.fits(&board, &Goal::Last.board(board.size()).unwrap()));
+        assert_eq!((plan.lower_bound, plan.best_length()), (length, Some(length)), "{board}");
+    }
+}
+
+#[test]
+fn a_caller_that_knows_nothing_of_plans_can_go_on_from_any_pause() {
+    let auto = Options::default();
+    for (board, length) in hard() {
+        let whole = SOLVER.solve(&board, &Goal::Last, &auto).nodes;
+        for after in [0, whole / 2] {
+            let mut watch = |nodes| if nodes > after { Signal::Pause } else { Signal::Continue };
+            let start = SOLVER.start(&board, &Goal::Last, &auto, &mut watch);
+            let Start::Paused { rest: mut part, .. } = start else { panic!("{start:?}") };
+            let moves = loop {
+                match SOLVER
+                    .resume(&board, &Goal::Last, &auto, &part, &mut |_| Signal::Continue)
+                    .unwrap()
+                    .end
+                {
+                    End::Found(moves) => break moves,
+                    _ => part = Part::whole(part.bound + 2),
+                }
+            };
+            assert_eq!([moves.len() as u32, part.bound], [length; 2], "{board}");
+        }
+    }
+}
+
+#[test]
+fn every_method_hands_over_a_solution_when_it_stops_short() {
+    let mut weighted = options(Algorithm::Ida, Heuristic::Manhattan);
+    weighted.weight = Weight::new(1.1).unwrap();
+    let mut listing = options(Algorithm::Ida, Heuristic::LinearConflict);
+    listing.solutions = "all".parse().ok();
+    let astar = options(Algorithm::Astar, Heuristic::LinearConflict);
+    for size in ["6x6", "2x14", "16x16"] {
+        let board = random(size, 0);
+        for mut options in [Options::default(), weighted.clone(), listing.clone(), astar.clone()] {
+            let start = SOLVER.start(&board, &Goal::Last, &options, &mut |_| Signal::Cancel);
+            let Start::Done(cancelled) = start else { panic!("{start:?}") };
+            assert_hands_over(&board, &cancelled, Status::Cancelled);
+            options.max_nodes = Some(20_000);
+            assert_hands_over(&board, &SOLVER.solve(&board, &Goal::Last, &options), Status::Limit);
+        }
+    }
+    let mut brief = Options::default();
+    (brief.heuristic, brief.max_nodes) = (Heuristic::Manhattan, Some(10));
+    let small = SOLVER.solve(&random("4x4", 0), &Goal::Last, &brief);
+    assert_eq!((small.status, small.best_moves), (Status::Limit, None));
+}
+
+#[test]
+fn max_length_is_decided_exactly_whatever_the_best_solution() {
+    let (board, length) = hard().next().unwrap();
+    let mut options = Options::default();
+    for most in length - 5..=length + 1 {
+        options.max_length = Some(most);
+        if most >= length {
+            assert_optimal(&board, &Goal::Last, &options, length);
+            continue;
+        }
+        let answer = SOLVER.solve(&board, &Goal::Last, &options);
+        assert_hands_over(&board, &answer, Status::Limit);
+        assert!((most + 1..=length).contains(&answer.lower_bound.unwrap()), "{answer:?}");
+    }
+}
+
+#[test]
+fn a_cost_brackets_the_length_and_knows_a_hopeless_board() {
+    let pdb = options(Algorithm::Ida, Heuristic::Pdb);
+    for (board, length) in hard() {
+        let cost = SOLVER.cost(&board, &Goal::Last, &pdb).unwrap();
+        assert!((cost.lower_bound..=cost.best.len() as u32).contains(&length), "{cost:?}");
+        assert!(cost.nodes > 1e5 && cost.seconds > 0.0, "{cost:?}");
+    }
+    let hopeless = SOLVER.cost(&random("7x7", 0), &Goal::Last, &Options::default()).unwrap();
+    assert!(hopeless.nodes > 1e20 && hopeless.nodes.is_finite(), "{hopeless:?}");
+}
+
+#[test]
+fn a_plan_for_another_board_is_refused() {
+    let (board, auto) = (random("3x6", 0), Options::default());
+    let lower_bound = SOLVER.estimate(&board, &Goal::Last, &auto).unwrap();
+    let mut false_solution = Plan::new(lower_bound);
+    false_solution.best = "UD".repeat(50).parse().ok();
+    for plan in [Plan::new(lower_bound + 1), Plan::new(lower_bound + 100_000), false_solution] {
+        let refused = SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut |_| Signal::Pause);
+        assert_eq!(refused.unwrap_err().kind(), ErrorKind::Part, "{plan:?}");
+    }
+}
