@@ -16,11 +16,14 @@ use super::space::Space;
 use crate::ground::automaton::state;
 use crate::ground::puzzle::Puzzle;
 use crate::ground::vector::isa::{Isa, Vector, prefetch};
+use crate::ground::vector::tables::Tables;
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::database::{PatternDb, places};
+use crate::pattern_db::database::{Pattern, PatternDb, places};
 use crate::pattern_db::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
+/// A smaller automaton stays in the CPU's cache, and prefetching its rows only costs time.
+const CACHED_WORDS: usize = 1 << 18;
 
 /// What the kernel needs of [`PatternDb`], in lists that fit in registers.
 pub(crate) struct Patterns<'a> {
@@ -31,7 +34,6 @@ pub(crate) struct Patterns<'a> {
     views: [View<'a>; 2],
 }
 
-#[derive(Default)]
 struct View<'a> {
     /// By cell: a byte for each pattern, which is that cell in the frame of the pattern's table.
     mappings: [u32; 32],
@@ -40,27 +42,15 @@ struct View<'a> {
     /// By pattern: the parts of its section, and its table.
     indexes: [u32; 8],
     strides: [u32; 8],
-    tables: [&'a [u32]; 4],
+    tables: Tables<'a>,
 }
 
 impl Patterns<'_> {
     pub(crate) fn new(database: &PatternDb) -> Patterns<'_> {
         let packing = Packing::of(database.class.size);
-        let mut views: [View; 2] = Default::default();
-        for (view, patterns) in views.iter_mut().zip(&database.views) {
-            for (p, pattern) in patterns.iter().enumerate() {
-                for (bytes, &cell) in view.mappings.iter_mut().zip(&pattern.mapping) {
-                    *bytes |= u32::from(cell) << (8 * p);
-                }
-                // `locate` reads each empty field of a narrow placement as a tile in cell 15.
-                // Starting the index that much earlier makes up for it.
-                let empty = (packing.fields - pattern.tiles.len()) as u32;
-                let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
-                view.tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
-                view.indexes[p] = pattern.section.index.wrapping_sub(excess * packing.record_words);
-                (view.strides[p], view.tables[p]) = (pattern.section.stride, pattern.table());
-            }
-        }
+        let view =
+            |number: usize| View::new(&database.views[number % database.views.len()], packing);
+        let views = std::array::from_fn(view);
         let (index, automaton) = (database.index(), database.automaton());
         Patterns { database, index, automaton, packing, views }
     }
@@ -121,8 +111,10 @@ impl Patterns<'_> {
         if has_two {
             self.index::<I, WIDE>(isa, block, 1);
         }
-        for &child in &block.children[STATE].0[..block.count] {
-            prefetch(self.automaton, state::row(child) as u32);
+        if self.automaton.len() > CACHED_WORDS {
+            for &child in &block.children[STATE].0[..block.count] {
+                prefetch(self.automaton.as_ptr(), state::row(child) as u32);
+            }
         }
         self.read::<I, WIDE>(isa, block, 0);
         if has_two {
@@ -170,14 +162,15 @@ impl Patterns<'_> {
             blank.store(&mut reads.blanks.0[at..]);
         }
         for &word in &block.reads[view].words.0[..block.count] {
-            prefetch(self.index, word);
+            prefetch(self.index.as_ptr(), word);
         }
     }
 
     /// Reads the cohort index, and finds the entry.
     #[inline(always)]
     fn index<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
-        let Packing { span, region_bits, .. } = packing::<WIDE>();
+        let (Packing { span, region_bits, .. }, tables) =
+            (packing::<WIDE>(), &self.views[view].tables);
         for at in block.vectors::<I>() {
             let reads = &mut block.reads[view];
             let record = isa.load(&reads.words.0[at..]).gather(self.index);
@@ -185,30 +178,27 @@ impl Patterns<'_> {
             let offset = (record >> (blank * region_bits)) & ((1 << region_bits) - 1);
             let cohort = (record >> (span * region_bits)) + offset;
             let bit = isa.load(&reads.bits.0[at..]) + cohort;
-            (bit >> 5).store(&mut reads.words.0[at..]);
+            tables
+                .name(isa.load(&reads.patterns.0[at..]), bit >> 5)
+                .store(&mut reads.words.0[at..]);
             (bit & 31).store(&mut reads.bits.0[at..]);
         }
-        let (reads, tables) = (&block.reads[view], &self.views[view].tables);
-        for (&word, &pattern) in reads.words.0[..block.count].iter().zip(&reads.patterns.0) {
-            prefetch(tables[pattern as usize % 4], word);
-        }
+        let reads = &block.reads[view];
+        tables.prefetch(&reads.patterns.0, &reads.words.0[..block.count]);
     }
 
     /// Reads the entry, and updates the values and the estimate.
     #[inline(always)]
     fn read<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
-        // Each table is a file of its own, so no one gather reaches them all.
-        let (reads, tables) = (&mut block.reads[view], &self.views[view].tables);
-        for (word, &pattern) in reads.words.0[..block.count].iter_mut().zip(&reads.patterns.0) {
-            *word = tables[pattern as usize % 4][*word as usize];
-        }
         let column = OWN + view * (1 + packing::<WIDE>().patterns);
         for at in block.vectors::<I>() {
             let Block { parents, children, origins, reads, .. } = block;
             let reads = &reads[view];
-            let bit = (isa.load(&reads.words.0[at..]) >> isa.load(&reads.bits.0[at..])) & 1;
+            let pattern = isa.load(&reads.patterns.0[at..]);
+            let word = self.views[view].tables.gather(isa, pattern, isa.load(&reads.words.0[at..]));
+            let bit = (word >> isa.load(&reads.bits.0[at..])) & 1;
             let before = Lineage::of(isa, origins, at).read(&parents[column]);
-            let values = step(before, isa.load(&reads.patterns.0[at..]), bit);
+            let values = step(before, pattern, bit);
             values.store(&mut children[column].0[at..]);
 
             let estimates = &mut block.estimates.0[at..];
@@ -219,6 +209,25 @@ impl Patterns<'_> {
 }
 
 impl View<'_> {
+    fn new(patterns: &[Pattern], packing: Packing) -> View<'_> {
+        let tables = Tables::new(std::array::from_fn(|p| patterns[p % patterns.len()].table()));
+        let mut view =
+            View { mappings: [0; 32], tops: [0; 4], indexes: [0; 8], strides: [0; 8], tables };
+        for (p, pattern) in patterns.iter().enumerate() {
+            for (bytes, &cell) in view.mappings.iter_mut().zip(&pattern.mapping) {
+                *bytes |= u32::from(cell) << (8 * p);
+            }
+            // `locate` reads each empty field of a narrow placement as a tile in cell 15. Starting
+            // the index that much earlier makes up for it.
+            let empty = (packing.fields - pattern.tiles.len()) as u32;
+            let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
+            view.tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
+            view.indexes[p] = pattern.section.index.wrapping_sub(excess * packing.record_words);
+            view.strides[p] = pattern.section.stride;
+        }
+        view
+    }
+
     /// A state's blank as each pattern sees it, a byte each. A lookup ignores the state's other bits.
     #[inline(always)]
     fn blanks<V: Vector, const WIDE: bool>(&self, state: V) -> V {

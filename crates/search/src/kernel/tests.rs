@@ -241,7 +241,9 @@ fn pattern_databases_generate_the_nodes_that_plain_search_does() {
     let mut tallies = Default::default();
     // One view, two views, and two views of wide placements with a short last pattern. The tables
     // of one view are stored in different orientations.
-    for (size, goal) in [("5x2", Goal::Last), ("4x3", Goal::Last), ("4x3", Goal::Snail), ("6x3", Goal::Snail)] {
+    for (size, goal) in
+        [("5x2", Goal::Last), ("4x3", Goal::Last), ("4x3", Goal::Snail), ("6x3", Goal::Snail)]
+    {
         let puzzles = puzzles(size, goal);
         let database = build(&Selection::standard(puzzles[0].class));
         let space = Patterns::new(&database);

@@ -97,7 +97,7 @@ impl<'a> Walker<'a> {
         let blank = cells[slide / 4];
         cells.cells[slide / 4] = context.grid.step(blank, slide % 4);
         let entry = context.tables.entry(self.pattern, &cells, blank);
-        prefetch(self.pattern.table(), (entry / 32) as u32);
+        prefetch(self.pattern.table().as_ptr(), (entry / 32) as u32);
         self.trying = Some(Trial { cells, blank, entry });
     }
 }

@@ -4,7 +4,7 @@
 
 use std::arch::x86_64::*;
 
-use super::isa::{Isa, PACKED_LANES, Task, Vector, arithmetic, last_index};
+use super::isa::{Isa, PACKED_LANES, Task, Vector, arithmetic};
 
 /// Made only by [`Avx2::detect`].
 #[derive(Clone, Copy, Debug)]
@@ -158,10 +158,8 @@ impl Vector for Words {
     }
 
     #[inline(always)]
-    fn gather(self, table: &[u32]) -> Words {
-        let index = self.min(self.splat(last_index(table)));
-        // SAFETY: `self` proves the instruction, and the unsigned minimum keeps each index inside
-        // the table.
-        Words(unsafe { _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), index.0) })
+    unsafe fn gather_unchecked(self, base: *const u32) -> Words {
+        // SAFETY: `self` proves the instruction, and the caller vouches for the words.
+        Words(unsafe { _mm256_i32gather_epi32::<4>(base.cast(), self.0) })
     }
 }

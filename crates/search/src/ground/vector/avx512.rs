@@ -4,7 +4,7 @@
 
 use std::arch::x86_64::*;
 
-use super::isa::{Isa, Task, Vector, arithmetic, last_index};
+use super::isa::{Isa, Task, Vector, arithmetic};
 
 /// Made only by [`Avx512::detect`].
 #[derive(Clone, Copy, Debug)]
@@ -153,10 +153,8 @@ impl Vector for Words {
     }
 
     #[inline(always)]
-    fn gather(self, table: &[u32]) -> Words {
-        let index = self.min(self.splat(last_index(table)));
-        // SAFETY: `self` proves the instruction, and the unsigned minimum keeps each index inside
-        // the table.
-        Words(unsafe { _mm512_i32gather_epi32::<4>(index.0, table.as_ptr().cast()) })
+    unsafe fn gather_unchecked(self, base: *const u32) -> Words {
+        // SAFETY: `self` proves the instruction, and the caller vouches for the words.
+        Words(unsafe { _mm512_i32gather_epi32::<4>(self.0, base.cast()) })
     }
 }

@@ -52,7 +52,24 @@ pub(crate) trait Vector: Arithmetic<Self> + Arithmetic<u32> {
     fn lookup<const N: usize>(self, table: &[u32; N]) -> Self;
 
     /// `table[lane]`, from memory. A lane past the end reads some other word of the table.
-    fn gather(self, table: &[u32]) -> Self;
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn gather(self, table: &[u32]) -> Self {
+        assert!(!table.is_empty());
+        let last = (table.len() - 1).min(i32::MAX as usize) as u32;
+        let base = std::ptr::with_exposed_provenance(table.as_ptr().expose_provenance());
+        // SAFETY: the unsigned minimum keeps each lane inside the table, and below 2^31.
+        unsafe { self.min((self & 0) | last).gather_unchecked(base) }
+    }
+
+    /// The word that lies `lane` words after `base`.
+    ///
+    /// # Safety
+    ///
+    /// Each lane is below 2^31, and its word can be read through a pointer whose provenance has been
+    /// exposed. The words need not lie in one allocation.
+    #[allow(unsafe_code)]
+    unsafe fn gather_unchecked(self, base: *const u32) -> Self;
 }
 
 /// The operators, with `T` on the right.
@@ -69,11 +86,11 @@ pub(crate) trait Arithmetic<T>:
 {
 }
 
-/// Starts to bring `table[index]` into the cache. Any index is harmless.
+/// Starts to bring the word `index` words after `base` into the cache. Any index is harmless.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn prefetch(table: &[u32], index: u32) {
-    let address = table.as_ptr().wrapping_add(index as usize);
+pub(crate) fn prefetch(base: *const u32, index: u32) {
+    let address = base.wrapping_add(index as usize);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 CPU has SSE, and a prefetch cannot fault.
     unsafe {
@@ -98,14 +115,6 @@ pub(super) static PACKED_LANES: [[u8; 8]; 256] = {
     }
     table
 };
-
-/// The highest index that a gather may use: in bounds, and positive as an `i32`.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(super) fn last_index(table: &[u32]) -> u32 {
-    assert!(!table.is_empty());
-    (table.len() - 1).min(i32::MAX as usize) as u32
-}
 
 /// Implements [`Arithmetic`] for a vector with a `splat` method. `$zip` applies a function to two.
 macro_rules! arithmetic {

@@ -8,3 +8,4 @@ mod avx512;
 pub(crate) mod cpu;
 pub(crate) mod isa;
 mod portable;
+pub(crate) mod tables;

@@ -139,7 +139,12 @@ where
     }
 
     #[inline(always)]
-    fn gather(self, table: &[u32]) -> Self {
-        self.zip(self, |index, _| table[(index as usize).min(table.len() - 1)])
+    #[allow(unsafe_code)]
+    unsafe fn gather_unchecked(self, base: *const u32) -> Self {
+        self.zip(self, |lane, _| {
+            let word = std::ptr::with_exposed_provenance(base.wrapping_add(lane as usize).addr());
+            // SAFETY: the caller vouches for the words.
+            unsafe { *word }
+        })
     }
 }
