@@ -11,7 +11,7 @@
 
 use super::block::{Block, Lineage};
 use super::nodes::{OWN, STATE};
-use super::placement::{find, locate, packing};
+use super::placement::{excess, find, locate, packing};
 use super::space::Space;
 use crate::ground::automaton::state;
 use crate::ground::puzzle::Puzzle;
@@ -217,10 +217,8 @@ impl View<'_> {
             for (bytes, &cell) in view.mappings.iter_mut().zip(&pattern.mapping) {
                 *bytes |= u32::from(cell) << (8 * p);
             }
-            // `locate` reads each empty field of a narrow placement as a tile in cell 15. Starting
-            // the index that much earlier makes up for it.
-            let empty = (packing.fields - pattern.tiles.len()) as u32;
-            let excess = if packing == Packing::NARROW { empty << 15 } else { 0 };
+            // Starting the index earlier makes up for what `locate` adds.
+            let excess = excess(packing, pattern.tiles.len());
             view.tops[p] = packing.ones(pattern.tiles.len()) << (packing.bits - 1);
             view.indexes[p] = pattern.section.index.wrapping_sub(excess * packing.record_words);
             view.strides[p] = pattern.section.stride;

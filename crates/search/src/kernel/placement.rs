@@ -36,8 +36,8 @@ pub(super) fn find<V: Vector, const WIDE: bool>(placement: V, tops: u32, cell: V
     ((((differs & lows) + lows) | differs) ^ u32::MAX) & tops
 }
 
-/// A placement's order, and the number of its record. Each empty field of a narrow placement adds
-/// 2^15 to that number.
+/// A placement's order, and the number of its record. An empty field counts as a tile in its highest
+/// cell, which adds [`excess`] to that number.
 #[inline(always)]
 pub(super) fn locate<I: Isa, const WIDE: bool>(
     isa: I,
@@ -62,8 +62,13 @@ pub(super) fn locate<I: Isa, const WIDE: bool>(
         for (a, b) in SORTING_NETWORK {
             (cells[a], cells[b]) = (cells[a].min(cells[b]), cells[a].max(cells[b]));
         }
-        for (cell, binomials) in cells.iter().zip(&BINOMIALS) {
-            record = record + cell.lookup(binomials);
+        // With 16 lanes, a lookup among 32 words is one instruction. With 8 it is nine.
+        if I::LANES == 16 {
+            for (cell, binomials) in cells.iter().zip(&BINOMIALS) {
+                record = record + cell.lookup(binomials);
+            }
+        } else {
+            record = rank(cells);
         }
     } else {
         for cell in cells {
@@ -71,4 +76,30 @@ pub(super) fn locate<I: Isa, const WIDE: bool>(
         }
     }
     (order, record)
+}
+
+/// What the empty fields of a placement of so many `tiles` add to its record in [`locate`].
+pub(super) fn excess(packing: Packing, tiles: usize) -> u32 {
+    let highest = packing.field() as usize;
+    let added = |field: usize| match packing == Packing::WIDE {
+        true => BINOMIALS[field][highest],
+        false => 1 << highest,
+    };
+    (tiles..packing.fields).map(added).sum()
+}
+
+/// C(a, 1) + C(b, 2) + ... + C(f, 6), for the first six cells. C(n, k) is n(n - 1)...(n - k + 1)
+/// over k!, so Horner's rule gives 6! times the sum with no division. The factors of each product
+/// are paired from the outside in, as the pairs then differ only by constants.
+#[inline(always)]
+fn rank<V: Vector>([a, b, c, d, e, f, ..]: [V; 8]) -> V {
+    /// Multiplying by it divides any multiple of 45 by 45, modulo 2^32.
+    const OVER_45: u32 = 0xa4fa_4fa5;
+    let (outer_d, outer_e, outer_f) = (d * (d - 3), e * (e - 4), f * (f - 5));
+    let sum = a * 2 + b * (b - 1);
+    let sum = sum * 3 + c * (c - 1) * (c - 2);
+    let sum = sum * 4 + outer_d * (outer_d + 2);
+    let sum = sum * 5 + outer_e * (outer_e + 3) * (e - 2);
+    let sum = sum * 6 + outer_f * (outer_f + 4) * (outer_f + 6);
+    (sum >> 4) * OVER_45
 }

@@ -35,7 +35,7 @@ pub(crate) struct Packing {
 pub(crate) static BINOMIALS: [[u32; 32]; 6] = {
     let mut table = [[0; 32]; 6];
     let mut cell = 1;
-    while cell < 25 {
+    while cell < 32 {
         let mut i = 0;
         while i < 6 {
             table[i][cell] = table[i][cell - 1] + if i == 0 { 1 } else { table[i - 1][cell - 1] };

@@ -57,7 +57,7 @@ pub(super) struct Planning<'a> {
 
 impl Planner {
     pub(super) fn new() -> Planner {
-        Planner { after_nodes: 1_000_000, share: 0.05, steps: 20, credit: AtomicU64::new(0) }
+        Planner { after_nodes: 2_000_000, share: 0.05, steps: 20, credit: AtomicU64::new(0) }
     }
 
     /// Notes that a planned search has generated `nodes`.
