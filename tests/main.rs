@@ -6,6 +6,7 @@ mod answers;
 mod batches;
 mod faults;
 mod files;
+mod hard;
 mod memory;
 mod methods;
 mod preemption;

@@ -15,6 +15,8 @@ pub(crate) struct Row {
     pub(crate) moves: Option<String>,
     pub(crate) optimal: Option<bool>,
     pub(crate) lower_bound: Option<u32>,
+    pub(crate) best_length: Option<u32>,
+    pub(crate) best_moves: Option<String>,
     pub(crate) nodes: Option<u64>,
     pub(crate) solutions: Option<Vec<String>>,
     pub(crate) error: Option<String>,

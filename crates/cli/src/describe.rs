@@ -61,10 +61,10 @@ pub(crate) fn search(search: &Search) -> String {
     match (search.time_left, search.iteration_done) {
         _ if is_out_of_reach(search) => text += ", a proof is out of reach",
         (Some(left), _) => text += &format!(", about {} left", time(left.as_secs_f64())),
-        (None, Some(done)) if search.best.is_none() => {
-            text += &format!(", {:.0}% of the way to ruling that out", done * 100.0)
+        (None, Some(done)) => {
+            text += &format!(", {:.0}% of the way to ruling out {}", done * 100.0, search.bound)
         }
-        (None, _) => {}
+        (None, None) => {}
     }
     if threads > 1 {
         text += &format!(", {threads} threads");

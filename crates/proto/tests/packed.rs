@@ -4,7 +4,9 @@ use std::fmt::Debug;
 use std::time::Duration;
 
 use fastrand::Rng;
-use taquin_board::{Answer, Board, Entry, Goal, Move, Moves, Recipe, Record, Size, Status};
+use taquin_board::{
+    Answer, Board, Entry, Forecast, Goal, Move, Moves, Plan, Recipe, Record, Size, Status,
+};
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::{MalformedKind, v1};
 
@@ -12,19 +14,36 @@ use taquin_proto::{MalformedKind, v1};
 fn the_examples_in_the_docs_are_exact() {
     let board = Board::new(Size::new(3, 2).unwrap(), &[1, 2, 3, 0, 4, 5]).unwrap();
     let entry = Entry { id: Some("a".into()), board: Ok(board.clone()) };
-    assert_eq!(pack(&entry), [3, 1, b'a', 0x21, 1, 2, 3, 0, 4, 5]);
+    assert_eq!(packed::to_bytes(&entry), [3, 1, b'a', 0x21, 1, 2, 3, 0, 4, 5]);
 
     let mut answer = Answer::solved("RR".parse().unwrap(), 2);
     (answer.nodes, answer.elapsed) = (4, Duration::from_nanos(300));
     let record = Record::new(7, None, Some(board), answer);
-    assert_eq!(pack(&record), [7, 2, 0x21, 1, 2, 3, 0, 4, 5, 9, 2, 0x0f, 2, 4, 0xac, 2, 0]);
+    assert_eq!(
+        packed::to_bytes(&record),
+        [7, 2, 0x21, 1, 2, 3, 0, 4, 5, 9, 2, 0x0f, 2, 4, 0xac, 2, 0]
+    );
+}
+
+#[test]
+fn a_plan_is_stored_exactly() {
+    let mut plan = Plan::new(93);
+    (plan.backward, plan.best, plan.notes) = (true, "RR".parse().ok(), vec![7, 16]);
+    assert_eq!(packed::to_bytes(&plan), [3, 93, 0, 2, 7, 16, 2, 0x0f]);
+    plan.forecast = Forecast::new(95, 2.5e30, 5.9);
+    assert_eq!(Plan::take(&mut &packed::to_bytes(&plan)[..]), Ok(plan));
+    let not_a_number = [&[4, 0, 0, 0, 1][..], &packed::to_bytes(&(f64::NAN.to_bits(), 0_u64))];
+    assert!(Plan::take(&mut &not_a_number.concat()[..]).is_err());
 }
 
 #[test]
 fn records_survive_both_encodings() {
     let mut random = Rng::with_seed(1);
     for record in (0..500).map(|_| record(&mut random)) {
-        assert_eq!(packed::read(&pack(&record)).collect::<Vec<_>>(), [Ok(record.clone())]);
+        assert_eq!(
+            packed::read(&packed::to_bytes(&record)).collect::<Vec<_>>(),
+            [Ok(record.clone())]
+        );
         assert_eq!(Record::try_from(v1::BoardResult::from(&record)), Ok(record));
     }
 }
@@ -34,7 +53,7 @@ fn skipping_an_entry_goes_as_far_as_reading_it() {
     let mut random = Rng::with_seed(2);
     for Record { id, board, .. } in (0..500).map(|_| record(&mut random)) {
         let entry = Entry { id, board: board.ok_or("torn".to_owned()) };
-        let bytes = [pack(&entry), vec![42]].concat();
+        let bytes = [packed::to_bytes(&entry), vec![42]].concat();
         let (mut read, mut skipped) = (&bytes[..], &bytes[..]);
         assert_eq!(Entry::take(&mut read), Ok(entry));
         packed::skip_entry(&mut skipped).unwrap();
@@ -45,13 +64,14 @@ fn skipping_an_entry_goes_as_far_as_reading_it() {
 #[test]
 fn cut_bytes_are_an_error_and_damaged_ones_are_no_panic() {
     let mut random = Rng::with_seed(3);
-    for mut bytes in (0..2000).map(|seed| pack(&record(&mut Rng::with_seed(seed)))) {
+    for mut bytes in (0..2000).map(|seed| packed::to_bytes(&record(&mut Rng::with_seed(seed)))) {
         let cut = Record::take(&mut &bytes[..random.usize(..bytes.len())]);
         assert_eq!(cut.unwrap_err().kind(), MalformedKind::Truncated);
         let at = random.usize(..bytes.len());
         bytes[at] = random.u8(..);
         reads_back::<Record>(&bytes);
         reads_back::<Entry>(&bytes[at..]);
+        reads_back::<Plan>(&bytes[at..]);
         reads_back::<(u32, Answer)>(&bytes[at..]);
     }
 }
@@ -59,14 +79,8 @@ fn cut_bytes_are_an_error_and_damaged_ones_are_no_panic() {
 /// Whatever is accepted can be written and read again.
 fn reads_back<T: Packed + PartialEq + Debug>(bytes: &[u8]) {
     for item in packed::read::<T>(bytes).flatten() {
-        assert_eq!(T::take(&mut &pack(&item)[..]), Ok(item));
+        assert_eq!(T::take(&mut &packed::to_bytes(&item)[..]), Ok(item));
     }
-}
-
-fn pack(item: &impl Packed) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    packed::put(&mut bytes, item);
-    bytes
 }
 
 fn record(random: &mut Rng) -> Record {
@@ -81,6 +95,7 @@ fn record(random: &mut Rng) -> Record {
     };
     answer.solutions = (0..random.u8(..3)).map(|_| moves(random)).collect();
     answer.solutions_cut = random.bool();
+    answer.best_moves = random.bool().then(|| moves(random));
     (answer.nodes, answer.memory) = (random.u64(..), random.u64(..1 << 40));
     answer.elapsed = Duration::from_nanos(random.u64(..1 << 40));
     let size = Size::new(random.usize(2..=16), random.usize(2..=16)).unwrap();

@@ -7,6 +7,7 @@ mod embedded;
 mod limits;
 mod ops;
 mod peer;
+mod planning;
 mod rig;
 mod splitting;
 mod stored_v1;

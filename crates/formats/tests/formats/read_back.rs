@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use taquin_board::{Answer, Goal, Limit, Record};
-use taquin_formats::{Format, Notation, ReadBack};
+use taquin_formats::{Format, Notation, ReadBack, Writer};
 
 use crate::properties::config;
 use crate::results::{batch, written};
@@ -79,4 +79,27 @@ fn other_settings_and_other_files_are_refused_by_line() {
             }
         }
     }
+}
+
+#[test]
+fn a_best_solution_is_written_in_every_form_and_read_back() {
+    let board = "1 2 3/4 0 5".parse().unwrap();
+    let answer = Answer::limit(Limit::Timeout, 1).with_best("LRR".parse().ok());
+    let record = Record::new(0, None, Some(board), answer);
+    for (format, shown) in [
+        (Format::Jsonl, r#""status":"limit","best_length":3,"best_moves":"4 4 5","notation""#),
+        (Format::Csv, "error,best_length,best_moves\n"),
+        (Format::Table, "\n# best found, not proven shortest, length 3: 4 4 5\n"),
+    ] {
+        let mut file = Vec::new();
+        let mut writer =
+            Writer::new(&mut file, format, Notation::Numbers, &Goal::Last).with_best_columns();
+        writer.write(&record).and_then(|()| writer.finish()).unwrap();
+        let text = String::from_utf8_lossy(&file);
+        assert!(text.contains(shown), "{text}");
+        let read = ReadBack::new(&file[..], format, Notation::Numbers, &Goal::Last);
+        assert_eq!(read.map(Result::unwrap).collect::<Vec<_>>(), std::slice::from_ref(&record));
+    }
+    let plain = written(&[record], Format::Csv, Notation::Blank, &Goal::Last);
+    assert!(!plain.contains("best_") && !plain.contains("LRR"), "{plain}");
 }

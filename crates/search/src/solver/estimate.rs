@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use taquin_board::{Board, Goal, Moves, Options, Plan, Status};
+use taquin_board::{Answer, Board, Goal, Moves, Options, Plan, Status};
 
-use super::Solver;
 use super::input::Problem;
+use super::method::Methods;
+use super::planning::{Planner, Planning};
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::meter::{Meter, Signal};
 
@@ -13,7 +14,7 @@ use crate::ground::meter::{Meter, Signal};
 /// settles easy boards, and the second shows what a node costs.
 const TRIAL: Duration = Duration::from_millis(200);
 
-/// What [`Solver::cost`] expects of a search.
+/// What [`Solver::cost`](crate::Solver::cost) expects of a search.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cost {
@@ -27,11 +28,12 @@ pub struct Cost {
     pub seconds: f64,
 }
 
+/// `solve` is the solver's own search of the board.
 pub(super) fn cost(
-    solver: &Solver,
-    board: &Board,
-    goal: &Goal,
-    options: &Options,
+    planner: &Planner,
+    methods: &Methods,
+    (board, goal, options): (&Board, &Goal, &Options),
+    solve: impl FnOnce(&Options) -> Answer,
 ) -> Result<Cost, Error> {
     let mut unlimited = options.clone();
     (unlimited.timeout, unlimited.max_nodes, unlimited.max_length) = (None, None, None);
@@ -44,7 +46,7 @@ pub(super) fn cost(
     // Step 1. Try it.
     let mut brief = unlimited.clone();
     brief.timeout = Some(TRIAL);
-    let tried = solver.solve(board, goal, &brief);
+    let tried = solve(&brief);
     let (mut nodes, mut seconds) = (tried.nodes as f64, tried.elapsed.as_secs_f64());
     let mut plan = Plan::new(tried.lower_bound.unwrap_or(0));
     if let Some(best) = tried.moves {
@@ -54,7 +56,7 @@ pub(super) fn cost(
     }
 
     // Step 2. Plan it, and estimate its tree.
-    let planning = solver.planning(&problem);
+    let planning = Planning { planner, methods, problem: &problem };
     plan.best = tried.best_moves;
     planning.outline(&mut plan);
 

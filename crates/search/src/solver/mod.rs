@@ -233,7 +233,8 @@ impl Solver {
     /// What it would take to solve `board`, found within seconds once its standard tables are built.
     /// Only a search that [can be split](Options::can_split) is estimated, and limits are ignored.
     pub fn cost(&self, board: &Board, goal: &Goal, options: &Options) -> Result<Cost, Error> {
-        estimate::cost(self, board, goal, options)
+        let solve = |options: &Options| self.solve(board, goal, options);
+        estimate::cost(&self.planner, &self.methods, (board, goal, options), solve)
     }
 
     /// Loads the tables for `size` and `goal`, building those that are not cached.

@@ -8,6 +8,8 @@ use super::score::{Rating, Scorer};
 use crate::ground::meter::{Halt, Meter};
 use crate::ground::puzzle::Puzzle;
 
+/// No layer is wider. A link has room for the places of a few times as many boards.
+pub(super) const MAX_WIDTH: usize = 1 << 20;
 /// Slots for recent boards, for each board of a layer: about that many layers are remembered.
 const RECENT_LAYERS: usize = 8;
 /// A narrow beam needs a long memory, or it circles in a hollow of the score.
@@ -86,7 +88,7 @@ impl<'a> Layers<'a> {
     /// The widest pass of `depth` layers that fits in `memory` bytes.
     pub(super) fn max_width(scorer: &Scorer, depth: usize, memory: u64) -> usize {
         let [fixed, one] = [0, 1].map(|width| Layers::memory(scorer, depth, width));
-        (memory.saturating_sub(fixed) / (one - fixed)).min(1 << 20) as usize
+        (memory.saturating_sub(fixed) / (one - fixed)).min(MAX_WIDTH as u64) as usize
     }
 
     /// The most memory that a pass of `depth` layers and this `width` takes.

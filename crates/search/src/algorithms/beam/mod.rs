@@ -14,7 +14,7 @@ mod weights;
 use taquin_board::{Answer, Move, Options, Plan, Status};
 
 use self::budget::Budget;
-use self::layers::{Layers, Step};
+use self::layers::{Layers, MAX_WIDTH, Step};
 use self::score::Scorer;
 use crate::algorithms::depth_first::{DepthFirst, Node, is_solved};
 use crate::ground::ledger::Grant;
@@ -98,7 +98,8 @@ pub(crate) fn shorten(
         return Ok(());
     }
     let (scorer, depth) = (Scorer::new(puzzle.class, &weights::WEIGHTS), best.len());
-    let mut widths = std::iter::successors(Some(width), |&wide| (wide > 1).then_some(wide / 2));
+    let mut widths =
+        std::iter::successors(Some(width.min(MAX_WIDTH)), |&wide| (wide > 1).then_some(wide / 2));
     let granted = |width| Some((width, reserve(Layers::memory(&scorer, depth, width))?));
     let Some((width, _grant)) = widths.find_map(granted) else { return Ok(()) };
     descend(puzzle, &mut Layers::new(puzzle, &scorer, width), best, meter, |_, _| width)

@@ -8,20 +8,20 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use taquin_board::{Heuristic, Options, Plan};
+use taquin_board::Plan;
 
-use super::{Planning, notes};
+use super::notes;
+use super::planner::Planning;
+use super::tables::Basket;
 use crate::algorithms::tree_size::Sweep;
-use crate::ground::error::{Error, ErrorKind};
+use crate::ground::error::ErrorKind;
 use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::{GoalClass, Puzzle};
+use crate::ground::puzzle::Puzzle;
 use crate::ground::wait::Wait;
-use crate::pattern_db::content::Content;
 use crate::pattern_db::partition::Partition;
 use crate::pattern_db::selection::Selection;
-use crate::resources::library::{Files, IfBusy, Source};
-use crate::resources::table_cache::TableCache;
-use crate::solver::method::{Loaded, optional};
+use crate::resources::library::{Files, IfBusy};
+use crate::solver::method::Loaded;
 
 /// The most that one choice spends on estimates, and on tables.
 const MAX_ESTIMATES: u64 = 100_000_000;
@@ -30,20 +30,6 @@ const MAX_TABLES: u64 = 1_000_000_000;
 const SWEEP_COST: u64 = 4;
 /// A narrower sweep is all noise, and a wider one gains nothing.
 const WIDTHS: (u64, u64) = (48, 4096);
-/// Reading a file takes about as long as a node for each this many bytes.
-const BYTES_PER_NODE: u64 = 200;
-
-/// A set of files that grows for as long as a budget lasts.
-struct Basket<'a> {
-    tables: &'a TableCache,
-    contents: Vec<Content>,
-    /// Nodes' worth of time, and bytes, that are left.
-    nodes: u64,
-    bytes: u64,
-    /// The threads that would otherwise stand idle during a build.
-    builders: u64,
-}
-
 /// The candidates of one direction, with their files loaded.
 struct Field<'a> {
     planning: Planning<'a>,
@@ -76,7 +62,7 @@ pub(super) fn choose(
         let class = puzzle.class;
         let mut candidate = Plan::clone(&before);
         candidate.backward = backward;
-        if uses_library(planning, class) {
+        if planning.uses_library() {
             let catalogue = tables.catalogue(class);
             let current = notes::selection(&before, class, &catalogue);
             let current = current.filter(|_| backward == before.backward);
@@ -93,7 +79,7 @@ pub(super) fn choose(
         }
         // The winner of a tournament was partly lucky, so it is estimated afresh.
         let fresh = costing(Sweep { seed: !sweep.seed, ..sweep }, each / 4);
-        super::steps::Steps(planning).forecast(&mut candidate, fresh, meter)?;
+        planning.forecast(&mut candidate, fresh, meter)?;
         let size = candidate.forecast.map_or(f64::INFINITY, |forecast| forecast.nodes(sweep.bound));
         if size < least {
             (least, *plan) = (size, candidate);
@@ -103,82 +89,20 @@ pub(super) fn choose(
     Ok(())
 }
 
-/// The tables that the plan has chosen, unless they cannot be had now or would cost this process
-/// more than they save.
-pub(super) fn load_chosen(
-    planning: Planning,
-    plan: &Plan,
-    class: GoalClass,
-    wait: &mut Wait,
-) -> Result<Option<Loaded>, Error> {
-    let (tables, options) = (&planning.methods.tables, planning.problem.options);
-    let has_chosen = plan.notes.len() > 1 && uses_library(planning, class);
-    let chosen = has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)));
-    let Some(mut chosen) = chosen.flatten() else { return Ok(None) };
-    // They were chosen for saving about half of the search, which this process has a share of.
-    let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
-    let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
-    let mut basket = Basket::new(tables, saved as u64, plan.threads);
-    basket.bytes = u64::MAX;
-    for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]] {
-        chosen.automaton_depth = automaton_depth;
-        let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
-        if chosen.contents().iter().all(is_at_hand) || basket.add(&chosen.contents()) {
-            let database = optional(tables.load(&chosen, IfBusy::Fail, wait))?;
-            return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));
-        }
-    }
-    Ok(None)
-}
-
-/// Builds every file that a planned search to or from a goal of the class may choose.
-pub(in crate::solver) fn prepare_library(
-    tables: &TableCache,
-    class: GoalClass,
-    wait: &mut Wait,
-) -> Result<(), Error> {
-    let [_, automaton_depth] = Selection::automaton_depths(class.size);
-    let mut contents: Vec<Content> = Vec::new();
-    for class in GoalClass::all(class.size) {
-        for partition in tables.catalogue(class).iter() {
-            let selection =
-                Selection { class, partitions: vec![partition.clone()], automaton_depth };
-            contents.extend(selection.contents());
-        }
-    }
-    contents.sort_by_cached_key(Content::to_string);
-    contents.dedup();
-    tables.library.cache(&contents, wait)
-}
-
-fn uses_library(planning: Planning, class: GoalClass) -> bool {
-    planning.problem.options.heuristic == Heuristic::Auto
-        && class.size.cells() <= Options::MAX_TABLE_CELLS
-}
-
-impl<'a> Basket<'a> {
-    fn new(tables: &'a TableCache, nodes: u64, threads: u32) -> Basket<'a> {
-        let builders = u64::from(threads).min(tables.library.config.threads as u64).max(1);
-        // The rest is left for builds, and for the other searches.
-        let bytes = tables.memory().total() / 3 * 2;
-        Basket { tables, contents: Vec::new(), nodes, bytes, builders }
-    }
-
-    /// Adds all of `contents`, if there is enough left for them.
-    fn add(&mut self, contents: &[Content]) -> bool {
-        let new: Vec<&Content> =
-            contents.iter().filter(|one| !self.contents.contains(one)).collect();
-        let cost = |content: &&Content| match self.tables.library.source(**content) {
-            Source::Loaded => 0,
-            Source::Cached(bytes) => bytes / BYTES_PER_NODE,
-            Source::Missing => content.building_nodes() / self.builders,
-        };
-        let nodes = self.nodes.checked_sub(new.iter().map(cost).sum());
-        let bytes = self.bytes.checked_sub(new.iter().map(|content| content.bytes()).sum());
-        let Some(left) = nodes.zip(bytes) else { return false };
-        (self.nodes, self.bytes) = left;
-        self.contents.extend(new);
-        true
+impl Planning<'_> {
+    /// Estimates the tree that the plan would search.
+    pub(super) fn forecast(
+        self,
+        plan: &mut Plan,
+        sweep: Sweep,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let heuristic = self.load(plan, meter).map_err(|_| Halt::Cancelled)?;
+        let puzzle = self.problem.puzzle(plan.backward);
+        plan.lower_bound = plan.lower_bound.max(puzzle.round_up(heuristic.estimate(&puzzle)));
+        let forecast = self.methods.with_layer(&heuristic, &puzzle, |root| sweep.run(root, meter));
+        plan.forecast = Some(forecast?);
+        Ok(())
     }
 }
 

@@ -2,11 +2,11 @@
 //!
 //! ```text
 //! search as for any board, until that has taken a while
-//! while the next step of planning costs a small share of what the search is expected to:
+//! before each iteration, while the next step costs a small share of the expected search:
 //!     shorten the best solution with a beam twice as wide as the last      steps
-//!     every other time, choose the direction and the partitions anew       choice
+//!     every other time, choose the direction and the partitions anew       choice, tables
 //!     estimate the tree under the best solution
-//! search that tree; if it holds a shorter solution, search under that
+//! the last iteration is 2 under that solution; if it holds a shorter one, search under that
 //! ```
 //!
 //! Each step lowers the expected cost or leaves it as it was, so planning ends by itself. All that
@@ -15,70 +15,37 @@
 
 mod choice;
 mod notes;
+mod planner;
 mod steps;
+mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use taquin_board::{Answer, Options, Part, Plan, Status};
 
-use taquin_board::{Answer, Heuristic, Options, Part, Plan, Status};
-
-pub(super) use self::choice::prepare_library;
-use self::steps::Steps;
-use super::input::Problem;
-use super::method::{Loaded, Methods};
+pub(super) use self::planner::{Planner, Planning};
+pub(super) use self::tables::prepare_library;
+use super::method::Loaded;
 use crate::algorithms::ida::{self, Narrowed};
-use crate::ground::error::Error;
+use crate::ground::error::ErrorKind;
 use crate::ground::meter::{Halt, Meter, Signal};
 use crate::ground::pass::Start;
-use crate::ground::wait::Wait;
 
-/// When to plan, and how much.
-pub(super) struct Planner {
-    /// A search is planned before the first iteration that would start after this many nodes.
-    pub(super) after_nodes: u64,
-    /// The most that one step may cost, as a share of the expected search. The steps before it
-    /// cost as much again.
-    pub(super) share: f64,
-    /// The most steps for one board.
-    pub(super) steps: u8,
-    /// Nodes' worth of time that may go on tables, beyond what any one board would pay for. Every
-    /// planned search adds a share of its own nodes, so that many short ones build the library too.
-    credit: AtomicU64,
-}
-
-/// The planned search of one problem, which is solvable and can be split.
-#[derive(Clone, Copy)]
-pub(super) struct Planning<'a> {
-    pub(super) planner: &'a Planner,
-    pub(super) methods: &'a Methods,
-    pub(super) problem: &'a Problem<'a>,
-}
-
-impl Planner {
-    pub(super) fn new() -> Planner {
-        Planner { after_nodes: 2_000_000, share: 0.05, steps: 20, credit: AtomicU64::new(0) }
-    }
-
-    /// Notes that a planned search has generated `nodes`.
-    pub(super) fn earn(&self, nodes: u64) {
-        self.credit.fetch_add(nodes / 10, Relaxed);
-    }
-}
+/// A search that stops with no solution spends one node in this many more on finding one.
+const SPARE: u64 = 32;
 
 impl Planning<'_> {
     /// Searches from the beginning, with the standard `heuristic`.
     pub(super) fn start(self, heuristic: Loaded, meter: &mut Meter) -> Start {
         let (options, mut plan) = (self.problem.options, Plan::default());
-        let is_auto = options.heuristic == Heuristic::Auto;
-        let until = if is_auto { self.planner.after_nodes } else { u64::MAX };
+        let until = if self.is_auto() { self.planner.after_nodes } else { u64::MAX };
         let (end, memory) =
             (self.narrow(&heuristic, &mut plan, until, meter), heuristic.table_bytes());
         drop(heuristic);
         match end {
             Narrowed::Long => self.carry_on(plan, meter),
             Narrowed::Paused(_) => {
-                self.sketch(&mut plan);
+                self.sketch(&mut plan, meter.nodes());
                 let end = plan.next_bound(options).map_or(Narrowed::Proven, |_| end);
                 conclude(end, plan, memory, meter)
             }
@@ -89,30 +56,36 @@ impl Planning<'_> {
     /// Plans for as long as that pays, and searches to the end.
     pub(super) fn carry_on(self, mut plan: Plan, meter: &mut Meter) -> Start {
         let options = self.problem.options;
-        while Steps(self).is_due(&plan, meter) {
-            let (step, pause) = meter.unpaused(|meter| Steps(self).take(&mut plan, meter));
-            let end = match (step, plan.next_bound(options)) {
-                (Err(halt), Some(_)) => Narrowed::Stopped(halt),
-                (Ok(()), Some(bound)) if pause => Narrowed::Paused(Part::whole(bound)),
-                _ => continue,
+        let mut memory = 0;
+        let end = loop {
+            if self.is_step_due(&plan, meter) {
+                let (step, pause) = meter.unpaused(|meter| self.take_step(&mut plan, meter));
+                match (step, plan.next_bound(options)) {
+                    (Err(halt), Some(_)) => break Narrowed::Stopped(halt),
+                    (Ok(()), Some(bound)) if pause => break Narrowed::Paused(Part::whole(bound)),
+                    _ => continue,
+                }
+            }
+            let heuristic = match self.load(&plan, meter) {
+                Ok(heuristic) => heuristic,
+                Err(error) if error.kind() == ErrorKind::Cancelled => {
+                    break Narrowed::Stopped(Halt::Cancelled);
+                }
+                Err(error) => {
+                    return Start::Done(Answer::stopped(Status::Failed, error.to_string()));
+                }
             };
-            return conclude(end, plan, 0, meter);
-        }
-        let Ok(heuristic) = self.load(&plan, meter) else {
-            return conclude(Narrowed::Stopped(Halt::Cancelled), plan, 0, meter);
+            // While a step is still to come, one iteration at a time.
+            let is_planned = !self.is_auto() || !self.is_worth_a_step(&plan, meter);
+            let until = if is_planned { u64::MAX } else { meter.nodes() + 1 };
+            memory = heuristic.table_bytes();
+            match self.narrow(&heuristic, &mut plan, until, meter) {
+                Narrowed::Long => {}
+                end => break end,
+            }
         };
-        let end = self.narrow(&heuristic, &mut plan, u64::MAX, meter);
         self.planner.earn(meter.nodes());
-        conclude(end, plan, heuristic.table_bytes(), meter)
-    }
-
-    /// The heuristic that the plan asks for, or else the standard one for its direction.
-    pub(super) fn heuristic(self, plan: &Plan, wait: &mut Wait) -> Result<Loaded, Error> {
-        let class = self.problem.puzzle(plan.backward).class;
-        match choice::load_chosen(self, plan, class, wait)? {
-            Some(chosen) => Ok(chosen),
-            None => self.methods.load(class, self.problem.options, wait),
-        }
+        conclude(end, plan, memory, meter)
     }
 
     /// Gives the answer of a search that stopped short a solution, if it has none.
@@ -121,11 +94,11 @@ impl Planning<'_> {
         let nodes = match answer.status {
             _ if answer.best_moves.is_some() => return answer,
             Status::Cancelled => 0,
-            Status::Limit => answer.nodes / 32,
+            Status::Limit => answer.nodes / SPARE,
             _ => return answer,
         };
         let mut plan = Plan::default();
-        unwatched(|meter| Steps(self).shorten_briefly(&mut plan, nodes, meter));
+        unwatched(|meter| self.shorten_briefly(&mut plan, nodes, meter));
         answer.with_best(plan.best)
     }
 
@@ -133,21 +106,21 @@ impl Planning<'_> {
     /// tree with care.
     pub(super) fn outline(self, plan: &mut Plan) {
         unwatched(|meter| {
-            while Steps(self).is_due(plan, meter) && Steps::is_brief(plan) {
-                Steps(self).take(plan, meter)?;
+            while self.is_worth_a_step(plan, meter) && self.is_step_brief(plan) {
+                self.take_step(plan, meter)?;
             }
-            Steps(self).forecast_closely(plan, meter)
+            self.forecast_closely(plan, meter)
         });
     }
 
     /// Takes the first step for a search that is paused before it was planned, so that whoever
-    /// holds its parts has a solution and a forecast. Its few nodes are not counted.
-    fn sketch(self, plan: &mut Plan) {
-        unwatched(|meter| Steps(self).take(plan, meter));
-    }
-
-    pub(super) fn load(self, plan: &Plan, meter: &mut Meter) -> Result<Loaded, Error> {
-        meter.off_the_clock(|watch| self.heuristic(plan, &mut Wait::new(watch)))
+    /// holds its parts has a solution. Its few nodes are not counted. A named heuristic gets no
+    /// further steps, and a forecast that rested on so rough a solution would only mislead.
+    fn sketch(self, plan: &mut Plan, nodes: u64) {
+        match self.is_auto() {
+            true => unwatched(|meter| self.take_step(plan, meter)),
+            false => unwatched(|meter| self.shorten_briefly(plan, nodes / SPARE, meter)),
+        }
     }
 
     pub(super) fn narrow(

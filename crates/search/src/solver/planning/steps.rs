@@ -2,9 +2,10 @@
 //!
 //! Costs are in nodes of the search that is being planned.
 
-use taquin_board::{Heuristic, Options, Plan};
+use taquin_board::{Moves, Plan};
 
-use super::{Planning, choice, notes};
+use super::planner::Planning;
+use super::{choice, notes};
 use crate::algorithms::beam;
 use crate::algorithms::tree_size::Sweep;
 use crate::ground::meter::{Halt, Meter};
@@ -15,18 +16,18 @@ const FIRST_WIDTH: u64 = 128;
 const BEAM_COST: u64 = 5;
 /// No beam costs more: a few seconds, for which the search cannot be paused.
 const MAX_BEAM: u64 = 250_000_000;
+/// A search is taken to have at most this many times the nodes of its next iteration still to go.
+const AHEAD: f64 = 20.0;
 /// Turns a time limit into nodes. It is about what a thread searches with pattern tables.
 const NODES_PER_SECOND: f64 = 4e7;
 
-pub(super) struct Steps<'a>(pub(super) Planning<'a>);
-
-impl Steps<'_> {
+impl Planning<'_> {
     /// Whether the next step is worth its cost.
-    pub(super) fn is_due(&self, plan: &Plan, meter: &Meter) -> bool {
-        let (Planning { planner, problem, .. }, taken) = (self.0, notes::steps_taken(plan));
+    pub(super) fn is_worth_a_step(self, plan: &Plan, meter: &Meter) -> bool {
+        let (Planning { planner, problem, .. }, taken) = (self, notes::steps_taken(plan));
         let options = problem.options;
-        let next = plan.next_bound(options).filter(|_| options.heuristic == Heuristic::Auto);
-        let Some(bound) = next.filter(|_| taken < planner.steps) else { return false };
+        let next = plan.next_bound(options).filter(|_| taken < planner.steps);
+        let Some(bound) = next else { return false };
         let Some(expected) = plan.nodes_from(bound, options) else { return true };
         let by_nodes = options.max_nodes.map(|most| most.saturating_sub(meter.nodes()) as f64);
         let time = options.timeout.map(|most| most.saturating_sub(meter.elapsed()));
@@ -36,12 +37,22 @@ impl Steps<'_> {
         // A search that will not end in time is worth a larger share: its best solution is all
         // that it will have to show.
         let affordable = (planner.share * per_thread).min(0.2 * by_time.unwrap_or(f64::MAX));
-        let has_library = problem.board.size().cells() <= Options::MAX_TABLE_CELLS;
+        let has_library = self.uses_library();
         cost(plan) as f64 <= affordable && (cost(plan) <= MAX_BEAM || has_library)
     }
 
-    pub(super) fn take(&self, plan: &mut Plan, meter: &mut Meter) -> Result<(), Halt> {
-        let step = notes::steps_taken(plan).min(self.0.planner.steps);
+    /// Whether the next step comes before the next iteration. The expected cost rests on the best
+    /// solution, and where the beam does badly, an early iteration may end the search. So no step
+    /// costs much more than the iteration that it holds up.
+    pub(super) fn is_step_due(self, plan: &Plan, meter: &Meter) -> bool {
+        let next = plan.forecast.zip(plan.next_bound(self.problem.options));
+        let next = next.map_or(f64::MAX, |(forecast, bound)| forecast.nodes(bound));
+        let most = self.planner.share * AHEAD * next / f64::from(plan.threads.max(1));
+        self.is_auto() && cost(plan) as f64 <= most && self.is_worth_a_step(plan, meter)
+    }
+
+    pub(super) fn take_step(self, plan: &mut Plan, meter: &mut Meter) -> Result<(), Halt> {
+        let step = notes::steps_taken(plan).min(self.planner.steps);
         // The two directions lead a beam astray on different boards, so they take turns.
         if cost(plan) <= MAX_BEAM {
             self.shorten(plan, step % 2 == 1, FIRST_WIDTH << step, meter)?;
@@ -49,18 +60,18 @@ impl Steps<'_> {
         let cost = cost(plan);
         notes::count_step(plan);
         let sweep = self.sweep(plan);
-        if step > 0 && step.is_multiple_of(2) {
-            choice::choose(self.0, plan, sweep, cost, meter)?;
+        if self.is_auto() && step > 0 && step.is_multiple_of(2) {
+            choice::choose(self, plan, sweep, cost, meter)?;
         }
         self.forecast(plan, choice::costing(sweep, cost / 8), meter)
     }
 
     /// Whether the next step takes about a second at most.
-    pub(super) fn is_brief(plan: &Plan) -> bool {
+    pub(super) fn is_step_brief(self, plan: &Plan) -> bool {
         cost(plan) <= MAX_BEAM / 5
     }
 
-    pub(super) fn forecast_closely(&self, plan: &mut Plan, meter: &mut Meter) -> Result<(), Halt> {
+    pub(super) fn forecast_closely(self, plan: &mut Plan, meter: &mut Meter) -> Result<(), Halt> {
         if plan.best.is_none() {
             self.shorten(plan, false, FIRST_WIDTH, meter)?;
         }
@@ -69,52 +80,35 @@ impl Steps<'_> {
 
     /// Finds a first solution with a beam of about so many `nodes`, or a very narrow one.
     pub(super) fn shorten_briefly(
-        &self,
+        self,
         plan: &mut Plan,
         nodes: u64,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let cells = self.0.problem.board.size().cells() as u64;
+        let cells = self.problem.board.size().cells() as u64;
         // A random board takes about this many moves.
         let length = cells * cells.isqrt();
         self.shorten(plan, false, (nodes.min(MAX_BEAM / 50) / (BEAM_COST * length)).max(16), meter)
     }
 
-    /// Estimates the tree that the plan would search.
-    pub(super) fn forecast(
-        &self,
-        plan: &mut Plan,
-        sweep: Sweep,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        let heuristic = self.0.load(plan, meter).map_err(|_| Halt::Cancelled)?;
-        let puzzle = self.0.problem.puzzle(plan.backward);
-        plan.lower_bound = plan.lower_bound.max(puzzle.round_up(heuristic.estimate(&puzzle)));
-        let forecast =
-            self.0.methods.with_layer(&heuristic, &puzzle, |root| sweep.run(root, meter));
-        plan.forecast = Some(forecast?);
-        Ok(())
-    }
-
     /// A sweep of the last iteration, which is nearly all of the search. It has no width yet.
-    fn sweep(&self, plan: &Plan) -> Sweep {
+    fn sweep(self, plan: &Plan) -> Sweep {
         let under_best = plan.best_length().unwrap_or(0).saturating_sub(2);
-        let longest = self.0.problem.options.max_length.unwrap_or(u32::MAX);
+        let longest = self.problem.options.max_length.unwrap_or(u32::MAX);
         let excess = under_best.saturating_sub(longest).next_multiple_of(2);
-        let (size, seed) = (self.0.problem.board.size(), notes::steps_taken(plan).into());
+        let (size, seed) = (self.problem.board.size(), notes::steps_taken(plan).into());
         Sweep { size, bound: under_best.saturating_sub(excess), width: 0, seed }
     }
 
     fn shorten(
-        &self,
+        self,
         plan: &mut Plan,
         backward: bool,
         width: u64,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (puzzle, memory) = (self.0.problem.puzzle(backward), self.0.methods.tables.memory());
-        let turn =
-            |moves: &taquin_board::Moves| if backward { moves.reversed() } else { moves.clone() };
+        let (puzzle, memory) = (self.problem.puzzle(backward), self.methods.tables.memory());
+        let turn = |moves: &Moves| if backward { moves.reversed() } else { moves.clone() };
         let known = plan.best.as_ref().map(|best| puzzle.import(&turn(best)));
         let mut best = known.unwrap_or_else(|| beam::first_solution(&puzzle));
         let reserve = |bytes| (bytes <= memory.total() / 3).then(|| memory.try_reserve(bytes))?;

@@ -1,0 +1,53 @@
+//! What every step of planning works with.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use taquin_board::{Heuristic, Options};
+
+use crate::solver::input::Problem;
+use crate::solver::method::Methods;
+
+/// When to plan, and how much.
+pub(in crate::solver) struct Planner {
+    /// A search is planned before the first iteration that would start after this many nodes.
+    pub(super) after_nodes: u64,
+    /// The most that one step may cost, as a share of the expected search. The steps before it
+    /// cost as much again.
+    pub(super) share: f64,
+    /// The most steps for one board.
+    pub(super) steps: u8,
+    /// Nodes' worth of time that may go on tables, beyond what any one board would pay for. Every
+    /// planned search adds a share of its own nodes, so that many short ones build the library too.
+    pub(super) credit: AtomicU64,
+}
+
+/// The planned search of one problem, which is solvable and can be split.
+#[derive(Clone, Copy)]
+pub(in crate::solver) struct Planning<'a> {
+    pub(in crate::solver) planner: &'a Planner,
+    pub(in crate::solver) methods: &'a Methods,
+    pub(in crate::solver) problem: &'a Problem<'a>,
+}
+
+impl Planner {
+    pub(in crate::solver) fn new() -> Planner {
+        Planner { after_nodes: 2_000_000, share: 0.05, steps: 20, credit: AtomicU64::new(0) }
+    }
+
+    /// Notes that a planned search has generated `nodes`.
+    pub(in crate::solver) fn earn(&self, nodes: u64) {
+        self.credit.fetch_add(nodes / 10, Relaxed);
+    }
+}
+
+impl Planning<'_> {
+    /// Whether the options leave the choice of search open. With a heuristic that was named it is
+    /// plain IDA*, whose nodes can be compared.
+    pub(super) fn is_auto(self) -> bool {
+        self.problem.options.heuristic == Heuristic::Auto
+    }
+
+    pub(super) fn uses_library(self) -> bool {
+        self.is_auto() && self.problem.board.size().cells() <= Options::MAX_TABLE_CELLS
+    }
+}

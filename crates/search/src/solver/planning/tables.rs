@@ -1,0 +1,125 @@
+//! Which of the library's files a search can afford, and the loading of those that its plan chose.
+
+use std::sync::Arc;
+
+use taquin_board::Plan;
+
+use super::notes;
+use super::planner::Planning;
+use crate::ground::error::Error;
+use crate::ground::meter::Meter;
+use crate::ground::puzzle::GoalClass;
+use crate::ground::wait::Wait;
+use crate::pattern_db::content::Content;
+use crate::pattern_db::selection::Selection;
+use crate::resources::library::{IfBusy, Source};
+use crate::resources::table_cache::TableCache;
+use crate::solver::method::{Loaded, optional};
+
+/// Reading a file takes about as long as a node for each this many bytes.
+const BYTES_PER_NODE: u64 = 200;
+
+/// A set of files that grows for as long as a budget lasts.
+pub(super) struct Basket<'a> {
+    tables: &'a TableCache,
+    contents: Vec<Content>,
+    /// Nodes' worth of time, and bytes, that are left.
+    pub(super) nodes: u64,
+    bytes: u64,
+    /// The threads that would otherwise stand idle during a build.
+    builders: u64,
+}
+
+impl<'a> Basket<'a> {
+    pub(super) fn new(tables: &'a TableCache, nodes: u64, threads: u32) -> Basket<'a> {
+        let builders = u64::from(threads).min(tables.library.config.threads as u64).max(1);
+        // The rest is left for builds, and for the other searches.
+        let bytes = tables.memory().total() / 3 * 2;
+        Basket { tables, contents: Vec::new(), nodes, bytes, builders }
+    }
+
+    /// Adds all of `contents`, if there is enough left for them.
+    pub(super) fn add(&mut self, contents: &[Content]) -> bool {
+        let new: Vec<&Content> =
+            contents.iter().filter(|one| !self.contents.contains(one)).collect();
+        let cost = |content: &&Content| match self.tables.library.source(**content) {
+            Source::Loaded => 0,
+            Source::Cached(bytes) => bytes / BYTES_PER_NODE,
+            Source::Missing => content.building_nodes() / self.builders,
+        };
+        let nodes = self.nodes.checked_sub(new.iter().map(cost).sum());
+        let bytes = self.bytes.checked_sub(new.iter().map(|content| content.bytes()).sum());
+        let Some(left) = nodes.zip(bytes) else { return false };
+        (self.nodes, self.bytes) = left;
+        self.contents.extend(new);
+        true
+    }
+}
+
+impl Planning<'_> {
+    /// The heuristic that the plan asks for, or else the standard one for its direction.
+    pub(in crate::solver) fn heuristic(
+        self,
+        plan: &Plan,
+        wait: &mut Wait,
+    ) -> Result<Loaded, Error> {
+        let class = self.problem.puzzle(plan.backward).class;
+        match load_chosen(self, plan, class, wait)? {
+            Some(chosen) => Ok(chosen),
+            None => self.methods.load(class, self.problem.options, wait),
+        }
+    }
+
+    /// The same, in the middle of a search.
+    pub(in crate::solver) fn load(self, plan: &Plan, meter: &mut Meter) -> Result<Loaded, Error> {
+        meter.off_the_clock(|watch| self.heuristic(plan, &mut Wait::new(watch)))
+    }
+}
+
+/// The tables that the plan has chosen, unless they cannot be had now or would cost this process
+/// more than they save.
+fn load_chosen(
+    planning: Planning,
+    plan: &Plan,
+    class: GoalClass,
+    wait: &mut Wait,
+) -> Result<Option<Loaded>, Error> {
+    let (tables, options) = (&planning.methods.tables, planning.problem.options);
+    let has_chosen = plan.notes.len() > 1 && planning.uses_library();
+    let chosen = has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)));
+    let Some(mut chosen) = chosen.flatten() else { return Ok(None) };
+    // They were chosen for saving about half of the search, which this process has a share of.
+    let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
+    let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
+    let mut basket = Basket::new(tables, saved as u64, plan.threads);
+    basket.bytes = u64::MAX;
+    for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]] {
+        chosen.automaton_depth = automaton_depth;
+        let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
+        if chosen.contents().iter().all(is_at_hand) || basket.add(&chosen.contents()) {
+            let database = optional(tables.load(&chosen, IfBusy::Fail, wait))?;
+            return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));
+        }
+    }
+    Ok(None)
+}
+
+/// Builds every file that a planned search to or from a goal of the class may choose.
+pub(in crate::solver) fn prepare_library(
+    tables: &TableCache,
+    class: GoalClass,
+    wait: &mut Wait,
+) -> Result<(), Error> {
+    let [_, automaton_depth] = Selection::automaton_depths(class.size);
+    let mut contents: Vec<Content> = Vec::new();
+    for class in GoalClass::all(class.size) {
+        for partition in tables.catalogue(class).iter() {
+            let selection =
+                Selection { class, partitions: vec![partition.clone()], automaton_depth };
+            contents.extend(selection.contents());
+        }
+    }
+    contents.sort_by_cached_key(Content::to_string);
+    contents.dedup();
+    tables.library.cache(&contents, wait)
+}
