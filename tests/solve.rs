@@ -58,7 +58,7 @@ fn each_limit_is_reported_with_its_bound() {
         assert!(row.lower_bound > Some(150), "{row:?}");
         let error = row.error.unwrap();
         assert!(error.contains(limit.split(' ').next().unwrap()), "{error}");
-        assert_eq!(error.contains("beam"), !limit.contains("length"), "{error}");
+        assert!(row.best_length > row.lower_bound, "{error}");
     }
 }
 

@@ -7,6 +7,7 @@
 mod baseline;
 mod cluster;
 mod distribution;
+mod hard;
 mod peer;
 mod report;
 #[allow(dead_code, unused_imports, reason = "the tests use more of it")]
@@ -27,6 +28,8 @@ const SECTIONS: &[Section] = &[
     ("manhattan", search::manhattan),
     ("snail", search::snail),
     ("5x5", search::twenty_four),
+    ("hard", hard::published),
+    ("estimate", hard::estimates),
     ("start", cluster::start),
     ("overhead", cluster::overhead),
     ("throughput", cluster::throughput),

@@ -87,20 +87,17 @@ pub(crate) fn snail(report: &mut Report) {
 pub(crate) fn twenty_four(report: &mut Report) {
     let (solver, known) = (solver(None).unwrap(), Known::read("korf50_5x5.tsv", Goal::First));
     let known = known.boards.into_iter().map(|(board, length)| (board, length.unwrap()));
-    let known: Vec<(Board, u32)> = known.take(10).collect();
-    let [first, next] = [&known[..5], &known[5..]].map(|known| {
-        let boards: Vec<Board> = known.iter().map(|(board, _)| board.clone()).collect();
-        let run = measure(&solver, &boards, &Goal::First, Heuristic::Pdb);
-        assert_eq!(run.solved, known);
-        run
-    });
-    report.row("Korf and Felner's 5x5 boards, the easiest five", first.seconds, " s", Target::None);
-    if let Some(peer) = peer::seconds("PEER_5X5", &known[..5]) {
+    let known: Vec<(Board, u32)> = known.take(5).collect();
+    let boards: Vec<Board> = known.iter().map(|(board, _)| board.clone()).collect();
+    let run = measure(&solver, &boards, &Goal::First, Heuristic::Pdb);
+    assert_eq!(run.solved, known);
+    let measure = "Korf and Felner's easiest five 5x5 boards, with no planning";
+    report.row(measure, run.seconds, " s", Target::None);
+    if let Some(peer) = peer::seconds("PEER_5X5", &known) {
         let measure = "The same, against clausecker/24puzzle";
-        report.row(measure, peer / first.seconds, "x", Target::AtLeast(10.0, None));
+        report.row(measure, peer / run.seconds, "x", Target::AtLeast(10.0, None));
     }
-    report.row("The next five", next.seconds, " s", Target::None);
-    report.row("Their time a node", next.nanoseconds(), " ns", Target::None);
+    report.row("Their time a node", run.nanoseconds(), " ns", Target::None);
 }
 
 struct Run {

@@ -63,12 +63,16 @@ def import_base(tag: str, files: dict[str, Path], archive: Path) -> None:
 
 
 def save_images(archive: Path, directory: Path) -> None:
-    """CURRENT, and the same with the release's binary, which spares building the tables again."""
+    """CURRENT, and the same with the release's binary and the tables that it reads."""
     with built_image(NAME, directory) as current:
         context = directory / "released"
         context.mkdir()
         shutil.copy(release.binary(), context)
-        (context / "Dockerfile").write_text(f"FROM {current}\nCOPY taquin /usr/local/bin/taquin\n")
+        (context / "Dockerfile").write_text(
+            f"FROM {current}\n"
+            "COPY taquin /usr/local/bin/taquin\n"
+            'RUN ["taquin", "tables", "build", "--memory=1GB"]\n'
+        )
         run("docker", "build", "--force-rm", "--network=none", f"--tag={RELEASED}", context)
         try:
             run("docker", "save", "--output", archive, current, RELEASED)

@@ -8,7 +8,7 @@ import pytest
 from deploy.batch import open_batch
 from promises import release
 from promises.mixed import Cluster
-from rig.programs import TAQUIN
+from rig.programs import PATIENCE, TAQUIN, wait_until
 
 
 @pytest.mark.parametrize("older", ["coordinator", "peers"])
@@ -34,3 +34,40 @@ def test_every_command_works_across_versions(older: str, tmp_path: Path) -> None
 
             lines = cluster.ask("solve", "--board=1 2 3/4 5 6/0 7 8", "--format=jsonl").splitlines()
             assert [json.loads(line)["moves"] for line in lines] == ["RR"]
+
+
+# The search of tests/hard.rs, which runs backward.
+HARD: tuple[str, ...] = ("--size=4x5", "--board=13 14 12 15 19 5 11 4 17 7 10 2 18 6 9 1 16 8 3 0")
+HARD_LENGTH: int = 82
+
+
+def test_a_released_worker_finishes_a_backward_search(tmp_path: Path) -> None:
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(TAQUIN, tmp_path / "data"):
+        batch = cluster.ask("submit", *HARD, f"--max-length={HARD_LENGTH - 4}")
+
+        def is_backward() -> bool:
+            return any(search["backward"] for search in cluster.status(batch)["searches"])
+
+        with cluster.worker(TAQUIN) as worker:
+            wait_until("the search runs backward", is_backward)
+            worker.terminate()
+            assert worker.wait(PATIENCE) == 0
+        assert is_backward()
+        with cluster.worker(release.binary()):
+            (result,) = cluster.results(batch, "--follow")
+        assert result["lower_bound"] == HARD_LENGTH - 2 <= result["best_length"]
+
+        # A released client is not sent the best solution, which it could not read.
+        cluster.client = release.binary()
+        (seen,) = cluster.results(batch)
+        assert seen == {key: value for key, value in result.items() if "best_" not in key}
+
+
+def test_a_released_coordinator_is_sent_no_plan(tmp_path: Path) -> None:
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(release.binary(), tmp_path / "data"), cluster.worker(TAQUIN):
+        batch = cluster.ask("submit", *HARD, f"--max-length={HARD_LENGTH - 6}")
+        (result,) = cluster.results(batch, "--follow")
+        assert (result["status"], result["lower_bound"]) == ("limit", HARD_LENGTH - 4)
+        assert "best_moves" not in result

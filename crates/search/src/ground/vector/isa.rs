@@ -51,6 +51,12 @@ pub(crate) trait Vector: Arithmetic<Self> + Arithmetic<u32> {
     /// `table[lane % N]`, from registers. `N` is 8, 16 or 32.
     fn lookup<const N: usize>(self, table: &[u32; N]) -> Self;
 
+    /// Like [`Vector::min`], but for any lanes of `self`: their top bit is dropped.
+    #[inline(always)]
+    fn at_most(self, limit: Self) -> Self {
+        (self & i32::MAX as u32).min(limit)
+    }
+
     /// `table[lane]`, from memory. A lane past the end reads some other word of the table.
     #[inline(always)]
     #[allow(unsafe_code)]
@@ -58,8 +64,8 @@ pub(crate) trait Vector: Arithmetic<Self> + Arithmetic<u32> {
         assert!(!table.is_empty());
         let last = (table.len() - 1).min(i32::MAX as usize) as u32;
         let base = std::ptr::with_exposed_provenance(table.as_ptr().expose_provenance());
-        // SAFETY: the unsigned minimum keeps each lane inside the table, and below 2^31.
-        unsafe { self.min((self & 0) | last).gather_unchecked(base) }
+        // SAFETY: the minimum keeps each lane inside the table, and below 2^31.
+        unsafe { self.at_most((self & 0) | last).gather_unchecked(base) }
     }
 
     /// The word that lies `lane` words after `base`.

@@ -34,7 +34,9 @@ impl<'a> Tables<'a> {
             slices,
             base: is_near.then(|| ptr::with_exposed_provenance(lowest)),
             starts: std::array::from_fn(|table| if is_near { offset(table) as u32 } else { 0 }),
-            lasts: std::array::from_fn(|table| slices[table % 4].len() as u32 - 1),
+            lasts: std::array::from_fn(|table| {
+                (slices[table % 4].len() - 1).min(i32::MAX as usize) as u32
+            }),
         }
     }
 
@@ -63,7 +65,7 @@ impl<'a> Tables<'a> {
     #[allow(unsafe_code)]
     pub(crate) fn gather<I: Isa>(&self, isa: I, table: I::Vector, name: I::Vector) -> I::Vector {
         let start = table.lookup(&self.starts);
-        let place = (name - start).min(table.lookup(&self.lasts));
+        let place = (name - start).at_most(table.lookup(&self.lasts));
         if let Some(base) = self.base {
             // SAFETY: the minimum keeps each place inside its table, which is borrowed and whose
             // provenance is exposed. `within` saw that every such offset is below 2^31.
@@ -93,7 +95,7 @@ mod tests {
         fn run<I: Isa>(self, isa: I) -> [u32; 8] {
             let table = isa.load(&[0, 1, 2, 3, 3, 2, 1, 0].repeat(2));
             let name =
-                self.0.name(table, isa.load(&[0, 1, 2, 3, 0, 3, u32::MAX, 1 << 31].repeat(2)));
+                self.0.name(table, isa.load(&[0, 1, 2, 3, 0, 3, u32::MAX, 7 << 29].repeat(2)));
             let mut words = [0; 16];
             self.0.gather(isa, table, name).store(&mut words);
             std::array::from_fn(|lane| words[lane])
