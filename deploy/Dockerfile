@@ -12,12 +12,15 @@ RUN test -x /usr/local/bin/taquin || cargo install --locked --path . --root /usr
 
 # The tables to bake in, as SIZE or SIZE:GOAL. Those of the goal `last` serve `first` too.
 ARG TABLES=4x4
-# The workers' memory, which decides the set of tables where there is a choice.
+# If set, also those that hard boards of over 16 cells may choose.
+ARG LIBRARY=
+# The workers' memory, which the tables must fit.
 ARG TABLE_MEMORY=1Gi
 RUN mkdir /data /tables && for wanted in ${TABLES}; do \
         case ${wanted} in *:*) goal=${wanted#*:} ;; *) goal=last ;; esac; \
         TAQUIN_TABLES=/tables taquin tables build \
-            --size "${wanted%:*}" --goal "${goal}" --memory "${TABLE_MEMORY}" || exit; \
+            --size "${wanted%:*}" --goal "${goal}" --memory "${TABLE_MEMORY}" \
+            ${LIBRARY:+--library} || exit; \
     done
 
 FROM ${RUN_BASE}

@@ -59,7 +59,8 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     }
     // A copy, so as not to keep the whole request alive.
     let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
-    let plan = packed::read(&plan).next().transpose().map_err(cause)?.unwrap_or(Plan::new(bound));
+    // Without its plan, nothing says which way the prefixes run.
+    let plan: Plan = packed::read(&plan).next().ok_or("it has no plan")?.map_err(cause)?;
     let mut roots = check_planned(&board, &goal, &plan, &rest)?.prefixes;
     roots.sort_unstable_by(|a, b| a[..].cmp(b));
     if roots.windows(2).any(|pair| pair[1].starts_with(&pair[0])) {

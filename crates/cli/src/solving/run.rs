@@ -185,13 +185,13 @@ impl Run<'_> {
                 if !self.remote {
                     let _ = client.cancel(id).await;
                 }
+                state.searches.iter().for_each(|search| note(describe::search(search)));
                 let is_cancelled = !self.remote || stop == Stop::Interrupt;
                 let mut written = written;
                 if is_cancelled && !batch.is_inherited {
                     let _ = timeout(LAST_RESULTS, self.write_last(batch, &mut written)).await;
                 }
                 let finished = self.sink.finish();
-                state.searches.iter().for_each(|search| note(describe::search(search)));
                 note(format_args!(
                     "interrupted after {}: {fate}",
                     describe::share(&state, written)

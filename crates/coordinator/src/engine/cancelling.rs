@@ -68,7 +68,15 @@ impl Engine {
         // A board that was given up went back in the queue, and may have been solved since.
         let done = self.store.done(id)?;
         answers.retain(|index, _| !done.contains(index));
-        answers.extend(self.scheduler.cancelled_searches(id, reason));
+        for (index, mut answer) in self.scheduler.cancelled_searches(id, reason) {
+            // Or its search may have begun again, and not yet know as much.
+            if let Some(earlier) = answers.remove(&index) {
+                answer.lower_bound = answer.lower_bound.max(earlier.lower_bound);
+                let both = answer.best_moves.take().into_iter().chain(earlier.best_moves);
+                answer = answer.with_best(both.min_by_key(|moves| moves.len()));
+            }
+            answers.insert(index, answer);
+        }
         let mut results = ResultSet::default();
         for (index, mut answer) in answers {
             answer.error = Some(reason.to_owned());

@@ -15,8 +15,8 @@ use super::search::{End, Progress, Run, Search};
 use super::{Order, Scheduler, Share, Unsaved};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
-/// How many leases of one iteration may plan. Planning cannot be paused for some seconds, so on
-/// workers that keep dying it must give way to searching.
+/// How many leases in a row may plan, and bring nothing. Planning cannot be paused for some seconds,
+/// so on workers that keep dying it must give way to searching.
 const REPLANS: u8 = 2;
 
 impl Scheduler {
@@ -41,7 +41,7 @@ impl Scheduler {
             self.remove_part(key.batch, index, part);
         }
 
-        let Search { progress, plan, parts, .. } = self.search(key.batch, index);
+        let Search { progress, plan, parts, replans } = self.search(key.batch, index);
         progress.nodes = progress.nodes.saturating_add(nodes);
         progress.elapsed = progress.elapsed.max(began.saturating_add(elapsed));
         progress.work = progress.work.saturating_add(elapsed);
@@ -70,6 +70,9 @@ impl Scheduler {
                 self.begin_iteration(key.batch, category, index);
             }
             End::Planned(new, Some(rest)) => {
+                if new.notes != plan.notes {
+                    *replans = REPLANS;
+                }
                 (*plan, progress.bound, progress.nodes_before) =
                     (*new, rest.bound, [progress.nodes, 0]);
                 self.queue_part(key.batch, category, index, rest);

@@ -216,6 +216,7 @@ async fn a_checkpoint_carries_a_search_into_another_batch_that_it_fits() {
         (Vec::new(), saved.clone(), "same message"),
         (own(), v1::Checkpoint { goal: Some((&Goal::Snail).into()), ..saved.clone() }, "goal"),
         (own(), v1::Checkpoint { bound: saved.bound + 2, ..saved.clone() }, "damaged"),
+        (own(), v1::Checkpoint { plan: Vec::new().into(), ..saved.clone() }, "no plan"),
         (own(), subtrees("L"), "not given"),
         (own(), subtrees("RD D R"), "overlap"),
     ] {

@@ -78,7 +78,9 @@ pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32
 
 /// The size of what [`build`] gives, or somewhat more.
 pub(crate) fn bytes(size: Size, depth: usize) -> u64 {
-    4096 + paths(size, depth).iter().sum::<u64>() / 2
+    // A board two cells wide has fewer paths that are duplicates.
+    let paths_per_byte = if size.width().min(size.height()) == 2 { 1 } else { 2 };
+    4096 + paths(size, depth).iter().sum::<u64>() / paths_per_byte
 }
 
 /// The most memory that [`build`] takes, or somewhat more.

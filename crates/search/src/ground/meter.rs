@@ -38,6 +38,8 @@ pub(crate) struct Meter<'a> {
     started: Instant,
     timeout: Option<Duration>,
     can_pause: bool,
+    /// The count at which the search pauses, whatever `watch` says.
+    pause_at: u64,
     /// What `watch` said last.
     signal: Signal,
     watch: &'a mut dyn FnMut(u64) -> Signal,
@@ -53,6 +55,7 @@ impl<'a> Meter<'a> {
             started: Instant::now(),
             timeout: options.timeout,
             can_pause: options.can_split(),
+            pause_at: u64::MAX,
             signal: Signal::Continue,
             watch,
         }
@@ -78,12 +81,25 @@ impl<'a> Meter<'a> {
         self.started.elapsed()
     }
 
-    /// Runs `work`, which no pause stops. Says too whether a pause is wanted once it has run.
-    pub(crate) fn unpaused<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+    /// Runs `work`, which the caller cannot pause.
+    pub(crate) fn unpaused<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let can_pause = std::mem::replace(&mut self.can_pause, false);
         let result = work(self);
         self.can_pause = can_pause;
-        (result, can_pause && self.signal == Signal::Pause)
+        result
+    }
+
+    /// Runs `work`, and pauses it once it has generated about so many `nodes`.
+    pub(crate) fn capped<T>(&mut self, nodes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.pause_at = self.nodes.saturating_add(nodes);
+        let result = work(self);
+        self.pause_at = u64::MAX;
+        result
+    }
+
+    /// Whether the caller asked for a pause when it was last asked.
+    pub(crate) fn is_pause_wanted(&self) -> bool {
+        self.can_pause && self.signal == Signal::Pause
     }
 
     /// Lends `watch` to `work` that is not search time, such as getting tables.
@@ -108,7 +124,7 @@ impl<'a> Meter<'a> {
             Err(Halt::MaxNodes)
         } else if self.timeout.is_some_and(|timeout| self.elapsed() >= timeout) {
             Err(Halt::Timeout)
-        } else if signal == Signal::Pause && self.can_pause {
+        } else if self.is_pause_wanted() || self.nodes >= self.pause_at {
             Err(Halt::Paused)
         } else {
             Ok(())

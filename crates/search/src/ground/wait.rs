@@ -18,6 +18,8 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 pub(crate) struct Wait<'a> {
     watch: &'a mut dyn FnMut(u64) -> Signal,
     sleep: Duration,
+    /// How much longer it may sleep.
+    patience: Duration,
 }
 
 /// Tells the threads of a build that it is no longer wanted.
@@ -26,12 +28,26 @@ pub(crate) struct Stop(AtomicBool);
 
 impl<'a> Wait<'a> {
     pub(crate) fn new(watch: &'a mut dyn FnMut(u64) -> Signal) -> Wait<'a> {
-        Wait { watch, sleep: FIRST_SLEEP }
+        Wait { watch, sleep: FIRST_SLEEP, patience: Duration::MAX }
+    }
+
+    /// Runs `work`, whose waits for others fail once they add up to `patience`.
+    pub(crate) fn at_most<T>(
+        &mut self,
+        patience: Duration,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let before = std::mem::replace(&mut self.patience, patience);
+        let result = work(self);
+        self.patience = before;
+        result
     }
 
     /// Lets a moment pass, unless the caller cancels.
     pub(crate) fn sleep(&mut self) -> Result<(), Error> {
         self.ask()?;
+        let busy = || Error::new(ErrorKind::Memory, "other searches hold the tables");
+        self.patience = self.patience.checked_sub(self.sleep).ok_or_else(busy)?;
         thread::sleep(self.sleep);
         self.sleep = LONGEST_SLEEP.min(2 * self.sleep);
         Ok(())
@@ -103,4 +119,19 @@ impl Stop {
 /// Locks data that no panic can leave half changed.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wait_for_a_turn_ends_with_its_patience() {
+        let (turn, mut watch) = (Mutex::new(()), |_| Signal::Continue);
+        let (held, mut wait) = (lock(&turn), Wait::new(&mut watch));
+        let brief = wait.at_most(Duration::from_millis(5), |wait| wait.turn(&turn).map(drop));
+        assert_eq!(brief.unwrap_err().kind(), ErrorKind::Memory);
+        drop(held);
+        assert!(wait.sleep().is_ok() && wait.turn(&turn).is_ok());
+    }
 }

@@ -129,12 +129,6 @@ fn every_file_fits_its_words_and_its_stated_size() {
         });
         for content in depths.into_iter().chain([selection.index()]) {
             let words = content.build(&|_| {}, &Stop::default()).unwrap();
-            println!(
-                "{content} {} {} {}",
-                words.bytes(),
-                content.bytes(),
-                content.building_bytes()
-            );
             assert!(words.bytes() + 16 <= content.bytes(), "{content} takes {}", words.bytes());
         }
         for table in tables([selection].into_iter()) {

@@ -1,5 +1,7 @@
 //! Boards of over 16 cells, as a caller of the library meets their plans.
 
+use std::sync::LazyLock;
+
 use taquin_board::{
     Algorithm, Answer, Board, Goal, Heuristic, Options, Part, Plan, Status, Weight,
 };
@@ -8,15 +10,15 @@ use taquin_search::{End, ErrorKind, Signal, Start};
 use crate::rig::{SOLVER, assert_optimal, options, random, solved};
 
 /// Random 3x6 boards that take millions of nodes, with their lengths by plain IDA*.
-fn hard() -> impl Iterator<Item = (Board, u32)> {
+static HARD: LazyLock<Vec<(Board, u32)>> = LazyLock::new(|| {
     let plain = |board: Board| {
         (solved(&board, &Goal::Last, &options(Algorithm::Ida, Heuristic::Pdb)), board)
     };
     let hard = (0..)
         .map(move |index| plain(random("3x6", index)))
         .filter(|(answer, _)| answer.nodes > 4_000_000);
-    hard.take(3).map(|(answer, board)| (board, answer.length().unwrap()))
-}
+    hard.take(3).map(|(answer, board)| (board, answer.length().unwrap())).collect()
+});
 
 #[track_caller]
 fn assert_hands_over(board: &Board, answer: &Answer, status: Status) {
@@ -29,7 +31,7 @@ fn assert_hands_over(board: &Board, answer: &Answer, status: Status) {
 #[test]
 fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
     let (auto, mut pause) = (Options::default(), |_| Signal::Pause);
-    for (board, length) in hard() {
+    for (board, length) in HARD.clone() {
         assert_optimal(&board, &Goal::Last, &auto, length);
         let (mut plan, mut pauses) = (Plan::new(length % 2), 0);
         while plan.next_bound(&auto).is_some() {
@@ -61,7 +63,7 @@ fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
 #[test]
 fn a_caller_that_knows_nothing_of_plans_can_go_on_from_any_pause() {
     let auto = Options::default();
-    for (board, length) in hard() {
+    for (board, length) in HARD.clone() {
         let whole = SOLVER.solve(&board, &Goal::Last, &auto).nodes;
         for after in [0, whole / 2] {
             let mut watch = |nodes| if nodes > after { Signal::Pause } else { Signal::Continue };
@@ -106,8 +108,26 @@ fn every_method_hands_over_a_solution_when_it_stops_short() {
 }
 
 #[test]
+fn a_search_whose_first_iteration_never_ends_is_planned_all_the_same() {
+    let (board, auto) = (random("12x12", 0), Options::default());
+    let mut start = SOLVER.start(&board, &Goal::Last, &auto, &mut |_| Signal::Pause);
+    let mut plans: Vec<Plan> = Vec::new();
+    for _ in 0..3 {
+        let Start::Paused { planned, .. } = start else { panic!("{start:?}") };
+        let (plan, part) = *planned.unwrap();
+        assert!(part.is_whole() && plans.iter().all(|earlier| earlier.notes != plan.notes));
+        start = SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut |_| Signal::Pause).unwrap();
+        plans.push(plan);
+    }
+    let mut watch = |nodes| if nodes > 40_000_000 { Signal::Cancel } else { Signal::Continue };
+    let unpaused = SOLVER.start(&board, &Goal::Last, &auto, &mut watch);
+    let Start::Done(answer) = unpaused else { panic!("{unpaused:?}") };
+    assert!(answer.best_length() < plans[0].best_length(), "{answer:?}");
+}
+
+#[test]
 fn max_length_is_decided_exactly_whatever_the_best_solution() {
-    let (board, length) = hard().next().unwrap();
+    let (board, length) = HARD[0].clone();
     let mut options = Options::default();
     for most in length - 5..=length + 1 {
         options.max_length = Some(most);
@@ -124,7 +144,7 @@ fn max_length_is_decided_exactly_whatever_the_best_solution() {
 #[test]
 fn a_cost_brackets_the_length_and_knows_a_hopeless_board() {
     let pdb = options(Algorithm::Ida, Heuristic::Pdb);
-    for (board, length) in hard() {
+    for (board, length) in HARD.clone() {
         let cost = SOLVER.cost(&board, &Goal::Last, &pdb).unwrap();
         assert!((cost.lower_bound..=cost.best.len() as u32).contains(&length), "{cost:?}");
         assert!(cost.nodes > 1e5 && cost.seconds > 0.0, "{cost:?}");

@@ -67,6 +67,7 @@ enum Event {
     Down(Line, Down),
 }
 
+#[allow(clippy::large_enum_variant, reason = "nearly every message is an order")]
 enum Down {
     Order(Order),
     Stored(u64),

@@ -94,7 +94,7 @@ pub(crate) fn shorten(
     reserve: impl Fn(u64) -> Option<Grant>,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    if best.len() < 2 || is_solved(&puzzle.tiles) {
+    if width == 0 || best.len() < 2 || is_solved(&puzzle.tiles) {
         return Ok(());
     }
     let (scorer, depth) = (Scorer::new(puzzle.class, &weights::WEIGHTS), best.len());

@@ -64,8 +64,9 @@ pub(crate) trait Vector: Arithmetic<Self> + Arithmetic<u32> {
         assert!(!table.is_empty());
         let last = (table.len() - 1).min(i32::MAX as usize) as u32;
         let base = std::ptr::with_exposed_provenance(table.as_ptr().expose_provenance());
+        let lasts = (self | u32::MAX) & last;
         // SAFETY: the minimum keeps each lane inside the table, and below 2^31.
-        unsafe { self.at_most((self & 0) | last).gather_unchecked(base) }
+        unsafe { self.at_most(lasts).gather_unchecked(base) }
     }
 
     /// The word that lies `lane` words after `base`.

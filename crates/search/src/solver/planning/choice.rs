@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use taquin_board::Plan;
 
@@ -30,6 +31,9 @@ const MAX_TABLES: u64 = 1_000_000_000;
 const SWEEP_COST: u64 = 4;
 /// A narrower sweep is all noise, and a wider one gains nothing.
 const WIDTHS: (u64, u64) = (48, 4096);
+/// A choice waits this long for another search's build, and then makes do with fewer tables.
+const PATIENCE: Duration = Duration::from_millis(100);
+
 /// The candidates of one direction, with their files loaded.
 struct Field<'a> {
     planning: Planning<'a>,
@@ -98,9 +102,19 @@ impl Planning<'_> {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let heuristic = self.load(plan, meter).map_err(|_| Halt::Cancelled)?;
+        self.forecast_with(&heuristic, plan, sweep, meter)
+    }
+
+    pub(super) fn forecast_with(
+        self,
+        heuristic: &Loaded,
+        plan: &mut Plan,
+        sweep: Sweep,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let puzzle = self.problem.puzzle(plan.backward);
         plan.lower_bound = plan.lower_bound.max(puzzle.round_up(heuristic.estimate(&puzzle)));
-        let forecast = self.methods.with_layer(&heuristic, &puzzle, |root| sweep.run(root, meter));
+        let forecast = self.methods.with_layer(heuristic, &puzzle, |root| sweep.run(root, meter));
         plan.forecast = Some(forecast?);
         Ok(())
     }
@@ -149,7 +163,8 @@ impl<'a> Field<'a> {
         while !partitions.is_empty() {
             let all = Selection { class, partitions, automaton_depth };
             let get = |watch: &mut dyn FnMut(u64) -> _| {
-                tables.library.get(&all.contents(), IfBusy::Fail, &mut Wait::new(watch))
+                let get = |wait: &mut Wait| tables.library.get(&all.contents(), IfBusy::Fail, wait);
+                Wait::new(watch).at_most(PATIENCE, get)
             };
             let files = meter.off_the_clock(get);
             partitions = all.partitions;

@@ -39,16 +39,24 @@ impl Planning<'_> {
     pub(super) fn start(self, heuristic: Loaded, meter: &mut Meter) -> Start {
         let (options, mut plan) = (self.problem.options, Plan::default());
         let until = if self.is_auto() { self.planner.after_nodes } else { u64::MAX };
-        let (end, memory) =
-            (self.narrow(&heuristic, &mut plan, until, meter), heuristic.table_bytes());
+        // Pattern tables keep each iteration within a few times the one before. Without them even
+        // the first may never end, so it is dropped, and searched again once there is a plan.
+        let may_stall = self.is_auto() && !self.uses_library();
+        let most = if may_stall { until.saturating_mul(2) } else { u64::MAX };
+        let end = match meter.capped(most, |meter| self.narrow(&heuristic, &mut plan, until, meter))
+        {
+            Narrowed::Paused(_) if !meter.is_pause_wanted() => Narrowed::Long,
+            Narrowed::Paused(rest) => {
+                self.sketch(&heuristic, &mut plan, meter.nodes());
+                let rest = if may_stall { Part::whole(rest.bound) } else { rest };
+                plan.next_bound(options).map_or(Narrowed::Proven, |_| Narrowed::Paused(rest))
+            }
+            end => end,
+        };
+        let memory = heuristic.table_bytes();
         drop(heuristic);
         match end {
             Narrowed::Long => self.carry_on(plan, meter),
-            Narrowed::Paused(_) => {
-                self.sketch(&mut plan, meter.nodes());
-                let end = plan.next_bound(options).map_or(Narrowed::Proven, |_| end);
-                conclude(end, plan, memory, meter)
-            }
             end => conclude(end, plan, memory, meter),
         }
     }
@@ -56,13 +64,15 @@ impl Planning<'_> {
     /// Plans for as long as that pays, and searches to the end.
     pub(super) fn carry_on(self, mut plan: Plan, meter: &mut Meter) -> Start {
         let options = self.problem.options;
-        let mut memory = 0;
+        let (mut memory, mut has_stalled) = (0, false);
         let end = loop {
-            if self.is_step_due(&plan, meter) {
-                let (step, pause) = meter.unpaused(|meter| self.take_step(&mut plan, meter));
+            if std::mem::take(&mut has_stalled) || self.is_step_due(&plan, meter) {
+                let step = meter.unpaused(|meter| self.take_step(&mut plan, meter));
                 match (step, plan.next_bound(options)) {
                     (Err(halt), Some(_)) => break Narrowed::Stopped(halt),
-                    (Ok(()), Some(bound)) if pause => break Narrowed::Paused(Part::whole(bound)),
+                    (Ok(()), Some(bound)) if meter.is_pause_wanted() => {
+                        break Narrowed::Paused(Part::whole(bound));
+                    }
                     _ => continue,
                 }
             }
@@ -79,8 +89,21 @@ impl Planning<'_> {
             let is_planned = !self.is_auto() || !self.is_worth_a_step(&plan, meter);
             let until = if is_planned { u64::MAX } else { meter.nodes() + 1 };
             memory = heuristic.table_bytes();
-            match self.narrow(&heuristic, &mut plan, until, meter) {
-                Narrowed::Long => {}
+            let may_stall = !is_planned && !self.uses_library();
+            let allowed = steps::cost(&plan);
+            let mut search = |meter: &mut Meter| self.narrow(&heuristic, &mut plan, until, meter);
+            let end = match may_stall {
+                true => meter.unpaused(|meter| meter.capped(allowed, search)),
+                false => search(meter),
+            };
+            match end {
+                Narrowed::Paused(_) if may_stall => has_stalled = true,
+                Narrowed::Long => match plan.next_bound(options) {
+                    Some(bound) if meter.is_pause_wanted() => {
+                        break Narrowed::Paused(Part::whole(bound));
+                    }
+                    _ => {}
+                },
                 end => break end,
             }
         };
@@ -90,15 +113,17 @@ impl Planning<'_> {
 
     /// Gives the answer of a search that stopped short a solution, if it has none.
     pub(super) fn hand_over(self, answer: Answer) -> Answer {
-        // Whoever cancels wants an end at once. A limit can spare a little of what it allowed.
-        let nodes = match answer.status {
+        // Whoever cancels wants an end at once. A limit can spare a little of what it allowed, and
+        // one that ended the search at its start, as it may for millions of boards, spares nothing.
+        let width = match answer.status {
             _ if answer.best_moves.is_some() => return answer,
-            Status::Cancelled => 0,
-            Status::Limit => answer.nodes / SPARE,
+            Status::Cancelled => self.brief_width(0),
+            Status::Limit if answer.nodes < self.beam_cost(self.brief_width(0)) => 0,
+            Status::Limit => self.brief_width(answer.nodes / SPARE),
             _ => return answer,
         };
         let mut plan = Plan::default();
-        unwatched(|meter| self.shorten_briefly(&mut plan, nodes, meter));
+        unwatched(|meter| self.shorten(&mut plan, false, width, meter));
         answer.with_best(plan.best)
     }
 
@@ -116,11 +141,11 @@ impl Planning<'_> {
     /// Takes the first step for a search that is paused before it was planned, so that whoever
     /// holds its parts has a solution. Its few nodes are not counted. A named heuristic gets no
     /// further steps, and a forecast that rested on so rough a solution would only mislead.
-    fn sketch(self, plan: &mut Plan, nodes: u64) {
-        match self.is_auto() {
-            true => unwatched(|meter| self.take_step(plan, meter)),
-            false => unwatched(|meter| self.shorten_briefly(plan, nodes / SPARE, meter)),
-        }
+    fn sketch(self, heuristic: &Loaded, plan: &mut Plan, nodes: u64) {
+        unwatched(|meter| match self.is_auto() {
+            true => self.take_first_step(heuristic, plan, meter),
+            false => self.shorten(plan, false, self.brief_width(nodes / SPARE), meter),
+        });
     }
 
     pub(super) fn narrow(

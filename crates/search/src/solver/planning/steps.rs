@@ -9,6 +9,7 @@ use super::{choice, notes};
 use crate::algorithms::beam;
 use crate::algorithms::tree_size::Sweep;
 use crate::ground::meter::{Halt, Meter};
+use crate::solver::method::Loaded;
 
 /// The width of the first step's beam.
 const FIRST_WIDTH: u64 = 128;
@@ -66,6 +67,19 @@ impl Planning<'_> {
         self.forecast(plan, choice::costing(sweep, cost / 8), meter)
     }
 
+    /// The same for a search that has no plan yet, and holds its `heuristic`.
+    pub(super) fn take_first_step(
+        self,
+        heuristic: &Loaded,
+        plan: &mut Plan,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        self.shorten(plan, false, FIRST_WIDTH, meter)?;
+        let sweep = choice::costing(self.sweep(plan), cost(plan) / 8);
+        notes::count_step(plan);
+        self.forecast_with(heuristic, plan, sweep, meter)
+    }
+
     /// Whether the next step takes about a second at most.
     pub(super) fn is_step_brief(self, plan: &Plan) -> bool {
         cost(plan) <= MAX_BEAM / 5
@@ -78,17 +92,15 @@ impl Planning<'_> {
         self.forecast(plan, choice::costing(self.sweep(plan), MAX_BEAM / 50), meter)
     }
 
-    /// Finds a first solution with a beam of about so many `nodes`, or a very narrow one.
-    pub(super) fn shorten_briefly(
-        self,
-        plan: &mut Plan,
-        nodes: u64,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    /// The width of a beam of about so many `nodes`, or of a very narrow one.
+    pub(super) fn brief_width(self, nodes: u64) -> u64 {
+        (nodes.min(MAX_BEAM / 50) / self.beam_cost(1)).max(16)
+    }
+
+    /// What a beam of this `width` costs on a random board.
+    pub(super) fn beam_cost(self, width: u64) -> u64 {
         let cells = self.problem.board.size().cells() as u64;
-        // A random board takes about this many moves.
-        let length = cells * cells.isqrt();
-        self.shorten(plan, false, (nodes.min(MAX_BEAM / 50) / (BEAM_COST * length)).max(16), meter)
+        width * BEAM_COST * cells * cells.isqrt()
     }
 
     /// A sweep of the last iteration, which is nearly all of the search. It has no width yet.
@@ -100,7 +112,8 @@ impl Planning<'_> {
         Sweep { size, bound: under_best.saturating_sub(excess), width: 0, seed }
     }
 
-    fn shorten(
+    /// Offers the plan what a beam finds. With no `width`, the tiles are only placed row by row.
+    pub(super) fn shorten(
         self,
         plan: &mut Plan,
         backward: bool,
@@ -119,7 +132,7 @@ impl Planning<'_> {
 }
 
 /// What the beam of the plan's next step costs.
-fn cost(plan: &Plan) -> u64 {
+pub(super) fn cost(plan: &Plan) -> u64 {
     let length = u64::from(plan.best_length().unwrap_or(0));
     (FIRST_WIDTH << notes::steps_taken(plan).min(30)).saturating_mul(BEAM_COST * length)
 }

@@ -1,6 +1,7 @@
 //! Which of the library's files a search can afford, and the loading of those that its plan chose.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use taquin_board::Plan;
 
@@ -18,6 +19,8 @@ use crate::solver::method::{Loaded, optional};
 
 /// Reading a file takes about as long as a node for each this many bytes.
 const BYTES_PER_NODE: u64 = 200;
+/// Another thread may be building the very tables that were chosen, which takes less than this.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A set of files that grows for as long as a budget lasts.
 pub(super) struct Basket<'a> {
@@ -97,7 +100,8 @@ fn load_chosen(
         chosen.automaton_depth = automaton_depth;
         let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
         if chosen.contents().iter().all(is_at_hand) || basket.add(&chosen.contents()) {
-            let database = optional(tables.load(&chosen, IfBusy::Fail, wait))?;
+            let database =
+                optional(wait.at_most(PATIENCE, |wait| tables.load(&chosen, IfBusy::Fail, wait)))?;
             return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));
         }
     }
