@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::options::named;
-use crate::{Board, Moves};
+use crate::{Board, Goal, Moves};
 
 const BEAM_HINT: &str = "; `algorithm` beam finds a short solution quickly";
 
@@ -16,6 +16,16 @@ pub struct Entry {
     pub board: Result<Board, String>,
 }
 
+/// One place in a batch, whose board may have a goal of its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The board and its label.
+    pub entry: Entry,
+    /// Its goal, in place of the batch's.
+    pub goal: Option<Goal>,
+}
+
 /// The result for one place in a batch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,6 +36,8 @@ pub struct Record {
     pub id: Option<String>,
     /// The board, unless it could not be read.
     pub board: Option<Board>,
+    /// The board's own goal, if it had one in place of the batch's.
+    pub goal: Option<Goal>,
     /// What became of it.
     pub answer: Answer,
 }
@@ -114,7 +126,28 @@ impl From<Board> for Entry {
 impl Record {
     /// Puts a result together.
     pub fn new(index: u64, id: Option<String>, board: Option<Board>, answer: Answer) -> Record {
-        Record { index, id, board, answer }
+        Record { index, id, board, goal: None, answer }
+    }
+}
+
+impl Instance {
+    /// Gives an entry a goal of its own, or none.
+    pub fn new(entry: Entry, goal: Option<Goal>) -> Instance {
+        Instance { entry, goal }
+    }
+
+    /// Its result, at this place in its batch.
+    pub fn into_record(self, index: u64, answer: Answer) -> Record {
+        Record {
+            goal: self.goal,
+            ..Record::new(index, self.entry.id, self.entry.board.ok(), answer)
+        }
+    }
+}
+
+impl From<Entry> for Instance {
+    fn from(entry: Entry) -> Instance {
+        Instance::new(entry, None)
     }
 }
 

@@ -11,7 +11,7 @@ mod plan;
 mod random;
 mod size;
 
-pub use answer::{Answer, Entry, Limit, Record, Status};
+pub use answer::{Answer, Entry, Instance, Limit, Record, Status};
 pub use board::{Board, BoardError};
 pub use goal::{Goal, GoalError};
 pub use moves::{Move, MoveError, Moves};

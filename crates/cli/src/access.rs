@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use taquin_client::{Address, Client, Code, Error};
 
 use crate::search_flags::duration;
+use crate::terminal::note;
 
 pub(crate) const DEFAULT_URL: &str = "http://127.0.0.1:50051";
 /// Tokens have no flag of their own, because other users can read a process's arguments.
@@ -27,9 +28,10 @@ pub(crate) struct ServerFlags {
     #[command(flatten)]
     tls: TlsFlags,
     /// How long to try at first. A batch under way waits for a lost coordinator without limit
+    /// [default: 3s]
     #[arg(long, value_name = "TIME", env = "TAQUIN_CONNECT_TIMEOUT")]
-    #[arg(default_value = "3s", value_parser = duration)]
-    connect_timeout: Duration,
+    #[arg(value_parser = duration)]
+    connect_timeout: Option<Duration>,
 }
 
 /// How a client or a worker checks the coordinator's certificate.
@@ -51,7 +53,21 @@ impl ServerFlags {
     pub(crate) fn client(&self) -> Result<Client> {
         let token = token(self.token_file.as_deref(), CLIENT_TOKEN)?;
         let address = self.tls.address(self.url().unwrap_or(DEFAULT_URL), token)?;
-        Ok(Client::new(address).connect_timeout(self.connect_timeout))
+        Ok(self.connect_timeout.into_iter().fold(Client::new(address), Client::connect_timeout))
+    }
+
+    /// Says which flags mean nothing, for a command that has no server. Variables may be set for good.
+    pub(crate) fn warn_of_unused(&self) {
+        for (flag, is_given, variable) in [
+            ("--token-file", self.token_file.is_some(), "TAQUIN_CLIENT_TOKEN_FILE"),
+            ("--tls-ca", self.tls.tls_ca.is_some(), "TAQUIN_TLS_CA"),
+            ("--tls-name", self.tls.tls_name.is_some(), "TAQUIN_TLS_NAME"),
+            ("--connect-timeout", self.connect_timeout.is_some(), "TAQUIN_CONNECT_TIMEOUT"),
+        ] {
+            if is_given && env::var_os(variable).is_none() {
+                note(format_args!("warning: {flag} is ignored without --server: this solves here"));
+            }
+        }
     }
 }
 

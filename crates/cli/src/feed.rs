@@ -107,7 +107,7 @@ impl Shared {
             let room = self.emptied.wait_while(self.lock(), |tray| tray.block.is_full());
             let mut tray = room.unwrap_or_else(PoisonError::into_inner);
             let first = tray.block.is_empty();
-            tray.block.push(&entry);
+            tray.block.push_instance(&entry);
             if let Some(checkpoint) = checkpoints.remove(&position) {
                 tray.block.resume(checkpoint);
             }

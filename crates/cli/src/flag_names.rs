@@ -6,12 +6,13 @@
 use std::borrow::Cow;
 
 /// Each setting that a library's message names, and its flag.
-pub(crate) const FLAGS: [(&str, &str); 21] = [
+pub(crate) const FLAGS: [(&str, &str); 23] = [
     ("algorithm", "--algorithm"),
     ("allow_unauthenticated", "--allow-unauthenticated"),
     ("column", "--column"),
     ("data_dir", "--data-dir"),
     ("encoding", "--encoding"),
+    ("from_moves", "--from-moves"),
     ("goal", "--goal"),
     ("heuristic", "--heuristic"),
     ("max_batch_boards", "--max-batch-boards"),
@@ -24,6 +25,7 @@ pub(crate) const FLAGS: [(&str, &str); 21] = [
     ("memory", "--memory"),
     ("moves", "--moves"),
     ("ordered", "--ordered"),
+    ("pairs", "--pairs"),
     ("size", "--size"),
     ("solutions", "--solutions"),
     ("timeout", "--timeout"),

@@ -12,8 +12,9 @@ use taquin_client::{Batch, BatchState, Results};
 use taquin_formats::printable;
 
 use crate::advice::Advice;
-use crate::output::{OutputFlags, Sink};
+use crate::output::OutputFlags;
 use crate::progress::BatchBar;
+use crate::sink::Sink;
 use crate::terminal::{self, note};
 use crate::{describe, exit};
 
@@ -71,14 +72,14 @@ impl Follower {
             if records.is_empty() {
                 let (batch, printed) = restate(results);
                 self.show(&batch, printed);
-                continue;
+            } else {
+                self.heard = Instant::now();
             }
             let write = || write(records);
             let flow = if self.shares_terminal { terminal::suspend_bars(write) } else { write() }?;
             if flow.is_break() {
                 break;
             }
-            self.heard = Instant::now();
         }
         Ok(())
     }

@@ -4,15 +4,17 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use taquin_board::{Board, Entry, Goal, Recipe, Size};
-use taquin_formats::{Encoding, Hints, Item};
+use taquin_board::{Board, Entry, Goal, Instance, Recipe, Size};
+use taquin_formats::{Encoding, Hints, Item, Notation};
 
 use crate::files::Items;
+use crate::output::notation_parser;
 use crate::terminal::note;
 
 pub(crate) const BOARD_EXAMPLE: &str = "--board '1 2 3/4 5 6/7 0 8'";
 
-/// How many bad boards may come before the one whose goal the batch takes.
+/// How many bad boards may come before the one whose goal the batch takes. Other boards
+/// then carry theirs only where it differs.
 const GOAL_SEARCH: usize = 64;
 
 /// Where the boards come from.
@@ -25,12 +27,20 @@ pub(crate) struct InputFlags {
     /// One board, such as "1 2 3/4 5 6/0 7 8"
     #[arg(long, value_name = "TEXT", conflicts_with = "random")]
     board: Option<String>,
-    /// The column or key that holds the boards: a name, a number from 1, or a range such as 2-17
+    /// The column or key that holds the boards: a name, a path such as meta.board, a number from 1,
+    /// or a range such as 2-17
     #[arg(long, value_name = "NAME", conflicts_with = "random")]
     column: Option<String>,
     /// The encoding of files without a byte-order mark, such as windows-1251 [default: UTF-8]
     #[arg(long, value_name = "NAME", conflicts_with = "random")]
     encoding: Option<Encoding>,
+    /// Each board is followed by its goal
+    #[arg(long, conflicts_with_all = ["random", "from_moves"])]
+    pairs: bool,
+    /// Each line is a scramble: moves of the blank or of the tile, made from the goal
+    #[arg(long, value_name = "NOTATION", conflicts_with = "random", requires = "size")]
+    #[arg(value_parser = notation_parser(), ignore_case = true)]
+    from_moves: Option<Notation>,
     #[command(flatten)]
     recipe: RecipeFlags,
 }
@@ -55,7 +65,7 @@ pub(crate) struct RecipeFlags {
     goal: Option<Goal>,
 }
 
-/// The boards of a batch, and their goal.
+/// The boards of a batch, and the goal of those that have none of their own.
 pub(crate) struct Input {
     pub(crate) goal: Goal,
     /// The size of every board, when the flags fix it.
@@ -71,10 +81,10 @@ pub(crate) enum Source {
 }
 
 /// Blocks while it waits for input. An error is its last item: the input cannot be read further.
-pub(crate) type Entries = Box<dyn Iterator<Item = Result<Entry>> + Send>;
+pub(crate) type Entries = Box<dyn Iterator<Item = Result<Instance>> + Send>;
 
 /// The same, each with its position in the input.
-pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Entry)>> + Send>;
+pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Instance)>> + Send>;
 
 /// The first `count` boards of a recipe.
 #[derive(Clone, Debug)]
@@ -95,23 +105,30 @@ impl InputFlags {
             return Ok(Input { goal, size, first: size, source: Source::Random(random) });
         }
         let mut items = self.items(false)?;
-        let mut items = std::iter::from_fn(move || {
-            Some(items.next()?.map(|item| (item.goal.as_ref().map(|_| items.name.clone()), item)))
-        });
         let mut first = Vec::new();
         while first.len() < GOAL_SEARCH && first.iter().all(is_bad) {
             let Some(item) = items.next().transpose()? else { break };
             first.push(item);
         }
-        let own = first.last().and_then(|(_, item)| item.goal.clone());
+        let own = first.last().and_then(|item| item.goal.clone());
         let goal = self.recipe.goal.clone().or(own).unwrap_or_default();
         if self.recipe.goal.is_none() && goal != Goal::default() {
-            note(format_args!("note: the goal is {goal}, as the input says"));
+            note(format_args!("note: the first board's goal is {goal}, as the input says"));
         }
-        let board = first.last().and_then(|(_, item)| item.entry.board.as_ref().ok());
+        let board = first.last().and_then(|item| item.entry.board.as_ref().ok());
         let (first_size, batch_goal) = (board.map(Board::size), goal.clone());
+        let mut is_surprise = goal != Goal::default();
         let entries = first.into_iter().map(Ok).chain(items).map(move |item| {
-            item.map(|(name, item)| for_goal(item, name.as_deref().unwrap_or(""), &batch_goal))
+            let Item { entry, goal: own, line, .. } = item?;
+            if own.is_none() && entry.board.is_ok() && std::mem::take(&mut is_surprise) {
+                note(format_args!(
+                    "warning: the board on line {line} is given no goal, so it takes the first board's"
+                ));
+            }
+            let size = entry.board.as_ref().map(Board::size);
+            let differs = |own: &Goal| *own != batch_goal && size.is_ok_and(|size| own.board(size) != batch_goal.board(size));
+            let own = own.filter(differs);
+            Ok(Instance::new(entry, own))
         });
         let source = Source::Entries(Box::new(entries));
         Ok(Input { goal, size: self.recipe.size, first: first_size, source })
@@ -122,6 +139,7 @@ impl InputFlags {
         let mut hints = Hints::default();
         (hints.size, hints.goal) = (self.recipe.size, self.recipe.goal.clone());
         (hints.column, hints.encoding) = (self.column.clone(), self.encoding);
+        (hints.pairs, hints.from_moves) = (self.pairs, self.from_moves);
         if let (Some(size), Some(goal)) = (hints.size, &hints.goal) {
             goal.board(size)?;
         }
@@ -147,6 +165,8 @@ impl InputFlags {
             self.board.as_ref().map(|text| format!("--board '{text}'")),
             self.column.as_ref().map(|name| format!("--column {name}")),
             self.encoding.map(|encoding| format!("--encoding {encoding:?}")),
+            self.pairs.then(|| "--pairs".to_owned()),
+            self.from_moves.map(|notation| format!("--from-moves {}", notation.name())),
             random.map(|count| format!("--random {count} --seed {}", seed.unwrap_or(0))),
             scramble.map(|moves| format!("--scramble {moves}")),
             size.map(|size| format!("--size {size}")),
@@ -196,28 +216,13 @@ impl Source {
     pub(crate) fn entries(self) -> Entries {
         match self {
             Source::Random(Random { count, recipe, .. }) => {
-                Box::new((0..count).map(move |index| Ok(recipe.board(index).into())))
+                Box::new((0..count).map(move |index| Ok(Entry::from(recipe.board(index)).into())))
             }
             Source::Entries(entries) => entries,
         }
     }
 }
 
-fn is_bad((_, item): &(Option<String>, Item)) -> bool {
+fn is_bad(item: &Item) -> bool {
     item.entry.board.is_err()
-}
-
-/// A batch has one goal, so a board that its file poses for another is invalid.
-fn for_goal(item: Item, name: &str, goal: &Goal) -> Entry {
-    let Item { mut entry, goal: own, line, .. } = item;
-    if let (Some(own), Ok(board)) = (own, &entry.board)
-        && own != *goal
-        && own.board(board.size()) != goal.board(board.size())
-    {
-        entry.board = Err(format!(
-            "{name}:{line}: this board's goal is {own}, but the batch's is {goal}: solve it in \
-             another batch, or give --goal for all"
-        ));
-    }
-    entry
 }

@@ -1,22 +1,19 @@
 //! The flags that say where results go and how they look.
 
-use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
-use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use same_file::Handle;
-use taquin_board::{Goal, Options, Record};
+use taquin_board::{Goal, Options};
 use taquin_client::{NewBatch, Results};
-use taquin_formats::{Format, Notation, ReadBack, Summary, Writer};
+use taquin_formats::{Format, Notation, ReadBack, Writer};
 
-use crate::flag_names::with_flags;
-use crate::terminal::note;
+use crate::sink::{Cards, Sink};
 use crate::unfinished::{Unfinished, lock_output};
+use crate::{file_names, gzip};
 
 /// Where results go and how they look.
 #[derive(Clone, Debug, clap::Args)]
@@ -28,25 +25,15 @@ pub(crate) struct OutputFlags {
     /// Spell a move as where the blank goes, where the tile goes, or the tile's number
     #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
     moves: Notation,
+    /// Write RRDDD as R2D3
+    #[arg(long)]
+    runs: bool,
     /// Write results in input order, not as they complete
     #[arg(long)]
     ordered: bool,
-    /// Write results to this file, not to standard output
+    /// Write results to this file, not to standard output. A name in .gz is compressed
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-}
-
-/// Takes the results of one batch. It buffers until it is flushed or finished.
-pub(crate) struct Sink {
-    writer: Writer<Box<dyn Write + Send>>,
-    /// Takes each result at once, where `writer` holds them back to put them in order.
-    copy: Option<Writer<File>>,
-    /// What a failed write says.
-    failure: String,
-    /// The results have no place for a best solution, so that goes in a note.
-    hides_best: bool,
-    summary: Summary,
-    started: Instant,
 }
 
 /// What a batch's searches have in common, as far as it shapes their results.
@@ -77,24 +64,31 @@ impl<'a> From<&'a NewBatch> for Searches<'a> {
 }
 
 impl OutputFlags {
+    /// Refuses flags that make no sense, before any work.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.runs && self.moves == Notation::Numbers {
+            bail!("--runs counts letters, and --moves numbers has none");
+        }
+        file_names::check(self.format, self.path())
+    }
+
     /// Creates the output, unless it is one of `inputs`.
     pub(crate) fn open(&self, batch: Searches, inputs: &[PathBuf]) -> Result<Sink> {
-        Ok(self.sink(create(self.path(), inputs)?, batch))
+        let mut sink = self.sink(create(self.path(), inputs)?, batch);
+        if self.format.is_none() && self.path().is_none() && io::stdout().is_terminal() {
+            let is_typed = inputs.iter().any(|path| path == "-") && io::stdin().is_terminal();
+            sink.cards = if is_typed { Cards::Each } else { Cards::IfAlone(None) };
+            sink.legend = (self.moves == Notation::Blank).then_some("each letter moves the blank");
+        }
+        Ok(sink)
     }
 
     pub(crate) fn sink(&self, out: Box<dyn Write + Send>, batch: Searches) -> Sink {
         let writer = self.writer(out, batch);
-        Sink {
-            writer: if self.ordered { writer.ordered() } else { writer },
-            copy: None,
-            failure: match self.path() {
-                Some(path) => format!("cannot write {}", path.display()),
-                None => "cannot write the results".to_owned(),
-            },
-            hides_best: self.format() == Format::Csv && !batch.has_limit(),
-            summary: Summary::default(),
-            started: Instant::now(),
-        }
+        let name = self.path().map_or("the results".into(), Path::to_string_lossy);
+        let mut sink = Sink::new(if self.ordered { writer.ordered() } else { writer }, &name);
+        sink.hides_best = matches!(self.format(), Format::Csv | Format::Tsv) && !batch.has_limit();
+        sink
     }
 
     /// If `sink` holds results back, has it write each to `path` as well, and returns that file.
@@ -115,66 +109,29 @@ impl OutputFlags {
 
     fn writer<W: Write>(&self, out: W, batch: Searches) -> Writer<W> {
         let writer = Writer::new(out, self.format(), self.moves, batch.goal);
+        let writer = if self.runs { writer.with_runs() } else { writer };
         if batch.has_limit() { writer.with_best_columns() } else { writer }
     }
 
     /// The results that a sink with these flags wrote.
     pub(crate) fn read_back<R: BufRead>(&self, file: R, goal: &Goal) -> ReadBack<R> {
-        ReadBack::new(file, self.format(), self.moves, goal)
+        let results = ReadBack::new(file, self.format(), self.moves, goal);
+        if self.runs { results.with_runs() } else { results }
     }
 
     pub(crate) fn format(&self) -> Format {
-        self.format.or(self.path().and_then(Format::of_path)).unwrap_or_default()
+        file_names::format(self.format, self.path())
     }
 
     pub(crate) fn describe(&self) -> String {
         let ordered = if self.ordered { " --ordered" } else { "" };
-        format!("--format {} --moves {}{ordered}", self.format().name(), self.moves.name())
+        let runs = if self.runs { " --runs" } else { "" };
+        format!("--format {} --moves {}{runs}{ordered}", self.format().name(), self.moves.name())
     }
 
     /// The file that results go to, unless they go to standard output.
     pub(crate) fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != "-")
-    }
-}
-
-impl Sink {
-    pub(crate) fn write(&mut self, record: &Record) -> Result<()> {
-        let mut record = Cow::Borrowed(record);
-        if let Some(Cow::Owned(error)) = record.answer.error.as_deref().map(with_flags) {
-            record.to_mut().answer.error = Some(error);
-        }
-        let record = &*record;
-        self.summary.add(record);
-        if let Some(best) = record.answer.best_moves.as_ref().filter(|_| self.hides_best) {
-            note(format_args!(
-                "board {}: the best found, not proven shortest, moves the blank {} times: {best}",
-                record.index,
-                best.len()
-            ));
-        }
-        let copied = self.copy.as_mut().map_or(Ok(()), |copy| copy.write(record));
-        copied.and_then(|()| self.writer.write(record)).with_context(|| self.failure.clone())
-    }
-
-    /// Writes some results, and passes them on.
-    pub(crate) fn write_all(&mut self, records: &[Record]) -> Result<()> {
-        records.iter().try_for_each(|record| self.write(record))?;
-        self.flush()
-    }
-
-    pub(crate) fn flush(&mut self) -> Result<()> {
-        let copied = self.copy.as_mut().map_or(Ok(()), Writer::flush);
-        copied.and_then(|()| self.writer.flush()).with_context(|| self.failure.clone())
-    }
-
-    /// Writes what is left and the summary. Succeeds if every board was solved or unsolvable.
-    pub(crate) fn finish(self) -> Result<ExitCode> {
-        self.writer.finish().context(self.failure)?;
-        // The results are safe, so a closed standard error is no failure.
-        let summary = self.summary.text(self.started.elapsed());
-        let _ = io::stderr().write_all(with_flags(&summary).as_bytes());
-        Ok(crate::exit::code(self.summary.all_answered()))
     }
 }
 
@@ -187,14 +144,14 @@ pub(crate) fn create(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Box<dyn 
     Unfinished::find(path)?.map_or(Ok(()), Unfinished::set_aside)?;
     let failure = || format!("cannot write {}", path.display());
     if !Unfinished::is_possible(path) {
-        return Ok(Box::new(File::create(path).with_context(failure)?));
+        return Ok(gzip::packing(path, File::create(path).with_context(failure)?));
     }
     // It is emptied only once it is certain that no other run is writing it.
     let file = File::options().write(true).create(true).truncate(false).open(path);
     let file = file.with_context(failure)?;
     lock_output(&file, path)?;
     file.set_len(0).with_context(failure)?;
-    Ok(Box::new(file))
+    Ok(gzip::packing(path, file))
 }
 
 /// Refuses an output that is one of `inputs` under any name. With no `path`, it is standard output.

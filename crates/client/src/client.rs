@@ -21,7 +21,7 @@ pub struct Client {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct NewBatch {
-    /// The goal of every board.
+    /// The goal of every board that has none of its own.
     pub goal: Goal,
     /// The options of every search.
     pub options: Options,

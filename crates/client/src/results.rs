@@ -34,7 +34,7 @@ impl Results {
             position,
             follow,
             packed: true,
-            packed_best: true,
+            packed_extras: true,
         };
         let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
@@ -50,7 +50,7 @@ impl Results {
         &self.batch
     }
 
-    /// The goal of every board.
+    /// The goal of every board that has none of its own.
     pub fn goal(&self) -> &Goal {
         &self.goal
     }

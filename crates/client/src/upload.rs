@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use taquin_board::Entry;
+use taquin_board::{Entry, Instance};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, UploadRequest, UploadResponse};
 use tokio::sync::mpsc;
@@ -33,8 +33,14 @@ impl Block {
         self.count += 1;
     }
 
+    /// Adds a board that may have a goal of its own. A coordinator of the first release refuses those.
+    pub fn push_instance(&mut self, instance: &Instance) {
+        packed::put(&mut self.packed, instance);
+        self.count += 1;
+    }
+
     /// Has the search of the board that was added last go on from `checkpoint`, which must be for
-    /// that board and the batch's goal. The block is then full.
+    /// that board and its goal. The block is then full.
     pub fn resume(&mut self, checkpoint: Checkpoint) {
         self.checkpoint = Some(checkpoint.wire);
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use taquin_board::{
-    Answer, Board, Entry, Goal, Move, Moves, Part, Plan, Record, Size, Solutions, Status,
+    Answer, Board, Entry, Goal, Instance, Move, Moves, Part, Plan, Size, Solutions, Status,
 };
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
@@ -25,6 +25,10 @@ const CAUSE_BYTES: usize = 256;
 
 /// How a worker of revision 0 says that its tables do not fit. It has no other way.
 const NO_TABLES: &str = "no pattern tables for ";
+/// The first revision of workers that read a goal in an entry, and what an older one is shown in
+/// place of a board that it cannot be asked about.
+const GOALS_REVISION: u32 = 2;
+const WITHHELD: &str = "its goal is not this lease's";
 
 /// Checks the reports on one lease.
 pub(crate) struct Checker {
@@ -58,10 +62,10 @@ pub(crate) struct Rejection {
     pub(crate) why: String,
 }
 
-/// The goal as a board, for the size last asked for, or why boards of that size are invalid.
+/// The goal as a board, for the size and the own goal last asked for, or why such boards are invalid.
 struct Goals<'a> {
     spec: &'a Spec,
-    last: Option<(Size, Result<Board, String>)>,
+    last: Option<(Size, Option<Goal>, Result<Board, String>)>,
 }
 
 impl Checker {
@@ -82,16 +86,29 @@ impl Checker {
         }
     }
 
-    /// The entries and the goal, as the worker is to see them. For a search that runs backward the
-    /// board and the goal trade places, so that a worker needs to know nothing of directions.
-    pub(crate) fn posed(&self) -> (Bytes, v1::Goal) {
-        let exchanged = || {
-            let board = Entry::take(&mut &self.entries[..]).ok()?.board.ok()?;
-            let start = Entry::from(self.spec.goal_for(board.size()).ok()?);
-            Some((packed::to_bytes(&start).into(), (&Goal::Tiles(board.tiles().to_vec())).into()))
-        };
-        let exchanged = self.plan.backward.then(exchanged).flatten();
-        exchanged.unwrap_or_else(|| (self.entries.clone(), (&self.spec.goal).into()))
+    /// The entries and the goal, as a worker of this `revision` is to see them. For a search that runs
+    /// backward the board and the goal trade places, so that a worker needs to know nothing of
+    /// directions.
+    pub(crate) fn posed(&self, revision: u32) -> (Bytes, v1::Goal) {
+        let instances = || packed::read::<Instance>(&self.entries).map_while(Result::ok);
+        if self.plan.backward
+            && let Some([board, goal]) = instances().find_map(|first| self.spec.ends(first).ok())
+        {
+            let start = packed::to_bytes(&Entry::from(goal));
+            return (start.into(), (&Goal::Tiles(board.tiles().to_vec())).into());
+        } else if revision >= GOALS_REVISION || instances().all(|one| one.goal.is_none()) {
+            return (self.entries.clone(), (&self.spec.goal).into());
+        }
+        // An older worker takes one goal a lease. It is shown no board for the other goals.
+        let first = instances().find(|one| self.spec.ends(one.clone()).is_ok());
+        let (goal, mut entries) = (first.and_then(|first| first.goal), Vec::new());
+        for Instance { mut entry, goal: own, .. } in instances() {
+            if own != goal {
+                entry.board = Err(WITHHELD.to_owned());
+            }
+            packed::put(&mut entries, &entry);
+        }
+        (entries.into(), goal.as_ref().unwrap_or(&self.spec.goal).into())
     }
 
     /// `revision` is the worker's. `on_answer` is told each answer's search time.
@@ -107,7 +124,7 @@ impl Checker {
         let (mut returned, mut given_up) = (self.indices(&report.returned)?, Vec::new());
         for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
             let (offset, answer) = item.map_err(|error| reject(None, error))?;
-            let (index, Entry { id, board }) = self.entry(offset)?;
+            let (index, instance) = self.instance(offset)?;
             if at >= self.starts().len() {
                 return Err(reject(None, "there are more answers than boards"));
             }
@@ -119,9 +136,14 @@ impl Checker {
                 continue;
             }
             let elapsed = answer.elapsed.as_secs_f64();
-            let posed = board.as_ref().and_then(|board| Ok((board, goals.of(board.size())?)));
+            let (board, own) = (instance.entry.board.as_ref(), instance.goal.as_ref());
+            let posed = board.and_then(|board| Ok((board, goals.of(board.size(), own)?)));
             let answer = match posed {
                 Err(cause) => Answer::stopped(Status::Invalid, cause),
+                Ok(_) if revision < GOALS_REVISION && answer.error.as_deref() == Some(WITHHELD) => {
+                    returned.insert(index..index + 1);
+                    continue;
+                }
                 Ok((board, goal)) => {
                     self.check_answer(board, goal, &answer).map_err(|e| reject(Some(index), e))?;
                     answer
@@ -134,7 +156,7 @@ impl Checker {
             }
             seconds += elapsed;
             on_answer(elapsed);
-            results.push(&Record::new(index, id, board.ok(), answer));
+            results.push(&instance.into_record(index, answer));
         }
         let results =
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
@@ -180,14 +202,14 @@ impl Checker {
     }
 
     fn check_run(&self, run: v1::Run, goals: &mut Goals) -> Result<Option<Run>, Rejection> {
-        let (index, entry) = self.entry(run.offset)?;
+        let (index, Instance { entry, goal, .. }) = self.instance(run.offset)?;
         // A report that is sent again may find its board finished, and gone from the store.
         if entry.board.as_ref().is_err_and(String::is_empty) {
             return Ok(None);
         }
         let end = || {
             let board = entry.board?;
-            let goal = goals.of(board.size())?;
+            let goal = goals.of(board.size(), goal.as_ref())?;
             if !self.spec.options.can_split() || !board.can_reach(goal) {
                 return Err("its search cannot be split".to_owned());
             }
@@ -263,11 +285,11 @@ impl Checker {
         }
     }
 
-    fn entry(&self, offset: u32) -> Result<(u64, Entry), Rejection> {
+    fn instance(&self, offset: u32) -> Result<(u64, Instance), Rejection> {
         let index = self.index(offset)?;
         let start = self.starts().get(offset as usize).map_or(usize::MAX, |&start| start as usize);
-        let entry = Entry::take(&mut self.entries.get(start..).unwrap_or_default());
-        Ok((index, entry.map_err(|error| reject(Some(index), error))?))
+        let instance = Instance::take(&mut self.entries.get(start..).unwrap_or_default());
+        Ok((index, instance.map_err(|error| reject(Some(index), error))?))
     }
 
     fn starts(&self) -> &[u32] {
@@ -283,9 +305,10 @@ impl Checker {
 }
 
 impl Goals<'_> {
-    fn of(&mut self, size: Size) -> Result<&Board, &String> {
-        self.last.take_if(|(last, _)| *last != size);
-        self.last.get_or_insert_with(|| (size, self.spec.goal_for(size))).1.as_ref()
+    fn of(&mut self, size: Size, own: Option<&Goal>) -> Result<&Board, &String> {
+        self.last.take_if(|(last, goal, _)| (*last, goal.as_ref()) != (size, own));
+        let find = || (size, own.cloned(), self.spec.goal_for(size, own));
+        self.last.get_or_insert_with(find).2.as_ref()
     }
 }
 

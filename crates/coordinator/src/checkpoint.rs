@@ -23,6 +23,7 @@ pub(crate) struct Search {
 /// A checkpoint that fits its batch.
 pub(crate) struct Resumed {
     pub(crate) board: Board,
+    pub(crate) goal: Board,
     pub(crate) progress: Progress,
     pub(crate) plan: Plan,
     pub(crate) rest: v1::Part,
@@ -49,13 +50,10 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     let v1::Checkpoint { board, goal, bound, prefixes, progress, plan, .. } = checkpoint;
     let board = Entry::try_from(board.unwrap_or_default()).map_err(cause)?.board;
     let board = board.map_err(|_| "its board is damaged")?;
-    let own_goal = Goal::try_from(goal.unwrap_or_default()).map_err(cause)?.board(board.size());
-    let goal = spec.goal_for(board.size())?;
-    if own_goal.ok().as_ref() != Some(&goal) {
-        return Err("it is for another goal".to_owned());
-    }
+    let goal = Goal::try_from(goal.unwrap_or_default()).map_err(cause)?;
+    let goal = spec.goal_for(board.size(), Some(&goal))?;
     if !spec.options.can_split() || !board.can_reach(&goal) {
-        return Err("this search cannot go on from a checkpoint".to_owned());
+        return Err("this search cannot go on from a checkpoint, or has another goal".to_owned());
     }
     // A copy, so as not to keep the whole request alive.
     let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
@@ -67,7 +65,7 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
         return Err("its subtrees overlap".to_owned());
     }
     let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
-    Ok(Resumed { board, progress: progress.ok_or("its progress is damaged")?, plan, rest })
+    Ok(Resumed { board, goal, progress: progress.ok_or("its progress is damaged")?, plan, rest })
 }
 
 /// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few

@@ -1,7 +1,7 @@
 //! Boards on their way into the store.
 
 use bytes::Bytes;
-use taquin_board::Entry;
+use taquin_board::Instance;
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
@@ -87,7 +87,7 @@ impl Intake {
 }
 
 impl Request {
-    fn entries(&self) -> impl Iterator<Item = Result<Entry, Status>> {
+    fn entries(&self) -> impl Iterator<Item = Result<Instance, Status>> {
         let boards = self.message.repeated::<v1::Board>(self.boards_field).enumerate();
         let boards = boards.map(|(at, board)| {
             board?.try_into().map_err(|error| refusal::field(&format!("boards[{at}]"), error))
@@ -99,16 +99,17 @@ impl Request {
 }
 
 fn rows(
-    mut entries: impl Iterator<Item = Result<Entry, Status>>,
+    mut entries: impl Iterator<Item = Result<Instance, Status>>,
 ) -> impl Iterator<Item = Result<Row, Status>> {
     let mut fill = move || {
         let mut row = Row::default();
         while row.entries.len() < ROW_BYTES
-            && let Some(entry) = entries.next().transpose()?
+            && let Some(instance) = entries.next().transpose()?
         {
             row.count += 1;
-            row.cells = row.cells.max(entry.board.as_ref().map_or(0, |b| table_cells(b.size())));
-            packed::put(&mut row.entries, &entry);
+            row.cells =
+                row.cells.max(instance.entry.board.as_ref().map_or(0, |b| table_cells(b.size())));
+            packed::put(&mut row.entries, &instance);
         }
         row.entries.shrink_to_fit();
         Ok((row.count > 0).then_some(row))

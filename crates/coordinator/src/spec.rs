@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use taquin_board::{Board, Entry, Goal, Options, Recipe, Size, TableNeed};
+use taquin_board::{Board, Entry, Goal, Instance, Options, Recipe, Size, TableNeed};
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
@@ -38,10 +38,17 @@ impl Spec {
         Ok(Spec { goal, options, random })
     }
 
-    /// The goal as a board, or why boards of this size are invalid.
-    pub(crate) fn goal_for(&self, size: Size) -> Result<Board, String> {
+    /// A board's `own` goal or else the batch's, as a board of this size, or why that board is invalid.
+    pub(crate) fn goal_for(&self, size: Size, own: Option<&Goal>) -> Result<Board, String> {
         self.options.check_size(size).map_err(|error| error.to_string())?;
-        self.goal.board(size).map_err(|error| error.to_string())
+        own.unwrap_or(&self.goal).board(size).map_err(|error| error.to_string())
+    }
+
+    /// An instance's board and its goal.
+    pub(crate) fn ends(&self, instance: Instance) -> Result<[Board; 2], String> {
+        let board = instance.entry.board?;
+        let goal = self.goal_for(board.size(), instance.goal.as_ref())?;
+        Ok([board, goal])
     }
 
     /// Drops a span's claim to pattern tables if the options use none.

@@ -1,6 +1,6 @@
 //! The three ways to spell a solution.
 
-use taquin_board::{Board, Move, MoveError, Moves};
+use taquin_board::{Board, Move, MoveError, Moves, Size};
 
 /// How moves are spelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,12 +46,12 @@ impl Notation {
         }
     }
 
-    /// Reads moves that are played from `board`.
+    /// Reads moves that are played from `board`: letters or words in any case, each perhaps with a
+    /// count as in `R2D3`, or else the tiles' numbers. They may stand in a list, or apart.
     pub fn read(self, board: &Board, text: &str) -> Result<Moves, String> {
-        let letters = || text.parse::<Moves>().map_err(|error: MoveError| error.to_string());
         match self {
-            Notation::Blank => letters(),
-            Notation::Tile => Ok(letters()?.iter().map(|step| step.opposite()).collect()),
+            Notation::Blank => letters(text),
+            Notation::Tile => Ok(letters(text)?.iter().map(|step| step.opposite()).collect()),
             Notation::Numbers => {
                 let mut board = board.clone();
                 let slide = |(done, word): (usize, &str)| {
@@ -60,10 +60,76 @@ impl Notation {
                         format!("move {} is {word}, which is not a tile beside the blank", done + 1)
                     })
                 };
-                text.split_whitespace().enumerate().map(slide).collect()
+                text.split(is_filler)
+                    .filter(|word| !word.is_empty())
+                    .enumerate()
+                    .map(slide)
+                    .collect()
             }
         }
     }
+
+    /// Like [`Notation::read`], but numbers alone are taken for tiles whatever the notation.
+    pub fn read_any(self, board: &Board, text: &str) -> Result<Moves, String> {
+        let is_numbers =
+            text.trim_start_matches(is_filler).starts_with(|c: char| c.is_ascii_digit());
+        if is_numbers { Notation::Numbers } else { self }.read(board, text)
+    }
+
+    /// For moves that fail as they were read: words to add to the message, if they lead from `board`
+    /// to `goal` in some notation.
+    pub fn hint(board: &Board, text: &str, goal: &Board) -> String {
+        let solves = |other: &&Notation| {
+            other.read(board, text).is_ok_and(|moves| board.replay(&moves).as_ref() == Ok(goal))
+        };
+        let hint = |other: &Notation| format!("; they solve it with `moves` {}", other.name());
+        Notation::ALL.iter().find(solves).map(hint).unwrap_or_default()
+    }
+}
+
+/// Reads directions.
+pub(crate) fn letters(text: &str) -> Result<Moves, String> {
+    const NAMES: [(Move, &str, char); 4] = [
+        (Move::Up, "up", '↑'),
+        (Move::Down, "down", '↓'),
+        (Move::Left, "left", '←'),
+        (Move::Right, "right", '→'),
+    ];
+    let (mut moves, mut rest) =
+        (Vec::with_capacity(text.len()), text.trim_start_matches(is_filler));
+    while let Some(first) = rest.chars().next() {
+        let is_this = |(step, _, arrow): &&(Move, &str, char)| {
+            first.to_ascii_uppercase() == step.letter() || first == *arrow
+        };
+        let Some(&(step, word, _)) = NAMES.iter().find(is_this) else {
+            return Err(MoveError::Letter(moves.len() + 1, first).to_string());
+        };
+        let is_word = rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        rest = &rest[if is_word { word.len() } else { first.len_utf8() }..];
+        let (count, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+        let count = if count.is_empty() { 1 } else { count.parse().unwrap_or(0) };
+        if !(1..Size::MAX_SIDE).contains(&count) {
+            return Err(format!("move {} has a count that no board allows", moves.len() + 1));
+        }
+        moves.extend(std::iter::repeat_n(step, count));
+        rest = after.trim_start_matches(is_filler);
+    }
+    Ok(moves.into())
+}
+
+/// Writes each run of one letter, from `start` on, as the letter and its count.
+pub(crate) fn fold_runs(out: &mut Vec<u8>, start: usize) {
+    for run in out.split_off(start).chunk_by(|a, b| a == b) {
+        out.push(run[0]);
+        if run.len() > 1 {
+            crate::text::push_number(run.len(), out);
+        }
+    }
+}
+
+/// What may stand between moves.
+fn is_filler(c: char) -> bool {
+    c.is_whitespace() || ",;[]()\"'->".contains(c)
 }
 
 fn slide(board: &mut Board, tile: &str) -> Option<Move> {

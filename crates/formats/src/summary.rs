@@ -28,7 +28,9 @@ impl Summary {
         self.nodes += u128::from(answer.nodes);
         self.unproven += u64::from(answer.moves.is_some() && !answer.is_optimal());
         self.cut += u64::from(answer.solutions_cut);
-        if let (Status::Unsolvable, Some(board)) = (answer.status, &record.board) {
+        if let (Status::Unsolvable, Some(board), None) =
+            (answer.status, &record.board, &record.goal)
+        {
             for (place, _) in Goal::NAMED.iter().enumerate().filter(|(_, g)| reaches(board, g)) {
                 *self.other_goals.entry(place).or_default() += 1;
             }

@@ -5,7 +5,9 @@
 //! number   LEB128, as in protobuf
 //! text     number of bytes, UTF-8
 //! moves    number of moves, then four to a byte from the low bits up: U 0, D 1, L 2, R 3
-//! entry    flags (1 id, 2 board, 4 error), [text], [(width-1) << 4 | (height-1), tiles], [text]
+//! goal     0 last, 1 first, 2 snail, or 3 and then the number of tiles and the tiles
+//! entry    flags (1 id, 2 board, 4 error, 8 goal), [text], [(width-1) << 4 | (height-1), tiles],
+//!          [text], [goal]
 //! answer   status | flags (8 lower bound, 16 solutions, 32 cut, 64 error, 128 best),
 //!          [moves if solved], [lower bound], nodes, nanoseconds, memory, [count, moves each],
 //!          [text], [moves]
@@ -30,7 +32,8 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Move, Moves, Plan, Record, Size, Solutions, Status,
+    Answer, Board, Entry, Forecast, Goal, Instance, Move, Moves, Plan, Record, Size, Solutions,
+    Status,
 };
 
 use crate::numbering::STATUSES;
@@ -81,7 +84,7 @@ pub fn skip_entry(bytes: &mut &[u8]) -> Result<(), Malformed> {
     if flags & ERROR != 0 {
         take_text(bytes)?;
     }
-    Ok(())
+    take_goal(bytes, flags).map(drop)
 }
 
 mod sealed {
@@ -91,6 +94,7 @@ mod sealed {
     impl Sealed for u64 {}
     impl Sealed for taquin_board::Answer {}
     impl Sealed for taquin_board::Entry {}
+    impl Sealed for taquin_board::Instance {}
     impl Sealed for taquin_board::Moves {}
     impl Sealed for taquin_board::Plan {}
     impl Sealed for taquin_board::Record {}
@@ -100,6 +104,8 @@ mod sealed {
 const ID: u8 = 1;
 const BOARD: u8 = 2;
 const ERROR: u8 = 4;
+const GOAL: u8 = 8;
+const NAMED_GOALS: [Goal; 3] = [Goal::Last, Goal::First, Goal::Snail];
 
 const STATUS: u8 = 7;
 const LOWER_BOUND: u8 = 8;
@@ -175,21 +181,33 @@ impl Packed for Moves {
 }
 
 /// Tiles that are not a board are read as an entry that says why.
+/// One with a goal is refused: read that as an [`Instance`].
 impl Packed for Entry {
     fn put(&self, out: &mut Vec<u8>) {
-        let error = self.board.as_ref().err().map(String::as_str);
-        put_place(out, self.id.as_deref(), self.board.as_ref().ok(), error);
+        put_place(out, self.id.as_deref(), self.board.as_ref().map_err(|e| Some(&**e)), None);
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Entry, Malformed> {
+        let Instance { entry, goal, .. } = Instance::take(bytes)?;
+        if goal.is_some() { Err(unknown_flags()) } else { Ok(entry) }
+    }
+}
+
+impl Packed for Instance {
+    fn put(&self, out: &mut Vec<u8>) {
+        let Entry { id, board } = &self.entry;
+        put_place(out, id.as_deref(), board.as_ref().map_err(|e| Some(&**e)), self.goal.as_ref());
+    }
+
+    fn take(bytes: &mut &[u8]) -> Result<Instance, Malformed> {
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
-        let board = match flags & !ID {
+        let board = match flags & !(ID | GOAL) {
             BOARD => take_board(bytes)?,
             ERROR => Err(take_text(bytes)?.to_owned()),
             _ => return Err(unknown_flags()),
         };
-        Ok(Entry { id, board })
+        Ok(Instance::new(Entry { id, board }, take_goal(bytes, flags)?))
     }
 }
 
@@ -293,7 +311,7 @@ impl Packed for Plan {
 impl Packed for Record {
     fn put(&self, out: &mut Vec<u8>) {
         self.index.put(out);
-        put_place(out, self.id.as_deref(), self.board.as_ref(), None);
+        put_place(out, self.id.as_deref(), self.board.as_ref().ok_or(None), self.goal.as_ref());
         self.answer.put(out);
     }
 
@@ -301,12 +319,15 @@ impl Packed for Record {
         let index = u64::take(bytes)?;
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
-        let board = match flags & !ID {
+        let board = match flags & !(ID | GOAL) {
             BOARD => Some(take_board(bytes)?.map_err(Malformed::invalid)?),
             0 => None,
             _ => return Err(unknown_flags()),
         };
-        Ok(Record::new(index, id, board, Answer::take(bytes)?))
+        let goal = take_goal(bytes, flags)?;
+        let mut record = Record::new(index, id, board, Answer::take(bytes)?);
+        record.goal = goal;
+        Ok(record)
     }
 }
 
@@ -324,8 +345,17 @@ fn flag(set: bool, flag: u8) -> u8 {
     if set { flag } else { 0 }
 }
 
-fn put_place(out: &mut Vec<u8>, id: Option<&str>, board: Option<&Board>, error: Option<&str>) {
-    out.push(flag(id.is_some(), ID) | flag(board.is_some(), BOARD) | flag(error.is_some(), ERROR));
+/// In place of the `board` there may be an error, or nothing.
+fn put_place(
+    out: &mut Vec<u8>,
+    id: Option<&str>,
+    board: Result<&Board, Option<&str>>,
+    goal: Option<&Goal>,
+) {
+    let (board, error) = (board.ok(), board.err().flatten());
+    let flags =
+        flag(id.is_some(), ID) | flag(board.is_some(), BOARD) | flag(error.is_some(), ERROR);
+    out.push(flags | flag(goal.is_some(), GOAL));
     if let Some(id) = id {
         put_text(out, id);
     }
@@ -336,6 +366,33 @@ fn put_place(out: &mut Vec<u8>, id: Option<&str>, board: Option<&Board>, error: 
     if let Some(error) = error {
         put_error(out, error);
     }
+    match goal {
+        None => {}
+        Some(Goal::Tiles(tiles)) => {
+            (NAMED_GOALS.len() as u32, tiles.len() as u32).put(out);
+            out.extend_from_slice(tiles);
+        }
+        Some(named) => {
+            out.extend(NAMED_GOALS.iter().position(|goal| goal == named).map(|n| n as u8))
+        }
+    }
+}
+
+/// Tiles that are no goal are taken as they are, and make their board invalid.
+fn take_goal(bytes: &mut &[u8], flags: u8) -> Result<Option<Goal>, Malformed> {
+    if flags & GOAL == 0 {
+        return Ok(None);
+    }
+    match usize::from(take_byte(bytes)?) {
+        kind if kind != NAMED_GOALS.len() => {
+            NAMED_GOALS.get(kind).cloned().ok_or_else(unknown_flags)
+        }
+        _ => match u32::take(bytes)? as usize {
+            count @ ..=Size::MAX_CELLS => Ok(Goal::Tiles(take_bytes(bytes, count)?.to_vec())),
+            count => Err(Malformed::invalid(format!("a goal has {count} tiles"))),
+        },
+    }
+    .map(Some)
 }
 
 fn put_error(out: &mut Vec<u8>, error: &str) {

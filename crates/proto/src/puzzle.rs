@@ -1,6 +1,6 @@
 //! Conversions of boards, results and parts.
 
-use taquin_board::{Answer, Board, Entry, Moves, Part, Record, Size, Status};
+use taquin_board::{Answer, Board, Entry, Goal, Instance, Moves, Part, Record, Size, Status};
 
 use crate::numbering::STATUSES;
 use crate::options::seconds;
@@ -38,13 +38,31 @@ impl TryFrom<v1::Board> for Entry {
     }
 }
 
+/// A goal that makes no sense is that board's fault, and not the call's.
+impl TryFrom<v1::Board> for Instance {
+    type Error = Malformed;
+
+    fn try_from(mut wire: v1::Board) -> Result<Instance, Malformed> {
+        let goal = wire.goal.take().map(Goal::try_from).transpose();
+        let mut entry = Entry::try_from(wire)?;
+        if let (Ok(_), Err(error)) = (&entry.board, &goal) {
+            entry.board = Err(error.to_string());
+        }
+        Ok(Instance::new(entry, goal.ok().flatten()))
+    }
+}
+
 impl From<&Record> for v1::BoardResult {
     fn from(record: &Record) -> v1::BoardResult {
         let answer = &record.answer;
         let board = record.board.as_ref().map(v1::Board::from).unwrap_or_default();
         v1::BoardResult {
             index: record.index,
-            board: Some(v1::Board { id: record.id.clone(), ..board }),
+            board: Some(v1::Board {
+                id: record.id.clone(),
+                goal: record.goal.as_ref().map(Into::into),
+                ..board
+            }),
             status: STATUSES.number(&answer.status),
             length: answer.length(),
             moves: answer.moves.as_ref().map(letters).unwrap_or_default(),
@@ -79,7 +97,10 @@ impl TryFrom<v1::BoardResult> for Record {
         answer.error = (!wire.error.is_empty()).then_some(wire.error);
         let given = wire.board.unwrap_or_default();
         let board = (!given.tiles.is_empty()).then(|| board(&given).map_err(Malformed::invalid));
-        Ok(Record::new(wire.index, given.id, board.transpose()?, answer))
+        let mut record = Record::new(wire.index, given.id, board.transpose()?, answer);
+        // That of an invalid board may make no sense.
+        record.goal = given.goal.and_then(|goal| goal.try_into().ok());
+        Ok(record)
     }
 }
 

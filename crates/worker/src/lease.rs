@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use taquin_board::{Board, Entry, Goal, Options, Part, Plan};
+use taquin_board::{Board, Goal, Instance, Options, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
@@ -13,8 +13,8 @@ pub(crate) struct Lease {
     pub(crate) urgent: bool,
     pub(crate) goal: Goal,
     pub(crate) options: Options,
-    /// Each board, or why it is not one.
-    pub(crate) boards: Vec<Result<Board, String>>,
+    /// Each board or why it is not one, and any goal of its own.
+    pub(crate) boards: Vec<(Result<Board, String>, Option<Goal>)>,
     /// The share of the one board to search, if not all of it.
     pub(crate) part: Option<Part>,
     /// The plan of the part's search, and whether the worker may take that further instead.
@@ -39,8 +39,8 @@ impl Lease {
     pub(crate) fn read(lease: v1::Lease, revision: u32) -> Result<Lease, String> {
         let cause = |error: Malformed| error.to_string();
         let key = lease.key.ok_or("it has no key")?;
-        let entries = packed::read::<Entry>(&lease.entries).take(key.count as usize + 1);
-        let boards = entries.map(|entry| entry.map(|entry| entry.board));
+        let entries = packed::read::<Instance>(&lease.entries).take(key.count as usize + 1);
+        let boards = entries.map(|one| one.map(|one| (one.entry.board, one.goal)));
         let boards: Vec<_> = boards.collect::<Result<_, _>>().map_err(cause)?;
         let part = lease.part.map(Part::try_from).transpose().map_err(cause)?;
         if boards.len() != key.count as usize || boards.is_empty() {

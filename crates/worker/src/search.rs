@@ -56,9 +56,9 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
 
 fn search(solver: &Solver, job: &Job) -> Outcome {
     let Lease { goal, options, boards, part, plan, .. } = &*job.lease;
-    let board = match &boards[job.offset as usize] {
-        Ok(board) => board,
-        Err(cause) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
+    let (board, goal) = match &boards[job.offset as usize] {
+        (Ok(board), own) => (board, own.as_ref().unwrap_or(goal)),
+        (Err(cause), _) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
     };
     let mut clock = Clock::default();
     let watch = &mut |nodes| job.lease.signal(nodes, clock.read(nodes));

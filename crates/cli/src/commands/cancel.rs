@@ -7,7 +7,7 @@ use taquin_client::BatchState;
 
 use crate::access::ServerFlags;
 use crate::terminal::note;
-use crate::{describe, runtime};
+use crate::{describe, labels, runtime};
 
 /// Stop a batch, and keep the results that it has
 #[derive(clap::Args)]
@@ -16,7 +16,7 @@ Examples:
   taquin cancel $id
   taquin cancel $id --server https://taquin.example:50051")]
 pub(crate) struct Args {
-    /// The batch
+    /// The batch: its id, or a label that only it has
     id: String,
     #[command(flatten)]
     server: ServerFlags,
@@ -24,7 +24,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let batch = runtime::block_on(1, async { Ok(client.cancel(&args.id).await?) })?;
+    let batch = runtime::block_on(1, async {
+        Ok(client.cancel(&labels::find(&client, &args.id).await?).await?)
+    })?;
     if batch.state == BatchState::Done {
         note(format_args!("batch {} was already done", batch.id));
     } else {

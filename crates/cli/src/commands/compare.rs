@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::json;
-use taquin_board::{Algorithm, Answer, Heuristic, Options, Size, Status, Weight};
+use taquin_board::{Algorithm, Answer, Heuristic, Instance, Options, Size, Status, Weight};
 use taquin_formats::printable;
 
 use crate::columns::Columns;
@@ -83,7 +83,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let mut tallies = Vec::new();
     let mut all_valid = true;
     for (index, entry) in input.source.entries().enumerate() {
-        let posed = entry?.board.and_then(|board| match input.goal.board(board.size()) {
+        let Instance { entry, goal, .. } = entry?;
+        let goal = goal.as_ref().unwrap_or(&input.goal);
+        let posed = entry.board.and_then(|board| match goal.board(board.size()) {
             Ok(goal) => Ok((board.can_reach(&goal), board)),
             Err(error) => Err(error.to_string()),
         });
@@ -106,7 +108,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         for tally in &mut tallies {
             let Options { algorithm, heuristic, .. } = tally.options;
             spinner.say(format!("board {index}: {algorithm} with {heuristic}"));
-            let answer = solver.solve(&board, &input.goal, &tally.options);
+            let answer = solver.solve(&board, goal, &tally.options);
             if let (Status::Invalid | Status::Failed, Some(error)) = (answer.status, &answer.error)
             {
                 let error = with_flags(error);

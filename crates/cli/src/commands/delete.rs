@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::access::ServerFlags;
-use crate::runtime;
 use crate::terminal::note;
+use crate::{labels, runtime};
 
 /// Remove a batch with its results, and free its space
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ use crate::terminal::note;
 Examples:
   taquin results $id --output results.jsonl && taquin delete $id")]
 pub(crate) struct Args {
-    /// The batch. It is stopped if it is running
+    /// The batch: its id, or a label that only it has. It is stopped if it is running
     id: String,
     #[command(flatten)]
     server: ServerFlags,
@@ -22,7 +22,11 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    runtime::block_on(1, async { Ok(client.delete(&args.id).await?) })?;
-    note(format_args!("batch {} is deleted", args.id));
+    let id = runtime::block_on(1, async {
+        let id = labels::find(&client, &args.id).await?;
+        client.delete(&id).await?;
+        Ok(id)
+    })?;
+    note(format_args!("batch {id} is deleted"));
     Ok(ExitCode::SUCCESS)
 }

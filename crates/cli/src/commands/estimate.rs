@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use serde_json::{Map, Value};
-use taquin_board::{Board, Goal, Heuristic, Options, Status};
-use taquin_formats::{Format, csv_text, printable};
+use serde_json::Value;
+use taquin_board::{Board, Goal, Heuristic, Instance, Options, Status};
+use taquin_formats::{Format, printable};
 use taquin_search::{Cost, ErrorKind, Solver};
 
 use crate::flag_names::with_flags;
@@ -15,8 +15,9 @@ use crate::input::InputFlags;
 use crate::output::{self, format_parser};
 use crate::resources::Resources;
 use crate::search_flags::heuristic_parser;
+use crate::sheet::Sheet;
 use crate::terminal::{self, note};
-use crate::{describe, exit, progress};
+use crate::{describe, exit, file_names, progress};
 
 const COLUMNS: [&str; 8] = [
     "index",
@@ -68,22 +69,22 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     options.heuristic = args.heuristic;
     let (input, solver) = (args.input.open()?, args.resources.solver()?);
     let threads = args.resources.capacity().threads;
-    let format =
-        args.format.or(args.output.as_deref().and_then(Format::of_path)).unwrap_or_default();
-    let mut out = output::create(args.output.as_deref(), &args.input.paths())?;
-    match format {
-        Format::Jsonl => {}
-        Format::Csv => writeln!(out, "{}", COLUMNS.join(","))?,
-        _ => writeln!(out, "{}", table_line(&COLUMNS.map(str::to_owned)[..7], ""))?,
+    let path = args.output.as_deref();
+    file_names::check(args.format, path)?;
+    let mut out = output::create(path, &args.input.paths())?;
+    let mut sheet = Sheet::start(file_names::format(args.format, path), &COLUMNS, &mut out)?;
+    if sheet.is_none() {
+        writeln!(out, "{}", table_line(&COLUMNS.map(str::to_owned)[..7], ""))?;
     }
 
     let spinner = progress::Activity::new();
     let (mut total, mut all_estimated) = (0.0, true);
     for (index, entry) in (0..).zip(input.source.entries()) {
-        let entry = entry?;
+        let Instance { entry, goal, .. } = entry?;
+        let goal = goal.as_ref().unwrap_or(&input.goal);
         spinner.say(format!("estimating board {index}"));
         let board = entry.board.map_err(|cause| (Status::Invalid, Some(cause)));
-        let mut cost = board.and_then(|board| cost(&solver, &board, &input.goal, &options));
+        let mut cost = board.and_then(|board| cost(&solver, &board, goal, &options));
         match &mut cost {
             Ok(cost) => {
                 cost.seconds /= threads as f64;
@@ -91,9 +92,17 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             }
             Err((status, _)) => all_estimated &= *status == Status::Unsolvable,
         }
-        let line = Row { index, id: entry.id, cost }.line(format);
-        terminal::suspend_bars(|| writeln!(out, "{line}").and_then(|()| out.flush()))?;
+        let row = Row { index, id: entry.id, cost };
+        terminal::suspend_bars(|| {
+            match &mut sheet {
+                Some(sheet) => sheet.row(&row.values(), &mut out)?,
+                None => writeln!(out, "{}", row.line())?,
+            }
+            out.flush()
+        })?;
     }
+    sheet.map_or(Ok(()), |sheet| sheet.finish(&mut out))?;
+    out.flush()?;
     drop(spinner);
     let noun = if threads == 1 { "thread" } else { "threads" };
     note(format_args!("estimated time in all, on {threads} {noun}: {}", describe::time(total)));
@@ -119,28 +128,14 @@ fn cost(
 }
 
 impl Row {
-    fn line(&self, format: Format) -> String {
-        let values = self.values();
-        let text = |value: &Value| match value {
+    fn line(&self) -> String {
+        let [cells @ .., error] = self.values().map(|value| match value {
             Value::Null => String::new(),
-            Value::String(text) if format == Format::Csv => csv_text(text),
-            Value::String(text) => printable(text).into_owned(),
+            Value::String(text) => printable(&text).into_owned(),
             number => number.to_string(),
-        };
-        match format {
-            Format::Jsonl => {
-                let fields = COLUMNS.map(str::to_owned).into_iter().zip(values);
-                let object: Map<String, Value> =
-                    fields.filter(|(_, value)| !value.is_null()).collect();
-                Value::Object(object).to_string()
-            }
-            Format::Csv => values.each_ref().map(text).join(","),
-            _ => {
-                let [cells @ .., error] = values.each_ref().map(text);
-                let time = self.cost.as_ref().ok().filter(|cost| cost.seconds >= 60.0);
-                table_line(&cells, &time.map_or(error, |cost| describe::time(cost.seconds)))
-            }
-        }
+        });
+        let time = self.cost.as_ref().ok().filter(|cost| cost.seconds >= 60.0);
+        table_line(&cells, &time.map_or(error, |cost| describe::time(cost.seconds)))
     }
 
     /// One for each of [`COLUMNS`].

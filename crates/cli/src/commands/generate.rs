@@ -1,19 +1,23 @@
 //! `taquin generate`
 
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use taquin_formats::push_board_line;
+use serde_json::Value;
+use taquin_board::Goal;
+use taquin_formats::{Format, push_board_line};
 
-use crate::input::RecipeFlags;
-use crate::output;
+use crate::input::{Random, RecipeFlags};
+use crate::sheet::Sheet;
+use crate::terminal::note;
+use crate::{file_names, output};
 
 /// Print random solvable boards, one a line
 ///
 /// They are the boards that `solve --random` takes with the same flags. Rows are joined by / where
-/// the count of tiles would not give the size.
+/// the count of tiles would not give the size. Lines do not record the goal; the other formats do.
 #[derive(clap::Args)]
 #[command(mut_arg("random", |flag| flag.required(true)))]
 #[command(mut_arg("size", |flag| flag.help("Width by height [default: 4x4]")))]
@@ -22,10 +26,13 @@ use crate::output;
 Examples:
   taquin generate --random 1000 --seed 1 --output boards.txt
   taquin generate --random 10 --size 6x6 --scramble 30 | taquin solve
-  taquin generate --random 5 --size 3x3 --goal snail")]
+  taquin generate --random 5 --size 3x3 --goal snail --format jsonl | taquin solve")]
 pub(crate) struct Args {
     #[command(flatten)]
     recipe: RecipeFlags,
+    /// The form of the boards [default: by the extension of --output, or lines]
+    #[arg(long, value_parser = ["lines", "jsonl", "csv", "tsv", "json"], ignore_case = true)]
+    format: Option<String>,
     /// Write the boards to this file, not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -33,13 +40,42 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let random = args.recipe.random()?.context("give --random N")?;
-    let mut out = BufWriter::with_capacity(1 << 16, output::create(args.output.as_deref(), &[])?);
-    let mut line = Vec::new();
-    let written = (0..random.count).try_for_each(|index| {
-        line.clear();
-        push_board_line(&random.recipe.board(index), &mut line);
-        out.write_all(&line)
-    });
-    written.and_then(|()| out.flush()).context("cannot write the boards")?;
+    let (given, path) =
+        (args.format.map(|name| Format::named(&name).unwrap_or_default()), args.output.as_deref());
+    file_names::check(given, path)?;
+    let out = BufWriter::with_capacity(1 << 16, output::create(path, &[])?);
+    write(&random, file_names::format(given, path), out).context("cannot write the boards")?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn write(
+    Random { count, size, goal, recipe, .. }: &Random,
+    format: Format,
+    mut out: impl Write,
+) -> io::Result<()> {
+    let mut boards = (0..*count).map(|index| recipe.board(index));
+    if let Some(mut sheet) = Sheet::start(format, &["size", "board", "goal"], &mut out)? {
+        let goal = if let Goal::Tiles(tiles) = goal {
+            Value::from(&tiles[..])
+        } else {
+            goal.to_string().into()
+        };
+        for board in boards {
+            sheet.row(&[size.to_string().into(), board.tiles().into(), goal.clone()], &mut out)?;
+        }
+        sheet.finish(&mut out)?;
+    } else {
+        if goal.board(*size) != Goal::Last.board(*size) {
+            note(format_args!(
+                "warning: lines do not record the goal: give solve --goal \"{goal}\" too, or use --format jsonl"
+            ));
+        }
+        let mut line = Vec::new();
+        boards.try_for_each(|board| {
+            line.clear();
+            push_board_line(&board, &mut line);
+            out.write_all(&line)
+        })?;
+    }
+    out.flush()
 }

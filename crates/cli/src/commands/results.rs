@@ -6,12 +6,11 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::access::ServerFlags;
-use crate::describe;
-use crate::exit;
 use crate::follow::{Follower, conclude};
 use crate::output::OutputFlags;
 use crate::runtime::{self, Signals};
 use crate::terminal::note;
+use crate::{describe, exit, labels};
 
 /// Print a batch's results
 ///
@@ -22,7 +21,7 @@ Examples:
   taquin results $id
   taquin results $id --follow --ordered --output results.csv")]
 pub(crate) struct Args {
-    /// The batch
+    /// The batch: its id, or a label that only it has
     id: String,
     /// Wait for the rest, through any restart of the coordinator
     #[arg(long, short)]
@@ -34,8 +33,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let (client, id) = (args.server.client()?, &args.id);
+    args.output.check()?;
+    let client = args.server.client()?;
     runtime::block_on(1, async {
+        let id = &labels::find(&client, &args.id).await?;
         let mut results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
         let mut sink = args.output.open((&results).into(), &[])?;

@@ -35,7 +35,7 @@ pub(crate) struct Args {
     /// The board to show, by its label
     #[arg(long, value_name = "TEXT", conflicts_with_all = ["index", "random"])]
     id: Option<String>,
-    /// Show these moves, and do not search
+    /// Show these moves, and do not search: letters, words, a list, R2D3, or tile numbers
     #[arg(long, value_name = "MOVES")]
     solution: Option<String>,
     /// Spell a move as where the blank goes, where the tile goes, or the tile's number
@@ -84,16 +84,26 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     }
     let solver = args.resources.solver()?;
     let given = match &args.solution {
-        Some(text) => Some(args.moves.read(&board, text)),
+        Some(text) => Some(args.moves.read_any(&board, text)),
         None => claim.and_then(|claim| claim.moves(&board, args.moves)),
     };
+    let hint = args
+        .solution
+        .as_ref()
+        .map(|text| Notation::hint(&board, text, &target))
+        .unwrap_or_default();
     let (moves, verdict): (Moves, &str) = match given {
         Some(Ok(moves)) => match board.replay(&moves) {
             Ok(end) if end == target => (moves, ""),
-            Ok(_) => (moves, ", not reaching the goal"),
-            Err(error) => return Ok(unanswered(&error.to_string())),
+            Ok(_) => {
+                if !hint.is_empty() {
+                    note(with_flags(&format!("note: the moves miss the goal{hint}")));
+                }
+                (moves, ", not reaching the goal")
+            }
+            Err(error) => return Ok(unanswered(&format!("{error}{hint}"))),
         },
-        Some(Err(cause)) => return Ok(unanswered(&cause)),
+        Some(Err(cause)) => return Ok(unanswered(&(cause + &hint))),
         None => {
             let answer = solver.solve(&board, &goal, &options);
             let verdict = if answer.is_optimal() { ", optimal" } else { ", not proven optimal" };

@@ -49,6 +49,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     if let (Some(_), Some(flag)) = (&remote, args.resources.typed()) {
         bail!("{flag} is for solving without --server: on a cluster, give it to each worker");
     }
+    if remote.is_none() {
+        args.server.warn_of_unused();
+    }
     let job = Job::prepare(&args.batch, &args.output, args.resume)?;
     runtime::block_on(if remote.is_some() { 1 } else { 2 }, async {
         match remote {

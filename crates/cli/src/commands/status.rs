@@ -24,7 +24,7 @@ Examples:
   taquin status $id
   taquin status $id --format json")]
 pub(crate) struct Args {
-    /// The batch
+    /// The batch: its id, or a label that only it has
     id: Option<String>,
     /// The form of the status
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Table)]
@@ -47,7 +47,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
     let text = runtime::block_on(1, async {
         if let Some(id) = &args.id {
-            let batch = client.batch(id).await?;
+            let batch = client.batch(&crate::labels::find(&client, id).await?).await?;
             return Ok(match args.format {
                 Format::Table => details(&batch),
                 Format::Json => format!("{}\n", batch_json(&batch)),

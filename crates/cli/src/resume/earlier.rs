@@ -13,10 +13,12 @@ use taquin_formats::Format;
 use super::checkpoints::Checkpoints;
 use super::journal::{self, Journal, Run, ServerBatch};
 use super::places::Indices;
-use super::remaining::{Remaining, hash};
+use super::remaining::{Remaining, hash_with_goal};
 use super::settings::Settings;
+use crate::gzip;
 use crate::input::Source;
-use crate::output::{OutputFlags, Sink};
+use crate::output::OutputFlags;
+use crate::sink::Sink;
 use crate::terminal::note;
 use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished, lock_output};
 
@@ -31,7 +33,7 @@ pub(crate) struct Earlier {
     /// The old output, locked until the new one has taken its place.
     _locked: Option<File>,
     checkpoints: Checkpoints,
-    /// The sum of [`hash`] over the results that are kept, which does not depend on their order.
+    /// The sum of [`hash_with_goal`] over the results that are kept, which does not depend on their order.
     boards_hash: u64,
 }
 
@@ -63,12 +65,16 @@ impl Earlier {
             boards_hash: 0,
         };
         for record in earlier.results(flags, batch)? {
-            let Record { index, board, .. } = record?;
+            let Record { index, board, goal, .. } = record?;
             if index == u64::MAX || earlier.done.contains(&index) {
                 bail!("{}: it has two results for board {index}", earlier.refusal());
             }
             earlier.done.insert(index..index + 1);
-            earlier.boards_hash = earlier.boards_hash.wrapping_add(hash(index, board.as_ref()));
+            earlier.boards_hash = earlier.boards_hash.wrapping_add(hash_with_goal(
+                index,
+                board.as_ref(),
+                goal.as_ref(),
+            ));
         }
         earlier.checkpoints.retain(|index, _| !earlier.done.contains(index));
         if !has_record && !earlier.done.is_empty() {
@@ -122,7 +128,7 @@ impl Earlier {
         if let Ok(old) = fs::metadata(&directory.output) {
             file.set_permissions(old.permissions()).with_context(failure)?;
         }
-        let mut sink = flags.sink(Box::new(file.try_clone()?), batch.into());
+        let mut sink = flags.sink(gzip::packing(&self.output, file.try_clone()?), batch.into());
         let copy = flags.keep_copy(&mut sink, &new_results, batch.into())?;
         results.into_iter().try_for_each(|record| sink.write(&record?))?;
         sink.flush()?;
@@ -154,7 +160,10 @@ impl Earlier {
         let path = copy.filter(|copy| copy.exists()).unwrap_or_else(|| self.output.clone());
         let file: Box<dyn Read> = match File::open(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Box::new(io::empty()),
-            file => Box::new(file.with_context(|| format!("cannot read {}", path.display()))?),
+            file => gzip::unpacking(
+                &path,
+                file.with_context(|| format!("cannot read {}", path.display()))?,
+            ),
         };
         // A table lists solutions on lines of their own, so a list can be cut off unnoticed.
         let is_table = flags.format() == Format::Table;

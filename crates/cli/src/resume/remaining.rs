@@ -6,7 +6,7 @@
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
 use anyhow::Result;
-use taquin_board::{Board, Entry};
+use taquin_board::{Board, Goal, Instance};
 use taquin_proto::packed::{self, Packed};
 use tempfile::{SpooledTempFile, spooled_tempfile};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -26,7 +26,7 @@ pub(crate) struct Remaining {
     /// The boards that were read and are not done: each packed after its length, and their hashes.
     waiting: BufWriter<SpooledTempFile>,
     hashes: BufWriter<SpooledTempFile>,
-    /// The sum of [`hash`] over those that are done.
+    /// The sum of [`hash_with_goal`] over those that are done.
     pub(super) done_hash: u64,
 }
 
@@ -43,11 +43,13 @@ impl Remaining {
         while self.read < count {
             let Some((index, entry)) = self.unread.next().transpose()? else { break };
             self.read += 1;
-            let hash = hash(index, entry.board.as_ref().ok());
+            let board = entry.entry.board.as_ref().ok();
             if self.done.contains(&index) {
-                self.done_hash = self.done_hash.wrapping_add(hash);
+                self.done_hash =
+                    self.done_hash.wrapping_add(hash_with_goal(index, board, entry.goal.as_ref()));
                 continue;
             }
+            let hash = hash(index, board);
             bytes.clear();
             packed::put(&mut bytes, &(index, entry));
             self.waiting.write_all(&(bytes.len() as u32).to_le_bytes())?;
@@ -80,12 +82,17 @@ impl Remaining {
     }
 }
 
-pub(super) fn hash(index: u64, board: Option<&Board>) -> u64 {
+pub(super) fn hash_with_goal(index: u64, board: Option<&Board>, own: Option<&Goal>) -> u64 {
+    let goal = own.zip(board).and_then(|(own, board)| own.board(board.size()).ok());
+    hash(index, board) ^ goal.map_or(0, |goal| hash(!index, Some(&goal)))
+}
+
+fn hash(index: u64, board: Option<&Board>) -> u64 {
     let (tiles, width) = board.map_or((&[][..], 0), |board| (board.tiles(), board.size().width()));
     xxh3_64_with_seed(tiles, index.rotate_left(8) ^ width as u64)
 }
 
-fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Entry)>> {
+fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Instance)>> {
     let mut length = [0; 4];
     match spool.read_exact(&mut length) {
         Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),

@@ -13,11 +13,12 @@ use self::run::{Followed, NOT_SOLVED, Run, settle, warn_of_journal};
 use crate::batch::{BatchFlags, Plan, Rest};
 use crate::exit;
 use crate::input::Source;
-use crate::output::{self, OutputFlags, Sink};
+use crate::output::{self, OutputFlags};
 use crate::resume::{
     Checkpoints, Earlier, Indices, Journal, Places, Remaining, Settings, is_stream,
 };
 use crate::runtime::Signals;
+use crate::sink::Sink;
 use crate::terminal::note;
 use crate::unfinished::{RESULTS, Unfinished};
 
@@ -39,6 +40,7 @@ impl<'a> Job<'a> {
         flags: &'a OutputFlags,
         resume: bool,
     ) -> Result<Job<'a>> {
+        flags.check()?;
         let (mut plan, inputs) = (batch.plan()?, batch.paths());
         let can_resume = flags.path().is_some_and(Unfinished::is_possible);
         let settings =

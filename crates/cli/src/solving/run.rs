@@ -14,9 +14,10 @@ use crate::advice::Advice;
 use crate::batch::Rest;
 use crate::feed::Fed;
 use crate::follow::{self, Follower};
-use crate::output::{OutputFlags, Sink};
+use crate::output::OutputFlags;
 use crate::resume::{self, Indices, Journal, Places, Remaining, ServerBatch};
 use crate::runtime::{Signals, Stop};
+use crate::sink::Sink;
 use crate::terminal::{self, note};
 use crate::{describe, exit};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_board::Record;
+use taquin_board::{Answer, Record};
 use taquin_proto::{Malformed, packed, v1};
 use tokio::time::{Instant, timeout_at};
 use tonic::Status;
@@ -31,8 +31,8 @@ pub(super) struct Cursor {
 pub(super) enum Form {
     Messages,
     Packed,
-    /// For a reader that would refuse a record with a best solution.
-    PackedWithoutBest,
+    /// For a reader that would refuse a record with a best solution or a goal.
+    PackedPlain,
 }
 
 impl Cursor {
@@ -52,8 +52,8 @@ impl Cursor {
             let (id, position) = (self.id, self.position);
             match self.engine.call(move |engine| engine.read(id, position)).await? {
                 Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
-                    if self.form == Form::PackedWithoutBest {
-                        records = without_best(&records).map_err(damaged)?;
+                    if self.form == Form::PackedPlain {
+                        records = without_extras(&records).map_err(damaged)?;
                     }
                     self.position += count;
                     send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
@@ -94,11 +94,16 @@ impl Cursor {
     }
 }
 
-fn without_best(records: &[u8]) -> Result<Vec<u8>, Malformed> {
+fn without_extras(records: &[u8]) -> Result<Vec<u8>, Malformed> {
     let mut plain = Vec::with_capacity(records.len());
     for record in packed::read::<Record>(records) {
         let mut record = record?;
         record.answer.best_moves = None;
+        if record.goal.take().is_some() {
+            // Shown beside the batch's goal, its answer would be a wrong one.
+            let cause = "this board has a goal of its own: read its result with a newer client";
+            record.answer = Answer::stopped(taquin_board::Status::Invalid, cause);
+        }
         packed::put(&mut plain, &record);
     }
     Ok(plain)

@@ -89,17 +89,17 @@ impl Solver {
         &self,
         request: v1::ReadResultsRequest,
     ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
-        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_best } = request;
+        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_extras } = request;
         let (id, slot) = (requests::batch(&batch_id)?, self.streams.slot()?);
         let batch = self.engine.call(move |engine| engine.start_reading(id, follow)).await?;
         if position > batch.results {
             return Err(refusal::position(&batch, position));
         }
         let until = (!follow).then_some(batch.results);
-        let form = match (packed, packed_best) {
+        let form = match (packed, packed_extras) {
             (false, _) => Form::Messages,
             (true, true) => Form::Packed,
-            (true, false) => Form::PackedWithoutBest,
+            (true, false) => Form::PackedPlain,
         };
         let cursor = Cursor { engine: self.engine.clone(), id, position, until, form };
         Ok(slot.stream(|sink| async move {

@@ -50,7 +50,7 @@ impl Workers {
         // The task joins, so that a call dropped at this point cannot leave a member behind.
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
         tokio::spawn(async move {
-            match this.engine.call(|engine| engine.join(arrival)).await {
+            match this.engine.call(move |engine| engine.join(arrival, revision)).await {
                 Ok(Joined { id, out, checkers, dismissed }) => {
                     let _ = joined.send(Ok(out));
                     let listen = this.listen(id, revision, &checkers, inbox);

@@ -21,17 +21,21 @@ impl Engine {
         else {
             return Ok(None);
         };
-        let board = self.entry(id, &open.spec, saved.index)?.board.map_err(Status::data_loss)?;
-        let goal = open.spec.goal_for(board.size()).map_err(Status::data_loss)?;
+        let ends = open.spec.ends(self.instance(id, &open.spec, saved.index)?);
+        let [board, goal] = ends.map_err(Status::data_loss)?;
         Ok(Some(Search { board, goal, saved }))
     }
 
     /// Has the search of a board that was just stored go on from a checkpoint.
     pub(super) fn resume(&mut self, id: BatchId, index: u64, from: Resumed) -> Result<(), Status> {
         let Some(open) = self.open.get(&id) else { return Ok(()) };
-        if self.entry(id, &open.spec, index)?.board != Ok(from.board) {
-            return Err(refusal::field("checkpoint", format!("it is not for board {index}")));
-        }
+        let cause = match open.spec.ends(self.instance(id, &open.spec, index)?) {
+            Ok([board, goal]) if board == from.board => {
+                (goal != from.goal).then(|| "it is for another goal".to_owned())
+            }
+            _ => Some(format!("it is not for board {index}")),
+        };
+        cause.map_or(Ok(()), |cause| Err(refusal::field("checkpoint", cause)))?;
         self.scheduler.resume(id, index, (from.progress, from.plan), from.rest);
         Ok(())
     }

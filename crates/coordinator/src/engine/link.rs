@@ -17,6 +17,8 @@ pub(super) type Message = Result<v1::WorkResponse, Status>;
 
 pub(super) struct Link {
     pub(super) name: String,
+    /// The worker's revision of the protocol.
+    pub(super) revision: u32,
     pub(super) out: mpsc::Sender<Message>,
     /// Room for the error that ends the stream, however full it is. `None` to end without one.
     pub(super) farewell: Option<OwnedPermit<Message>>,

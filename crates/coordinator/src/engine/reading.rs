@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use taquin_board::{Answer, Entry, Record, Status as Outcome};
+use taquin_board::{Answer, Instance, Status as Outcome};
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 use tokio::sync::watch;
@@ -69,8 +69,13 @@ impl Engine {
         }
     }
 
-    pub(super) fn entry(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Entry, StoreError> {
-        Ok(Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
+    pub(super) fn instance(
+        &self,
+        id: BatchId,
+        spec: &Spec,
+        index: u64,
+    ) -> Result<Instance, StoreError> {
+        Ok(Instance::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
     }
 
     /// The result for a board that no worker answered.
@@ -81,7 +86,7 @@ impl Engine {
         index: u64,
         answer: Answer,
     ) -> Result<ResultSet, StoreError> {
-        Ok(ResultSet::of(&record(index, self.entry(id, spec, index)?, answer)))
+        Ok(ResultSet::of(&self.instance(id, spec, index)?.into_record(index, answer)))
     }
 
     fn cancelled(&self, id: BatchId, batch: &v1::Batch, boards: Range<u64>) -> Result<Row, Status> {
@@ -91,15 +96,11 @@ impl Engine {
         let boards = boards.start..boards.end.min(boards.start + most);
         let entries = self.entries(id, &spec, boards.clone())?;
         let mut row = Row::default();
-        for (index, entry) in boards.zip(packed::read(&entries)) {
+        for (index, instance) in boards.zip(packed::read::<Instance>(&entries)) {
             let answer = Answer::stopped(Outcome::Cancelled, &batch.reason);
-            packed::put(&mut row.records, &record(index, entry?, answer));
+            packed::put(&mut row.records, &instance?.into_record(index, answer));
             row.count += 1;
         }
         Ok(row)
     }
-}
-
-fn record(index: u64, entry: Entry, answer: Answer) -> Record {
-    Record::new(index, entry.id, entry.board.ok(), answer)
 }

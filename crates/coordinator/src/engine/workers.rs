@@ -24,7 +24,7 @@ const HEARTBEATS_PER_TIMEOUT: u128 = 10;
 const QUIET: Duration = Duration::from_millis(750);
 
 impl Engine {
-    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
+    pub(crate) fn join(&mut self, arrival: Arrival, revision: u32) -> Result<Joined, Status> {
         let Arrival { about, held, .. } = &arrival;
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
@@ -35,6 +35,7 @@ impl Engine {
         let (checkers, dismissed) = (Checkers::default(), CancellationToken::new());
         let link = Link {
             name: name.clone(),
+            revision,
             farewell: out.clone().try_reserve_owned().ok(),
             out,
             checkers: checkers.clone(),
@@ -148,7 +149,7 @@ impl Engine {
         let Grant { key, part, urgent } = grant;
         let planned = part.as_ref().map(|share| (&share.subtrees, &share.plan));
         let Some(checker) = self.add_checker(worker, key.clone(), planned)? else { return Ok(()) };
-        let (entries, goal) = checker.posed();
+        let (entries, goal) = checker.posed(self.links[&worker].revision);
         let plan = planned.map(|(_, plan)| match plan.backward {
             true => packed::to_bytes(&plan.reversed()),
             false => packed::to_bytes(plan),

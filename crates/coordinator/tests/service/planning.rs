@@ -170,10 +170,10 @@ async fn a_best_solution_is_replayed_and_kept_from_readers_that_would_refuse_it(
     let mut worker = Peer::join(&rig, "honest").await;
     let lease = worker.lease().await;
     worker.report(peer::answers(&lease, [limit(shortest.clone())])).await;
-    for (packed, packed_best, shown) in
+    for (packed, packed_extras, shown) in
         [(true, true, true), (false, false, true), (true, false, false)]
     {
-        let request = v1::ReadResultsRequest { packed, packed_best, ..follow(&id) };
+        let request = v1::ReadResultsRequest { packed, packed_extras, ..follow(&id) };
         let answer = rig.read(request).await.unwrap().remove(0).answer;
         assert_eq!(answer.best_moves, shown.then(|| shortest.clone()));
     }

@@ -164,7 +164,7 @@ pub(crate) fn follow(id: &str) -> v1::ReadResultsRequest {
         batch_id: id.to_owned(),
         follow: true,
         packed: true,
-        packed_best: true,
+        packed_extras: true,
         position: 0,
     }
 }

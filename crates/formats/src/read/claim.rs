@@ -2,8 +2,8 @@
 
 use taquin_board::{Board, Goal, Moves, Status};
 
-use super::names::{Field, Fields};
-use super::words;
+use super::names::{ByRole, Role};
+use super::tiles::words;
 use crate::Notation;
 use crate::text::quoted;
 use crate::write::csv::SOLUTION_SEPARATOR;
@@ -56,12 +56,8 @@ impl Claim {
             }
         };
         let text = self.moves_text().ok_or("said to be solved, but there are no moves")?;
-        let length = replay(text, notation).map_err(|cause| {
-            match Notation::ALL.iter().find(|&&other| replay(text, other).is_ok()) {
-                Some(other) => format!("{cause}; they solve it with `moves` {}", other.name()),
-                None => cause,
-            }
-        })?;
+        let hint = || Notation::hint(board, &words::narrow(text), &target);
+        let length = replay(text, notation).map_err(|cause| cause + &hint())?;
         match (self.length, self.lower_bound) {
             (Some(said), _) if said != length => {
                 return Err(format!("the length is given as {said}, but there are {length} moves"));
@@ -87,22 +83,22 @@ impl Claim {
     }
 
     /// `None` for a record that says nothing of a search.
-    pub(super) fn new(mut fields: Fields) -> Result<Option<Claim>, String> {
-        let mut text = |field: Field| fields[field as usize].take();
-        let (moves, solutions) = (text(Field::Moves), text(Field::Solutions));
-        let length = parse(&fields, Field::Length, "a length", small)?;
-        let status = parse(&fields, Field::Status, "a status", |text| text.parse().ok())?;
+    pub(super) fn new(mut fields: ByRole<String>) -> Result<Option<Claim>, String> {
+        let mut text = |field: Role| fields[field as usize].take();
+        let (moves, solutions) = (text(Role::Moves), text(Role::Solutions));
+        let length = parse(&fields, Role::Length, "a length", small)?;
+        let status = parse(&fields, Role::Status, "a status", |text| text.parse().ok())?;
         let is_solved = moves.is_some() || length.is_some();
         let Some(status) = status.or(is_solved.then_some(Status::Solved)) else { return Ok(None) };
         Ok(Some(Claim {
-            index: parse(&fields, Field::Index, "an index", words::number)?,
+            index: parse(&fields, Role::Index, "an index", words::number)?,
             status,
             length,
-            optimal: parse(&fields, Field::Optimal, "true or false", truth)?.unwrap_or(false),
-            lower_bound: parse(&fields, Field::Bound, "a bound", small)?,
-            nodes: parse(&fields, Field::Nodes, "a count of nodes", count)?,
-            seconds: parse(&fields, Field::Seconds, "a time", decimal)?,
-            notation: parse(&fields, Field::Notation, "a notation", Notation::named)?,
+            optimal: parse(&fields, Role::Optimal, "true or false", truth)?.unwrap_or(false),
+            lower_bound: parse(&fields, Role::Bound, "a bound", small)?,
+            nodes: parse(&fields, Role::Nodes, "a count of nodes", count)?,
+            seconds: parse(&fields, Role::Seconds, "a time", decimal)?,
+            notation: parse(&fields, Role::Notation, "a notation", Notation::named)?,
             moves,
             solutions,
         }))
@@ -115,9 +111,7 @@ impl Claim {
 
     fn read(&self, board: &Board, text: &str, notation: Notation) -> Result<Moves, String> {
         let text = words::narrow(text);
-        let has_numbers = text.contains(|c: char| c.is_ascii_digit());
-        let guess = if has_numbers { Notation::Numbers } else { notation };
-        self.notation.unwrap_or(guess).read(board, text.trim())
+        self.notation.unwrap_or(notation).read_any(board, &text)
     }
 
     /// The items of a JSON list, or of a CSV cell.
@@ -130,8 +124,8 @@ impl Claim {
 }
 
 fn parse<T>(
-    fields: &Fields,
-    field: Field,
+    fields: &ByRole<String>,
+    field: Role,
     noun: &str,
     read: impl Fn(&str) -> Option<T>,
 ) -> Result<Option<T>, String> {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use taquin_board::{Goal, Size};
 
 use super::error::{ReadError, ReadErrorKind};
+use crate::Notation;
 
 /// What settles an ambiguous file.
 #[derive(Clone, Debug, Default)]
@@ -12,12 +13,17 @@ use super::error::{ReadError, ReadErrorKind};
 pub struct Hints {
     /// The size of every board.
     pub size: Option<Size>,
-    /// The column or key that holds the boards: a name, a number from 1, or a range such as `2-17`.
+    /// The column or key that holds the boards: a name, a path such as `meta.board`, a number from 1,
+    /// or a range such as `2-17`.
     pub column: Option<String>,
     /// The goal of every board. A file that gives another gets a warning.
     pub goal: Option<Goal>,
     /// The encoding of a file without a byte-order mark.
     pub encoding: Option<Encoding>,
+    /// Each board is followed by its goal.
+    pub pairs: bool,
+    /// Each line is a scramble: moves in this notation, made from the goal. It needs `size`.
+    pub from_moves: Option<Notation>,
 }
 
 /// A character encoding, read from a name such as `windows-1251` or `shift_jis`.

@@ -1,38 +1,41 @@
 //! Reading boards, in whatever form a file has them.
 //!
-//! Bytes become text in [`source`]. [`detect`] picks one of three readers: [`plain`], [`table`] or
-//! [`json`]. All three find tiles with [`tokens`], and the last two share [`columns`].
+//! Every form passes through the same stages:
+//!
+//! ```text
+//! decode   bytes to text: gzip, .npy and encodings
+//! layout   text to records: lines and grids, tables, or JSON
+//! fields   a record's columns or keys to a board, a goal, an id and a result      (with names)
+//! tiles    a line, a row or a cell to tiles, and those to a board
+//! goals    each board's goal, from its record, the next one, or a statement above
+//! ```
+//!
+//! [`context`] holds what a file states of all its boards, and keeps the rule that whatever looks
+//! like a board or a goal is used, or named in a warning.
 
-mod cell;
-mod choose;
 mod claim;
-mod columns;
+mod context;
 mod decode;
-mod detect;
 mod error;
-mod found;
+mod fields;
+mod goals;
 mod hints;
-mod json;
+mod layout;
 mod names;
-mod plain;
-mod row;
-mod source;
-mod stated;
-mod table;
-mod tokens;
-mod words;
+mod tiles;
 
 use std::io::Read;
 
 use taquin_board::{Entry, Goal};
 
+pub use self::claim::Claim;
+use self::context::{Context, Found};
+use self::decode::Source;
+pub use self::error::{ReadError, ReadErrorKind};
+use self::goals::Goals;
+pub use self::hints::{Encoding, Hints};
+use self::layout::{File, Layout};
 use crate::text::printable;
-pub use claim::Claim;
-use detect::Form;
-pub use error::{ReadError, ReadErrorKind};
-use found::Found;
-pub use hints::{Encoding, Hints};
-use source::Source;
 
 /// A board as a file has it.
 #[derive(Clone, Debug)]
@@ -54,98 +57,28 @@ pub struct Item {
 /// A bad board is an [`Item`] like any other, and keeps its place. An error is the last thing that
 /// a reader gives.
 pub struct Reader {
-    /// Until the first board is asked for.
-    start: Option<(Source, Hints)>,
-    form: Option<Form>,
-    results: bool,
-    goal: Option<Goal>,
-    warned_of_goal: bool,
-    warned_of_encoding: bool,
+    layout: Layout,
+    goals: Goals,
 }
 
 impl Reader {
     /// Will read `input`, which messages call `name`.
     pub fn new(input: impl Read + Send + 'static, name: &str, hints: &Hints) -> Reader {
-        let source = Source::new(Box::new(input), printable(name).into_owned(), hints);
-        let start = Some((source, hints.clone()));
-        Reader {
-            start,
-            form: None,
-            results: false,
-            goal: hints.goal.clone(),
-            warned_of_goal: false,
-            warned_of_encoding: false,
-        }
+        let (name, encoding) = (printable(name).into_owned(), hints.encoding.map(|named| named.0));
+        let source = Source::new(Box::new(input), name.clone(), encoding);
+        let file = File { source, context: Context::new(name, hints.clone()) };
+        Reader { layout: Layout::new(file), goals: Goals::new() }
     }
 
     /// Also reads each board's result, in a file of any [`Format`](crate::Format).
-    pub fn with_claims(self) -> Reader {
-        Reader { results: true, ..self }
+    pub fn with_claims(mut self) -> Reader {
+        self.layout.file.context.results = true;
+        self
     }
 
     /// Takes the warnings so far: lines skipped and guesses made. A file gives only a few.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.form
-            .as_mut()
-            .map(|form| std::mem::take(&mut form.source().warnings))
-            .unwrap_or_default()
-    }
-
-    fn find(&mut self) -> Option<Result<Found, ReadError>> {
-        if let Some((source, hints)) = self.start.take() {
-            self.form = Some(Form::detect(source, hints, self.results));
-        }
-        let form = self.form.as_mut()?;
-        let found = form.next();
-        let source = form.source();
-        let Some(mut found) = found else {
-            let failure = source.failure.take()?;
-            source.end();
-            return Some(Err(failure));
-        };
-        let shows_text =
-            || found.board.is_err() || found.id.as_ref().is_some_and(|id| !id.is_ascii());
-        if source.is_guessed() && !self.warned_of_encoding && shows_text() {
-            self.warned_of_encoding = true;
-            let cause = "not UTF-8, so read as windows-1252; if that is wrong, give `encoding`";
-            source.warn(found.line, cause);
-        }
-        if let Some(id) = found.id.as_mut().filter(|id| id.len() > Entry::MAX_ID_BYTES) {
-            id.truncate(id.floor_char_boundary(Entry::MAX_ID_BYTES));
-            source.warn(found.line, format!("the id is cut to {} bytes", Entry::MAX_ID_BYTES));
-        }
-        match (&self.goal, &found.goal, &found.board) {
-            (Some(given), Some(own), Ok(board))
-                if !self.warned_of_goal
-                    && !own.as_ref().is_ok_and(|own| {
-                        own == given || own.board(board.size()) == given.board(board.size())
-                    }) =>
-            {
-                self.warned_of_goal = true;
-                let own =
-                    own.as_ref().map_or("another goal".to_owned(), |own| format!("the goal {own}"));
-                source
-                    .warn(found.line, format!("the file gives {own}, but `goal` {given} is used"));
-            }
-            (None, Some(Err(cause)), Ok(_)) => {
-                found.board = Err(format!("in the goal, {cause}; `goal` overrides it"));
-            }
-            (None, None, Ok(board))
-                if found.id.as_deref().is_some_and(is_goal_label)
-                    && Goal::Last.board(board.size()).as_ref() != Ok(board) =>
-            {
-                let cause = "this is read as a board to solve; if it is the goal, give `goal`";
-                source.warn(found.line, format!("{cause} \"{board}\""));
-            }
-            _ => {}
-        }
-        Some(Ok(found))
-    }
-
-    /// `cause`, after the file's name and `line`.
-    fn place(&mut self, line: u64, cause: &str) -> String {
-        let name = self.form.as_mut().map_or("", |form| &form.source().name);
-        format!("{name}:{line}: {cause}")
+        std::mem::take(&mut self.layout.file.context.warnings)
     }
 }
 
@@ -153,18 +86,25 @@ impl Iterator for Reader {
     type Item = Result<Item, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.find()?.map(|Found { line, id, board, goal, fields }| {
-            let board = board.map_err(|cause| self.place(line, &cause));
-            let goal = self.goal.clone().or(goal.and_then(Result::ok));
-            let claim = fields.and_then(|fields| Claim::new(*fields).transpose());
-            let claim = claim.map(|claim| claim.map(Box::new).map_err(|e| self.place(line, &e)));
-            Item { entry: Entry { id, board }, goal, line, claim }
-        }))
+        let found = self.goals.next(&mut self.layout);
+        let File { source, context } = &mut self.layout.file;
+        let Some(Found { line, mut id, board, goal, fields, .. }) = found else {
+            let failure = source.failure.take()?;
+            source.end();
+            return Some(Err(failure));
+        };
+        if source.is_guessed() && (board.is_err() || id.as_ref().is_some_and(|id| !id.is_ascii())) {
+            let cause = "not UTF-8, so read as windows-1252; if that is wrong, give `encoding`";
+            context.warn(line, cause);
+        }
+        if let Some(id) = id.as_mut().filter(|id| id.len() > Entry::MAX_ID_BYTES) {
+            id.truncate(id.floor_char_boundary(Entry::MAX_ID_BYTES));
+            context.warn(line, format!("the id is cut to {} bytes", Entry::MAX_ID_BYTES));
+        }
+        let place = |cause: String| format!("{}:{line}: {cause}", context.name);
+        let goal = context.hints.goal.clone().or(goal.and_then(Result::ok));
+        let claim = fields.and_then(|fields| Claim::new(*fields).transpose());
+        let claim = claim.map(|claim| claim.map(Box::new).map_err(place));
+        Some(Ok(Item { entry: Entry { id, board: board.map_err(place) }, goal, line, claim }))
     }
-}
-
-/// Whether a board's label says that it is where the others should end.
-fn is_goal_label(id: &str) -> bool {
-    let first = id.split([' ', '_']).next().unwrap_or(id);
-    ["goal", "target"].iter().any(|word| word.eq_ignore_ascii_case(first))
 }

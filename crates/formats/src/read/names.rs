@@ -1,32 +1,16 @@
-//! The names of columns and keys that have a meaning.
+//! The names that have a meaning, be they of columns, keys, labels or comments.
 
-use super::words;
+use super::tiles::words;
 
-const BOARD: &[&str] = &[
-    "board",
-    "boards",
-    "tiles",
-    "state",
-    "states",
-    "puzzle",
-    "puzzles",
-    "grid",
-    "position",
-    "start",
-    "start_state",
-    "initial",
-    "initial_state",
-    "scramble",
-];
-pub(super) const ID: &[&str] = &["id", "label", "name"];
-pub(super) const GOAL: &[&str] = &["goal", "goal_state"];
-pub(super) const SIZE: &[&str] = &["size", "shape"];
-pub(super) const WIDTH: &[&str] = &["width", "cols", "columns"];
-pub(super) const HEIGHT: &[&str] = &["height", "rows"];
-
-/// The columns that only results have.
-#[derive(Clone, Copy)]
-pub(crate) enum Field {
+/// What a field holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Board,
+    Goal,
+    Id,
+    Size,
+    Width,
+    Height,
     Index,
     Status,
     Length,
@@ -37,24 +21,38 @@ pub(crate) enum Field {
     Nodes,
     Seconds,
     Solutions,
+    Error,
 }
 
-/// Their names, in the order of [`Field`].
-pub(super) const FIELDS: [&[&str]; 10] = [
-    &["index"],
-    &["status"],
-    &["length"],
-    &["moves"],
-    &["notation"],
-    &["optimal"],
-    &["lower_bound", "bound"],
-    &["nodes"],
-    &["seconds"],
-    &["solutions"],
+/// The names of each [`Role`], in its order, and the likelier first.
+const NAMES: [(Role, &str); 17] = [
+    (
+        Role::Board,
+        "board boards tiles state states puzzle puzzles grid position start start_state initial initial_state scramble",
+    ),
+    (Role::Goal, "goal goal_state"),
+    (Role::Id, "id label name"),
+    (Role::Size, "size shape"),
+    (Role::Width, "width cols columns"),
+    (Role::Height, "height rows"),
+    (Role::Index, "index"),
+    (Role::Status, "status"),
+    (Role::Length, "length"),
+    (Role::Moves, "moves"),
+    (Role::Notation, "notation"),
+    (Role::Optimal, "optimal"),
+    (Role::Bound, "lower_bound bound"),
+    (Role::Nodes, "nodes"),
+    (Role::Seconds, "seconds"),
+    (Role::Solutions, "solutions"),
+    (Role::Error, "error"),
 ];
 
-/// The text of each [`Field`] that a record has.
-pub(crate) type Fields = [Option<String>; FIELDS.len()];
+/// What other solvers call their moves. These may hold boards instead.
+pub(super) const OTHER_MOVES: &str = "solution path actions solution_moves solution_path plan";
+
+/// Something for each [`Role`].
+pub(crate) type ByRole<T> = [Option<T>; NAMES.len()];
 
 /// A header's text in lower case, with `_` between its words.
 pub(super) fn name(text: &str) -> String {
@@ -63,28 +61,61 @@ pub(super) fn name(text: &str) -> String {
     words.collect::<Vec<_>>().join("_")
 }
 
-/// Whether a column of this name is expected to hold boards.
-pub(super) fn is_board_name(name: &str) -> bool {
-    BOARD.contains(&name)
+/// A nested key is named by its path, such as `meta.goal`. This parts the last key from the rest.
+pub(super) fn split(path: &str) -> (&str, &str) {
+    path.split_at(path.rfind('.').map_or(0, |dot| dot + 1))
 }
 
-pub(super) fn is_id_name(name: &str) -> bool {
-    ID.contains(&name)
+pub(super) fn depth(path: &str) -> usize {
+    path.matches('.').count()
 }
 
-pub(super) fn is_goal_name(name: &str) -> bool {
-    GOAL.contains(&name)
+pub(super) fn role(path: &str) -> Option<Role> {
+    NAMES.iter().find(|(_, names)| is_among(split(path).1, names)).map(|&(role, _)| role)
 }
 
-pub(super) fn is_size_name(name: &str) -> bool {
-    SIZE.contains(&name)
+/// For each role, the first of its names that `find` finds.
+pub(super) fn find_all(find: impl Fn(&str) -> Option<usize>) -> ByRole<usize> {
+    NAMES.map(|(_, names)| names.split(' ').find_map(&find))
 }
 
-pub(super) fn is_width_name(name: &str) -> bool {
-    WIDTH.contains(&name)
+pub(super) fn is_board(path: &str) -> bool {
+    role(path) == Some(Role::Board)
 }
 
 /// Whether this name has a meaning other than the board.
-pub(super) fn is_other_name(name: &str) -> bool {
-    [ID, GOAL, SIZE, WIDTH, HEIGHT, &["error"]].iter().chain(&FIELDS).any(|n| n.contains(&name))
+pub(super) fn is_other(path: &str) -> bool {
+    role(path).is_some_and(|role| role != Role::Board)
+}
+
+/// Whether a word of it is `goal` or `target`. Such a field may hold a number to be learnt, too.
+pub(super) fn says_goal(path: &str) -> bool {
+    stems(path).any(|word| is_among(word, "goal goals target targets"))
+}
+
+/// Whether a board under this name, beside another board, is where that one should end.
+pub(super) fn suggests_goal(path: &str) -> bool {
+    let first = stems(split(path).1).next().unwrap_or_default();
+    says_goal(path) || is_among(first, "g solution solved final end desired destination")
+}
+
+/// Whether this label can only mean the goal.
+pub(super) fn is_goal_label(name: &str) -> bool {
+    let is_filler = |word| is_among(word, "the state board position configuration grid");
+    let mut words = name.split('_').filter(|&word| !is_filler(word));
+    words.next().is_some_and(|word| is_among(word, "goal target")) && words.next().is_none()
+}
+
+/// Whether this label leads one to expect a goal next.
+pub(super) fn is_start_label(name: &str) -> bool {
+    stems(name).next().is_some_and(|word| is_among(word, "start starting initial init"))
+}
+
+/// Its words, less any numbers.
+fn stems(path: &str) -> impl Iterator<Item = &str> {
+    path.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty())
+}
+
+fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|other| other == word)
 }

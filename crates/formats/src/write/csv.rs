@@ -1,4 +1,4 @@
-//! A result as a row of CSV.
+//! A result as a row of CSV or TSV.
 
 use taquin_board::{Moves, Record};
 
@@ -20,47 +20,57 @@ pub(crate) fn needs_guard(text: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
-pub(super) fn header(with_best: bool) -> Vec<u8> {
-    format!("{HEADER}{}\n", if with_best { BEST_COLUMNS } else { "" }).into()
+pub(super) fn header(with_best: bool, comma: u8) -> Vec<u8> {
+    format!("{HEADER}{}\n", if with_best { BEST_COLUMNS } else { "" })
+        .bytes()
+        .map(|byte| if byte == b',' { comma } else { byte })
+        .collect()
 }
 
 pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec<u8>) {
-    let answer = &record.answer;
+    let (answer, comma) = (&record.answer, style.separator().unwrap_or(b','));
+    let push_word = |word: &str, out: &mut Vec<u8>| {
+        out.push(comma);
+        out.extend_from_slice(word.as_bytes());
+    };
     push_number(record.index, out);
-    out.push(b',');
+    out.push(comma);
     push_text(record.id.as_deref(), out);
-    out.push(b',');
+    out.push(comma);
     if let Some(board) = &record.board {
         push_size(board, out);
-        out.push(b',');
+        out.push(comma);
         push_tiles(board.tiles(), b' ', out);
     } else {
-        out.push(b',');
+        out.push(comma);
     }
-    push_word(&style.goal_text, out);
+    out.push(comma);
+    style.push_goal(record, out);
     push_word(answer.status.name(), out);
-    out.push(b',');
+    out.push(comma);
     push_solution(record, answer.moves.as_ref(), style, out);
     push_word(style.notation.name(), out);
-    push_word(if answer.is_optimal() { "true," } else { "false," }, out);
+    push_word(if answer.is_optimal() { "true" } else { "false" }, out);
+    out.push(comma);
     if let Some(bound) = answer.lower_bound {
         push_number(bound, out);
     }
-    out.push(b',');
+    out.push(comma);
     push_number(answer.nodes, out);
-    out.push(b',');
+    out.push(comma);
     push_seconds(answer.elapsed, out);
-    out.push(b',');
+    out.push(comma);
     for (done, moves) in answer.solutions.iter().enumerate() {
         if done > 0 {
             out.push(SOLUTION_SEPARATOR);
         }
         style.push_moves(record, moves, out);
     }
-    push_word(if answer.solutions_cut { "true," } else { "false," }, out);
+    push_word(if answer.solutions_cut { "true" } else { "false" }, out);
+    out.push(comma);
     push_text(answer.error.as_deref(), out);
     if with_best {
-        out.push(b',');
+        out.push(comma);
         push_solution(record, answer.best_moves.as_ref(), style, out);
     }
     out.push(b'\n');
@@ -68,18 +78,14 @@ pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec
 
 /// Two cells: the length, and the moves.
 fn push_solution(record: &Record, moves: Option<&Moves>, style: &Style, out: &mut Vec<u8>) {
+    let comma = style.separator().unwrap_or(b',');
     if let Some(moves) = moves {
         push_number(moves.len(), out);
-        out.push(b',');
+        out.push(comma);
         style.push_moves(record, moves, out);
     } else {
-        out.push(b',');
+        out.push(comma);
     }
-}
-
-fn push_word(word: &str, out: &mut Vec<u8>) {
-    out.push(b',');
-    out.extend_from_slice(word.as_bytes());
 }
 
 /// `text` as a cell of CSV: quoted if it must be, and safe to open in a spreadsheet.
@@ -103,12 +109,12 @@ fn push_text(text: Option<&str>, out: &mut Vec<u8>) {
 }
 
 /// The cells of a row that [`row`] wrote, without their quotes.
-pub(super) fn cells(row: &str) -> Vec<String> {
+pub(super) fn cells(row: &str, comma: char) -> Vec<String> {
     let (mut cells, mut cell) = (Vec::new(), String::new());
     let (mut quoted, mut last) = (false, ',');
     for c in row.chars() {
         match c {
-            ',' if !quoted => cells.push(std::mem::take(&mut cell)),
+            _ if c == comma && !quoted => cells.push(std::mem::take(&mut cell)),
             // Two quotes in a quoted cell close it and open it again, and stand for one.
             '"' => {
                 cell.extend((!quoted && last == '"').then_some('"'));

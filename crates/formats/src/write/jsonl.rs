@@ -21,9 +21,13 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
         push_array(board.tiles(), out);
     }
     out.extend_from_slice(b",\"goal\":");
-    match &style.goal {
+    match style.goal_of(record) {
         Goal::Tiles(tiles) => push_array(tiles, out),
-        _ => push_word(&style.goal_text, out),
+        _ => {
+            out.push(b'"');
+            style.push_goal(record, out);
+            out.push(b'"');
+        }
     }
     out.extend_from_slice(b",\"status\":");
     push_word(answer.status.name(), out);

@@ -1,5 +1,6 @@
 //! Writing results.
 
+mod card;
 pub(crate) mod csv;
 mod jsonl;
 mod read_back;
@@ -15,25 +16,26 @@ use crate::Notation;
 pub use read_back::ReadBack;
 use reorder::Reorder;
 pub use style::Format;
-use style::Style;
+use style::{ARRAY_END, Optional, Style};
 
 /// Writes results as they come, or in input order. It buffers, and must be finished.
 pub struct Writer<W: Write> {
     out: Headed<W>,
     style: Style,
     reorder: Option<Reorder>,
-    /// Whether rows have their optional columns: a table's for labels, which it keeps once one
-    /// result has had one, and those of CSV for the best solution.
-    extended: bool,
+    /// A table keeps each of its optional columns once one result has needed it.
+    optional: Optional,
     row: Vec<u8>,
 }
 
-/// Puts the right header above rows. Each row starts with a byte that says whether it is extended,
+/// Puts the right header above rows. Each row starts with a byte that says which columns it has,
 /// because rows are spelled before their order is known.
 struct Headed<W: Write> {
     out: BufWriter<W>,
-    headers: [Vec<u8>; 2],
+    headers: [Vec<u8>; 4],
     current: Option<u8>,
+    /// Whether the rows are the elements of an array. Each is then whole without the next.
+    is_array: bool,
 }
 
 impl<W: Write> Writer<W> {
@@ -41,8 +43,15 @@ impl<W: Write> Writer<W> {
     pub fn new(out: W, format: Format, notation: Notation, goal: &Goal) -> Writer<W> {
         let style = Style::new(format, notation, goal);
         let headers = style.headers();
-        let out = Headed { out: BufWriter::with_capacity(1 << 16, out), headers, current: None };
-        Writer { out, style, reorder: None, extended: false, row: Vec::new() }
+        let out = Headed {
+            out: BufWriter::with_capacity(1 << 16, out),
+            headers,
+            current: None,
+            is_array: format == Format::Json,
+        };
+        let optional =
+            Optional { extended: false, goal: format == Format::Table && *goal != Goal::Last };
+        Writer { out, style, reorder: None, optional, row: Vec::new() }
     }
 
     /// Holds each result back until those before it are written. Past a few megabytes they wait in
@@ -52,19 +61,34 @@ impl<W: Write> Writer<W> {
         self
     }
 
-    /// Gives CSV the columns `best_length` and `best_moves`, for searches that have a limit. The
+    /// Gives CSV and TSV the columns `best_length` and `best_moves`, for searches that have a limit. The
     /// other formats hold those wherever they apply. Call it before the first result.
     pub fn with_best_columns(mut self) -> Writer<W> {
-        self.extended |= self.style.format == Format::Csv;
+        self.optional.extended |= self.style.separator().is_some();
         self
+    }
+
+    /// Writes `RRDDD` as `R2D3`.
+    pub fn with_runs(mut self) -> Writer<W> {
+        self.style.runs = true;
+        self
+    }
+
+    /// Writes one result for a person to read, whatever the format: the board beside its goal, and
+    /// the moves in lines that fit 80 columns. It cannot be read back.
+    pub fn write_card(&mut self, record: &Record) -> io::Result<()> {
+        self.out.out.write_all(card::text(record, &self.style).as_bytes())
     }
 
     /// Writes one result.
     pub fn write(&mut self, record: &Record) -> io::Result<()> {
-        self.extended |= self.style.format == Format::Table && record.id.is_some();
+        if self.style.format == Format::Table {
+            self.optional.extended |= record.id.is_some();
+            self.optional.goal |= record.goal.is_some();
+        }
         self.row.clear();
-        self.row.push(self.extended.into());
-        self.style.push_row(record, self.extended, &mut self.row);
+        self.row.push(self.optional.number());
+        self.style.push_row(record, self.optional, &mut self.row);
         match &mut self.reorder {
             Some(reorder) => reorder.push(record.index, &self.row, &mut |row| self.out.write(row)),
             None => self.out.write(&self.row),
@@ -81,37 +105,45 @@ impl<W: Write> Writer<W> {
         if let Some(reorder) = &mut self.reorder {
             reorder.drain(&mut |row| self.out.write(row))?;
         }
-        if self.style.format == Format::Csv {
-            // An empty CSV file still needs its header.
-            self.out.write(&[self.extended.into()])?;
+        if self.style.format != Format::Table {
+            // An empty file still needs its header.
+            self.out.write(&[self.optional.number()])?;
+        }
+        if self.out.is_array {
+            self.out.out.write_all(ARRAY_END)?;
         }
         self.flush()
     }
 }
 
 impl Style {
-    /// Without the optional columns, and with them.
-    fn headers(&self) -> [Vec<u8>; 2] {
-        [false, true].map(|extended| match self.format {
-            Format::Table => table::header(self, extended),
-            Format::Jsonl => Vec::new(),
-            Format::Csv => csv::header(extended),
+    /// For each of [`Optional::ALL`].
+    fn headers(&self) -> [Vec<u8>; 4] {
+        Optional::ALL.map(|optional| match (self.format, self.separator()) {
+            (_, Some(comma)) => csv::header(optional.extended, comma),
+            (Format::Table, _) => table::header(self, optional),
+            (Format::Json, _) => b"[\n".to_vec(),
+            _ => Vec::new(),
         })
     }
 
-    fn push_row(&self, record: &Record, extended: bool, out: &mut Vec<u8>) {
+    fn push_row(&self, record: &Record, optional: Optional, out: &mut Vec<u8>) {
         match self.format {
-            Format::Table => table::row(record, self, extended, out),
-            Format::Jsonl => jsonl::row(record, self, out),
-            Format::Csv => csv::row(record, self, extended, out),
+            Format::Table => table::row(record, self, optional, out),
+            Format::Jsonl | Format::Json => jsonl::row(record, self, out),
+            Format::Csv | Format::Tsv => csv::row(record, self, optional.extended, out),
         }
     }
 }
 
 impl<W: Write> Headed<W> {
     fn write(&mut self, row: &[u8]) -> io::Result<()> {
-        if self.current.replace(row[0]) != Some(row[0]) {
+        let is_first = self.current.replace(row[0]) != Some(row[0]);
+        if is_first {
             self.out.write_all(&self.headers[usize::from(row[0])])?;
+        }
+        if self.is_array && row.len() > 1 {
+            self.out.write_all(if is_first { b" " } else { b"," })?;
         }
         self.out.write_all(&row[1..])
     }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::Value;
 use taquin_board::{Answer, Board, Goal, Record, Size};
 
-use super::style::{Format, Style};
+use super::style::{ARRAY_END, Format, Optional, Style};
 use super::{csv, table};
 use crate::Notation;
 
@@ -22,9 +22,9 @@ const MAX_ROW_BYTES: u64 = 16 << 20;
 pub struct ReadBack<R> {
     input: R,
     style: Style,
-    headers: [Vec<u8>; 2],
-    /// Whether the last header has the optional columns. `None` before the first.
-    extended: Option<bool>,
+    headers: [Vec<u8>; 4],
+    /// The columns of the last header. `None` before the first.
+    optional: Option<Optional>,
     lines: u64,
     row: Vec<u8>,
 }
@@ -36,6 +36,7 @@ struct Fields {
     id: Option<String>,
     size: String,
     tiles: String,
+    goal: String,
     status: String,
     moves: String,
     best_moves: String,
@@ -51,8 +52,15 @@ impl<R: BufRead> ReadBack<R> {
     /// Reads results that were written with these settings.
     pub fn new(input: R, format: Format, notation: Notation, goal: &Goal) -> ReadBack<R> {
         let style = Style::new(format, notation, goal);
-        let (headers, extended) = (style.headers(), (format == Format::Jsonl).then_some(false));
-        ReadBack { input, style, headers, extended, lines: 0, row: Vec::new() }
+        let (headers, optional) =
+            (style.headers(), (format == Format::Jsonl).then(Optional::default));
+        ReadBack { input, style, headers, optional, lines: 0, row: Vec::new() }
+    }
+
+    /// For results that were written [with runs](super::Writer::with_runs).
+    pub fn with_runs(mut self) -> ReadBack<R> {
+        self.style.runs = true;
+        self
     }
 
     fn read(&mut self) -> io::Result<Option<Record>> {
@@ -71,7 +79,8 @@ impl<R: BufRead> ReadBack<R> {
                 };
             }
             match self.headers.iter().position(|header| *header == self.row) {
-                Some(kind) => self.extended = Some(kind == 1),
+                Some(kind) => self.optional = Some(Optional::ALL[kind]),
+                None if self.style.format == Format::Json && self.row == ARRAY_END => {}
                 None => return self.record().map(Some).ok_or_else(refusal),
             }
         }
@@ -88,9 +97,9 @@ impl<R: BufRead> ReadBack<R> {
             }
             self.lines += 1;
             let goes_on = match self.style.format {
-                Format::Csv => memchr::memchr_iter(b'"', &self.row).count() % 2 == 1,
+                Format::Csv | Format::Tsv => memchr::memchr_iter(b'"', &self.row).count() % 2 == 1,
                 Format::Table => self.input.fill_buf()?.first() == Some(&b'#'),
-                Format::Jsonl => false,
+                Format::Jsonl | Format::Json => false,
             };
             if !goes_on {
                 return Ok(true);
@@ -108,16 +117,17 @@ impl<R: BufRead> ReadBack<R> {
     }
 
     fn record(&self) -> Option<Record> {
-        let (text, extended) = (str::from_utf8(&self.row).ok()?, self.extended?);
-        let fields = match self.style.format {
-            Format::Jsonl => Fields::of_json(text),
-            Format::Csv => Fields::of_csv(text),
-            Format::Table => Fields::of_table(text, &self.style, extended),
+        let row = self.row.get(usize::from(self.style.format == Format::Json)..)?;
+        let (text, optional) = (str::from_utf8(row).ok()?, self.optional?);
+        let fields = match (self.style.format, self.style.separator()) {
+            (_, Some(comma)) => Fields::of_csv(text, comma.into()),
+            (Format::Table, _) => Fields::of_table(text, &self.style, optional),
+            _ => Fields::of_json(text),
         };
-        let record = fields?.into_record(self.style.notation)?;
-        let mut again = Vec::with_capacity(self.row.len());
-        self.style.push_row(&record, extended, &mut again);
-        (again == self.row).then_some(record)
+        let record = fields?.into_record(&self.style)?;
+        let mut again = Vec::with_capacity(row.len());
+        self.style.push_row(&record, optional, &mut again);
+        (again == row).then_some(record)
     }
 }
 
@@ -143,6 +153,7 @@ impl Fields {
             id: text(&row["id"]),
             size: field("size"),
             tiles: field("board"),
+            goal: field("goal"),
             status: field("status"),
             moves: field("moves"),
             best_moves: field("best_moves"),
@@ -155,11 +166,11 @@ impl Fields {
         })
     }
 
-    fn of_csv(row: &str) -> Option<Fields> {
-        let mut cells = csv::cells(row.strip_suffix('\n')?);
+    fn of_csv(row: &str, comma: char) -> Option<Fields> {
+        let mut cells = csv::cells(row.strip_suffix('\n')?, comma);
         let best_moves = cells.split_off(cells.len().min(16)).pop().unwrap_or_default();
         let cells: [String; 16] = cells.try_into().ok()?;
-        let [index, id, size, tiles, _, status, _, moves, _, _, lower_bound, rest @ ..] = cells;
+        let [index, id, size, tiles, goal, status, _, moves, _, _, lower_bound, rest @ ..] = cells;
         let [nodes, seconds, solutions, cut, error] = rest;
         let solutions = solutions.split(char::from(csv::SOLUTION_SEPARATOR));
         let mut solutions: Vec<String> = solutions.map(str::to_owned).collect();
@@ -172,6 +183,7 @@ impl Fields {
             id,
             size,
             tiles,
+            goal,
             status,
             moves,
             best_moves,
@@ -184,16 +196,15 @@ impl Fields {
         })
     }
 
-    fn of_table(row: &str, style: &Style, extended: bool) -> Option<Fields> {
+    fn of_table(row: &str, style: &Style, optional: Optional) -> Option<Fields> {
         let mut lines = row.lines();
         let cells = lines.next()?.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
         let mut cells = cells.map(|cell| if cell == "-" { String::new() } else { cell.to_owned() });
-        let (index, id) = (cells.next()?, if extended { cells.next() } else { None });
+        let (index, id) = (cells.next()?, if optional.extended { cells.next() } else { None });
         let [status, _, _, lower_bound, nodes, seconds, tiles] =
             [(); 7].map(|()| cells.next().unwrap_or_default());
-        let settings =
-            usize::from(style.goal != Goal::Last) + usize::from(style.notation != Notation::Blank);
-        let moves = cells.nth(settings)?;
+        let goal = if optional.goal { cells.next()? } else { Goal::Last.to_string() };
+        let moves = cells.nth(usize::from(style.notation != Notation::Blank))?;
         let error = cells.next().map(|cell| cell.get(2..).unwrap_or_default().to_owned());
         let (width, height) =
             (tiles.split('/').next()?.split(' ').count(), tiles.split('/').count());
@@ -209,6 +220,7 @@ impl Fields {
             id,
             size,
             tiles,
+            goal,
             status,
             moves,
             best_moves,
@@ -221,11 +233,11 @@ impl Fields {
         })
     }
 
-    fn into_record(self, notation: Notation) -> Option<Record> {
+    fn into_record(self, style: &Style) -> Option<Record> {
         let tiles = self.tiles.split(|c: char| !c.is_ascii_digit());
         let tiles: Vec<u8> = tiles.filter_map(|tile| tile.parse().ok()).collect();
         let board = self.size.parse::<Size>().ok().and_then(|size| Board::new(size, &tiles).ok());
-        let moves = |text: &String| notation.read(board.as_ref()?, text).ok();
+        let moves = |text: &String| style.notation.read(board.as_ref()?, text).ok();
         let mut answer = Answer::new(self.status.parse().ok()?);
         if answer.status == taquin_board::Status::Solved {
             answer.moves = Some(moves(&self.moves)?);
@@ -239,6 +251,8 @@ impl Fields {
         answer.nodes = self.nodes.parse().ok()?;
         answer.elapsed = Duration::try_from_secs_f64(self.seconds.parse().ok()?).ok()?;
         answer.error = self.error;
-        Some(Record::new(self.index.parse().ok()?, self.id, board, answer))
+        let mut record = Record::new(self.index.parse().ok()?, self.id, board, answer);
+        record.goal = Some(self.goal.parse().ok()?).filter(|goal| *goal != style.goal);
+        Some(record)
     }
 }

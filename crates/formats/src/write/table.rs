@@ -3,9 +3,9 @@
 //! Two or more spaces part the cells, no cell holds two in a row, and an empty cell is `-`. That
 //! is what lets a table be read back.
 
-use taquin_board::{Goal, Record};
+use taquin_board::Record;
 
-use super::style::Style;
+use super::style::{Optional, Style};
 use crate::Notation;
 use crate::text::{printable, push_number, push_rows, push_seconds};
 
@@ -19,14 +19,14 @@ const ID_WIDTH: usize = 8;
 /// A 4x4 board's.
 const BOARD_WIDTH: usize = 37;
 
-pub(super) fn header(style: &Style, labelled: bool) -> Vec<u8> {
+pub(super) fn header(style: &Style, optional: Optional) -> Vec<u8> {
     let mut header = String::from("index  ");
-    if labelled {
+    if optional.extended {
         header += &format!("{:ID_WIDTH$}  ", "id");
     }
     header += "status      length  optimal   bound        nodes    seconds  ";
     header += &format!("{:BOARD_WIDTH$}  ", "board");
-    if style.goal != Goal::Last {
+    if optional.goal {
         header += &format!("{:1$}  ", "goal", style.goal_text.len());
     }
     if style.notation != Notation::Blank {
@@ -35,10 +35,10 @@ pub(super) fn header(style: &Style, labelled: bool) -> Vec<u8> {
     (header + "moves\n").into()
 }
 
-pub(super) fn row(record: &Record, style: &Style, labelled: bool, out: &mut Vec<u8>) {
+pub(super) fn row(record: &Record, style: &Style, optional: Optional, out: &mut Vec<u8>) {
     let answer = &record.answer;
     right(5, out, |out| push_number(record.index, out));
-    if labelled {
+    if optional.extended {
         left(ID_WIDTH, out, |out| push_text(record.id.as_deref().unwrap_or(""), out));
     }
     left(10, out, |out| out.extend_from_slice(answer.status.name().as_bytes()));
@@ -52,8 +52,8 @@ pub(super) fn row(record: &Record, style: &Style, labelled: bool, out: &mut Vec<
     right(11, out, |out| push_number(answer.nodes, out));
     right(9, out, |out| push_seconds(answer.elapsed, out));
     left(BOARD_WIDTH, out, |out| record.board.iter().for_each(|board| push_rows(board, out)));
-    if style.goal != Goal::Last {
-        left(0, out, |out| out.extend_from_slice(style.goal_text.as_bytes()));
+    if optional.goal {
+        left(0, out, |out| style.push_goal(record, out));
     }
     if style.notation != Notation::Blank {
         left(8, out, |out| out.extend_from_slice(style.notation.name().as_bytes()));

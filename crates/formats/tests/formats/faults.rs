@@ -128,15 +128,15 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     let sized = read_with(rectangle, |hints| hints.size = "5x2".parse().ok());
     assert_eq!(sized.lines(), ["5x2 0 9 3 7 1 5 4 8 2 6"]);
 
-    for text in ["start,end\n1 2/3 0,1 2/0 3\n", r#"{"start":[1,2,3,0],"end":[1,2,0,3]}"#] {
+    for text in ["start,next\n1 2/3 0,1 2/0 3\n", r#"{"start":[1,2,3,0],"next":[1,2,0,3]}"#] {
         let error = read(text).error.unwrap();
-        assert!(error.contains("(\"start\", \"end\"): choose with `column`"), "{error}");
-        for column in ["End", "2"] {
+        assert!(error.contains("(\"start\", \"next\"): choose with `column`"), "{error}");
+        for column in ["Next", "2"] {
             let chosen = read_with(text, |hints| hints.column = Some(column.into()));
             assert_eq!(chosen.lines(), ["2x2 1 2 0 3"]);
         }
         let error = read_with(text, |hints| hints.column = Some("middle".into())).error.unwrap();
-        assert!(error.contains("none of the columns: \"start\", \"end\""), "{error}");
+        assert!(error.contains("none of the columns: \"start\", \"next\""), "{error}");
     }
     let range = read_with("1 2 3 4 5 6 7 0 8 31\n", |hints| hints.column = Some("1-9".into()));
     assert_eq!(range.lines(), [B]);
@@ -186,6 +186,8 @@ fn a_size_that_is_stated_once_holds_for_the_boards_under_it() {
         format!("# size: 8x2\n{{\"board\":[{list}]}}\n"),
         format!(r#"{{"rows":2,"cols":8,"boards":[[{list}]]}}"#),
         format!(r#"{{"shape":"8x2","boards":[[{list}]]}}"#),
+        format!(r#"{{"meta":{{"size":"8x2"}},"boards":[[{list}]]}}"#),
+        format!("Size: 8x2\n{sixteen}\n"),
     ] {
         let outcome = read(&text);
         assert_eq!(outcome.lines(), [format!("8x2 {sixteen}")], "{text}");
@@ -215,17 +217,17 @@ fn what_is_skipped_or_does_not_add_up_gets_a_warning() {
         ("My boards\n\n1 2 3 4 5 6 7 0 8\n", "f:1: skipped \"My boards\""),
         ("# goal: spiral\n1 2 3 4 5 6 7 0 8\n", "f:1: this goal is not used"),
         ("# 8x2\n1 2 3 4 5 6 7 0 8\n", "f:1: this size is not used"),
-        (r#"{"meta":{"size":"8x2"},"boards":["123456708"]}"#, "size inside the object \"meta\""),
-        (r#"{"boards":["123456708"],"meta":{"goal":"snail"}}"#, "goal inside the object \"meta\""),
         ("# width: 3\n1 2 3 4 5 6 7 0 8\n", "f:1: this width is not used"),
         ("# shape: (3, 3)\n1 2 3 4 5 6 7 0 8\n", "f:1: this shape is not used"),
-        (r#"{"more":{"boards":["812043765"]},"boards":["123456708"]}"#, "\"more\" are skipped"),
-        (r#"{"boards":["123456708"],"a":{"b":{"c":["812043765"]}}}"#, "\"a\" are skipped"),
-        (r#"{"boards":["123456708"],"one":{"board":"812043765"}}"#, "\"one\" are skipped"),
-        ("Start: 812043765\nGoal: 123456708\n", "give `goal` \"1 2 3 4 5 6 7 0 8\""),
+        (
+            r#"{"more":{"boards":["812043765"]},"boards":["123456708"]}"#,
+            "\"more.boards\" is skipped",
+        ),
+        (r#"{"boards":["123456708"],"a":{"b":{"c":["812043765"]}}}"#, "\"a.b.c\" is skipped"),
+        (r#"{"boards":["123456708"],"one":{"board":"812043765"}}"#, "\"one.board\" is skipped"),
         (r#"{"first":"812043765","path":["123456708"]}"#, "under \"first\" is skipped"),
         (r#"{"starts":["812043765"],"ends":["123456708"]}"#, "\"ends\" is read as boards too"),
-        (r#"{"id":["a"],"board":["123456708"]}"#, "ids in a list of their own"),
+        (r#"{"id":["a","b"],"board":["123456708"]}"#, "ids in a list of their own"),
         ("5\n1 2 3 4 5 6 7 0 8\n", "f:1: the count is 5, but the file has 1"),
         ("0,1,2,3,4,5,6,7,8\n1,2,3,4,5,6,7,0,8\n", "f:1: read as a board"),
         ("[[1,2,3,4,5,6,7,0,8],[1,2,3,4,5,6,7,0,8]", "not closed"),
@@ -257,8 +259,8 @@ fn an_error_has_a_kind() {
     for (bytes, kind) in [
         (b"\xff\xfe\0\0".to_vec(), ReadErrorKind::Encoding),
         (vec![b'1'; 9 << 20], ReadErrorKind::TooLong),
-        (b"start,end\n1 2/3 0,1 2/0 3\n".to_vec(), ReadErrorKind::Column),
-        (br#"{"start":[1,2,3,0],"end":[1,2,0,3]}"#.to_vec(), ReadErrorKind::Column),
+        (b"start,next\n1 2/3 0,1 2/0 3\n".to_vec(), ReadErrorKind::Column),
+        (br#"{"start":[1,2,3,0],"next":[1,2,0,3]}"#.to_vec(), ReadErrorKind::Column),
     ] {
         let mut reader = Reader::new(io::Cursor::new(bytes), "f", &Hints::default());
         assert_eq!(reader.find_map(Result::err).unwrap().kind(), kind);

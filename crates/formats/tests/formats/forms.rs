@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use taquin_board::Goal;
-use taquin_formats::{Hints, Reader};
+use taquin_formats::{Hints, Notation, Reader};
 
 use crate::{Outcome, Trickle, read, read_with};
 
@@ -163,4 +163,54 @@ fn a_board_is_given_without_waiting_for_the_next() {
         let mut reader = Reader::new(text.as_bytes().chain(Paused), "f", &Hints::default());
         assert!(reader.next().unwrap().unwrap().entry.board.is_ok());
     }
+}
+
+#[test]
+fn a_sign_or_a_letter_is_a_tile_only_where_it_must_be() {
+    for (text, expected) in [
+        ("1 2 3 4 # 8 7 6 5\n", "3x3 1 2 3 4 0 8 7 6 5"),
+        ("1 2 3 4   8 7 6 5\n", "3x3 1 2 3 4 0 8 7 6 5"),
+        ("1 2 3 # 1\n4 0 8 # 2\n7 6 5 // 3 moves\n", "3x3 1 2 3 4 0 8 7 6 5"),
+        ("# 3 2\n1 4 5\n2 3 6\n7 0 8\n", "3x3 1 4 5 2 3 6 7 0 8"),
+        ("- 1 2 3 4 0 8 7 6 5\n", "-=3x3 1 2 3 4 0 8 7 6 5"),
+        ("A 1 2 3 4 0 8 7 6 5\n", "A=3x3 1 2 3 4 0 8 7 6 5"),
+        ("a,1,2,3\n,4,0,8\n,7,6,5\n", "a=3x3 1 2 3 4 0 8 7 6 5"),
+        ("123 408 765\n", "3x3 1 2 3 4 0 8 7 6 5"),
+        ("[\"123\", \"408\", \"765\"]\n", "3x3 1 2 3 4 0 8 7 6 5"),
+    ] {
+        assert_eq!(read(text).lines(), [expected], "{text}");
+    }
+}
+
+#[test]
+fn a_key_inside_an_object_can_be_chosen() {
+    let text = r#"{"before":{"tiles":"1 2/3 0"},"after":{"tiles":"1 2/0 3"}}"#;
+    assert!(read(text).error.unwrap().contains("\"before.tiles\", \"after.tiles\""));
+    assert_eq!(
+        read_with(text, |hints| hints.column = Some("after.tiles".into())).lines(),
+        ["2x2 1 2 0 3"]
+    );
+}
+
+#[test]
+fn a_scramble_is_played_from_the_goal() {
+    let scrambles = |text: &str, notation| {
+        read_with(text, |hints| {
+            (hints.from_moves, hints.size) = (Some(notation), "3x3".parse().ok())
+        })
+        .lines()
+    };
+    let board = "3x3 1 2 3 0 5 6 4 7 8";
+    assert_eq!(
+        scrambles("# two\nL2 U # easy\n\nx: left, left, up\n", Notation::Blank),
+        [board.to_owned(), format!("x={board}")]
+    );
+    for text in
+        ["RRD\n", "scramble\nR2D\n", "n,scramble\n1,R2 D\n", "{\"scramble\":[\"R\",\"R\",\"D\"]}"]
+    {
+        assert_eq!(scrambles(text, Notation::Tile), [board], "{text}");
+    }
+    assert_eq!(scrambles("# goal: first\nR\n", Notation::Blank), ["3x3 1 0 2 3 4 5 6 7 8"]);
+    assert!(scrambles("RRD\n", Notation::Blank)[0].contains("is `from_moves` blank right?"));
+    assert!(read("D3 R2 U\n").lines()[0].contains("give `from_moves` and `size`"));
 }

@@ -1,10 +1,13 @@
 //! The readers and writers, through their public interface.
 
+mod containers;
 mod faults;
 mod forms;
+mod goals;
 mod properties;
 mod read_back;
 mod results;
+mod spellings;
 
 use std::io::{self, Read};
 

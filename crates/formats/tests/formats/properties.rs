@@ -39,7 +39,9 @@ fn grid(board: &Board) -> String {
 }
 
 fn valid(outcome: &Outcome) -> Vec<Result<Board, String>> {
-    assert_eq!((&outcome.error, &outcome.warnings[..]), (&None, &[][..]));
+    // Boards near a goal can look like pairs by chance.
+    let warning = outcome.warnings.iter().find(|warning| !warning.contains("`pairs`"));
+    assert_eq!((&outcome.error, warning), (&None, None));
     outcome.items.iter().map(|item| item.entry.board.clone()).collect()
 }
 
@@ -80,6 +82,8 @@ proptest! {
         let victim = victim.index(boards.len());
         let mut grids: Vec<String> = boards.iter().map(grid).collect();
         let (size, cell) = (boards[0].size(), cell.index(boards[0].size().cells()));
+        // A gap in place of the blank is the blank.
+        prop_assume!(!typo.is_empty() || cell != boards[victim].blank());
         let start = cell * 4 + cell / size.width();
         grids[victim].replace_range(start..start + 4, &format!("{typo:>4}"));
         let found = valid(&read(grids.concat()));
@@ -98,13 +102,15 @@ proptest! {
     ) {
         let record = |(index, board): (u64, &Board)| {
             let id = (index % 2 == 1).then(|| id.clone());
-            Record::new(index, id, Some(board.clone()), Answer::stopped(Status::Failed, "f:1: \"x\", and  more"))
+            let mut record = Record::new(index, id, Some(board.clone()), Answer::stopped(Status::Failed, "f:1: \"x\", and  more"));
+            record.goal = (index == 2).then_some(Goal::Snail);
+            record
         };
         let records: Vec<Record> = (0..).zip(&boards).map(record).collect();
         let outcome = read(written(&records, format, Notation::Blank, &goal));
         prop_assert_eq!(valid(&outcome), all(&boards));
         for (item, record) in outcome.items.iter().zip(&records) {
-            prop_assert_eq!(item.goal.as_ref().unwrap_or(&Goal::Last), &goal);
+            prop_assert_eq!(item.goal.as_ref().unwrap_or(&Goal::Last), record.goal.as_ref().unwrap_or(&goal));
             // A table is for people, and tidies a label's spaces.
             if format != Format::Table {
                 prop_assert_eq!(&item.entry.id, &record.id);

@@ -16,6 +16,7 @@ fn records(text: &str) -> Vec<Record> {
     (records[1].answer.error, records[2].id) = (Some(text.to_owned()), Some(text.to_owned()));
     records[2].answer.solutions = vec![Default::default(), "LR".parse().unwrap()];
     records[2].answer.solutions_cut = true;
+    records[3].goal = Some(Goal::Tiles(vec![8, 7, 6, 5, 4, 3, 2, 1, 0]));
     let mut limit = Answer::limit(Limit::Timeout, 90);
     (limit.nodes, limit.elapsed) = (u64::MAX, Duration::new(9_000_000, 123_456_789));
     records.push(Record::new(
@@ -60,7 +61,9 @@ fn a_file_that_is_cut_off_anywhere_gives_its_whole_rows() {
             assert!(read.iter().map(|record| record.index).eq(0..read.len() as u64));
             counts.push(read.len());
         }
-        assert_eq!(counts[file.len() - 1..], [4, 5]);
+        let end =
+            file.strip_suffix("]\n").filter(|_| format == Format::Json).unwrap_or(&file).len();
+        assert_eq!(counts[end - 1..=end], [4, 5]);
     }
 }
 

@@ -106,12 +106,52 @@ fn each_false_claim_is_caught() {
 }
 
 #[test]
+fn other_solvers_moves_are_read_however_they_are_spelled() {
+    let file =
+        |key: &str, moves: &str| format!("{{\"board\":\"1 2 3/0 5 6/4 7 8\",{key}:{moves}}}");
+    for key in ["\"moves\"", "\"solution\"", "\"path\"", "\"moves\":3,\"solution\""] {
+        for moves in [
+            "\"d r r\"",
+            "\"DR2\"",
+            "\"Down, Right, RIGHT\"",
+            "\"down->right->right\"",
+            "[\"D\", \"R\", \"R\"]",
+            "['down', 'right', 'right']",
+            "[4, 7, 8]",
+        ] {
+            assert_eq!(verdicts(&file(key, moves)), ["solved"], "{key} {moves}");
+        }
+        assert!(verdicts(&file(key, "\"up L2\""))[0].ends_with("solve it with `moves` tile"));
+        assert!(verdicts(&file(key, "\"DR99999999999\""))[0].contains("move 2 has a count"));
+    }
+}
+
+#[test]
+fn a_card_fits_80_columns_and_says_what_the_letters_mean() {
+    let card = |record: &Record| {
+        let mut out = Vec::new();
+        let mut writer = Writer::new(&mut out, Format::Table, Notation::Blank, &Goal::Last);
+        writer.write_card(record).and_then(|()| writer.finish()).unwrap();
+        String::from_utf8(out).unwrap()
+    };
+    assert_eq!(
+        card(&two_moves()),
+        "  1 2 3        1 2 3\n  4 5 6   ->   4 5 6\n  _ 7 8        7 8 _\n\n\
+         2 moves, proven shortest in 2.00 µs.\n\
+         Each letter moves the blank: Up, Down, Left or Right.\n\n  RR\n\n"
+    );
+    let long = Answer::solved("UD".repeat(500).parse().unwrap(), 2);
+    let text = card(&Record::new(0, None, Goal::Last.board("16x16".parse().unwrap()).ok(), long));
+    assert!(text.contains("not proven") && text.lines().all(|line| line.len() <= 80), "{text}");
+}
+
+#[test]
 fn labels_stay_text() {
     let record = Record::new(0, Some("=1+1,\u{1b}[2J".into()), None, two_moves().answer);
     for &format in Format::ALL {
         let text = written(std::slice::from_ref(&record), format, Notation::Blank, &Goal::Last);
         assert!(!text.contains('\u{1b}'));
-        assert_eq!(text.contains(",\"'=1+1,"), format == Format::Csv);
+        assert_eq!(text.contains("\"'=1+1,"), matches!(format, Format::Csv | Format::Tsv));
     }
     let record = two_moves();
     let estimate = |_: &Board| Ok::<u32, MoveError>(0);

@@ -1,0 +1,153 @@
+//! Wherever a file gives a goal, it is used or named in a warning.
+
+use crate::{Outcome, read, read_with};
+
+const A: &str = "8 1 2 0 4 3 7 6 5";
+const B: &str = "1 2 3 4 5 6 7 0 8";
+const G: &str = "1 5 2 4 3 6 7 0 8";
+const H: &str = "4 1 2 5 8 3 7 0 6";
+
+/// Fills in `@a`, `@b`, `@g` and `@h` as tiles, `[a]` as a list, and `#a` as a grid.
+fn fill(template: &str) -> String {
+    let named = [("a", A), ("b", B), ("g", G), ("h", H)];
+    named.iter().fold(template.to_owned(), |text, (name, tiles)| {
+        let grid = format!("{}\n{}\n{}", &tiles[..5], &tiles[6..11], &tiles[12..]);
+        text.replace(&format!("@{name}"), tiles)
+            .replace(&format!("[{name}]"), &format!("[{}]", tiles.replace(' ', ",")))
+            .replace(&format!("#{name}"), &grid)
+            .replace(&format!("%{name}"), &tiles.replace(' ', ""))
+            .replace(&format!("&{name}"), &tiles.replace(' ', ","))
+    })
+}
+
+fn posed(outcome: &Outcome) -> String {
+    let one = |item: &taquin_formats::Item| {
+        let board = item.entry.board.as_ref().map_or_else(String::clone, ToString::to_string);
+        format!("{board} to {}", item.goal.as_ref().map_or("none".to_owned(), ToString::to_string))
+    };
+    outcome.items.iter().map(one).chain(outcome.error.clone()).collect::<Vec<_>>().join("; ")
+}
+
+fn check(pairs: bool, expected: &str, templates: &[&str]) {
+    let read =
+        |template: &&str| (fill(template), read_with(fill(template), |hints| hints.pairs = pairs));
+    let wrong = templates
+        .iter()
+        .map(read)
+        .filter(|(_, outcome)| posed(outcome) != fill(expected) || !outcome.warnings.is_empty());
+    let wrong: Vec<_> =
+        wrong.map(|(text, outcome)| (text, posed(&outcome), outcome.warnings)).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn each_board_gets_its_own_goal() {
+    check(
+        false,
+        "@a to @g; @b to @h",
+        &[
+            "start,goal\n@a,@g\n@b,@h\n",
+            "Target State;id;Start State\n@g;x;@a\n@h;y;@b\n",
+            "state\tsolution_state\n%a\t%g\n%b\t%h\n",
+            "board,end,target\n@a,@g,12\n@b,@h,14\n",
+            "s0,s1,s2,s3,s4,s5,s6,s7,s8,g0,g1,g2,g3,g4,g5,g6,g7,g8\n&a,&g\n&b,&h\n",
+            "{\"board\":[a],\"target\":[g]}\n{\"board\":[b],\"target\":[h]}\n",
+            "{\"q\":{\"board\":[a]},\"meta\":{\"x\":{\"goal_board\":\"@g\"}}}\n{\"q\":{\"board\":[b]},\"meta\":{\"x\":{\"goal_board\":\"@h\"}}}",
+            "[{\"start\":{\"tiles\":[a]},\"goal\":{\"tiles\":[g]}},{\"start\":{\"tiles\":[b]},\"goal\":{\"tiles\":[h]}}]",
+            "{\"starts\":[[a],[b]],\"goals\":[[g],[h]]}",
+            "{\"goal\":{\"0\":[g],\"1\":[h]},\"board\":{\"0\":[a],\"1\":[b]}}",
+            "{\"0\":{\"board\":[a],\"goal\":[g]},\"1\":{\"board\":[b],\"goal\":[h]}}",
+            "{\"columns\":[\"board\",\"goal\"],\"index\":[0,1],\"data\":[[\"@a\",\"@g\"],[\"@b\",\"@h\"]]}",
+            "Start: @a\nGoal: @g\nStart: @b\nGoal: @h\n",
+            "Goal: @g\n@a\nGoal: @h\n@b\n",
+            "@a\ntarget = @g\n@b\ntarget = @h\n",
+            "start: @a goal: @g\nstart: @b goal: @h\n",
+            "Initial state:\n#a\nGoal state:\n#g\n\nInitial state:\n#b\nGoal state:\n#h\n",
+            "Start\n#a\n\nGoal\n#g\n\nStart\n#b\n\nGoal\n#h\n",
+            "Start 1: @a\nEnd 1: @g\nStart 2: @b\nEnd 2: @h\n",
+            "start = [a]\ngoal = [g]\nstart = [b]\ngoal = [h]\n",
+            "int start[9] = {&a};\nconst int goal[9] = {&g};\nint start[9] = {&b};\nint goal[9] = {&h};\n",
+            "# goal: @g\n@a\n# target = @h\n@b\n",
+        ],
+    );
+}
+
+#[test]
+fn one_goal_can_serve_every_board() {
+    check(
+        false,
+        "@a to @g; @b to @g",
+        &[
+            "Goal state:\n#g\n\n#a\n\n#b\n",
+            "goal = [g]\nboards = [[a], [b]]\n",
+            "{\"meta\":{\"target\":[g]},\"boards\":[[a],[b]]}",
+            "{\"data\":{\"boards\":[[a],[b]],\"goal\":[g]}}",
+            "Goal: @g\nid,board\n1,@a\n2,@b\n",
+        ],
+    );
+    check(
+        false,
+        "@a to snail; @b to snail",
+        &["Goal: snail\n@a\n@b\n", "board,target\n@a,snail\n@b,Snail\n"],
+    );
+    check(
+        false,
+        "@a to none; @b to none",
+        &[
+            "board,target\n@a,12\n@b,\"[0,0,1,0]\"\n",
+            "solved: @a\nfinal: @b\n",
+            "{\"board\":[a],\"meta\":{\"goal\":\"put the tiles in order\"}}\n{\"board\":[b]}",
+        ],
+    );
+}
+
+#[test]
+fn pairs_are_read_in_every_layout() {
+    check(
+        true,
+        "@a to @g; @b to @h",
+        &[
+            "@a\n@g\n@b\n@h\n",
+            "2\n#a\n\n#g\n\n#b\n\n#h\n",
+            "2\n%a %g\n%b %h\n",
+            "%a,%g\n%b,%h\n",
+            "@a @g\n@b  @h\n",
+            "1 @a -> @g\n2 @b -> @h\n",
+            "from,to\n@a,@g\n@b,@h\n",
+            "board\n@a\n@g\n@b\n@h\n",
+            "[[[a],[g]],[[b],[h]]]",
+            "([a], [g])\n([b], [h])\n",
+        ],
+    );
+    let odd = read_with(fill("@a\n@g\n@b\n"), |hints| hints.pairs = true);
+    assert_eq!(posed(&odd), fill("@a to @g; f:3: no goal follows this board to none"));
+}
+
+#[test]
+fn what_is_not_used_is_named() {
+    for (template, message) in [
+        ("2\n%a %g\n%b %h\n", "give `pairs`"),
+        ("@a @g\n", "give `pairs`"),
+        ("from,to\n@a,@g\n", "give `pairs`"),
+        ("1\n@a\n@g\n", "give `pairs`"),
+        ("@b\n@g\n@b\n@g\n", "give `pairs`"),
+        ("2 1 3 4 5 6 7 8 0\n1 2 3 8 0 4 7 6 5\n", "give `pairs`"),
+        ("@a\n@b\nGoal: @g\n", "f:3: this goal is used only for the board above"),
+        ("@a\nGoal: @g\nGoal: @h\n", "f:3: this goal is not used"),
+        ("@a\nGoal: snail\n", "f:2: this goal is not used"),
+        ("Goal: @g\n", "f:1: this goal is not used"),
+        ("@a # goal: @g\n", "f:1: the goal under \"goal\" is not used"),
+        ("id,board\nstart,@a\ngoal,@g\n", "f:3: this is read as a board to solve"),
+        ("board,note\n@a,none\n@b,@g\n", "f:3: what looks like a board under \"note\""),
+        ("board,note\n@a,none,@g\n", "f:2: what looks like a board here"),
+        ("board,goal,target\n@a,@g,@h\n", "f:2: the goal under \"target\" is not used"),
+        ("board,target\n@a,1 5 2 4 3 6 7 0 7\n", "f:2: in the goal, tile 7 appears twice"),
+        ("{\"board\":[a],\"meta\":{\"last\":[b]}}", "under \"meta.last\" is skipped"),
+        ("{\"boards\":[[a],[b]],\"goals\":[[g]]}", "the goal under \"goals\" is not used"),
+        ("Start: @a\nGoal: 1 2/3 0\n", "the size is 2x2, but the board's is 3x3"),
+    ] {
+        let outcome = read(fill(template));
+        let said = format!("{} {:?}", posed(&outcome), outcome.warnings).replace("\\\"", "\"");
+        assert!(said.contains(message), "{template}: {said}");
+    }
+}
