@@ -165,3 +165,17 @@ fn a_solve_that_may_not_read_leaves_no_batch_and_spares_its_output() {
     assert_eq!(cluster.status("")["batches"].as_array().unwrap().len(), 0);
     assert_eq!(std::fs::read_to_string(&output).unwrap(), "precious");
 }
+
+#[test]
+fn a_label_names_its_batch_while_no_other_has_it() {
+    let cluster = Cluster::start("");
+    let ids = ["night", "twin", "twin"]
+        .map(|label| cluster.submit(&format!("--random 1 --size 3x3 --label {label}"), ""));
+    assert_eq!(cluster.status("night")["id"], ids[0]);
+    cluster.run("delete twin", "").exits(2).says(&ids[1]).says(&ids[2]);
+    cluster.run("cancel night", "").exits(0).says(&ids[0]);
+    assert_eq!(cluster.follow("night").rows()[0].status, "cancelled");
+    cluster.run("delete night", "").exits(0);
+    cluster.run("status night", "").exits(2).says("lists the batches");
+    assert_eq!(cluster.status(&ids[1])["label"], "twin");
+}

@@ -109,15 +109,60 @@ fn show_gives_g_h_and_f_at_each_step() {
 }
 
 #[test]
+fn a_name_or_a_flag_that_cannot_be_honoured_says_so() {
+    let directory = scratch();
+    let solve = |name: &str| run(taquin("solve --output").arg(directory.path().join(name)), EASY);
+    solve("a.parquet").exits(2).says("writes no .parquet files");
+    assert!(!directory.path().join("a.parquet").exists());
+    solve("a.json").exits(0).says("--format json writes one array");
+    piped("solve --runs --moves numbers", EASY).exits(2).says("--runs");
+    piped("solve --token-file nowhere", EASY).exits(0).says("--token-file is ignored");
+}
+
+#[test]
+fn show_takes_other_solvers_moves_and_knows_the_other_convention() {
+    let show = |moves: &str| run(taquin("show --solution").arg(moves), EASY);
+    for moves in ["U R D2 R", "[up, right, down, down, right]", "4 1 2 5 8"] {
+        assert!(show(moves).exits(0).stdout.starts_with("5 moves"));
+    }
+    show("DLU2L").exits(1).says("they solve it with --moves tile");
+}
+
+/// `script` gives the command a terminal.
+#[test]
+#[ignore = "needs util-linux"]
+fn on_a_terminal_one_answer_fits_80_columns_and_many_are_a_table() {
+    let on_terminal = |flags: &str| {
+        let solve =
+            format!("{} solve --size 4x4 --scramble 12 {flags}", env!("CARGO_BIN_EXE_taquin"));
+        let mut script = std::process::Command::new("script");
+        run(script.env("TERM", "dumb").args(["-qec", &solve, "/dev/null"]), "").exits(0).stdout
+    };
+    let one = on_terminal("--random 1");
+    assert!(one.contains("proven shortest") && one.contains("moves the blank"), "{one}");
+    assert!(one.lines().all(|line| line.chars().count() <= 80), "{one}");
+    for flags in ["--random 2", "--random 1 --format table"] {
+        assert!(on_terminal(flags).starts_with("index  status"));
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared, and solves 80-move boards"]
 fn every_public_file_gives_what_is_expected() {
-    let expected = fs::read_to_string(shared("formats/EXPECTED.tsv")).unwrap();
-    assert!(expected.lines().count() > 30);
-    for line in expected.lines().skip(1) {
+    let [public, reported] = ["formats", "formats/reported"].map(|folder| {
+        let expected = fs::read_to_string(shared(folder).join("EXPECTED.tsv")).unwrap();
+        assert!(expected.lines().count() > 25);
+        expected.lines().skip(1).map(|line| (folder, line.to_owned())).collect::<Vec<_>>()
+    });
+    for (folder, line) in public.iter().chain(&reported) {
         let [file, flags, answer] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
-        let path = shared("formats").join(file);
+        let path = shared(folder).join(file);
+        if answer == "verified" {
+            run(taquin(flags).arg(path), "").exits(0).says("1 replayed to the goal");
+            continue;
+        }
         let finished = run(taquin(&format!("solve --format jsonl {flags}")).arg(path), "");
         let rows = finished.rows();
         let spell =
@@ -126,6 +171,8 @@ fn every_public_file_gives_what_is_expected() {
         if answer.starts_with("as boards/korf100.tsv") {
             Known::read("korf100.tsv", Goal::First).check(&rows);
             assert!(rows.iter().all(|row| row.id == Some((row.index + 1).to_string())));
+        } else if let Some(format) = answer.strip_prefix("names ") {
+            finished.exits(2).says(format);
         } else if answer.starts_with("error: stray") {
             assert_eq!(found, "unsolvable");
             finished.says(":1: skipped \"I3\"");

@@ -6,6 +6,7 @@ mod answers;
 mod batches;
 mod faults;
 mod files;
+mod goals;
 mod hard;
 mod memory;
 mod methods;

@@ -71,3 +71,20 @@ def test_a_released_coordinator_is_sent_no_plan(tmp_path: Path) -> None:
         (result,) = cluster.results(batch, "--follow")
         assert (result["status"], result["lower_bound"]) == ("limit", HARD_LENGTH - 4)
         assert "best_moves" not in result
+
+
+def test_released_workers_and_clients_meet_a_goal_for_each_board(tmp_path: Path) -> None:
+    goals = ["1 2 3 4 5 6 7 8 0", "0 1 2 3 4 5 6 7 8", "1 2 3 8 0 4 7 6 5", "8 7 6 5 4 3 2 1 0"]
+    boards = ["1 2 3 4 5 6 7 0 8", "1 2 0 3 4 5 6 7 8", "1 0 3 8 2 4 7 6 5", "8 7 6 5 4 3 0 2 1"]
+    rows = [f"{board},{goal}\n" for board, goal in zip(boards, goals, strict=True)]
+    (tmp_path / "pairs.csv").write_text("start,goal\n" + "".join(rows * 50))
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(TAQUIN, tmp_path / "data"), cluster.worker(release.binary()):
+        batch = cluster.ask("submit", str(tmp_path / "pairs.csv"))
+        results = cluster.results(batch, "--follow", "--ordered")
+        assert [result["moves"] for result in results] == ["R", "LL", "D", "RR"] * 50
+
+        # A released client would print the batch's goal beside each.
+        cluster.client = release.binary()
+        seen = cluster.results(batch, "--ordered")
+        assert [result["status"] for result in seen] == ["solved", *["invalid"] * 3] * 50

@@ -133,6 +133,11 @@ impl Board {
         if numbers.len() != size.cells() {
             return Err(BoardError::Count { size, found: numbers.len() });
         }
+        // Nearly every board is small and sound, and a word of bits shows that without a branch.
+        let bits = numbers.iter().fold(0, |bits, &n| bits | 1_u64.unbounded_shl(n.into()));
+        if size.cells() < 64 && bits == (1 << size.cells()) - 1 {
+            return Ok(Board::assemble(size, numbers.iter().map(|&n| n.into() as u8).collect()));
+        }
         let mut seen = [false; Size::MAX_CELLS];
         let mut repeated = None;
         for &number in numbers {

@@ -1,7 +1,7 @@
 //! Searches that have a plan: a direction, and a solution to search under.
 
 use taquin_board::{
-    Answer, Board, Forecast, Goal, Limit, Moves, Options, Part, Plan, Recipe, Status,
+    Answer, Board, Entry, Forecast, Goal, Limit, Moves, Options, Part, Plan, Recipe, Status,
 };
 use taquin_proto::packed;
 use taquin_proto::v1::checkpoint_service_client::CheckpointServiceClient;
@@ -155,6 +155,30 @@ async fn a_plan_that_cannot_be_true_is_refused() {
             (Some(sound.lower_bound), &sound.best)
         );
     }
+}
+
+#[tokio::test]
+async fn a_backward_search_starts_from_its_boards_own_goal() {
+    let ((board, shortest), rig) = (easy(), Rig::new().await);
+    let own = Goal::Last.board(board.size()).unwrap();
+    let mut request =
+        v1::CreateBatchRequest { goal: Some((&Goal::First).into()), ..request(&board) };
+    request.boards[0].goal = Some((&Goal::Last).into());
+    let nonsense = Some(v1::Goal { tiles: vec![1, 1], ..Default::default() });
+    let bad = v1::Board { goal: nonsense, ..(&board).into() };
+    let id = rig.create(request).await;
+    let mut worker = Peer::join(&rig, "planner").await;
+    let lease = worker.lease().await;
+    worker.report(planned(&lease, &backward(&shortest, 2), None)).await;
+    assert_eq!(worker.lease().await.entries, packed::to_bytes(&Entry::from(own)));
+    drop(worker);
+    let other =
+        rig.create(v1::CreateBatchRequest { boards: vec![bad], ..Default::default() }).await;
+    finish(&rig, &id).await;
+    let record = rig.results(&id).await.remove(0);
+    assert_shortest(&record.answer, &board, &shortest);
+    assert_eq!(record.goal, Some(Goal::Last));
+    assert_eq!(rig.results(&other).await[0].answer.status, Status::Invalid);
 }
 
 #[tokio::test]

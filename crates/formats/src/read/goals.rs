@@ -29,6 +29,7 @@ impl Goals {
         Goals { sample: Some(Vec::new()), ..Goals::default() }
     }
 
+    #[inline]
     pub(super) fn next(&mut self, layout: &mut Layout) -> Option<Found> {
         let pairs = layout.file.context.hints.pairs;
         let mut found = loop {
@@ -152,7 +153,7 @@ impl Goals {
         let is_odd = |[board, _]: &[Board; 2]| {
             !Goal::Last.board(board.size()).is_ok_and(|last| board.can_reach(&last))
         };
-        let is_named = matches!(as_goal(first), Goal::First | Goal::Snail);
+        let is_named = Goal::NAMED.contains(&as_goal(first));
         let is_one = pairs.iter().all(|[_, goal]| goal == first) && (pairs.len() > 1 || is_named);
         let odd = pairs.iter().filter(|pair| is_odd(pair)).count();
         if pairs.iter().all(|[board, goal]| board != goal && board.can_reach(goal))

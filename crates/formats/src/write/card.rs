@@ -31,7 +31,10 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
             format!("{}, proven shortest in {time}.", counted(moves.len() as u64, "move"))
         }
         (Some(moves), _) => unproven(moves),
-        (None, Some(best)) => format!("Stopped: {error}. The best so far has {}", unproven(best)),
+        (None, Some(best)) => {
+            let cause = error.split(':').next().unwrap_or_default();
+            format!("Stopped: {cause}. The best so far has {}", unproven(best))
+        }
         (None, None) if answer.status == Status::Unsolvable => {
             "Unsolvable: no moves lead to this goal.".to_owned()
         }

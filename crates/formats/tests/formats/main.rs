@@ -1,5 +1,6 @@
 //! The readers and writers, through their public interface.
 
+mod any_bytes;
 mod containers;
 mod faults;
 mod forms;

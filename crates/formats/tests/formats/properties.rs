@@ -7,9 +7,10 @@ use proptest::test_runner::{Config, RngSeed};
 use taquin_board::{Answer, Board, Goal, Recipe, Record, Size, Status};
 use taquin_formats::{Format, Notation, push_board_line};
 
+use crate::any_bytes::check;
 use crate::forms::files;
 use crate::results::written;
-use crate::{Outcome, read, read_with};
+use crate::{Outcome, read};
 
 pub(crate) fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(15), failure_persistence: None, ..Config::default() }
@@ -138,20 +139,5 @@ proptest! {
             bytes.splice(at..bytes.len().min(at + length), [byte]);
         }
         check(&bytes);
-    }
-}
-
-/// Reading ends, gives no more boards than bytes, and names the file in every message.
-fn check(bytes: &[u8]) {
-    for size in [None, Size::new(3, 2).ok()] {
-        let outcome = read_with(bytes, |hints| hints.size = size);
-        assert!(outcome.items.len() <= bytes.len());
-        let causes = outcome.items.iter().filter_map(|item| item.entry.board.as_ref().err());
-        for message in causes.chain(&outcome.error).chain(&outcome.warnings) {
-            assert!(
-                message.starts_with("f:") && !message.contains(char::is_control),
-                "{message:?}"
-            );
-        }
     }
 }

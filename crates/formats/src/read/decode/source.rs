@@ -95,6 +95,12 @@ impl Source {
         self.read += passed.len();
     }
 
+    /// The same for one line, which ends at `end`.
+    #[inline]
+    pub(crate) fn pass_line(&mut self, end: usize) {
+        (self.line, self.read) = (self.line + 1, self.text.len().min(self.read + end + 1));
+    }
+
     /// Whether more text, or its end, can be had without waiting on whoever writes it.
     pub(crate) fn is_ready(&self) -> bool {
         self.ended || !self.drained || self.unread().contains(|c: char| !" \t\n,;".contains(c))

@@ -64,7 +64,7 @@ impl Columns {
     pub(super) fn read(&mut self, cells: &Cells, line: u64, context: &mut Context) -> Found {
         let board = self.board(cells, context);
         let text = |at: Option<usize>| {
-            cells.get(at?).filter(|cell| !cell.trim().is_empty()).map(|cell| cell.to_string())
+            cells.get(at?).filter(|cell| !cell.trim_ascii().is_empty()).map(|cell| cell.to_string())
         };
         self.unused.retain(|(at, name)| {
             !cells.get(*at).is_some_and(|cell| context.unused(line, name, cell))
@@ -109,7 +109,7 @@ impl Columns {
 }
 
 fn cell<'a>(cells: &'a Cells, at: usize) -> &'a str {
-    cells.get(at).map_or("", |cell| cell.trim())
+    cells.get(at).map_or("", |cell| cell.trim_ascii())
 }
 
 fn row(cells: &Cells, columns: &[usize], size: Option<Size>) -> Row {

@@ -16,11 +16,11 @@ pub(super) fn line(text: &str, size: Option<Size>) -> Row {
     let is_comment = words::is_comment(text);
     let row =
         if is_comment { Row { comment: Some(0), ..Row::default() } } else { scan(text, size) };
+    let is_odd = row.label.is_some() || row.spelling.is_some() || row.shape.is_some();
     let is_short = row.tiles.len() <= 8
-        && (row.label.is_some()
-            || row.shape.is_some()
-            || row.spelling.is_some()
-            || text.contains('/'));
+        && (is_odd
+            || row.tiles.iter().any(|&tile| tile > 99)
+            || (size.is_some() && text.contains('/')));
     if !(is_short || row.fault.is_some() || row.comment.is_some()) || text.len() > 2048 {
         return row;
     }

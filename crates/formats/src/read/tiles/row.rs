@@ -16,13 +16,13 @@ pub(crate) struct Row {
     pub(crate) is_named: bool,
     pub(crate) tiles: Vec<u32>,
     /// The first tile as it was written, if that is not just its number. It may be an id.
-    pub(super) spelling: Option<String>,
+    pub(super) spelling: Option<Box<str>>,
     /// Whether the first tile is a letter or a sign that could be a label instead.
     pub(crate) may_have_label: bool,
     /// Whether empty cells come before and after the tiles. Each is padding, or the blank.
     pub(crate) edges: [bool; 2],
     /// The one tile that has a wide gap before it, where the blank may be.
-    pub(super) gap: Option<usize>,
+    pub(super) gap: Option<u16>,
     /// The columns at which its tiles start, and those at which they end, as sets.
     pub(super) columns: [u64; 2],
     /// Whether commas or the like part the tiles, as a spreadsheet would write them.
@@ -30,7 +30,7 @@ pub(crate) struct Row {
     /// The size that `/` or brackets gave.
     pub(crate) shape: Option<Size>,
     /// Where a comment starts.
-    pub(crate) comment: Option<usize>,
+    pub(crate) comment: Option<u32>,
     /// Why no board can use this row.
     pub(crate) fault: Option<String>,
 }
@@ -48,7 +48,12 @@ impl Row {
 
     /// The first tile as it was written.
     pub(crate) fn first(&self) -> String {
-        self.spelling.clone().or(self.tiles.first().map(u32::to_string)).unwrap_or_default()
+        let number = || {
+            self.tiles
+                .first()
+                .map_or(String::new(), |&tile| itoa::Buffer::new().format(tile).to_owned())
+        };
+        self.spelling.as_deref().map_or_else(number, str::to_owned)
     }
 
     /// Whether the first tile is written as long as a whole board would be.
@@ -71,7 +76,7 @@ impl Row {
             _ if tiles.len() + 1 != count || tiles.contains(&0) => None,
             [true, false] if skip == 0 => Some(0),
             [false, true] => Some(tiles.len()),
-            _ => self.gap.filter(|_| skip == 0),
+            _ => self.gap.filter(|_| skip == 0).map(usize::from),
         }?;
         Some([&tiles[..blank], &[0], &tiles[blank..]].concat().into())
     }
@@ -105,6 +110,9 @@ impl Row {
     /// The board that the tiles after the first `skip` make, if they make one.
     pub(crate) fn valid(&self, skip: usize, size: Option<Size>) -> Option<Board> {
         let (size, tiles) = self.sized(skip, size).filter(|_| self.fault.is_none())?;
+        // Most rows that are asked are no board, and this tells soonest.
+        let is_tile = |&tile: &u32| tile as usize <= size.cells() || tile == LETTER_B;
+        tiles[..4].iter().all(is_tile).then_some(())?;
         board(size, &tiles).ok()
     }
 
@@ -168,7 +176,9 @@ impl Row {
 
 /// Like [`Board::from_numbers`], but where there is no 0 the blank is `B`, or else the cell count.
 pub(crate) fn board(size: Size, tiles: &[u32]) -> Result<Board, BoardError> {
-    let (has_zero, has_b) = (tiles.contains(&0), tiles.contains(&LETTER_B));
+    let (has_zero, has_b) = tiles
+        .iter()
+        .fold((false, false), |(zero, b), &tile| (zero | (tile == 0), b | (tile == LETTER_B)));
     if has_zero && !has_b {
         return Board::from_numbers(size, tiles);
     }

@@ -46,26 +46,37 @@ struct Scan {
 }
 
 /// `size` allows run-together digits for other boards than 3x3 and 4x4.
+#[inline]
 pub(super) fn scan(text: &str, size: Option<Size>) -> Row {
     // The sides of a box part no cells.
     let inside = text.trim_ascii().strip_prefix('|').and_then(|text| text.strip_suffix('|'));
     let text = &*without_decimal_commas(inside.unwrap_or(text));
-    let row = Scan::default().run(text, size);
-    let (Some(rest), true) = (row.tiles.get(1..), row.may_have_label) else { return row };
+    let mut scan = Scan::default();
+    scan.run(text, size);
+    let row = &scan.row;
+    let (Some(rest), true) = (row.tiles.get(1..), row.may_have_label) else { return scan.row };
     let whole = size.or(Size::square(rest.len()).filter(|size| size.width() > 2));
     // In `a 1,2,3` it is not parted as the tiles are.
     let is_apart = row.delimited
-        && text.split([',', ';', '\t', '|']).next().is_some_and(|first| first.trim().contains(' '));
+        && text
+            .split([',', ';', '\t', '|'])
+            .next()
+            .and_then(|first| first.rsplit([':', '=']).next())
+            .is_some_and(|first| first.trim().contains(' '));
     let is_label = match whole.filter(|size| size.cells() == rest.len()) {
         _ if is_apart || rest.is_empty() || row.fault.is_some() => true,
         Some(size) => row.tiles[0] > 0 || board(size, rest).is_ok(),
         None => row.tiles[0] == 0 && rest.contains(&0),
     };
-    if is_label { Scan { prefers_label: true, ..Scan::default() }.run(text, size) } else { row }
+    if is_label {
+        scan = Scan { prefers_label: true, ..Scan::default() };
+        scan.run(text, size);
+    }
+    scan.row
 }
 
 impl Scan {
-    fn run(mut self, text: &str, size: Option<Size>) -> Row {
+    fn run(&mut self, text: &str, size: Option<Size>) {
         self.row.tiles.reserve(MAX_TILES.min(text.len() / 2 + 1));
         let (bytes, mut at) = (text.as_bytes(), 0);
         while at < bytes.len() && self.row.tiles.len() < MAX_TILES {
@@ -73,20 +84,44 @@ impl Scan {
             at = if byte == b' ' {
                 at + 1
             } else if !SEPARATES[usize::from(byte)] {
-                self.word(text, at, size)
+                let end = self.word(text, at, size);
+                if end == self.end { self.numbers(bytes) } else { end }
             } else if byte == b'#' && is_spreadsheet_error(&text[at..]) {
                 let end = text[at..].find([',', ';', '\t', ' ']).map_or(text.len(), |end| at + end);
                 self.stray(&text[at..end]);
                 end
             } else if self.starts_comment(bytes, at) {
-                self.row.comment.get_or_insert(at);
+                self.row.comment.get_or_insert(at as u32);
                 text[at..].find('\n').map_or(text.len(), |end| at + end)
             } else {
                 self.separator(bytes, at);
                 at + 1
             };
         }
-        self.finish(text)
+        self.finish(text);
+    }
+
+    /// Takes the small numbers that follow the last tile, each after one space or comma, and returns
+    /// their end. Nearly all of most files is that, and nothing here branches on a number's length.
+    #[inline]
+    fn numbers(&mut self, bytes: &[u8]) -> usize {
+        let (mut end, mut commas, [mut starts, mut ends]) = (self.end, 0, self.row.columns);
+        let at = |place: usize| bytes.get(place).copied().unwrap_or(b' ');
+        while matches!(at(end), b' ' | b',') && self.row.tiles.len() < MAX_TILES {
+            let [first, second] = [at(end + 1), at(end + 2)].map(|byte| byte.wrapping_sub(b'0'));
+            let next = end + 2 + usize::from(second < 10);
+            if first > 9 || !SEPARATES[usize::from(at(next))] {
+                break;
+            }
+            self.row.tiles.push(u32::from(if second < 10 { 10 * first + second } else { first }));
+            commas += usize::from(at(end) == b',');
+            starts |= 1_u64.unbounded_shl(end as u32 + 1);
+            ends |= 1_u64.unbounded_shl(next as u32);
+            end = next;
+        }
+        self.delimiters += if self.bracketed { 0 } else { commas };
+        (self.end, self.row.columns) = (end, [starts, ends]);
+        end
     }
 
     /// Neither the `#` of `Case #1:` does, nor the slashes of `1 2//3 0`.
@@ -106,7 +141,7 @@ impl Scan {
         let bytes = text.as_bytes();
         let ends = |at: usize| bytes.get(at).is_none_or(|&byte| SEPARATES[usize::from(byte)]);
         let (mut end, mut value) = (start, 0);
-        while end < start + 2 && bytes.get(end).is_some_and(u8::is_ascii_digit) {
+        while end < start + 3 && bytes.get(end).is_some_and(u8::is_ascii_digit) {
             value = value * 10 + u32::from(bytes[end] - b'0');
             end += 1;
         }
@@ -136,12 +171,10 @@ impl Scan {
             self.stray(word);
         }
         if start >= self.end + 3 && !is_first {
-            (self.gaps, self.row.gap) = (self.gaps + 1, Some(self.row.tiles.len() - 1));
+            (self.gaps, self.row.gap) = (self.gaps + 1, Some(self.row.tiles.len() as u16 - 1));
         }
-        if end < 64 {
-            self.row.columns[0] |= 1 << start;
-            self.row.columns[1] |= 1 << end;
-        }
+        self.row.columns[0] |= 1_u64.unbounded_shl(start as u32);
+        self.row.columns[1] |= 1_u64.unbounded_shl(end as u32);
         self.end = end;
         end
     }
@@ -149,11 +182,10 @@ impl Scan {
     #[inline]
     fn push(&mut self, tile: u32, word: &str) {
         if self.row.tiles.is_empty() {
-            let is_usual = tile < 100
-                && word.len() == 1 + usize::from(tile > 9)
-                && word.as_bytes()[0] <= b'9'
-                && word.as_bytes()[0] >= b'0';
-            self.row.spelling = (!is_usual).then(|| brief(word).to_owned());
+            let digits = tile.checked_ilog10().unwrap_or(0) as usize + 1;
+            let is_usual =
+                tile < 1000 && word.len() == digits && word.as_bytes()[0].is_ascii_digit();
+            self.row.spelling = (!is_usual).then(|| brief(word).into());
             self.row.edges[0] = self.pending > usize::from(self.label > 0);
         } else if self.pending > 1 {
             let empty_cells = (self.pending - 1).min(MAX_TILES);
@@ -193,8 +225,13 @@ impl Scan {
         }
     }
 
-    fn finish(mut self, text: &str) -> Row {
-        let label = text[..self.label].trim_matches(|c: char| " \t\"',;|[({".contains(c));
+    fn finish(&mut self, text: &str) {
+        let label = &text[..self.label];
+        let label = if label.is_empty() {
+            label
+        } else {
+            label.trim_matches(|c: char| " \t\"',;|[({".contains(c))
+        };
         self.row.label = (!label.is_empty()).then(|| brief(label).to_owned());
         self.row.edges[1] = self.pending > 0;
         self.row.is_named = text[self.label..].starts_with([':', '=']);
@@ -216,7 +253,6 @@ impl Scan {
             self.row.shape =
                 label.parse().ok().filter(|s: &Size| s.cells() == self.row.tiles.len());
         }
-        self.row
     }
 
     /// The size that the breaks give, unless they merely part tiles, or an id from its board.

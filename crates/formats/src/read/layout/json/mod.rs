@@ -141,7 +141,8 @@ impl Json {
         let (text, is_whole) = (end.seen(source, limit), matches!(end, End::At(_)));
         let has_names = self.wrappers.last().is_some_and(|wrapper| !wrapper.names.is_empty());
         let may_enter = self.open.len() < MAX_DEPTH && !has_names;
-        if (!is_object(text) || syntax::is_indexed(text))
+        let is_object = is_object(text);
+        if (!is_object || syntax::is_indexed(text))
             && may_enter
             && holds_boards(text, context.size())
         {
@@ -149,7 +150,7 @@ impl Json {
             return Ok(None);
         }
         let mut found = None;
-        if is_object(text) {
+        if is_object {
             let (members, is_sound) =
                 members(text).map_or_else(|some| (some, false), |all| (all, true));
             found = (is_whole && is_sound)

@@ -42,6 +42,16 @@ pub(super) fn end(source: &mut Source, limit: usize, indent: usize) -> End {
     let (mut at, mut last) = (0, b' ');
     while let Some(byte) = source.byte(at) {
         match byte {
+            _ if at > limit => return End::Large,
+            // Numbers and their commas are passed at a run.
+            b'0'..=b'9' => {
+                let rest = source.unread().as_bytes()[at + 1..].iter();
+                at +=
+                    rest.take_while(|&&byte| (b','..=b'9').contains(&byte) && byte != b'/').count();
+                last = source.unread().as_bytes()[at];
+                at += 1;
+                continue;
+            }
             b'[' | b'{' | b'(' if open.len() == MAX_DEPTH => return End::Broken(at),
             // Only a key can come after a comma in an object, and a key is never an object.
             b'{' if open.last() == Some(&b'{') && last != b':' => return End::Broken(at),
@@ -78,9 +88,6 @@ pub(super) fn end(source: &mut Source, limit: usize, indent: usize) -> End {
             last = byte;
         }
         at += 1;
-        if at > limit {
-            return End::Large;
-        }
     }
     End::Broken(source.unread().len())
 }
@@ -128,7 +135,13 @@ pub(super) fn is_object(text: &str) -> bool {
 /// Whether it is an object whose keys are numbers, as those of a data frame's column are.
 pub(super) fn is_indexed(text: &str) -> bool {
     let is_index = |key: Part| key.is_key && content(key.text).parse::<u64>().is_ok();
-    text.starts_with('{') && parts(text).next().is_some_and(is_index)
+    let has_digit = || {
+        text[1..]
+            .trim_ascii_start()
+            .trim_start_matches(['"', '\''])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    text.starts_with('{') && has_digit() && parts(text).next().is_some_and(is_index)
 }
 
 #[derive(Clone)]
@@ -177,7 +190,7 @@ impl<'a> Iterator for Parts<'a> {
             at += 1;
         }
         self.at = at.min(bytes.len());
-        let text = self.text[start..self.at].trim_end();
+        let text = self.text[start..self.at].trim_ascii_end();
         let is_key = bytes[self.at..].trim_ascii_start().starts_with(b":");
         (!text.is_empty()).then_some(Part { text, is_key })
     }

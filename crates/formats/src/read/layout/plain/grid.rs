@@ -52,7 +52,10 @@ impl View<'_> {
             }
             tiles.extend_from_slice(&row);
             crossed_gap |= height > 1 && self.line(line).after_gap;
-            let Ok(size) = Size::new(width, height) else { continue };
+            let is_due = |size: &Size| {
+                tiles.iter().all(|&tile| tile as usize <= size.cells() || tile == LETTER_B)
+            };
+            let Some(size) = Size::new(width, height).ok().filter(is_due) else { continue };
             readings.extend(board(size, &tiles).map(|board| (board, crossed_gap)));
         }
         // The top of a taller board can be a board too, so the tallest reading wins. One of an

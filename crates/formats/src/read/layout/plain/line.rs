@@ -8,6 +8,7 @@ use crate::read::tiles::sizes;
 
 impl View<'_> {
     /// The next line, if it is a board by itself.
+    #[inline]
     pub(super) fn valid_line(&mut self) -> Option<Candidate> {
         let row = self.row(0);
         let order = if matches!(self.habits.ids, Ids::Present { .. }) { [1, 0] } else { [0, 1] };
@@ -63,6 +64,7 @@ impl View<'_> {
         match self.habits.last {
             Last::Grid(size) if size.width() == count && has_next && !self.is_whole(1) => true,
             // Two rows of a grid share no tile, so this is rarely worth a closer look.
+            Last::Line if has_next && self.row(1).tiles.contains(&self.row(0).tiles[1]) => false,
             _ if !has_next || !self.are_apart(0, 1) => false,
             Last::Line => self.valid_grid(0, None).is_some(),
             _ => self.row(1).tiles.len().abs_diff(count) <= 1 && !self.is_whole(1),

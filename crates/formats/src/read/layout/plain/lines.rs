@@ -37,6 +37,11 @@ impl Lines {
         let mut after_gap = false;
         while self.ahead.len() <= at {
             let Some(range) = file.source.line_at(0) else { return false };
+            if range.is_empty() {
+                (after_gap, self.above) = (true, (0, false));
+                file.source.pass_line(0);
+                continue;
+            }
             let (size, pairs) = (file.context.size(), file.context.hints.pairs);
             let mut row = tiles::line(&file.source.unread()[range.clone()], size);
             self.settle(&mut row, range.end, file);
@@ -53,11 +58,11 @@ impl Lines {
                 {
                     // A line of a box parts its rows, and not its boards.
                     after_gap |= !text.contains('+');
-                    source.advance(range.end + 1);
+                    source.pass_line(range.end);
                     continue;
                 }
             }
-            let comment = row.comment.and_then(|at| key_and_value(text.get(at..)?));
+            let comment = row.comment.and_then(|at| key_and_value(text.get(at as usize..)?));
             if let Some((key, value)) = comment.filter(|(key, _)| names::says_goal(key)) {
                 context.unused(number, &key, value);
             }
@@ -95,7 +100,7 @@ impl Lines {
                 None => push(row, after_gap),
             }
             after_gap = false;
-            source.advance(range.end + 1);
+            source.pass_line(range.end);
         }
         true
     }
@@ -150,7 +155,7 @@ impl Lines {
                     && rows().take(2).all(is_row)
                     && rows().all(|row| !row.tiles.contains(&0))
             };
-            if count == width || is_top(below.take(count - 1).collect()) {
+            if count == width || is_top(below.take(count).collect()) {
                 self.above = (count, false);
                 return *row = other;
             }

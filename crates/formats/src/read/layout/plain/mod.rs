@@ -50,6 +50,7 @@ impl Plain {
         None
     }
 
+    #[inline]
     fn take(&mut self, Candidate { above, body, id, board, at_fault }: Candidate) -> Found {
         let (habits, ahead) = (&mut self.habits, &mut self.lines.ahead);
         let top = usize::from(above != Above::Nothing);
@@ -98,6 +99,7 @@ impl Plain {
     }
 }
 
+#[inline]
 fn read(view: &mut View) -> Reading {
     let valid = view.valid_line().or_else(|| {
         let board = view.valid_grid(0, view.size)?;

@@ -69,7 +69,9 @@ fn split_quoted(mut text: &str, delimiter: char) -> Result<Vec<Cow<'_, str>>, Qu
             rest.trim_start_matches(' ')
         } else {
             let (cell, rest) = text.split_at(cell_end(text, delimiter));
-            cells.push(cell.trim().into());
+            let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+            let is_bare = is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last());
+            cells.push(if is_bare { cell } else { cell.trim() }.into());
             rest
         };
         match rest.strip_prefix(delimiter) {
