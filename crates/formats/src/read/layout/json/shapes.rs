@@ -105,13 +105,13 @@ pub(super) fn is_board_list(path: &str, text: &str, context: &Context) -> bool {
     // Over a list of records, `column` names a key of theirs.
     let has_records = || elements(text).next().is_some_and(is_object);
     let has_names = || names::split(path).1 == "data";
-    (opening(text).is_some() && !is_object(text) || is_indexed(text))
+    (!is_object(text) || is_indexed(text))
         && (context.hints.column.is_none()
             || is_chosen(path, context)
             || has_records()
             || has_names())
         && (!names::is_other(path) || names::role(path) == Some(Role::Height))
-        && holds_boards(&text[opening(text).map_or(0, |(at, _)| at)..], size)
+        && holds_boards(text, size)
         && elements(text).take(8).any(|element| !is_object(element) || has_board(element))
 }
 

@@ -119,7 +119,7 @@ fn closer(opener: u8) -> u8 {
 
 /// The parts of the list or object `text`, between its commas and colons. `text` may be cut short.
 pub(super) fn parts(text: &str) -> Parts<'_> {
-    Parts { text, at: 1 }
+    Parts { text, at: if text.starts_with(['[', '(', '{']) { 1 } else { text.len() } }
 }
 
 /// The elements of a list, or the values of an object.
