@@ -59,9 +59,9 @@ fn verify_names_each_wrong_result_and_refuses_what_is_no_result() {
 #[test]
 fn a_board_for_another_goal_is_not_solved_for_the_batchs() {
     let input = "board,goal\n1 0/2 3,first\n1 2/0 3,last\n";
-    let rows = piped("solve --format jsonl", input).exits(1).rows();
-    assert_eq!(rows[0].length, Some(1));
-    assert!(rows[1].error.as_ref().unwrap().starts_with("<stdin>:3: this board's goal is last"));
+    let rows = piped("solve --format jsonl --ordered", input).exits(0).rows();
+    rows[0].check_replays(&Goal::First);
+    rows[1].check_replays(&Goal::Last);
     piped("solve --goal last", input).exits(0).says("--goal last is used");
 }
 

@@ -139,7 +139,7 @@ fn other_input_or_options_are_refused_and_nothing_is_touched() {
     refused("other.txt", "other boards");
     refused("short.txt", "more boards");
     refused("in.txt --moves tile", "line 2");
-    refused("in.txt --goal first", "line 2");
+    refused("in.txt --goal first", "other goals");
     place.write("notes.txt", "precious");
     place.run("solve in.txt --resume --output notes.txt").exits(2).says("line 1");
     place.run("solve in.txt --resume --output in.txt").exits(2).says("also an input");

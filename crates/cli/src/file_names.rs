@@ -8,9 +8,9 @@ use taquin_formats::Format;
 use crate::terminal::note;
 
 /// Formats that are not written. Text under such a name would only mislead.
-const FOREIGN: [&str; 18] = [
+const FOREIGN: [&str; 22] = [
     "parquet", "feather", "arrow", "npy", "npz", "pkl", "pickle", "h5", "hdf5", "xlsx", "xls",
-    "ods", "sqlite", "db", "zip", "zst", "xz", "bz2",
+    "ods", "sqlite", "db", "zip", "zst", "xz", "bz2", "yaml", "yml", "html", "xml",
 ];
 
 pub(crate) fn is_gzip(path: &Path) -> bool {

@@ -113,7 +113,7 @@ impl InputFlags {
         let own = first.last().and_then(|item| item.goal.clone());
         let goal = self.recipe.goal.clone().or(own).unwrap_or_default();
         if self.recipe.goal.is_none() && goal != Goal::default() {
-            note(format_args!("note: the first board's goal is {goal}, as the input says"));
+            note(format_args!("note: the goal is {goal}, as the input says of its first board"));
         }
         let board = first.last().and_then(|item| item.entry.board.as_ref().ok());
         let (first_size, batch_goal) = (board.map(Board::size), goal.clone());

@@ -321,7 +321,7 @@ pub(crate) fn check_planned(
 ) -> Result<Part, String> {
     let longest = plan.best_length().unwrap_or(MAX_BOUND);
     if longest > MAX_BOUND || !plan.fits(board, goal) {
-        return Err("its plan does not fit its board".to_owned());
+        return Err("its plan does not fit its board and goal".to_owned());
     } else if !(plan.lower_bound..=longest).contains(&rest.bound) {
         return Err(format!("its bound cannot be {}", rest.bound));
     }

@@ -129,7 +129,7 @@ pub(crate) fn fold_runs(out: &mut Vec<u8>, start: usize) {
 
 /// What may stand between moves.
 fn is_filler(c: char) -> bool {
-    c.is_whitespace() || ",;[]()\"'->".contains(c)
+    c.is_whitespace() || ",;[]()\"'->|".contains(c)
 }
 
 fn slide(board: &mut Board, tile: &str) -> Option<Move> {

@@ -105,7 +105,9 @@ impl Earlier {
             }
         }
         if boards.done_hash != self.boards_hash {
-            return Err(other("its results are for other boards than this input's".to_owned()));
+            return Err(other(
+                "its results are for other boards than this input's, or other goals".to_owned(),
+            ));
         }
         Ok(boards)
     }

@@ -2,9 +2,9 @@
 
 use taquin_board::{Board, Goal, Moves, Status};
 
-use super::names::{ByRole, Role};
+use super::names::{ByRole, Role, name};
 use super::tiles::words;
-use crate::Notation;
+use crate::notation::{Notation, letters};
 use crate::text::quoted;
 use crate::write::csv::SOLUTION_SEPARATOR;
 
@@ -87,7 +87,7 @@ impl Claim {
         let mut text = |field: Role| fields[field as usize].take();
         let (moves, solutions) = (text(Role::Moves), text(Role::Solutions));
         let length = parse(&fields, Role::Length, "a length", small)?;
-        let status = parse(&fields, Role::Status, "a status", |text| text.parse().ok())?;
+        let status = parse(&fields, Role::Status, "a status", status)?;
         let is_solved = moves.is_some() || length.is_some();
         let Some(status) = status.or(is_solved.then_some(Status::Solved)) else { return Ok(None) };
         Ok(Some(Claim {
@@ -120,6 +120,39 @@ impl Claim {
         let items = text.into_iter().filter(|text| !text.is_empty());
         let items = items.flat_map(|text| text.split([',', SOLUTION_SEPARATOR.into()]));
         items.map(|item| item.trim().trim_matches(['"', '\'']))
+    }
+}
+
+/// Another solver's column of moves may say that there are none, be empty for a board that
+/// `is_solved` already, or, unless its name `is_sure`, hold something else.
+pub(super) fn settle_moves(fields: &mut ByRole<String>, is_sure: bool, is_solved: bool) {
+    let is_list = |text: &str| {
+        text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).count() > 1
+            && !text.contains(['/', '.'])
+    };
+    let is_near = |text: &str| {
+        let fitting = text.bytes().filter(|byte| b"UDLR0123456789".contains(byte)).count();
+        text.starts_with(['U', 'D', 'L', 'R']) && fitting * 2 >= text.len()
+    };
+    let is_moves = |text: &String| {
+        is_sure || letters(text).is_ok() || is_near(text) || is_list(text) || text.starts_with('[')
+    };
+    let (has_status, moves) =
+        (fields[Role::Status as usize].is_some(), fields[Role::Moves as usize].take());
+    match moves {
+        Some(text) if text.len() < 16 && status(&text) == Some(Status::Unsolvable) => {
+            fields[Role::Status as usize] = Some(text)
+        }
+        None if is_solved && !has_status => fields[Role::Moves as usize] = Some(String::new()),
+        moves => fields[Role::Moves as usize] = moves.filter(is_moves),
+    }
+}
+
+fn status(text: &str) -> Option<Status> {
+    match name(text).as_str() {
+        "success" | "ok" | "found" => Some(Status::Solved),
+        "no_solution" | "not_solvable" | "impossible" => Some(Status::Unsolvable),
+        other => other.parse().ok(),
     }
 }
 

@@ -13,6 +13,8 @@ use super::tiles::{self, words};
 use crate::text::quoted;
 
 const MAX_WARNINGS: usize = 12;
+pub(super) const MAYBE_PAIRS: &str =
+    "each board is solved by itself; if every other one is a goal, give `pairs`";
 
 pub(super) struct Context {
     pub(super) name: String,
@@ -81,7 +83,8 @@ impl Context {
     /// Takes note of `text`, which stands under the name `key` and is not used. True if it was
     /// worth a warning.
     pub(super) fn unused(&mut self, line: u64, key: &str, text: &str) -> bool {
-        let is_tiles = tiles::resembles_board(text);
+        let is_tiles = tiles::resembles_board(text)
+            && !matches!(names::role(key), Some(Role::Index | Role::Width));
         let under =
             || if key.is_empty() { "here".to_owned() } else { format!("under {}", quoted(key)) };
         let cause = if names::says_goal(key) && (is_tiles || tiles::named_goal(text).is_some()) {
@@ -127,7 +130,10 @@ impl Context {
                     (self.goal, self.unserved) = (Some(goal), Some(line));
                     return true;
                 }
-                Err(_) if is_prose || value.is_empty() || names::role(&key).is_none() => {}
+                Err(_)
+                    if is_prose
+                        || !value.contains(char::is_alphanumeric)
+                        || names::role(&key).is_none() => {}
                 Err(cause) => {
                     self.warn(line, format!("this goal is not used: {cause}; `goal` sets one"))
                 }
@@ -169,10 +175,27 @@ impl Context {
     }
 }
 
-/// The name and the value in `key: value` or `key = value`.
+/// The name and the value in `key: value`, `key = value`, or words and then tiles.
 pub(super) fn key_and_value(text: &str) -> Option<(String, &str)> {
-    let (key, value) = text.split_once([':', '='])?;
+    let before_tiles = || {
+        let (key, value) = text.split_at(text.find(|c: char| c.is_ascii_digit() || c == '[')?);
+        tiles::resembles_board(value).then_some((key, value))
+    };
+    let (key, value) = text.split_once([':', '=']).or_else(before_tiles)?;
+    let value = value.trim_end().trim_end_matches("*/");
     Some((name(key), value.trim_end_matches([',', ';']).trim()))
+}
+
+/// The name of a comment that only says that a board is a start or a goal, as `# goal` does.
+pub(super) fn heading(comment: &str) -> Option<String> {
+    let key =
+        name(comment.get(..comment.len().min(40)).filter(|start| start.len() == comment.len())?);
+    let is_brief = key.split('_').count() <= 2 && !key.contains(|c: char| c.is_ascii_digit());
+    let is_end = ["final", "final_state", "end_state"].contains(&key.as_str());
+    (names::is_goal_label(&key)
+        || is_end
+        || (is_brief && names::is_board(&key) && names::is_start_label(&key)))
+    .then_some(key)
 }
 
 /// Whether a line is a goal under its label, as in `Goal: 1 2 3 0`.

@@ -5,9 +5,9 @@
 
 use taquin_board::{Board, Goal};
 
-use super::context::{Context, Found};
+use super::context::{Context, Found, MAYBE_PAIRS};
 use super::layout::Layout;
-use super::names::{is_goal_label, is_start_label, says_goal, suggests_goal};
+use super::names::{is_end_label, is_goal_label, is_start_label, says_goal};
 use super::tiles::as_goal;
 
 /// How many boards are looked at for signs of pairs.
@@ -59,7 +59,7 @@ impl Goals {
         } else if found.goal.is_none()
             && (pairs || is_start || self.labelled.is_some() || layout.is_ready())
         {
-            let is_goal = |key: &str| is_goal_label(key) || (is_start && suggests_goal(key));
+            let is_goal = |key: &str| is_goal_label(key) || (is_start && is_end_label(key));
             match layout.next() {
                 Some(next) if pairs || next.key.as_deref().is_some_and(is_goal) => {
                     if self.labelled.is_none() && self.boards > 0 && !pairs {
@@ -72,7 +72,16 @@ impl Goals {
                 None if pairs => {
                     found.board = found.board.and(Err("no goal follows this board".into()))
                 }
-                next => self.held = next,
+                next => {
+                    let other =
+                        next.as_ref().and_then(|next| Some((next.line, next.key.as_deref()?)));
+                    if let Some((line, _)) =
+                        other.filter(|(_, key)| is_start && !is_start_label(key))
+                    {
+                        layout.file.context.warn(line, "this is read as a board to solve; if it is the goal of the one above, give `pairs`");
+                    }
+                    self.held = next;
+                }
             }
         }
         self.boards += 1;
@@ -107,9 +116,8 @@ impl Goals {
                 found.board = Err(format!("in the goal, {cause}; `goal` overrides it"))
             }
             (None, None)
-                if found.id.as_deref().is_some_and(|id| {
-                    id.starts_with(['g', 'G', 't', 'T']) && says_goal(&id.to_lowercase())
-                }) && as_goal(board) != Goal::Last =>
+                if found.key.as_deref().or(found.id.as_deref()).is_some_and(names_goal)
+                    && as_goal(board) != Goal::Last =>
             {
                 let cause = "this is read as a board to solve; if it is the goal, give `goal`";
                 context.warn(found.line, format!("{cause} \"{board}\""));
@@ -159,10 +167,7 @@ impl Goals {
         if pairs.iter().all(|[board, goal]| board != goal && board.can_reach(goal))
             && (is_one || (odd > 0 && (odd < pairs.len() || odd == 1)))
         {
-            context.warn(
-                1,
-                "each board is solved by itself; if every other one is a goal, give `pairs`",
-            );
+            context.warn(1, MAYBE_PAIRS);
         }
     }
 }
@@ -176,4 +181,9 @@ fn goal_for(board: &Result<Board, String>, goal: &Found) -> Result<Goal, String>
         }
         (_, Ok(goal)) => Ok(as_goal(goal)),
     }
+}
+
+/// Most ids have no letter that both words have, which is quicker to see.
+fn names_goal(label: &str) -> bool {
+    label.contains(['g', 'G']) && says_goal(&label.to_lowercase())
 }

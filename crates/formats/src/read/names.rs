@@ -49,14 +49,23 @@ const NAMES: [(Role, &str); 17] = [
 ];
 
 /// What other solvers call their moves. These may hold boards instead.
-pub(super) const OTHER_MOVES: &str = "solution path actions solution_moves solution_path plan";
+pub(super) const OTHER_MOVES: &str = "solution path actions plan steps solution_moves solution_path optimal_solution optimal_moves move_sequence";
+
+/// What they call the count of those.
+pub(super) const OTHER_LENGTHS: &str = "solution_length num_moves move_count path_length";
 
 /// Something for each [`Role`].
 pub(crate) type ByRole<T> = [Option<T>; NAMES.len()];
 
-/// A header's text in lower case, with `_` between its words.
+/// A header's text in lower case, with `_` between its words, also in `goalState`.
 pub(super) fn name(text: &str) -> String {
-    let text = words::narrow(text).to_lowercase();
+    let (mut last, mut apart) = (' ', String::new());
+    for c in words::narrow(text).chars() {
+        apart.extend((last.is_lowercase() && c.is_uppercase()).then_some(' '));
+        apart.push(c);
+        last = c;
+    }
+    let text = apart.to_lowercase();
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_")
 }
@@ -99,16 +108,34 @@ pub(super) fn suggests_goal(path: &str) -> bool {
     says_goal(path) || is_among(first, "g solution solved final end desired destination")
 }
 
-/// Whether this label can only mean the goal.
+/// Whether this label can only mean the goal, whatever a sentence or a declaration puts around it.
+/// `near goal` and `target 3` may be boards to solve.
 pub(super) fn is_goal_label(name: &str) -> bool {
-    let is_filler = |word| is_among(word, "the state board position configuration grid");
-    let mut words = name.split('_').filter(|&word| !is_filler(word));
-    words.next().is_some_and(|word| is_among(word, "goal target")) && words.next().is_none()
+    const FILLERS: &str = "the is enter puzzle state board position configuration grid matrix array \
+                           const static final var let auto self this int char string u8 n";
+    let last = name.rsplit('_').next().unwrap_or(name);
+    let mut words = name.split('_').filter(|&word| !is_among(word, FILLERS) && !is_number(word));
+    let is_declared = name.split('_').count() > 2;
+    let numbers = name.split('_').filter(|&word| is_number(word)).count();
+    words.next().is_some_and(|word| is_among(word, "goal target"))
+        && words.next().is_none()
+        && numbers <= 2
+        && (is_declared || !is_number(last))
 }
 
 /// Whether this label leads one to expect a goal next.
 pub(super) fn is_start_label(name: &str) -> bool {
-    stems(name).next().is_some_and(|word| is_among(word, "start starting initial init"))
+    stems(name).any(|word| is_among(word, "start starting initial init inicial source from input"))
+}
+
+/// Whether this label means the goal, on the board after one that has a start's label.
+pub(super) fn is_end_label(name: &str) -> bool {
+    let is_end = |word| is_among(word, "final finish to dest output result expected objective");
+    (suggests_goal(name) || stems(name).any(is_end)) && !is_start_label(name)
+}
+
+fn is_number(word: &str) -> bool {
+    word.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Its words, less any numbers.

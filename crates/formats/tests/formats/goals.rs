@@ -68,6 +68,13 @@ fn each_board_gets_its_own_goal() {
             "start = [a]\ngoal = [g]\nstart = [b]\ngoal = [h]\n",
             "int start[9] = {&a};\nconst int goal[9] = {&g};\nint start[9] = {&b};\nint goal[9] = {&h};\n",
             "# goal: @g\n@a\n# target = @h\n@b\n",
+            "start=%a goal=%g\nStart: %b, Goal: %h\n",
+            "const start = [a];\nconst goal = [g];\nlet start: [u8; 9] = [b];\nlet goal: [u8; 9] = [h];\n",
+            "int[] start = {&a};\nint[] goal = new int[]{&g};\nint[] initialState = {&b};\nint[] finalState = {&h};\n",
+            "# start\n#a\n\n# goal\n#g\n\n## Initial state\n#b\n\n## Goal state\n#h\n",
+            "@a # start\n@g # goal\n@b // start\n@h /* goal */\n",
+            "From: @a\nTo: @g\n8-puzzle start: @b\n8-puzzle goal: @h\n",
+            "initialState,goalState\n@a,@g\n@b,@h\n",
         ],
     );
 }
@@ -128,6 +135,13 @@ fn what_is_not_used_is_named() {
     for (template, message) in [
         ("2\n%a %g\n%b %h\n", "give `pairs`"),
         ("@a @g\n", "give `pairs`"),
+        ("%a => %g\n", "give `pairs`"),
+        ("%a:%g\n", "give `pairs`"),
+        ("[[[a],[g]],[[b],[h]]]", "give `pairs`"),
+        ("start: @a\nZiel: @g\n", "give `pairs`"),
+        ("@a\n# Goal state is @g\n", "f:2: this goal is not used"),
+        ("starts = [[a],[b]]\ngoals = [[g],[h]]\n", "f:2: the goal under \"goals\" is not used"),
+        ("board,next_state\n@a,@b\n", "under \"next_state\" is skipped"),
         ("from,to\n@a,@g\n", "give `pairs`"),
         ("1\n@a\n@g\n", "give `pairs`"),
         ("@b\n@g\n@b\n@g\n", "give `pairs`"),

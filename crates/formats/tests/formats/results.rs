@@ -127,6 +127,16 @@ fn other_solvers_moves_are_read_however_they_are_spelled() {
 }
 
 #[test]
+fn another_solvers_file_may_have_no_moves_for_a_board() {
+    let file = "board,solution,num_moves\n1 2/3 0,,0\n2 1/3 0,No solution,\n1 2/0 3,R,2\n";
+    assert_eq!(
+        verdicts(file),
+        ["solved", "unsolvable", "the length is given as 2, but there are 1 moves"]
+    );
+    assert!(read("board,path\n1 2/0 3,a/b.txt\n").items[0].claim.is_none());
+}
+
+#[test]
 fn a_card_fits_80_columns_and_says_what_the_letters_mean() {
     let card = |record: &Record| {
         let mut out = Vec::new();

@@ -54,6 +54,7 @@ impl Rows {
                 }))+
             };
         }
+        #[allow(clippy::result_large_err, reason = "a file of another type is handed back")]
         let numbers: Result<Numbers, NpyFile<_>> =
             numbers_of!(u8, i8, u16, i16, u32, i32, u64, i64, f32, f64);
         let mut numbers = numbers.map_err(|_| not_numbers())?;

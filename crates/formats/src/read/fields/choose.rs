@@ -68,6 +68,13 @@ pub(super) fn choose(
     // A key further in may well hold a board of less account.
     let least = boards.iter().map(|columns| depth(&names[columns[0]])).min();
     boards.retain(|columns| Some(depth(&names[columns[0]])) == least);
+    // So may another column, beside one that is plainly the board. Beside a start it may be the goal.
+    let is_plain = |columns: &Choice| {
+        ["board", "tiles", "state", "puzzle"].contains(&names::split(&names[columns[0]]).1)
+    };
+    if boards.iter().any(is_plain) && !hints.pairs {
+        boards.retain(is_plain);
+    }
     if hints.pairs && boards.len() == 2 {
         goals.insert(0, boards.remove(1));
     } else if boards.len() > 1 {
@@ -105,7 +112,9 @@ fn holds_counts(at: usize, names: &[String], sample: &[&Cells]) -> bool {
 fn named(wanted: &str, names: &[String]) -> Result<Choice, String> {
     let find = |text: &str| {
         let number = text.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let by_path = || names.iter().position(|path| name(path) == name(text));
+        let by_path = || {
+            names.iter().position(|path| name(path).replace('_', "") == name(text).replace('_', ""))
+        };
         let by_key =
             || names.iter().position(|path| names::split(path).1 == name(names::split(text).1));
         number.or_else(by_path).or_else(by_key).filter(|&column| column < names.len())

@@ -8,8 +8,9 @@ use taquin_board::{Board, Goal, Size};
 pub(super) use self::choose::Cells;
 use self::choose::{Choice, choose};
 pub(super) use self::stated::Stated;
+use super::claim::settle_moves;
 use super::context::{Context, Found};
-use super::names::{self, ByRole, OTHER_MOVES, Role};
+use super::names::{self, ByRole, OTHER_LENGTHS, OTHER_MOVES, Role};
 use super::tiles::{self, Row, words};
 use crate::Notation;
 
@@ -18,6 +19,8 @@ pub(super) struct Columns {
     goal: Choice,
     /// Whether the goal's name leaves no doubt, so that whatever stands under it must be one.
     is_goal_sure: bool,
+    /// The same for the moves. A `path` may be a file's.
+    are_moves_sure: bool,
     pub(super) roles: ByRole<usize>,
     /// The other columns and their names, until one has had its warning.
     unused: Vec<(usize, String)>,
@@ -43,11 +46,17 @@ impl Columns {
         let id = names.iter().position(|name| name.ends_with("_id") && names::depth(name) == 0);
         roles[Role::Id as usize] = roles[Role::Id as usize].or(id.filter(is_free));
         // Beside a `solution`, `moves` may be how many there are.
-        let counts = |&at: &usize| {
-            sample.iter().all(|cells| cells.get(at).and_then(|cell| words::number(cell)).is_some())
-        };
-        let (moves, other) = (roles[Role::Moves as usize], OTHER_MOVES.split(' ').find_map(find));
+        let counts =
+            |&at: &usize| sample.iter().all(|cells| words::number(cell(cells, at)).is_some());
+        let anywhere =
+            |wanted| names.iter().position(|name| names::split(name).1 == wanted).filter(is_free);
+        let moves = roles[Role::Moves as usize].or(anywhere("moves"));
+        let other = OTHER_MOVES.split(' ').filter_map(anywhere).find(|at| !counts(at));
+        let are_moves_sure = moves
+            .is_some_and(|at| (other.is_none() || !counts(&at)) && names::depth(&names[at]) == 0);
         roles[Role::Moves as usize] = moves.filter(|at| !counts(at)).or(other).or(moves);
+        let length = OTHER_LENGTHS.split(' ').find_map(find).filter(|_| moves.or(other).is_some());
+        roles[Role::Length as usize] = roles[Role::Length as usize].or(length);
 
         let is_goal_sure = goal.iter().any(|&at| {
             names::role(&names[at]) == Some(Role::Goal) && names::depth(&names[at]) == 0
@@ -58,7 +67,7 @@ impl Columns {
                 is_free(at) && !(roles.contains(&Some(*at)) || name == "best_moves")
             })
             .collect();
-        Ok(Columns { board, goal, is_goal_sure, roles, unused })
+        Ok(Columns { board, goal, is_goal_sure, are_moves_sure, roles, unused })
     }
 
     pub(super) fn read(&mut self, cells: &Cells, line: u64, context: &mut Context) -> Found {
@@ -69,14 +78,19 @@ impl Columns {
         self.unused.retain(|(at, name)| {
             !cells.get(*at).is_some_and(|cell| context.unused(line, name, cell))
         });
-        Found {
-            line,
-            id: text(self.roles[Role::Id as usize]),
-            goal: self.goal(cells, board.as_ref().ok().map(Board::size)),
-            stated: context.serve(),
-            fields: context.results.then(|| Box::new(self.roles.map(text))),
-            ..Found::of(board)
+        let goal = self.goal(cells, board.as_ref().ok().map(Board::size));
+        let (id, stated) = (text(self.roles[Role::Id as usize]), context.serve());
+        let mut fields = context.results.then(|| Box::new(self.roles.map(text)));
+        if let Some(fields) = fields.as_mut().filter(|_| self.roles[Role::Moves as usize].is_some())
+        {
+            let own = goal.as_ref().and_then(|goal| goal.as_ref().ok());
+            let end =
+                context.hints.goal.as_ref().or(own).or(stated.as_ref()).unwrap_or(&Goal::Last);
+            let is_solved =
+                board.as_ref().is_ok_and(|board| end.board(board.size()).as_ref() == Ok(board));
+            settle_moves(fields, self.are_moves_sure, is_solved);
         }
+        Found { line, id, goal, stated, fields, ..Found::of(board) }
     }
 
     pub(super) fn board(&self, cells: &Cells, context: &Context) -> Result<Board, String> {

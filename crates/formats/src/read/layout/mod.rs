@@ -25,6 +25,7 @@ pub(super) struct Layout {
     form: Option<Form>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "there is one for each file")]
 enum Form {
     Plain(Plain),
     Table(Table),

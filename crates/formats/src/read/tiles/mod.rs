@@ -119,7 +119,7 @@ pub(super) fn halves(text: &str, size: Option<Size>) -> Option<[Row; 2]> {
     let mut before = 0;
     let cuts = text.bytes().enumerate().filter(|&(_, byte)| {
         before += usize::from(byte.is_ascii_digit());
-        b" \t,;|".contains(&byte) && (digits..=digits + 8).contains(&(2 * before))
+        b" \t,;|:".contains(&byte) && (digits..=digits + 8).contains(&(2 * before))
     });
     cuts.take(32).map(|(at, _)| [&text[..at], &text[at + 1..]].map(|half| line(half, size))).find(
         |[a, b]| {
@@ -166,7 +166,10 @@ fn unjoined(text: &str, size: Option<Size>) -> Option<Row> {
 /// `123/405/786`, after a label with a colon or so many words of `id`.
 fn digit_rows(text: &str, id: usize, size: Option<Size>) -> Option<Row> {
     let (label, tiles) = text.split_at(text.find([':', '=']).map_or(0, |colon| colon + 1));
-    let words = tiles.split(|c| c != '#' && is_separator(c)).filter(|word| !word.is_empty());
+    let is_dashed = tiles.matches('-').count() > 1;
+    let words = tiles
+        .split(|c| (c != '#' && is_separator(c)) || (c == '-' && is_dashed))
+        .filter(|word| !word.is_empty());
     let words: Vec<&str> = words.take_while(|&word| word != "#").take(10).collect();
     let (id, rows) = words.split_at_checked(id)?;
     let width = rows.first()?.len();
@@ -177,7 +180,8 @@ fn digit_rows(text: &str, id: usize, size: Option<Size>) -> Option<Row> {
         && (width > 2 || size.is_some_and(|size| size.width() == width && tiles.contains('/'))))
     .then_some(())?;
     let rows: Vec<String> = rows.iter().map(|row| spaced(row)).collect();
-    Some(scan(&format!("{label}{} {}", id.concat(), rows.join("/")), size))
+    let row = scan(&format!("{label}{} {}", id.concat(), rows.join("/")), size);
+    (row.has_blank() || width == rows.len()).then_some(row)
 }
 
 /// A word whose characters are tiles, as words.

@@ -50,7 +50,12 @@ struct Scan {
 pub(super) fn scan(text: &str, size: Option<Size>) -> Row {
     // The sides of a box part no cells.
     let inside = text.trim_ascii().strip_prefix('|').and_then(|text| text.strip_suffix('|'));
-    let text = &*without_decimal_commas(inside.unwrap_or(text));
+    // Nor is the dash of YAML's `- [1, 2, 3]` a blank.
+    let item = text
+        .trim_ascii_start()
+        .strip_prefix("- ")
+        .filter(|item| item.starts_with('[') && item.matches(',').count() < 8);
+    let text = &*without_decimal_commas(inside.or(item).unwrap_or(text));
     let mut scan = Scan::default();
     scan.run(text, size);
     let row = &scan.row;
@@ -130,6 +135,7 @@ impl Scan {
         let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
         match bytes[at..] {
             [b'#', ..] => !(self.label > 0 && self.row.tiles.is_empty() && is_digit(at + 1)),
+            [b'/', b'*', b' ', ..] => bytes[at..].windows(2).take(256).any(|end| end == b"*/"),
             [b'/', b'/', ..] => self.end > 0 && !(self.end == at && is_digit(at + 2)),
             _ => false,
         }
@@ -150,6 +156,9 @@ impl Scan {
             end += 1;
         }
         let (word, rest, is_first) = (&text[start..end], &text[end..], self.row.tiles.is_empty());
+        let packed =
+            word.strip_prefix("0x").map(|digits| digits.trim_end_matches(['U', 'L', 'u', 'l']));
+        let word = packed.filter(|digits| [1, 16].contains(&digits.len())).unwrap_or(word);
         if is_plain {
             self.push(value, word);
         } else if word == "dtype" {

@@ -10,10 +10,13 @@ pub(crate) const LETTER_B: u32 = u32::MAX - 1;
 /// Whether a whole line is a comment, a Markdown fence, or a spreadsheet's `sep=;`.
 #[inline]
 pub(crate) fn is_comment(line: &str) -> bool {
-    let line = line.trim_ascii_start();
+    let line = line.trim_ascii();
     match line.as_bytes() {
         [b'#', ..] => !is_spreadsheet_error(line),
-        [b'/', b'/', ..] | [b'`', b'`', b'`', ..] | [b's', b'e', b'p', b'=', _] => true,
+        [b'/', b'*', .., b'*', b'/']
+        | [b'/', b'/', ..]
+        | [b'`', b'`', b'`', ..]
+        | [b's', b'e', b'p', b'=', _] => true,
         _ => false,
     }
 }

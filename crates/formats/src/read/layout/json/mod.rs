@@ -15,7 +15,7 @@ use self::shapes::{holds_boards, is_board_list, members};
 use self::syntax::{End, LARGE, LARGE_OBJECT, MAX_DEPTH, content, elements, is_object, opening};
 use self::wrapper::Wrapper;
 use super::file::File;
-use crate::read::context::{Context, Found};
+use crate::read::context::{Context, Found, MAYBE_PAIRS, heading};
 use crate::read::decode::Source;
 use crate::read::error::ReadErrorKind;
 use crate::read::names::{self, Role};
@@ -106,6 +106,7 @@ impl Json {
             {
                 let end = source.line_at(0).map_or(1, |line| line.end);
                 context.statement(source.line, &source.unread()[..end]);
+                self.key = heading(&source.unread()[..end]).or(self.key.take());
                 source.advance(end);
                 return Ok(None);
             }
@@ -142,10 +143,22 @@ impl Json {
         let has_names = self.wrappers.last().is_some_and(|wrapper| !wrapper.names.is_empty());
         let may_enter = self.open.len() < MAX_DEPTH && !has_names;
         let is_object = is_object(text);
-        if (!is_object || syntax::is_indexed(text))
+        let is_by_tiles = is_object && is_whole && shapes::has_tile_columns(text);
+        let is_list = !is_by_tiles
+            && (!is_object || syntax::is_indexed(text))
             && may_enter
-            && holds_boards(text, context.size())
-        {
+            && holds_boards(text, context.size());
+        if let Some(key) = self.key.take_if(|key| is_list && is_whole && names::says_goal(key)) {
+            context.unused(line, &key, elements(text).next().unwrap_or_default());
+            source.advance(text.len());
+            return Ok(None);
+        } else if is_list {
+            if matches!(self.open.last(), Some(Open::List))
+                && !context.hints.pairs
+                && elements(text).take(3).count() == 2
+            {
+                context.warn(line, MAYBE_PAIRS);
+            }
             self.enter(Open::List, 0, source);
             return Ok(None);
         }
@@ -158,9 +171,10 @@ impl Json {
                 .flatten();
             if found.as_ref().is_none_or(|found| found.board.is_err()) {
                 let paths = shapes::paths(&members);
-                if let Some(list) =
-                    shapes::wrapped_list(&members, &paths, context).filter(|_| may_enter)
-                {
+                let frame = || ByColumns::new(&members, &paths, 0).map(|_| 0);
+                let list = (is_by_tiles && is_sound).then(frame).flatten();
+                let list = list.or_else(|| shapes::wrapped_list(&members, &paths, context));
+                if let Some(list) = list.filter(|_| may_enter) {
                     let mut wrapper = Wrapper::new(&members, &paths, list, context);
                     self.by_columns = ByColumns::new(&members, &paths, list).filter(|_| is_whole);
                     wrapper
@@ -266,7 +280,12 @@ impl Json {
         let text = words::narrow(unread[..end].trim());
         let is_key = !self.open.is_empty() && unread[end..].starts_with(':');
         let is_caption = self.open.is_empty() && text.ends_with([':', '=']);
-        let is_filler = is_key || is_caption || text.is_empty() || text.starts_with("dtype");
+        let is_filler = is_key
+            || is_caption
+            || text.is_empty()
+            || text.starts_with("dtype")
+            || text.starts_with(".reshape")
+            || text == ".";
         if is_caption {
             self.key = Some(names::name(&text));
         }
@@ -278,7 +297,9 @@ impl Json {
 }
 
 fn is_comment(line: &str) -> bool {
-    line.starts_with(['#', '`']) || line.starts_with("//")
+    line.starts_with(['#', '`'])
+        || line.starts_with("//")
+        || (line.starts_with("/*") && line.trim_end().ends_with("*/"))
 }
 
 /// The end of the string or bare text that comes next. Outside any list, that is the whole line.

@@ -56,7 +56,7 @@ impl Keys {
     }
 }
 
-/// A list of tiles or of rows, perhaps paired with its label, or a record under these `names`.
+/// A list of tiles or of rows, perhaps after its label, or a record under these `names`.
 pub(super) fn list(text: &str, names: &[String], line: u64, context: &mut Context) -> Found {
     if !names.is_empty() {
         let cells: Vec<Cow<str>> =
@@ -67,11 +67,10 @@ pub(super) fn list(text: &str, names: &[String], line: u64, context: &mut Contex
             |mut columns| columns.read(&cells, line, context),
         );
     }
-    let mut pair = parts(text).take(3);
+    let mut pair = parts(text).take(2);
     if let (Some(id), Some(tiles)) = (pair.next(), pair.next())
         && tiles.text.len() > 6
         && opening(id.text).is_none()
-        && pair.next().is_none()
         && tiles::cell(&content(tiles.text), context.size()).numbers() > 3
     {
         return Found {

@@ -125,12 +125,13 @@ pub(super) fn holds_boards(text: &str, size: Option<Size>) -> bool {
     } else if !text[1..].contains(['[', '(', '{', '"', '\'']) {
         return elements(text).next().is_some_and(is_run);
     }
-    let (mut rows, mut elements) = (Vec::new(), elements(text).take(Size::MAX_SIDE + 1).peekable());
+    let (mut rows, mut elements) = (Vec::new(), elements(text).take(Size::MAX_SIDE + 1));
     let (mut count, mut is_labelled) = (0, false);
     while let Some(element) = elements.next() {
         count += 1;
         let list = opening(element).map(|(start, _)| &element[start..]);
-        if count == 2 && is_labelled && elements.peek().is_none() && !list.is_some_and(is_object) {
+        let is_record = || elements.clone().all(|rest| !is_nested(rest, size) && rest != "null");
+        if count == 2 && is_labelled && !list.is_some_and(is_object) && is_record() {
             return false;
         }
         let is_inner = |part: &str| {
@@ -163,6 +164,18 @@ pub(super) fn holds_boards(text: &str, size: Option<Size>) -> bool {
                 || (rows.iter().any(is_board) && rows.windows(2).any(overlap))
         }
     }
+}
+
+/// Whether an object is a data frame's columns, of which the first holds a number for each board.
+/// Saved by rows, the same frame would have a board there.
+pub(super) fn has_tile_columns(text: &str) -> bool {
+    let is_tiles = |first: &str| {
+        let cells: Vec<Cow<str>> = elements(first).take(Size::MAX_CELLS + 1).map(content).collect();
+        let row = tiles::spread(cells.iter().map(|cell| &**cell));
+        row.fault.is_none() && sizes(&row.tiles).next().is_none()
+    };
+    text[1..].contains('{')
+        && elements(text).next().is_some_and(|first| is_indexed(first) && is_tiles(first))
 }
 
 /// Whether a value is more than one tile.

@@ -216,10 +216,15 @@ pub(super) fn content(text: &str) -> Cow<'_, str> {
 pub(super) fn opening(text: &str) -> Option<(usize, Option<String>)> {
     let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
     let head = &text[..text.floor_char_boundary(128)];
-    let declared = head.split_once('=').and_then(|(left, _)| {
-        let word = left.split('[').next()?.trim_end().rsplit([' ', '*', '\u{feff}']).next()?;
-        let is_plain = !left.contains(['"', '\'', '{', '(', '#', '\n']) && !left.starts_with("//");
-        (is_plain && !word.is_empty() && is_name(word)).then(|| (left.len() + 1, name(word)))
+    let declared = head.split_once('=').and_then(|(left, right)| {
+        let is_plain =
+            left.chars().all(|c| c.is_alphanumeric() || " \t_.*:;<>[]\u{feff}".contains(c));
+        let is_declared = is_plain
+            && left
+                .trim_start()
+                .starts_with(|c: char| c.is_alphabetic() || "_\u{feff}".contains(c));
+        let new = right.trim_start().starts_with("new ").then(|| right.find('{')).flatten();
+        is_declared.then(|| (left.len() + 1 + new.unwrap_or(0), name(left)))
     });
     let (start, key) = declared.map_or((0, None), |(start, key)| (start, Some(key)));
     let at = start + head[start..].find(['[', '{', '('])?;

@@ -143,7 +143,7 @@ impl View<'_> {
                 || (self.habits.headed && self.looks_like_grid(1))
                 || (self.has(2)
                     && self.valid_grid(2, self.size).is_some()
-                    && self.habits.boards == 0);
+                    && (self.habits.boards == 0 || self.habits.headed));
         // A title stands apart from the boards under it.
         let is_words = |view: &View, at| matches!(view.heading_at(at), Some(Heading::Caption));
         let body = (1..4).find(|&at| !self.has(at) || !is_words(self, at));
@@ -153,7 +153,10 @@ impl View<'_> {
         let row = self.row(0);
         let text = row.id(row.tiles.len().min(1)).unwrap_or_default();
         let key = name(&text);
-        let is_named = row.is_named || names::is_board(&key) || names::is_goal_label(&key);
+        let is_named = row.is_named
+            || names::is_board(&key)
+            || names::suggests_goal(&key)
+            || names::is_start_label(&key);
         if is_named && (is_above_grid || (row.tiles.is_empty() && self.is_whole(1))) {
             return Some(Reading::Heading(Skipped::Caption(text, is_above_grid)));
         }

@@ -171,7 +171,11 @@ impl View<'_> {
     fn warn_of_numbered_columns(&mut self) {
         let row = self.row(0);
         let counts_up = row.tiles.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(1));
-        if counts_up && row.delimited && row.label.is_none() && self.has_now(1) {
+        let (is_header, count) = (counts_up && row.label.is_none(), row.tiles.len());
+        if is_header
+            && self.has_now(1)
+            && (self.row(0).delimited || self.row(1).tiles.len() == count + 1)
+        {
             let cause = "read as a board; if it only numbers the columns, start it with #";
             let line = self.line(0).number;
             self.file.context.warn(line, cause);

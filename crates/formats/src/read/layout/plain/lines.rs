@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use taquin_board::{Goal, Size};
 
-use crate::read::context::key_and_value;
+use crate::read::context::{Context, heading, key_and_value};
 use crate::read::layout::file::File;
 use crate::read::names::{self, name};
 use crate::read::tiles::{self, Row, words};
@@ -29,77 +29,48 @@ pub(super) struct Line {
     pub(super) goal: Option<Goal>,
     pub(super) size: Option<Size>,
     pub(super) row: Row,
+    /// What a comment above it or beside it calls it.
+    pub(super) heading: Option<String>,
 }
 
 impl Lines {
     /// Whether there is a line `at` places ahead. It may wait for one.
     pub(super) fn has(&mut self, at: usize, file: &mut File) -> bool {
-        let mut after_gap = false;
+        let (mut after_gap, mut above) = (false, None);
         while self.ahead.len() <= at {
             let Some(range) = file.source.line_at(0) else { return false };
-            if range.is_empty() {
-                (after_gap, self.above) = (true, (0, false));
-                file.source.pass_line(0);
-                continue;
+            let size = file.context.size();
+            let mut row = Row::default();
+            if !range.is_empty() {
+                row = tiles::line(&file.source.unread()[range.clone()], size);
             }
-            let (size, pairs) = (file.context.size(), file.context.hints.pairs);
-            let mut row = tiles::line(&file.source.unread()[range.clone()], size);
             self.settle(&mut row, range.end, file);
             let File { source, context } = &mut *file;
             let (number, text) = (source.line, &source.unread()[range.clone()]);
-            if row.tiles.len() < 2 || row.fault.is_some() || row.may_have_label {
-                let text = words::narrow(text);
-                let is_rule =
-                    text.bytes().all(|byte| b"-=+*~ ".contains(&byte)) && text.trim().len() > 2;
-                if is_rule
-                    || ((row.is_empty() || (row.tiles.is_empty() && text.contains([':', '='])))
-                        && context.statement(number, &text))
-                    || row.is_empty()
+            let comment = row.comment.and_then(|at| text.get(at as usize..));
+            above = comment.and_then(heading).or(above);
+            if is_skipped(&row, text, number, context) {
+                // A line of a box parts its rows, and not its boards.
+                after_gap |= !is_box_line(&row);
+            } else {
+                if let Some((key, value)) =
+                    comment.and_then(key_and_value).filter(|(key, _)| names::says_goal(key))
                 {
-                    // A line of a box parts its rows, and not its boards.
-                    after_gap |= !text.contains('+');
-                    source.pass_line(range.end);
-                    continue;
+                    context.unused(number, &key, value);
+                }
+                let second = second_board(&mut row, text, context);
+                for row in [row].into_iter().chain(second) {
+                    let (after_gap, heading) = (std::mem::take(&mut after_gap), above.take());
+                    self.ahead.push_back(Line {
+                        number,
+                        after_gap,
+                        goal: context.serve(),
+                        size,
+                        row,
+                        heading,
+                    });
                 }
             }
-            let comment = row.comment.and_then(|at| key_and_value(text.get(at as usize..)?));
-            if let Some((key, value)) = comment.filter(|(key, _)| names::says_goal(key)) {
-                context.unused(number, &key, value);
-            }
-            let is_long = row.tiles.len() > 17
-                || row.fault.is_some()
-                || (row.tiles.len() > 1 && row.is_first_long());
-            let halves = (is_long
-                && (row.is_first_long()
-                    || !(0..2).any(|skip| {
-                        row.fills(skip, size) && (skip == 0 || row.valid(skip, size).is_some())
-                    })
-                    || row.fault.is_some()))
-            .then(|| tiles::halves(text, size))
-            .flatten();
-            let mut push = |row, after_gap| {
-                self.ahead.push_back(Line { number, after_gap, goal: context.serve(), size, row })
-            };
-            match halves {
-                Some([board, goal])
-                    if pairs
-                        || goal
-                            .label
-                            .as_deref()
-                            .is_some_and(|label| names::says_goal(&name(label))) =>
-                {
-                    push(board, after_gap);
-                    push(goal, false);
-                }
-                Some(_) => {
-                    row.fault = Some(
-                        "this line has two boards: if the second is the goal, give `pairs`".into(),
-                    );
-                    push(row, after_gap);
-                }
-                None => push(row, after_gap),
-            }
-            after_gap = false;
             source.pass_line(range.end);
         }
         true
@@ -168,6 +139,39 @@ impl Lines {
             self.padding = row.edges;
         }
     }
+}
+
+/// Whether a line is empty, a rule, a comment, or a statement that `context` has taken.
+fn is_skipped(row: &Row, text: &str, number: u64, context: &mut Context) -> bool {
+    if text.is_empty() || (row.tiles.len() > 1 && row.fault.is_none() && !row.may_have_label) {
+        return text.is_empty();
+    }
+    let text = words::narrow(text);
+    let is_rule = text.bytes().all(|byte| b"-=+*~| ".contains(&byte))
+        && text.contains(['-', '=', '+', '*', '~'])
+        && text.trim().len() > 2;
+    let may_state = row.is_empty() || (row.tiles.is_empty() && text.contains([':', '=']));
+    is_rule || (may_state && context.statement(number, &text)) || row.is_empty()
+}
+
+/// If the line `text` is a board and its goal: makes `row` the first, and gives the second.
+fn second_board(row: &mut Row, text: &str, context: &Context) -> Option<Row> {
+    let size = context.size();
+    let is_one = || row.fills(0, size) || row.valid(1, size).is_some();
+    let has_digits = |label: &String| label.bytes().filter(u8::is_ascii_digit).count() >= 8;
+    let may_be_two = row.fault.is_some()
+        || (row.tiles.len() > 1 && row.is_first_long())
+        || (row.tiles.len() > 17 && !is_one())
+        || row.label.as_ref().is_some_and(has_digits);
+    let [board, goal] = may_be_two.then(|| tiles::halves(text, size)).flatten()?;
+    if context.hints.pairs
+        || goal.label.as_deref().is_some_and(|label| names::is_end_label(&name(label)))
+    {
+        *row = board;
+        return Some(goal);
+    }
+    row.fault = Some("this line has two boards: if the second is the goal, give `pairs`".into());
+    None
 }
 
 fn is_box_line(row: &Row) -> bool {

@@ -75,6 +75,8 @@ impl Plain {
         let (line, stated) = (at_fault.unwrap_or(ahead[0].number), ahead[0].goal.take());
         let caption = self.caption.take();
         let key = ahead[top].row.label.as_ref().or(caption.as_ref()).map(|label| name(label));
+        let key =
+            key.or_else(|| ahead.range_mut(..top + rows).find_map(|line| line.heading.take()));
         ahead.drain(..top + rows);
         Found { line, id: id.or(caption), key, stated, ..Found::of(board) }
     }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use taquin_board::Size;
 
 use super::file::File;
-use crate::read::context::{Context, Found};
+use crate::read::context::{Context, Found, states_goal};
 use crate::read::decode::{LOOKAHEAD, Source};
 use crate::read::error::ReadErrorKind;
 use crate::read::fields::{Cells, Columns};
@@ -125,7 +125,8 @@ impl Table {
     fn is_comment(&self, line: &str, context: &Context) -> bool {
         let Some(rest) = line.trim_start().strip_prefix('#').filter(|_| words::is_comment(line))
         else {
-            return words::is_comment(line);
+            return words::is_comment(line)
+                || (self.header.delimiter == Delimiter::Label && states_goal(line));
         };
         let cells = self.header.delimiter.split(line).unwrap_or_default();
         let is_record = |columns: &Columns| match columns.board.first() {
