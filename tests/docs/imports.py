@@ -11,8 +11,9 @@ USE: re.Pattern[str] = re.compile(r"^\s*(pub\S* )?use ([^;]+);", re.MULTILINE)
 
 
 def code(path: Path) -> str:
-    """A file without its comments and its tests."""
-    return re.sub(r"//.*", "", path.read_text()).split("#[cfg(test)]\nmod tests {")[0]
+    """A file without its comments, its tests, and the paths that only limit visibility."""
+    text = re.sub(r"//.*|(?<=pub)\(in [\w:]+\)", "", path.read_text())
+    return text.split("#[cfg(test)]\nmod tests {")[0]
 
 
 def graph(source: Path) -> dict[Name, set[Name]]:
