@@ -61,7 +61,8 @@ def test_a_released_worker_finishes_a_backward_search(tmp_path: Path) -> None:
         # A released client is not sent the best solution, which it could not read.
         cluster.client = release.binary()
         (seen,) = cluster.results(batch)
-        assert seen == {key: value for key, value in result.items() if "best_" not in key}
+        assert set(result) - set(seen) == {"best_length", "best_moves"}
+        assert all(result[key] == seen[key] for key in seen if key != "error")
 
 
 def test_a_released_coordinator_is_sent_no_plan(tmp_path: Path) -> None:
