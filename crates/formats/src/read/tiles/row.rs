@@ -67,6 +67,7 @@ impl Row {
 
     /// Exactly `count` tiles after the first `skip`, with an empty cell or a gap for the blank if
     /// that is what they lack.
+    #[inline]
     pub(crate) fn fit(&self, skip: usize, count: usize) -> Option<Cow<'_, [u32]>> {
         let tiles = self.tiles.get(skip..)?;
         if tiles.len() == count {

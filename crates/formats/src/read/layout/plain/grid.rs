@@ -26,7 +26,7 @@ impl View<'_> {
     fn tallest_grid(&mut self, at: usize) -> Option<Board> {
         let width = self.width(at);
         let usual = self.usual_size(width);
-        let mut readings: Vec<(Board, bool)> = Vec::new();
+        let mut readings: Vec<(Board, bool)> = Vec::with_capacity(1);
         let mut tiles = Vec::with_capacity(width * width);
         let mut seen = [false; Size::MAX_CELLS + 1];
         let mut is_new = |&tile: &u32| {
@@ -82,7 +82,8 @@ impl View<'_> {
         if !self.has(at + 1) {
             return count;
         }
-        let has_gap = self.row(at).fit_under(self.row(at + 1)).is_some()
+        let has_gap = self.row(at + 1).tiles.len() > count
+            && self.row(at).fit_under(self.row(at + 1)).is_some()
             && !(self.has(at + 2) && self.row(at + 2).tiles.len() == count);
         let (top, next) = (self.row(at), self.row(at + 1));
         let lacks_blank = top.edges.contains(&true) || has_gap;
@@ -100,6 +101,7 @@ impl View<'_> {
             && (1..=Size::MAX_SIDE).contains(&self.row(at).tiles.len())
     }
 
+    #[inline]
     fn grid_row(&self, at: usize, width: usize, is_top: bool) -> Option<Cow<'_, [u32]>> {
         let row = self.row(at);
         let is_clean =

@@ -39,11 +39,13 @@ impl Lines {
         let (mut after_gap, mut above) = (false, None);
         while self.ahead.len() <= at {
             let Some(range) = file.source.line_at(0) else { return false };
-            let size = file.context.size();
-            let mut row = Row::default();
-            if !range.is_empty() {
-                row = tiles::line(&file.source.unread()[range.clone()], size);
+            if range.is_empty() {
+                (after_gap, self.above) = (true, (0, false));
+                file.source.pass_line(0);
+                continue;
             }
+            let size = file.context.size();
+            let mut row = tiles::line(&file.source.unread()[range.clone()], size);
             self.settle(&mut row, range.end, file);
             let File { source, context } = &mut *file;
             let (number, text) = (source.line, &source.unread()[range.clone()]);
@@ -59,16 +61,12 @@ impl Lines {
                     context.unused(number, &key, value);
                 }
                 let second = second_board(&mut row, text, context);
-                for row in [row].into_iter().chain(second) {
-                    let (after_gap, heading) = (std::mem::take(&mut after_gap), above.take());
-                    self.ahead.push_back(Line {
-                        number,
-                        after_gap,
-                        goal: context.serve(),
-                        size,
-                        row,
-                        heading,
-                    });
+                let (after_gap, heading) = (std::mem::take(&mut after_gap), above.take());
+                let goal = context.serve();
+                self.ahead.push_back(Line { number, after_gap, goal, size, row, heading });
+                if let Some(row) = second {
+                    let (after_gap, goal, heading) = Default::default();
+                    self.ahead.push_back(Line { number, after_gap, goal, size, row, heading });
                 }
             }
             source.pass_line(range.end);
@@ -80,7 +78,8 @@ impl Lines {
     /// that its digits are tiles, or which of its empty cells is padding.
     fn settle(&mut self, row: &mut Row, end: usize, file: &mut File) {
         let (source, (width, is_under_digits)) = (&mut file.source, self.above);
-        let word = source.unread()[..end].trim_ascii();
+        let is_plain = row.tiles.len() > 1 && row.comment.is_none();
+        let word = if is_plain { "" } else { source.unread()[..end].trim_ascii() };
         let is_digits = |word: &str| {
             (3..=5).contains(&word.len())
                 && words::is_run(word)
@@ -142,9 +141,10 @@ impl Lines {
 }
 
 /// Whether a line is empty, a rule, a comment, or a statement that `context` has taken.
+#[inline]
 fn is_skipped(row: &Row, text: &str, number: u64, context: &mut Context) -> bool {
-    if text.is_empty() || (row.tiles.len() > 1 && row.fault.is_none() && !row.may_have_label) {
-        return text.is_empty();
+    if row.tiles.len() > 1 && row.fault.is_none() && !row.may_have_label {
+        return false;
     }
     let text = words::narrow(text);
     let is_rule = text.bytes().all(|byte| b"-=+*~| ".contains(&byte))
@@ -155,6 +155,7 @@ fn is_skipped(row: &Row, text: &str, number: u64, context: &mut Context) -> bool
 }
 
 /// If the line `text` is a board and its goal: makes `row` the first, and gives the second.
+#[inline]
 fn second_board(row: &mut Row, text: &str, context: &Context) -> Option<Row> {
     let size = context.size();
     let is_one = || row.fills(0, size) || row.valid(1, size).is_some();

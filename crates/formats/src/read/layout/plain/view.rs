@@ -108,8 +108,9 @@ impl Candidate {
 }
 
 impl View<'_> {
+    #[inline]
     pub(super) fn has(&mut self, at: usize) -> bool {
-        self.lines.has(at, self.file)
+        self.lines.ahead.len() > at || self.lines.has(at, self.file)
     }
 
     /// Like [`View::has`], but a writer who has paused is not waited for: it may be waiting for the
