@@ -25,7 +25,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
     let batch = runtime::block_on(1, async {
-        Ok(client.cancel(&labels::find(&client, &args.id).await?).await?)
+        Ok(client.cancel(&labels::find(&client, &args.id).await?.id).await?)
     })?;
     if batch.state == BatchState::Done {
         note(format_args!("batch {} was already done", batch.id));

@@ -23,7 +23,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
     let id = runtime::block_on(1, async {
-        let id = labels::find(&client, &args.id).await?;
+        let id = labels::find(&client, &args.id).await?.id;
         client.delete(&id).await?;
         Ok(id)
     })?;

@@ -36,7 +36,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     args.output.check()?;
     let client = args.server.client()?;
     runtime::block_on(1, async {
-        let id = &labels::find(&client, &args.id).await?;
+        let id = &labels::find(&client, &args.id).await?.id;
         let mut results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
         let mut sink = args.output.open((&results).into(), &[])?;

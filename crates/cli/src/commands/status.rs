@@ -47,7 +47,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
     let text = runtime::block_on(1, async {
         if let Some(id) = &args.id {
-            let batch = client.batch(&crate::labels::find(&client, id).await?).await?;
+            let batch = crate::labels::find(&client, id).await?;
             return Ok(match args.format {
                 Format::Table => details(&batch),
                 Format::Json => format!("{}\n", batch_json(&batch)),

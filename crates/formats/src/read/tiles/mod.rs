@@ -131,7 +131,8 @@ pub(super) fn halves(text: &str, size: Option<Size>) -> Option<[Row; 2]> {
     )
 }
 
-/// `text`, which gave the row `plain`, with its `#` for the blank, or the one sign inside a word such as `1234-8765`.
+/// `text`, which gave the row `plain`, with its `#` for the blank, or the one sign inside a
+/// word such as `1234-8765`.
 pub(super) fn with_sign_as_blank(text: &str, plain: &Row, size: Option<Size>) -> Option<Row> {
     let is_run = |word: &str| word.len() > 8 && words::is_run(word);
     let in_run = || {
@@ -146,7 +147,7 @@ pub(super) fn with_sign_as_blank(text: &str, plain: &Row, size: Option<Size>) ->
 
 /// `5_1_3_4` or `5-1-3-4`.
 fn unjoined(text: &str, size: Option<Size>) -> Option<Row> {
-    let (label, tiles) = text.split_at(text.find([':', '=']).map_or(0, |colon| colon + 1));
+    let (label, tiles) = split_label(text);
     let is_joined = |word: &str| {
         word.contains(['_', '-'])
             && word.split(['_', '-']).all(|part| part.len() < 4 && words::tile(part).is_some())
@@ -165,7 +166,7 @@ fn unjoined(text: &str, size: Option<Size>) -> Option<Row> {
 
 /// `123/405/786`, after a label with a colon or so many words of `id`.
 fn digit_rows(text: &str, id: usize, size: Option<Size>) -> Option<Row> {
-    let (label, tiles) = text.split_at(text.find([':', '=']).map_or(0, |colon| colon + 1));
+    let (label, tiles) = split_label(text);
     let is_dashed = tiles.matches('-').count() > 1;
     let words = tiles
         .split(|c| (c != '#' && is_separator(c)) || (c == '-' && is_dashed))
@@ -187,6 +188,11 @@ fn digit_rows(text: &str, id: usize, size: Option<Size>) -> Option<Row> {
 /// A word whose characters are tiles, as words.
 pub(super) fn spaced(run: &str) -> String {
     run.chars().flat_map(|c| [if "#-*.".contains(c) { 'x' } else { c }, ' ']).collect()
+}
+
+/// Any label that a colon or an equals sign ends, and the rest.
+fn split_label(text: &str) -> (&str, &str) {
+    text.split_at(text.find([':', '=']).map_or(0, |colon| colon + 1))
 }
 
 fn is_separator(c: char) -> bool {
