@@ -32,6 +32,7 @@ impl Goals {
     #[inline]
     pub(super) fn next(&mut self, layout: &mut Layout) -> Option<Found> {
         let pairs = layout.file.context.hints.pairs;
+        let mut last_goal = None;
         let mut found = loop {
             let Some(found) = self.held.take().or_else(|| layout.next()) else {
                 self.finish(&mut layout.file.context);
@@ -42,6 +43,9 @@ impl Goals {
             }
             let context = &mut layout.file.context;
             if self.boards == 0 || self.leads() {
+                if let Some(line) = last_goal.replace(found.line) {
+                    context.warn(line, "this goal is not used, since another follows it");
+                }
                 context.unserved.get_or_insert(found.line);
                 self.labelled = Some((found, true));
             } else {

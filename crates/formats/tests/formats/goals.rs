@@ -150,6 +150,7 @@ fn what_is_not_used_is_named() {
         ("@a\nGoal: @g\nGoal: @h\n", "f:3: this goal is not used"),
         ("@a\nGoal: snail\n", "f:2: this goal is not used"),
         ("Goal: @g\n", "f:1: this goal is not used"),
+        ("Goal: @g\nGoal: @h\n@a\n", "f:1: this goal is not used"),
         ("@a # goal: @g\n", "f:1: the goal under \"goal\" is not used"),
         ("id,board\nstart,@a\ngoal,@g\n", "f:3: this is read as a board to solve"),
         ("board,note\n@a,none\n@b,@g\n", "f:3: what looks like a board under \"note\""),
