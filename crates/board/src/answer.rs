@@ -24,6 +24,20 @@ pub struct Instance {
     pub entry: Entry,
     /// Its goal, in place of the batch's.
     pub goal: Option<Goal>,
+    /// Someone's moves, right or wrong, for [`Options::grade`](crate::Options::grade).
+    pub solution: Option<Moves>,
+}
+
+/// How a given solution compares with the shortest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grade {
+    /// How many moves it has over the optimum. `None` if it is wrong: it leaves the board, or does
+    /// not end at the goal.
+    pub excess: Option<u32>,
+    /// The number, from 1, of its first move that got no closer to the goal. `None` if it is
+    /// optimal, or only stops short.
+    pub first_mistake: Option<u32>,
 }
 
 /// The result for one place in a batch.
@@ -85,12 +99,19 @@ pub struct Answer {
     /// No solution is shorter than this.
     pub lower_bound: Option<u32>,
     /// With the status `Limit` or `Cancelled`, for a board of over 16 cells: the shortest solution
-    /// known. It is not proven shortest.
+    /// known. It is not proven shortest. A board of any size has one if it was solved, and stopped
+    /// short of its first moves or its grade.
     pub best_moves: Option<Moves>,
     /// The list that [`Options::solutions`](crate::Options::solutions) asked for, shortest first.
     pub solutions: Vec<Moves>,
     /// Whether a limit cut that list short.
     pub solutions_cut: bool,
+    /// With [`Options::first_moves`](crate::Options::first_moves) and the status `Solved`: every
+    /// move that begins an optimal solution, in the order of [`Move::ALL`](crate::Move::ALL).
+    pub first_moves: Option<Vec<Moves>>,
+    /// With [`Options::grade`](crate::Options::grade) and the status `Solved`: how the solution that
+    /// came with the board did.
+    pub grade: Option<Grade>,
     /// Generated nodes, over all iterations.
     pub nodes: u64,
     /// Search time.
@@ -130,10 +151,20 @@ impl Record {
     }
 }
 
+impl Grade {
+    /// Puts a grade together.
+    pub fn new(excess: Option<u32>, first_mistake: Option<u32>) -> Grade {
+        Grade { excess, first_mistake }
+    }
+}
+
 impl Instance {
+    /// The most moves of [`Instance::solution`].
+    pub const MAX_MOVES: usize = 100_000;
+
     /// Gives an entry a goal of its own, or none.
     pub fn new(entry: Entry, goal: Option<Goal>) -> Instance {
-        Instance { entry, goal }
+        Instance { entry, goal, solution: None }
     }
 
     /// Its result, at this place in its batch.
@@ -161,6 +192,8 @@ impl Answer {
             best_moves: None,
             solutions: Vec::new(),
             solutions_cut: false,
+            first_moves: None,
+            grade: None,
             nodes: 0,
             elapsed: Duration::ZERO,
             memory: 0,
@@ -208,6 +241,17 @@ impl Answer {
     /// The solution's length.
     pub fn length(&self) -> Option<u32> {
         self.moves.as_ref().map(|moves| moves.len() as u32)
+    }
+
+    /// Each board on the solution from `board` to its goal, both included, and the moves that are
+    /// left from it. Those are its distance from the goal if the answer [is optimal](Self::is_optimal).
+    pub fn states(&self, board: &Board) -> Vec<(Board, u32)> {
+        let Some(moves) = &self.moves else { return Vec::new() };
+        let after = moves
+            .iter()
+            .scan(board.clone(), |board, &step| board.play(step).map(|_| board.clone()));
+        let left = (0..=moves.len() as u32).rev();
+        std::iter::once(board.clone()).chain(after).zip(left).collect()
     }
 
     /// Whether the solution is proven shortest: its length meets the lower bound.

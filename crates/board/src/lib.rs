@@ -3,6 +3,7 @@
 mod answer;
 mod board;
 mod goal;
+mod lengths;
 mod moves;
 mod options;
 mod options_error;
@@ -11,9 +12,10 @@ mod plan;
 mod random;
 mod size;
 
-pub use answer::{Answer, Entry, Instance, Limit, Record, Status};
+pub use answer::{Answer, Entry, Grade, Instance, Limit, Record, Status};
 pub use board::{Board, BoardError};
 pub use goal::{Goal, GoalError};
+pub use lengths::{LengthError, LengthRecipe, Lengths};
 pub use moves::{Move, MoveError, Moves};
 pub use options::{Algorithm, Heuristic, Options, Solutions, TableNeed, Weight};
 pub use options_error::{OptionsError, OptionsErrorKind};

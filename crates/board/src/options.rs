@@ -18,6 +18,10 @@ pub struct Options {
     pub weight: Weight,
     /// List several solutions.
     pub solutions: Option<Solutions>,
+    /// Also find every move that begins an optimal solution.
+    pub first_moves: bool,
+    /// Also grade the [solution](crate::Instance::solution) that comes with each board.
+    pub grade: bool,
     /// Give up after this much search time. Building tables does not count.
     pub timeout: Option<Duration>,
     /// Give up after about this many generated nodes.
@@ -109,6 +113,13 @@ impl Options {
         } else if listing && weighted {
             let message = "`solutions` lists the shortest solutions, which a search with `weight` cannot prove";
             (Kind::SolutionsWithWeight, message)
+        } else if self.first_moves && (beam || weighted) {
+            let message =
+                "`first_moves` needs a proof, which `algorithm` beam and `weight` do not give";
+            (Kind::LabelWithoutProof, message)
+        } else if self.grade && (beam || weighted) {
+            let message = "`grade` needs a proof, which `algorithm` beam and `weight` do not give";
+            (Kind::LabelWithoutProof, message)
         } else if weighted && self.heuristic == Heuristic::None {
             let message =
                 "`weight` multiplies the heuristic, so it does nothing with `heuristic` none";
@@ -154,7 +165,15 @@ impl Options {
 
     /// Whether the search can pause and be shared out in [`Part`](crate::Part)s.
     pub fn can_split(&self) -> bool {
-        self.algorithm == Algorithm::Ida && self.weight == Weight::ONE && self.solutions.is_none()
+        self.algorithm == Algorithm::Ida
+            && self.weight == Weight::ONE
+            && self.solutions.is_none()
+            && !self.has_labels()
+    }
+
+    /// Whether further searches follow the solution: for first moves, or for a grade.
+    pub fn has_labels(&self) -> bool {
+        self.first_moves || self.grade
     }
 }
 

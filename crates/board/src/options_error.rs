@@ -20,6 +20,8 @@ pub enum OptionsErrorKind {
     SolutionsWithoutIda,
     /// A weighted search lists no solutions.
     SolutionsWithWeight,
+    /// First moves and grades need a search that proves its solution shortest.
+    LabelWithoutProof,
     /// A weight needs a heuristic to multiply.
     WeightWithoutHeuristic,
     /// The timeout is zero.

@@ -30,7 +30,7 @@ impl Recipe {
 
     /// The board at `index`.
     pub fn board(&self, index: u64) -> Board {
-        let mut random = SplitMix(mix(mix(self.seed) ^ index));
+        let mut random = SplitMix::new(self.seed, index);
         match self.scramble {
             Some(moves) => self.walk(moves, &mut random),
             None => self.shuffle(&mut random),
@@ -42,16 +42,7 @@ impl Recipe {
         for last in (1..tiles.len()).rev() {
             tiles.swap(last, random.below(last + 1));
         }
-        let board = Board::from_permutation(self.goal.size(), tiles);
-        if board.can_reach(&self.goal) {
-            return board;
-        }
-        // Swapping two tiles pairs each unsolvable board with one solvable board, so the draw
-        // stays uniform.
-        let mut tiles = board.tiles().to_vec();
-        let first = if board.blank() < 2 { 2 } else { 0 };
-        tiles.swap(first, first + 1);
-        Board::from_permutation(self.goal.size(), tiles)
+        solvable(tiles, &self.goal)
     }
 
     fn walk(&self, moves: u32, random: &mut SplitMix) -> Board {
@@ -69,18 +60,36 @@ impl Recipe {
     }
 }
 
+/// The board with these `tiles`, or with two of them swapped if it could not reach `goal`. That pairs
+/// each unsolvable board with one solvable board, so a uniform draw stays uniform.
+pub(crate) fn solvable(tiles: Vec<u8>, goal: &Board) -> Board {
+    let board = Board::from_permutation(goal.size(), tiles);
+    if board.can_reach(goal) {
+        return board;
+    }
+    let mut tiles = board.tiles().to_vec();
+    let first = if board.blank() < 2 { 2 } else { 0 };
+    tiles.swap(first, first + 1);
+    Board::from_permutation(goal.size(), tiles)
+}
+
 /// SplitMix64 (Steele, Lea and Flood 2014).
-struct SplitMix(u64);
+pub(crate) struct SplitMix(u64);
 
 impl SplitMix {
+    /// The numbers for the board at `index`.
+    pub(crate) fn new(seed: u64, index: u64) -> SplitMix {
+        SplitMix(mix(mix(seed) ^ index))
+    }
+
     /// Uniform in `0..limit`, to within `limit` parts in 2^64.
-    fn below(&mut self, limit: usize) -> usize {
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         ((u128::from(mix(self.0)) * limit as u128) >> 64) as usize
     }
 }
 
-fn mix(x: u64) -> u64 {
+pub(crate) fn mix(x: u64) -> u64 {
     let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     x ^ (x >> 31)

@@ -7,6 +7,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, anyhow, bail};
 use taquin_client::{Address, Client, Code, Error};
 
+use crate::resources::Resources;
 use crate::search_flags::duration;
 use crate::terminal::note;
 
@@ -18,7 +19,7 @@ pub(crate) const WORKER_TOKEN: &str = "TAQUIN_WORKER_TOKEN";
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
 pub(crate) struct ServerFlags {
-    /// The coordinator, as http://HOST:PORT or https://HOST:PORT [default: none for solve, else
+    /// The coordinator, as http://HOST:PORT or https://HOST:PORT [default: none for solve and verify, else
     /// http://127.0.0.1:50051]
     #[arg(long, value_name = "URL", env = "TAQUIN_SERVER")]
     server: Option<String>,
@@ -56,8 +57,21 @@ impl ServerFlags {
         Ok(self.connect_timeout.into_iter().fold(Client::new(address), Client::connect_timeout))
     }
 
+    /// The client, for a command that solves here unless it is given a server.
+    pub(crate) fn remote(&self, resources: &Resources) -> Result<Option<Client>> {
+        let remote = self.url().map(|_| self.client()).transpose()?;
+        match (&remote, resources.typed()) {
+            (None, _) => self.warn_of_unused(),
+            (_, Some(flag)) => bail!(
+                "{flag} is for solving without --server: on a cluster, give it to each worker"
+            ),
+            _ => {}
+        }
+        Ok(remote)
+    }
+
     /// Says which flags mean nothing, for a command that has no server. Variables may be set for good.
-    pub(crate) fn warn_of_unused(&self) {
+    fn warn_of_unused(&self) {
         for (flag, is_given, variable) in [
             ("--token-file", self.token_file.is_some(), "TAQUIN_CLIENT_TOKEN_FILE"),
             ("--tls-ca", self.tls.tls_ca.is_some(), "TAQUIN_TLS_CA"),

@@ -1,15 +1,18 @@
 //! From the flags of `solve` and `submit` to a batch on a coordinator.
 
 use std::collections::BTreeMap;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
+use std::thread;
 
-use anyhow::{Result, bail};
+use anyhow::{Error, Result, anyhow, bail};
 use taquin_board::Size;
 use taquin_client::{Batch, Checkpoint, Client, NewBatch, Random, Upload};
+use taquin_runner::{Fed, Feed};
 
 use crate::advice::Advice;
-use crate::feed::{Fed, Feed};
 use crate::input::{BOARD_EXAMPLE, Input, InputFlags, Source};
+use crate::random::Entries;
 use crate::search_flags::SearchFlags;
 use crate::terminal::note;
 
@@ -35,7 +38,7 @@ pub(crate) struct Plan {
 
 /// The boards that a created batch still lacks.
 #[derive(Default)]
-pub(crate) struct Rest(Option<(Feed, Upload)>);
+pub(crate) struct Rest(Option<(Feed<Error>, Upload)>);
 
 impl BatchFlags {
     /// Refuses what makes no sense. It may block until the first board has been read.
@@ -53,7 +56,7 @@ impl BatchFlags {
         let size = size.or(first.filter(|_| self.paths().is_empty()));
         let mut batch = NewBatch::default();
         (batch.goal, batch.options) = (goal, self.search.options(size)?);
-        let uniform = matches!(&source, Source::Random(random) if random.scramble.is_none());
+        let uniform = matches!(&source, Source::Random(random) if random.is_uniform());
         let mut advice = Advice::of(&batch.options, first, uniform);
         if let Some(advice) = advice.take_if(|advice| advice.after().is_zero()) {
             note(advice);
@@ -71,11 +74,11 @@ impl Plan {
         match self.source {
             Source::Random(random) => {
                 let mut recipe = Random::new(random.count, random.size, random.seed);
-                recipe.scramble = random.scramble;
+                (recipe.scramble, recipe.length) = (random.scramble, random.length);
                 Ok((client.submit_random(&self.batch, recipe).await?, Rest(None)))
             }
             Source::Entries(entries) => {
-                let feed = Feed::start(entries, self.checkpoints)?;
+                let feed = start_reading(entries, self.checkpoints)?;
                 let upload = client.upload(&self.batch).await?;
                 let batch = upload.batch().clone();
                 if batch.boards > 0 {
@@ -92,12 +95,30 @@ impl Plan {
 }
 
 impl Rest {
-    pub(crate) async fn send(self) -> Result<Fed> {
+    pub(crate) async fn send(self) -> Result<Fed<Error>> {
         match self.0 {
-            Some((feed, upload)) => feed.pour(upload).await,
+            Some((feed, upload)) => Ok(feed.pour(upload).await?),
             None => Ok(Fed::Whole),
         }
     }
+}
+
+/// Reads on a thread of its own. The searches of some boards, by position, go on from `checkpoints`.
+fn start_reading(
+    entries: Entries,
+    mut checkpoints: BTreeMap<u64, Checkpoint>,
+) -> Result<Feed<Error>> {
+    let (feed, filler) = Feed::open();
+    thread::Builder::new().name("input".to_owned()).spawn(move || {
+        let fill = || {
+            (0..).zip(entries).try_for_each(|(position, entry)| {
+                entry.map(|entry| filler.push(&entry, checkpoints.remove(&position)))
+            })
+        };
+        let end = panic::catch_unwind(AssertUnwindSafe(fill));
+        filler.end(end.unwrap_or_else(|_| Err(anyhow!("the reader panicked"))));
+    })?;
+    Ok(feed)
 }
 
 fn is_tiles(path: &Path) -> bool {

@@ -95,6 +95,8 @@ pub(crate) fn method(options: &Options) -> String {
             Solutions::Shortest(count) => format!("--solutions {count}"),
             _ => "--solutions all".to_owned(),
         }),
+        options.first_moves.then(|| "--first-moves".to_owned()),
+        options.grade.then(|| "--grade".to_owned()),
         options.timeout.map(|time| format!("--timeout {time:?}")),
         options.max_nodes.map(|nodes| format!("--max-nodes {nodes}")),
         options.max_length.map(|length| format!("--max-length {length}")),

@@ -6,15 +6,18 @@
 use std::borrow::Cow;
 
 /// Each setting that a library's message names, and its flag.
-pub(crate) const FLAGS: [(&str, &str); 23] = [
+pub(crate) const FLAGS: &[(&str, &str)] = &[
     ("algorithm", "--algorithm"),
     ("allow_unauthenticated", "--allow-unauthenticated"),
     ("column", "--column"),
     ("data_dir", "--data-dir"),
     ("encoding", "--encoding"),
+    ("first_moves", "--first-moves"),
     ("from_moves", "--from-moves"),
     ("goal", "--goal"),
+    ("grade", "--grade"),
     ("heuristic", "--heuristic"),
+    ("length", "--length"),
     ("max_batch_boards", "--max-batch-boards"),
     ("max_data_bytes", "--max-data-size"),
     ("max_length", "--max-length"),
@@ -26,6 +29,7 @@ pub(crate) const FLAGS: [(&str, &str); 23] = [
     ("moves", "--moves"),
     ("ordered", "--ordered"),
     ("pairs", "--pairs"),
+    ("request_id", "--request-id"),
     ("size", "--size"),
     ("solutions", "--solutions"),
     ("timeout", "--timeout"),

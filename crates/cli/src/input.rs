@@ -3,12 +3,15 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use taquin_board::{Board, Entry, Goal, Instance, Recipe, Size};
+use anyhow::{Result, bail};
+use rangemap::RangeSet;
+use taquin_board::{Board, Goal, Instance, Size};
 use taquin_formats::{Encoding, Hints, Item, Notation};
 
 use crate::files::Items;
 use crate::output::notation_parser;
+use crate::random::{Entries, Random, RecipeFlags};
+use crate::resources::Resources;
 use crate::terminal::note;
 
 pub(crate) const BOARD_EXAMPLE: &str = "--board '1 2 3/4 5 6/7 0 8'";
@@ -45,26 +48,6 @@ pub(crate) struct InputFlags {
     recipe: RecipeFlags,
 }
 
-/// The flags that make random boards. Size and goal apply to files too.
-#[derive(Clone, Debug, clap::Args)]
-pub(crate) struct RecipeFlags {
-    /// Make N random solvable boards
-    #[arg(long, value_name = "N")]
-    random: Option<u64>,
-    /// The seed of --random: the same seed gives the same boards [default: 0]
-    #[arg(long, value_name = "S", requires = "random")]
-    seed: Option<u64>,
-    /// Make each random board by K random moves from the goal, not by a uniform draw
-    #[arg(long, value_name = "K", requires = "random")]
-    scramble: Option<u32>,
-    /// Width by height [default: from the input, or 4x4 for --random]
-    #[arg(long, value_name = "WxH")]
-    size: Option<Size>,
-    /// last, first, snail, or the tiles in row order [default: the input's own, or last]
-    #[arg(long)]
-    goal: Option<Goal>,
-}
-
 /// The boards of a batch, and the goal of those that have none of their own.
 pub(crate) struct Input {
     pub(crate) goal: Goal,
@@ -80,22 +63,8 @@ pub(crate) enum Source {
     Entries(Entries),
 }
 
-/// Blocks while it waits for input. An error is its last item: the input cannot be read further.
-pub(crate) type Entries = Box<dyn Iterator<Item = Result<Instance>> + Send>;
-
-/// The same, each with its position in the input.
+/// [`Entries`], each with its position in the input.
 pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Instance)>> + Send>;
-
-/// The first `count` boards of a recipe.
-#[derive(Clone, Debug)]
-pub(crate) struct Random {
-    pub(crate) count: u64,
-    pub(crate) size: Size,
-    pub(crate) seed: u64,
-    pub(crate) scramble: Option<u32>,
-    pub(crate) goal: Goal,
-    pub(crate) recipe: Recipe,
-}
 
 impl InputFlags {
     /// Checks the flags and the files. It may block until the first board has been read.
@@ -160,7 +129,7 @@ impl InputFlags {
 
     /// The flags that were given, other than the goal and the files.
     pub(crate) fn describe(&self) -> Vec<String> {
-        let RecipeFlags { random, seed, scramble, size, .. } = &self.recipe;
+        let RecipeFlags { random, seed, scramble, length, size, .. } = &self.recipe;
         let flags = [
             self.board.as_ref().map(|text| format!("--board '{text}'")),
             self.column.as_ref().map(|name| format!("--column {name}")),
@@ -169,6 +138,7 @@ impl InputFlags {
             self.from_moves.map(|notation| format!("--from-moves {}", notation.name())),
             random.map(|count| format!("--random {count} --seed {}", seed.unwrap_or(0))),
             scramble.map(|moves| format!("--scramble {moves}")),
+            length.map(|lengths| format!("--length {lengths}")),
             size.map(|size| format!("--size {size}")),
         ];
         flags.into_iter().flatten().collect()
@@ -183,42 +153,13 @@ impl InputFlags {
     }
 }
 
-impl RecipeFlags {
-    /// The boards that `--random` asks for, if it was given.
-    pub(crate) fn random(&self) -> Result<Option<Random>> {
-        let Some(count) = self.random else { return Ok(None) };
-        let goal = self.goal.clone().unwrap_or_default();
-        let size = match (self.size, &goal) {
-            (Some(size), _) => size,
-            (None, Goal::Tiles(tiles)) => {
-                Size::square(tiles.len()).context("this goal is not square: give --size")?
-            }
-            (None, _) => Size::FIFTEEN,
-        };
-        let (start, seed) = (goal.board(size)?, self.seed.unwrap_or(0));
-        let recipe = match self.scramble {
-            Some(moves) => Recipe::scrambled(start, seed, moves),
-            None => Some(Recipe::uniform(start, seed)),
-        };
-        let Some(recipe) = recipe else {
-            bail!("--scramble takes at most {} moves", Recipe::MAX_SCRAMBLE);
-        };
-        Ok(Some(Random { count, size, seed, scramble: self.scramble, goal, recipe }))
-    }
-}
-
 impl Source {
-    pub(crate) fn numbered(self) -> Numbered {
-        Box::new((0..).zip(self.entries()).map(|(index, entry)| Ok((index, entry?))))
-    }
-
-    /// Every board in turn, for commands that do not hand the recipe on.
-    pub(crate) fn entries(self) -> Entries {
+    /// Every board in turn, for commands that do not hand the recipe on. A board that takes a search
+    /// to draw uses `resources`, and is left undrawn if it is among the `unwanted`.
+    pub(crate) fn entries(self, resources: &Resources, unwanted: RangeSet<u64>) -> Result<Entries> {
         match self {
-            Source::Random(Random { count, recipe, .. }) => {
-                Box::new((0..count).map(move |index| Ok(Entry::from(recipe.board(index)).into())))
-            }
-            Source::Entries(entries) => entries,
+            Source::Random(random) => random.entries(resources, unwanted),
+            Source::Entries(entries) => Ok(entries),
         }
     }
 }

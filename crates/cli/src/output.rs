@@ -44,6 +44,10 @@ pub(crate) struct Searches<'a> {
 }
 
 impl Searches<'_> {
+    fn has_first_moves(self) -> bool {
+        self.options.is_some_and(|options| options.first_moves)
+    }
+
     fn has_limit(self) -> bool {
         self.options.is_some_and(|options| {
             options.timeout.is_some() || options.max_nodes.is_some() || options.max_length.is_some()
@@ -110,12 +114,14 @@ impl OutputFlags {
     fn writer<W: Write>(&self, out: W, batch: Searches) -> Writer<W> {
         let writer = Writer::new(out, self.format(), self.moves, batch.goal);
         let writer = if self.runs { writer.with_runs() } else { writer };
+        let writer = if batch.has_first_moves() { writer.with_first_moves() } else { writer };
         if batch.has_limit() { writer.with_best_columns() } else { writer }
     }
 
     /// The results that a sink with these flags wrote.
-    pub(crate) fn read_back<R: BufRead>(&self, file: R, goal: &Goal) -> ReadBack<R> {
-        let results = ReadBack::new(file, self.format(), self.moves, goal);
+    pub(crate) fn read_back<R: BufRead>(&self, file: R, batch: Searches) -> ReadBack<R> {
+        let results = ReadBack::new(file, self.format(), self.moves, batch.goal);
+        let results = if batch.has_first_moves() { results.with_first_moves() } else { results };
         if self.runs { results.with_runs() } else { results }
     }
 

@@ -3,11 +3,11 @@
 use std::num::NonZeroUsize;
 
 use taquin_search::{Config, Solver};
-use taquin_worker::Capacity;
+use taquin_worker::{Capacity, Worker};
 
 use crate::progress;
 
-#[derive(clap::Args, Default)]
+#[derive(Clone, clap::Args, Default)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct Resources {
     /// Search threads [default: the CPUs available]
@@ -23,6 +23,11 @@ impl Resources {
     /// A solver that shows a progress bar while it builds tables.
     pub(crate) fn solver(&self) -> anyhow::Result<Solver> {
         Ok(Solver::new(self.config()?)?)
+    }
+
+    /// The worker of a cluster in this process.
+    pub(crate) fn worker(&self) -> anyhow::Result<Worker> {
+        Ok(Worker::start("embedded", self.capacity(), self.config()?)?)
     }
 
     pub(crate) fn capacity(&self) -> Capacity {

@@ -25,6 +25,9 @@ pub(crate) struct SearchFlags {
     /// List the N shortest solutions, or all the optimal ones
     #[arg(long, value_name = "N|all", value_parser = solutions)]
     solutions: Option<Solutions>,
+    /// Also find every move that begins an optimal solution
+    #[arg(long)]
+    first_moves: bool,
     #[command(flatten)]
     limits: Limits,
 }
@@ -51,6 +54,7 @@ impl SearchFlags {
         options.heuristic = self.heuristic;
         options.weight = self.weight.unwrap_or_default();
         options.solutions = self.solutions;
+        options.first_moves = self.first_moves;
         size.map_or_else(|| options.check(), |size| options.check_size(size))?;
         Ok(options)
     }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::Value;
+use taquin_board::Goal;
 use taquin_formats::{Format, csv_text};
 
 pub(crate) struct Sheet {
@@ -53,6 +54,11 @@ impl Sheet {
     pub(crate) fn finish(self, out: &mut impl Write) -> io::Result<()> {
         if self.format == Format::Json { writeln!(out, "]") } else { Ok(()) }
     }
+}
+
+/// A goal's name, or its tiles.
+pub(crate) fn goal(goal: &Goal) -> Value {
+    if let Goal::Tiles(tiles) = goal { Value::from(&tiles[..]) } else { goal.to_string().into() }
 }
 
 fn cell(value: &Value) -> String {

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
-use taquin_board::{Entry, Goal, Options, Size};
+use taquin_board::{Entry, Goal, Lengths, Options, Size};
 use taquin_proto::v1;
 use tonic::Code;
 
@@ -44,12 +44,14 @@ pub struct Random {
     pub seed: u64,
     /// Make each board by this many random moves from the goal, instead of drawing it uniformly.
     pub scramble: Option<u32>,
+    /// Only boards of these optimal lengths, in place of a scramble. The workers draw them.
+    pub length: Option<Lengths>,
 }
 
 impl Random {
     /// Boards drawn uniformly.
     pub fn new(count: u64, size: Size, seed: u64) -> Random {
-        Random { count, size, seed, scramble: None }
+        Random { count, size, seed, scramble: None, length: None }
     }
 }
 
@@ -87,9 +89,10 @@ impl Client {
 
     /// Stores a batch of random boards, which needs no upload however many they are.
     pub async fn submit_random(&self, batch: &NewBatch, random: Random) -> Result<Batch, Error> {
-        let Random { count, size, seed, scramble } = random;
+        let Random { count, size, seed, scramble, length } = random;
+        let length = length.map(v1::Lengths::from);
         let (width, height) = (size.width() as u32, size.height() as u32);
-        self.create(batch, Some(v1::Random { count, seed, width, height, scramble })).await
+        self.create(batch, Some(v1::Random { count, seed, width, height, scramble, length })).await
     }
 
     /// Opens a batch whose boards come bit by bit, and are solved as they come.
@@ -184,8 +187,28 @@ impl Client {
             random,
         };
         let call = |mut stub: Stub| async move { stub.create_batch(request.clone()).await };
-        Batch::read(self.connection.call(Endless, call).await?.batch)
+        let created = self.connection.call(Endless, call).await?.batch;
+        // A coordinator drops the fields that it does not know, and would solve another batch.
+        if let Some(created) = &created
+            && let Some(setting) = dropped_setting(request, created)
+        {
+            let _ = self.delete(&created.id).await;
+            let message = format!("the coordinator does not know `{setting}`: upgrade it");
+            return Err(Error::Refused(tonic::Status::failed_precondition(message)));
+        }
+        Batch::read(created)
     }
+}
+
+fn dropped_setting(request: &v1::CreateBatchRequest, batch: &v1::Batch) -> Option<&'static str> {
+    let [asked, kept] = [request.options, batch.options].map(Option::unwrap_or_default);
+    let [length, kept_length] = [request.random, batch.random].map(|random| random?.length);
+    let settings = [
+        ("first_moves", asked.first_moves == kept.first_moves),
+        ("grade", asked.grade == kept.grade),
+        ("length", length == kept_length),
+    ];
+    settings.into_iter().find(|(_, is_kept)| !is_kept).map(|(setting, _)| setting)
 }
 
 /// The hasher's keys come from the system, so ids differ between machines that start together.

@@ -12,6 +12,7 @@ use taquin_board::{
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
+use crate::labels;
 use crate::result_set::{ResultSet, ResultSetBuilder};
 use crate::scheduler::{End, Indices, Key, Run};
 use crate::spec::Spec;
@@ -96,7 +97,9 @@ impl Checker {
         {
             let start = packed::to_bytes(&Entry::from(goal));
             return (start.into(), (&Goal::Tiles(board.tiles().to_vec())).into());
-        } else if revision >= GOALS_REVISION || instances().all(|one| one.goal.is_none()) {
+        } else if revision >= GOALS_REVISION
+            || instances().all(|one| one.goal.is_none() && one.solution.is_none())
+        {
             return (self.entries.clone(), (&self.spec.goal).into());
         }
         // An older worker takes one goal a lease. It is shown no board for the other goals.
@@ -122,9 +125,19 @@ impl Checker {
         let (mut results, mut seconds) = (ResultSetBuilder::default(), 0.0);
         let (marked, mut unable) = (self.indices(&report.unable)?, None);
         let (mut returned, mut given_up) = (self.indices(&report.returned)?, Vec::new());
+        let mut drawn = packed::read::<(u64, Entry)>(&report.drawn);
         for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
             let (offset, answer) = item.map_err(|error| reject(None, error))?;
-            let (index, instance) = self.instance(offset)?;
+            let (index, mut instance) = self.instance(offset)?;
+            let mut elapsed = answer.elapsed.as_secs_f64();
+            if let Some((random, lengths)) = self.spec.drawn() {
+                let next = drawn.next().and_then(Result::ok);
+                let (nanos, entry) = next.ok_or_else(|| reject(Some(index), "it has no board"))?;
+                labels::check_drawn(&entry, random.size, lengths, &answer)
+                    .map_err(|e| reject(Some(index), e))?;
+                instance.entry.board = entry.board;
+                elapsed += Duration::from_nanos(nanos).as_secs_f64();
+            }
             if at >= self.starts().len() {
                 return Err(reject(None, "there are more answers than boards"));
             }
@@ -135,17 +148,22 @@ impl Checker {
                 unable.get_or_insert_with(first).0.insert(index..index + 1);
                 continue;
             }
-            let elapsed = answer.elapsed.as_secs_f64();
             let (board, own) = (instance.entry.board.as_ref(), instance.goal.as_ref());
             let posed = board.and_then(|board| Ok((board, goals.of(board.size(), own)?)));
             let answer = match posed {
+                Err(cause) if self.spec.drawn().is_some() && answer.status == Status::Failed => {
+                    Answer::stopped(Status::Failed, cause)
+                }
                 Err(cause) => Answer::stopped(Status::Invalid, cause),
                 Ok(_) if revision < GOALS_REVISION && answer.error.as_deref() == Some(WITHHELD) => {
                     returned.insert(index..index + 1);
                     continue;
                 }
                 Ok((board, goal)) => {
-                    self.check_answer(board, goal, &answer).map_err(|e| reject(Some(index), e))?;
+                    let (options, given) = (&self.spec.options, instance.solution.as_ref());
+                    self.check_answer(board, goal, &answer)
+                        .and_then(|()| labels::check([board, goal], options, given, &answer))
+                        .map_err(|why| reject(Some(index), why))?;
                     answer
                 }
             };
@@ -210,7 +228,7 @@ impl Checker {
         let end = || {
             let board = entry.board?;
             let goal = goals.of(board.size(), goal.as_ref())?;
-            if !self.spec.options.can_split() || !board.can_reach(goal) {
+            if !self.spec.demands().can_split || !board.can_reach(goal) {
                 return Err("its search cannot be split".to_owned());
             }
             if let Some(plan) = packed::read::<Plan>(&run.plan).next() {

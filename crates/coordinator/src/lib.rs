@@ -25,6 +25,7 @@ mod engine;
 mod error;
 mod ids;
 mod intake;
+mod labels;
 mod metrics;
 mod ops;
 mod refusal;

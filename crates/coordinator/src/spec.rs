@@ -2,12 +2,17 @@
 
 use std::ops::Range;
 
-use taquin_board::{Board, Entry, Goal, Instance, Options, Recipe, Size, TableNeed};
+use taquin_board::{Board, Entry, Goal, Instance, Lengths, Options, Recipe, Size, TableNeed};
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
 use crate::refusal;
-use crate::scheduler::Span;
+use crate::scheduler::{Demands, Span};
+
+/// The first revision of workers that label boards, and draw those of a known length.
+const LABELS_REVISION: u32 = 2;
+/// The entry that stands for a board until a worker has drawn it.
+const UNDRAWN: &str = "undrawn";
 
 /// A batch's goal, options and recipe, checked against each other.
 pub(crate) struct Spec {
@@ -17,9 +22,15 @@ pub(crate) struct Spec {
 }
 
 pub(crate) struct Random {
-    recipe: Recipe,
-    size: Size,
-    scramble: u32,
+    pub(crate) wire: v1::Random,
+    pub(crate) size: Size,
+    source: Source,
+}
+
+enum Source {
+    Recipe(Recipe),
+    /// It takes searches to draw a board of a known length, so the workers do that.
+    Workers(Lengths),
 }
 
 impl Spec {
@@ -31,11 +42,31 @@ impl Spec {
         let random = |wire: v1::Random| {
             let size = wire.size().map_err(|error| refusal::field("random", error))?;
             options.check_size(size).map_err(|error| refusal::field("options", error))?;
-            let recipe = wire.recipe(&goal).map_err(|error| refusal::field("random", error))?;
-            Ok::<Random, Status>(Random { recipe, size, scramble: wire.scramble.unwrap_or(0) })
+            let source = wire.length_recipe(&goal).and_then(|known| match known {
+                Some(recipe) => Ok(Source::Workers(recipe.lengths())),
+                None => wire.recipe(&goal).map(Source::Recipe),
+            });
+            let source = source.map_err(|error| refusal::field("random", error))?;
+            Ok::<Random, Status>(Random { wire, size, source })
         };
         let random = batch.random.map(random).transpose()?;
         Ok(Spec { goal, options, random })
+    }
+
+    /// The recipe and its lengths, if the workers draw the boards.
+    pub(crate) fn drawn(&self) -> Option<(&Random, Lengths)> {
+        self.random.as_ref().and_then(|random| match random.source {
+            Source::Workers(lengths) => Some((random, lengths)),
+            Source::Recipe(_) => None,
+        })
+    }
+
+    pub(crate) fn demands(&self) -> Demands {
+        let is_drawn = self.drawn().is_some();
+        Demands {
+            revision: if is_drawn || self.options.has_labels() { LABELS_REVISION } else { 0 },
+            can_split: self.options.can_split() && !is_drawn,
+        }
     }
 
     /// A board's `own` goal or else the batch's, as a board of this size, or why that board is invalid.
@@ -53,7 +84,8 @@ impl Spec {
 
     /// Drops a span's claim to pattern tables if the options use none.
     pub(crate) fn fit(&self, span: Span) -> Span {
-        let unused = self.options.table_need(Size::FIFTEEN) == TableNeed::Unused;
+        let unused =
+            self.options.table_need(Size::FIFTEEN) == TableNeed::Unused && self.drawn().is_none();
         Span { cells: if unused { 0 } else { span.cells }, ..span }
     }
 }
@@ -61,14 +93,20 @@ impl Spec {
 impl Random {
     pub(crate) fn span(&self, range: Range<u64>) -> Span {
         // A scramble is small, but takes time to make.
-        let weight = 2 + self.size.cells() as u64 + u64::from(self.scramble / 4);
+        let weight = 2 + self.size.cells() as u64 + u64::from(self.wire.scramble() / 4);
         Span { range, cells: table_cells(self.size), weight }
     }
 
     /// Some of the boards, as packed entries.
     pub(crate) fn entries(&self, range: Range<u64>) -> Vec<u8> {
         let mut entries = Vec::new();
-        range.for_each(|index| packed::put(&mut entries, &Entry::from(self.recipe.board(index))));
+        for index in range {
+            let board = match &self.source {
+                Source::Recipe(recipe) => Ok(recipe.board(index)),
+                Source::Workers(_) => Err(UNDRAWN.to_owned()),
+            };
+            packed::put(&mut entries, &Entry { id: None, board });
+        }
         entries
     }
 }

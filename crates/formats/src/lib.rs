@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attempt;
 mod notation;
 mod read;
 mod stats;
@@ -22,6 +23,7 @@ mod text;
 mod walk;
 mod write;
 
+pub use attempt::{Attempt, Graded, Verdict};
 pub use notation::Notation;
 pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader};
 pub use stats::Stats;

@@ -49,31 +49,51 @@ impl Notation {
     /// Reads moves that are played from `board`: letters or words in any case, each perhaps with a
     /// count as in `R2D3`, or else the tiles' numbers. They may stand in a list, or apart.
     pub fn read(self, board: &Board, text: &str) -> Result<Moves, String> {
-        match self {
-            Notation::Blank => letters(text),
-            Notation::Tile => Ok(letters(text)?.iter().map(|step| step.opposite()).collect()),
-            Notation::Numbers => {
-                let mut board = board.clone();
-                let slide = |(done, word): (usize, &str)| {
-                    slide(&mut board, word).ok_or_else(|| {
-                        let word = crate::text::quoted(word);
-                        format!("move {} is {word}, which is not a tile beside the blank", done + 1)
-                    })
-                };
-                text.split(is_filler)
-                    .filter(|word| !word.is_empty())
-                    .enumerate()
-                    .map(slide)
-                    .collect()
-            }
-        }
+        let mut moves = Vec::with_capacity(text.len());
+        self.read_into(board, text, &mut moves).map(|()| moves.into())
     }
 
     /// Like [`Notation::read`], but numbers alone are taken for tiles whatever the notation.
     pub fn read_any(self, board: &Board, text: &str) -> Result<Moves, String> {
+        self.of_text(text).read(board, text)
+    }
+
+    pub(crate) fn of_text(self, text: &str) -> Notation {
         let is_numbers =
             text.trim_start_matches(is_filler).starts_with(|c: char| c.is_ascii_digit());
-        if is_numbers { Notation::Numbers } else { self }.read(board, text)
+        if is_numbers { Notation::Numbers } else { self }
+    }
+
+    /// After an error, `moves` holds those that came before it.
+    pub(crate) fn read_into(
+        self,
+        board: &Board,
+        text: &str,
+        moves: &mut Vec<Move>,
+    ) -> Result<(), String> {
+        if self != Notation::Numbers {
+            let end = push_letters(text, moves);
+            if self == Notation::Tile {
+                moves.iter_mut().for_each(|step| *step = step.opposite());
+            }
+            return end;
+        }
+        let mut board = board.clone();
+        for word in text.split(is_filler).filter(|word| !word.is_empty()) {
+            let step = slide(&mut board, word).ok_or_else(|| {
+                let (number, word) = (moves.len() + 1, crate::text::quoted(word));
+                format!("move {number} is {word}, which is not a tile beside the blank")
+            })?;
+            moves.push(step);
+        }
+        Ok(())
+    }
+
+    /// `moves` as they are played from `board`.
+    pub fn text(self, board: &Board, moves: &[Move]) -> String {
+        let mut text = Vec::with_capacity(moves.len());
+        self.spell(board, moves, &mut text);
+        String::from_utf8(text).unwrap_or_default()
     }
 
     /// For moves that fail as they were read: words to add to the message, if they lead from `board`
@@ -89,14 +109,18 @@ impl Notation {
 
 /// Reads directions.
 pub(crate) fn letters(text: &str) -> Result<Moves, String> {
+    let mut moves = Vec::with_capacity(text.len());
+    push_letters(text, &mut moves).map(|()| moves.into())
+}
+
+fn push_letters(text: &str, moves: &mut Vec<Move>) -> Result<(), String> {
     const NAMES: [(Move, &str, char); 4] = [
         (Move::Up, "up", '↑'),
         (Move::Down, "down", '↓'),
         (Move::Left, "left", '←'),
         (Move::Right, "right", '→'),
     ];
-    let (mut moves, mut rest) =
-        (Vec::with_capacity(text.len()), text.trim_start_matches(is_filler));
+    let mut rest = text.trim_start_matches(is_filler);
     while let Some(first) = rest.chars().next() {
         let is_this = |(step, _, arrow): &&(Move, &str, char)| {
             first.to_ascii_uppercase() == step.letter() || first == *arrow
@@ -114,7 +138,7 @@ pub(crate) fn letters(text: &str) -> Result<Moves, String> {
         moves.extend(std::iter::repeat_n(step, count));
         rest = after.trim_start_matches(is_filler);
     }
-    Ok(moves.into())
+    Ok(())
 }
 
 /// Writes each run of one letter, from `start` on, as the letter and its count.

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use taquin_board::{Algorithm, Goal, Heuristic, Options, Recipe, Size, Solutions, Weight};
+use taquin_board::{
+    Algorithm, Goal, Heuristic, LengthRecipe, Lengths, Options, Recipe, Size, Solutions, Weight,
+};
 
 use crate::numbering::Numbering;
 use crate::{Malformed, v1};
@@ -68,6 +70,8 @@ impl From<&Options> for v1::Options {
             timeout_seconds: options.timeout.map(|timeout| timeout.as_secs_f64()),
             max_nodes: options.max_nodes,
             max_length: options.max_length,
+            first_moves: options.first_moves,
+            grade: options.grade,
         }
     }
 }
@@ -90,8 +94,15 @@ impl TryFrom<v1::Options> for Options {
             wire.timeout_seconds.map(|s| seconds(s, "timeout_seconds")).transpose()?;
         options.max_nodes = wire.max_nodes;
         options.max_length = wire.max_length;
+        (options.first_moves, options.grade) = (wire.first_moves, wire.grade);
         options.check().map_err(Malformed::invalid)?;
         Ok(options)
+    }
+}
+
+impl From<Lengths> for v1::Lengths {
+    fn from(lengths: Lengths) -> v1::Lengths {
+        v1::Lengths { min: lengths.min(), max: Some(lengths.max()) }
     }
 }
 
@@ -103,8 +114,22 @@ impl v1::Random {
         Size::new(width as usize, height as usize).map_err(Malformed::invalid)
     }
 
-    /// The boards that this describes for `goal`.
+    /// The boards that this describes for `goal`, if it has a `length`.
+    pub fn length_recipe(&self, goal: &Goal) -> Result<Option<LengthRecipe>, Malformed> {
+        let Some(v1::Lengths { min, max }) = self.length else { return Ok(None) };
+        if self.scramble.is_some() {
+            return Err(Malformed::invalid("random boards have a scramble or a length, not both"));
+        }
+        let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
+        let lengths = Lengths::new(min, max.unwrap_or(min)).map_err(Malformed::invalid)?;
+        LengthRecipe::new(goal, self.seed, lengths).map(Some).map_err(Malformed::invalid)
+    }
+
+    /// The boards that this describes for `goal`. Those with a `length` take a search to draw.
     pub fn recipe(&self, goal: &Goal) -> Result<Recipe, Malformed> {
+        if self.length.is_some() {
+            return Err(Malformed::invalid("boards of a known length have a recipe of their own"));
+        }
         let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
         let Some(moves) = self.scramble else { return Ok(Recipe::uniform(goal, self.seed)) };
         Recipe::scrambled(goal, self.seed, moves).ok_or_else(|| {

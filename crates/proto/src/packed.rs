@@ -6,12 +6,14 @@
 //! text     number of bytes, UTF-8
 //! moves    number of moves, then four to a byte from the low bits up: U 0, D 1, L 2, R 3
 //! goal     0 last, 1 first, 2 snail, or 3 and then the number of tiles and the tiles
-//! entry    flags (1 id, 2 board, 4 error, 8 goal), [text], [(width-1) << 4 | (height-1), tiles],
-//!          [text], [goal]
-//! answer   status | flags (8 lower bound, 16 solutions, 32 cut, 64 error, 128 best),
+//! entry    flags (1 id, 2 board, 4 error, 8 goal, 16 solution), [text],
+//!          [(width-1) << 4 | (height-1), tiles], [text], [goal], [moves]
+//! labels   7, flags (1 first moves, 2 grade), [count, moves each],
+//!          [excess + 1 or else 0, first mistake or else 0]
+//! answer   [labels], status | flags (8 lower bound, 16 solutions, 32 cut, 64 error, 128 best),
 //!          [moves if solved], [lower bound], nodes, nanoseconds, memory, [count, moves each],
 //!          [text], [moves]
-//! record   index, entry with no error, answer
+//! record   index, entry with no error or solution, answer
 //! plan     flags (1 backward, 2 best, 4 forecast), lower bound, threads, number of bytes of notes,
 //!          notes, [moves], [bound, then nodes and growth as the bits of doubles]
 //! ```
@@ -32,8 +34,8 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Instance, Move, Moves, Plan, Record, Size, Solutions,
-    Status,
+    Answer, Board, Entry, Forecast, Goal, Grade, Instance, Move, Moves, Plan, Record, Size,
+    Solutions, Status,
 };
 
 use crate::numbering::STATUSES;
@@ -84,7 +86,8 @@ pub fn skip_entry(bytes: &mut &[u8]) -> Result<(), Malformed> {
     if flags & ERROR != 0 {
         take_text(bytes)?;
     }
-    take_goal(bytes, flags).map(drop)
+    take_goal(bytes, flags)?;
+    take_solution(bytes, flags).map(drop)
 }
 
 mod sealed {
@@ -105,6 +108,7 @@ const ID: u8 = 1;
 const BOARD: u8 = 2;
 const ERROR: u8 = 4;
 const GOAL: u8 = 8;
+const SOLUTION: u8 = 16;
 const NAMED_GOALS: [Goal; 3] = [Goal::Last, Goal::First, Goal::Snail];
 
 const STATUS: u8 = 7;
@@ -113,6 +117,11 @@ const SOLUTIONS: u8 = 16;
 const CUT: u8 = 32;
 const CAUSE: u8 = 64;
 const BEST: u8 = 128;
+
+/// No status has this number, so it can stand before an answer, whose flags are all taken.
+const LABELS: u8 = 7;
+const FIRST_MOVES: u8 = 1;
+const GRADE: u8 = 2;
 
 const BACKWARD: u8 = 1;
 const PLAN_BEST: u8 = 2;
@@ -181,38 +190,45 @@ impl Packed for Moves {
 }
 
 /// Tiles that are not a board are read as an entry that says why.
-/// One with a goal is refused: read that as an [`Instance`].
+/// One with a goal or a solution is refused: read that as an [`Instance`].
 impl Packed for Entry {
     fn put(&self, out: &mut Vec<u8>) {
         put_place(out, self.id.as_deref(), self.board.as_ref().map_err(|e| Some(&**e)), None);
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Entry, Malformed> {
-        let Instance { entry, goal, .. } = Instance::take(bytes)?;
-        if goal.is_some() { Err(unknown_flags()) } else { Ok(entry) }
+        let Instance { entry, goal, solution, .. } = Instance::take(bytes)?;
+        if goal.is_some() || solution.is_some() { Err(unknown_flags()) } else { Ok(entry) }
     }
 }
 
 impl Packed for Instance {
     fn put(&self, out: &mut Vec<u8>) {
-        let Entry { id, board } = &self.entry;
+        let (Entry { id, board }, flags) = (&self.entry, out.len());
         put_place(out, id.as_deref(), board.as_ref().map_err(|e| Some(&**e)), self.goal.as_ref());
+        if let Some(solution) = &self.solution {
+            out[flags] |= SOLUTION;
+            solution.put(out);
+        }
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Instance, Malformed> {
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
-        let board = match flags & !(ID | GOAL) {
+        let board = match flags & !(ID | GOAL | SOLUTION) {
             BOARD => take_board(bytes)?,
             ERROR => Err(take_text(bytes)?.to_owned()),
             _ => return Err(unknown_flags()),
         };
-        Ok(Instance::new(Entry { id, board }, take_goal(bytes, flags)?))
+        let mut instance = Instance::new(Entry { id, board }, take_goal(bytes, flags)?);
+        instance.solution = take_solution(bytes, flags)?;
+        Ok(instance)
     }
 }
 
 impl Packed for Answer {
     fn put(&self, out: &mut Vec<u8>) {
+        put_labels(out, self);
         let flags = flag(self.lower_bound.is_some(), LOWER_BOUND)
             | flag(!self.solutions.is_empty(), SOLUTIONS)
             | flag(self.solutions_cut, CUT)
@@ -229,8 +245,7 @@ impl Packed for Answer {
         u64::try_from(self.elapsed.as_nanos()).unwrap_or(u64::MAX).put(out);
         self.memory.put(out);
         if !self.solutions.is_empty() {
-            (self.solutions.len() as u64).put(out);
-            self.solutions.iter().for_each(|moves| moves.put(out));
+            put_list(out, &self.solutions);
         }
         if let Some(error) = &self.error {
             put_error(out, error);
@@ -241,8 +256,10 @@ impl Packed for Answer {
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Answer, Malformed> {
+        let mut answer = Answer::new(Status::Solved);
+        take_labels(bytes, &mut answer)?;
         let flags = take_byte(bytes)?;
-        let mut answer = Answer::new(STATUSES.value((flags & STATUS).into(), "status")?);
+        answer.status = STATUSES.value((flags & STATUS).into(), "status")?;
         if answer.status == Status::Solved {
             answer.moves = Some(Moves::take(bytes)?);
         }
@@ -253,11 +270,7 @@ impl Packed for Answer {
         answer.elapsed = Duration::from_nanos(u64::take(bytes)?);
         answer.memory = u64::take(bytes)?;
         if flags & SOLUTIONS != 0 {
-            let count = u32::take(bytes)?;
-            if count > Solutions::MAX {
-                return Err(Malformed::invalid(format!("an answer lists {count} solutions")));
-            }
-            answer.solutions = (0..count).map(|_| Moves::take(bytes)).collect::<Result<_, _>>()?;
+            answer.solutions = take_list(bytes)?;
         }
         answer.solutions_cut = flags & CUT != 0;
         if flags & CAUSE != 0 {
@@ -393,6 +406,61 @@ fn take_goal(bytes: &mut &[u8], flags: u8) -> Result<Option<Goal>, Malformed> {
         },
     }
     .map(Some)
+}
+
+fn take_solution(bytes: &mut &[u8], flags: u8) -> Result<Option<Moves>, Malformed> {
+    let solution = (flags & SOLUTION != 0).then(|| Moves::take(bytes)).transpose()?;
+    solution.map(check_solution).transpose()
+}
+
+pub(crate) fn check_solution(moves: Moves) -> Result<Moves, Malformed> {
+    let (length, most) = (moves.len(), Instance::MAX_MOVES);
+    if length > most {
+        return Err(Malformed::invalid(format!(
+            "a solution has {length} moves, and the limit is {most}"
+        )));
+    }
+    Ok(moves)
+}
+
+fn put_labels(out: &mut Vec<u8>, Answer { first_moves, grade, .. }: &Answer) {
+    let flags = flag(first_moves.is_some(), FIRST_MOVES) | flag(grade.is_some(), GRADE);
+    if flags != 0 {
+        out.extend([LABELS, flags]);
+    }
+    if let Some(first_moves) = first_moves {
+        put_list(out, first_moves);
+    }
+    if let Some(Grade { excess, first_mistake, .. }) = grade {
+        (excess.map_or(0, |excess| excess.saturating_add(1)), first_mistake.unwrap_or(0)).put(out);
+    }
+}
+
+fn take_labels(bytes: &mut &[u8], answer: &mut Answer) -> Result<(), Malformed> {
+    let Some(rest) = bytes.strip_prefix(&[LABELS]) else { return Ok(()) };
+    *bytes = rest;
+    let flags = take_byte(bytes)?;
+    if flags & !(FIRST_MOVES | GRADE) != 0 {
+        return Err(unknown_flags());
+    }
+    answer.first_moves = (flags & FIRST_MOVES != 0).then(|| take_list(bytes)).transpose()?;
+    if flags & GRADE != 0 {
+        let (excess, mistake) = <(u32, u32)>::take(bytes)?;
+        answer.grade = Some(Grade::new(excess.checked_sub(1), (mistake > 0).then_some(mistake)));
+    }
+    Ok(())
+}
+
+fn put_list(out: &mut Vec<u8>, list: &[Moves]) {
+    (list.len() as u64).put(out);
+    list.iter().for_each(|moves| moves.put(out));
+}
+
+fn take_list(bytes: &mut &[u8]) -> Result<Vec<Moves>, Malformed> {
+    match u32::take(bytes)? {
+        count @ ..=Solutions::MAX => (0..count).map(|_| Moves::take(bytes)).collect(),
+        count => Err(Malformed::invalid(format!("an answer lists {count} solutions"))),
+    }
 }
 
 fn put_error(out: &mut Vec<u8>, error: &str) {

@@ -1,6 +1,8 @@
 //! Conversions of boards, results and parts.
 
-use taquin_board::{Answer, Board, Entry, Goal, Instance, Moves, Part, Record, Size, Status};
+use taquin_board::{
+    Answer, Board, Entry, Goal, Grade, Instance, Moves, Part, Record, Size, Status,
+};
 
 use crate::numbering::STATUSES;
 use crate::options::seconds;
@@ -38,17 +40,26 @@ impl TryFrom<v1::Board> for Entry {
     }
 }
 
-/// A goal that makes no sense is that board's fault, and not the call's.
+/// A goal or a solution that makes no sense is that board's fault, and not the call's.
 impl TryFrom<v1::Board> for Instance {
     type Error = Malformed;
 
     fn try_from(mut wire: v1::Board) -> Result<Instance, Malformed> {
         let goal = wire.goal.take().map(Goal::try_from).transpose();
-        let mut entry = Entry::try_from(wire)?;
-        if let (Ok(_), Err(error)) = (&entry.board, &goal) {
+        let solution = wire.solution.take().map(|letters| {
+            let moves =
+                letters.parse().map_err(|e| Malformed::invalid(format!("in the solution, {e}")));
+            packed::check_solution(moves?)
+        });
+        let (mut entry, solution) = (Entry::try_from(wire)?, solution.transpose());
+        if let (Ok(_), Some(error)) =
+            (&entry.board, goal.as_ref().err().or(solution.as_ref().err()))
+        {
             entry.board = Err(error.to_string());
         }
-        Ok(Instance::new(entry, goal.ok().flatten()))
+        let mut instance = Instance::new(entry, goal.ok().flatten());
+        instance.solution = solution.ok().flatten();
+        Ok(instance)
     }
 }
 
@@ -76,6 +87,10 @@ impl From<&Record> for v1::BoardResult {
             error: answer.error.clone().unwrap_or_default(),
             best_length: answer.best_length(),
             best_moves: answer.best_moves.as_ref().map(letters).unwrap_or_default(),
+            first_moves: answer.first_moves.iter().flatten().map(letters).collect(),
+            grade: answer
+                .grade
+                .map(|Grade { excess, first_mistake, .. }| v1::Grade { excess, first_mistake }),
         }
     }
 }
@@ -91,6 +106,10 @@ impl TryFrom<v1::BoardResult> for Record {
         answer.best_moves = wire.best_length.map(|_| moves(&wire.best_moves)).transpose()?;
         answer.solutions = wire.solutions.iter().map(moves).collect::<Result<_, _>>()?;
         answer.solutions_cut = wire.solutions_cut;
+        let first_moves: Vec<Moves> =
+            wire.first_moves.iter().map(moves).collect::<Result<_, _>>()?;
+        answer.first_moves = (!first_moves.is_empty()).then_some(first_moves);
+        answer.grade = wire.grade.map(|grade| Grade::new(grade.excess, grade.first_mistake));
         answer.nodes = wire.nodes;
         answer.elapsed = seconds(wire.seconds, "seconds")?;
         answer.memory = wire.memory_bytes;

@@ -1,9 +1,10 @@
 //! A lease, checked and ready for the search threads.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use taquin_board::{Board, Goal, Instance, Options, Part, Plan};
+use taquin_board::{Goal, Instance, LengthRecipe, Options, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
@@ -13,8 +14,9 @@ pub(crate) struct Lease {
     pub(crate) urgent: bool,
     pub(crate) goal: Goal,
     pub(crate) options: Options,
-    /// Each board or why it is not one, and any goal of its own.
-    pub(crate) boards: Vec<(Result<Board, String>, Option<Goal>)>,
+    pub(crate) boards: Vec<Instance>,
+    /// Where the boards come from instead, if they are of a known length.
+    pub(crate) recipe: Option<Arc<LengthRecipe>>,
     /// The share of the one board to search, if not all of it.
     pub(crate) part: Option<Part>,
     /// The plan of the part's search, and whether the worker may take that further instead.
@@ -33,24 +35,53 @@ pub(crate) struct Lease {
     given_up: AtomicBool,
 }
 
+/// The recipes of the latest batches. A recipe remembers the boards that it has tried.
+#[derive(Default)]
+pub(crate) struct Recipes(Vec<(String, Arc<LengthRecipe>)>);
+
+impl Recipes {
+    const KEPT: usize = 4;
+
+    fn of(
+        &mut self,
+        batch: &str,
+        random: v1::Random,
+        goal: &Goal,
+    ) -> Result<Option<Arc<LengthRecipe>>, Malformed> {
+        let recipe = match self.0.iter().position(|(id, _)| id == batch) {
+            Some(place) => Some(self.0.remove(place).1),
+            None => random.length_recipe(goal)?.map(Arc::new),
+        };
+        self.0.splice(..0, recipe.clone().map(|recipe| (batch.to_owned(), recipe)));
+        self.0.truncate(Recipes::KEPT);
+        Ok(recipe)
+    }
+}
+
 impl Lease {
     /// A lease that cannot be read is an error in the stream, since no report could be right.
     /// `revision` is the coordinator's.
-    pub(crate) fn read(lease: v1::Lease, revision: u32) -> Result<Lease, String> {
+    pub(crate) fn read(
+        lease: v1::Lease,
+        revision: u32,
+        recipes: &mut Recipes,
+    ) -> Result<Lease, String> {
         let cause = |error: Malformed| error.to_string();
         let key = lease.key.ok_or("it has no key")?;
         let entries = packed::read::<Instance>(&lease.entries).take(key.count as usize + 1);
-        let boards = entries.map(|one| one.map(|one| (one.entry.board, one.goal)));
-        let boards: Vec<_> = boards.collect::<Result<_, _>>().map_err(cause)?;
+        let boards: Vec<Instance> = entries.collect::<Result<_, _>>().map_err(cause)?;
         let part = lease.part.map(Part::try_from).transpose().map_err(cause)?;
         if boards.len() != key.count as usize || boards.is_empty() {
             return Err(format!("it holds {} boards, and says {}", boards.len(), key.count));
         }
         let budget = lease.budget.unwrap_or_default();
+        let goal: Goal = lease.goal.unwrap_or_default().try_into().map_err(cause)?;
+        let recipe = lease.random.map(|random| recipes.of(&key.batch_id, random, &goal));
         Ok(Lease {
             key,
             urgent: lease.urgent,
-            goal: lease.goal.unwrap_or_default().try_into().map_err(cause)?,
+            goal,
+            recipe: recipe.transpose().map_err(cause)?.flatten(),
             options: lease.options.unwrap_or_default().try_into().map_err(cause)?,
             boards,
             part,
@@ -64,6 +95,10 @@ impl Lease {
             cancelled: AtomicBool::new(false),
             given_up: AtomicBool::new(false),
         })
+    }
+
+    pub(crate) fn can_pause(&self) -> bool {
+        self.options.can_split() && self.recipe.is_none()
     }
 
     /// Pauses each of its searches once that has run this long.
@@ -98,10 +133,13 @@ impl Lease {
         if millis > self.searched_millis() {
             self.searched_millis.fetch_max(millis, Relaxed);
         }
-        let pause_after = Duration::from_nanos(self.pause_after_nanos.load(Relaxed));
+        let nanos = if self.can_pause() { self.pause_after_nanos.load(Relaxed) } else { u64::MAX };
+        let pause_after = Duration::from_nanos(nanos);
         // With no nodes yet it is getting its tables, which a pause would not stop.
         if self.cancelled.load(Relaxed) || (nodes == 0 && pause_after.is_zero()) {
             Signal::Cancel
+        } else if !self.can_pause() {
+            Signal::Continue
         } else if self.budget.nodes.is_some_and(|most| nodes >= most) || elapsed >= pause_after {
             Signal::Pause
         } else {

@@ -67,8 +67,7 @@ impl Worker {
     /// Starts the threads. `capacity` takes the place of the threads and memory in `config`, and
     /// the worker's id is `name` with a random suffix.
     pub fn start(name: &str, capacity: Capacity, mut config: Config) -> Result<Worker, Error> {
-        let id =
-            format!("{}-{:06x}", &name[..name.floor_char_boundary(100)], fastrand::u32(..1 << 24));
+        let id = new_id(name);
         let span = info_span!("worker", worker = id);
         let (progress, building) = watch::channel(None);
         let (show, table_span) = (config.on_table.take(), span.clone());
@@ -79,7 +78,23 @@ impl Worker {
             table_span.in_scope(|| announce(&progress, event));
             show.iter().for_each(|show| show(event));
         }));
-        let solver = Arc::new(Solver::new(config)?);
+        Worker::with_threads((id, span), capacity, &Arc::new(Solver::new(config)?), building)
+    }
+
+    /// Like [`Worker::start`], with a solver that outlives the worker and keeps its tables. Their
+    /// builds are not reported to the coordinator.
+    pub fn sharing(name: &str, capacity: Capacity, solver: &Arc<Solver>) -> Result<Worker, Error> {
+        let id = new_id(name);
+        let span = info_span!("worker", worker = id);
+        Worker::with_threads((id, span), capacity, solver, watch::channel(None).1)
+    }
+
+    fn with_threads(
+        (id, span): (String, Span),
+        capacity: Capacity,
+        solver: &Arc<Solver>,
+        building: watch::Receiver<Option<v1::TableBuild>>,
+    ) -> Result<Worker, Error> {
         let hello = v1::Hello {
             protocol_version: PROTOCOL_VERSION,
             id,
@@ -95,7 +110,7 @@ impl Worker {
         let worker =
             Worker { hello, hands_back: true, queue: Arc::default(), building, joined, span };
         for number in 0..capacity.threads {
-            let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(&solver));
+            let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(solver));
             let span = worker.span.clone();
             let builder = thread::Builder::new().name(format!("search-{number}"));
             let search = move || span.in_scope(|| queue.serve(|job| search::run(&solver, job)));
@@ -205,6 +220,10 @@ impl Drop for Worker {
     fn drop(&mut self) {
         self.queue.close();
     }
+}
+
+fn new_id(name: &str) -> String {
+    format!("{}-{:06x}", &name[..name.floor_char_boundary(100)], fastrand::u32(..1 << 24))
 }
 
 fn is_final(status: &Status) -> bool {

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use taquin_board::Entry;
 use taquin_proto::{packed, v1};
 use tokio::sync::Notify;
 
@@ -66,6 +67,7 @@ struct Report {
 #[derive(Default)]
 struct Draft {
     answers: Vec<u8>,
+    drawn: Vec<u8>,
     returned: Vec<u32>,
     unable: Vec<u32>,
     run: Option<v1::Run>,
@@ -135,7 +137,7 @@ impl Queue {
         state.closed = true;
         for held in &mut state.leases {
             held.return_unstarted();
-            if held.lease.options.can_split() {
+            if held.lease.can_pause() {
                 held.lease.pause_after(Duration::ZERO);
             } else {
                 held.lease.cancel();
@@ -219,6 +221,13 @@ impl Queue {
         let draft = &mut held.draft;
         let (first, before) = (draft.offsets.is_empty(), draft.answers.len());
         draft.offsets.push(job.offset);
+        if let (Some(_), Outcome::Answer(answer) | Outcome::Unable(answer)) =
+            (&job.lease.recipe, &outcome)
+        {
+            let undrawn =
+                || (0, Entry { id: None, board: Err(answer.error.clone().unwrap_or_default()) });
+            packed::put(&mut draft.drawn, job.drawn.get_or_init(undrawn));
+        }
         match outcome {
             Outcome::Answer(answer) => packed::put(&mut draft.answers, &(job.offset, answer)),
             Outcome::Unable(answer) => {
@@ -229,7 +238,10 @@ impl Queue {
             Outcome::Returned => draft.returned.push(job.offset),
         }
         state.kept_bytes += draft.answers.len() - before;
-        if draft.run.is_some() || draft.answers.len() >= REPORT_BYTES || held.is_over() {
+        if draft.run.is_some()
+            || draft.answers.len() + draft.drawn.len() >= REPORT_BYTES
+            || held.is_over()
+        {
             held.close_draft();
             self.press();
         } else if first {
@@ -264,16 +276,16 @@ impl State {
         held.next += 1;
         held.running.push(offset);
         self.running += 1;
-        Some(Job { lease: Arc::clone(&held.lease), offset })
+        Some(Job::new(Arc::clone(&held.lease), offset))
     }
 }
 
 impl Held {
     fn close_draft(&mut self) {
-        let Draft { answers, returned, unable, run, offsets } = mem::take(&mut self.draft);
+        let Draft { answers, drawn, returned, unable, run, offsets } = mem::take(&mut self.draft);
         if !offsets.is_empty() {
-            let (lease_id, answers) = (self.lease.key.id, answers.into());
-            let message = v1::Report { lease_id, answers, returned, run, unable };
+            let (lease_id, answers, drawn) = (self.lease.key.id, answers.into(), drawn.into());
+            let message = v1::Report { lease_id, answers, returned, run, unable, drawn };
             self.reports.push_back(Report { message, offsets, number: None });
         }
     }

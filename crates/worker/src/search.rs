@@ -1,13 +1,14 @@
 //! One search, on a search thread.
 
+use std::cell::OnceCell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use taquin_board::{Answer, Heuristic, Plan, Status};
+use taquin_board::{Answer, Entry, Heuristic, Plan, Status};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, run};
-use taquin_search::{End, Error, Solver, Start};
+use taquin_search::{End, Error, ErrorKind, Solver, Start};
 use tracing::error;
 
 use crate::lease::Lease;
@@ -27,6 +28,8 @@ struct Clock {
 pub(crate) struct Job {
     pub(crate) lease: Arc<Lease>,
     pub(crate) offset: u32,
+    /// For a lease with a recipe: how many nanoseconds the draw took, and what it gave.
+    pub(crate) drawn: OnceCell<(u64, Entry)>,
 }
 
 /// How a board is accounted for.
@@ -48,22 +51,39 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
     panic::catch_unwind(AssertUnwindSafe(search)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        let index = job.lease.key.first_index.saturating_add(job.offset.into());
-        error!(batch = job.lease.key.batch_id, index, cause, "a search panicked");
+        error!(batch = job.lease.key.batch_id, index = job.index(), cause, "a search panicked");
         Outcome::Answer(failed(format!("the search panicked: {cause}")))
     })
 }
 
 fn search(solver: &Solver, job: &Job) -> Outcome {
     let Lease { goal, options, boards, part, plan, .. } = &*job.lease;
-    let (board, goal) = match &boards[job.offset as usize] {
-        (Ok(board), own) => (board, own.as_ref().unwrap_or(goal)),
-        (Err(cause), _) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
-    };
     let mut clock = Clock::default();
     let watch = &mut |nodes| job.lease.signal(nodes, clock.read(nodes));
+    let instance = &boards[job.offset as usize];
+    let mut entry = &instance.entry;
+    if let Some(recipe) = &job.lease.recipe {
+        let since = Instant::now();
+        let board = match solver.draw(recipe, job.index(), watch) {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Outcome::Returned,
+            Err(error) if error.kind() != ErrorKind::Length => {
+                return Outcome::Unable(failed(error.to_string()));
+            }
+            board => board.map_err(|error| error.to_string()),
+        };
+        let nanos = since.elapsed().as_nanos() as u64;
+        entry = &job.drawn.get_or_init(|| (nanos, Entry { id: None, board })).1;
+    }
+    let (board, goal) = match &entry.board {
+        Ok(board) => (board, instance.goal.as_ref().unwrap_or(goal)),
+        Err(cause) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
+    };
     let is_planned = Plan::covers(board.size()) && options.heuristic == Heuristic::Auto;
     let outcome = match (part, plan) {
+        (None, _) if options.has_labels() => {
+            let answer = solver.label(board, goal, options, instance.solution.as_ref(), watch);
+            Ok(job.started(Start::Done(answer)))
+        }
         (None, _) => Ok(job.started(solver.start(board, goal, options, watch))),
         (Some(_), Some(plan)) if job.lease.replan && is_planned => {
             // Planning goes by what is left of the limits.
@@ -84,6 +104,15 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
 }
 
 impl Job {
+    pub(crate) fn new(lease: Arc<Lease>, offset: u32) -> Job {
+        Job { lease, offset, drawn: OnceCell::new() }
+    }
+
+    /// The board's position in its batch.
+    fn index(&self) -> u64 {
+        self.lease.key.first_index.saturating_add(self.offset.into())
+    }
+
     fn started(&self, start: Start) -> Outcome {
         match start {
             Start::Done(mut answer) => {
@@ -164,7 +193,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_failed_result() {
-        let job = Job { lease: Arc::new(crate::queue::tests::lease(1, 1, false)), offset: 0 };
+        let job = Job::new(Arc::new(crate::queue::tests::lease(1, 1, false)), 0);
         let Outcome::Answer(answer) = contain(&job, || panic!("tile {}", job.offset)) else {
             panic!("no answer");
         };

@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 use tracing::{debug, info};
 
-use crate::lease::Lease;
+use crate::lease::{Lease, Recipes};
 use crate::queue::Queue;
 
 const WELCOME_TIMEOUT: Duration = Duration::from_secs(15);
@@ -96,11 +96,12 @@ async fn obey(
     revision: u32,
     queue: &Queue,
 ) -> Result<(), Status> {
+    let mut recipes = Recipes::default();
     while let Some(response) = orders.message().await? {
         match response.kind {
             Some(Order::Lease(lease)) => {
                 let unread = |cause| Status::internal(format!("a lease cannot be read: {cause}"));
-                let lease = Lease::read(lease, revision).map_err(unread)?;
+                let lease = Lease::read(lease, revision, &mut recipes).map_err(unread)?;
                 let v1::LeaseKey { id, batch_id, first_index, count, .. } = &lease.key;
                 debug!(batch = batch_id, lease = id, first_index, count, "leased");
                 queue.add(lease);

@@ -82,7 +82,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let spinner = progress::Activity::new();
     let mut tallies = Vec::new();
     let mut all_valid = true;
-    for (index, entry) in input.source.entries().enumerate() {
+    for (index, entry) in input.source.entries(&args.resources, Default::default())?.enumerate() {
         let Instance { entry, goal, .. } = entry?;
         let goal = goal.as_ref().unwrap_or(&input.goal);
         let posed = entry.board.and_then(|board| match goal.board(board.size()) {

@@ -79,7 +79,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 
     let spinner = progress::Activity::new();
     let (mut total, mut all_estimated) = (0.0, true);
-    for (index, entry) in (0..).zip(input.source.entries()) {
+    for (index, entry) in (0..).zip(input.source.entries(&args.resources, Default::default())?) {
         let Instance { entry, goal, .. } = entry?;
         let goal = goal.as_ref().unwrap_or(&input.goal);
         spinner.say(format!("estimating board {index}"));

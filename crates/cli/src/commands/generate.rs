@@ -1,16 +1,16 @@
 //! `taquin generate`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
-use serde_json::Value;
-use taquin_board::Goal;
+use anyhow::{Context, Result, anyhow};
+use taquin_board::{Board, Goal, Size};
 use taquin_formats::{Format, push_board_line};
 
-use crate::input::{Random, RecipeFlags};
-use crate::sheet::Sheet;
+use crate::random::{Random, RecipeFlags};
+use crate::resources::Resources;
+use crate::sheet::{self, Sheet};
 use crate::terminal::note;
 use crate::{file_names, output};
 
@@ -25,6 +25,7 @@ use crate::{file_names, output};
 #[command(after_help = "\
 Examples:
   taquin generate --random 1000 --seed 1 --output boards.txt
+  taquin generate --random 100 --length 40 --output forty.txt
   taquin generate --random 10 --size 6x6 --scramble 30 | taquin solve
   taquin generate --random 5 --size 3x3 --goal snail --format jsonl | taquin solve")]
 pub(crate) struct Args {
@@ -36,32 +37,36 @@ pub(crate) struct Args {
     /// Write the boards to this file, not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    resources: Resources,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let random = args.recipe.random()?.context("give --random N")?;
     let (given, path) =
         (args.format.map(|name| Format::named(&name).unwrap_or_default()), args.output.as_deref());
     file_names::check(given, path)?;
+    let Random { size, goal, .. } = random.clone();
+    let mut entries = random.entries(&args.resources, Default::default())?.peekable();
+    // A length that no board has leaves an earlier file alone.
+    entries.next_if(Result::is_err).transpose()?;
+    let boards = entries.map(|one| one?.entry.board.map_err(|cause| anyhow!(cause)));
     let out = BufWriter::with_capacity(1 << 16, output::create(path, &[])?);
-    write(&random, file_names::format(given, path), out).context("cannot write the boards")?;
+    write(boards, (&size, &goal), file_names::format(given, path), out)
+        .context("cannot write the boards")?;
     Ok(ExitCode::SUCCESS)
 }
 
 fn write(
-    Random { count, size, goal, recipe, .. }: &Random,
+    boards: impl Iterator<Item = Result<Board>>,
+    (size, goal): (&Size, &Goal),
     format: Format,
     mut out: impl Write,
-) -> io::Result<()> {
-    let mut boards = (0..*count).map(|index| recipe.board(index));
+) -> Result<()> {
     if let Some(mut sheet) = Sheet::start(format, &["size", "board", "goal"], &mut out)? {
-        let goal = if let Goal::Tiles(tiles) = goal {
-            Value::from(&tiles[..])
-        } else {
-            goal.to_string().into()
-        };
+        let goal = sheet::goal(goal);
         for board in boards {
-            sheet.row(&[size.to_string().into(), board.tiles().into(), goal.clone()], &mut out)?;
+            sheet.row(&[size.to_string().into(), board?.tiles().into(), goal.clone()], &mut out)?;
         }
         sheet.finish(&mut out)?;
     } else {
@@ -71,11 +76,11 @@ fn write(
             ));
         }
         let mut line = Vec::new();
-        boards.try_for_each(|board| {
+        for board in boards {
             line.clear();
-            push_board_line(&board, &mut line);
-            out.write_all(&line)
-        })?;
+            push_board_line(&board?, &mut line);
+            out.write_all(&line)?;
+        }
     }
-    out.flush()
+    Ok(out.flush()?)
 }

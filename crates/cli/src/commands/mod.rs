@@ -10,6 +10,7 @@ mod generate;
 mod results;
 mod show;
 mod solve;
+mod states;
 mod stats;
 mod status;
 mod submit;
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Compare(compare::Args),
     Generate(generate::Args),
     Verify(verify::Args),
+    States(states::Args),
     Stats(stats::Args),
     Show(show::Args),
     Tables(tables::Args),
@@ -61,6 +63,7 @@ impl Command {
             Command::Compare(args) => compare::run(args),
             Command::Generate(args) => generate::run(args),
             Command::Verify(args) => verify::run(args),
+            Command::States(args) => states::run(args),
             Command::Stats(args) => stats::run(args),
             Command::Show(args) => show::run(args),
             Command::Tables(args) => tables::run(args),

@@ -23,6 +23,7 @@ use crate::terminal::note;
 /// any other board is solved first.
 #[derive(clap::Args)]
 #[command(mut_arg("solutions", |flag| flag.hide(true)))]
+#[command(mut_arg("first_moves", |flag| flag.hide(true)))]
 #[command(after_help = "\
 Examples:
   taquin show --board '4 1 3/0 2 6/7 5 8' --heuristic misplaced
@@ -65,6 +66,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let options = args.search.options(None)?;
     if options.solutions.is_some() {
         bail!("show walks through one solution: list them with solve, and give one as --solution");
+    }
+    if options.first_moves {
+        bail!("show walks through one solution: solve --first-moves finds the others' first moves");
     }
     let Chosen { id, board, goal, claim } = args.choose()?;
     let board = match board {
@@ -141,7 +145,8 @@ impl Args {
     fn choose(&self) -> Result<Chosen> {
         if let Some(random) = self.input.random()? {
             let index = Some(self.index.unwrap_or(0)).filter(|&index| index < random.count);
-            let board = random.recipe.board(index.context("--index must be below --random")?);
+            let board =
+                random.board(index.context("--index must be below --random")?, &self.resources)?;
             return Ok(Chosen { id: None, board: Ok(board), goal: random.goal, claim: None });
         }
         for (place, item) in (0..).zip(self.input.items(true)?) {

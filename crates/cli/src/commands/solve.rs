@@ -1,13 +1,10 @@
 //! `taquin solve`
 
-use std::future;
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use taquin_board::TableNeed;
-use taquin_client::{Address, Client};
-use taquin_coordinator::Coordinator;
-use taquin_worker::Worker;
+use taquin_runner::{Embedded, Error};
 
 use crate::access::ServerFlags;
 use crate::batch::BatchFlags;
@@ -45,14 +42,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let remote = args.server.url().map(|_| args.server.client()).transpose()?;
-    if let (Some(_), Some(flag)) = (&remote, args.resources.typed()) {
-        bail!("{flag} is for solving without --server: on a cluster, give it to each worker");
-    }
-    if remote.is_none() {
-        args.server.warn_of_unused();
-    }
-    let job = Job::prepare(&args.batch, &args.output, args.resume)?;
+    let remote = args.server.remote(&args.resources)?;
+    let job = Job::prepare(&args.batch, &args.output, args.resume, &args.resources)?;
     runtime::block_on(if remote.is_some() { 1 } else { 2 }, async {
         match remote {
             Some(client) => job.run(&client, true).await,
@@ -71,16 +62,11 @@ async fn solve_embedded(args: &Args, job: Job<'_>) -> Result<ExitCode> {
         checked
             .map_err(|error| anyhow!("{error}\nhint: raise --memory, or use --heuristic auto"))?;
     }
-    let worker = Worker::start("embedded", args.resources.capacity(), args.resources.config()?)?;
-    let coordinator = Coordinator::embedded().await?;
-    let address = Address::from(coordinator.routes());
-    let worker = tokio::spawn(worker.alone().run(address.clone(), future::pending()));
-    let client = Client::new(address);
-    let stopped = || Err(anyhow!("the solver stopped before the batch was finished"));
+    let mut cluster = Embedded::start(args.resources.worker()?).await?;
+    let client = cluster.client();
     let end = tokio::select! {
         end = job.run(&client, false) => end,
-        end = worker => return end?.map_err(Into::into).and_then(|()| stopped()),
-        () = coordinator.stopped() => return coordinator.shutdown().await.map(|()| stopped())?,
+        () = cluster.failed() => return Err(cluster.stop().await.err().unwrap_or(Error::Stopped).into()),
     };
     // The process is about to end, and each of the two would report the loss of the other.
     logging::stop();

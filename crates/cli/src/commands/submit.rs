@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
+use taquin_runner::Fed;
 
 use crate::access::ServerFlags;
 use crate::batch::BatchFlags;
-use crate::feed::Fed;
 use crate::runtime::{self, Signals};
 use crate::terminal::note;
 

@@ -1,56 +1,42 @@
 //! `taquin verify`
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::bail;
-use taquin_board::{Goal, Size, Status};
-use taquin_formats::{Encoding, Hints, Item, Notation};
+use taquin_board::Status;
+use taquin_formats::{Item, Notation};
 
 use crate::exit;
-use crate::files::Items;
 use crate::flag_names::with_flags;
-use crate::output::notation_parser;
+use crate::grading::GradeFlags;
+use crate::results_input::ResultsInput;
 use crate::terminal::note;
 
 /// Replay a results file; exit 1 if a solution is wrong
 ///
 /// Every solution must reach the goal and have the length given, and every unsolvable board must
-/// be so. Each wrong result gets a line on standard output. Nothing is searched, so that a solution
-/// is the shortest is not proven again.
+/// be so. Each wrong result gets a line on standard output. Without --grade nothing is searched, so
+/// that a solution is the shortest is not proven again.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   taquin verify results.jsonl
   taquin solve --random 100 --moves numbers | taquin verify -
-  taquin verify another-solver.csv --goal first --moves tile")]
+  taquin verify another-solver.csv --goal first --moves tile
+  taquin verify answers.csv --grade --output grades.csv")]
 pub(crate) struct Args {
-    /// Results as a table, JSON Lines or CSV; `-` reads standard input
-    #[arg(value_name = "FILE", default_value = "-")]
-    files: Vec<PathBuf>,
-    /// last, first, snail, or the tiles in row order [default: each result's own, or last]
-    #[arg(long)]
-    goal: Option<Goal>,
-    /// How moves are spelled, in a file that does not say
-    #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
-    moves: Notation,
-    /// Width by height, in a file that does not say
-    #[arg(long, value_name = "WxH")]
-    size: Option<Size>,
-    /// The column or key that holds the boards
-    #[arg(long, value_name = "NAME")]
-    column: Option<String>,
-    /// The encoding of files without a byte-order mark, such as windows-1251 [default: UTF-8]
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<Encoding>,
+    #[command(flatten)]
+    input: ResultsInput,
+    #[command(flatten)]
+    grading: GradeFlags,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut hints = Hints::default();
-    (hints.goal, hints.size) = (args.goal, args.size);
-    (hints.column, hints.encoding) = (args.column, args.encoding);
-    let mut items = Items::new(args.files, hints, true)?;
+    if args.grading.is_wanted()? {
+        return args.grading.run(&args.input);
+    }
+    let mut items = args.input.open()?;
     let mut out = BufWriter::new(io::stdout().lock());
     let (mut solved, mut unsolvable, mut unanswered, mut wrong) = (0_u64, 0_u64, 0_u64, 0_u64);
     while let Some(item) = items.next().transpose()? {
@@ -58,7 +44,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         {
             bail!("{} holds boards, not results: it has no status, length or moves", items.name);
         }
-        match check(item, &items.name, args.moves) {
+        match check(item, &items.name, args.input.moves) {
             Ok(Status::Solved) => solved += 1,
             Ok(Status::Unsolvable) => unsolvable += 1,
             Ok(_) => unanswered += 1,

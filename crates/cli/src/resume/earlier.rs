@@ -18,6 +18,7 @@ use super::settings::Settings;
 use crate::gzip;
 use crate::input::Source;
 use crate::output::OutputFlags;
+use crate::resources::Resources;
 use crate::sink::Sink;
 use crate::terminal::note;
 use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished, lock_output};
@@ -35,6 +36,8 @@ pub(crate) struct Earlier {
     checkpoints: Checkpoints,
     /// The sum of [`hash_with_goal`] over the results that are kept, which does not depend on their order.
     boards_hash: u64,
+    /// Whether its settings are known, and so are this run's.
+    has_record: bool,
 }
 
 impl Earlier {
@@ -63,6 +66,7 @@ impl Earlier {
             directory,
             _locked: locked,
             boards_hash: 0,
+            has_record,
         };
         for record in earlier.results(flags, batch)? {
             let Record { index, board, goal, .. } = record?;
@@ -88,13 +92,18 @@ impl Earlier {
 
     /// Reads the input as far as the earlier run had come, and refuses it if it is another.
     /// Returns the boards that are not done.
-    pub(crate) fn compare(&self, source: Source) -> Result<Remaining> {
+    pub(crate) fn compare(&self, source: Source, resources: &Resources) -> Result<Remaining> {
         let last_search = self.checkpoints.keys().next_back().map(|index| index.saturating_add(1));
         let end = self.done.last().map(|range| range.end).max(last_search).unwrap_or(0);
         let other = |how: String| {
             anyhow!("{}: {how}\nhint: leave out --resume to start again", self.refusal())
         };
-        let mut boards = Remaining::new(source, &self.done);
+        // To draw boards of a known length again would take as long as the earlier run did. Its
+        // settings vouch for them.
+        let is_vouched =
+            self.has_record && matches!(&source, Source::Random(random) if random.length.is_some());
+        let unwanted = if is_vouched { self.done.clone() } else { Indices::new() };
+        let mut boards = Remaining::new(source.entries(resources, unwanted)?, &self.done);
         let count = boards.read_ahead(end)?;
         if count < end {
             return Err(other(format!("it is for more boards than the {count} of this input")));
@@ -104,7 +113,7 @@ impl Earlier {
                 return Err(other(format!("its board {index} is not this input's")));
             }
         }
-        if boards.done_hash != self.boards_hash {
+        if !is_vouched && boards.done_hash != self.boards_hash {
             return Err(other(
                 "its results are for other boards than this input's, or other goals".to_owned(),
             ));
@@ -175,7 +184,7 @@ impl Earlier {
             Some(Solutions::Shortest(count)) => answer.solutions.len() < count as usize,
             listed => listed.is_some(),
         };
-        let mut records = flags.read_back(BufReader::new(file), &batch.goal).peekable();
+        let mut records = flags.read_back(BufReader::new(file), batch.into()).peekable();
         let records = std::iter::from_fn(move || match records.next()? {
             Ok(record) if records.peek().is_none() && may_be_torn(&record) => None,
             Ok(record) => Some(Ok(record)),

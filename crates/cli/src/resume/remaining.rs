@@ -13,6 +13,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::places::{Indices, Places};
 use crate::input::{Numbered, Source};
+use crate::random::Entries;
 
 /// Up to this many bytes of each file stay in memory.
 const SPOOL_BYTES: usize = 1 << 20;
@@ -31,9 +32,10 @@ pub(crate) struct Remaining {
 }
 
 impl Remaining {
-    pub(super) fn new(source: Source, done: &Indices) -> Remaining {
+    pub(super) fn new(entries: Entries, done: &Indices) -> Remaining {
         let [waiting, hashes] = [(); 2].map(|()| BufWriter::new(spooled_tempfile(SPOOL_BYTES)));
-        let (unread, places, done) = (source.numbered(), Places::without(done), done.clone());
+        let unread = Box::new((0..).zip(entries).map(|(index, entry)| Ok((index, entry?))));
+        let (places, done) = (Places::without(done), done.clone());
         Remaining { unread, read: 0, done, places, waiting, hashes, done_hash: 0 }
     }
 

@@ -14,6 +14,7 @@ use crate::batch::{BatchFlags, Plan, Rest};
 use crate::exit;
 use crate::input::Source;
 use crate::output::{self, OutputFlags};
+use crate::resources::Resources;
 use crate::resume::{
     Checkpoints, Earlier, Indices, Journal, Places, Remaining, Settings, is_stream,
 };
@@ -39,6 +40,7 @@ impl<'a> Job<'a> {
         batch: &BatchFlags,
         flags: &'a OutputFlags,
         resume: bool,
+        resources: &Resources,
     ) -> Result<Job<'a>> {
         flags.check()?;
         let (mut plan, inputs) = (batch.plan()?, batch.paths());
@@ -51,7 +53,7 @@ impl<'a> Job<'a> {
             if let Some(run) = Earlier::read(flags, &plan.batch, settings)? {
                 let source =
                     mem::replace(&mut plan.source, Source::Entries(Box::new(iter::empty())));
-                earlier = Some(run.compare(source).map(|boards| (run, boards))?);
+                earlier = Some(run.compare(source, resources).map(|boards| (run, boards))?);
             }
         }
         Ok(Job { plan, flags, inputs, settings, earlier })

@@ -8,11 +8,11 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use taquin_board::{Record, Status};
 use taquin_client::{Batch, BatchState, Client, Code, Error, Results};
+use taquin_runner::Fed;
 use tokio::time::{sleep, timeout};
 
 use crate::advice::Advice;
 use crate::batch::Rest;
-use crate::feed::Fed;
 use crate::follow::{self, Follower};
 use crate::output::OutputFlags;
 use crate::resume::{self, Indices, Journal, Places, Remaining, ServerBatch};
@@ -290,7 +290,7 @@ pub(super) fn warn_of_journal(error: &anyhow::Error) {
 
 /// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
 /// the batch is cancelled, so that it never passes for a whole one.
-async fn feed(client: Client, id: String, rest: Rest) -> Result<Fed> {
+async fn feed(client: Client, id: String, rest: Rest) -> Result<Fed<anyhow::Error>> {
     let fed = rest.send().await?;
     if let Fed::Broken(_) = fed {
         while client.batch(&id).await.map(|batch| batch.results < batch.boards)? {

@@ -31,7 +31,7 @@ pub(super) struct Cursor {
 pub(super) enum Form {
     Messages,
     Packed,
-    /// For a reader that would refuse a record with a best solution or a goal.
+    /// For a reader that would refuse a record with a best solution, labels or a goal.
     PackedPlain,
 }
 
@@ -98,7 +98,8 @@ fn without_extras(records: &[u8]) -> Result<Vec<u8>, Malformed> {
     let mut plain = Vec::with_capacity(records.len());
     for record in packed::read::<Record>(records) {
         let mut record = record?;
-        record.answer.best_moves = None;
+        let Answer { best_moves, first_moves, grade, .. } = &mut record.answer;
+        (*best_moves, *first_moves, *grade) = (None, None, None);
         if record.goal.take().is_some() {
             // Shown beside the batch's goal, its answer would be a wrong one.
             let cause = "this board has a goal of its own: read its result with a newer client";

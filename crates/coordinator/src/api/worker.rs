@@ -50,7 +50,7 @@ impl Workers {
         // The task joins, so that a call dropped at this point cannot leave a member behind.
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
         tokio::spawn(async move {
-            match this.engine.call(move |engine| engine.join(arrival, revision)).await {
+            match this.engine.call(move |engine| engine.join(arrival)).await {
                 Ok(Joined { id, out, checkers, dismissed }) => {
                     let _ = joined.send(Ok(out));
                     let listen = this.listen(id, revision, &checkers, inbox);
@@ -125,7 +125,7 @@ fn check_hello(hello: v1::Hello) -> Result<Arrival, Status> {
         );
         return Err(refusal::because(Code::FailedPrecondition, "PROTOCOL_VERSION", message));
     }
-    let hands_back = hello.revision > 0;
+    let revision = hello.revision;
     let v1::Hello { id, version, threads, memory_bytes, max_table_cells, backend, held, .. } =
         hello;
     for (name, text) in [("id", &id), ("version", &version), ("backend", &backend)] {
@@ -153,7 +153,7 @@ fn check_hello(hello: v1::Hello) -> Result<Arrival, Status> {
         backend,
         ..Default::default()
     };
-    Ok(Arrival { about, hands_back, held })
+    Ok(Arrival { about, revision, held })
 }
 
 fn check_held(held: v1::HeldLease) -> Option<Held> {

@@ -206,7 +206,7 @@ impl Engine {
     }
 
     fn open_batch(&mut self, id: BatchId, summary: &v1::Batch, spec: Spec) {
-        self.scheduler.add_batch(id, spec.options.clone());
+        self.scheduler.add_batch(id, spec.options.clone(), spec.demands());
         let open = Open {
             spec: Arc::new(spec),
             changed: watch::Sender::new(()),

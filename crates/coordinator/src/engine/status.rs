@@ -65,6 +65,7 @@ impl Engine {
             _ if self.stalled => "the coordinator's disk is full: delete batches or add space",
             Some(Wait::Held) => "its results are not being read",
             Some(Wait::NoWorkers) => "no worker is connected",
+            Some(Wait::OldWorkers) => "every worker is too old for what it asks: upgrade one",
             Some(Wait::NoTables(cells)) => {
                 return format!(
                     "no worker can hold the tables for {cells} cells: start one with more `memory`"

@@ -24,8 +24,8 @@ const HEARTBEATS_PER_TIMEOUT: u128 = 10;
 const QUIET: Duration = Duration::from_millis(750);
 
 impl Engine {
-    pub(crate) fn join(&mut self, arrival: Arrival, revision: u32) -> Result<Joined, Status> {
-        let Arrival { about, held, .. } = &arrival;
+    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
+        let (Arrival { about, held, .. }, revision) = (&arrival, arrival.revision);
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
             return Err(refusal::limit("max_workers", most, "workers"));
@@ -154,6 +154,7 @@ impl Engine {
             true => packed::to_bytes(&plan.reversed()),
             false => packed::to_bytes(plan),
         });
+        let spec = &self.open[&key.batch].spec;
         let lease = v1::Lease {
             key: Some(v1::LeaseKey {
                 id: key.id.0,
@@ -163,7 +164,8 @@ impl Engine {
                 part_id: key.part.map(|part| part.0),
             }),
             goal: Some(goal),
-            options: Some((&self.open[&key.batch].spec.options).into()),
+            options: Some((&spec.options).into()),
+            random: spec.drawn().map(|(random, _)| random.wire),
             entries,
             plan: plan.unwrap_or_default().into(),
             replan: part.as_ref().is_some_and(|share| share.replan),

@@ -70,7 +70,7 @@ impl Scheduler {
     /// The boards that a worker holds whose searches cannot be paused.
     pub(super) fn unpausable_load(&self, worker: &Worker) -> u64 {
         let leases = worker.leases.iter().map(|id| &self.leases[id]);
-        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].options.can_split());
+        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].demands.can_split);
         unpausable.map(|lease| lease.left).sum()
     }
 
@@ -184,7 +184,7 @@ impl Scheduler {
         lease.pausing_since.is_none()
             && self.age(lease) >= least_run(lease)
             && self.workers[&lease.worker].is_connected()
-            && self.batches[&lease.key.batch].options.can_split()
+            && self.batches[&lease.key.batch].demands.can_split
     }
 
     fn pause(&mut self, id: LeaseId) {

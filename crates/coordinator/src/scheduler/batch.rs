@@ -12,8 +12,18 @@ use crate::ids::LeaseId;
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
 const CREDIT: f64 = 1.0;
 
+/// What a batch asks of the workers, beyond its options.
+#[derive(Clone, Copy)]
+pub(crate) struct Demands {
+    /// The earliest revision of the protocol that can search it.
+    pub(crate) revision: u32,
+    /// Whether its searches pause, to be shared out.
+    pub(crate) can_split: bool,
+}
+
 pub(super) struct Batch {
     pub(super) options: Options,
+    pub(super) demands: Demands,
     pub(super) queue: Queue,
     /// Work that was out before a restart.
     pub(super) reserve: Queue,
@@ -43,9 +53,10 @@ pub(super) struct Cost {
 }
 
 impl Batch {
-    pub(super) fn new(options: Options, fair_clock: f64) -> Batch {
+    pub(super) fn new(options: Options, demands: Demands, fair_clock: f64) -> Batch {
         Batch {
             options,
+            demands,
             queue: Queue::default(),
             reserve: Queue::default(),
             searches: BTreeMap::new(),

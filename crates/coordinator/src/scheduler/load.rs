@@ -19,14 +19,22 @@ impl Scheduler {
 
     /// Whether a worker may be given a batch's boards that want tables for `cells`.
     pub(super) fn suits(&self, worker: &Worker, batch: BatchId, cells: u8) -> bool {
+        let demands = self.batches[&batch].demands;
         let has_tables = u32::from(cells) <= worker.about.max_table_cells;
         let may_try = if self.batches[&batch].needs_tables() {
-            worker.hands_back
+            worker.hands_back()
         } else {
             // Without its tables a search is far slower, so that is the last resort.
-            u32::from(cells) > self.best_cells
+            u32::from(cells) > self.best_cells(demands.revision)
         };
-        (has_tables || may_try) && !worker.unable.contains_key(&(batch, cells))
+        worker.revision >= demands.revision
+            && (has_tables || may_try)
+            && !worker.unable.contains_key(&(batch, cells))
+    }
+
+    /// The most cells whose tables some worker of at least this `revision` can hold.
+    fn best_cells(&self, revision: u32) -> u32 {
+        self.best_cells.range(revision..).map(|(_, &cells)| cells).max().unwrap_or(0)
     }
 
     /// Works out again how much a worker holds and whether it wants more.
@@ -69,6 +77,10 @@ impl Scheduler {
     pub(super) fn count_workers(&mut self) {
         let staying = self.workers.values().filter(|worker| worker.is_staying());
         self.threads = staying.clone().map(Worker::threads).sum();
-        self.best_cells = staying.map(|worker| worker.about.max_table_cells).max().unwrap_or(0);
+        self.best_cells.clear();
+        for worker in staying {
+            let best = self.best_cells.entry(worker.revision).or_default();
+            *best = worker.about.max_table_cells.max(*best);
+        }
     }
 }

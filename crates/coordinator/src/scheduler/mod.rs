@@ -40,6 +40,7 @@ use self::suspect::Control;
 use self::worker::Worker;
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 
+pub(crate) use self::batch::Demands;
 pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{Arrival, Held};
@@ -73,9 +74,10 @@ pub(crate) struct Scheduler {
     last_death: Option<Duration>,
     /// The worker being emptied so that a suspect can run alone on it.
     draining: Option<WorkerId>,
-    /// Over the workers that are staying: their threads, and the most cells any has tables for.
+    /// Over the workers that are staying: their threads, and for each revision the most cells that
+    /// any has tables for.
     threads: u64,
-    best_cells: u32,
+    best_cells: BTreeMap<u32, u32>,
     /// The search time that the batch served last had received. See [`Batch::served`].
     fair_clock: f64,
     /// When work that was out before a restart stops waiting for its worker. That time is set when
@@ -163,7 +165,7 @@ impl Scheduler {
             last_death: None,
             draining: None,
             threads: 0,
-            best_cells: 0,
+            best_cells: BTreeMap::new(),
             fair_clock: 0.0,
             awaits_first_worker: false,
             reserved_until: None,
@@ -183,8 +185,8 @@ impl Scheduler {
         self.now += gap;
     }
 
-    pub(crate) fn add_batch(&mut self, id: BatchId, options: Options) {
-        self.batches.insert(id, Batch::new(options, self.fair_clock));
+    pub(crate) fn add_batch(&mut self, id: BatchId, options: Options, demands: Demands) {
+        self.batches.insert(id, Batch::new(options, demands, self.fair_clock));
     }
 
     pub(crate) fn add_boards(&mut self, id: BatchId, span: Span) {

@@ -17,6 +17,8 @@ const HORIZON: f64 = 10.0;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Wait {
     NoWorkers,
+    /// Every worker is of a release that cannot search it.
+    OldWorkers,
     /// No worker can hold the tables for this many cells.
     NoTables(u8),
     /// Every worker has handed some of it back, one of them for this cause.
@@ -89,6 +91,8 @@ impl Scheduler {
             Some(Wait::Held)
         } else if self.threads == 0 {
             Some(Wait::NoWorkers)
+        } else if staying().all(|worker| worker.revision < batch.demands.revision) {
+            Some(Wait::OldWorkers)
         } else if let Some(cells) = unsuited {
             let cause = staying().find_map(|worker| worker.unable.get(&(id, cells)));
             Some(cause.cloned().map_or(Wait::NoTables(cells), Wait::Unable))

@@ -184,7 +184,8 @@ pub(crate) fn board(index: u64) -> Board {
 
 /// The first `count` of [`board`], as a recipe.
 pub(crate) fn random(count: u64) -> v1::CreateBatchRequest {
-    let random = v1::Random { count, seed: 7, width: 3, height: 3, scramble: Some(6) };
+    let random =
+        v1::Random { count, seed: 7, width: 3, height: 3, scramble: Some(6), length: None };
     v1::CreateBatchRequest { random: Some(random), options: manhattan(), ..Default::default() }
 }
 

@@ -4,6 +4,7 @@ use taquin_board::{Board, Goal, Moves, Status};
 
 use super::names::{ByRole, Role, name};
 use super::tiles::words;
+use crate::attempt::Attempt;
 use crate::notation::{Notation, letters};
 use crate::text::quoted;
 use crate::write::csv::SOLUTION_SEPARATOR;
@@ -35,6 +36,17 @@ impl Claim {
     /// The solution of `board`, if the file has one. `notation` is used if the file names none.
     pub fn moves(&self, board: &Board, notation: Notation) -> Option<Result<Moves, String>> {
         Some(self.read(board, self.moves_text()?, notation))
+    }
+
+    /// What it gives for `board` and its `goal`, to be graded.
+    pub fn attempt(&self, board: &Board, goal: &Board, notation: Notation) -> Attempt {
+        match (self.status, self.moves_text()) {
+            (Status::Unsolvable, _) => Attempt::Unsolvable,
+            (_, None) => Attempt::Nothing,
+            (_, Some(text)) => {
+                Attempt::read(board, goal, &words::narrow(text), self.notation.unwrap_or(notation))
+            }
+        }
     }
 
     /// Replays every solution, and checks the length, the bound and any claim of no solution. That

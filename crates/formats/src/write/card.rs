@@ -65,6 +65,11 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
             groups.map(|group| String::from_utf8_lossy(&group.concat()).into_owned()).collect();
         text += &format!("\n{}", wrapped(groups.iter().map(String::as_str), "  "));
     }
+    if answer.first_moves.as_ref().is_some_and(|first_moves| !first_moves.is_empty()) {
+        let mut spelled = Vec::new();
+        style.push_first_moves(record, &mut spelled);
+        text += &format!("\nOptimal first moves: {}\n", String::from_utf8_lossy(&spelled));
+    }
     text + "\n"
 }
 

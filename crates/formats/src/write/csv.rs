@@ -20,8 +20,9 @@ pub(crate) fn needs_guard(text: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
-pub(super) fn header(with_best: bool, comma: u8) -> Vec<u8> {
-    format!("{HEADER}{}\n", if with_best { BEST_COLUMNS } else { "" })
+pub(super) fn header(style: &Style, with_best: bool, comma: u8) -> Vec<u8> {
+    let first_moves = if style.first_moves { ",first_moves" } else { "" };
+    format!("{HEADER}{}{first_moves}\n", if with_best { BEST_COLUMNS } else { "" })
         .bytes()
         .map(|byte| if byte == b',' { comma } else { byte })
         .collect()
@@ -72,6 +73,10 @@ pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec
     if with_best {
         out.push(comma);
         push_solution(record, answer.best_moves.as_ref(), style, out);
+    }
+    if style.first_moves {
+        out.push(comma);
+        style.push_first_moves(record, out);
     }
     out.push(b'\n');
 }

@@ -68,6 +68,11 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
     if answer.solutions_cut {
         out.extend_from_slice(b",\"solutions_cut\":true");
     }
+    if answer.first_moves.is_some() {
+        out.extend_from_slice(b",\"first_moves\":\"");
+        style.push_first_moves(record, out);
+        out.push(b'"');
+    }
     if let Some(error) = &answer.error {
         out.extend_from_slice(b",\"error\":");
         push_string(error, out);

@@ -68,6 +68,14 @@ impl<W: Write> Writer<W> {
         self
     }
 
+    /// Gives CSV, TSV and tables the column `first_moves`. JSON has it wherever it applies. Call it
+    /// before the first result.
+    pub fn with_first_moves(mut self) -> Writer<W> {
+        self.style.first_moves = true;
+        self.out.headers = self.style.headers();
+        self
+    }
+
     /// Writes `RRDDD` as `R2D3`.
     pub fn with_runs(mut self) -> Writer<W> {
         self.style.runs = true;
@@ -120,7 +128,7 @@ impl Style {
     /// For each of [`Optional::ALL`].
     fn headers(&self) -> [Vec<u8>; 4] {
         Optional::ALL.map(|optional| match (self.format, self.separator()) {
-            (_, Some(comma)) => csv::header(optional.extended, comma),
+            (_, Some(comma)) => csv::header(self, optional.extended, comma),
             (Format::Table, _) => table::header(self, optional),
             (Format::Json, _) => b"[\n".to_vec(),
             _ => Vec::new(),

@@ -40,6 +40,7 @@ struct Fields {
     status: String,
     moves: String,
     best_moves: String,
+    first_moves: String,
     lower_bound: String,
     nodes: String,
     seconds: String,
@@ -60,6 +61,13 @@ impl<R: BufRead> ReadBack<R> {
     /// For results that were written [with runs](super::Writer::with_runs).
     pub fn with_runs(mut self) -> ReadBack<R> {
         self.style.runs = true;
+        self
+    }
+
+    /// For results that were written [with first moves](super::Writer::with_first_moves).
+    pub fn with_first_moves(mut self) -> ReadBack<R> {
+        self.style.first_moves = true;
+        self.headers = self.style.headers();
         self
     }
 
@@ -120,7 +128,7 @@ impl<R: BufRead> ReadBack<R> {
         let row = self.row.get(usize::from(self.style.format == Format::Json)..)?;
         let (text, optional) = (str::from_utf8(row).ok()?, self.optional?);
         let fields = match (self.style.format, self.style.separator()) {
-            (_, Some(comma)) => Fields::of_csv(text, comma.into()),
+            (_, Some(comma)) => Fields::of_csv(text, &self.style, comma.into()),
             (Format::Table, _) => Fields::of_table(text, &self.style, optional),
             _ => Fields::of_json(text),
         };
@@ -157,6 +165,7 @@ impl Fields {
             status: field("status"),
             moves: field("moves"),
             best_moves: field("best_moves"),
+            first_moves: field("first_moves"),
             lower_bound: field("lower_bound"),
             nodes: field("nodes"),
             seconds: field("seconds"),
@@ -166,8 +175,9 @@ impl Fields {
         })
     }
 
-    fn of_csv(row: &str, comma: char) -> Option<Fields> {
+    fn of_csv(row: &str, style: &Style, comma: char) -> Option<Fields> {
         let mut cells = csv::cells(row.strip_suffix('\n')?, comma);
+        let first_moves = cells.pop_if(|_| style.first_moves).unwrap_or_default();
         let best_moves = cells.split_off(cells.len().min(16)).pop().unwrap_or_default();
         let cells: [String; 16] = cells.try_into().ok()?;
         let [index, id, size, tiles, goal, status, _, moves, _, _, lower_bound, rest @ ..] = cells;
@@ -187,6 +197,7 @@ impl Fields {
             status,
             moves,
             best_moves,
+            first_moves,
             lower_bound,
             nodes,
             seconds,
@@ -204,7 +215,9 @@ impl Fields {
         let [status, _, _, lower_bound, nodes, seconds, tiles] =
             [(); 7].map(|()| cells.next().unwrap_or_default());
         let goal = if optional.goal { cells.next()? } else { Goal::Last.to_string() };
-        let moves = cells.nth(usize::from(style.notation != Notation::Blank))?;
+        let mut cells = cells.skip(usize::from(style.notation != Notation::Blank));
+        let first_moves = if style.first_moves { cells.next()? } else { String::new() };
+        let moves = cells.next()?;
         let error = cells.next().map(|cell| cell.get(2..).unwrap_or_default().to_owned());
         let (width, height) =
             (tiles.split('/').next()?.split(' ').count(), tiles.split('/').count());
@@ -224,6 +237,7 @@ impl Fields {
             status,
             moves,
             best_moves,
+            first_moves,
             lower_bound,
             nodes,
             seconds,
@@ -241,6 +255,10 @@ impl Fields {
         let mut answer = Answer::new(self.status.parse().ok()?);
         if answer.status == taquin_board::Status::Solved {
             answer.moves = Some(moves(&self.moves)?);
+            if style.first_moves {
+                answer.first_moves =
+                    Some(style.read_first_moves(board.as_ref()?, &self.first_moves)?);
+            }
         }
         if !self.best_moves.is_empty() {
             answer.best_moves = Some(moves(&self.best_moves)?);

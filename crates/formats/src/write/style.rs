@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use taquin_board::{Goal, Moves, Record};
+use taquin_board::{Board, Goal, Moves, Record};
 
 use crate::notation::{Notation, fold_runs};
 use crate::text::push_tiles;
@@ -64,6 +64,8 @@ pub(super) struct Style {
     pub(super) goal_text: String,
     /// Whether `RRDDD` is written `R2D3`.
     pub(super) runs: bool,
+    /// Whether CSV, TSV and tables have a column for first moves.
+    pub(super) first_moves: bool,
 }
 
 /// The columns that a file has only if it needs them.
@@ -91,7 +93,14 @@ impl Optional {
 
 impl Style {
     pub(super) fn new(format: Format, notation: Notation, goal: &Goal) -> Style {
-        Style { format, notation, goal: goal.clone(), goal_text: goal.to_string(), runs: false }
+        Style {
+            format,
+            notation,
+            goal: goal.clone(),
+            goal_text: goal.to_string(),
+            runs: false,
+            first_moves: false,
+        }
     }
 
     /// What parts the cells, if the format is CSV or TSV.
@@ -113,6 +122,23 @@ impl Style {
             Some(Goal::Tiles(tiles)) => push_tiles(tiles, b' ', out),
             Some(named) => out.extend(named.to_string().bytes()),
         }
+    }
+
+    /// Letters stand side by side, and numbers apart.
+    pub(super) fn push_first_moves(&self, record: &Record, out: &mut Vec<u8>) {
+        for (done, first) in record.answer.first_moves.iter().flatten().enumerate() {
+            out.extend((done > 0 && self.notation == Notation::Numbers).then_some(b' '));
+            self.push_moves(record, first, out);
+        }
+    }
+
+    /// Reads what [`Style::push_first_moves`] wrote.
+    pub(super) fn read_first_moves(&self, board: &Board, text: &str) -> Option<Vec<Moves>> {
+        let each: Vec<&str> = match self.notation {
+            Notation::Numbers => text.split_whitespace().collect(),
+            _ => text.matches(|_| true).collect(),
+        };
+        each.into_iter().map(|first| self.notation.read(board, first).ok()).collect()
     }
 
     pub(super) fn push_moves(&self, record: &Record, moves: &Moves, out: &mut Vec<u8>) {

@@ -32,6 +32,9 @@ pub(super) fn header(style: &Style, optional: Optional) -> Vec<u8> {
     if style.notation != Notation::Blank {
         header += "notation  ";
     }
+    if style.first_moves {
+        header += "first_moves  ";
+    }
     (header + "moves\n").into()
 }
 
@@ -57,6 +60,9 @@ pub(super) fn row(record: &Record, style: &Style, optional: Optional, out: &mut 
     }
     if style.notation != Notation::Blank {
         left(8, out, |out| out.extend_from_slice(style.notation.name().as_bytes()));
+    }
+    if style.first_moves {
+        left("first_moves".len(), out, |out| style.push_first_moves(record, out));
     }
     fill(out, |out| answer.moves.iter().for_each(|moves| style.push_moves(record, moves, out)));
     if let Some(error) = &answer.error {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use taquin_board::OptionsErrorKind;
+use taquin_board::{LengthError, OptionsErrorKind};
 
 /// Why a solver cannot do what it was asked.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Goal,
     /// The part cannot belong to a search of this board.
     Part,
+    /// No board has the lengths of a recipe.
+    Length,
     /// No pattern tables cover boards of this size.
     Size,
     /// The tables do not fit in [`Config::memory`](crate::Config::memory).
@@ -42,5 +44,11 @@ impl Error {
     /// The cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+}
+
+impl From<LengthError> for Error {
+    fn from(error: LengthError) -> Error {
+        Error::new(ErrorKind::Length, error)
     }
 }

@@ -16,6 +16,14 @@ pub enum Signal {
     Cancel,
 }
 
+/// `watch`, for a search that goes on when it is asked to pause.
+pub(crate) fn unpaused(watch: &mut dyn FnMut(u64) -> Signal) -> impl FnMut(u64) -> Signal {
+    |nodes| match watch(nodes) {
+        Signal::Pause => Signal::Continue,
+        signal => signal,
+    }
+}
+
 /// Why a search stopped short of an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {

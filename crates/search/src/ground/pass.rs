@@ -26,6 +26,16 @@ pub enum Start {
     },
 }
 
+impl Start {
+    /// The answer of a search whose `watch` never asks for a pause.
+    pub(crate) fn finished(self) -> Answer {
+        match self {
+            Start::Done(answer) => answer,
+            Start::Paused { .. } => unreachable!("nothing asked for a pause"),
+        }
+    }
+}
+
 /// How the search of some subtrees under one bound ended. Moves are in the puzzle's frame.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Pass {

@@ -1,7 +1,9 @@
 //! The library's front: checks what it is given, and hands it to a [`method`].
 
+mod draw;
 mod estimate;
 mod input;
+mod labels;
 mod method;
 mod planning;
 mod probe;
@@ -97,10 +99,7 @@ impl Solver {
 
     /// Searches until there is an answer or a limit is reached.
     pub fn solve(&self, board: &Board, goal: &Goal, options: &Options) -> Answer {
-        match self.start(board, goal, options, &mut |_| Signal::Continue) {
-            Start::Done(answer) => answer,
-            Start::Paused { .. } => unreachable!("nothing asked for a pause"),
-        }
+        self.start(board, goal, options, &mut |_| Signal::Continue).finished()
     }
 
     /// Like [`Solver::solve`], but every few thousand nodes `watch` is told the count so far and
@@ -116,6 +115,9 @@ impl Solver {
         options: &Options,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Start {
+        if options.has_labels() {
+            return Start::Done(self.label(board, goal, options, None, watch));
+        }
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) if problem.is_solvable() => problem,
             Ok(_) => return Start::Done(Answer::new(Status::Unsolvable)),

@@ -9,7 +9,7 @@ use taquin_board::{Answer, Options, Status};
 
 use super::method::{Loaded, Methods};
 use crate::ground::error::Error;
-use crate::ground::meter::Signal;
+use crate::ground::meter::{Signal, unpaused};
 use crate::ground::pass::Start;
 use crate::ground::puzzle::Puzzle;
 use crate::ground::wait::Wait;
@@ -39,11 +39,7 @@ pub(super) fn solve(
     }
     let mut brief = options.clone();
     brief.max_nodes = Some(options.max_nodes.map_or(nodes, |most| most.min(nodes)));
-    let mut unpaused = |nodes| match watch(nodes) {
-        Signal::Pause => Signal::Continue,
-        signal => signal,
-    };
-    let start = methods.solve(|_| Ok(heuristic.clone()), puzzle, &brief, &mut unpaused)?;
+    let start = methods.solve(|_| Ok(heuristic.clone()), puzzle, &brief, &mut unpaused(watch))?;
     let Start::Done(answer) = start else { return Ok(None) };
     let spent = answer.nodes * cost;
     let _ = allowance.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(spent)));

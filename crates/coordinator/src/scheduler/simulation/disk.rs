@@ -26,7 +26,9 @@ pub(super) struct StoredBatch {
 
 impl StoredBatch {
     pub(super) fn load(&self, id: BatchId, scheduler: &mut Scheduler) {
-        scheduler.add_batch(id, self.options.clone());
+        let demands =
+            crate::scheduler::Demands { revision: 0, can_split: self.options.can_split() };
+        scheduler.add_batch(id, self.options.clone(), demands);
         for index in (0..self.puzzles.len() as u64).filter(|i| !self.results.contains_key(i)) {
             scheduler
                 .add_boards(id, Span { range: index..index + 1, cells: self.cells, weight: 18 });

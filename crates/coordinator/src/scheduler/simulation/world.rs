@@ -245,8 +245,11 @@ impl World {
                     ..v1::Worker::default()
                 };
                 let held = machine.worker.reconnect(time);
-                let hello =
-                    Up::Hello(Arrival { about, hands_back: machine.worker.memory > 0, held });
+                let hello = Up::Hello(Arrival {
+                    about,
+                    revision: (machine.worker.memory > 0).into(),
+                    held,
+                });
                 let leaving = machine.worker.leaving;
                 self.send_up(at, hello);
                 if leaving {

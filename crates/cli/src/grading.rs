@@ -1,0 +1,231 @@
+//! `verify --grade`: solving each board too, and reporting on the solution that came with it.
+
+use std::collections::BTreeMap;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+use serde_json::Value;
+use taquin_board::{Instance, Options, Record};
+use taquin_client::NewBatch;
+use taquin_formats::{Attempt, Format, Graded, Item, Notation, Verdict, printable};
+use taquin_runner::{InOrder, Place, Run};
+
+use crate::access::ServerFlags;
+use crate::flag_names::with_flags;
+use crate::output::{self, format_parser};
+use crate::progress::BatchBar;
+use crate::resources::Resources;
+use crate::results_input::ResultsInput;
+use crate::search_flags::Limits;
+use crate::sheet::Sheet;
+use crate::terminal::{self, note};
+use crate::{exit, file_names, logging};
+
+const COLUMNS: [&str; 8] =
+    ["index", "id", "verdict", "length", "optimal_length", "excess", "first_mistake", "error"];
+/// A file with no answer among so many first boards holds none. A model may leave a few out.
+const FIRST_BOARDS: usize = 64;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Grading")]
+pub(crate) struct GradeFlags {
+    /// Solve each board too, and report on each solution given: its excess and its first mistake
+    #[arg(long)]
+    grade: bool,
+    /// The form of the report [default: by the extension of --output, or table]
+    #[arg(long, requires = "grade", value_parser = format_parser(), ignore_case = true)]
+    format: Option<Format>,
+    /// Write the report to this file, not to standard output
+    #[arg(long, short, requires = "grade", value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    resources: Resources,
+    #[command(flatten)]
+    server: ServerFlags,
+}
+
+/// What a file gives for a board, while that is being solved.
+struct Given {
+    index: Option<u64>,
+    attempt: Attempt,
+    is_called_optimal: bool,
+    /// What else the file says wrongly of it, such as its length.
+    misstatement: Option<String>,
+}
+
+struct Report<W> {
+    out: W,
+    sheet: Option<Sheet>,
+    verdicts: BTreeMap<Verdict, u64>,
+    /// Whether every answer is right as it was stated, and has its grade.
+    is_clean: bool,
+}
+
+impl GradeFlags {
+    pub(crate) fn is_wanted(&self) -> Result<bool> {
+        ensure!(
+            self.grade || self.limits.options() == Options::default(),
+            "a limit needs --grade: nothing else is searched"
+        );
+        Ok(self.grade)
+    }
+
+    pub(crate) fn run(&self, input: &ResultsInput) -> Result<ExitCode> {
+        let mut batch = NewBatch::default();
+        batch.options = self.limits.options();
+        batch.options.grade = true;
+        batch.options.check()?;
+        let (path, remote) = (self.output.as_deref(), self.server.remote(&self.resources)?);
+        file_names::check(self.format, path)?;
+        let mut items = input.open()?;
+        let mut first: Vec<Item> = Vec::new();
+        while first.len() < FIRST_BOARDS && first.last().is_none_or(|item| item.claim.is_none()) {
+            let Some(item) = items.next().transpose()? else { break };
+            first.push(item);
+        }
+        match first.last() {
+            None => bail!("there are no results to verify"),
+            Some(Item { claim: None, .. }) => {
+                bail!("{} holds boards, not results: it has no moves to grade", items.name)
+            }
+            _ => {}
+        }
+        let is_remote = remote.is_some();
+        let place = match remote {
+            Some(client) => Place::Server(client),
+            None => Place::Here(self.resources.worker()?),
+        };
+        let out = BufWriter::new(output::create(path, &input.files)?);
+        let mut report = Report::start(file_names::format(self.format, path), out)?;
+        let (mut run, mut order, mut bar) =
+            (Run::start(place, batch)?, InOrder::default(), BatchBar::new());
+        let (mut items, mut broken, mut written) =
+            (first.into_iter().map(Ok).chain(items), None, 0);
+        loop {
+            while run.has_room() && order.has_room() {
+                match items.next().transpose() {
+                    Ok(Some(item)) => {
+                        let (instance, given) = pose(item, input.moves);
+                        run.send(&instance);
+                        order.expect(given);
+                    }
+                    // The boards before a break are graded all the same.
+                    end => {
+                        broken = end.err();
+                        run.commit();
+                    }
+                }
+            }
+            let Some(records) = run.receive(Duration::from_millis(100)).map_err(unwrap_client)?
+            else {
+                break;
+            };
+            order.receive(records);
+            terminal::suspend_bars(|| {
+                while let Some((given, record)) = order.pop() {
+                    report.row(given, record)?;
+                    written += 1;
+                }
+                anyhow::Ok(report.out.flush()?)
+            })?;
+            run.batch().inspect(|batch| bar.show(batch, written, is_remote));
+        }
+        drop(bar);
+        logging::stop();
+        let is_clean = report.finish()?;
+        broken.map_or(Ok(exit::code(is_clean && order.is_empty())), Err)
+    }
+}
+
+/// So that a failed call gets its advice.
+fn unwrap_client(error: taquin_runner::Error) -> anyhow::Error {
+    match error {
+        taquin_runner::Error::Client(error) => error.into(),
+        error => error.into(),
+    }
+}
+
+fn pose(Item { entry, goal, claim, .. }: Item, notation: Notation) -> (Instance, Given) {
+    let (claim, unread) = claim.map_or((None, None), |claim| (claim.clone().ok(), claim.err()));
+    let mut given = Given {
+        index: claim.as_ref().and_then(|claim| claim.index),
+        attempt: Attempt::Nothing,
+        is_called_optimal: claim.as_ref().is_some_and(|claim| claim.optimal),
+        misstatement: unread,
+    };
+    let own = goal.clone().unwrap_or_default();
+    if let (Some(claim), Ok(board)) = (claim, &entry.board)
+        && let Ok(target) = own.board(board.size())
+    {
+        given.attempt = claim.attempt(board, &target, notation);
+        if given.attempt != Attempt::Nothing {
+            given.misstatement = claim.check(board, &own, notation).err();
+        }
+    }
+    let mut instance = Instance::new(entry, goal);
+    instance.solution = given.attempt.solution();
+    (instance, given)
+}
+
+impl<W: Write> Report<W> {
+    fn start(format: Format, mut out: W) -> Result<Report<W>> {
+        let sheet = Sheet::start(format, &COLUMNS, &mut out)?;
+        if sheet.is_none() {
+            writeln!(out, "{}", table_line(COLUMNS.map(str::to_owned)))?;
+        }
+        Ok(Report { out, sheet, verdicts: BTreeMap::new(), is_clean: true })
+    }
+
+    fn row(&mut self, given: Given, record: Record) -> Result<()> {
+        let Graded { verdict, length, optimal_length, excess, first_mistake, error, .. } =
+            given.attempt.grade(&record.answer);
+        let is_overstated = given.is_called_optimal && verdict == Verdict::Suboptimal;
+        let overstated = is_overstated.then(|| "said to be optimal, but it is not".to_owned());
+        let error = error.or(given.misstatement).or(overstated);
+        *self.verdicts.entry(verdict).or_default() += 1;
+        self.is_clean &= error.is_none();
+        let values: [Value; 8] = [
+            given.index.unwrap_or(record.index).into(),
+            record.id.into(),
+            verdict.name().into(),
+            length.into(),
+            optimal_length.into(),
+            excess.into(),
+            first_mistake.into(),
+            error.as_deref().map(with_flags).into(),
+        ];
+        let text = |value: Value| match value {
+            Value::Null => "-".to_owned(),
+            Value::String(text) => printable(&text).into_owned(),
+            number => number.to_string(),
+        };
+        match &mut self.sheet {
+            Some(sheet) => sheet.row(&values, &mut self.out)?,
+            None => writeln!(self.out, "{}", table_line(values.map(text)))?,
+        }
+        Ok(())
+    }
+
+    /// Returns whether it is clean.
+    fn finish(mut self) -> Result<bool> {
+        self.sheet.map_or(Ok(()), |sheet| sheet.finish(&mut self.out))?;
+        self.out.flush()?;
+        let counts =
+            self.verdicts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name()));
+        note(counts.collect::<Vec<String>>().join(", "));
+        Ok(self.is_clean)
+    }
+}
+
+fn table_line(
+    [index, id, verdict, length, optimum, excess, mistake, error]: [String; 8],
+) -> String {
+    format!(
+        "{index:>5}  {id:8}  {verdict:10}  {length:>6}  {optimum:>14}  {excess:>6}  {mistake:>13}  {error}"
+    )
+}

@@ -1,0 +1,146 @@
+//! Someone's answer to a board, and the report on it.
+
+use taquin_board::{Answer, Board, Instance, MoveError, Moves, Status};
+
+use crate::Notation;
+
+/// What a person or a model gave for a board. It may be wrong in any way.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Attempt {
+    /// No answer.
+    Nothing,
+    /// The claim that there is no solution.
+    Unsolvable,
+    /// Some moves.
+    #[non_exhaustive]
+    Moves {
+        /// Those that could be read.
+        moves: Moves,
+        /// Whether that is all of them.
+        is_whole: bool,
+        /// Why they are no solution.
+        fault: Option<String>,
+    },
+}
+
+/// How an attempt did, in a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is a shortest solution.
+    Optimal,
+    /// It is a solution, and there is a shorter one.
+    Suboptimal,
+    /// It is no solution, or says falsely that there is none.
+    Wrong,
+    /// It gives no moves, and there is no solution.
+    Unsolvable,
+    /// It gives no moves, and there is a solution.
+    Unanswered,
+    /// It is a solution, and the search stopped short of its grade.
+    Ungraded,
+    /// The board is not one.
+    Invalid,
+}
+
+/// The report on an attempt.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Graded {
+    /// How it did.
+    pub verdict: Verdict,
+    /// Its moves, if all could be read.
+    pub length: Option<u32>,
+    /// The optimum.
+    pub optimal_length: Option<u32>,
+    /// Its moves over the optimum, if it is a solution.
+    pub excess: Option<u32>,
+    /// The number, from 1, of its first move that got no closer, or could not be made.
+    pub first_mistake: Option<u32>,
+    /// Why it is wrong, or why it has no grade.
+    pub error: Option<String>,
+}
+
+impl Attempt {
+    /// Reads `text` as [`Notation::read_any`] does, and plays it from `board` towards `goal`.
+    pub fn read(board: &Board, goal: &Board, text: &str, notation: Notation) -> Attempt {
+        let (mut moves, most) = (Vec::new(), Instance::MAX_MOVES);
+        let mut read = notation.of_text(text).read_into(board, text, &mut moves);
+        if moves.len() > most {
+            moves.truncate(most);
+            read = Err(format!("it has more than {most} moves"));
+        }
+        let is_whole = read.is_ok();
+        let end = board.replay(&moves).map_err(|error: MoveError| error.to_string());
+        let fault = match end.and_then(|end| read.map(|()| end)) {
+            Ok(end) if end == *goal => None,
+            Ok(end) => Some(format!("the moves end at {end}, not at the goal")),
+            Err(cause) => Some(cause),
+        };
+        let fault = fault.map(|cause| cause + &Notation::hint(board, text, goal));
+        Attempt::Moves { moves: moves.into(), is_whole, fault }
+    }
+
+    /// The moves for the solver to grade.
+    pub fn solution(&self) -> Option<Moves> {
+        match self {
+            Attempt::Moves { moves, .. } => Some(moves.clone()),
+            _ => None,
+        }
+    }
+
+    /// The report, given the solver's answer for the board and [`Attempt::solution`].
+    pub fn grade(self, answer: &Answer) -> Graded {
+        let mut graded = Graded {
+            verdict: Verdict::Wrong,
+            length: None,
+            optimal_length: answer.length().filter(|_| answer.is_optimal()),
+            excess: None,
+            first_mistake: answer.grade.and_then(|grade| grade.first_mistake),
+            error: answer.error.clone(),
+        };
+        match (self, answer.status) {
+            (_, Status::Invalid) => graded.verdict = Verdict::Invalid,
+            (Attempt::Moves { moves, is_whole, fault }, _) => {
+                let length = moves.len() as u32;
+                graded.length = is_whole.then_some(length);
+                if !is_whole && answer.grade.is_some() {
+                    graded.first_mistake.get_or_insert(length + 1);
+                }
+                if fault.is_some() {
+                    graded.error = fault;
+                } else {
+                    graded.excess = answer.grade.and_then(|grade| grade.excess);
+                    graded.verdict = match graded.excess {
+                        Some(0) => Verdict::Optimal,
+                        Some(_) => Verdict::Suboptimal,
+                        None => Verdict::Ungraded,
+                    };
+                }
+            }
+            (_, Status::Unsolvable) => graded.verdict = Verdict::Unsolvable,
+            (Attempt::Nothing, _) => graded.verdict = Verdict::Unanswered,
+            (Attempt::Unsolvable, Status::Solved | Status::Limit) => {
+                graded.error = Some("said to be unsolvable, but it can reach the goal".to_owned());
+            }
+            (Attempt::Unsolvable, _) => graded.verdict = Verdict::Ungraded,
+        }
+        graded
+    }
+}
+
+impl Verdict {
+    /// The name in reports.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Verdict::Optimal => "optimal",
+            Verdict::Suboptimal => "suboptimal",
+            Verdict::Wrong => "wrong",
+            Verdict::Unsolvable => "unsolvable",
+            Verdict::Unanswered => "unanswered",
+            Verdict::Ungraded => "ungraded",
+            Verdict::Invalid => "invalid",
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Random boards of a known length. The recipe picks them, and the solver measures for it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use taquin_board::{Board, LengthRecipe, Options, Status};
+
+use super::Solver;
+use super::input::Problem;
+use crate::ground::error::{Error, ErrorKind};
+use crate::ground::meter::{Signal, unpaused};
+
+impl Solver {
+    /// The recipe's board at `index`. `watch` is told 0, and only [`Signal::Cancel`] stops the draw.
+    pub fn draw(
+        &self,
+        recipe: &LengthRecipe,
+        index: u64,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Board, Error> {
+        let mut watch = unpaused(watch);
+        let cancelled = || Error::new(ErrorKind::Cancelled, "the draw was cancelled");
+        recipe.board(index, |board, most| {
+            // Most of these searches are too short to ask by themselves.
+            if watch(0) == Signal::Cancel {
+                return Err(cancelled());
+            }
+            let mut options = Options::default();
+            options.max_length = Some(most);
+            let problem = Problem { board, goal: recipe.goal().clone(), options: &options };
+            let answer = self.search(&problem, &mut |_| watch(0))?.finished();
+            match answer.status {
+                Status::Solved | Status::Limit => Ok(answer.length()),
+                Status::Cancelled => Err(cancelled()),
+                _ => Err(Error::new(ErrorKind::Memory, answer.error.unwrap_or_default())),
+            }
+        })
+    }
+
+    /// Like [`Solver::draw`] for each of `indices`, on so many `threads`. `watch` is told how many
+    /// boards are done.
+    pub fn draw_many(
+        &self,
+        recipe: &LengthRecipe,
+        indices: &[u64],
+        threads: usize,
+        watch: &(dyn Fn(u64) -> Signal + Sync),
+    ) -> Result<Vec<Board>, Error> {
+        let boards: Vec<OnceLock<Board>> = indices.iter().map(|_| OnceLock::new()).collect();
+        let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::new());
+        let work = || {
+            let watch = &mut |_| match failure.get() {
+                Some(_) => Signal::Cancel,
+                None => watch(done.load(Relaxed) as u64),
+            };
+            while let at = next.fetch_add(1, Relaxed)
+                && at < indices.len()
+            {
+                match self.draw(recipe, indices[at], watch) {
+                    Ok(board) => drop(boards[at].set(board)),
+                    Err(error) => return drop(failure.set(error)),
+                }
+                done.fetch_add(1, Relaxed);
+            }
+        };
+        thread::scope(|scope| {
+            // A thread that cannot be started leaves its share to the others.
+            for _ in 1..threads.min(indices.len()) {
+                drop(thread::Builder::new().name("draw".to_owned()).spawn_scoped(scope, work));
+            }
+            work();
+        });
+        failure.into_inner().map_or(Ok(()), Err)?;
+        Ok(boards.into_iter().filter_map(OnceLock::into_inner).collect())
+    }
+}

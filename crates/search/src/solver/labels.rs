@@ -1,0 +1,204 @@
+//! What a solved board's neighbours tell: its first moves, and the grade of someone's solution.
+//!
+//! Both ask whether one move leads closer to the goal. With the optimum known, that is a single
+//! iteration from the board after the move, which runs on the kernel like any other.
+
+use std::time::Duration;
+
+use taquin_board::{
+    Algorithm, Answer, Board, Goal, Grade, Heuristic, Move, Moves, Options, Plan, Status,
+};
+
+use super::Solver;
+use super::input::Problem;
+use crate::ground::error::{Error, ErrorKind};
+use crate::ground::meter::{Halt, Meter, Signal, unpaused};
+use crate::ground::pass::Pass;
+use crate::ground::wait::Wait;
+use crate::resources::table_cache::Availability;
+
+/// The searches that follow a solution. They share the board's limits with the one that found it.
+struct Neighbours<'a> {
+    solver: &'a Solver,
+    goal: &'a Board,
+    options: &'a Options,
+    /// What the board has cost so far.
+    nodes: u64,
+    elapsed: Duration,
+    watch: &'a mut dyn FnMut(u64) -> Signal,
+}
+
+/// Why a label was not found.
+enum Stop {
+    Halted(Halt),
+    Failed(Error),
+}
+
+impl Solver {
+    /// Like [`Solver::start`] with [`Options::has_labels`], and grades `solution` if the options
+    /// ask for that. It never pauses. If a limit is reached after the board is solved, the status is
+    /// `Limit` and the solution is in [`Answer::best_moves`].
+    pub fn label(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        solution: Option<&Moves>,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Answer {
+        let problem = match Problem::new(board, goal, options) {
+            Ok(problem) => problem,
+            Err(error) => return Answer::stopped(Status::Invalid, error.to_string()),
+        };
+        let mut plain = options.clone();
+        (plain.first_moves, plain.grade) = (false, false);
+        let watch = &mut unpaused(watch);
+        let mut answer = self.start(board, goal, &plain, watch).finished();
+        let Some(best) = answer.moves.clone() else { return answer };
+
+        (plain.algorithm, plain.solutions) = (Algorithm::Ida, None);
+        let (goal, nodes, elapsed) = (&problem.goal, answer.nodes, answer.elapsed);
+        let mut around = Neighbours { solver: self, goal, options: &plain, nodes, elapsed, watch };
+        let mut labels = || {
+            let first_moves = options.first_moves.then(|| around.first_moves(board, &best));
+            let first_moves = first_moves.transpose()?;
+            let grade = solution.filter(|_| options.grade).map(|s| around.grade(board, &best, s));
+            Ok((first_moves, grade.transpose()?))
+        };
+        match labels() {
+            Ok(labels) => (answer.first_moves, answer.grade) = labels,
+            Err(stop) => {
+                let memory = answer.memory;
+                answer = Stop::answer(stop, best);
+                answer.memory = memory;
+            }
+        }
+        (answer.nodes, answer.elapsed) = (around.nodes, around.elapsed);
+        answer
+    }
+}
+
+impl Neighbours<'_> {
+    fn first_moves(&mut self, board: &Board, best: &Moves) -> Result<Vec<Moves>, Stop> {
+        let mut first_moves = Vec::new();
+        for step in Move::ALL {
+            if self.rest_after(board, best, step)?.is_some() {
+                first_moves.push(vec![step].into());
+            }
+        }
+        Ok(first_moves)
+    }
+
+    /// Follows `solution` for as long as it stays on some shortest path.
+    fn grade(&mut self, board: &Board, best: &Moves, solution: &Moves) -> Result<Grade, Stop> {
+        let is_right = board.replay(solution).as_ref() == Ok(self.goal);
+        let excess = solution.len().checked_sub(best.len()).filter(|_| is_right).map(|n| n as u32);
+        if excess == Some(0) {
+            return Ok(Grade::new(excess, None));
+        }
+        let (mut board, mut best, mut undo) = (board.clone(), best.clone(), None);
+        for (number, &step) in (1..).zip(solution.iter()) {
+            let rest =
+                if undo == Some(step) { None } else { self.rest_after(&board, &best, step)? };
+            let Some(rest) = rest else { return Ok(Grade::new(excess, Some(number))) };
+            board.play(step);
+            (best, undo) = (rest, Some(step.opposite()));
+        }
+        Ok(Grade::new(excess, None))
+    }
+
+    /// The rest of a shortest solution that starts with `step`, if there is one. `best` is shortest.
+    fn rest_after(
+        &mut self,
+        board: &Board,
+        best: &Moves,
+        step: Move,
+    ) -> Result<Option<Moves>, Stop> {
+        let (Some((&first, rest)), Ok(next)) = (best.split_first(), board.replay(&[step])) else {
+            return Ok(None);
+        };
+        if first == step {
+            return Ok(Some(rest.to_vec().into()));
+        }
+        let (bound, mut options) = (rest.len() as u32, self.left_of_limits()?);
+        options.max_length = Some(bound);
+        let problem = Problem { board: &next, goal: self.goal.clone(), options: &options };
+        let (puzzle, methods, before) = (problem.puzzle(false), &self.solver.methods, self.nodes);
+        let watch = &mut |nodes| (self.watch)(if nodes == 0 { 0 } else { before + nodes });
+
+        // A hard board gains more from a plan than its lower iterations cost, and an easy one is not
+        // to wait for tables. Both are searched like any board.
+        let is_deferred =
+            || matches!(methods.tables.availability(puzzle.class), Availability::Deferred(_));
+        if Plan::covers(next.size()) || (options.heuristic == Heuristic::Auto && is_deferred()) {
+            let answer = self.solver.search(&problem, watch)?.finished();
+            self.nodes += answer.nodes;
+            self.elapsed += answer.elapsed;
+            return match answer.status {
+                Status::Solved => Ok(answer.moves),
+                Status::Limit if answer.lower_bound > Some(bound) => Ok(None),
+                Status::Limit => {
+                    Err(self.left_of_limits().err().unwrap_or(Stop::Halted(Halt::Timeout)))
+                }
+                Status::Cancelled => Err(Stop::Halted(Halt::Cancelled)),
+                _ => Err(Error::new(ErrorKind::Memory, answer.error.unwrap_or_default()).into()),
+            };
+        }
+
+        // No shortest path goes back through `board`.
+        let onward = Move::ALL.into_iter().filter(|&other| other != step.opposite());
+        let onward = onward.filter(|&other| next.size().step(next.blank(), other).is_some());
+        let prefixes = onward.map(|other| puzzle.import(&[other])).collect();
+        let heuristic = methods.load(puzzle.class, &options, &mut Wait::new(watch))?;
+        let meter = &mut Meter::new(&options, watch);
+        let end = methods
+            .with_passes(&heuristic, &puzzle, |passes| passes.resume(bound, prefixes, meter));
+        let (nodes, elapsed) = (meter.nodes(), meter.elapsed());
+        self.nodes += nodes;
+        self.elapsed += elapsed;
+        match end {
+            Pass::Found(moves) => Ok(Some(puzzle.export(&moves))),
+            Pass::Exhausted => Ok(None),
+            Pass::Halted(halt, _) => Err(Stop::Halted(halt)),
+        }
+    }
+
+    fn left_of_limits(&self) -> Result<Options, Stop> {
+        let mut options = self.options.clone();
+        options.max_nodes = options.max_nodes.map(|most| most.saturating_sub(self.nodes));
+        options.timeout = options.timeout.map(|most| most.saturating_sub(self.elapsed));
+        match (options.max_nodes, options.timeout) {
+            (Some(0), _) => Err(Stop::Halted(Halt::MaxNodes)),
+            (_, Some(Duration::ZERO)) => Err(Stop::Halted(Halt::Timeout)),
+            _ => Ok(options),
+        }
+    }
+}
+
+impl Stop {
+    /// The answer for a board whose shortest solution is `best`, and whose labels are not known.
+    fn answer(self, best: Moves) -> Answer {
+        let length = best.len() as u32;
+        let mut answer = match self {
+            Stop::Failed(error) => return Answer::stopped(Status::Failed, error.to_string()),
+            Stop::Halted(halt) => halt.answer(length),
+        };
+        if answer.status == Status::Limit {
+            let cause = answer.error.take().unwrap_or_default();
+            let limit = cause.split(':').next().unwrap_or_default();
+            answer.error = Some(format!(
+                "{limit}: the optimum is {length} moves, and its labels are not known"
+            ));
+        }
+        answer.with_best(Some(best))
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        match error.kind() {
+            ErrorKind::Cancelled => Stop::Halted(Halt::Cancelled),
+            _ => Stop::Failed(error),
+        }
+    }
+}
