@@ -1,5 +1,5 @@
-//! The taquin command line. This crate is the inside of the `taquin` binary, and [`run`] is all
-//! that it offers.
+//! The taquin command line. This crate is the inside of the `taquin` binary, and running it is
+//! all that it offers.
 
 mod access;
 mod advice;
@@ -15,6 +15,7 @@ mod follow;
 mod grading;
 mod gzip;
 mod input;
+mod invocation;
 mod labels;
 mod listen;
 mod local_workers;
@@ -33,6 +34,7 @@ mod solving;
 mod terminal;
 mod unfinished;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ContextKind::{InvalidArg, PriorArg, Suggested};
@@ -41,13 +43,21 @@ use clap::{CommandFactory, Parser};
 
 /// Runs the command that the process arguments name.
 pub fn run() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
+    let cli =
+        Cli::try_parse_from(invocation::arguments()).unwrap_or_else(|error| with_tip(error).exit());
     let server = cli.command.is_server();
     cli.logging.start(server);
     let end = cli.command.run(&cli.logging, Cli::command);
     end.unwrap_or_else(|error| {
         exit::report(&access::advise(error), server && cli.logging.is_json())
     })
+}
+
+/// Like [`run`], inside another program such as Python. `arguments` start with the command's name,
+/// and the words of `launcher` start it in a new process.
+pub fn run_inside(arguments: Vec<OsString>, launcher: Vec<OsString>) -> ExitCode {
+    invocation::set(arguments, launcher);
+    run()
 }
 
 /// Says what to type in place of a likely mistake.

@@ -41,7 +41,7 @@ impl LocalWorkers {
         let machine = Capacity::detect();
         let mut workers = LocalWorkers { keepers: JoinSet::new(), running: watch::Sender::new(()) };
         for number in 0..count {
-            let mut command = Command::new(env::current_exe()?);
+            let mut command = Command::from(crate::invocation::again()?);
             command.args(["worker", "--until-input-ends", "--coordinator"]);
             command.arg(format!("http://{address}")).args(logging.flags());
             let threads = ((machine.threads + number) / count).max(1) as u64;

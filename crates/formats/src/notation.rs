@@ -96,6 +96,12 @@ impl Notation {
         String::from_utf8(text).unwrap_or_default()
     }
 
+    /// Moves that could each be played from `board`. Letters stand side by side, and numbers apart.
+    pub fn choices(self, board: &Board, choices: &[Moves]) -> String {
+        let each: Vec<String> = choices.iter().map(|moves| self.text(board, moves)).collect();
+        each.join(if self == Notation::Numbers { " " } else { "" })
+    }
+
     /// For moves that fail as they were read: words to add to the message, if they lead from `board`
     /// to `goal` in some notation.
     pub fn hint(board: &Board, text: &str, goal: &Board) -> String {

@@ -5,6 +5,7 @@ mod embedded;
 mod feed;
 mod in_order;
 mod run;
+pub mod units;
 
 pub use embedded::Embedded;
 pub use feed::{Fed, Feed, Filler};
@@ -30,6 +31,9 @@ pub enum Error {
     /// One of the two ended with no cause.
     #[error("the solver stopped before the batch was finished")]
     Stopped,
+    /// The run's threads are in the parent of this process.
+    #[error("a batch cannot go on in a forked process: start another there")]
+    Forked,
     /// The request id found an earlier batch, which holds other boards.
     #[error("this `request_id` made batch {0} earlier, with other boards: choose another")]
     OtherBoards(String),

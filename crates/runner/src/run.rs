@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
+use std::{mem, process};
 
 use taquin_board::{Board, Goal, Instance, Record, Status};
 use taquin_client::{Batch, BatchState, Client, NewBatch, Results};
@@ -35,6 +36,8 @@ pub struct Run {
     sent: u64,
     /// Under a request id the batch may be an earlier one, whose boards must be these.
     audit: Option<Audit>,
+    /// A forked child has a copy of the run, and none of its threads.
+    process: u32,
 }
 
 enum News {
@@ -60,7 +63,16 @@ impl Run {
         let task = Task { batch, news: sender, stopping: stopping.clone() };
         runtime.spawn(task.run(place, feed));
         let (runtime, filler) = (Some(runtime), Some(filler));
-        Ok(Run { runtime, filler, news, stopping, batch: None, sent: 0, audit })
+        Ok(Run {
+            runtime,
+            filler,
+            news,
+            stopping,
+            batch: None,
+            sent: 0,
+            audit,
+            process: process::id(),
+        })
     }
 
     /// Whether the input has not ended, and another board can be sent at once.
@@ -96,6 +108,9 @@ impl Run {
 
     /// The next results in order of completion, or none if `patience` runs out. `None` at the end.
     pub fn receive(&mut self, patience: Duration) -> Result<Option<Vec<Record>>, Error> {
+        if self.process != process::id() {
+            return Err(Error::Forked);
+        }
         let Some(runtime) = &self.runtime else { return Ok(None) };
         let Ok(news) = runtime.block_on(async { timeout(patience, self.news.recv()).await }) else {
             return Ok(Some(Vec::new()));
@@ -119,6 +134,10 @@ impl Run {
     /// Ends the run early, and gives the last results, with what the searches under way had found.
     /// The batch is cancelled, unless it has a request id under which a later run may go on with it.
     pub fn stop(&mut self) -> Vec<Record> {
+        if self.process != process::id() {
+            mem::forget(self.runtime.take());
+            return Vec::new();
+        }
         self.stopping.cancel();
         let (Some(runtime), mut last) = (self.runtime.take(), Vec::new()) else {
             return Vec::new();

@@ -14,9 +14,9 @@ use crate::access::{self, CLIENT_TOKEN, WORKER_TOKEN};
 use crate::listen;
 use crate::local_workers::LocalWorkers;
 use crate::logging::Logging;
-use crate::resources::bytes;
 use crate::runtime::{self, Signals};
 use crate::search_flags::duration;
+use taquin_runner::units::bytes;
 
 /// Keep batches on disk, and hand their boards out to workers
 #[derive(clap::Args)]

@@ -20,7 +20,8 @@ pub(crate) use settings::{Settings, is_stream};
 
 /// The command that goes on with this run, as a shell would read it.
 pub(crate) fn command() -> String {
-    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let words =
+        crate::invocation::arguments().into_iter().map(|word| word.to_string_lossy().into_owned());
     let mut words: Vec<String> = words.collect();
     if !words.iter().any(|word| word == "--resume") {
         let end = words.iter().position(|word| word == "--").unwrap_or(words.len());

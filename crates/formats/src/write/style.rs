@@ -124,11 +124,9 @@ impl Style {
         }
     }
 
-    /// Letters stand side by side, and numbers apart.
     pub(super) fn push_first_moves(&self, record: &Record, out: &mut Vec<u8>) {
-        for (done, first) in record.answer.first_moves.iter().flatten().enumerate() {
-            out.extend((done > 0 && self.notation == Notation::Numbers).then_some(b' '));
-            self.push_moves(record, first, out);
+        if let (Some(board), Some(first_moves)) = (&record.board, &record.answer.first_moves) {
+            out.extend(self.notation.choices(board, first_moves).bytes());
         }
     }
 

@@ -8,8 +8,12 @@ pub(crate) fn lease(id: u64, count: u32, urgent: bool) -> Lease {
     let entry = Entry::from(Goal::Last.board(Size::FIFTEEN).unwrap());
     (0..count).for_each(|_| packed::put(&mut entries, &entry));
     let key = Some(v1::LeaseKey { id, count, ..Default::default() });
-    Lease::read(v1::Lease { key, entries: entries.into(), urgent, ..Default::default() }, 2)
-        .unwrap()
+    Lease::read(
+        v1::Lease { key, entries: entries.into(), urgent, ..Default::default() },
+        2,
+        &mut Default::default(),
+    )
+    .unwrap()
 }
 
 fn start(queue: &Queue) -> Job {

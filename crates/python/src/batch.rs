@@ -1,0 +1,255 @@
+//! A batch under way, which Python drives a step at a time.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use pyo3::exceptions::{
+    PyConnectionError, PyException, PyOSError, PyPermissionError, PyRuntimeError,
+};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyIterator, PyString};
+use taquin_board::{Goal, Instance, Record};
+use taquin_client::Code;
+use taquin_formats::{Attempt, Item, Reader};
+use taquin_proto::packed;
+use taquin_runner::{Error, InOrder, Place, Run};
+use taquin_worker::Worker;
+
+use crate::settings::Settings;
+use crate::table::Table;
+use crate::{boards, engine, logs, row, value_error};
+
+/// The longest that a step spends on sending boards, and again on waiting for results.
+pub(crate) const STEP: Duration = Duration::from_millis(40);
+
+/// Boards on their way to the solver, and the results that have come back.
+#[pyclass(module = "taquin._native")]
+pub(crate) struct Batch {
+    settings: Py<Settings>,
+    /// `Mutex` only makes these fit for any thread. A method has the batch to itself.
+    source: Mutex<Source>,
+    run: Mutex<Run>,
+    kept: Kept,
+    received: u64,
+}
+
+enum Source {
+    /// Boards, or if the flag is set, triples of a board, its goal and a solution to grade.
+    Values(Py<PyIterator>, bool),
+    File(Box<Reader>),
+}
+
+enum Kept {
+    /// Every record, for a table.
+    All(Vec<u8>),
+    /// Only those that wait for an earlier one, with what was given to be graded.
+    Waiting(InOrder<Attempt>),
+}
+
+#[pymethods]
+impl Batch {
+    /// `boards` is an iterator or a path.
+    #[new]
+    fn new(
+        settings: Py<Settings>,
+        boards: &Bound<PyAny>,
+        has_triples: bool,
+        in_order: bool,
+    ) -> PyResult<Batch> {
+        let given = settings.get();
+        let source = match boards.cast::<PyIterator>() {
+            Ok(values) => Source::Values(values.clone().unbind(), has_triples),
+            Err(_) => {
+                let path: PathBuf = boards.extract()?;
+                let name = path.to_string_lossy();
+                let file = File::open(&path).map_err(|error| {
+                    std::io::Error::new(error.kind(), format!("cannot read {name}: {error}"))
+                })?;
+                Source::File(Box::new(Reader::new(file, &name, &given.hints)))
+            }
+        };
+        logs::collect();
+        let place = match given.client()? {
+            Some(client) => Place::Server(client),
+            None => {
+                let (solver, capacity) = engine::solver(given)?;
+                Place::Here(
+                    Worker::sharing("python", capacity, &solver)
+                        .map_err(|error| raise(error.into()))?,
+                )
+            }
+        };
+        let run = Run::start(place, given.new_batch()).map_err(raise)?;
+        let kept = if in_order { Kept::Waiting(InOrder::default()) } else { Kept::All(Vec::new()) };
+        Ok(Batch { settings, source: source.into(), run: run.into(), kept, received: 0 })
+    }
+
+    /// Sends some boards and takes some results. Returns whether more are to come.
+    fn step(&mut self, py: Python) -> PyResult<bool> {
+        let has_more_room = self.feed(py)?;
+        let run = inner(&mut self.run);
+        let patience = if has_more_room { Duration::ZERO } else { STEP };
+        let received = py.detach(|| run.receive(patience));
+        logs::pass_on(py)?;
+        let Some(records) = received.map_err(raise)? else { return Ok(false) };
+        self.keep(records);
+        Ok(true)
+    }
+
+    /// How many results have come.
+    #[getter]
+    fn received(&self) -> u64 {
+        self.received
+    }
+
+    /// The batch's id, once it has one.
+    #[getter]
+    fn id(&mut self) -> Option<String> {
+        inner(&mut self.run).batch().map(|batch| batch.id.clone())
+    }
+
+    /// Why it waits, or how its longest search is doing.
+    #[getter]
+    fn note(&mut self) -> Option<String> {
+        let batch = inner(&mut self.run).batch()?;
+        let search = batch.searches.first().map(|search| match &search.best {
+            Some(best) => {
+                format!("board {}: between {} and {} moves", search.index, search.bound, best.len())
+            }
+            None => format!("board {}: at least {} moves", search.index, search.bound),
+        });
+        batch.reason.clone().filter(|_| batch.results < batch.boards).or(search)
+    }
+
+    /// The fields of the next result in order, or of its grade, if it has come.
+    fn pop<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let (Kept::Waiting(order), settings) = (&mut self.kept, self.settings.get()) else {
+            return Ok(None);
+        };
+        let fields = |(attempt, record): (Attempt, Record)| match settings.options.grade {
+            true => row::grade(py, attempt.grade(&record.answer)),
+            false => row::result(py, &record, &settings.goal, settings.notation),
+        };
+        order.pop().map(fields).transpose()
+    }
+
+    /// Stops the batch if it is still running, and gives the results that were kept.
+    fn finish(&mut self, py: Python) -> PyResult<Table> {
+        let run = inner(&mut self.run);
+        let (count, last) = (run.sent() as usize, py.detach(|| run.stop()));
+        self.keep(last);
+        let packed = if let Kept::All(packed) = &mut self.kept {
+            std::mem::take(packed)
+        } else {
+            Vec::new()
+        };
+        let Settings { goal, notation, .. } = self.settings.get();
+        let count = if matches!(self.kept, Kept::All(_)) { count } else { 0 };
+        py.detach(|| Table::new(packed, count, goal.clone(), *notation))
+    }
+}
+
+impl Batch {
+    /// Returns whether it stopped only for the time.
+    fn feed(&mut self, py: Python) -> PyResult<bool> {
+        let (run, source, since) = (inner(&mut self.run), inner(&mut self.source), Instant::now());
+        while run.has_room() && !matches!(&self.kept, Kept::Waiting(order) if !order.has_room()) {
+            if since.elapsed() >= STEP {
+                return Ok(true);
+            }
+            match source.next(py, self.settings.get())? {
+                Some((instance, attempt)) => {
+                    run.send(&instance);
+                    if let Kept::Waiting(order) = &mut self.kept {
+                        order.expect(attempt);
+                    }
+                }
+                None => run.commit(),
+            }
+        }
+        Ok(false)
+    }
+
+    fn keep(&mut self, records: Vec<Record>) {
+        self.received += records.len() as u64;
+        match &mut self.kept {
+            Kept::All(packed) => records.iter().for_each(|record| packed::put(packed, record)),
+            Kept::Waiting(order) => order.receive(records),
+        }
+    }
+}
+
+impl Source {
+    fn next(&mut self, py: Python, settings: &Settings) -> PyResult<Option<(Instance, Attempt)>> {
+        match self {
+            Source::File(reader) => {
+                let item = py.detach(|| reader.next());
+                reader.take_warnings().iter().try_for_each(|warning| logs::warn(py, warning))?;
+                let item =
+                    item.transpose().map_err(|error| PyOSError::new_err(error.to_string()))?;
+                let own = |goal: Option<Goal>| goal.filter(|goal| *goal != settings.goal);
+                Ok(item.map(|Item { entry, goal, .. }| {
+                    (Instance::new(entry, own(goal)), Attempt::Nothing)
+                }))
+            }
+            Source::Values(values, has_triples) => {
+                let Some(value) = values.bind(py).clone().next().transpose()? else {
+                    return Ok(None);
+                };
+                match has_triples {
+                    true => triple(&value, settings).map(Some),
+                    false => Ok(Some((boards::instance(&value, settings)?, Attempt::Nothing))),
+                }
+            }
+        }
+    }
+}
+
+fn triple(value: &Bound<PyAny>, settings: &Settings) -> PyResult<(Instance, Attempt)> {
+    let (board, goal, solution): (Bound<PyAny>, Option<Bound<PyAny>>, Option<Bound<PyString>>) =
+        value.extract()?;
+    let (py, mut instance) = (value.py(), boards::instance(&board, settings)?);
+    match goal.as_ref().map(boards::goal) {
+        Some(Ok(own)) => instance.goal = Some(own),
+        Some(Err(error)) if !error.is_instance_of::<PyException>(py) => return Err(error),
+        Some(Err(error)) if instance.entry.board.is_ok() => {
+            instance.entry.board = Err(error.value(py).to_string())
+        }
+        _ => {}
+    }
+    let (board, goal) =
+        (instance.entry.board.as_ref().ok(), instance.goal.as_ref().unwrap_or(&settings.goal));
+    let attempt = solution.zip(board).and_then(|(text, board)| {
+        Some(Attempt::read(
+            board,
+            &goal.board(board.size()).ok()?,
+            &text.to_string_lossy(),
+            settings.notation,
+        ))
+    });
+    let attempt = attempt.unwrap_or(Attempt::Nothing);
+    instance.solution = attempt.solution();
+    Ok((instance, attempt))
+}
+
+fn inner<T>(mutex: &mut Mutex<T>) -> &mut T {
+    mutex.get_mut().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The built-in exception that is nearest to `error`.
+fn raise(error: Error) -> PyErr {
+    use taquin_client::Error::{Refused, Unreachable};
+    let message = error.to_string();
+    match error {
+        Error::Client(Unreachable { .. }) => PyConnectionError::new_err(message),
+        Error::Client(Refused(status)) => match status.code() {
+            Code::Unauthenticated | Code::PermissionDenied => PyPermissionError::new_err(message),
+            Code::InvalidArgument | Code::AlreadyExists => value_error(message),
+            _ => PyRuntimeError::new_err(message),
+        },
+        Error::OtherBoards(_) => value_error(message),
+        _ => PyRuntimeError::new_err(message),
+    }
+}

@@ -1,0 +1,51 @@
+//! Carries the libraries' warnings to Python's `logging`. Their threads never touch the interpreter.
+
+use std::io::{self, Write};
+use std::sync::{Mutex, Once};
+
+use pyo3::prelude::*;
+use tracing::Level;
+
+/// Further warnings are dropped until Python has taken these.
+const MAX_WAITING: usize = 64;
+
+static WAITING: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+struct Collector;
+
+/// Starts to collect warnings.
+pub(crate) fn collect() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        let lines = tracing_subscriber::fmt().with_max_level(Level::WARN).with_writer(|| Collector);
+        let _ =
+            lines.without_time().with_ansi(false).with_level(false).with_target(false).try_init();
+    });
+}
+
+/// Logs those that have come.
+pub(crate) fn pass_on(py: Python) -> PyResult<()> {
+    let waiting = WAITING.try_lock().map(|mut waiting| std::mem::take(&mut *waiting));
+    waiting.unwrap_or_default().iter().try_for_each(|line| warn(py, line))
+}
+
+pub(crate) fn warn(py: Python, line: &str) -> PyResult<()> {
+    let logger = py.import("logging")?.call_method1("getLogger", ("taquin",))?;
+    logger.call_method1("warning", ("%s", line)).map(drop)
+}
+
+impl Write for Collector {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        // A fork may have left it locked for good, so it is never waited for.
+        if let Some(mut waiting) =
+            WAITING.try_lock().ok().filter(|waiting| waiting.len() < MAX_WAITING)
+        {
+            waiting.push(String::from_utf8_lossy(line).trim().to_owned());
+        }
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

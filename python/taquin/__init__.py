@@ -1,0 +1,49 @@
+"""Optimal solutions of sliding-tile puzzles, on this machine's cores or on a cluster.
+
+>>> import taquin
+>>> taquin.solve([[1, 2, 3], [4, 5, 6], [0, 7, 8]]).moves
+'RR'
+>>> taquin.solve_many(taquin.random_boards(3, size="3x3", length=20)).lengths.tolist()
+[20, 20, 20]
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from taquin._native import VERSION
+
+__version__: str = VERSION
+
+__all__ = [
+    "Grade",
+    "Options",
+    "Result",
+    "Results",
+    "State",
+    "grade",
+    "grade_many",
+    "random_boards",
+    "solve",
+    "solve_iter",
+    "solve_many",
+]
+
+if TYPE_CHECKING:
+    from taquin._input import Options
+    from taquin._random import random_boards
+    from taquin._result import Grade, Result, State
+    from taquin._results import Results
+    from taquin._solving import grade, grade_many, solve, solve_iter, solve_many
+else:
+
+    def __getattr__(name: str) -> object:
+        """Imports the rest on first use, so that the `taquin` command starts without NumPy."""
+        if name not in __all__:
+            raise AttributeError(f"module 'taquin' has no attribute {name!r}")
+        for part in ("input", "random", "result", "results", "solving"):
+            members = vars(import_module(f"taquin._{part}"))
+            globals().update({key: members[key] for key in __all__ if key in members})
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
