@@ -8,6 +8,7 @@ mod faults;
 mod files;
 mod goals;
 mod hard;
+mod labels;
 mod memory;
 mod methods;
 mod preemption;

@@ -117,7 +117,9 @@ def _zipped(
     for board in boards:
         goal, solution = next(goals, _END), next(solutions, _END)
         if goal is _END or solution is _END:
-            raise ValueError(f"there are more boards than {'goals' if goal is _END else 'solutions'}")
+            raise ValueError(
+                f"there are more boards than {'goals' if goal is _END else 'solutions'}"
+            )
         yield board, goal, _text(solution)
     for name, rest in columns.items():
         if next(rest, _END) is not _END:

@@ -122,17 +122,17 @@ def grade(
 
 def grade_many(
     boards: Iterable[Board],
-    solutions: Iterable[Solution],
+    attempts: Iterable[Solution],
     *,
     goals: Iterable[Board] | None = None,
     progress: bool | None = None,
     **options: Unpack[Options],
 ) -> list[Grade]:
-    """Like `grade` for each board and its solution. `pandas.DataFrame` takes the list as it is.
+    """Like `grade` for each board and the attempt at it. `pandas.DataFrame` takes the list.
 
     A bad board has the verdict "invalid", and the rest go on.
     """
-    batch = _start({**options, "grade": True}, boards, goals, solutions, in_order=True)
+    batch = _start({**options, "grade": True}, boards, goals, attempts, in_order=True)
     return [Grade(**fields) for fields in _stream(batch, Progress(progress, _input.count(boards)))]
 
 
@@ -149,7 +149,9 @@ def _start(
     has_triples = goals is not None or solutions is not None
     if not isinstance(boards, os.PathLike):
         values = (
-            _input.triples(boards, goals, solutions) if has_triples else _input.each(boards, "boards")
+            _input.triples(boards, goals, solutions)
+            if has_triples
+            else _input.each(boards, "boards")
         )
         return _native.Batch(settings, values, has_triples, in_order)
     if has_triples:

@@ -13,7 +13,11 @@ DEFAULT_PORT: int = 50051
 DEFAULT_ADDRESS: str = f"127.0.0.1:{DEFAULT_PORT}"
 
 
+def blocks(page: Path, language: str, runnable_only: bool) -> list[str]:
+    pattern = rf"^({NOT_RUN}\n+)?```{language}\n(.*?)^```"
+    found = re.findall(pattern, page.read_text(), re.MULTILINE | re.DOTALL)
+    return [block for mark, block in found if not (mark and runnable_only)]
+
+
 def shell_blocks(page: Path, runnable_only: bool = False) -> list[str]:
-    pattern = rf"^({NOT_RUN}\n+)?```sh\n(.*?)^```"
-    blocks = re.findall(pattern, page.read_text(), re.MULTILINE | re.DOTALL)
-    return [block for mark, block in blocks if not (mark and runnable_only)]
+    return blocks(page, "sh", runnable_only)

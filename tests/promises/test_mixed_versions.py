@@ -89,3 +89,28 @@ def test_released_workers_and_clients_meet_a_goal_for_each_board(tmp_path: Path)
         cluster.client = release.binary()
         seen = cluster.results(batch, "--ordered")
         assert [result["status"] for result in seen] == ["solved", *["invalid"] * 3] * 50
+
+
+LABELS: tuple[str, ...] = ("--random=3", "--size=3x3", "--length=12", "--first-moves")
+
+
+def test_labels_wait_for_a_worker_that_knows_them(tmp_path: Path) -> None:
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(TAQUIN, tmp_path / "data"), cluster.worker(release.binary()):
+        batch = cluster.ask("submit", *LABELS)
+        wait_until("it waits", lambda: "too old" in cluster.status(batch)["reason"])
+        with cluster.worker(TAQUIN):
+            results = cluster.results(batch, "--follow", "--ordered")
+        assert [result["length"] for result in results] == [12] * 3
+        assert all(result.pop("first_moves") for result in results)
+        cluster.client = release.binary()
+        assert cluster.results(batch, "--ordered") == results
+
+
+def test_a_released_coordinator_is_not_left_to_ignore_a_label(tmp_path: Path) -> None:
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(release.binary(), tmp_path / "data"):
+        for flag in LABELS[2:]:
+            with pytest.raises(AssertionError, match=f"does not know {flag.split('=')[0]}"):
+                cluster.ask("submit", *LABELS[:2], flag)
+        assert cluster.status()["batches"] == []

@@ -1,5 +1,6 @@
 //! Solvability and random boards against exhaustive search.
 
+mod lengths;
 mod options;
 mod random;
 mod reachable;

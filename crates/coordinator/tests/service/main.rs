@@ -4,6 +4,7 @@ mod access;
 mod batches;
 mod durability;
 mod embedded;
+mod labels;
 mod limits;
 mod ops;
 mod peer;

@@ -6,6 +6,8 @@ mod exhaustive;
 mod interrupted;
 mod kernel;
 mod known;
+mod labels;
+mod lengths;
 mod limits;
 mod memory;
 mod planned;

@@ -35,6 +35,11 @@ impl Space {
         Space { goal, boards, depths }
     }
 
+    /// The board's distance, if it is within the radius.
+    pub(crate) fn depth(&self, board: &Board) -> Option<u32> {
+        self.depths.get(board).copied()
+    }
+
     /// About `count` boards spread over all depths, and a deepest one.
     pub(crate) fn sample(&self, count: usize) -> impl Iterator<Item = (&Board, u32)> {
         let spread = self.boards.iter().step_by(self.boards.len().div_ceil(count));
