@@ -2,13 +2,26 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, final
 
+__all__ = [
+    "VERSION",
+    "Batch",
+    "Draw",
+    "Settings",
+    "Table",
+    "building",
+    "run_command",
+    "solve_at_once",
+    "states",
+    "svg",
+]
+
 VERSION: str
 
 _Grids: TypeAlias = tuple[bytearray, int, int]
 
 @final
 class Settings:
-    def __new__(cls, keywords: Mapping[str, object]) -> Settings: ...
+    def __new__(cls, keywords: Mapping[str, object], grade: bool = False) -> Settings: ...
 
 @final
 class Table:

@@ -114,10 +114,11 @@ def grade(
     Raises:
         ValueError: It is not a board, or does not fit the goal or the options.
     """
-    [graded] = grade_many([board], [solution], progress=progress, **options)
-    if graded.verdict == "invalid":
-        raise ValueError(graded.error)
-    return graded
+    [triple] = _input.triples([board], None, [solution])
+    fields = _native.solve_at_once(_native.Settings(options, grade=True), triple)
+    if fields is not None:
+        return Grade(**fields)
+    return grade_many([board], [solution], progress=progress, **options)[0]
 
 
 def grade_many(
@@ -132,7 +133,7 @@ def grade_many(
 
     A bad board has the verdict "invalid", and the rest go on.
     """
-    batch = _start({**options, "grade": True}, boards, goals, attempts, in_order=True)
+    batch = _start(options, boards, goals, attempts, in_order=True)
     return [Grade(**fields) for fields in _stream(batch, Progress(progress, _input.count(boards)))]
 
 
@@ -145,7 +146,7 @@ def _start(
 ) -> _native.Batch:
     if in_order and "request_id" in keywords:
         raise TypeError("only solve_many takes a request_id")
-    settings = _native.Settings(keywords)
+    settings = _native.Settings(keywords, grade=solutions is not None)
     has_triples = goals is not None or solutions is not None
     if not isinstance(boards, os.PathLike):
         values = (

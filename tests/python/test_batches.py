@@ -12,7 +12,7 @@ import pandas
 import pytest
 
 import taquin
-from rig.programs import ROOT, TAQUIN, run
+from rig.programs import TAQUIN, run
 
 
 def command(*arguments: str | Path) -> list[dict[str, Any]]:
@@ -72,11 +72,12 @@ def test_a_bad_board_is_one_row_of_the_frame() -> None:
     assert pandas.DataFrame(taquin.solve_many([]).to_dict()).empty
 
 
-def test_a_file_keeps_its_ids_and_a_board_its_goal() -> None:
-    path = ROOT / "examples" / "boards.txt"
-    columns, rows = taquin.solve_many(path).to_dict(), command("solve", path, "--ordered")
-    assert list(columns["id"]) == [row["id"] for row in rows]
-    assert list(columns["length"]) == [row.get("length", -1) for row in rows]
+def test_a_file_keeps_its_ids_and_a_board_its_goal(tmp_path: Path) -> None:
+    path = tmp_path / "boards.csv"
+    path.write_text("id,board,goal\na,1 2/0 3,last\nb,1 2/0 3,1 2 0 3\nc,1 1/0 3,last\n")
+    columns = taquin.solve_many(path).to_dict()
+    assert (list(columns["id"]), list(columns["length"])) == (["a", "b", "c"], [1, 0, -1])
+    assert "boards.csv:4: tile 1 appears twice" in columns["error"][2]
     goals: list[Any] = ["last", [1, 2, 0, 3], None, "nonsense"]
     results = taquin.solve_many(["1 2/0 3"] * 4, goals=goals)
     assert results.lengths.tolist() == [1, 0, 1, -1]

@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use pyo3::exceptions::{
-    PyConnectionError, PyException, PyOSError, PyPermissionError, PyRuntimeError,
-};
+use pyo3::exceptions::{PyConnectionError, PyOSError, PyPermissionError, PyRuntimeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyIterator, PyString};
+use pyo3::types::{PyDict, PyIterator};
 use taquin_board::{Goal, Instance, Record};
 use taquin_client::Code;
 use taquin_formats::{Attempt, Item, Reader};
@@ -128,11 +126,7 @@ impl Batch {
         let (Kept::Waiting(order), settings) = (&mut self.kept, self.settings.get()) else {
             return Ok(None);
         };
-        let fields = |(attempt, record): (Attempt, Record)| match settings.options.grade {
-            true => row::grade(py, attempt.grade(&record.answer)),
-            false => row::result(py, &record, &settings.goal, settings.notation),
-        };
-        order.pop().map(fields).transpose()
+        order.pop().map(|(attempt, record)| row::fields(py, &record, attempt, settings)).transpose()
     }
 
     /// Stops the batch if it is still running, and gives the results that were kept.
@@ -199,39 +193,12 @@ impl Source {
                     return Ok(None);
                 };
                 match has_triples {
-                    true => triple(&value, settings).map(Some),
+                    true => boards::triple(&value, settings).map(Some),
                     false => Ok(Some((boards::instance(&value, settings)?, Attempt::Nothing))),
                 }
             }
         }
     }
-}
-
-fn triple(value: &Bound<PyAny>, settings: &Settings) -> PyResult<(Instance, Attempt)> {
-    let (board, goal, solution): (Bound<PyAny>, Option<Bound<PyAny>>, Option<Bound<PyString>>) =
-        value.extract()?;
-    let (py, mut instance) = (value.py(), boards::instance(&board, settings)?);
-    match goal.as_ref().map(boards::goal) {
-        Some(Ok(own)) => instance.goal = Some(own),
-        Some(Err(error)) if !error.is_instance_of::<PyException>(py) => return Err(error),
-        Some(Err(error)) if instance.entry.board.is_ok() => {
-            instance.entry.board = Err(error.value(py).to_string())
-        }
-        _ => {}
-    }
-    let (board, goal) =
-        (instance.entry.board.as_ref().ok(), instance.goal.as_ref().unwrap_or(&settings.goal));
-    let attempt = solution.zip(board).and_then(|(text, board)| {
-        Some(Attempt::read(
-            board,
-            &goal.board(board.size()).ok()?,
-            &text.to_string_lossy(),
-            settings.notation,
-        ))
-    });
-    let attempt = attempt.unwrap_or(Attempt::Nothing);
-    instance.solution = attempt.solution();
-    Ok((instance, attempt))
 }
 
 fn inner<T>(mutex: &mut Mutex<T>) -> &mut T {

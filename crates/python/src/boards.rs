@@ -8,7 +8,7 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList, PyString, PyTuple};
 use taquin_board::{Board, Entry, Goal, Instance, Size};
-use taquin_formats::{Hints, Item, Reader, printable};
+use taquin_formats::{Attempt, Hints, Item, Reader, printable};
 
 use crate::settings::Settings;
 use crate::value_error;
@@ -38,6 +38,34 @@ pub(crate) fn instance(value: &Bound<PyAny>, settings: &Settings) -> PyResult<In
         }
         Err(cause) => Entry { id: None, board: Err(cause?) }.into(),
     })
+}
+
+/// A board, its own goal or `None`, and a solution to grade or `None`.
+pub(crate) fn triple(value: &Bound<PyAny>, settings: &Settings) -> PyResult<(Instance, Attempt)> {
+    let (board, goal, solution): (Bound<PyAny>, Option<Bound<PyAny>>, Option<Bound<PyString>>) =
+        value.extract()?;
+    let (py, mut instance) = (value.py(), instance(&board, settings)?);
+    match goal.as_ref().map(self::goal) {
+        Some(Ok(own)) => instance.goal = Some(own),
+        Some(Err(error)) if !error.is_instance_of::<PyException>(py) => return Err(error),
+        Some(Err(error)) if instance.entry.board.is_ok() => {
+            instance.entry.board = Err(error.value(py).to_string())
+        }
+        _ => {}
+    }
+    let (board, goal) =
+        (instance.entry.board.as_ref().ok(), instance.goal.as_ref().unwrap_or(&settings.goal));
+    let attempt = solution.zip(board).and_then(|(text, board)| {
+        Some(Attempt::read(
+            board,
+            &goal.board(board.size()).ok()?,
+            &text.to_string_lossy(),
+            settings.notation,
+        ))
+    });
+    let attempt = attempt.unwrap_or(Attempt::Nothing);
+    instance.solution = attempt.solution();
+    Ok((instance, attempt))
 }
 
 /// A name, or tiles in any form that a board may have.

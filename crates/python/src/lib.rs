@@ -21,6 +21,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use taquin_board::{Options, Status, Weight};
+use taquin_formats::Attempt;
 use taquin_search::{Signal, Start};
 
 use crate::settings::Settings;
@@ -28,14 +29,18 @@ use crate::settings::Settings;
 /// A board that takes longer than this is worth all the threads, and a progress bar.
 const AT_ONCE: Duration = Duration::from_millis(50);
 
-/// Solves a board on the calling thread, or gives `None` if that would take a while.
+/// Solves a board on the calling thread, or gives `None` if that would take a while. To grade,
+/// `board` is a [triple](boards::triple).
 #[pyfunction]
 fn solve_at_once<'py>(
     settings: &Settings,
     board: &Bound<'py, PyAny>,
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
     let (py, Settings { goal, options, .. }) = (board.py(), settings);
-    let instance = boards::instance(board, settings)?;
+    let (instance, attempt) = match options.grade {
+        true => boards::triple(board, settings)?,
+        false => (boards::instance(board, settings)?, Attempt::Nothing),
+    };
     let board = instance.entry.board.as_ref().map_err(|cause| value_error(cause))?;
     let goal = instance.goal.as_ref().unwrap_or(goal);
     goal.board(board.size()).map_err(value_error)?;
@@ -49,12 +54,14 @@ fn solve_at_once<'py>(
     let (solver, _) = engine::solver(settings)?;
     let since = Instant::now();
     let watch = |_| if since.elapsed() < AT_ONCE { Signal::Continue } else { Signal::Cancel };
-    let start = py.detach(|| solver.start(board, goal, options, &mut { watch }));
+    let start = py.detach(|| match &instance.solution {
+        Some(given) => Start::Done(solver.label(board, goal, options, Some(given), &mut { watch })),
+        None => solver.start(board, goal, options, &mut { watch }),
+    });
     logs::pass_on(py)?;
     match start {
         Start::Done(answer) if answer.status != Status::Cancelled => {
-            row::result(py, &instance.into_record(0, answer), &settings.goal, settings.notation)
-                .map(Some)
+            row::fields(py, &instance.into_record(0, answer), attempt, settings).map(Some)
         }
         _ => Ok(None),
     }

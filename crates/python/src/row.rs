@@ -4,7 +4,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use taquin_board::{Answer, Board, Goal, MoveError, Moves, Record};
-use taquin_formats::{Graded, Notation, Walk};
+use taquin_formats::{Attempt, Graded, Notation, Walk};
 
 use crate::settings::Settings;
 use crate::{boards, value_error};
@@ -16,6 +16,19 @@ macro_rules! fields {
         $(fields.set_item(intern!($py, stringify!($name)), $value)?;)+
         Ok(fields)
     }};
+}
+
+/// Those of the attempt's grade if the settings ask for one, and otherwise those of the result.
+pub(crate) fn fields<'py>(
+    py: Python<'py>,
+    record: &Record,
+    attempt: Attempt,
+    settings: &Settings,
+) -> PyResult<Bound<'py, PyDict>> {
+    match settings.options.grade {
+        true => grade(py, attempt.grade(&record.answer)),
+        false => result(py, record, &settings.goal, settings.notation),
+    }
 }
 
 /// `goal` is the batch's.
@@ -48,7 +61,7 @@ pub(crate) fn result<'py>(
     )
 }
 
-pub(crate) fn grade<'py>(py: Python<'py>, graded: Graded) -> PyResult<Bound<'py, PyDict>> {
+fn grade<'py>(py: Python<'py>, graded: Graded) -> PyResult<Bound<'py, PyDict>> {
     fields!(py,
         verdict: graded.verdict.name(),
         length: graded.length,

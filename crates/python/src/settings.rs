@@ -38,8 +38,10 @@ pub(crate) struct Settings {
 #[pymethods]
 impl Settings {
     #[new]
-    fn new(keywords: &Bound<PyDict>) -> PyResult<Settings> {
+    #[pyo3(signature = (keywords, grade = false))]
+    fn new(keywords: &Bound<PyDict>, grade: bool) -> PyResult<Settings> {
         let mut settings = Settings::default();
+        settings.options.grade = grade;
         for (name, value) in keywords {
             let name = name.cast::<PyString>()?.to_str()?;
             let is_known = settings.set(name, &value).map_err(|error| {
@@ -106,7 +108,6 @@ impl Settings {
             }
             "solutions" => options.solutions = parsed(value)?,
             "first_moves" => options.first_moves = value.is_truthy()?,
-            "grade" => options.grade = value.is_truthy()?,
             "timeout" => options.timeout = given.map(seconds).transpose()?,
             "max_nodes" => options.max_nodes = given.map(count).transpose()?,
             "max_length" => options.max_length = given.map(count).transpose()?,
