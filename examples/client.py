@@ -10,6 +10,7 @@ import os
 import sys
 
 import grpc
+
 from taquin.v1 import puzzle_pb2, solver_pb2, solver_pb2_grpc
 
 BOARDS: dict[str, list[int]] = {

@@ -8,11 +8,15 @@
 """
 
 from importlib import import_module
+from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
 from taquin._native import VERSION
 
 __version__: str = VERSION
+
+# Stubs that are compiled from the .proto files are `taquin.v1`, which this package must not hide.
+__path__ = extend_path(__path__, __name__)
 
 __all__ = [
     "Grade",

@@ -10,7 +10,7 @@ import pytest
 
 import taquin
 from python.scripts import python
-from rig.programs import ENVIRONMENT, PATIENCE, TAQUIN, free_port, run, started
+from rig.programs import ENVIRONMENT, PATIENCE, ROOT, TAQUIN, free_port, run, started
 
 COMMAND: Path = Path(sys.executable).with_name("taquin")
 
@@ -107,6 +107,13 @@ def test_the_command_is_the_whole_command_line(tmp_path: Path) -> None:
         assert json.loads(run(COMMAND, *solve, f"--server=http://{address}"))["moves"] == "R"
         coordinator.send_signal(signal.SIGINT)
         assert coordinator.wait(PATIENCE) == 0
+
+
+def test_the_package_does_not_hide_a_clients_own_stubs(tmp_path: Path) -> None:
+    protos = (f"-I{ROOT / 'proto'}", ROOT / "proto/taquin/v1/puzzle.proto")
+    run(sys.executable, "-m", "grpc_tools.protoc", f"--python_out={tmp_path}", *protos)
+    script = "import taquin; from taquin.v1 import puzzle_pb2; print(taquin.solve('1 2/0 3').moves)"
+    assert run(sys.executable, "-c", script, cwd=tmp_path) == "R\n"
 
 
 def test_the_wheel_has_its_types_and_its_examples_hold(tmp_path: Path) -> None:
