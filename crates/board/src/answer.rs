@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::options::named;
-use crate::{Board, Goal, Moves};
+use crate::{Board, Goal, Metric, Moves};
 
 const BEAM_HINT: &str = "; `algorithm` beam finds a short solution quickly";
 
@@ -120,6 +120,8 @@ pub struct Answer {
     pub memory: u64,
     /// The cause, unless the status is `Solved` or `Unsolvable`.
     pub error: Option<String>,
+    /// How its lengths and its bound are counted.
+    pub metric: Metric,
 }
 
 named!(
@@ -198,6 +200,7 @@ impl Answer {
             elapsed: Duration::ZERO,
             memory: 0,
             error: None,
+            metric: Metric::Stm,
         }
     }
 
@@ -224,23 +227,29 @@ impl Answer {
         Answer { lower_bound: Some(lower_bound), ..Answer::stopped(Status::Limit, error) }
     }
 
+    /// The same answer, with its lengths counted in `metric`.
+    pub fn in_metric(self, metric: Metric) -> Answer {
+        Answer { metric, ..self }
+    }
+
     /// Adds the shortest solution known to an answer that stopped short of a proof.
     pub fn with_best(mut self, best: Option<Moves>) -> Answer {
         let advised = self.error.as_deref().and_then(|error| error.strip_suffix(BEAM_HINT));
         if let (Some(cause), Some(best)) = (advised, &best) {
-            self.error = Some(format!("{cause}, and the shortest found takes {}", best.len()));
+            let length = self.metric.length(best);
+            self.error = Some(format!("{cause}, and the shortest found takes {length}"));
         }
         Answer { best_moves: best, ..self }
     }
 
     /// The length of [`Answer::best_moves`].
     pub fn best_length(&self) -> Option<u32> {
-        self.best_moves.as_ref().map(|moves| moves.len() as u32)
+        self.best_moves.as_ref().map(|moves| self.metric.length(moves))
     }
 
     /// The solution's length.
     pub fn length(&self) -> Option<u32> {
-        self.moves.as_ref().map(|moves| moves.len() as u32)
+        self.moves.as_ref().map(|moves| self.metric.length(moves))
     }
 
     /// Each board on the solution from `board` to its goal, both included, and the moves that are

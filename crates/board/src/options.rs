@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::{OptionsError, OptionsErrorKind as Kind, Size};
+use crate::{Metric, OptionsError, OptionsErrorKind as Kind, Size};
 
 /// The method and the limits for each board. The default finds one optimal solution.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,6 +28,8 @@ pub struct Options {
     pub max_nodes: Option<u64>,
     /// Give up once no solution this short is possible.
     pub max_length: Option<u32>,
+    /// How moves are counted, in every length and bound.
+    pub metric: Metric,
 }
 
 /// A search algorithm.
@@ -50,13 +52,14 @@ pub enum Heuristic {
     /// The strongest that fits in memory.
     #[default]
     Auto,
-    /// Additive pattern databases.
+    /// Pattern databases.
     Pdb,
     /// Takahashi's walking distance.
     Walking,
     /// Manhattan distance, plus two for each tile that must leave its line to let others pass.
     LinearConflict,
-    /// The sum of the tiles' row and column distances from their goals.
+    /// The sum of the tiles' row and column distances from their goals. In [`Metric::Mtm`], the
+    /// tiles that must cross the busiest grid line, for each direction.
     Manhattan,
     /// The sum of the larger of each tile's row and column distance.
     Chebyshev,
@@ -92,14 +95,19 @@ pub enum TableNeed {
 }
 
 impl Options {
-    /// The most cells that pattern tables cover.
-    pub const MAX_TABLE_CELLS: usize = 25;
+    /// The most cells that pattern tables cover, in any metric.
+    pub const MAX_TABLE_CELLS: usize = Metric::Stm.max_table_cells();
 
     /// Refuses a combination that makes no sense on any board.
     pub fn check(&self) -> Result<(), OptionsError> {
         let beam = self.algorithm == Algorithm::Beam;
         let weighted = self.weight != Weight::ONE;
         let listing = self.solutions.is_some();
+        let multi_tile = self.metric == Metric::Mtm;
+        let counts_tiles = !matches!(
+            self.heuristic,
+            Heuristic::Auto | Heuristic::Pdb | Heuristic::Manhattan | Heuristic::None
+        );
         let (kind, message) = if beam && weighted {
             let message =
                 "`weight` does not apply to `algorithm` beam, which has no bound to stretch";
@@ -124,6 +132,17 @@ impl Options {
             let message =
                 "`weight` multiplies the heuristic, so it does nothing with `heuristic` none";
             (Kind::WeightWithoutHeuristic, message)
+        } else if multi_tile && self.algorithm == Algorithm::Astar {
+            let message = "`algorithm` astar moves one tile at a time, so it cannot count in \
+                           `metric` mtm: use ida or beam";
+            (Kind::MethodWithMetric, message)
+        } else if multi_tile && counts_tiles {
+            let message = format!(
+                "`heuristic` {} counts single tiles, so it would overestimate in `metric` mtm: \
+                 use auto, pdb, manhattan or none",
+                self.heuristic
+            );
+            return Err(OptionsError::new(Kind::MethodWithMetric, message));
         } else if self.timeout == Some(Duration::ZERO) {
             (Kind::ZeroTimeout, "`timeout` must be more than zero")
         } else if self.max_nodes == Some(0) {
@@ -137,15 +156,19 @@ impl Options {
     /// Refuses what [`Options::check`] does, and a heuristic that does not cover `size`.
     pub fn check_size(&self, size: Size) -> Result<(), OptionsError> {
         self.check()?;
-        let limit = match self.heuristic {
-            Heuristic::Pdb if size.cells() > Self::MAX_TABLE_CELLS => "25 cells",
+        let has_tables = size.cells() <= self.metric.max_table_cells();
+        let (limit, other) = match self.heuristic {
+            Heuristic::Pdb if !has_tables && self.metric == Metric::Mtm => {
+                ("16 cells in `metric` mtm", Heuristic::Manhattan)
+            }
+            Heuristic::Pdb if !has_tables => ("25 cells", Heuristic::LinearConflict),
             Heuristic::Walking if size.cells() > 16 || size.width().max(size.height()) > 5 => {
-                "16 cells and 5 a side"
+                ("16 cells and 5 a side", Heuristic::LinearConflict)
             }
             _ => return Ok(()),
         };
         let message = format!(
-            "`heuristic` {} covers boards of up to {limit}, not {size}: use auto or linear-conflict",
+            "`heuristic` {} covers boards of up to {limit}, not {size}: use auto or {other}",
             self.heuristic
         );
         Err(OptionsError::new(Kind::HeuristicSize, message))
@@ -153,7 +176,7 @@ impl Options {
 
     /// How much a search of `size` depends on pattern tables.
     pub fn table_need(&self, size: Size) -> TableNeed {
-        if self.algorithm == Algorithm::Beam || size.cells() > Self::MAX_TABLE_CELLS {
+        if self.algorithm == Algorithm::Beam || size.cells() > self.metric.max_table_cells() {
             return TableNeed::Unused;
         }
         match self.heuristic {

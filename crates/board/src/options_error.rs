@@ -34,8 +34,10 @@ pub enum OptionsErrorKind {
     WeightRange,
     /// The number of solutions is not one that can be listed.
     SolutionsRange,
-    /// The text names no algorithm, heuristic or status.
+    /// The text names no algorithm, heuristic, metric or status.
     UnknownName,
+    /// The algorithm or the heuristic cannot count in the metric.
+    MethodWithMetric,
 }
 
 impl OptionsError {

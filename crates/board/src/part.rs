@@ -3,7 +3,8 @@
 use crate::Moves;
 
 /// Some subtrees of one IDA* iteration: every path of at most `bound` moves that starts with one
-/// of the prefixes.
+/// of the prefixes. In [`Metric::Mtm`](crate::Metric::Mtm) a prefix is made of whole moves: `R` does
+/// not start a path whose first move is `RR`.
 ///
 /// A part names paths and nothing else, so searchers with different heuristics can share an
 /// iteration. Each prunes only paths that are too long, or that are not the first shortest way to
@@ -21,7 +22,7 @@ impl Part {
     /// The most prefixes that a paused search hands back.
     pub const MAX_PREFIXES: usize = 16_384;
 
-    /// A whole iteration. All solutions of a board have one parity, so `bound + 2` comes next.
+    /// A whole iteration. The next one's bound is higher by [`Metric::stride`](crate::Metric::stride).
     pub fn whole(bound: u32) -> Part {
         Part { bound, prefixes: vec![Moves::default()] }
     }

@@ -1,6 +1,6 @@
 //! What has been learnt of a hard board, and how its search goes on.
 
-use crate::{Board, Heuristic, Moves, Options, Size};
+use crate::{Board, Heuristic, Metric, Moves, Options, Size};
 
 /// What a long search knows between its iterations, and which way it runs.
 ///
@@ -24,6 +24,8 @@ pub struct Plan {
     /// Which tables to use, and how much planning has been done, in a form of the solver's own. No
     /// proof rests on it.
     pub notes: Vec<u8>,
+    /// How its lengths and bounds are counted. It is the metric of the search's options.
+    pub metric: Metric,
 }
 
 /// The expected nodes of a search's iterations, which grow geometrically with the bound.
@@ -52,24 +54,30 @@ impl Plan {
         Plan { lower_bound, ..Plan::default() }
     }
 
+    /// The same plan, with its lengths counted in `metric`.
+    pub fn in_metric(self, metric: Metric) -> Plan {
+        Plan { metric, ..self }
+    }
+
     /// The length of the best solution.
     pub fn best_length(&self) -> Option<u32> {
-        self.best.as_ref().map(|best| best.len() as u32)
+        self.best.as_ref().map(|best| self.metric.length(best))
     }
 
     /// Keeps a solution if it is the shortest so far.
     pub fn offer(&mut self, moves: Moves) {
-        if self.best.as_ref().is_none_or(|best| moves.len() < best.len()) {
+        if self.best_length().is_none_or(|best| self.metric.length(&moves) < best) {
             self.best = Some(moves);
         }
     }
 
     /// The bound of the next iteration, or `None` once the best solution is proven shortest.
     ///
-    /// Bounds rise in twos, and the last is 2 under the best solution. That iteration covers the
-    /// one before it, which is therefore left out. All the earlier ones together cost about a
-    /// thirtieth of the last, and they narrow what a stopped search can say. With a heuristic that
-    /// was named, the search is plain IDA\*, so that its nodes can be compared.
+    /// Bounds rise by the metric's [stride](Metric::stride), and the last is one stride under the
+    /// best solution. That iteration covers the one before it, which is therefore left out. All the
+    /// earlier ones together cost a small share of the last, and they narrow what a stopped search
+    /// can say. With a heuristic that was named, the search is plain IDA\*, so that its nodes can be
+    /// compared.
     pub fn next_bound(&self, options: &Options) -> Option<u32> {
         self.bound_from(self.lower_bound, options)
     }
@@ -78,7 +86,8 @@ impl Plan {
     pub fn nodes_from(&self, bound: u32, options: &Options) -> Option<f64> {
         let (forecast, length) = (self.forecast?, self.best_length()?);
         let last = length.min(options.max_length.unwrap_or(u32::MAX));
-        let next = |&bound: &u32| self.bound_from(bound.checked_add(2)?, options);
+        let next =
+            |&bound: &u32| self.bound_from(bound.checked_add(self.metric.stride())?, options);
         let bounds = std::iter::successors(Some(bound), next).take_while(|&bound| bound <= last);
         // An iteration that holds a solution ends early.
         let nodes = |bound| forecast.nodes(bound) * if bound == length { 0.25 } else { 1.0 };
@@ -93,11 +102,12 @@ impl Plan {
 
     /// Whether it can be true of a search from `board` to `goal`, which have one size.
     pub fn fits(&self, board: &Board, goal: &Board) -> bool {
-        let parity = board.size().distance(board.blank(), goal.blank()) as u32 % 2;
+        let (steps, stride) =
+            (board.size().distance(board.blank(), goal.blank()), self.metric.stride());
         let solves = |best: &Moves| {
-            best.len() >= self.lower_bound as usize && board.replay(best).as_ref() == Ok(goal)
+            self.metric.length(best) >= self.lower_bound && board.replay(best).as_ref() == Ok(goal)
         };
-        self.lower_bound % 2 == parity
+        self.lower_bound % stride == steps as u32 % stride
             && self.notes.len() <= Plan::MAX_NOTES
             && self.best.as_ref().is_none_or(solves)
     }
@@ -107,9 +117,11 @@ impl Plan {
         else {
             return Some(lower_bound);
         };
+        let stride = self.metric.stride();
+        let allows = |length| options.max_length.is_none_or(|most| most >= length);
         match length.saturating_sub(lower_bound) {
             0 => None,
-            4 if options.max_length.is_none_or(|most| most >= length - 2) => Some(length - 2),
+            gap if gap == 2 * stride && allows(length - stride) => Some(length - stride),
             _ => Some(lower_bound),
         }
     }
@@ -120,7 +132,7 @@ impl Forecast {
     pub const MAX_NODES: f64 = 1e100;
 
     /// The iteration at `bound` has so many `nodes`, and each has `growth` times those of the one
-    /// before. `None` unless both are from 1 to [`Forecast::MAX_NODES`].
+    /// whose bound is 2 lower. `None` unless both are from 1 to [`Forecast::MAX_NODES`].
     pub fn new(bound: u32, nodes: f64, growth: f64) -> Option<Forecast> {
         let is_sound = |number: f64| (1.0..=Forecast::MAX_NODES).contains(&number);
         (is_sound(nodes) && is_sound(growth)).then_some(Forecast { bound, nodes, growth })
@@ -133,7 +145,7 @@ impl Forecast {
 
     /// The expected nodes of the whole iteration at `bound`.
     pub fn nodes(self, bound: u32) -> f64 {
-        let iterations = (f64::from(bound) - f64::from(self.bound)) / 2.0;
-        (self.nodes * self.growth.powf(iterations)).min(Forecast::MAX_NODES)
+        let steps = (f64::from(bound) - f64::from(self.bound)) / 2.0;
+        (self.nodes * self.growth.powf(steps)).min(Forecast::MAX_NODES)
     }
 }

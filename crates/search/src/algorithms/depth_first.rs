@@ -2,7 +2,7 @@
 //!
 //! The stack is explicit because bounds reach thousands on large boards.
 
-use taquin_board::{Move, Size};
+use taquin_board::{Metric, Move, Size};
 
 use crate::ground::grid::{Grid, MoveSet};
 use crate::ground::meter::{Halt, Meter};
@@ -10,6 +10,7 @@ use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
 
 /// A path from the puzzle's board, and the moves not yet tried along it. No move undoes the last.
+/// Multi-tile moves alternate between rows and columns.
 pub(crate) struct DepthFirst<'a, E: Estimator> {
     puzzle: &'a Puzzle,
     estimator: &'a E,
@@ -17,7 +18,7 @@ pub(crate) struct DepthFirst<'a, E: Estimator> {
     tiles: [u8; Size::MAX_CELLS],
     /// The end of the path.
     top: Frame<E::State>,
-    /// The boards before it, each with the move that left it.
+    /// The boards before it, each with the direction of the move that left it.
     ancestors: Vec<(Frame<E::State>, Move)>,
 }
 
@@ -34,6 +35,8 @@ struct Frame<S> {
     state: S,
     blank: u8,
     untried: MoveSet,
+    /// In multi-tile moves: how many tiles have been tried in the first of the untried directions.
+    tried: u8,
 }
 
 impl<'a, E: Estimator> DepthFirst<'a, E> {
@@ -43,17 +46,17 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
         let mut tiles = [0; Size::MAX_CELLS];
         tiles[..puzzle.tiles.len()].copy_from_slice(&puzzle.tiles);
         let (state, blank) = (estimator.start(&puzzle.tiles), puzzle.blank);
-        let top = Frame { state, blank, untried: grid.exits(blank, None) };
+        let top = Frame { state, blank, untried: grid.exits(blank, None), tried: 0 };
         DepthFirst { puzzle, estimator, grid, tiles, top, ancestors: Vec::new() }
     }
 
     /// Starts again on only the subtree under `prefix`, whose moves must stay on the board.
     pub(crate) fn restart(&mut self, prefix: &[Move]) {
         while self.retreat() {}
-        self.top.untried = self.grid.exits(self.top.blank, None);
-        for &step in prefix {
+        (self.top.untried, self.top.tried) = (self.grid.exits(self.top.blank, None), 0);
+        for letters in E::METRIC.split(prefix) {
             self.top.untried = MoveSet::EMPTY;
-            self.try_move(step, &mut |_| true);
+            self.try_move((letters[0], letters.len() as u8), &mut |_| true);
         }
     }
 
@@ -66,7 +69,7 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
         mut admit: impl FnMut(Node) -> bool,
     ) -> Result<bool, Halt> {
         loop {
-            if let Some(step) = self.top.untried.next() {
+            if let Some(step) = self.top.next(&self.grid, E::METRIC) {
                 let entered = self.try_move(step, &mut admit);
                 if cfg!(debug_assertions) {
                     let tiles = &self.tiles[..self.puzzle.tiles.len()];
@@ -89,7 +92,7 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
     pub(crate) fn unwind(&mut self, mut admit: impl FnMut(Node) -> bool) -> Vec<Vec<Move>> {
         let mut roots = Vec::new();
         loop {
-            while let Some(step) = self.top.untried.next() {
+            while let Some(step) = self.top.next(&self.grid, E::METRIC) {
                 if self.try_move(step, &mut admit) {
                     roots.push(self.path());
                     self.retreat();
@@ -104,17 +107,28 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
     /// How many nodes [`DepthFirst::unwind`] would generate.
     pub(crate) fn untried(&self) -> usize {
         let frames = self.ancestors.iter().map(|(frame, _)| frame).chain([&self.top]);
-        frames.map(|frame| frame.untried.count()).sum()
+        let count = |&(mut frame): &Frame<_>| {
+            std::iter::from_fn(|| frame.next(&self.grid, E::METRIC)).count()
+        };
+        frames.map(count).sum()
     }
 
     pub(crate) fn path(&self) -> Vec<Move> {
-        self.ancestors.iter().map(|&(_, step)| step).collect()
+        let ends = self.ancestors.iter().skip(1).map(|(frame, _)| frame).chain([&self.top]);
+        let letters = |((start, step), end): (&(Frame<_>, Move), &Frame<_>)| {
+            let tiles = self.grid.size.distance(start.blank.into(), end.blank.into());
+            std::iter::repeat_n(*step, tiles)
+        };
+        self.ancestors.iter().zip(ends).flat_map(letters).collect()
     }
 
     /// The estimate at the end of the path.
     #[inline]
     pub(crate) fn estimate(&self) -> u32 {
-        self.estimator.value(&self.top.state)
+        match self.ancestors.last() {
+            Some(&(_, last)) => self.estimator.value_after(&self.top.state, last),
+            None => self.estimator.value(&self.top.state),
+        }
     }
 
     #[inline]
@@ -124,20 +138,29 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
             && is_solved(&self.tiles[..self.puzzle.tiles.len()])
     }
 
-    /// Generates one child, and moves on to it if it is admitted.
+    /// Generates the child in which so many tiles have slid, and moves on to it if it is admitted.
     #[inline(always)]
-    fn try_move(&mut self, step: Move, admit: &mut impl FnMut(Node) -> bool) -> bool {
-        let (to, from) = (self.top.blank, self.grid.step(self.top.blank, step));
-        self.tiles.swap(from.into(), to.into());
-        let tiles = &self.tiles[..self.puzzle.tiles.len()];
-        let state = self.estimator.step(&self.top.state, tiles, from, to);
-        let depth = self.ancestors.len() as u32 + 1;
-        let admitted = admit(Node { depth, estimate: self.estimator.value(&state), tiles });
+    fn try_move(
+        &mut self,
+        (step, count): (Move, u8),
+        admit: &mut impl FnMut(Node) -> bool,
+    ) -> bool {
+        let (mut blank, mut state, cells) =
+            (self.top.blank, self.top.state, self.puzzle.tiles.len());
+        for _ in 0..if E::METRIC == Metric::Mtm { count } else { 1 } {
+            let from = self.grid.step(blank, step);
+            self.tiles.swap(from.into(), blank.into());
+            (state, blank) = (self.estimator.step(&state, &self.tiles[..cells], from, blank), from);
+        }
+        let (depth, estimate) =
+            (self.ancestors.len() as u32 + 1, self.estimator.value_after(&state, step));
+        let admitted = admit(Node { depth, estimate, tiles: &self.tiles[..cells] });
         if admitted {
+            let untried = self.grid.onward(E::METRIC, blank, Some(step));
             self.ancestors.push((self.top, step));
-            self.top = Frame { state, blank: from, untried: self.grid.exits(from, Some(step)) };
+            self.top = Frame { state, blank, untried, tried: 0 };
         } else {
-            self.tiles.swap(from.into(), to.into());
+            self.undo(step, blank, self.top.blank);
         }
         admitted
     }
@@ -145,10 +168,35 @@ impl<'a, E: Estimator> DepthFirst<'a, E> {
     /// Takes the last move back. False at the puzzle's board.
     #[inline(always)]
     fn retreat(&mut self) -> bool {
-        let Some((parent, _)) = self.ancestors.pop() else { return false };
-        self.tiles.swap(self.top.blank.into(), parent.blank.into());
+        let Some((parent, step)) = self.ancestors.pop() else { return false };
+        self.undo(step, self.top.blank, parent.blank);
         self.top = parent;
         true
+    }
+
+    /// Slides back the tiles of the move that took the blank from `start` to `end`.
+    #[inline(always)]
+    fn undo(&mut self, step: Move, end: u8, start: u8) {
+        match E::METRIC {
+            Metric::Mtm => self.grid.slide(&mut self.tiles, step.opposite(), end, start),
+            _ => self.tiles.swap(end.into(), start.into()),
+        }
+    }
+}
+
+impl<S> Frame<S> {
+    /// Takes the next untried move: its direction, and how many tiles it slides.
+    #[inline(always)]
+    fn next(&mut self, grid: &Grid, metric: Metric) -> Option<(Move, u8)> {
+        let step = self.untried.next()?;
+        if metric == Metric::Stm {
+            return Some((step, 1));
+        }
+        let count = std::mem::take(&mut self.tried) + 1;
+        if count < grid.room(self.blank, step) {
+            (self.untried, self.tried) = (self.untried.with(step), count);
+        }
+        Some((step, count))
     }
 }
 

@@ -39,7 +39,7 @@ pub(crate) fn narrow(
             return Narrowed::Long;
         }
         match passes.iterate(bound, meter) {
-            Pass::Exhausted => plan.lower_bound = bound + 2,
+            Pass::Exhausted => plan.lower_bound = bound + plan.metric.stride(),
             Pass::Found(moves) => {
                 let moves = puzzle.export(&moves);
                 plan.best = Some(if plan.backward { moves.reversed() } else { moves });
@@ -63,7 +63,7 @@ pub(crate) fn solve(
     options: &Options,
     meter: &mut Meter,
 ) -> Start {
-    let mut plan = Plan::default();
+    let mut plan = Plan::default().in_metric(options.metric);
     match narrow(passes, puzzle, options, &mut plan, u64::MAX, meter) {
         Narrowed::Paused(rest) => {
             Start::Paused { rest, planned: None, nodes: meter.nodes(), elapsed: meter.elapsed() }
@@ -75,7 +75,8 @@ pub(crate) fn solve(
 
 /// The answer of a search that ended as [`Narrowed::Proven`].
 pub(crate) fn proven(plan: Plan) -> Answer {
-    let mut answer = Answer::solved(plan.best.unwrap_or_default(), plan.lower_bound);
+    let mut answer =
+        Answer::solved(plan.best.unwrap_or_default(), plan.lower_bound).in_metric(plan.metric);
     // A solution under the bound shows that the plan was false, and then nothing is proven.
     answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
     answer
@@ -108,7 +109,7 @@ impl<E: Estimator> Passes for Plain<'_, E> {
         let walk = &mut self.walk;
         while let Some(prefix) = prefixes.pop() {
             walk.restart(&prefix);
-            if prefix.len() as u32 + walk.estimate() > bound {
+            if E::METRIC.length(&prefix) + walk.estimate() > bound {
                 continue;
             }
             if walk.is_goal() {

@@ -1,13 +1,13 @@
 //! Lists solutions, shortest first: IDA* that carries on past the goal.
 
-use taquin_board::{Answer, Moves, Options, Solutions};
+use taquin_board::{Answer, Metric, Moves, Options, Solutions};
 
 use super::depth_first::{DepthFirst, Node};
 use crate::ground::meter::{Halt, Meter};
 use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
 
-/// The fewest moves that lead back to a board without undoing one: three turns round a square.
+/// The fewest single-tile moves that lead back to a board without undoing one: three turns round a square.
 const SHORTEST_CYCLE: usize = 12;
 
 /// What a solution takes beside its moves: its place in the list, which grows by doubling, and the
@@ -54,12 +54,12 @@ pub(crate) fn list<E: Estimator>(
         }
         match list.extend(puzzle, &mut walk, length, meter) {
             Some(ending) => break ending,
-            None => length += 2,
+            None => length += E::METRIC.stride(),
         }
     };
     let mut solutions = list.solutions;
-    solutions.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-    let shortest = solutions.first().map_or(length, |moves| moves.len() as u32);
+    solutions.sort_unstable_by(|a, b| (puzzle.length(a), a).cmp(&(puzzle.length(b), b)));
+    let shortest = solutions.first().map_or(length, |moves| puzzle.length(moves));
     match ending {
         Ending::Halted(halt) if halt == Halt::Cancelled || solutions.is_empty() => {
             halt.answer(shortest)
@@ -95,7 +95,7 @@ impl List {
             let admit = |node: Node| {
                 let fits = node.depth + node.estimate <= length;
                 has_longer_paths |= !fits;
-                fits && boards.as_mut().is_none_or(|boards| boards.enter(&node))
+                fits && boards.as_mut().is_none_or(|boards| boards.enter(&node, E::METRIC))
             };
             match walk.next_goal(meter, admit) {
                 Ok(true) => {}
@@ -103,7 +103,7 @@ impl List {
                 Err(halt) => return Some(Ending::Halted(halt)),
             }
             let path = walk.path();
-            if path.len() == length as usize
+            if puzzle.length(&path) == length
                 && let Some(ending) = self.push(puzzle.export(&path))
             {
                 return Some(ending);
@@ -128,10 +128,12 @@ impl List {
 
 impl PathBoards {
     /// Puts `node` after its parent, unless the path has been there before.
-    fn enter(&mut self, node: &Node) -> bool {
+    fn enter(&mut self, node: &Node, metric: Metric) -> bool {
         let cells = node.tiles.len();
         self.0.truncate(node.depth as usize * cells);
-        let mut earlier = self.0.rchunks_exact(cells).skip(SHORTEST_CYCLE - 1).step_by(2);
+        let nearest = if metric == Metric::Stm { SHORTEST_CYCLE } else { 1 };
+        let earlier = self.0.rchunks_exact(cells).skip(nearest - 1);
+        let mut earlier = earlier.step_by(metric.stride() as usize);
         let is_new = earlier.all(|board| board != node.tiles);
         if is_new {
             self.0.extend_from_slice(node.tiles);

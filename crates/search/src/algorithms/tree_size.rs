@@ -14,7 +14,7 @@
 //! keeps, and not on the size of the tree.
 
 use fastrand::Rng;
-use taquin_board::{Forecast, Move, Size};
+use taquin_board::{Forecast, Metric, Move, Size};
 
 use crate::ground::grid::Grid;
 use crate::ground::meter::{Halt, Meter};
@@ -26,6 +26,7 @@ use crate::heuristics::estimator::Estimator;
 #[derive(Clone, Copy)]
 pub(crate) struct Sweep {
     pub(crate) size: Size,
+    pub(crate) metric: Metric,
     pub(crate) bound: u32,
     /// About how many nodes each layer keeps.
     pub(crate) width: usize,
@@ -42,10 +43,11 @@ struct Sample {
 impl Sweep {
     /// `layer` holds the root.
     pub(crate) fn run(self, layer: &mut dyn Layer, meter: &mut Meter) -> Result<Forecast, Halt> {
-        let (random, branching) = (&mut Rng::with_seed(self.seed), branching(self.size));
+        let (random, branching) =
+            (&mut Rng::with_seed(self.seed), branching(self.size, self.metric));
         let mut samples = vec![Sample { weight: 1.0, slack: self.bound }];
         let (mut children, mut within, mut kept) = (Vec::new(), Vec::new(), Vec::new());
-        // The nodes of this iteration, and of the one two before it.
+        // The nodes of this iteration, and of the one whose bound is 4 lower.
         let (mut nodes, mut earlier) = (0.0, 0.0);
         for depth in 1..=self.bound + 1 {
             children.clear();
@@ -79,7 +81,11 @@ impl Sweep {
 }
 
 /// About how many times larger a subtree is for each move of slack: 2.3 on a 5x5.
-fn branching(size: Size) -> f64 {
+fn branching(size: Size, metric: Metric) -> f64 {
+    if metric == Metric::Mtm {
+        // Its moves take turns along a row and along a column.
+        return (((size.width() - 1) * (size.height() - 1)) as f64).sqrt().max(1.1);
+    }
     let neighbours = 4.0 - 2.0 / size.width() as f64 - 2.0 / size.height() as f64;
     neighbours - 0.9
 }
@@ -147,14 +153,20 @@ impl<E: Estimator> Layer for PlainLayer<'_, E> {
         self.children.clear();
         let boards = self.boards.chunks_exact_mut(self.grid.size.cells());
         for (parent, (node, tiles)) in self.nodes.iter().zip(boards).enumerate() {
-            for step in self.grid.exits(node.blank, node.last) {
-                let blank = self.grid.step(node.blank, step);
-                tiles.swap(blank.into(), node.blank.into());
-                let state = self.estimator.step(&node.state, tiles, blank, node.blank);
-                tiles.swap(blank.into(), node.blank.into());
-                self.children.push((Node { state, blank, last: Some(step) }, parent));
-                let estimate = self.estimator.value(&state);
-                children.push(Child { parent: parent as u32, estimate, is_leaf: false });
+            for step in self.grid.onward(E::METRIC, node.blank, node.last) {
+                let mut child = Node { last: Some(step), ..*node };
+                let most =
+                    if E::METRIC == Metric::Mtm { self.grid.room(node.blank, step) } else { 1 };
+                for _ in 0..most {
+                    let blank = self.grid.step(child.blank, step);
+                    tiles.swap(blank.into(), child.blank.into());
+                    child.state = self.estimator.step(&child.state, tiles, blank, child.blank);
+                    child.blank = blank;
+                    self.children.push((child, parent));
+                    let estimate = self.estimator.value_after(&child.state, step);
+                    children.push(Child { parent: parent as u32, estimate, is_leaf: false });
+                }
+                self.grid.slide(tiles, step.opposite(), child.blank, node.blank);
             }
         }
     }
@@ -166,7 +178,8 @@ impl<E: Estimator> Layer for PlainLayer<'_, E> {
         {
             let start = boards.len();
             boards.extend_from_slice(&self.boards[parent * cells..][..cells]);
-            boards[start..].swap(child.blank.into(), self.nodes[parent].blank.into());
+            let step = child.last.expect("a move made the child");
+            self.grid.slide(&mut boards[start..], step, self.nodes[parent].blank, child.blank);
         }
         self.nodes = positions.iter().map(|&position| self.children[position as usize].0).collect();
         self.boards = boards;
@@ -182,12 +195,16 @@ mod tests {
     use crate::ground::ledger::Ledger;
     use crate::ground::meter::Signal;
     use crate::ground::pass::{Pass, Passes};
+    use crate::ground::puzzle::GoalClass;
     use crate::ground::vector::cpu::{Backend, Cpu};
+    use crate::heuristics::crossings::Crossings;
     use crate::heuristics::linear_conflict::LinearConflict;
     use crate::kernel::layer::BlockLayer;
+    use crate::kernel::lines::Lines;
     use crate::kernel::patterns::Patterns;
     use crate::kernel::search::Search;
     use crate::kernel::workspace::Workspace;
+    use crate::pattern_db::lines;
     use crate::pattern_db::selection::Selection;
     use crate::pattern_db::tests::build;
 
@@ -198,12 +215,12 @@ mod tests {
     }
 
     /// A sweep that keeps every node counts the tree, and narrow ones are right on average.
-    fn check<L: Layer>(size: Size, passes: &mut dyn Passes, root: impl Fn() -> L) {
-        let bound = passes.estimate() + 8;
+    fn check<L: Layer>(class: GoalClass, passes: &mut dyn Passes, root: impl Fn() -> L) {
+        let bound = passes.estimate() + if class.metric == Metric::Mtm { 7 } else { 8 };
         let (end, nodes) = metered(|meter| passes.resume(bound, vec![vec![]], meter));
         assert!(end == Pass::Exhausted && nodes > 5000, "{nodes}");
         let ratio = |width, seed| {
-            let sweep = Sweep { size, bound, width, seed };
+            let sweep = Sweep { size: class.size, metric: class.metric, bound, width, seed };
             metered(|meter| sweep.run(&mut root(), meter)).0.unwrap().nodes(bound) / nodes as f64
         };
         assert_eq!(ratio(usize::MAX, 0), 1.0);
@@ -221,14 +238,29 @@ mod tests {
         let (database, conflict) = (build(&Selection::standard(class)), LinearConflict::new(class));
         let space = Patterns::new(&database);
         for puzzle in &[0, 1].map(puzzle) {
-            check(size, &mut Plain::new(puzzle, &conflict), || PlainLayer::new(puzzle, &conflict));
+            check(class, &mut Plain::new(puzzle, &conflict), || PlainLayer::new(puzzle, &conflict));
             for cpu in
                 Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect).chain([Cpu::PORTABLE_16])
             {
                 let work = &mut Workspace::new(Ledger::new(0).open());
                 let search = &mut Search::new(cpu, &space, puzzle, work);
-                check(size, search, || BlockLayer::new(cpu, &space, puzzle));
+                check(class, search, || BlockLayer::new(cpu, &space, puzzle));
             }
         }
+    }
+
+    #[test]
+    fn multi_tile_estimates_match_too() {
+        let goal = Goal::First.board(Size::FIFTEEN).unwrap();
+        let board = Recipe::uniform(goal.clone(), 2).board(0);
+        let puzzle = &Puzzle::new(&board, &goal).in_metric(Metric::Mtm);
+        let (class, crossings) = (puzzle.class, &Crossings::new(puzzle.class));
+        check(class, &mut Plain::new(puzzle, crossings), || PlainLayer::new(puzzle, crossings));
+        let database = lines::tests::small(class);
+        let (space, cpu) = (&Lines::new(&database), Cpu::PORTABLE);
+        let work = &mut Workspace::new(Ledger::new(0).open());
+        check(class, &mut Search::new(cpu, space, puzzle, work), || {
+            BlockLayer::new(cpu, space, puzzle)
+        });
     }
 }

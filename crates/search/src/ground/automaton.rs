@@ -10,7 +10,7 @@
 //!
 //! A search then carries one state with each node, and makes only the moves that it allows.
 //!
-//! Paths are in order of length, then of their moves as in [`Move::ALL`]. A path is forbidden if
+//! Paths are in order of length, then of their moves as in [`reach`]. A path is forbidden if
 //! an earlier path from the same cell has the same effect. Putting the earlier one in its place
 //! makes any solution earlier too, so the first shortest solution holds no forbidden path, however
 //! long the paths that an automaton knows. That is why searchers with different automata can share
@@ -21,8 +21,9 @@ use std::collections::VecDeque;
 use std::io;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use taquin_board::{Move, Size};
+use taquin_board::{Metric, Size};
 
+use super::grid::{reach, towards};
 use super::wait::Stop;
 
 /// A state of the automaton, as one word:
@@ -32,39 +33,70 @@ use super::wait::Stop;
 /// | row of its edges | edges | blank |
 /// ```
 ///
+/// In multi-tile moves, of which a cell has up to eight, the count of edges takes one bit more.
+///
 /// An automaton is a list of such words: the start state for each cell, then the rows. A row holds
 /// the states that the allowed moves lead to.
 pub(crate) mod state {
+    use taquin_board::Metric;
+
     pub(crate) const BLANK: u32 = 31;
-    pub(crate) const EDGES_SHIFT: u32 = 5;
-    pub(crate) const ROW_SHIFT: u32 = 8;
+    pub(super) const EDGES_SHIFT: u32 = 5;
+
+    /// The most edges that any state has.
+    pub(crate) const fn max_edges(metric: Metric) -> usize {
+        if matches!(metric, Metric::Mtm) { 8 } else { 4 }
+    }
+
+    pub(super) const fn row_shift(metric: Metric) -> u32 {
+        EDGES_SHIFT + max_edges(metric).ilog2() + 1
+    }
+
+    /// The bits that count the edges.
+    pub(crate) const fn edge_bits(metric: Metric) -> u32 {
+        (1 << row_shift(metric)) - (1 << EDGES_SHIFT)
+    }
 
     pub(crate) fn blank(state: u32) -> u32 {
         state & BLANK
     }
 
-    pub(crate) fn edges(state: u32) -> usize {
-        (state >> EDGES_SHIFT) as usize & 7
+    #[inline(always)]
+    pub(crate) fn edges(metric: Metric, state: u32) -> usize {
+        ((state & edge_bits(metric)) >> EDGES_SHIFT) as usize
     }
 
-    pub(crate) fn row(state: u32) -> usize {
-        (state >> ROW_SHIFT) as usize
+    #[inline(always)]
+    pub(crate) fn row(metric: Metric, state: u32) -> usize {
+        (state >> row_shift(metric)) as usize
     }
 }
 
-/// The automaton for boards of up to 25 cells that knows paths of up to `depth` moves.
-pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32>> {
-    let trie = Trie::of_forbidden_paths(size, depth, stop)?;
+/// The automaton that knows paths of up to `depth` moves, for a size that the metric's tables cover.
+pub(crate) fn build(size: Size, metric: Metric, depth: usize, stop: &Stop) -> io::Result<Vec<u32>> {
+    match metric {
+        Metric::Mtm => compile::<{ state::max_edges(Metric::Mtm) }>(size, metric, depth, stop),
+        _ => compile::<{ state::max_edges(Metric::Stm) }>(size, metric, depth, stop),
+    }
+}
+
+fn compile<const EDGES: usize>(
+    size: Size,
+    metric: Metric,
+    depth: usize,
+    stop: &Stop,
+) -> io::Result<Vec<u32>> {
+    let trie = Trie::<EDGES>::of_forbidden_paths(size, metric, depth, stop)?;
     let (groups, members) = trie.merge_equivalent_states(stop)?;
 
-    let mut words = size.cells();
+    let (mut words, row_shift) = (size.cells(), state::row_shift(metric));
     let mut states = Vec::with_capacity(members.len());
     for &member in &members {
         let node = &trie.nodes[member];
         let edges = node.allowed().count();
-        assert!(words < 1 << (32 - state::ROW_SHIFT), "the automaton outgrew its state word");
+        assert!(words < 1 << (32 - row_shift), "the automaton outgrew its state word");
         states.push(
-            ((words as u32) << state::ROW_SHIFT)
+            ((words as u32) << row_shift)
                 | ((edges as u32) << state::EDGES_SHIFT)
                 | u32::from(node.blank),
         );
@@ -72,36 +104,43 @@ pub(crate) fn build(size: Size, depth: usize, stop: &Stop) -> io::Result<Vec<u32
     }
     let rows = members.iter().flat_map(|&member| trie.nodes[member].allowed());
     let nodes = (0..size.cells()).chain(rows);
-    // The kernel reads four words from each row, whatever its length.
-    Ok(nodes.map(|node| states[groups[node] as usize]).chain([0; 4]).collect())
+    // The kernel reads as many words from each row as the longest could have.
+    Ok(nodes.map(|node| states[groups[node] as usize]).chain([0; EDGES]).collect())
 }
 
 /// The size of what [`build`] gives, or somewhat more.
-pub(crate) fn bytes(size: Size, depth: usize) -> u64 {
+pub(crate) fn bytes(size: Size, metric: Metric, depth: usize) -> u64 {
     // A board two cells wide has fewer paths that are duplicates.
     let paths_per_byte = if size.width().min(size.height()) == 2 { 1 } else { 2 };
-    4096 + paths(size, depth).iter().sum::<u64>() / paths_per_byte
+    4096 + paths(size, metric, depth).iter().sum::<u64>() / paths_per_byte
 }
 
 /// The most memory that [`build`] takes, or somewhat more.
-pub(crate) fn building_bytes(size: Size, depth: usize) -> u64 {
+pub(crate) fn building_bytes(size: Size, metric: Metric, depth: usize) -> u64 {
     // The set of one cell's boards is largest while it doubles. The trie and its groups take
     // several times the room of the finished automaton.
-    let boards = paths(size, depth).into_iter().max().unwrap_or(0);
-    boards * 3 * size_of::<u128>() as u64 + 8 * bytes(size, depth)
+    let boards = paths(size, metric, depth).into_iter().max().unwrap_or(0);
+    boards * 3 * size_of::<u128>() as u64
+        + 2 * state::max_edges(metric) as u64 * bytes(size, metric, depth)
 }
 
-/// By starting cell: the paths of `length` moves that never undo one. The build walks fewer.
-fn paths(size: Size, length: usize) -> Vec<u64> {
-    // By cell and first move.
-    let mut paths = vec![[1_u64; 4]; size.cells()];
+/// By starting cell: the paths of `length` moves in which no two in a row could be one or none. The
+/// build walks fewer.
+fn paths(size: Size, metric: Metric, length: usize) -> Vec<u64> {
+    // By cell and the direction of the first move.
+    let mut paths = vec![[0_u64; 4]; size.cells()];
     for length in 1..=length {
-        let onward = |cell, step: Move| match size.step(cell, step) {
-            None => 0,
-            Some(_) if length == 1 => 1,
-            Some(next) => paths[next].iter().sum::<u64>() - paths[next][step.opposite() as usize],
-        };
-        paths = (0..size.cells()).map(|cell| Move::ALL.map(|step| onward(cell, step))).collect();
+        let mut longer = vec![[0; 4]; size.cells()];
+        for (cell, longer) in longer.iter_mut().enumerate() {
+            for next in reach(size, metric, cell) {
+                let (step, onward) = (towards(size, cell, next), paths[next]);
+                let straight = if metric == Metric::Mtm { onward[step as usize] } else { 0 };
+                let turning =
+                    onward.iter().sum::<u64>() - onward[step.opposite() as usize] - straight;
+                longer[step as usize] += if length == 1 { 1 } else { turning };
+            }
+        }
+        paths = longer;
     }
     paths.iter().map(|paths| paths.iter().sum()).collect()
 }
@@ -109,21 +148,24 @@ fn paths(size: Size, length: usize) -> Vec<u64> {
 const FORBIDDEN: u32 = u32::MAX;
 
 /// The forbidden paths that contain no shorter one. Node `cell` is the empty path from that cell.
-struct Trie {
-    nodes: Vec<Node>,
+struct Trie<const EDGES: usize> {
+    nodes: Vec<Node<EDGES>>,
+    size: Size,
+    /// By cell: where each of its moves takes the blank. A move is named by its place here.
+    exits: Vec<Vec<usize>>,
 }
 
-struct Node {
+struct Node<const EDGES: usize> {
     blank: u8,
     /// A bit for each move that some forbidden path goes on with. Any other move leads to a
     /// suffix, and is set by [`Trie::follow_suffixes`].
     own: u8,
-    next: [u32; 4],
+    next: [u32; EDGES],
 }
 
-impl Node {
-    fn new(blank: usize) -> Node {
-        Node { blank: blank as u8, own: 0, next: [FORBIDDEN; 4] }
+impl<const EDGES: usize> Node<EDGES> {
+    fn new(blank: usize) -> Self {
+        Node { blank: blank as u8, own: 0, next: [FORBIDDEN; EDGES] }
     }
 
     fn allowed(&self) -> impl Iterator<Item = usize> {
@@ -135,28 +177,36 @@ impl Node {
 #[derive(Clone, Copy)]
 struct Path {
     board: u128,
-    /// Two bits a move, the last lowest.
+    /// Three bits a move, the last lowest.
     moves: u64,
     /// Where it ends in the trie.
     node: usize,
 }
 
-impl Trie {
-    fn of_forbidden_paths(size: Size, depth: usize, stop: &Stop) -> io::Result<Trie> {
+impl<const EDGES: usize> Trie<EDGES> {
+    fn of_forbidden_paths(
+        size: Size,
+        metric: Metric,
+        depth: usize,
+        stop: &Stop,
+    ) -> io::Result<Self> {
         let cells = 0..size.cells();
-        let mut trie = Trie { nodes: cells.clone().map(Node::new).collect() };
+        let exits = cells.clone().map(|cell| reach(size, metric, cell).collect()).collect();
+        let mut trie = Trie { nodes: cells.clone().map(Node::new).collect(), size, exits };
         let board = cells.clone().fold(0, |board, cell| board | ((cell as u128) << (5 * cell)));
         let mut seen = FxHashSet::default();
-        trie.follow_suffixes(size);
+        trie.follow_suffixes();
         for length in 2..=depth {
             let mut duplicates = Vec::new();
             for start in cells.clone() {
                 stop.check()?;
                 let empty = Path { board, moves: 0, node: start };
                 // Every allowed path that is shorter is a shortest one. So a board can recur only
-                // from two moves before, or from this length.
+                // from the last two lengths, where parity allows, or from this one.
                 seen.clear();
-                trie.walk(empty, length - 2, &mut |path| _ = seen.insert(path.board));
+                for shorter in (length - 2..length).step_by(metric.stride() as usize) {
+                    trie.walk(empty, shorter, &mut |path| _ = seen.insert(path.board));
+                }
                 trie.walk(empty, length, &mut |path| {
                     if !seen.insert(path.board) {
                         duplicates.push((start, path.moves));
@@ -164,9 +214,9 @@ impl Trie {
                 });
             }
             for (start, moves) in duplicates {
-                trie.forbid(size, start, moves, length);
+                trie.forbid(start, moves, length);
             }
-            trie.follow_suffixes(size);
+            trie.follow_suffixes();
         }
         Ok(trie)
     }
@@ -177,24 +227,29 @@ impl Trie {
         let from = &self.nodes[path.node];
         for (step, &next) in (0..).zip(&from.next) {
             let Some(to) = self.nodes.get(next as usize) else { continue };
-            let (from, to) = (5 * from.blank, 5 * to.blank);
-            let swap = ((path.board >> from) ^ (path.board >> to)) & 31;
-            let board = path.board ^ (swap << from) ^ (swap << to);
-            let longer = Path { board, moves: (path.moves << 2) | step, node: next as usize };
+            let (mut board, mut blank, end) = (path.board, from.blank.into(), to.blank.into());
+            let stride =
+                if usize::abs_diff(blank, end) < self.size.width() { 1 } else { self.size.width() };
+            while blank != end {
+                let tile = if end > blank { blank + stride } else { blank - stride };
+                let swap = ((board >> (5 * blank)) ^ (board >> (5 * tile))) & 31;
+                (board, blank) = (board ^ (swap << (5 * blank)) ^ (swap << (5 * tile)), tile);
+            }
+            let longer = Path { board, moves: (path.moves << 3) | step, node: next as usize };
             self.walk(longer, moves, visit);
         }
     }
 
-    fn forbid(&mut self, size: Size, start: usize, moves: u64, length: usize) {
+    fn forbid(&mut self, start: usize, moves: u64, length: usize) {
         let mut node = start;
         for left in (0..length).rev() {
-            let (step, new) = ((moves >> (2 * left)) as usize & 3, self.nodes.len());
+            let (step, new) = ((moves >> (3 * left)) as usize & 7, self.nodes.len());
             let Node { blank, own, next } = &mut self.nodes[node];
             let is_new = std::mem::replace(own, *own | (1 << step)) & (1 << step) == 0;
             if left == 0 {
                 next[step] = FORBIDDEN;
             } else if is_new {
-                let blank = size.step((*blank).into(), Move::ALL[step]).expect("a legal path");
+                let blank = self.exits[usize::from(*blank)][step];
                 (next[step], node) = (new as u32, new);
                 self.nodes.push(Node::new(blank));
             } else {
@@ -205,18 +260,17 @@ impl Trie {
 
     /// Aho and Corasick's construction: a move that leaves the trie goes where it would from the
     /// longest suffix that is in it.
-    fn follow_suffixes(&mut self, size: Size) {
+    fn follow_suffixes(&mut self) {
         let mut queue: VecDeque<(u32, Option<u32>)> =
-            (0..size.cells() as u32).map(|root| (root, None)).collect();
+            (0..self.size.cells() as u32).map(|root| (root, None)).collect();
         while let Some((node, suffix)) = queue.pop_front() {
-            for step in Move::ALL {
-                let fallback = match suffix {
-                    Some(suffix) => self.nodes[suffix as usize].next[step as usize],
-                    None => size.step(node as usize, step).map_or(FORBIDDEN, |cell| cell as u32),
-                };
+            let exits = &self.exits[usize::from(self.nodes[node as usize].blank)];
+            for (step, &cell) in exits.iter().enumerate() {
+                let fallback =
+                    suffix.map_or(cell as u32, |suffix| self.nodes[suffix as usize].next[step]);
                 let Node { own, next, .. } = &mut self.nodes[node as usize];
-                match &mut next[step as usize] {
-                    next if *own & (1 << step as u8) == 0 => *next = fallback,
+                match &mut next[step] {
+                    next if *own & (1 << step) == 0 => *next = fallback,
                     &mut FORBIDDEN => {}
                     &mut child => queue.push_back((child, Some(fallback))),
                 }
@@ -253,15 +307,18 @@ mod tests {
 
     use super::*;
 
-    /// The first path to each board, by breadth-first search in move order.
-    fn first_paths(start: Board, depth: usize) -> Vec<(Board, Vec<Move>)> {
-        let mut seen = FxHashSet::from_iter([start.clone()]);
+    /// The first path to each board, as the blank's cells, by breadth-first search in move order.
+    fn first_paths(start: Board, metric: Metric, depth: usize) -> Vec<(Board, Vec<usize>)> {
+        let (size, mut seen) = (start.size(), FxHashSet::from_iter([start.clone()]));
         let mut paths = vec![(start, Vec::new())];
         let mut next = 0;
         while let Some((board, path)) = paths.get(next).filter(|p| p.1.len() < depth).cloned() {
-            for step in Move::ALL {
-                if let Some(child) = board.replay(&[step]).ok().filter(|b| seen.insert(b.clone())) {
-                    paths.push((child, [&path[..], &[step]].concat()));
+            let blank = board.blank();
+            for cell in reach(size, metric, blank) {
+                let letters = vec![towards(size, blank, cell); size.distance(blank, cell)];
+                let child = board.replay(&letters).unwrap();
+                if seen.insert(child.clone()) {
+                    paths.push((child, [&path[..], &[cell]].concat()));
                 }
             }
             next += 1;
@@ -269,13 +326,13 @@ mod tests {
         paths
     }
 
-    fn row(automaton: &[u32], state: u32) -> &[u32] {
-        &automaton[state::row(state)..][..state::edges(state)]
+    fn row(automaton: &[u32], metric: Metric, state: u32) -> &[u32] {
+        &automaton[state::row(metric, state)..][..state::edges(metric, state)]
     }
 
-    fn count_paths(automaton: &[u32], state: u32, depth: usize) -> usize {
-        let next = if depth == 0 { &[] } else { row(automaton, state) };
-        1 + next.iter().map(|&next| count_paths(automaton, next, depth - 1)).sum::<usize>()
+    fn count_paths(automaton: &[u32], metric: Metric, state: u32, depth: usize) -> usize {
+        let next = if depth == 0 { &[] } else { row(automaton, metric, state) };
+        1 + next.iter().map(|&next| count_paths(automaton, metric, next, depth - 1)).sum::<usize>()
     }
 
     fn with_blank_at(size: Size, cell: usize) -> Board {
@@ -286,18 +343,24 @@ mod tests {
 
     #[test]
     fn the_first_shortest_path_to_every_board_is_allowed() {
-        for (size, reach) in [("2x2", 99), ("2x3", 99), ("2x4", 99), ("3x3", 20), ("4x4", 13)] {
-            let size: Size = size.parse().unwrap();
-            let automata = [2, 7, 12].map(|depth| build(size, depth, &Stop::default()).unwrap());
-            for start in 0..size.cells() {
-                for (_, path) in first_paths(with_blank_at(size, start), reach) {
-                    for automaton in &automata {
-                        path.iter().fold(automaton[start], |at, &step| {
-                            let cell = size.step(state::blank(at) as usize, step).unwrap() as u32;
-                            let next =
-                                row(automaton, at).iter().find(|&&s| state::blank(s) == cell);
-                            *next.unwrap_or_else(|| panic!("{size} from {start}: {path:?}"))
-                        });
+        let single = [("2x2", 99), ("2x3", 99), ("2x4", 99), ("3x3", 20), ("4x4", 13)];
+        let multi = [("2x2", 99), ("2x3", 99), ("2x4", 99), ("3x3", 13), ("4x4", 8)];
+        for (metric, cases, depths) in
+            [(Metric::Stm, single, [2, 7, 12]), (Metric::Mtm, multi, [2, 6, 7])]
+        {
+            for (size, radius) in cases {
+                let size: Size = size.parse().unwrap();
+                let automata =
+                    depths.map(|depth| build(size, metric, depth, &Stop::default()).unwrap());
+                for start in 0..size.cells() {
+                    for (_, path) in first_paths(with_blank_at(size, start), metric, radius) {
+                        for automaton in &automata {
+                            path.iter().fold(automaton[start], |at, &cell| {
+                                let mut row = row(automaton, metric, at).iter();
+                                let next = row.find(|&&next| state::blank(next) == cell as u32);
+                                *next.unwrap_or_else(|| panic!("{size} from {start}: {path:?}"))
+                            });
+                        }
                     }
                 }
             }
@@ -306,12 +369,14 @@ mod tests {
 
     #[test]
     fn no_duplicate_is_left_within_its_depth() {
-        for size in ["2x5", "4x4", "5x5"] {
+        let single = ["2x5", "4x4", "5x5"].map(|size| (size, Metric::Stm, 10));
+        let multi = ["2x8", "3x5", "4x4"].map(|size| (size, Metric::Mtm, 7));
+        for (size, metric, depth) in single.into_iter().chain(multi) {
             let size: Size = size.parse().unwrap();
-            let automaton = build(size, 10, &Stop::default()).unwrap();
+            let automaton = build(size, metric, depth, &Stop::default()).unwrap();
             for start in 0..size.cells() {
-                let boards = first_paths(with_blank_at(size, start), 10).len();
-                assert_eq!(count_paths(&automaton, automaton[start], 10), boards);
+                let boards = first_paths(with_blank_at(size, start), metric, depth).len();
+                assert_eq!(count_paths(&automaton, metric, automaton[start], depth), boards);
             }
         }
     }

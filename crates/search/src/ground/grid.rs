@@ -1,6 +1,6 @@
 //! Where each cell lies and where the blank can go from it, without a division in sight.
 
-use taquin_board::{Move, Size};
+use taquin_board::{Metric, Move, Size};
 
 /// A cell's column and row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,31 @@ impl Grid {
         MoveSet(self.exits[usize::from(cell)].0 & !undo)
     }
 
+    /// The directions of the moves that may follow `last`. A multi-tile move is followed by one across
+    /// it, since two along one line could be one.
+    #[inline(always)]
+    pub(crate) fn onward(&self, metric: Metric, cell: u8, last: Option<Move>) -> MoveSet {
+        let straight = last.filter(|_| metric == Metric::Mtm).map_or(0, |last| 1 << last as u8);
+        MoveSet(self.exits(cell, last).0 & !straight)
+    }
+
+    /// Slides the blank of `tiles` from `start` to `end`, which lies in the direction `step`.
+    #[inline(always)]
+    pub(crate) fn slide(&self, tiles: &mut [u8], step: Move, mut start: u8, end: u8) {
+        while start != end {
+            let next = self.step(start, step);
+            tiles.swap(start.into(), next.into());
+            start = next;
+        }
+    }
+
+    /// How many cells lie beyond `cell` in one direction.
+    #[inline]
+    pub(crate) fn room(&self, cell: u8, step: Move) -> u8 {
+        let (Point { x, y }, size) = (self.point(cell), self.size);
+        [y, size.height() as u8 - 1 - y, x, size.width() as u8 - 1 - x][step as usize]
+    }
+
     /// The cell next to `cell`, for a move among its exits.
     #[inline]
     pub(crate) fn step(&self, cell: u8, step: Move) -> u8 {
@@ -63,6 +88,11 @@ impl Grid {
 
 impl MoveSet {
     pub(crate) const EMPTY: MoveSet = MoveSet(0);
+
+    #[inline]
+    pub(crate) fn with(self, step: Move) -> MoveSet {
+        MoveSet(self.0 | (1 << step as u8))
+    }
 
     #[inline]
     pub(crate) fn contains(self, step: Move) -> bool {
@@ -82,4 +112,24 @@ impl Iterator for MoveSet {
         self.0 &= self.0 - 1;
         Some(step)
     }
+}
+
+/// Whether a move runs along a row.
+#[inline]
+pub(crate) fn is_sideways(step: Move) -> bool {
+    matches!(step, Move::Left | Move::Right)
+}
+
+/// The move that takes the blank from one cell towards another in its row or column.
+#[inline]
+pub(crate) fn towards(size: Size, from: usize, to: usize) -> Move {
+    Move::ALL[2 * usize::from(from.abs_diff(to) < size.width()) + usize::from(to > from)]
+}
+
+/// The cells that one move can take the blank to: in the order of [`Move::ALL`], then nearest first.
+pub(crate) fn reach(size: Size, metric: Metric, cell: usize) -> impl Iterator<Item = usize> {
+    let most = if metric == Metric::Mtm { Size::MAX_SIDE } else { 1 };
+    Move::ALL.into_iter().flat_map(move |step| {
+        std::iter::successors(size.step(cell, step), move |&cell| size.step(cell, step)).take(most)
+    })
 }

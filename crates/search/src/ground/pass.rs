@@ -51,7 +51,7 @@ pub(crate) trait Passes {
     fn estimate(&self) -> u32;
 
     /// Searches the whole tree for a solution within `bound`. That is at least the estimate, and
-    /// has the parity of a solution's length.
+    /// is a length that a solution could have.
     fn iterate(&mut self, bound: u32, meter: &mut Meter) -> Pass;
 
     /// Searches the subtrees under `prefixes`, the last first. The prefixes must stay on the board.

@@ -4,24 +4,30 @@
 //! board is then turned and flipped until it is no wider than tall and the blank's goal lies in the
 //! top left quarter. What is left of the goal is that one cell, the blank's home.
 
-use taquin_board::{Board, Move, Moves, Part, Size};
+use taquin_board::{Board, Metric, Move, Moves, Part, Size};
 
 use super::symmetry::Symmetry;
 
-/// Everything about a goal that a search or a table depends on.
+/// Everything about a goal, and about the way to it, that a search or a table depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct GoalClass {
     pub(crate) size: Size,
     /// The blank's goal cell, and so also the blank's name.
     pub(crate) home: u8,
+    pub(crate) metric: Metric,
 }
 
 impl GoalClass {
-    /// Every class of a size that is no wider than tall.
+    /// A class in single-tile moves.
+    pub(crate) fn new(size: Size, home: u8) -> GoalClass {
+        GoalClass { size, home, metric: Metric::Stm }
+    }
+
+    /// Every single-tile class of a size that is no wider than tall.
     pub(crate) fn all(size: Size) -> impl Iterator<Item = GoalClass> {
         let is_own =
             move |&cell: &usize| Symmetry::canonical(size, cell).cell(size, cell) == cell as u8;
-        (0..size.cells()).filter(is_own).map(move |home| GoalClass { size, home: home as u8 })
+        (0..size.cells()).filter(is_own).map(move |home| GoalClass::new(size, home as u8))
     }
 }
 
@@ -49,8 +55,19 @@ impl Puzzle {
         for (cell, &tile) in board.tiles().iter().enumerate() {
             tiles[usize::from(symmetry.cell(size, cell))] = names[usize::from(tile)];
         }
-        let class = GoalClass { size: symmetry.size(size), home: names[0] };
+        let class = GoalClass::new(symmetry.size(size), names[0]);
         Puzzle { class, tiles, blank: symmetry.cell(size, board.blank()), symmetry }
+    }
+
+    /// The same puzzle, with its moves counted in `metric`.
+    pub(crate) fn in_metric(mut self, metric: Metric) -> Puzzle {
+        self.class.metric = metric;
+        self
+    }
+
+    /// How many moves a path has, in the puzzle's metric.
+    pub(crate) fn length(&self, path: &[Move]) -> u32 {
+        self.class.metric.length(path)
     }
 
     /// Moves in this frame as moves on the user's board.
@@ -82,6 +99,6 @@ impl Puzzle {
     /// The least length of at least `bound` that a solution could have: the blank must come home.
     pub(crate) fn round_up(&self, bound: u32) -> u32 {
         let steps = self.class.size.distance(self.blank.into(), self.class.home.into());
-        bound + (bound + steps as u32) % 2
+        bound + (bound + steps as u32) % self.class.metric.stride()
     }
 }

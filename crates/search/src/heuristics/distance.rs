@@ -10,11 +10,11 @@ use crate::ground::puzzle::GoalClass;
 pub(crate) struct Distance<M> {
     grid: Grid,
     home: u8,
-    metric: PhantomData<M>,
+    norm: PhantomData<M>,
 }
 
 /// A distance between cells that one move changes by at most 1.
-pub(crate) trait Metric {
+pub(crate) trait Norm {
     fn between(a: Point, b: Point) -> u32;
 }
 
@@ -23,9 +23,9 @@ pub(crate) struct Misplaced;
 pub(crate) struct Chebyshev;
 pub(crate) struct Manhattan;
 
-impl<M: Metric> Distance<M> {
+impl<M: Norm> Distance<M> {
     pub(crate) fn new(class: GoalClass) -> Distance<M> {
-        Distance { grid: Grid::new(class.size), home: class.home, metric: PhantomData }
+        Distance { grid: Grid::new(class.size), home: class.home, norm: PhantomData }
     }
 
     #[inline]
@@ -34,7 +34,7 @@ impl<M: Metric> Distance<M> {
     }
 }
 
-impl<M: Metric> Estimator for Distance<M> {
+impl<M: Norm> Estimator for Distance<M> {
     type State = u32;
 
     fn start(&self, tiles: &[u8]) -> u32 {
@@ -54,28 +54,28 @@ impl<M: Metric> Estimator for Distance<M> {
     }
 }
 
-impl Metric for Zero {
+impl Norm for Zero {
     #[inline]
     fn between(_: Point, _: Point) -> u32 {
         0
     }
 }
 
-impl Metric for Misplaced {
+impl Norm for Misplaced {
     #[inline]
     fn between(a: Point, b: Point) -> u32 {
         u32::from(a != b)
     }
 }
 
-impl Metric for Chebyshev {
+impl Norm for Chebyshev {
     #[inline]
     fn between(a: Point, b: Point) -> u32 {
         a.x.abs_diff(b.x).max(a.y.abs_diff(b.y)).into()
     }
 }
 
-impl Metric for Manhattan {
+impl Norm for Manhattan {
     #[inline]
     fn between(a: Point, b: Point) -> u32 {
         u32::from(a.x.abs_diff(b.x)) + u32::from(a.y.abs_diff(b.y))

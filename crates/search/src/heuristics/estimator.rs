@@ -1,10 +1,16 @@
 //! Heuristics, one board at a time.
 
-/// A consistent lower bound on the moves left, kept up to date move by move.
+use taquin_board::{Metric, Move};
+
+/// A lower bound on the moves left, kept up to date tile by tile. In single-tile moves it is
+/// consistent.
 ///
 /// `tiles` is a [`Puzzle`](crate::ground::puzzle::Puzzle)'s: each cell holds the goal cell of its tile,
 /// and the blank is named after its home.
 pub(crate) trait Estimator {
+    /// How the moves are counted. An algorithm makes moves of its heuristic's metric.
+    const METRIC: Metric = Metric::Stm;
+
     /// What is remembered about one board.
     type State: Copy + PartialEq + std::fmt::Debug;
 
@@ -17,6 +23,13 @@ pub(crate) trait Estimator {
 
     /// The estimate. Zero at the goal, but not always only there.
     fn value(&self, state: &Self::State) -> u32;
+
+    /// The estimate for the paths that may follow the move `last`. A multi-tile move is always
+    /// followed by one across it, and knowing that can raise the estimate.
+    #[inline(always)]
+    fn value_after(&self, state: &Self::State, _last: Move) -> u32 {
+        self.value(state)
+    }
 
     /// In a debug build, checks a state that came from [`Estimator::step`] against one worked out
     /// from nothing. Given a search's count of nodes, it checks a few early ones and then one in

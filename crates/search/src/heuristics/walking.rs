@@ -125,7 +125,7 @@ impl Counts {
 
 impl Shape {
     /// That of the rows, and that of the columns if it differs.
-    fn of(GoalClass { size, home }: GoalClass) -> Vec<Shape> {
+    fn of(GoalClass { size, home, .. }: GoalClass) -> Vec<Shape> {
         let (width, height, home) = (size.width(), size.height(), usize::from(home));
         assert!(width.max(height) <= MAX_SIDE, "the options were checked against the size");
         let mut shapes = vec![

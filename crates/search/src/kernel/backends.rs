@@ -27,8 +27,9 @@ pub(crate) struct Backends {
     candidates: Vec<(Backend, Cpu)>,
     /// How many of them have failed a check.
     dropped: AtomicUsize,
-    /// By whether the space reads tables, and by cells: a bit for each candidate that has passed.
-    passed: [[AtomicU8; Options::MAX_TABLE_CELLS + 1]; 2],
+    /// By metric, by whether the space reads tables, and by cells: a bit for each candidate that has
+    /// passed.
+    passed: [[[AtomicU8; Options::MAX_TABLE_CELLS + 1]; 2]; 2],
 }
 
 impl Backends {
@@ -55,7 +56,8 @@ impl Backends {
 
     /// The fastest that searches `space` as the portable back end does.
     pub(crate) fn checked<S: Space>(&self, space: &S, class: GoalClass) -> Cpu {
-        let passed = &self.passed[usize::from(S::READS_TABLES)][class.size.cells()];
+        let passed =
+            &self.passed[S::METRIC as usize][usize::from(S::READS_TABLES)][class.size.cells()];
         loop {
             let number = self.dropped.load(Relaxed);
             let Some(&(backend, cpu)) = self.candidates.get(number) else { return Cpu::PORTABLE };
@@ -76,7 +78,8 @@ fn agrees<S: Space>(cpu: Cpu, space: &S, class: GoalClass) -> bool {
     let mut tiles: Vec<u8> = Goal::First.board(class.size).expect("a named goal").tiles().into();
     tiles.swap(0, class.home.into());
     let goal = Goal::Tiles(tiles).board(class.size).expect("a swap keeps a permutation");
-    let puzzle = Puzzle::new(&Recipe::uniform(goal.clone(), 0).board(0), &goal);
+    let puzzle =
+        Puzzle::new(&Recipe::uniform(goal.clone(), 0).board(0), &goal).in_metric(S::METRIC);
     debug_assert_eq!(puzzle.class, class);
     let expected = trace(Cpu::PORTABLE, space, &puzzle);
     panic::catch_unwind(AssertUnwindSafe(|| trace(cpu, space, &puzzle) == expected))
@@ -92,7 +95,7 @@ fn trace<S: Space>(cpu: Cpu, space: &S, puzzle: &Puzzle) -> (Pass, u64, Vec<u32>
     let mut search = Search::new(cpu, space, puzzle, &mut work);
     let (mut end, mut stored) = (Pass::Exhausted, Vec::new());
     // The bounds are few, since a faulty back end may never count a node.
-    for bound in (search.estimate..).step_by(2).take(20) {
+    for bound in (search.estimate..).step_by(S::METRIC.stride() as usize).take(20) {
         end = search.search_tree(bound, meter);
         // A solution stops a block at the end of a vector, so what is stored depends on its width.
         if !matches!(end, Pass::Found(_)) {

@@ -1,5 +1,7 @@
 //! A block: the parents being expanded and their children, with a column for each word of a node.
 
+use taquin_board::Metric;
+
 use super::nodes::STATE;
 use crate::ground::automaton::state;
 use crate::ground::vector::isa::{Isa, Vector};
@@ -73,7 +75,7 @@ pub(crate) struct Block {
 /// Where each child's next read of a pattern database is, for one view.
 #[derive(Default)]
 pub(super) struct Reads {
-    /// The pattern whose tile moved.
+    /// Which of the node's values the entry changes: that of the pattern whose tile moved, or of a line.
     pub(super) patterns: Column<CHILDREN>,
     /// The blank's cell, in the frame of that pattern's table.
     pub(super) blanks: Column<CHILDREN>,
@@ -88,26 +90,34 @@ impl Block {
         (0..self.count.min(4 * PARENTS).div_ceil(I::LANES)).map(|vector| vector * I::LANES)
     }
 
+    /// How many parents a block has room for, if each may have so many children.
+    #[inline(always)]
+    pub(super) fn room(max_children: usize) -> usize {
+        PARENTS.min(4 * PARENTS / max_children)
+    }
+
     /// Step 3. Writes the state of every child that the automaton allows.
     #[inline(always)]
     pub(super) fn expand<I: Isa>(
         &mut self,
         isa: I,
+        metric: Metric,
         automaton: &[u32],
         parents: usize,
         only: Option<u32>,
     ) {
         let (states, origins) = (&mut self.children[STATE].0, &mut self.origins.0);
         let mut count = 0;
-        // Each parent writes four words whatever its number of children, and the next overwrites
-        // the excess, so there is no branch. The `min` and the `%` change nothing: they let the
-        // compiler leave out its bounds checks.
-        let last_row = automaton.len().strict_sub(4);
+        // Each parent writes the most words that any could, whatever its number of children, and the
+        // next overwrites the excess, so there is no branch. The `min` and the `%` change nothing:
+        // they let the compiler leave out its bounds checks.
+        let most = state::max_edges(metric);
+        let last_row = automaton.len().strict_sub(most);
         for (parent, &state) in (0..).zip(&self.parents[STATE].0[..parents]) {
-            let row = &automaton[state::row(state).min(last_row)..][..4];
-            states[count % (4 * PARENTS)..][..4].copy_from_slice(row);
-            origins[count % (4 * PARENTS)..][..4].fill(parent);
-            count += state::edges(state);
+            let row = &automaton[state::row(metric, state).min(last_row)..][..most];
+            states[count % (4 * PARENTS)..][..most].copy_from_slice(row);
+            origins[count % (4 * PARENTS)..][..most].fill(parent);
+            count += state::edges(metric, state);
         }
         if let Some(cell) = only {
             let found = states[..count].iter().copied().find(|&next| state::blank(next) == cell);

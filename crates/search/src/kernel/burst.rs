@@ -2,7 +2,9 @@
 //!
 //! Nodes come in the same order whatever the vectors' width, so every back end finds the same moves.
 
-use super::block::{CHILDREN, Column, Lineage, PARENTS};
+use taquin_board::Metric;
+
+use super::block::{Block, CHILDREN, Column, Lineage, PARENTS};
 use super::nodes::{LINK, Nodes, STATE};
 use super::parent_links::{DEPTH, MARK_SHIFT, MAX_MARKS};
 use super::space::Space;
@@ -36,11 +38,11 @@ impl<S: Space> Task for Burst<'_, S> {
         let Burst { space, work, bound, .. } = self;
         let mut outcome = Outcome { nodes: 0, goal: None };
         while outcome.nodes < self.nodes && outcome.goal.is_none() && work.len() > 0 {
-            let parents = work.pop(self.width.min(PARENTS));
+            let parents = work.pop(self.width.min(Block::room(space.max_children())));
             let first_mark = work.mark(isa, parents);
-            work.block.expand(isa, space.automaton(), parents, self.only);
+            work.block.expand(isa, S::METRIC, space.automaton(), parents, self.only);
             space.evaluate(isa, &mut work.block);
-            outcome.goal = work.keep(isa, space.columns(), first_mark, bound);
+            outcome.goal = work.keep(isa, space, first_mark, bound);
             outcome.nodes += work.block.count;
         }
         outcome
@@ -92,8 +94,14 @@ impl Workspace {
     /// Step 5. Pushes the children within the bound, and offers the others to the fringe. Returns
     /// early with the link of one that is the goal.
     #[inline(always)]
-    fn keep<I: Isa>(&mut self, isa: I, columns: usize, first_mark: u32, bound: u32) -> Option<u32> {
-        let Workspace { stack, pruned, block, .. } = self;
+    fn keep<I: Isa, S: Space>(
+        &mut self,
+        isa: I,
+        space: &S,
+        first_mark: u32,
+        bound: u32,
+    ) -> Option<u32> {
+        let (Workspace { stack, pruned, block, .. }, columns) = (self, space.columns());
         stack.reserve(CHILDREN);
         pruned.nodes.reserve(CHILDREN);
         let floor = isa.splat(pruned.floor);
@@ -106,6 +114,9 @@ impl Workspace {
             (((parent + first_mark) << MARK_SHIFT) | depth).store(&mut children[LINK].0[at..]);
 
             let estimate = isa.load(&estimates.0[at..]);
+            if S::METRIC == Metric::Mtm {
+                estimate.store(&mut children[columns - 1].0[at..]);
+            }
             let over = I::Vector::bits((depth + estimate).above(isa.splat(bound)));
             let goals = I::Vector::bits(estimate.equals(isa.splat(0))) & !over & lanes;
             if goals != 0 {
@@ -113,7 +124,7 @@ impl Workspace {
             }
             // Drop the children from which the automaton allows no move: `Lineage` counts on every
             // parent having a child.
-            let edges = states & (7 << state::EDGES_SHIFT);
+            let edges = states & state::edge_bits(S::METRIC);
             let lanes = I::Vector::bits(edges.above(isa.splat(0))) & lanes;
             append(isa, stack, &children[..columns], at, !over & lanes);
 

@@ -12,6 +12,9 @@
 //! and are much the likeliest to lead to a solution. A fringe that holds them all is *whole*. It
 //! covers all that the next iteration adds to the tree, so nothing above it is searched again
 //! (Björnsson, Enzenberger, Holte and Schaeffer 2005).
+//!
+//! In multi-tile moves a pruned node may lie further past the bound. It is held back until the bound
+//! reaches it.
 
 use super::nodes::{LINK, Nodes};
 use super::parent_links::DEPTH;
@@ -67,6 +70,29 @@ impl Fringe {
             let end = &mut ends[(link & DEPTH) as usize];
             *end -= 1;
             self.queue[*end as usize] = position;
+        }
+    }
+
+    /// Takes the nodes that are past `bound` off the queue, and offers them to the `next` fringe,
+    /// which is empty. Their last column is their estimate.
+    pub(super) fn hold_back(&mut self, bound: u32, next: &mut Fringe) {
+        let (links, estimates) =
+            (self.nodes.column(LINK), self.nodes.column(self.nodes.columns() - 1));
+        let is_due = |at: usize| (links[at] & DEPTH) + estimates[at] <= bound;
+        self.queue.retain(|&at| is_due(at as usize));
+        // Unless this fringe is whole, the search goes back to the root and meets them again.
+        if self.is_whole() {
+            let late: Vec<usize> = (0..links.len()).filter(|&at| !is_due(at)).collect();
+            next.nodes.reserve(late.len());
+            for column in 0..self.nodes.columns() {
+                let words = self.nodes.column(column);
+                next.nodes
+                    .tail(column, 0)
+                    .iter_mut()
+                    .zip(&late)
+                    .for_each(|(to, &at)| *to = words[at]);
+            }
+            next.nodes.len = late.len();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A [`Layer`] of the tree, on the kernel's blocks.
 
-use super::block::{Block, CHILDREN, PARENTS};
+use super::block::{Block, CHILDREN};
 use super::nodes::{Nodes, STATE};
 use super::space::{Space, root};
 use crate::ground::automaton::state;
@@ -47,13 +47,14 @@ impl<S: Space> Task for Expand<'_, '_, S> {
     fn run<I: Isa>(self, isa: I) {
         let Expand(BlockLayer { space, nodes, children, block, .. }, list) = self;
         children.reset(nodes.columns());
-        for first in (0..nodes.len).step_by(PARENTS) {
-            let parents = PARENTS.min(nodes.len - first);
+        let room = Block::room(space.max_children());
+        for first in (0..nodes.len).step_by(room) {
+            let parents = room.min(nodes.len - first);
             for column in 0..nodes.columns() {
                 let words = &nodes.column(column)[first..][..parents];
                 block.parents[column].0[..parents].copy_from_slice(words);
             }
-            block.expand(isa, space.automaton(), parents, None);
+            block.expand(isa, S::METRIC, space.automaton(), parents, None);
             space.evaluate(isa, block);
 
             let (count, end) = (block.count, children.len);
@@ -66,7 +67,7 @@ impl<S: Space> Task for Expand<'_, '_, S> {
             list.extend((0..count).map(|at| Child {
                 parent: first as u32 + block.origins.0[at],
                 estimate: block.estimates.0[at],
-                is_leaf: state::edges(block.children[STATE].0[at]) == 0,
+                is_leaf: state::edges(S::METRIC, block.children[STATE].0[at]) == 0,
             }));
         }
     }

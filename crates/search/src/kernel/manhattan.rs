@@ -37,7 +37,7 @@ impl PackedManhattan {
     pub(crate) const MAX_CELLS: usize = 16;
 
     pub(crate) fn building_bytes(size: Size) -> u64 {
-        automaton::building_bytes(size, AUTOMATON_DEPTH)
+        automaton::building_bytes(size, Self::METRIC, AUTOMATON_DEPTH)
     }
 
     pub(crate) fn bytes(&self) -> u64 {
@@ -47,7 +47,7 @@ impl PackedManhattan {
     pub(crate) fn build(size: Size, stop: &Stop) -> io::Result<PackedManhattan> {
         let unary = |count: usize| (1 << count) - 1;
         let lines = |cell| unary(cell % size.width()) | (unary(cell / size.width()) << 16);
-        let automaton = automaton::build(size, AUTOMATON_DEPTH, stop)?;
+        let automaton = automaton::build(size, Self::METRIC, AUTOMATON_DEPTH, stop)?;
         Ok(PackedManhattan { automaton, lines: std::array::from_fn(lines) })
     }
 }

@@ -7,7 +7,7 @@
 //!         1. pop a block of up to 64 parents
 //!         2. record how each was reached                    parent_links
 //!         3. list the children that the automaton allows    block
-//!         4. work out each child's board and estimate h     space: patterns, manhattan
+//!         4. work out each child's board and estimate h     space: patterns, manhattan, lines
 //!         5. for each child at depth g:
 //!                if g + h > bound: add it to the fringe     fringe
 //!                else if h = 0:    return the path to it
@@ -27,6 +27,7 @@ mod block;
 mod burst;
 mod fringe;
 pub(crate) mod layer;
+pub(crate) mod lines;
 pub(crate) mod manhattan;
 mod nodes;
 mod parent_links;

@@ -14,6 +14,8 @@
 
 use taquin_board::{Move, Size};
 
+use crate::ground::grid::{is_sideways, towards};
+
 pub(super) const MARK_SHIFT: u32 = 9;
 pub(super) const DEPTH: u32 = (1 << MARK_SHIFT) - 1;
 /// The marks that a link can name.
@@ -55,15 +57,18 @@ impl ParentLinks {
 
     /// The moves to the node with this link and this blank.
     pub(super) fn path(&self, size: Size, link: u32, mut blank: u32) -> Vec<Move> {
-        let mut moves = vec![Move::Up; (link & DEPTH) as usize];
+        let mut moves = Vec::with_capacity((link & DEPTH) as usize);
         let mut mark = link;
-        for step in moves.iter_mut().rev() {
+        for _ in 0..link & DEPTH {
             mark = self.marks[(mark >> MARK_SHIFT) as usize];
             let before = mark & DEPTH;
-            let sideways = blank.abs_diff(before) != size.width() as u32;
-            *step = Move::ALL[2 * usize::from(sideways) + usize::from(blank > before)];
+            let step = towards(size, before as usize, blank as usize);
+            let stride = if is_sideways(step) { 1 } else { size.width() };
+            // A multi-tile move has a letter for each tile.
+            (0..blank.abs_diff(before)).step_by(stride).for_each(|_| moves.push(step));
             blank = before;
         }
+        moves.reverse();
         moves
     }
 

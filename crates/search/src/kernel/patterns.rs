@@ -113,7 +113,7 @@ impl Patterns<'_> {
         }
         if self.automaton.len() > CACHED_WORDS {
             for &child in &block.children[STATE].0[..block.count] {
-                prefetch(self.automaton.as_ptr(), state::row(child) as u32);
+                prefetch(self.automaton.as_ptr(), state::row(Self::METRIC, child) as u32);
             }
         }
         self.read::<I, WIDE>(isa, block, 0);

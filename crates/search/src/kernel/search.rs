@@ -18,7 +18,7 @@ use crate::ground::vector::cpu::Cpu;
 /// A search's blocks are half as wide for this many nodes. Wide ones cost less a node, but stray
 /// further from depth-first order, which only a short search notices.
 const NARROW_NODES: u64 = 1 << 16;
-/// The most moves in all the prefixes that a pause hands back.
+/// The most letters in all the prefixes that a pause hands back.
 const PAUSE_MOVES: usize = 1 << 20;
 
 /// The search of one solvable puzzle.
@@ -56,7 +56,7 @@ impl<'a, S: Space> Search<'a, S> {
             _ => self.work.clear(Fringe::CLOSED),
         }
         self.work.owner = None;
-        self.work.queue_fringe();
+        self.work.queue_fringe(S::METRIC, bound);
         // This iteration prunes more nodes than the last, and deeper, so it needs no lower floor.
         let waiting = &self.work.waiting;
         let floor = if waiting.nodes.len > 0 { waiting.floor } else { Fringe::OPEN };
@@ -153,7 +153,11 @@ impl<'a, S: Space> Search<'a, S> {
         let nodes = queued.chain((0..stack.len).map(|position| (stack, position)));
         let depth = |(nodes, at): (&Nodes, usize)| (nodes.column(LINK)[at] & DEPTH) as usize;
         let moves: usize = nodes.clone().map(depth).sum();
-        (moves <= PAUSE_MOVES).then(|| nodes.map(|(nodes, at)| self.path(nodes, at)).collect())
+        let paths = (moves <= PAUSE_MOVES).then(|| nodes.map(|(nodes, at)| self.path(nodes, at)));
+        // A multi-tile move may have several letters.
+        paths
+            .map(Vec::from_iter)
+            .filter(|paths| paths.iter().map(Vec::len).sum::<usize>() <= PAUSE_MOVES)
     }
 
     /// Whether the last node stored has the words that its board has when worked out from nothing.
@@ -162,7 +166,7 @@ impl<'a, S: Space> Search<'a, S> {
         let lists = [&self.work.stack, &self.work.pruned.nodes];
         lists.into_iter().find(|nodes| nodes.len > 0).is_none_or(|nodes| {
             let (own, _) = self.space.root(&self.puzzle.after(&self.path(nodes, nodes.len - 1)));
-            (OWN..nodes.columns()).map(|column| nodes.column(column)[nodes.len - 1]).eq(own)
+            (OWN..OWN + own.len()).map(|column| nodes.column(column)[nodes.len - 1]).eq(own)
         })
     }
 }

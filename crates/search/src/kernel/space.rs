@@ -1,24 +1,37 @@
 //! What a node is to the kernel.
 
+use taquin_board::Metric;
+
 use super::block::Block;
 use super::nodes::{OWN, STATE};
+use crate::ground::automaton::state;
 use crate::ground::puzzle::Puzzle;
 use crate::ground::vector::isa::Isa;
 
-/// A board's encoding in a few words, and a heuristic that is zero only at the goal and that every
-/// move changes by exactly 1.
+/// A board's encoding in a few words, and a heuristic that is zero only at the goal. Every
+/// single-tile move changes it by exactly 1. A multi-tile move may change it by anything.
 pub(crate) trait Space {
     /// Whether it reads a pattern database.
     const READS_TABLES: bool;
 
+    /// The metric of its moves, its automaton and its estimates.
+    const METRIC: Metric = Metric::Stm;
+
     fn automaton(&self) -> &[u32];
+
+    /// The most children that a node has.
+    #[inline(always)]
+    fn max_children(&self) -> usize {
+        state::max_edges(Self::METRIC)
+    }
 
     /// Tells it from another space of its goal class, whose nodes mean nothing to it.
     fn identity(&self) -> u64 {
         0
     }
 
-    /// How many words a node has: the kernel's two, then the space's own.
+    /// How many words a node has: the kernel's two, then the space's own. In multi-tile moves
+    /// the kernel keeps one more at the end, for the estimate.
     fn columns(&self) -> usize;
 
     /// A solvable board's own words, and its estimate, both worked out from nothing.
@@ -33,6 +46,6 @@ pub(super) fn root(space: &impl Space, puzzle: &Puzzle) -> (Vec<u32>, u32) {
     let (own, estimate) = space.root(puzzle);
     let mut root = vec![0; space.columns()];
     root[STATE] = space.automaton()[usize::from(puzzle.blank)];
-    root[OWN..].copy_from_slice(&own);
+    root[OWN..][..own.len()].copy_from_slice(&own);
     (root, estimate)
 }

@@ -4,11 +4,10 @@ use taquin_board::{Move, Options};
 
 use super::block::PARENTS;
 use super::fringe::Fringe;
-use super::nodes::{LINK, STATE};
+use super::nodes::LINK;
 use super::parent_links::{CROWDED, DEPTH, MARK_SHIFT};
 use super::search::Search;
 use super::space::Space;
-use crate::ground::automaton::state;
 use crate::ground::meter::{Meter, Signal};
 use crate::ground::pass::{Pass, Passes};
 
@@ -33,7 +32,7 @@ impl<S: Space> Passes for Search<'_, S> {
         if earlier.is_some_and(|earlier| earlier < bound) {
             let mut unwatched = |_| Signal::Continue;
             let uncounted = &mut Meter::new(&Options::default(), &mut unwatched);
-            self.work.queue_fringe();
+            self.work.queue_fringe(S::METRIC, bound);
             if let Pass::Found(moves) = self.probe(bound, uncounted) {
                 return Pass::Found(moves);
             }
@@ -65,14 +64,12 @@ impl<S: Space> Search<'_, S> {
         let mut ends = Vec::with_capacity(prefixes.len());
         // The nodes along the previous prefix. The next prefix shares most of them.
         let mut line = vec![self.root.clone()];
-        let mut previous: &[Move] = &[];
+        let mut previous = Vec::new();
         for prefix in prefixes {
-            line.truncate(1 + prefix.iter().zip(previous).take_while(|(a, b)| a == b).count());
-            previous = prefix;
+            let cells = self.stops(prefix);
+            line.truncate(1 + cells.iter().zip(&previous).take_while(|(a, b)| a == b).count());
             // Each further move is a block of one parent, which makes only that child.
-            while let (Some(node), Some(&step)) = (line.last(), prefix.get(line.len() - 1)) {
-                let blank = state::blank(node[STATE]) as usize;
-                let cell = self.puzzle.class.size.step(blank, step).expect("the part was checked");
+            while let (Some(node), Some(&cell)) = (line.last(), cells.get(line.len() - 1)) {
                 self.work.stack.push(node);
                 if let Some(link) = self.burst(bound, 1, PARENTS, Some(cell as u32)).goal {
                     return Some(self.solution(link));
@@ -80,12 +77,24 @@ impl<S: Space> Search<'_, S> {
                 let Some(child) = self.work.stack.pop() else { break };
                 line.push(child);
             }
-            ends.extend(line.get(prefix.len()).cloned());
+            ends.extend(line.get(cells.len()).cloned());
+            previous = cells;
         }
         // A sweep needs the stack in order of marks. It is so already, unless one prefix starts
         // another.
         ends.sort_by_key(|node| node[LINK] >> MARK_SHIFT);
         ends.iter().for_each(|node| self.work.stack.push(node));
         None
+    }
+
+    /// The blank's cell after each move of a prefix.
+    fn stops(&self, prefix: &[Move]) -> Vec<usize> {
+        let (size, mut blank) = (self.puzzle.class.size, usize::from(self.puzzle.blank));
+        let stop = |letters: &[Move]| {
+            let end = letters.iter().try_fold(blank, |cell, &step| size.step(cell, step));
+            blank = end.expect("the part was checked");
+            blank
+        };
+        S::METRIC.split(prefix).map(stop).collect()
     }
 }

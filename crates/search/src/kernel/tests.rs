@@ -3,17 +3,19 @@
 use std::io::{self, Write};
 use std::sync::LazyLock;
 
-use taquin_board::{Goal, Move, Options, Recipe};
+use taquin_board::{Goal, Metric, Move, Options, Recipe};
 
 use super::backends::Backends;
 use super::block::Block;
 use super::fringe::Fringe;
+use super::lines::Lines;
 use super::manhattan::PackedManhattan;
 use super::patterns::Patterns;
 use super::search::Search;
 use super::space::Space;
 use super::workspace::{Caps, Workspace};
 use crate::ground::automaton::state;
+use crate::ground::grid::towards;
 use crate::ground::ledger::Ledger;
 use crate::ground::meter::{Meter, Signal};
 use crate::ground::pass::{Pass, Passes};
@@ -23,6 +25,7 @@ use crate::ground::vector::isa::Isa;
 use crate::ground::wait::Stop;
 use crate::heuristics::distance::{Distance, Manhattan};
 use crate::heuristics::estimator::Estimator;
+use crate::pattern_db::lines;
 use crate::pattern_db::selection::Selection;
 use crate::pattern_db::tests::build;
 
@@ -77,20 +80,25 @@ struct Plain<'a, E> {
 impl<E: Estimator> Plain<'_, E> {
     fn visit(&mut self, at: u32, values: &E::State) -> bool {
         let (blank, size) = (state::blank(at) as usize, self.puzzle.class.size);
-        self.automaton[state::row(at)..][..state::edges(at)].iter().any(|&next| {
-            let cell = state::blank(next) as usize;
+        let edges = |at| state::edges(E::METRIC, at);
+        self.automaton[state::row(E::METRIC, at)..][..edges(at)].iter().any(|&next| {
+            let (cell, before) = (state::blank(next) as usize, self.path.len());
+            let (step, mut values) = (towards(size, blank, cell), *values);
             self.iteration.nodes += 1;
-            self.path.extend(Move::ALL.iter().find(|&&step| size.step(blank, step) == Some(cell)));
-            self.puzzle.tiles.swap(blank, cell);
-            let values = self.estimator.step(values, &self.puzzle.tiles, cell as u8, blank as u8);
-            let estimate = self.estimator.value(&values);
-            let fits = self.path.len() as u32 + estimate <= self.iteration.bound;
-            if !fits && state::edges(next) > 0 {
+            for _ in 0..size.distance(blank, cell) {
+                let to = self.puzzle.blank;
+                self.puzzle = self.puzzle.after(&[step]);
+                self.path.push(step);
+                values = self.estimator.step(&values, &self.puzzle.tiles, self.puzzle.blank, to);
+            }
+            let estimate = self.estimator.value_after(&values, step);
+            let fits = self.puzzle.length(&self.path) + estimate <= self.iteration.bound;
+            if !fits && edges(next) > 0 {
                 self.iteration.pruned.push(self.path.clone());
             }
             let found = fits && (estimate == 0 || self.visit(next, &values));
-            self.puzzle.tiles.swap(blank, cell);
-            self.path.pop();
+            let back: Vec<Move> = self.path.drain(before..).map(Move::opposite).collect();
+            self.puzzle = self.puzzle.after(&back);
             found
         })
     }
@@ -101,7 +109,7 @@ fn iterations<E: Estimator>(estimator: &E, automaton: &[u32], puzzle: &Puzzle) -
     let values = estimator.start(&puzzle.tiles);
     let mut iterations = Vec::<Iteration>::new();
     while iterations.last().is_none_or(|last| !last.found && last.nodes < 15_000) {
-        let bound = estimator.value(&values) + 2 * iterations.len() as u32;
+        let bound = estimator.value(&values) + E::METRIC.stride() * iterations.len() as u32;
         let iteration = Iteration { bound, ..Iteration::default() };
         let mut plain =
             Plain { estimator, automaton, puzzle: puzzle.clone(), path: vec![], iteration };
@@ -130,7 +138,7 @@ fn checked_pass(puzzle: &Puzzle, plain: &Iteration, pass: impl FnOnce(&mut Meter
     let mut meter = Meter::new(&Options::default(), &mut watch);
     match pass(&mut meter) {
         Pass::Found(moves) => {
-            assert!(plain.found && moves.len() as u32 == plain.bound, "{puzzle:?}");
+            assert!(plain.found && puzzle.length(&moves) == plain.bound, "{puzzle:?}");
             assert!(puzzle.after(&moves).tiles.is_sorted(), "{puzzle:?}");
         }
         end => assert_eq!((end, plain.found), (Pass::Exhausted, false), "{puzzle:?}"),
@@ -155,7 +163,10 @@ fn compare_iterate<S: Space>(mut search: Search<S>, plain: &[Iteration], tally: 
             tally.started_from_a_whole_fringe += 1;
         } else {
             let probed = nodes - plain.nodes;
-            assert!((probed > 0) == (kept > 0) && probed < probe_cap + 400, "{probed} {puzzle:?}");
+            // In multi-tile moves, every node that was kept may lie past this bound too.
+            let is_due =
+                |probed| (probed > 0) == (kept > 0) || (probed == 0 && S::METRIC == Metric::Mtm);
+            assert!(is_due(probed) && probed < probe_cap + 400, "{probed} {puzzle:?}");
             tally.probes_that_ran_out += usize::from((1..probe_cap).contains(&probed));
             tally.probes_cut_short += usize::from(probed >= probe_cap);
         }
@@ -163,7 +174,7 @@ fn compare_iterate<S: Space>(mut search: Search<S>, plain: &[Iteration], tally: 
         let Fringe { nodes: fringe, floor, .. } = &search.work.pruned;
         let mut paths: Vec<_> = (0..fringe.len).map(|at| search.path(fringe, at)).collect();
         paths.sort();
-        let deeper = plain.pruned.iter().filter(|path| path.len() as u32 > *floor);
+        let deeper = plain.pruned.iter().filter(|path| puzzle.length(path) > *floor);
         assert!(paths.iter().eq(deeper), "the fringe at {} of {puzzle:?}", plain.bound);
 
         (whole, kept) = ((*floor == Fringe::OPEN).then_some(plain.nodes), fringe.len);
@@ -251,6 +262,24 @@ fn pattern_databases_generate_the_nodes_that_plain_search_does() {
         // A sound back end passes its check, whether or not the tiny search finds a solution.
         let backends = Backends::new(vec![(Backend::Avx512, Cpu::PORTABLE_16)]);
         assert!(matches!(backends.checked(&space, database.class), Cpu::Portable16(_)));
+    }
+    assert_every_path_was_taken(&tallies);
+}
+
+#[test]
+fn tables_of_lines_generate_the_nodes_that_plain_search_does() {
+    let mut tallies = Default::default();
+    // One table and two, short pieces, and the eight moves of the tallest board.
+    for (size, goal) in
+        [("3x3", Goal::Snail), ("4x3", Goal::Last), ("4x4", Goal::Last), ("8x2", Goal::First)]
+    {
+        let puzzles = puzzles(size, goal).into_iter().map(|puzzle| puzzle.in_metric(Metric::Mtm));
+        let puzzles: Vec<Puzzle> = puzzles.collect();
+        let database = lines::tests::small(puzzles[0].class);
+        let space = Lines::new(&database);
+        puzzles.iter().for_each(|puzzle| compare(&space, &database, puzzle, &mut tallies));
+        let backends = Backends::new(vec![(Backend::Avx512, Cpu::PORTABLE_16)]);
+        assert!(matches!(backends.checked(&space, puzzles[0].class), Cpu::Portable16(_)));
     }
     assert_every_path_was_taken(&tallies);
 }

@@ -1,5 +1,7 @@
 //! The memory of a kernel search, and the caps that keep it small.
 
+use taquin_board::Metric;
+
 use super::block::{Block, CHILDREN};
 use super::fringe::Fringe;
 use super::nodes::{LINK, Nodes};
@@ -92,11 +94,15 @@ impl Workspace {
         self.parent_links.reset();
     }
 
-    /// Queues the pruned nodes to be searched. The new fringe takes no nodes until it is opened.
-    pub(super) fn queue_fringe(&mut self) {
+    /// Queues the pruned nodes to be searched under `bound`. The new fringe takes no more nodes until
+    /// it is opened.
+    pub(super) fn queue_fringe(&mut self, metric: Metric, bound: u32) {
         std::mem::swap(&mut self.waiting, &mut self.pruned);
         self.waiting.sort();
         self.pruned.reset(self.stack.columns(), Fringe::CLOSED);
+        if metric == Metric::Mtm {
+            self.waiting.hold_back(bound, &mut self.pruned);
+        }
     }
 
     /// Nodes that wait to be expanded.

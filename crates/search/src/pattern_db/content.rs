@@ -6,12 +6,14 @@
 
 use std::{fmt, io};
 
-use taquin_board::Size;
+use taquin_board::{Metric, Size};
 
 use super::bitboard::Bitboard;
 use super::breadth_first;
 use super::cohorts::Cohorts;
 use super::index::{Packing, members};
+use super::lines::classes::Classes;
+use super::lines::fill;
 use super::pages::{ReadOnlyWords, Words, trim_heap};
 use crate::ground::automaton;
 use crate::ground::puzzle::GoalClass;
@@ -40,11 +42,13 @@ pub(crate) struct Content {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     /// The automaton that knows paths of up to so many moves.
-    Automaton { depth: usize },
+    Automaton { metric: Metric, depth: usize },
     /// A cohort index for each count of tiles in the set `counts`.
     Index { counts: u32 },
     /// The table of the tiles that belong in `cells`, when the blank belongs in `region`.
     Table { cells: u32, region: u32 },
+    /// The multi-tile table in which the tiles of each class are alike.
+    Lines(Classes),
 }
 
 /// What an index file says of the patterns with one count of tiles.
@@ -78,7 +82,8 @@ impl Content {
     pub(crate) fn bytes(self) -> u64 {
         let packing = Packing::of(self.size);
         let words = match self.kind {
-            Kind::Automaton { depth } => automaton::bytes(self.size, depth),
+            Kind::Lines(classes) => classes.entries().div_ceil(4),
+            Kind::Automaton { metric, depth } => automaton::bytes(self.size, metric, depth),
             Kind::Index { counts } if packing == Packing::WIDE => {
                 let records: u64 = members(counts).map(|tiles| self.sets(tiles) + 2).sum();
                 records * u64::from(packing.record_words) * 4
@@ -99,7 +104,10 @@ impl Content {
         let index = |tiles: usize| Content { kind: Kind::Index { counts: 1 << tiles }, ..self };
         let numbering = |tiles| 32 * self.cohorts(tiles) + index(tiles).bytes();
         match self.kind {
-            Kind::Automaton { depth } => automaton::building_bytes(self.size, depth),
+            Kind::Automaton { metric, depth } => {
+                automaton::building_bytes(self.size, metric, depth)
+            }
+            Kind::Lines(_) => self.bytes() + HUGE_PAGE.min(self.bytes()) + fill::SCRATCH_BYTES,
             Kind::Index { counts } => {
                 3 * self.bytes() + members(counts).map(numbering).sum::<u64>()
             }
@@ -117,7 +125,7 @@ impl Content {
     /// About how many nodes a thread could search in the time that it takes to build.
     pub(crate) fn building_nodes(self) -> u64 {
         match self.kind {
-            Kind::Automaton { .. } => 12 * self.bytes(),
+            Kind::Automaton { .. } | Kind::Lines(_) => 12 * self.bytes(),
             Kind::Index { .. } | Kind::Table { .. } => 3 * self.bytes(),
         }
     }
@@ -129,9 +137,9 @@ impl Content {
         stop: &Stop,
     ) -> io::Result<ReadOnlyWords> {
         let built = match self.kind {
-            Kind::Automaton { depth } => {
-                automaton::build(self.size, depth, stop).and_then(|words| Words::copy(&words))
-            }
+            Kind::Automaton { metric, depth } => automaton::build(self.size, metric, depth, stop)
+                .and_then(|words| Words::copy(&words)),
+            Kind::Lines(classes) => fill::table(classes, progress, stop),
             Kind::Index { counts } => Words::copy(&indexes(self.size, counts)),
             Kind::Table { cells, region } => {
                 let pattern: Vec<u8> = members(cells).map(|cell| cell as u8).collect();
@@ -157,12 +165,14 @@ impl Content {
     }
 }
 
-/// The start of its file's name. Sets are in hexadecimal.
+/// The start of its file's name. Sets are in hexadecimal, and classes in octal.
 impl fmt::Display for Content {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let size = self.size;
         match self.kind {
-            Kind::Automaton { depth } => write!(f, "{size}-automaton-{depth}"),
+            Kind::Automaton { metric: Metric::Stm, depth } => write!(f, "{size}-automaton-{depth}"),
+            Kind::Automaton { metric, depth } => write!(f, "{size}-automaton-{metric}-{depth}"),
+            Kind::Lines(Classes { goal, home, .. }) => write!(f, "{size}-lines-{goal:o}-{home}"),
             Kind::Index { counts } => write!(f, "{size}-index-{counts:x}"),
             Kind::Table { cells, region } => write!(f, "{size}-pattern-{cells:x}-{region:x}"),
         }

@@ -97,7 +97,7 @@ fn try_lock(dir: &Path, size: Size) -> io::Result<Option<File>> {
 fn size_in_name(path: &Path, extension: &str) -> Option<Size> {
     let name = path.file_name()?.to_str()?.strip_suffix(extension)?.strip_suffix('.')?;
     // Earlier formats have one file for each home of the blank.
-    let kinds = ["-pattern-", "-index-", "-automaton-", "-home"];
+    let kinds = ["-pattern-", "-lines-", "-index-", "-automaton-", "-home"];
     kinds.into_iter().find_map(|kind| name.split_once(kind))?.0.parse().ok()
 }
 

@@ -10,6 +10,8 @@
 //!
 //! Tables are kept as a library, one [file](content) a pattern. A search makes a [`selection`] from
 //! it, and reads that as a [`database`].
+//!
+//! Multi-tile moves have tables of another kind in the same library: see [`lines`].
 
 mod bitboard;
 mod breadth_first;
@@ -21,6 +23,7 @@ pub(crate) mod directory;
 mod draft;
 pub(crate) mod file;
 pub(crate) mod index;
+pub(crate) mod lines;
 mod lookup;
 pub(crate) mod pages;
 pub(crate) mod partition;

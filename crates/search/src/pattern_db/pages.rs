@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io;
+use std::sync::atomic::AtomicU32;
 
 use memmap2::{Mmap, MmapMut};
 
@@ -28,6 +29,15 @@ impl Words {
 
     pub(super) fn get_mut(&mut self) -> &mut [u32] {
         bytemuck::cast_slice_mut(&mut self.0)
+    }
+
+    /// The words, for several threads to write.
+    #[allow(unsafe_code)]
+    pub(super) fn shared(&mut self) -> &[AtomicU32] {
+        let words = self.get_mut();
+        // SAFETY: an `AtomicU32` is laid out as a `u32`, a mapping is aligned to a page, and nothing
+        // else can reach the words while they are borrowed.
+        unsafe { std::slice::from_raw_parts(words.as_mut_ptr().cast(), words.len()) }
     }
 
     /// The words in pairs. Their count is even.

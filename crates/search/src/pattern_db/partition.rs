@@ -116,7 +116,7 @@ fn with_reflection(class: GoalClass, rule: impl Fn(GoalClass) -> Partition) -> V
     let mut others: Vec<(bool, Partition)> = Vec::new();
     for symmetry in reflections.filter(|s| !(s.transpose && s.flip_x)) {
         let home = symmetry.cell(size, class.home.into());
-        let seen = rule(GoalClass { size, home });
+        let seen = rule(GoalClass::new(size, home));
         let other = Partition::new(seen.0.iter().map(|&set| image(size, symmetry, set)).collect());
         if other != own && largest(&seen) == largest(&own) {
             others.push((home != class.home, other));

@@ -33,7 +33,8 @@ impl Selection {
     }
 
     pub(crate) fn automaton(&self) -> Content {
-        Content { size: self.class.size, kind: Kind::Automaton { depth: self.automaton_depth } }
+        let kind = Kind::Automaton { metric: self.class.metric, depth: self.automaton_depth };
+        Content { size: self.class.size, kind }
     }
 
     pub(super) fn index(&self) -> Content {

@@ -10,19 +10,22 @@ use super::cohorts::Cohorts;
 use super::content::{Content, Kind};
 use super::database::PatternDb;
 use super::index::{Packing, set_of};
+use super::pages::ReadOnlyWords;
 use super::partition::Partition;
 use super::selection::Selection;
-use crate::ground::ledger::{Granted, Ledger};
+use crate::ground::ledger::{Granted, Ledger, Shared};
 use crate::ground::puzzle::GoalClass;
 use crate::ground::wait::Stop;
 use crate::heuristics::estimator::Estimator;
 
+pub(super) fn file(content: Content) -> Shared<ReadOnlyWords> {
+    let value = content.build(&|_| {}, &Stop::default()).unwrap();
+    Arc::new(Granted { value, grant: Ledger::new(0).open() })
+}
+
 pub(crate) fn build(selection: &Selection) -> PatternDb {
-    let file = |content: Content| {
-        let value = content.build(&|_| {}, &Stop::default()).unwrap();
-        (content, Arc::new(Granted { value, grant: Ledger::new(0).open() }))
-    };
-    let files: FxHashMap<_, _> = selection.contents().into_iter().map(file).collect();
+    let files = selection.contents().into_iter().map(|content| (content, file(content)));
+    let files: FxHashMap<_, _> = files.collect();
     PatternDb::new(selection, |content| Arc::clone(&files[&content]))
 }
 
@@ -65,7 +68,7 @@ fn every_value_is_the_distance_in_the_pattern_space() {
         ("2x12", 0, &[2, 3, 23]),
     ];
     for (size, home, pattern) in cases {
-        let class = GoalClass { size: size.parse().unwrap(), home };
+        let class = GoalClass::new(size.parse().unwrap(), home);
         let partitions = vec![Partition::new(vec![set_of(pattern)])];
         let tables = build(&Selection { class, partitions, automaton_depth: 2 });
         let cells = class.size.cells() as u8;
@@ -122,7 +125,7 @@ fn five_tables_give_every_4x4_goal_two_views() {
 #[ignore = "takes a minute"]
 fn every_file_fits_its_words_and_its_stated_size() {
     for size in sizes() {
-        let mut selection = Selection::standard(GoalClass { size, home: 0 });
+        let mut selection = Selection::standard(GoalClass::new(size, 0));
         let depths = Selection::automaton_depths(size).map(|automaton_depth| {
             selection.automaton_depth = automaton_depth;
             selection.automaton()

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
-use taquin_board::Size;
+use taquin_board::{Metric, Size};
 
 use super::config::Config;
 use super::library::{Files, IfBusy, Library, Source};
@@ -19,6 +19,8 @@ use crate::pattern_db::content::Content;
 use crate::pattern_db::database::PatternDb;
 use crate::pattern_db::file::Stamp;
 use crate::pattern_db::index::Packing;
+use crate::pattern_db::lines::classes::Choice;
+use crate::pattern_db::lines::database::LineDb;
 use crate::pattern_db::partition::Partition;
 use crate::pattern_db::selection::Selection;
 
@@ -29,9 +31,15 @@ pub(crate) struct TableCache {
     catalogues: Mutex<FxHashMap<GoalClass, Arc<[Partition]>>>,
 }
 
+/// A class's standard pattern database, of the kind that its metric has.
+pub(crate) enum Database {
+    Additive(Shared<PatternDb>),
+    Lines(Shared<LineDb>),
+}
+
 /// Whether a class's standard pattern database is at hand.
 pub(crate) enum Availability {
-    Loaded(Shared<PatternDb>),
+    Loaded(Database),
     /// Not loaded yet. Searches may spend this many more nodes without it before it is.
     Deferred(Arc<AtomicU64>),
     Refused(Error),
@@ -56,9 +64,23 @@ impl TableCache {
         &self.library.memory
     }
 
-    /// What a search of the class starts with, or why that cannot be had. Where two partitions do
-    /// not fit in memory, it is the first alone. Loads and builds nothing.
-    pub(crate) fn standard(&self, class: GoalClass) -> Result<Selection, Error> {
+    /// The files that a search of the class starts with, or why they cannot be had. Loads and builds
+    /// nothing.
+    pub(crate) fn standard(&self, class: GoalClass) -> Result<Vec<Content>, Error> {
+        match class.metric {
+            Metric::Mtm => Ok(self.choice(class)?.contents()),
+            _ => Ok(self.selection(class)?.contents()),
+        }
+    }
+
+    /// The first choice of multi-tile tables that fits in memory.
+    fn choice(&self, class: GoalClass) -> Result<Choice, Error> {
+        let checked = |choice: Choice| self.library.check(&choice.contents()).map(|()| choice);
+        Choice::all(class).map(checked).reduce(Result::or).expect("every size has a choice")
+    }
+
+    /// The standard selection. Where two partitions do not fit in memory, it is the first alone.
+    fn selection(&self, class: GoalClass) -> Result<Selection, Error> {
         let mut selection = Selection::standard(class);
         if self.library.check(&selection.contents()).is_err() {
             selection.partitions.truncate(1);
@@ -80,8 +102,12 @@ impl TableCache {
     }
 
     pub(crate) fn availability(&self, class: GoalClass) -> Availability {
-        if let Some(tables) = self.memory().get(Key::Patterns(class)) {
-            return Availability::Loaded(tables);
+        let loaded = match class.metric {
+            Metric::Mtm => self.memory().get(Key::Patterns(class)).map(Database::Lines),
+            _ => self.memory().get(Key::Patterns(class)).map(Database::Additive),
+        };
+        if let Some(database) = loaded {
+            return Availability::Loaded(database);
         }
         let known = lock(&self.absent).get(&class).cloned();
         match known {
@@ -95,7 +121,7 @@ impl TableCache {
         }
         let stamps = self.stamps(class);
         let contents = match self.standard(class) {
-            Ok(selection) => selection.contents(),
+            Ok(contents) => contents,
             Err(error) => return Availability::Refused(self.refuse(class, stamps, error)),
         };
         // Easy boards should not wait for a build, but hard ones lose little by trying.
@@ -110,17 +136,33 @@ impl TableCache {
     }
 
     /// The class's standard database.
-    pub(crate) fn pattern_db(
+    pub(crate) fn pattern_db(&self, class: GoalClass, wait: &mut Wait) -> Result<Database, Error> {
+        if class.metric != Metric::Mtm {
+            let load = |wait: &mut Wait| self.load(&self.selection(class)?, IfBusy::Wait, wait);
+            return self.get_or_refuse(class, wait, load).map(Database::Additive);
+        }
+        let load = |wait: &mut Wait| {
+            let choice = self.choice(class)?;
+            let files = self.library.get(&choice.contents(), IfBusy::Wait, wait)?;
+            let value = LineDb::new(choice, |content| Arc::clone(&files[&content]));
+            Ok(Granted { value, grant: self.memory().nothing() })
+        };
+        self.get_or_refuse(class, wait, load).map(Database::Lines)
+    }
+
+    /// Gets a standard database, from `load` if need be, and remembers if that fails.
+    fn get_or_refuse<T: Send + Sync + 'static>(
         &self,
         class: GoalClass,
         wait: &mut Wait,
-    ) -> Result<Shared<PatternDb>, Error> {
+        load: impl FnOnce(&mut Wait) -> Result<Granted<T>, Error>,
+    ) -> Result<Shared<T>, Error> {
         self.memory().get_or_load(Key::Patterns(class), wait, |wait| {
             if let Availability::Refused(error) = self.availability(class) {
                 return Err(error);
             }
             let stamps = self.stamps(class);
-            match self.standard(class).and_then(|one| self.load(&one, IfBusy::Wait, wait)) {
+            match load(wait) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
                 Err(error) => Err(self.refuse(class, stamps, error)),
                 Ok(database) => {
@@ -179,7 +221,10 @@ impl TableCache {
     }
 
     fn stamps(&self, class: GoalClass) -> Stamps {
-        let contents = Selection::standard(class).contents();
+        let contents = match class.metric {
+            Metric::Mtm => Choice::all(class).flat_map(Choice::contents).collect(),
+            _ => Selection::standard(class).contents(),
+        };
         contents.into_iter().map(|content| (content, self.library.stamp(content))).collect()
     }
 

@@ -48,7 +48,7 @@ pub(super) fn cost(
     brief.timeout = Some(TRIAL);
     let tried = solve(&brief);
     let (mut nodes, mut seconds) = (tried.nodes as f64, tried.elapsed.as_secs_f64());
-    let mut plan = Plan::new(tried.lower_bound.unwrap_or(0));
+    let mut plan = Plan::new(tried.lower_bound.unwrap_or(0)).in_metric(options.metric);
     if let Some(best) = tried.moves {
         return Ok(Cost { lower_bound: plan.lower_bound, best, nodes, seconds });
     } else if tried.status == Status::Failed {

@@ -1,6 +1,6 @@
 //! Checks what a caller gives, which may have come from a file or a peer.
 
-use taquin_board::{Board, Goal, Options, Part, Plan, Size};
+use taquin_board::{Board, Goal, Metric, Options, Part, Plan, Size};
 
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::puzzle::{GoalClass, Puzzle};
@@ -29,16 +29,21 @@ impl<'a> Problem<'a> {
 
     /// The way from the board to the goal, or back, in the frame of its goal class.
     pub(super) fn puzzle(&self, backward: bool) -> Puzzle {
-        match backward {
-            false => Puzzle::new(self.board, &self.goal),
-            true => Puzzle::new(&self.goal, self.board),
-        }
+        let (from, to) = if backward { (&self.goal, self.board) } else { (self.board, &self.goal) };
+        Puzzle::new(from, to).in_metric(self.options.metric)
+    }
+
+    /// The plan of a search that knows nothing yet.
+    pub(super) fn plan(&self) -> Plan {
+        Plan::default().in_metric(self.options.metric)
     }
 
     /// Refuses to go on with a search that could not have been paused here.
     pub(super) fn check_paused(&self, plan: Option<&Plan>, part: &Part) -> Result<(), Error> {
         if !self.is_solvable() {
             return Err(Error::new(ErrorKind::Part, "an unsolvable board has no parts"));
+        } else if plan.is_some_and(|plan| plan.metric != self.options.metric) {
+            return Err(Error::new(ErrorKind::Part, "the plan counts in another metric"));
         } else if plan.is_some_and(|plan| !plan.fits(self.board, &self.goal)) {
             return Err(Error::new(ErrorKind::Part, "the plan is not for this board and goal"));
         }
@@ -48,14 +53,15 @@ impl<'a> Problem<'a> {
 }
 
 /// The goal class whose pattern database serves `size` and `goal`.
-pub(super) fn table_class(size: Size, goal: &Goal) -> Result<GoalClass, Error> {
-    if size.cells() > Options::MAX_TABLE_CELLS {
-        let most = Options::MAX_TABLE_CELLS;
-        let message = format!("pattern tables cover up to {most} cells, not {size}");
+pub(super) fn table_class(size: Size, goal: &Goal, metric: Metric) -> Result<GoalClass, Error> {
+    let most = metric.max_table_cells();
+    if size.cells() > most {
+        let kind = if metric == Metric::Mtm { " in `metric` mtm" } else { "" };
+        let message = format!("pattern tables{kind} cover up to {most} cells, not {size}");
         return Err(Error::new(ErrorKind::Size, message));
     }
     let goal = goal_board(size, goal)?;
-    Ok(Puzzle::new(&goal, &goal).class)
+    Ok(Puzzle::new(&goal, &goal).in_metric(metric).class)
 }
 
 fn check_part(board: &Board, options: &Options, part: &Part) -> Result<(), Error> {
@@ -73,7 +79,7 @@ fn check_part(board: &Board, options: &Options, part: &Part) -> Result<(), Error
         return Err(refused(&message));
     }
     for prefix in &part.prefixes {
-        if prefix.len() > bound as usize {
+        if options.metric.length(prefix) > bound {
             return Err(refused(&format!("a prefix is longer than its bound, {bound}")));
         }
         board.replay(prefix).map_err(|error| refused(&format!("in a prefix, {error}")))?;

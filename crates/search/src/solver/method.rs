@@ -1,6 +1,6 @@
 //! The one place that picks a method: which heuristic the options mean, and which algorithm.
 
-use taquin_board::{Algorithm, Heuristic, Options, TableNeed, Weight};
+use taquin_board::{Algorithm, Heuristic, Metric, Options, TableNeed, Weight};
 
 use crate::algorithms::tree_size::PlainLayer;
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
@@ -10,18 +10,21 @@ use crate::ground::meter::{Meter, Signal};
 use crate::ground::pass::{Layer, Passes, Start};
 use crate::ground::puzzle::{GoalClass, Puzzle};
 use crate::ground::wait::Wait;
+use crate::heuristics::crossings::{Crossings, Uninformed};
 use crate::heuristics::distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
 use crate::heuristics::walking::Walking;
 use crate::kernel::backends::Backends;
 use crate::kernel::layer::BlockLayer;
+use crate::kernel::lines::Lines;
 use crate::kernel::manhattan::PackedManhattan;
 use crate::kernel::patterns::Patterns;
 use crate::kernel::search::Search;
 use crate::kernel::space::Space;
 use crate::pattern_db::database::PatternDb;
-use crate::resources::table_cache::TableCache;
+use crate::pattern_db::lines::database::LineDb;
+use crate::resources::table_cache::{Database, TableCache};
 
 /// What the methods run on.
 pub(super) struct Methods {
@@ -33,10 +36,12 @@ pub(super) struct Methods {
 #[derive(Clone)]
 pub(super) enum Loaded {
     PatternDb(Shared<PatternDb>),
+    Lines(Shared<LineDb>),
     Walking(Shared<Walking>),
     /// Manhattan distance in the kernel. Only for searches that [`Options::can_split`].
     Packed(Shared<PackedManhattan>),
-    /// One that needs no table. Linear conflict stands in for any that does.
+    /// One that needs no table. Linear conflict stands in for any that does, or in multi-tile moves
+    /// the count of crossings.
     Computed(Heuristic),
 }
 
@@ -46,7 +51,10 @@ macro_rules! with_estimator {
     ($loaded:expr, $class:expr, |$estimator:ident| $body:expr) => {
         with_estimator!(@arms $loaded, $estimator, $body,
             Loaded::PatternDb(database) => &database.value,
+            Loaded::Lines(database) => &database.value,
             Loaded::Walking(walking) => &walking.value,
+            Loaded::Computed(Heuristic::None) if $class.metric == Metric::Mtm => &Uninformed,
+            Loaded::Computed(_) if $class.metric == Metric::Mtm => &Crossings::new($class),
             Loaded::Packed(_) | Loaded::Computed(Heuristic::Manhattan) =>
                 &Distance::<Manhattan>::new($class),
             Loaded::Computed(Heuristic::Chebyshev) => &Distance::<Chebyshev>::new($class),
@@ -55,9 +63,9 @@ macro_rules! with_estimator {
             Loaded::Computed(_) => &LinearConflict::new($class)
         )
     };
-    (@arms $loaded:expr, $estimator:ident, $body:expr, $($name:pat => $make:expr),+) => {
+    (@arms $loaded:expr, $estimator:ident, $body:expr, $($name:pat $(if $guard:expr)? => $make:expr),+) => {
         match $loaded {
-            $($name => {
+            $($name $(if $guard)? => {
                 let $estimator = $make;
                 $body
             })+
@@ -79,7 +87,7 @@ impl Methods {
             TableNeed::Unused => None,
         };
         match database {
-            Some(database) => Ok(Loaded::PatternDb(database)),
+            Some(database) => Ok(database.into()),
             None => self.load_without_patterns(class, options, wait),
         }
     }
@@ -90,7 +98,9 @@ impl Methods {
         options: &Options,
         wait: &mut Wait,
     ) -> Result<Loaded, Error> {
-        let can_pack = options.can_split() && class.size.cells() <= PackedManhattan::MAX_CELLS;
+        let can_pack = options.can_split()
+            && class.metric == Metric::Stm
+            && class.size.cells() <= PackedManhattan::MAX_CELLS;
         Ok(match options.heuristic {
             Heuristic::Walking => Loaded::Walking(self.tables.walking(class, wait)?),
             // The kernel gains more in speed than linear conflict would in nodes.
@@ -163,6 +173,7 @@ impl Methods {
     ) -> T {
         match heuristic {
             Loaded::PatternDb(database) => self.in_kernel(&Patterns::new(database), puzzle, search),
+            Loaded::Lines(database) => self.in_kernel(&Lines::new(database), puzzle, search),
             Loaded::Packed(space) => self.in_kernel(&space.value, puzzle, search),
             _ => with_estimator!(heuristic, puzzle.class, |estimator| {
                 search(&mut ida::Plain::new(puzzle, estimator))
@@ -179,6 +190,7 @@ impl Methods {
     ) -> T {
         match heuristic {
             Loaded::PatternDb(database) => sweep(&mut self.layer(&Patterns::new(database), puzzle)),
+            Loaded::Lines(database) => sweep(&mut self.layer(&Lines::new(database), puzzle)),
             Loaded::Packed(space) => sweep(&mut self.layer(&space.value, puzzle)),
             _ => with_estimator!(heuristic, puzzle.class, |estimator| {
                 sweep(&mut PlainLayer::new(puzzle, estimator))
@@ -213,6 +225,15 @@ impl Methods {
     }
 }
 
+impl From<Database> for Loaded {
+    fn from(database: Database) -> Loaded {
+        match database {
+            Database::Additive(database) => Loaded::PatternDb(database),
+            Database::Lines(database) => Loaded::Lines(database),
+        }
+    }
+}
+
 impl Loaded {
     pub(super) fn estimate(&self, puzzle: &Puzzle) -> u32 {
         with_estimator!(self, puzzle.class, |h| h.value(&h.start(&puzzle.tiles)))
@@ -221,6 +242,7 @@ impl Loaded {
     pub(super) fn table_bytes(&self) -> u64 {
         match self {
             Loaded::PatternDb(database) => database.bytes(),
+            Loaded::Lines(database) => database.bytes(),
             Loaded::Walking(walking) => walking.bytes(),
             Loaded::Packed(_) | Loaded::Computed(_) => 0,
         }

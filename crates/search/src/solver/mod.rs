@@ -11,7 +11,9 @@ mod probe;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Goal, Moves, Options, Part, Plan, Size, Status, TableNeed};
+use taquin_board::{
+    Answer, Board, Goal, Metric, Moves, Options, Part, Plan, Size, Status, TableNeed,
+};
 
 pub use self::estimate::Cost;
 use self::input::Problem;
@@ -86,7 +88,7 @@ impl Solver {
     /// along with all smaller ones. [`Solver::check_tables`] answers for one size and goal.
     pub fn max_table_cells(&self) -> usize {
         let sizes = [(3, 3), (3, 4), (4, 4), (5, 5)].into_iter().flat_map(|(w, h)| Size::new(w, h));
-        let fits = |&size: &Size| self.methods.tables.standard(GoalClass { size, home: 0 }).is_ok();
+        let fits = |&size: &Size| self.methods.tables.standard(GoalClass::new(size, 0)).is_ok();
         sizes.take_while(fits).last().map_or(0, Size::cells)
     }
 
@@ -94,7 +96,12 @@ impl Solver {
     /// [`Config::memory`], or their build does. Nothing is loaded or built, so a cached file that
     /// is damaged passes.
     pub fn check_tables(&self, size: Size, goal: &Goal) -> Result<(), Error> {
-        self.methods.tables.standard(input::table_class(size, goal)?).map(drop)
+        self.check_tables_in(Metric::Stm, size, goal)
+    }
+
+    /// Like [`Solver::check_tables`], for the tables of any metric.
+    pub fn check_tables_in(&self, metric: Metric, size: Size, goal: &Goal) -> Result<(), Error> {
+        self.methods.tables.standard(input::table_class(size, goal, metric)?).map(drop)
     }
 
     /// Searches until there is an answer or a limit is reached.
@@ -118,10 +125,11 @@ impl Solver {
         if options.has_labels() {
             return Start::Done(self.label(board, goal, options, None, watch));
         }
+        let done = |answer: Answer| Start::Done(answer.in_metric(options.metric));
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) if problem.is_solvable() => problem,
-            Ok(_) => return Start::Done(Answer::new(Status::Unsolvable)),
-            Err(error) => return Start::Done(Answer::stopped(Status::Invalid, error.to_string())),
+            Ok(_) => return done(Answer::new(Status::Unsolvable)),
+            Err(error) => return done(Answer::stopped(Status::Invalid, error.to_string())),
         };
         let start = self.search(&problem, watch).unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
@@ -130,8 +138,9 @@ impl Solver {
         });
         match start {
             Start::Done(answer) if Plan::covers(board.size()) => {
-                Start::Done(self.planning(&problem).hand_over(answer))
+                Start::Done(self.planning(&problem).hand_over(answer.in_metric(options.metric)))
             }
+            Start::Done(answer) => done(answer),
             start => start,
         }
     }
@@ -191,7 +200,7 @@ impl Solver {
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Run, Error> {
         problem.check_paused(plan, part)?;
-        let standard = Plan::default();
+        let standard = problem.plan();
         let plan = plan.unwrap_or(&standard);
         let puzzle = problem.puzzle(plan.backward);
         let heuristic = match self.planning(problem).heuristic(plan, &mut Wait::new(watch)) {
@@ -252,10 +261,19 @@ impl Solver {
         goal: &Goal,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<(), Error> {
-        self.methods
-            .tables
-            .pattern_db(input::table_class(size, goal)?, &mut Wait::new(watch))
-            .map(drop)
+        self.prepare_in(Metric::Stm, size, goal, watch)
+    }
+
+    /// Like [`Solver::prepare_watched`], for the tables of any metric.
+    pub fn prepare_in(
+        &self,
+        metric: Metric,
+        size: Size,
+        goal: &Goal,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<(), Error> {
+        let class = input::table_class(size, goal, metric)?;
+        self.methods.tables.pattern_db(class, &mut Wait::new(watch)).map(drop)
     }
 
     /// Like [`Solver::prepare_watched`], and also caches every table that the [`Plan`] of a hard
@@ -267,7 +285,7 @@ impl Solver {
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<(), Error> {
         if Plan::covers(size) {
-            let class = input::table_class(size, goal)?;
+            let class = input::table_class(size, goal, Metric::Stm)?;
             planning::prepare_library(&self.methods.tables, class, &mut Wait::new(watch))?;
         }
         self.prepare_watched(size, goal, watch)
@@ -299,7 +317,7 @@ impl Solver {
         let mut loaded = None;
         if options.table_need(class.size) == TableNeed::Preferred {
             match methods.tables.availability(class) {
-                Availability::Loaded(database) => loaded = Some(Loaded::PatternDb(database)),
+                Availability::Loaded(database) => loaded = Some(Loaded::from(database)),
                 Availability::Deferred(nodes) => {
                     if let Some(answer) = probe::solve(methods, puzzle, options, &nodes, watch)? {
                         return Ok(Start::Done(answer));

@@ -11,7 +11,7 @@ fn ida(heuristic: Heuristic) -> Options {
     options(Algorithm::Ida, heuristic)
 }
 
-fn backends() -> Vec<Solver> {
+pub(crate) fn backends() -> Vec<Solver> {
     let solver = |backend| {
         let mut config = config();
         config.backend = Some(backend);
@@ -68,12 +68,16 @@ fn the_kernel_finds_the_lengths_that_plain_search_does_for_any_goal() {
 
 /// Searches `part` in short turns, dividing what is left each time. Gives the solution if there
 /// is one, the nodes, and the turns taken.
-fn in_turns(board: &Board, part: Part, heuristics: &[Heuristic]) -> (Option<Moves>, u64, usize) {
+pub(crate) fn in_turns(
+    board: &Board,
+    part: Part,
+    searchers: &[Options],
+) -> (Option<Moves>, u64, usize) {
     let (mut parts, mut nodes, mut turns) = (vec![part], 0, 0);
     while let Some(part) = parts.pop() {
-        let options = ida(heuristics[turns % heuristics.len()]);
+        let options = &searchers[turns % searchers.len()];
         let run =
-            SOLVER.resume(board, &Goal::Last, &options, &part, &mut |_| Signal::Pause).unwrap();
+            SOLVER.resume(board, &Goal::Last, options, &part, &mut |_| Signal::Pause).unwrap();
         (nodes, turns) = (nodes + run.nodes, turns + 1);
         match run.end {
             End::Exhausted => {}
@@ -94,7 +98,7 @@ fn the_parts_of_an_iteration_add_up_to_the_whole() {
         let part = Part::whole(SOLVER.solve(&board, &Goal::Last, &options).lower_bound.unwrap());
         let whole = SOLVER.resume(&board, &Goal::Last, &options, &part, &mut |_| Signal::Continue);
         let whole = whole.unwrap();
-        let (solution, nodes, turns) = in_turns(&board, part, &[heuristic]);
+        let (solution, nodes, turns) = in_turns(&board, part, &[ida(heuristic)]);
         assert_eq!((whole.end, solution), (End::Exhausted, None), "{size} with {heuristic}");
         assert_eq!(nodes, whole.nodes, "{size} with {heuristic}");
         assert!(turns > 5, "{turns} turns");
@@ -111,7 +115,8 @@ fn searchers_with_different_heuristics_prove_the_same_length_together() {
     let mut split = 0;
     for index in 0..60 {
         let (board, mix) = (random("4x3", index), mixes[index as usize % 3]);
-        let start = SOLVER.start(&board, &Goal::Last, &ida(mix[0]), &mut |_| Signal::Pause);
+        let mix = &Vec::from_iter(mix.iter().copied().map(ida));
+        let start = SOLVER.start(&board, &Goal::Last, &mix[0], &mut |_| Signal::Pause);
         let Start::Paused { rest: mut part, .. } = start else { continue };
         let moves = loop {
             let next = Part::whole(part.bound + 2);

@@ -10,6 +10,7 @@ mod labels;
 mod lengths;
 mod limits;
 mod memory;
+mod multi_tile;
 mod planned;
 mod reference;
 mod rig;

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use taquin_board::{Move, Size};
+use taquin_board::{Metric, Move, Size};
 
 use super::score::{Rating, Scorer};
 use crate::ground::meter::{Halt, Meter};
@@ -21,6 +21,8 @@ pub(super) struct Layers<'a> {
     scorer: &'a Scorer,
     /// The XOR of the keys of the puzzle's board.
     origin: u64,
+    /// The puzzle's blank.
+    start: u8,
     /// The deepest layer, and its images end to end.
     nodes: Vec<Node>,
     images: Vec<u8>,
@@ -69,18 +71,20 @@ impl<'a> Layers<'a> {
     /// Starts from a puzzle that is not yet solved. No layer may be wider than `width`.
     pub(super) fn new(puzzle: &Puzzle, scorer: &'a Scorer, width: usize) -> Layers<'a> {
         let (images, rating) = scorer.start(&puzzle.tiles);
+        let children = branches(scorer) * width + branches(scorer) + 1;
         Layers {
             scorer,
             origin: keys(&puzzle.tiles, puzzle.blank),
+            start: puzzle.blank,
             nodes: vec![Node { hash: 0, rating, link: Link::new(0, puzzle.blank, Move::Up) }],
             images,
             links: Vec::new(),
             recent: vec![0; (width * RECENT_LAYERS).max(MIN_RECENT)],
             narrowed: false,
             nearest: (rating.estimate, 0, None),
-            moves: Vec::with_capacity(3 * width + 4),
-            children: Vec::with_capacity(3 * width + 1),
-            scores: Vec::with_capacity(3 * width + 1),
+            moves: Vec::with_capacity(children),
+            children: Vec::with_capacity(children),
+            scores: Vec::with_capacity(children),
             spare_images: Vec::new(),
         }
     }
@@ -93,7 +97,8 @@ impl<'a> Layers<'a> {
 
     /// The most memory that a pass of `depth` layers and this `width` takes.
     pub(super) fn memory(scorer: &Scorer, depth: usize, width: usize) -> u64 {
-        let layers = 2 * scorer.image_bytes() + 4 * size_of::<Node>() + 6 * size_of::<u32>();
+        let children = branches(scorer) * (size_of::<Node>() + 2 * size_of::<u32>());
+        let layers = 2 * scorer.image_bytes() + size_of::<Node>() + children;
         let history = depth * size_of::<Link>() + RECENT_LAYERS * size_of::<u32>();
         let fixed = MIN_RECENT * size_of::<u32>() + 2 * depth * size_of::<Vec<Link>>();
         (fixed + width * (layers + history)) as u64 + scorer.bytes()
@@ -141,8 +146,12 @@ impl<'a> Layers<'a> {
         longest: u32,
         meter: &mut Meter,
     ) -> Result<Step, Halt> {
-        self.list_moves();
-        self.expand(meter)?;
+        if self.scorer.metric == Metric::Mtm {
+            self.expand_lines(meter)?;
+        } else {
+            self.list_moves();
+            self.expand(meter)?;
+        }
         if self.nearest.0 == 0 {
             return Ok(Step::Solved);
         }
@@ -158,8 +167,10 @@ impl<'a> Layers<'a> {
         let mut earlier = self.links[..depth].iter().rev();
         let mut path = Vec::new();
         while let Some(last) = link {
-            path.push(last.step());
             link = earlier.next().map(|layer| layer[last.parent()]);
+            let before = link.map_or(self.start, Link::blank);
+            let tiles = self.scorer.grid.size.distance(before.into(), last.blank().into());
+            path.extend(std::iter::repeat_n(last.step(), tiles));
         }
         path.reverse();
         path
@@ -186,18 +197,43 @@ impl<'a> Layers<'a> {
         self.children.clear();
         for chunk in self.moves.chunks(64) {
             self.children.extend(chunk.iter().map(|&link| {
-                let parent = &self.nodes[link.parent()];
                 let image = &self.images[link.parent() * bytes..][..bytes];
-                let (from, to) = (link.blank(), parent.link.blank());
-                let tile = image[usize::from(from)];
-                let hash = parent.hash ^ key(from, tile) ^ key(to, tile);
-                let rating = self.scorer.rate(image, parent.rating, link.step(), from, to);
-                if rating.estimate < self.nearest.0 {
-                    self.nearest = (rating.estimate, depth, Some(link));
+                let child = self.nodes[link.parent()].child(self.scorer, image, link);
+                if child.rating.estimate < self.nearest.0 {
+                    self.nearest = (child.rating.estimate, depth, Some(link));
                 }
-                Node { hash, rating, link }
+                child
             }));
             meter.count(chunk.len() as u64)?;
+        }
+        Ok(())
+    }
+
+    /// The same in multi-tile moves. Each is the one before it and one tile more, so the moves in
+    /// one direction are played in turn on a copy of their parent's image.
+    fn expand_lines(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        let (depth, scorer, bytes) = (self.depth(), self.scorer, self.scorer.image_bytes());
+        let (grid, mut image) = (&scorer.grid, vec![0; bytes]);
+        self.children.clear();
+        for (place, (parent, original)) in
+            self.nodes.iter().zip(self.images.chunks(bytes)).enumerate()
+        {
+            let (blank, before) = (parent.link.blank(), self.children.len());
+            for step in grid.onward(Metric::Mtm, blank, (depth > 0).then_some(parent.link.step())) {
+                image.copy_from_slice(original);
+                let mut node = *parent;
+                for _ in 0..grid.room(blank, step) {
+                    let link = Link::new(place, grid.step(node.link.blank(), step), step);
+                    let child = node.child(scorer, &image, link);
+                    scorer.play(&mut image, step, link.blank(), node.link.blank());
+                    if child.rating.estimate < self.nearest.0 {
+                        self.nearest = (child.rating.estimate, depth, Some(link));
+                    }
+                    self.children.push(child);
+                    node = child;
+                }
+            }
+            meter.count((self.children.len() - before) as u64)?;
         }
         Ok(())
     }
@@ -211,7 +247,9 @@ impl<'a> Layers<'a> {
             let is_new = std::mem::replace(&mut recent[slot as usize], tag) != tag;
             rating.estimate = select_unpredictable(is_new, rating.estimate, u32::MAX);
         }
-        retain(&mut self.children, |child| child.rating.estimate < left);
+        // The estimate counts single tiles, and the child's own move is one of those `left`.
+        let most = left.saturating_sub(1).saturating_mul(self.scorer.longest_slide() as u32);
+        retain(&mut self.children, |child| child.rating.estimate <= most);
     }
 
     /// Keeps the children's order, so that their parents' images are then read in one sweep.
@@ -252,8 +290,12 @@ impl<'a> Layers<'a> {
         for child in &self.children {
             let (parent, start) = (child.link.parent(), images.len());
             images.extend_from_slice(&self.images[parent * bytes..][..bytes]);
-            let (from, to) = (child.link.blank(), self.nodes[parent].link.blank());
-            self.scorer.play(&mut images[start..], child.link.step(), from, to);
+            let (step, mut blank) = (child.link.step(), self.nodes[parent].link.blank());
+            while blank != child.link.blank() {
+                let from = self.scorer.grid.step(blank, step);
+                self.scorer.play(&mut images[start..], step, from, blank);
+                blank = from;
+            }
         }
         std::mem::swap(&mut self.images, images);
         self.nodes.clear();
@@ -264,6 +306,17 @@ impl<'a> Layers<'a> {
             let hash = self.origin ^ keys(self.board(0).0, node.link.blank());
             node.hash == hash && self.scorer.confirms(&self.images[..bytes], node.rating)
         }));
+    }
+}
+
+impl Node {
+    /// The node in which one more tile has slid, as `link` says. `image` is this one's.
+    #[inline(always)]
+    fn child(&self, scorer: &Scorer, image: &[u8], link: Link) -> Node {
+        let (from, to) = (link.blank(), self.link.blank());
+        let tile = image[usize::from(from)];
+        let hash = self.hash ^ key(from, tile) ^ key(to, tile);
+        Node { hash, rating: scorer.rate(image, self.rating, link.step(), from, to), link }
     }
 }
 
@@ -283,6 +336,11 @@ impl Link {
     fn step(self) -> Move {
         Move::ALL[self.0 as usize & 3]
     }
+}
+
+/// The most children of a board that is not the root.
+fn branches(scorer: &Scorer) -> usize {
+    scorer.longest_slide().max(3)
 }
 
 /// `Vec::retain` with no branch on `keep`, which no predictor could guess.

@@ -58,7 +58,7 @@ pub(crate) fn solve<E: Estimator>(
         true => search.shorten(memory, meter),
         false => Ok(()),
     });
-    let (length, proven) = (search.best.len() as u32, search.proven);
+    let (length, proven) = (puzzle.length(&search.best), search.proven);
     let mut answer = if end == Err(Halt::Cancelled) {
         Halt::Cancelled.answer(proven)
     } else if proven > longest {
@@ -73,7 +73,7 @@ pub(crate) fn solve<E: Estimator>(
         Answer::solved(puzzle.export(&search.best), proven)
     };
     if answer.moves.is_none() && Plan::covers(puzzle.class.size) {
-        answer = answer.with_best(Some(puzzle.export(&search.best)));
+        answer = answer.in_metric(E::METRIC).with_best(Some(puzzle.export(&search.best)));
     }
     answer.lower_bound = Some(proven);
     answer.memory = search.peak_bytes;
@@ -97,7 +97,8 @@ pub(crate) fn shorten(
     if width == 0 || best.len() < 2 || is_solved(&puzzle.tiles) {
         return Ok(());
     }
-    let (scorer, depth) = (Scorer::new(puzzle.class, &weights::WEIGHTS), best.len());
+    let (scorer, depth) =
+        (Scorer::new(puzzle.class, &weights::WEIGHTS), puzzle.length(best) as usize);
     let mut widths =
         std::iter::successors(Some(width.min(MAX_WIDTH)), |&wide| (wide > 1).then_some(wide / 2));
     let granted = |width| Some((width, reserve(Layers::memory(&scorer, depth, width))?));
@@ -116,8 +117,9 @@ fn descend(
 ) -> Result<(), Halt> {
     // A pass that gets no nearer for this many layers is stuck in a hollow of the score.
     let patience = 200 + 2 * puzzle.tiles.len();
+    let longest = puzzle.length(best).saturating_sub(puzzle.class.metric.stride());
     let end = loop {
-        match layers.deepen(width(layers, meter), best.len() as u32 - 2, meter) {
+        match layers.deepen(width(layers, meter), longest, meter) {
             Ok(Step::Deeper) if layers.idle_depth() < patience => {}
             end => break end,
         }
@@ -127,7 +129,7 @@ fn descend(
         Ok(Step::Solved) => layers.best_path(),
         _ => placing::solve(puzzle, &layers.best_path()),
     };
-    if moves.len() < best.len() {
+    if puzzle.length(&moves) < puzzle.length(best) {
         *best = moves;
     }
     end.map(drop)
@@ -140,8 +142,12 @@ fn horizon(puzzle: &Puzzle, estimate: u32, left: usize) -> usize {
 }
 
 impl Search<'_> {
+    fn length(&self) -> usize {
+        self.puzzle.length(&self.best) as usize
+    }
+
     fn is_optimal(&self) -> bool {
-        self.best.len() as u32 == self.proven
+        self.length() == self.proven as usize
     }
 
     /// Runs IDA* for a small share of the budget.
@@ -166,7 +172,7 @@ impl Search<'_> {
             if walk.next_goal(meter, admit)? {
                 self.best = walk.path();
             } else if left > 0 {
-                self.proven += 2;
+                self.proven += E::METRIC.stride();
                 walk.restart(&[]);
             } else {
                 break;
@@ -184,7 +190,7 @@ impl Search<'_> {
         let mut width = FIRST_WIDTH;
         let mut is_last = false;
         loop {
-            let fits = Layers::max_width(&scorer, self.best.len(), memory);
+            let fits = Layers::max_width(&scorer, self.length(), memory);
             if fits == 0 {
                 return Ok(());
             }
@@ -193,7 +199,7 @@ impl Search<'_> {
                 return Ok(());
             }
             // Another trial is worth its cost only if a much wider pass can follow it.
-            let affordable = self.budget.width(horizon(self.puzzle, self.proven, self.best.len()));
+            let affordable = self.budget.width(horizon(self.puzzle, self.proven, self.length()));
             is_last = affordable < width * GROWTH * GROWTH / 2;
             width = if is_last { affordable.saturating_mul(2).max(1) } else { width * GROWTH };
         }
@@ -203,10 +209,11 @@ impl Search<'_> {
     fn pass(&mut self, scorer: &Scorer, width: usize, meter: &mut Meter) -> Result<bool, Halt> {
         let Search { puzzle, budget, best, .. } = self;
         let (mut layers, length, mut expanded) =
-            (Layers::new(puzzle, scorer, width), best.len(), 0);
+            (Layers::new(puzzle, scorer, width), puzzle.length(best) as usize, 0);
         let end = descend(puzzle, &mut layers, best, meter, |layers, meter| {
             budget.record(std::mem::replace(&mut expanded, layers.len()), meter);
-            let horizon = horizon(puzzle, layers.least_estimate(), length - layers.depth());
+            let horizon =
+                horizon(puzzle, layers.least_estimate(), length.saturating_sub(layers.depth()));
             budget.width(horizon).clamp(1, width)
         });
         self.peak_bytes = self.peak_bytes.max(layers.bytes());

@@ -9,7 +9,7 @@
 //!     | # # # # |
 //! ```
 
-use taquin_board::{Move, Size};
+use taquin_board::{Metric, Move, Size};
 
 use super::features::{self, BLANK, HEADINGS, Heading, PAIR, WALL};
 use crate::ground::grid::Grid;
@@ -23,6 +23,8 @@ const HEADING_SLOTS: usize = HEADINGS.next_power_of_two();
 /// The weights, summed into tables for one class.
 pub(super) struct Scorer {
     pub(super) grid: Grid,
+    /// How the search counts moves. A score is the same in either.
+    pub(super) metric: Metric,
     home: u8,
     conflict: LinearConflict,
     conflict_weight: i32,
@@ -95,6 +97,7 @@ impl Scorer {
             spots: std::array::from_fn(|cell| spot(cell) as u16),
             flows: cells + (width + 2) * (height + 2),
             grid,
+            metric: class.metric,
             home,
         };
         let slide = |index: usize| {
@@ -109,6 +112,11 @@ impl Scorer {
     pub(super) fn bytes(&self) -> u64 {
         let tables = size_of_val(&*self.placements) + size_of_val(&*self.cuts);
         (size_of::<Scorer>() + tables + size_of_val(&*self.slides)) as u64
+    }
+
+    /// The most tiles that one move slides.
+    pub(super) fn longest_slide(&self) -> usize {
+        if self.metric == Metric::Mtm { self.grid.size.height() - 1 } else { 1 }
     }
 
     /// The length of an image.

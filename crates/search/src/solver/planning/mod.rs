@@ -6,7 +6,7 @@
 //!     shorten the best solution with a beam twice as wide as the last      steps
 //!     every other time, choose the direction and the partitions anew       choice, tables
 //!     estimate the tree under the best solution
-//! the last iteration is 2 under that solution; if it holds a shorter one, search under that
+//! the last iteration is just under that solution; if it holds a shorter one, search under that
 //! ```
 //!
 //! Each step lowers the expected cost or leaves it as it was, so planning ends by itself. All that
@@ -37,7 +37,7 @@ const SPARE: u64 = 32;
 impl Planning<'_> {
     /// Searches from the beginning, with the standard `heuristic`.
     pub(super) fn start(self, heuristic: Loaded, meter: &mut Meter) -> Start {
-        let (options, mut plan) = (self.problem.options, Plan::default());
+        let (options, mut plan) = (self.problem.options, self.problem.plan());
         let until = if self.is_auto() { self.planner.after_nodes } else { u64::MAX };
         // Pattern tables keep each iteration within a few times the one before. Without them even
         // the first may never end, so it is dropped, and searched again once there is a plan.
@@ -122,7 +122,7 @@ impl Planning<'_> {
             Status::Limit => self.brief_width(answer.nodes / SPARE),
             _ => return answer,
         };
-        let mut plan = Plan::default();
+        let mut plan = self.problem.plan();
         unwatched(|meter| self.shorten(&mut plan, false, width, meter));
         answer.with_best(plan.best)
     }
@@ -171,7 +171,9 @@ fn conclude(end: Narrowed, plan: Plan, memory: u64, meter: &Meter) -> Start {
             let rest = if is_plain { part.clone() } else { Part::whole(plan.lower_bound) };
             return Start::Paused { rest, planned: Some(Box::new((plan, part))), nodes, elapsed };
         }
-        Narrowed::Stopped(halt) => halt.answer(plan.lower_bound).with_best(plan.best),
+        Narrowed::Stopped(halt) => {
+            halt.answer(plan.lower_bound).in_metric(plan.metric).with_best(plan.best)
+        }
         Narrowed::Proven | Narrowed::Long => ida::proven(plan),
     };
     (answer.nodes, answer.elapsed, answer.memory) = (nodes, elapsed, memory);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use taquin_board::{Heuristic, Options};
+use taquin_board::{Heuristic, Metric, Options};
 
 use crate::solver::input::Problem;
 use crate::solver::method::Methods;
@@ -48,6 +48,7 @@ impl Planning<'_> {
     }
 
     pub(super) fn uses_library(self) -> bool {
-        self.is_auto() && self.problem.board.size().cells() <= Options::MAX_TABLE_CELLS
+        let has_tables = self.problem.board.size().cells() <= Options::MAX_TABLE_CELLS;
+        self.is_auto() && has_tables && self.problem.options.metric == Metric::Stm
     }
 }

@@ -105,11 +105,17 @@ impl Planning<'_> {
 
     /// A sweep of the last iteration, which is nearly all of the search. It has no width yet.
     fn sweep(self, plan: &Plan) -> Sweep {
-        let under_best = plan.best_length().unwrap_or(0).saturating_sub(2);
+        let under_best = plan.best_length().unwrap_or(0).saturating_sub(plan.metric.stride());
         let longest = self.problem.options.max_length.unwrap_or(u32::MAX);
-        let excess = under_best.saturating_sub(longest).next_multiple_of(2);
+        let excess = under_best.saturating_sub(longest).next_multiple_of(plan.metric.stride());
         let (size, seed) = (self.problem.board.size(), notes::steps_taken(plan).into());
-        Sweep { size, bound: under_best.saturating_sub(excess), width: 0, seed }
+        Sweep {
+            size,
+            metric: plan.metric,
+            bound: under_best.saturating_sub(excess),
+            width: 0,
+            seed,
+        }
     }
 
     /// Offers the plan what a beam finds. With no `width`, the tiles are only placed row by row.
