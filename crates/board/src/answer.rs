@@ -256,10 +256,11 @@ impl Answer {
     /// left from it. Those are its distance from the goal if the answer [is optimal](Self::is_optimal).
     pub fn states(&self, board: &Board) -> Vec<(Board, u32)> {
         let Some(moves) = &self.moves else { return Vec::new() };
-        let after = moves
-            .iter()
-            .scan(board.clone(), |board, &step| board.play(step).map(|_| board.clone()));
-        let left = (0..=moves.len() as u32).rev();
+        let after = self.metric.split(moves).scan(board.clone(), |board, letters| {
+            *board = board.replay(letters).ok()?;
+            Some(board.clone())
+        });
+        let left = (0..=self.metric.length(moves)).rev();
         std::iter::once(board.clone()).chain(after).zip(left).collect()
     }
 

@@ -22,7 +22,7 @@ impl Advice {
         if options.algorithm == Algorithm::Beam || options.max_length.is_some() || limited {
             return None;
         }
-        let large = first.filter(|size| size.cells() > Options::MAX_TABLE_CELLS);
+        let large = first.filter(|size| size.cells() > options.metric.max_table_cells());
         Some(match large.filter(|_| options.weight == Weight::ONE) {
             Some(size) if uniform => Advice::Hopeless(size),
             Some(size) => Advice::Doubtful(size),

@@ -48,7 +48,7 @@ impl BatchFlags {
             let name = path.display();
             bail!("there is no file named '{name}'\nhint: give one board as {BOARD_EXAMPLE}");
         }
-        let Input { goal, size, first, source } = self.input.open()?;
+        let Input { goal, size, first, source } = self.input.open(self.search.metric.get())?;
         if let Some(size) = size {
             goal.board(size)?;
         }

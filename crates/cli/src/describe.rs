@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use indicatif::HumanCount;
-use taquin_board::{Algorithm, Options, Solutions, Weight};
+use taquin_board::{Algorithm, Metric, Options, Solutions, Weight};
 use taquin_client::{Batch, BatchState, Search};
 
 use crate::flag_names::with_flags;
@@ -74,8 +74,8 @@ pub(crate) fn search(search: &Search) -> String {
 
 /// `between 95 and 99 moves`.
 pub(crate) fn length(search: &Search) -> String {
-    match search.best.as_ref().map(|best| best.len()) {
-        Some(best) if best == search.bound as usize => format!("{best} moves"),
+    match search.best_length {
+        Some(best) if best == search.bound => format!("{best} moves"),
         Some(best) => format!("between {} and {best} moves", search.bound),
         None => format!("at least {} moves", search.bound),
     }
@@ -95,6 +95,7 @@ pub(crate) fn method(options: &Options) -> String {
             Solutions::Shortest(count) => format!("--solutions {count}"),
             _ => "--solutions all".to_owned(),
         }),
+        (options.metric != Metric::Stm).then(|| format!("--metric {}", options.metric)),
         options.first_moves.then(|| "--first-moves".to_owned()),
         options.grade.then(|| "--grade".to_owned()),
         options.timeout.map(|time| format!("--timeout {time:?}")),

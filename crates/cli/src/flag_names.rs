@@ -26,6 +26,7 @@ pub(crate) const FLAGS: &[(&str, &str)] = &[
     ("max_streams", "--max-streams"),
     ("max_workers", "--max-workers"),
     ("memory", "--memory"),
+    ("metric", "--metric"),
     ("moves", "--moves"),
     ("ordered", "--ordered"),
     ("pairs", "--pairs"),

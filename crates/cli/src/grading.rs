@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use serde_json::Value;
-use taquin_board::{Instance, Options, Record};
+use taquin_board::{Instance, Metric, Options, Record};
 use taquin_client::NewBatch;
-use taquin_formats::{Attempt, Format, Graded, Item, Notation, Verdict, printable};
+use taquin_formats::{Attempt, Format, Graded, Item, Verdict, printable};
 use taquin_runner::{InOrder, Place, Run};
 
 use crate::access::ServerFlags;
@@ -95,6 +95,9 @@ impl GradeFlags {
             }
             _ => {}
         }
+        let stated = first.last().and_then(|item| item.claim.as_ref()?.as_ref().ok()?.metric);
+        let metric = input.metric.given.or(stated).unwrap_or_default();
+        batch.options.metric = metric;
         let is_remote = remote.is_some();
         let place = match remote {
             Some(client) => Place::Server(client),
@@ -110,7 +113,7 @@ impl GradeFlags {
             while run.has_room() && order.has_room() {
                 match items.next().transpose() {
                     Ok(Some(item)) => {
-                        let (instance, given) = pose(item, input.moves);
+                        let (instance, given) = pose(item, input, metric);
                         run.send(&instance);
                         order.expect(given);
                     }
@@ -150,12 +153,20 @@ fn unwrap_client(error: taquin_runner::Error) -> anyhow::Error {
     }
 }
 
-fn pose(Item { entry, goal, claim, .. }: Item, notation: Notation) -> (Instance, Given) {
+/// Every board is graded in one `metric`.
+fn pose(
+    Item { entry, goal, claim, .. }: Item,
+    input: &ResultsInput,
+    metric: Metric,
+) -> (Instance, Given) {
     let (claim, unread) = claim.map_or((None, None), |claim| (claim.clone().ok(), claim.err()));
+    let (claim, notation) = (claim.map(|claim| input.settle(claim)), input.moves);
+    let own_metric = claim.as_ref().map_or(metric, |claim| claim.metric.unwrap_or_default());
     let mut given = Given {
         index: claim.as_ref().and_then(|claim| claim.index),
         attempt: Attempt::Nothing,
-        is_called_optimal: claim.as_ref().is_some_and(|claim| claim.optimal),
+        is_called_optimal: claim.as_ref().is_some_and(|claim| claim.optimal)
+            && own_metric == metric,
         misstatement: unread,
     };
     let own = goal.clone().unwrap_or_default();
@@ -166,6 +177,11 @@ fn pose(Item { entry, goal, claim, .. }: Item, notation: Notation) -> (Instance,
         if given.attempt != Attempt::Nothing {
             given.misstatement = claim.check(board, &own, notation).err();
         }
+    }
+    if own_metric != metric && input.metric.given.is_none() && given.attempt != Attempt::Nothing {
+        given.misstatement = Some(format!(
+            "it counts in {own_metric}, and the first result in {metric}: give `metric`"
+        ));
     }
     let mut instance = Instance::new(entry, goal);
     instance.solution = given.attempt.solution();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use rangemap::RangeSet;
-use taquin_board::{Board, Goal, Instance, Size};
+use taquin_board::{Board, Goal, Instance, Metric, Size};
 use taquin_formats::{Encoding, Hints, Item, Notation};
 
 use crate::files::Items;
@@ -68,8 +68,8 @@ pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Instance)>> + Se
 
 impl InputFlags {
     /// Checks the flags and the files. It may block until the first board has been read.
-    pub(crate) fn open(&self) -> Result<Input> {
-        if let Some(random) = self.recipe.random()? {
+    pub(crate) fn open(&self, metric: Metric) -> Result<Input> {
+        if let Some(random) = self.recipe.random(metric)? {
             let (goal, size) = (random.goal.clone(), Some(random.size));
             return Ok(Input { goal, size, first: size, source: Source::Random(random) });
         }
@@ -123,8 +123,8 @@ impl InputFlags {
     }
 
     /// The boards that `--random` asks for, if it was given.
-    pub(crate) fn random(&self) -> Result<Option<Random>> {
-        self.recipe.random()
+    pub(crate) fn random(&self, metric: Metric) -> Result<Option<Random>> {
+        self.recipe.random(metric)
     }
 
     /// The flags that were given, other than the goal and the files.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use same_file::Handle;
-use taquin_board::{Goal, Options};
+use taquin_board::{Goal, Metric, Options};
 use taquin_client::{NewBatch, Results};
 use taquin_formats::{Format, Notation, ReadBack, Writer};
 
@@ -46,6 +46,10 @@ pub(crate) struct Searches<'a> {
 impl Searches<'_> {
     fn has_first_moves(self) -> bool {
         self.options.is_some_and(|options| options.first_moves)
+    }
+
+    fn metric(self) -> Metric {
+        self.options.map(|options| options.metric).unwrap_or_default()
     }
 
     fn has_limit(self) -> bool {
@@ -112,7 +116,8 @@ impl OutputFlags {
     }
 
     fn writer<W: Write>(&self, out: W, batch: Searches) -> Writer<W> {
-        let writer = Writer::new(out, self.format(), self.moves, batch.goal);
+        let writer =
+            Writer::new(out, self.format(), self.moves, batch.goal).with_metric(batch.metric());
         let writer = if self.runs { writer.with_runs() } else { writer };
         let writer = if batch.has_first_moves() { writer.with_first_moves() } else { writer };
         if batch.has_limit() { writer.with_best_columns() } else { writer }
@@ -120,7 +125,8 @@ impl OutputFlags {
 
     /// The results that a sink with these flags wrote.
     pub(crate) fn read_back<R: BufRead>(&self, file: R, batch: Searches) -> ReadBack<R> {
-        let results = ReadBack::new(file, self.format(), self.moves, batch.goal);
+        let results =
+            ReadBack::new(file, self.format(), self.moves, batch.goal).with_metric(batch.metric());
         let results = if batch.has_first_moves() { results.with_first_moves() } else { results };
         if self.runs { results.with_runs() } else { results }
     }

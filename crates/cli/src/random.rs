@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use rangemap::RangeSet;
 use std::sync::Arc;
 
-use taquin_board::{Board, Entry, Goal, Instance, LengthRecipe, Lengths, Recipe, Size};
+use taquin_board::{Board, Entry, Goal, Instance, LengthRecipe, Lengths, Metric, Recipe, Size};
 use taquin_search::Signal;
 
 use crate::progress::Activity;
@@ -58,8 +58,8 @@ enum Maker {
 }
 
 impl RecipeFlags {
-    /// The boards that `--random` asks for, if it was given.
-    pub(crate) fn random(&self) -> Result<Option<Random>> {
+    /// The boards that `--random` asks for, if it was given. `--length` counts in `metric`.
+    pub(crate) fn random(&self, metric: Metric) -> Result<Option<Random>> {
         let Some(count) = self.random else { return Ok(None) };
         let goal = self.goal.clone().unwrap_or_default();
         let size = match (self.size, &goal) {
@@ -73,7 +73,9 @@ impl RecipeFlags {
         let RecipeFlags { scramble, length, .. } = *self;
         let too_long = || format!("--scramble takes at most {} moves", Recipe::MAX_SCRAMBLE);
         let maker = match (scramble, length) {
-            (_, Some(lengths)) => Maker::Searched(LengthRecipe::new(start, seed, lengths)?.into()),
+            (_, Some(lengths)) => {
+                Maker::Searched(LengthRecipe::in_metric(metric, start, seed, lengths)?.into())
+            }
             (Some(moves), _) => {
                 Maker::Plain(Recipe::scrambled(start, seed, moves).with_context(too_long)?)
             }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use taquin_board::{Goal, Size};
-use taquin_formats::{Encoding, Hints, Notation};
+use taquin_formats::{Claim, Encoding, Hints, Notation};
 
 use crate::files::Items;
 use crate::output::notation_parser;
+use crate::search_flags::MetricFlag;
 
 #[derive(clap::Args)]
 pub(crate) struct ResultsInput {
@@ -19,6 +20,8 @@ pub(crate) struct ResultsInput {
     /// How moves are spelled, in a file that does not say
     #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
     pub(crate) moves: Notation,
+    #[command(flatten)]
+    pub(crate) metric: MetricFlag,
     /// Width by height, in a file that does not say
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
@@ -31,6 +34,12 @@ pub(crate) struct ResultsInput {
 }
 
 impl ResultsInput {
+    /// Gives `--metric` to a result that names none.
+    pub(crate) fn settle(&self, mut claim: Box<Claim>) -> Box<Claim> {
+        claim.metric = claim.metric.or(self.metric.given);
+        claim
+    }
+
     pub(crate) fn open(&self) -> anyhow::Result<Items> {
         let mut hints = Hints::default();
         (hints.goal, hints.size) = (self.goal.clone(), self.size);

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use taquin_board::{Algorithm, Heuristic, Options, OptionsError, Size, Solutions, Weight};
+use taquin_board::{Algorithm, Heuristic, Metric, Options, OptionsError, Size, Solutions, Weight};
 
 use crate::flag_names::with_flags;
 
@@ -29,7 +29,17 @@ pub(crate) struct SearchFlags {
     #[arg(long)]
     first_moves: bool,
     #[command(flatten)]
+    pub(crate) metric: MetricFlag,
+    #[command(flatten)]
     limits: Limits,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct MetricFlag {
+    /// What is one move: stm is one tile, and mtm is a slide of several in one line [default: stm]
+    #[arg(id = "metric", long = "metric", value_name = "NAME", ignore_case = true)]
+    #[arg(value_parser = one_of::<Metric>(Metric::ALL.iter().map(|value| value.name())))]
+    pub(crate) given: Option<Metric>,
 }
 
 #[derive(clap::Args)]
@@ -55,8 +65,15 @@ impl SearchFlags {
         options.weight = self.weight.unwrap_or_default();
         options.solutions = self.solutions;
         options.first_moves = self.first_moves;
+        options.metric = self.metric.get();
         size.map_or_else(|| options.check(), |size| options.check_size(size))?;
         Ok(options)
+    }
+}
+
+impl MetricFlag {
+    pub(crate) fn get(self) -> Metric {
+        self.given.unwrap_or_default()
     }
 }
 

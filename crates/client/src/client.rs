@@ -206,6 +206,7 @@ fn dropped_setting(request: &v1::CreateBatchRequest, batch: &v1::Batch) -> Optio
     let settings = [
         ("first_moves", asked.first_moves == kept.first_moves),
         ("grade", asked.grade == kept.grade),
+        ("metric", asked.metric == kept.metric),
         ("length", length == kept_length),
     ];
     settings.into_iter().find(|(_, is_kept)| !is_kept).map(|(setting, _)| setting)

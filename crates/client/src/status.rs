@@ -93,6 +93,8 @@ pub struct Search {
     pub bound: u32,
     /// The shortest solution known. The optimum lies from `bound` to its length.
     pub best: Option<Moves>,
+    /// That length, in the batch's metric.
+    pub best_length: Option<u32>,
     /// An estimate of the time until the whole search ends, on the threads that it has. It is
     /// [`Duration::MAX`] if it is longer than that.
     pub time_left: Option<Duration>,
@@ -185,12 +187,25 @@ impl Batch {
 
 impl Search {
     fn read(wire: &v1::Search, solutions: &[v1::BestSolution]) -> Search {
-        let v1::Search { index, bound, nodes, iteration_done, threads, seconds, .. } = *wire;
+        let v1::Search {
+            index, bound, nodes, iteration_done, threads, seconds, best_length, ..
+        } = *wire;
         let elapsed = duration(seconds).unwrap_or_default();
         let best = solutions.iter().find(|best| best.index == index);
         let best = best.and_then(|best| best.moves.parse().ok());
         let (time_left, backward) = (wire.seconds_left.and_then(duration), wire.backward);
-        Search { index, bound, best, time_left, backward, nodes, iteration_done, threads, elapsed }
+        Search {
+            index,
+            bound,
+            best,
+            best_length,
+            time_left,
+            backward,
+            nodes,
+            iteration_done,
+            threads,
+            elapsed,
+        }
     }
 }
 

@@ -2,12 +2,13 @@
 //!
 //! Every solution is replayed. That none is shorter cannot be checked, and rests on the worker.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use bytes::Bytes;
 use taquin_board::{
-    Answer, Board, Entry, Goal, Instance, Move, Moves, Part, Plan, Size, Solutions, Status,
+    Answer, Board, Entry, Goal, Instance, Metric, Move, Moves, Part, Plan, Size, Solutions, Status,
 };
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
@@ -167,6 +168,7 @@ impl Checker {
                     answer
                 }
             };
+            let answer = answer.in_metric(self.spec.options.metric);
             if answer.status == Status::Cancelled {
                 returned.insert(index..index + 1);
                 given_up.push((index, answer));
@@ -200,6 +202,10 @@ impl Checker {
         if !possible {
             return Err(format!("its status cannot be {status}"));
         }
+        let metric = self.spec.options.metric;
+        if answer.metric != metric && status != Status::Failed {
+            return Err(format!("it is counted in {}, not {metric}", answer.metric));
+        }
         if answer.error.is_none() && matches!(status, Status::Limit | Status::Failed) {
             return Err(format!("its status is {status}, with no cause"));
         }
@@ -212,7 +218,7 @@ impl Checker {
         }
         for moves in solutions() {
             check_solution(board, goal, moves)?;
-            if answer.lower_bound.is_some_and(|bound| moves.len() < bound as usize) {
+            if answer.lower_bound.is_some_and(|bound| metric.length(moves) < bound) {
                 return Err("a solution is shorter than its lower bound".to_owned());
             }
         }
@@ -239,16 +245,17 @@ impl Checker {
                     run.end,
                 );
             }
-            let (from, to) = ends(&board, goal, self.plan.backward);
+            let ((from, to), metric) =
+                (ends(&board, goal, self.plan.backward), self.spec.options.metric);
             match (run.end, &self.part) {
                 (Some(v1::run::End::Paused(rest)), _) => {
-                    check_rest(from, to, self.part.as_ref(), &rest)?;
+                    check_rest(from, to, metric, self.part.as_ref(), &rest)?;
                     Ok(End::Paused(detached(rest)))
                 }
                 (Some(v1::run::End::Exhausted(_)), Some(_)) => Ok(End::Exhausted),
                 (Some(v1::run::End::Found(letters)), Some(part)) => {
                     let moves = letters.parse::<Moves>().map_err(|error| error.to_string())?;
-                    if moves.len() > part.bound as usize {
+                    if metric.length(&moves) > part.bound {
                         return Err("its solution is longer than the bound".to_owned());
                     }
                     check_solution(from, to, &moves)?;
@@ -281,7 +288,7 @@ impl Checker {
             Some(v1::run::End::Paused(rest)) => rest,
             Some(_) => return Err("its run ends in a way that a plan's cannot".to_owned()),
         };
-        check_planned(board, goal, &plan, &rest)?;
+        check_planned(board, goal, self.spec.options.metric, &plan, &rest)?;
         let is_longer =
             plan.best_length().unwrap_or(u32::MAX) > self.plan.best_length().unwrap_or(u32::MAX);
         if plan.lower_bound < self.plan.lower_bound || is_longer {
@@ -334,17 +341,20 @@ impl Goals<'_> {
 pub(crate) fn check_planned(
     board: &Board,
     goal: &Board,
+    metric: Metric,
     plan: &Plan,
     rest: &v1::Part,
 ) -> Result<Part, String> {
     let longest = plan.best_length().unwrap_or(MAX_BOUND);
-    if longest > MAX_BOUND || !plan.fits(board, goal) {
+    if plan.metric != metric {
+        return Err(format!("its plan is counted in {}, not {metric}", plan.metric));
+    } else if longest > MAX_BOUND || !plan.fits(board, goal) {
         return Err("its plan does not fit its board and goal".to_owned());
     } else if !(plan.lower_bound..=longest).contains(&rest.bound) {
         return Err(format!("its bound cannot be {}", rest.bound));
     }
     let (from, to) = ends(board, goal, plan.backward);
-    check_rest(from, to, None, rest)
+    check_rest(from, to, metric, None, rest)
 }
 
 /// Where a search starts, and where it ends.
@@ -361,6 +371,7 @@ fn detached(part: v1::Part) -> v1::Part {
 fn check_rest(
     board: &Board,
     goal: &Board,
+    metric: Metric,
     given: Option<&v1::Part>,
     rest: &v1::Part,
 ) -> Result<Part, String> {
@@ -369,21 +380,28 @@ fn check_rest(
         Some(part) => Part::try_from(part).map_err(|error| error.to_string())?,
         None => Part::whole(rest.bound),
     };
-    let parity = board.size().distance(board.blank(), goal.blank()) % 2;
-    if rest.bound != given.bound || rest.bound > MAX_BOUND || rest.bound as usize % 2 != parity {
+    let steps = board.size().distance(board.blank(), goal.blank()) as u32;
+    let is_possible = rest.bound % metric.stride() == steps % metric.stride();
+    if rest.bound != given.bound || rest.bound > MAX_BOUND || !is_possible {
         return Err(format!("its bound cannot be {}", rest.bound));
     }
     let mut roots: Vec<&[Move]> = given.prefixes.iter().map(|root| &**root).collect();
-    roots.sort_unstable();
+    roots.sort_unstable_by(|a, b| by_moves(metric, a, b));
     for prefix in &rest.prefixes {
         // No root is a prefix of another, so only the last that sorts before it can be one.
-        let root = roots[..roots.partition_point(|&root| root <= &**prefix)].last();
-        let inside = root.is_some_and(|root| prefix.starts_with(root));
-        if !inside || prefix.len() > rest.bound as usize || board.replay(prefix).is_err() {
+        let root =
+            roots[..roots.partition_point(|root| by_moves(metric, root, prefix).is_le())].last();
+        let inside = root.is_some_and(|root| metric.starts_with(prefix, root));
+        if !inside || metric.length(prefix) > rest.bound || board.replay(prefix).is_err() {
             return Err("it hands back a subtree that it was not given".to_owned());
         }
     }
     Ok(rest)
+}
+
+/// Orders paths move by move, so that those under one prefix follow it with no other between.
+pub(crate) fn by_moves(metric: Metric, a: &[Move], b: &[Move]) -> Ordering {
+    if metric == Metric::Stm { a.cmp(b) } else { metric.split(a).cmp(metric.split(b)) }
 }
 
 fn check_solution(board: &Board, goal: &Board, moves: &Moves) -> Result<(), String> {

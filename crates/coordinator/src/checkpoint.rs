@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use taquin_board::{Board, Entry, Goal, Moves, Part, Plan};
+use taquin_board::{Board, Entry, Goal, Metric, Move, Moves, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use tonic::Status;
 
-use crate::check::check_planned;
+use crate::check::{by_moves, check_planned};
 use crate::scheduler::{Progress, SavedSearch};
 use crate::spec::Spec;
 
@@ -31,7 +31,7 @@ pub(crate) struct Resumed {
 
 pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Status> {
     let SavedSearch { index, progress, plan, parts } = saved;
-    let prefixes = merge(parts.into_values(), Part::MAX_PREFIXES)
+    let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)
         .map_err(|error| Status::data_loss(format!("in the store, {error}")))?;
     let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
     Ok(v1::Checkpoint {
@@ -59,9 +59,9 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
     // Without its plan, nothing says which way the prefixes run.
     let plan: Plan = packed::read(&plan).next().ok_or("it has no plan")?.map_err(cause)?;
-    let mut roots = check_planned(&board, &goal, &plan, &rest)?.prefixes;
-    roots.sort_unstable_by(|a, b| a[..].cmp(b));
-    if roots.windows(2).any(|pair| pair[1].starts_with(&pair[0])) {
+    let mut roots = check_planned(&board, &goal, spec.options.metric, &plan, &rest)?.prefixes;
+    roots.sort_unstable_by(|a, b| by_moves(plan.metric, a, b));
+    if roots.windows(2).any(|pair| plan.metric.starts_with(&pair[1], &pair[0])) {
         return Err("its subtrees overlap".to_owned());
     }
     let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
@@ -71,21 +71,29 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
 /// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few
 /// enough differ. A shorter prefix covers all that the longer ones did, so nothing is skipped, and
 /// only the smallest subtrees are searched again.
-fn merge(parts: impl Iterator<Item = v1::Part>, most: usize) -> Result<Vec<Moves>, Malformed> {
+fn merge(
+    parts: impl Iterator<Item = v1::Part>,
+    metric: Metric,
+    most: usize,
+) -> Result<Vec<Moves>, Malformed> {
     let (mut merged, mut depth): (Vec<Moves>, usize) = (Vec::new(), usize::MAX);
     let mut parts = parts.peekable();
     while let Some(part) = parts.next() {
         merged.extend(Part::try_from(part)?.prefixes);
         // Cutting now and then on the way bounds the memory, however many parts there are.
         while parts.peek().is_none() || merged.len() > 2 * most {
-            let cut = merged.iter().map(|prefix| &prefix[..prefix.len().min(depth)]);
+            let letters =
+                |prefix: &[Move]| metric.split(prefix).take(depth).map(<[Move]>::len).sum();
+            let cut = merged.iter().map(|prefix| &prefix[..letters(prefix)]);
             let mut seen = HashSet::new();
             merged = cut.filter(|&cut| seen.insert(cut)).map(|cut| cut.to_vec().into()).collect();
-            let lengths = || merged.iter().map(|prefix| prefix.len());
-            if merged.len() <= most && lengths().sum::<usize>() <= MAX_MOVES {
+            if merged.len() <= most
+                && merged.iter().map(|prefix| prefix.len()).sum::<usize>() <= MAX_MOVES
+            {
                 break;
             }
-            depth = lengths().max().unwrap_or(1) - 1;
+            depth =
+                merged.iter().map(|prefix| metric.length(prefix) as usize).max().unwrap_or(1) - 1;
         }
     }
     Ok(merged)
@@ -100,10 +108,12 @@ mod tests {
         let moves = |text: &str| text.split(' ').map(|word| word.parse().unwrap()).collect();
         let parts = ["L UUL UURR", "UD", "DDU DDL"];
         let parts = parts.map(|text| v1::Part::from(&Part { bound: 9, prefixes: moves(text) }));
-        let merged = |most| merge(parts.clone().into_iter(), most).unwrap();
+        let merged = |most| merge(parts.clone().into_iter(), Metric::Stm, most).unwrap();
         assert_eq!(merged(6), moves("L UUL UURR UD DDU DDL"));
         assert_eq!(merged(5), moves("L UU UD DD"));
         assert_eq!(merged(3), moves("L U D"));
         assert_eq!(merged(1), [Moves::default()]);
+        // A multi-tile move is never cut in two.
+        assert_eq!(merge(parts.into_iter(), Metric::Mtm, 5).unwrap(), moves("L UU U DD"));
     }
 }

@@ -16,10 +16,10 @@ pub(crate) fn check(
     {
         return Err("its labels are not those that were asked for".to_owned());
     }
-    let Some(best) = &answer.moves else { return Ok(()) };
+    let (Some(best), metric) = (&answer.moves, options.metric) else { return Ok(()) };
     if let Some(first_moves) = &answer.first_moves {
-        let is_move = |first: &Moves| first.len() == 1 && board.replay(first).is_ok();
-        let has_own = first_moves.iter().any(|first| best.starts_with(first));
+        let is_move = |first: &Moves| metric.length(first) == 1 && board.replay(first).is_ok();
+        let has_own = first_moves.iter().any(|first| metric.starts_with(best, first));
         if !first_moves.iter().all(is_move)
             || !first_moves.is_sorted_by(|a, b| a < b)
             || if best.is_empty() { !first_moves.is_empty() } else { !has_own }
@@ -28,12 +28,13 @@ pub(crate) fn check(
         }
     }
     if let (Some(grade), Some(given)) = (answer.grade, given) {
-        let (length, optimum) = (given.len() as u32, best.len() as u32);
+        let (length, optimum) = (metric.length(given), metric.length(best));
         let is_right = board.replay(given).as_ref() == Ok(goal);
         let excess =
             is_right.then(|| length.checked_sub(optimum).ok_or("its solution is not the shortest"));
         // The moves that both share are no mistakes, and no more than the optimum can get closer.
-        let shared = given.iter().zip(best.iter()).take_while(|(a, b)| a == b).count() as u32;
+        let shared =
+            metric.split(given).zip(metric.split(best)).take_while(|(a, b)| a == b).count() as u32;
         let fits = match grade.first_mistake {
             Some(number) => {
                 grade.excess != Some(0) && shared < number && number <= length.min(optimum + 1)

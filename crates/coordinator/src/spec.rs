@@ -2,14 +2,17 @@
 
 use std::ops::Range;
 
-use taquin_board::{Board, Entry, Goal, Instance, Lengths, Options, Recipe, Size, TableNeed};
+use taquin_board::{
+    Board, Entry, Goal, Instance, Lengths, Metric, Options, Recipe, Size, TableNeed,
+};
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
 use crate::refusal;
 use crate::scheduler::{Demands, Span};
 
-/// The first revision of workers that label boards, and draw those of a known length.
+/// The first revision of workers that label boards, draw those of a known length, and count in
+/// multi-tile moves.
 const LABELS_REVISION: u32 = 2;
 /// The entry that stands for a board until a worker has drawn it.
 const UNDRAWN: &str = "undrawn";
@@ -42,7 +45,7 @@ impl Spec {
         let random = |wire: v1::Random| {
             let size = wire.size().map_err(|error| refusal::field("random", error))?;
             options.check_size(size).map_err(|error| refusal::field("options", error))?;
-            let source = wire.length_recipe(&goal).and_then(|known| match known {
+            let source = wire.length_recipe(&goal, options.metric).and_then(|known| match known {
                 Some(recipe) => Ok(Source::Workers(recipe.lengths())),
                 None => wire.recipe(&goal).map(Source::Recipe),
             });
@@ -63,8 +66,9 @@ impl Spec {
 
     pub(crate) fn demands(&self) -> Demands {
         let is_drawn = self.drawn().is_some();
+        let is_new = is_drawn || self.options.has_labels() || self.options.metric != Metric::Stm;
         Demands {
-            revision: if is_drawn || self.options.has_labels() { LABELS_REVISION } else { 0 },
+            revision: if is_new { LABELS_REVISION } else { 0 },
             can_split: self.options.can_split() && !is_drawn,
         }
     }
@@ -82,11 +86,12 @@ impl Spec {
         Ok([board, goal])
     }
 
-    /// Drops a span's claim to pattern tables if the options use none.
+    /// Cuts a span's claim to pattern tables down to those that the options use.
     pub(crate) fn fit(&self, span: Span) -> Span {
         let unused =
             self.options.table_need(Size::FIFTEEN) == TableNeed::Unused && self.drawn().is_none();
-        Span { cells: if unused { 0 } else { span.cells }, ..span }
+        let most = self.options.metric.max_table_cells() as u8;
+        Span { cells: if unused { 0 } else { span.cells.min(most) }, ..span }
     }
 }
 

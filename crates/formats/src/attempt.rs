@@ -103,7 +103,7 @@ impl Attempt {
         match (self, answer.status) {
             (_, Status::Invalid) => graded.verdict = Verdict::Invalid,
             (Attempt::Moves { moves, is_whole, fault }, _) => {
-                let length = moves.len() as u32;
+                let length = answer.metric.length(&moves);
                 graded.length = is_whole.then_some(length);
                 if !is_whole && answer.grade.is_some() {
                     graded.first_mistake.get_or_insert(length + 1);

@@ -1,6 +1,6 @@
 //! The three ways to spell a solution.
 
-use taquin_board::{Board, Move, MoveError, Moves, Size};
+use taquin_board::{Board, Metric, Move, MoveError, Moves, Size};
 
 /// How moves are spelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,9 +97,14 @@ impl Notation {
     }
 
     /// Moves that could each be played from `board`. Letters stand side by side, and numbers apart.
-    pub fn choices(self, board: &Board, choices: &[Moves]) -> String {
+    /// A multi-tile move may have several of either, so `|` stands between those.
+    pub fn choices(self, board: &Board, choices: &[Moves], metric: Metric) -> String {
         let each: Vec<String> = choices.iter().map(|moves| self.text(board, moves)).collect();
-        each.join(if self == Notation::Numbers { " " } else { "" })
+        each.join(match (metric, self) {
+            (Metric::Mtm, _) => "|",
+            (_, Notation::Numbers) => " ",
+            _ => "",
+        })
     }
 
     /// For moves that fail as they were read: words to add to the message, if they lead from `board`

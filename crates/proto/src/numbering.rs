@@ -1,6 +1,6 @@
 //! The numbers that enums have on the wire.
 
-use taquin_board::Status;
+use taquin_board::{Metric, Status};
 
 use crate::{Malformed, MalformedKind, v1};
 
@@ -14,6 +14,13 @@ pub(crate) const STATUSES: Numbering<Status, v1::Status> = Numbering(&[
     (Status::Limit, v1::Status::Limit),
     (Status::Cancelled, v1::Status::Cancelled),
     (Status::Failed, v1::Status::Failed),
+]);
+
+/// The default has no number on the wire, so that a peer that knows of no metric gives it back.
+pub(crate) const METRICS: Numbering<Metric, v1::Metric> = Numbering(&[
+    (Metric::Stm, v1::Metric::Unspecified),
+    (Metric::Mtm, v1::Metric::Mtm),
+    (Metric::Stm, v1::Metric::Stm),
 ]);
 
 impl<T: Clone + PartialEq, W: Copy + Into<i32>> Numbering<T, W> {

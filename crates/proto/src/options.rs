@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use taquin_board::{
-    Algorithm, Goal, Heuristic, LengthRecipe, Lengths, Options, Recipe, Size, Solutions, Weight,
+    Algorithm, Goal, Heuristic, LengthRecipe, Lengths, Metric, Options, Recipe, Size, Solutions,
+    Weight,
 };
 
-use crate::numbering::Numbering;
+use crate::numbering::{METRICS, Numbering};
 use crate::{Malformed, v1};
 
 const GOALS: Numbering<Goal, v1::GoalName> = Numbering(&[
@@ -72,6 +73,7 @@ impl From<&Options> for v1::Options {
             max_length: options.max_length,
             first_moves: options.first_moves,
             grade: options.grade,
+            metric: METRICS.number(&options.metric),
         }
     }
 }
@@ -95,6 +97,7 @@ impl TryFrom<v1::Options> for Options {
         options.max_nodes = wire.max_nodes;
         options.max_length = wire.max_length;
         (options.first_moves, options.grade) = (wire.first_moves, wire.grade);
+        options.metric = METRICS.value(wire.metric, "metric")?;
         options.check().map_err(Malformed::invalid)?;
         Ok(options)
     }
@@ -115,14 +118,20 @@ impl v1::Random {
     }
 
     /// The boards that this describes for `goal`, if it has a `length`.
-    pub fn length_recipe(&self, goal: &Goal) -> Result<Option<LengthRecipe>, Malformed> {
+    pub fn length_recipe(
+        &self,
+        goal: &Goal,
+        metric: Metric,
+    ) -> Result<Option<LengthRecipe>, Malformed> {
         let Some(v1::Lengths { min, max }) = self.length else { return Ok(None) };
         if self.scramble.is_some() {
             return Err(Malformed::invalid("random boards have a scramble or a length, not both"));
         }
         let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
         let lengths = Lengths::new(min, max.unwrap_or(min)).map_err(Malformed::invalid)?;
-        LengthRecipe::new(goal, self.seed, lengths).map(Some).map_err(Malformed::invalid)
+        LengthRecipe::in_metric(metric, goal, self.seed, lengths)
+            .map(Some)
+            .map_err(Malformed::invalid)
     }
 
     /// The boards that this describes for `goal`. Those with a `length` take a search to draw.

@@ -8,14 +8,14 @@
 //! goal     0 last, 1 first, 2 snail, or 3 and then the number of tiles and the tiles
 //! entry    flags (1 id, 2 board, 4 error, 8 goal, 16 solution), [text],
 //!          [(width-1) << 4 | (height-1), tiles], [text], [goal], [moves]
-//! labels   7, flags (1 first moves, 2 grade), [count, moves each],
+//! labels   7, flags (1 first moves, 2 grade, 4 multi-tile), [count, moves each],
 //!          [excess + 1 or else 0, first mistake or else 0]
 //! answer   [labels], status | flags (8 lower bound, 16 solutions, 32 cut, 64 error, 128 best),
 //!          [moves if solved], [lower bound], nodes, nanoseconds, memory, [count, moves each],
 //!          [text], [moves]
 //! record   index, entry with no error or solution, answer
-//! plan     flags (1 backward, 2 best, 4 forecast), lower bound, threads, number of bytes of notes,
-//!          notes, [moves], [bound, then nodes and growth as the bits of doubles]
+//! plan     flags (1 backward, 2 best, 4 forecast, 8 multi-tile), lower bound, threads,
+//!          number of bytes of notes, notes, [moves], [bound, then nodes and growth as the bits of doubles]
 //! ```
 //!
 //! ```
@@ -34,7 +34,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Grade, Instance, Move, Moves, Plan, Record, Size,
+    Answer, Board, Entry, Forecast, Goal, Grade, Instance, Metric, Move, Moves, Plan, Record, Size,
     Solutions, Status,
 };
 
@@ -122,10 +122,12 @@ const BEST: u8 = 128;
 const LABELS: u8 = 7;
 const FIRST_MOVES: u8 = 1;
 const GRADE: u8 = 2;
+const MULTI_TILE: u8 = 4;
 
 const BACKWARD: u8 = 1;
 const PLAN_BEST: u8 = 2;
 const FORECAST: u8 = 4;
+const PLAN_MULTI_TILE: u8 = 8;
 
 impl<T: Packed> Iterator for Reader<'_, T> {
     type Item = Result<T, Malformed>;
@@ -287,7 +289,8 @@ impl Packed for Plan {
     fn put(&self, out: &mut Vec<u8>) {
         let flags = flag(self.backward, BACKWARD)
             | flag(self.best.is_some(), PLAN_BEST)
-            | flag(self.forecast.is_some(), FORECAST);
+            | flag(self.forecast.is_some(), FORECAST)
+            | flag(self.metric == Metric::Mtm, PLAN_MULTI_TILE);
         out.push(flags);
         (self.lower_bound, (self.threads, self.notes.len() as u32)).put(out);
         out.extend_from_slice(&self.notes);
@@ -301,11 +304,11 @@ impl Packed for Plan {
 
     fn take(bytes: &mut &[u8]) -> Result<Plan, Malformed> {
         let flags = take_byte(bytes)?;
-        if flags & !(BACKWARD | PLAN_BEST | FORECAST) != 0 {
+        if flags & !(BACKWARD | PLAN_BEST | FORECAST | PLAN_MULTI_TILE) != 0 {
             return Err(unknown_flags());
         }
         let (lower_bound, (threads, notes)) = <(u32, (u32, u32))>::take(bytes)?;
-        let mut plan = Plan::new(lower_bound);
+        let mut plan = Plan::new(lower_bound).in_metric(metric(flags & PLAN_MULTI_TILE));
         (plan.backward, plan.threads) = (flags & BACKWARD != 0, threads);
         plan.notes = take_bytes(bytes, notes as usize)?.to_vec();
         if flags & PLAN_BEST != 0 {
@@ -356,6 +359,10 @@ pub(crate) fn check_id(id: &str) -> Result<(), Malformed> {
 
 fn flag(set: bool, flag: u8) -> u8 {
     if set { flag } else { 0 }
+}
+
+fn metric(flag: u8) -> Metric {
+    if flag == 0 { Metric::Stm } else { Metric::Mtm }
 }
 
 /// In place of the `board` there may be an error, or nothing.
@@ -423,8 +430,10 @@ pub(crate) fn check_solution(moves: Moves) -> Result<Moves, Malformed> {
     Ok(moves)
 }
 
-fn put_labels(out: &mut Vec<u8>, Answer { first_moves, grade, .. }: &Answer) {
-    let flags = flag(first_moves.is_some(), FIRST_MOVES) | flag(grade.is_some(), GRADE);
+fn put_labels(out: &mut Vec<u8>, Answer { first_moves, grade, metric, .. }: &Answer) {
+    let flags = flag(first_moves.is_some(), FIRST_MOVES)
+        | flag(grade.is_some(), GRADE)
+        | flag(*metric == Metric::Mtm, MULTI_TILE);
     if flags != 0 {
         out.extend([LABELS, flags]);
     }
@@ -440,9 +449,10 @@ fn take_labels(bytes: &mut &[u8], answer: &mut Answer) -> Result<(), Malformed> 
     let Some(rest) = bytes.strip_prefix(&[LABELS]) else { return Ok(()) };
     *bytes = rest;
     let flags = take_byte(bytes)?;
-    if flags & !(FIRST_MOVES | GRADE) != 0 {
+    if flags & !(FIRST_MOVES | GRADE | MULTI_TILE) != 0 {
         return Err(unknown_flags());
     }
+    answer.metric = metric(flags & MULTI_TILE);
     answer.first_moves = (flags & FIRST_MOVES != 0).then(|| take_list(bytes)).transpose()?;
     if flags & GRADE != 0 {
         let (excess, mistake) = <(u32, u32)>::take(bytes)?;

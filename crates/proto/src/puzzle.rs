@@ -4,7 +4,7 @@ use taquin_board::{
     Answer, Board, Entry, Goal, Grade, Instance, Moves, Part, Record, Size, Status,
 };
 
-use crate::numbering::STATUSES;
+use crate::numbering::{METRICS, STATUSES};
 use crate::options::seconds;
 use crate::{Malformed, packed, v1};
 
@@ -91,6 +91,7 @@ impl From<&Record> for v1::BoardResult {
             grade: answer
                 .grade
                 .map(|Grade { excess, first_mistake, .. }| v1::Grade { excess, first_mistake }),
+            metric: METRICS.number(&answer.metric),
         }
     }
 }
@@ -110,6 +111,7 @@ impl TryFrom<v1::BoardResult> for Record {
             wire.first_moves.iter().map(moves).collect::<Result<_, _>>()?;
         answer.first_moves = (!first_moves.is_empty()).then_some(first_moves);
         answer.grade = wire.grade.map(|grade| Grade::new(grade.excess, grade.first_mistake));
+        answer.metric = METRICS.value(wire.metric, "metric")?;
         answer.nodes = wire.nodes;
         answer.elapsed = seconds(wire.seconds, "seconds")?;
         answer.memory = wire.memory_bytes;

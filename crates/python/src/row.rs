@@ -77,7 +77,11 @@ pub(crate) fn spelled(record: &Record, moves: &Moves, notation: Notation) -> Str
 }
 
 pub(crate) fn first_moves(record: &Record, notation: Notation) -> Option<String> {
-    Some(notation.choices(record.board.as_ref()?, record.answer.first_moves.as_ref()?))
+    Some(notation.choices(
+        record.board.as_ref()?,
+        record.answer.first_moves.as_ref()?,
+        record.answer.metric,
+    ))
 }
 
 /// Each board on a solution, and the moves left from it.

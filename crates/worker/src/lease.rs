@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use taquin_board::{Goal, Instance, LengthRecipe, Options, Part, Plan};
+use taquin_board::{Goal, Instance, LengthRecipe, Metric, Options, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
@@ -47,10 +47,11 @@ impl Recipes {
         batch: &str,
         random: v1::Random,
         goal: &Goal,
+        metric: Metric,
     ) -> Result<Option<Arc<LengthRecipe>>, Malformed> {
         let recipe = match self.0.iter().position(|(id, _)| id == batch) {
             Some(place) => Some(self.0.remove(place).1),
-            None => random.length_recipe(goal)?.map(Arc::new),
+            None => random.length_recipe(goal, metric)?.map(Arc::new),
         };
         self.0.splice(..0, recipe.clone().map(|recipe| (batch.to_owned(), recipe)));
         self.0.truncate(Recipes::KEPT);
@@ -76,13 +77,15 @@ impl Lease {
         }
         let budget = lease.budget.unwrap_or_default();
         let goal: Goal = lease.goal.unwrap_or_default().try_into().map_err(cause)?;
-        let recipe = lease.random.map(|random| recipes.of(&key.batch_id, random, &goal));
+        let options: Options = lease.options.unwrap_or_default().try_into().map_err(cause)?;
+        let recipe =
+            lease.random.map(|random| recipes.of(&key.batch_id, random, &goal, options.metric));
         Ok(Lease {
             key,
             urgent: lease.urgent,
             goal,
             recipe: recipe.transpose().map_err(cause)?.flatten(),
-            options: lease.options.unwrap_or_default().try_into().map_err(cause)?,
+            options,
             boards,
             part,
             plan: packed::read(&lease.plan).next().transpose().map_err(cause)?,

@@ -2,7 +2,7 @@
 
 use super::{Lengths, Measure};
 use crate::random::solvable;
-use crate::{Board, Move, Moves};
+use crate::{Board, Metric, Move, Moves, Size};
 
 /// The longest walks on a board of over 16 cells. Ever fewer of them count, at an ever higher cost.
 const LONGEST_WALK: u32 = 40;
@@ -13,32 +13,36 @@ const MORE_THAN_BOARDS: u32 = 140;
 pub(super) struct Candidates {
     goal: Board,
     lengths: Lengths,
+    metric: Metric,
     count: u128,
     /// `None` if the candidates are all the solvable boards.
     walks: Option<Walks>,
 }
 
-/// Walks from the goal in which no move undoes the one before. Many lead to one board, and of those
+/// Walks from the goal in which no move undoes the one before, or could be one with it. Many lead to one board, and of those
 /// only the one counts that is its first shortest solution, read backwards.
 #[derive(Debug)]
 struct Walks {
-    /// By moves left, the blank's cell and the next move: how many ways there are to go on so.
+    /// By moves left, the blank's cell and the direction of the last move: how many ways there are to
+    /// go on.
     ways: Vec<Vec<[u128; 4]>>,
+    size: Size,
+    metric: Metric,
 }
 
 impl Candidates {
     /// The smaller set, which holds the greater share of wanted boards. `None` if neither will do.
-    pub(super) fn fewest(goal: &Board, lengths: Lengths) -> Option<Candidates> {
+    pub(super) fn fewest(goal: &Board, lengths: Lengths, metric: Metric) -> Option<Candidates> {
         let cells = goal.size().cells();
         let boards = (cells <= 16).then(|| ((3..=cells as u128).product(), None));
         let longest = if cells <= 16 { MORE_THAN_BOARDS } else { LONGEST_WALK };
         let walks = (lengths.max() <= longest).then(|| {
-            let walks = Walks::new(goal, lengths.max());
+            let walks = Walks::new(goal.size(), metric, lengths.max());
             let counts = (lengths.min()..=lengths.max()).map(|length| walks.count(goal, length));
             (counts.fold(0, u128::saturating_add), Some(walks))
         });
         let (count, walks) = boards.into_iter().chain(walks).min_by_key(|(count, _)| *count)?;
-        Some(Candidates { goal: goal.clone(), lengths, count, walks })
+        Some(Candidates { goal: goal.clone(), lengths, metric, count, walks })
     }
 
     pub(super) fn count(&self) -> u128 {
@@ -54,15 +58,17 @@ impl Candidates {
 
     /// Whether this candidate is the one that stands for a wanted board.
     pub(super) fn counts<E>(&self, number: u128, measure: Measure<E>) -> Result<bool, E> {
-        let Candidates { goal, lengths, .. } = self;
+        let Candidates { goal, lengths, metric, .. } = self;
         if let Some(walks) = &self.walks {
             let (board, walk) = walks.get(goal, lengths.min(), number);
-            return is_first_shortest(board, &walk.reversed(), measure);
+            return is_first_shortest(board, &walk.reversed(), *metric, measure);
         }
         let board = self.board(number);
-        // The blank must come home, which fixes the parity of the length.
+        // The blank must come home, which fixes the parity of a length in single tiles.
         let steps = goal.size().distance(board.blank(), goal.blank()) as u32;
-        if lengths.min() == lengths.max() && steps % 2 != lengths.min() % 2 {
+        if lengths.min() == lengths.max()
+            && steps % metric.stride() != lengths.min() % metric.stride()
+        {
             return Ok(false);
         }
         Ok(measure(&board, lengths.max())?.is_some_and(|length| lengths.contains(length)))
@@ -70,20 +76,10 @@ impl Candidates {
 }
 
 impl Walks {
-    fn new(goal: &Board, longest: u32) -> Walks {
-        let size = goal.size();
-        let mut walks = Walks { ways: vec![Vec::new()] };
+    fn new(size: Size, metric: Metric, longest: u32) -> Walks {
+        let mut walks = Walks { ways: vec![vec![[1; 4]; size.cells()]], size, metric };
         for left in 1..=longest as usize {
-            let from = |cell| {
-                Move::ALL.map(|step| match size.step(cell, step) {
-                    None => 0,
-                    Some(_) if left == 1 => 1,
-                    Some(next) => {
-                        let onward = walks.onward(left - 1, next, Some(step));
-                        onward.map(|(_, ways)| ways).fold(0, u128::saturating_add)
-                    }
-                })
-            };
+            let from = |cell| Move::ALL.map(|last| walks.total(left, cell, Some(last)));
             let ways = (0..size.cells()).map(from).collect();
             walks.ways.push(ways);
         }
@@ -96,16 +92,20 @@ impl Walks {
         left: usize,
         cell: usize,
         last: Option<Move>,
-    ) -> impl Iterator<Item = (Move, u128)> + use<> {
-        let moves = Move::ALL.into_iter().zip(self.ways[left][cell]);
-        moves.filter(move |(step, _)| Some(step.opposite()) != last)
+    ) -> impl Iterator<Item = (Moves, u128)> {
+        self.metric.moves(self.size, cell, last).map(move |letters| {
+            let end = letters.iter().try_fold(cell, |cell, &step| self.size.step(cell, step));
+            let ways = end.map_or(0, |end| self.ways[left - 1][end][letters[0] as usize]);
+            (letters, ways)
+        })
+    }
+
+    fn total(&self, left: usize, cell: usize, last: Option<Move>) -> u128 {
+        self.onward(left, cell, last).map(|(_, ways)| ways).fold(0, u128::saturating_add)
     }
 
     fn count(&self, goal: &Board, length: u32) -> u128 {
-        match length {
-            0 => 1,
-            _ => self.ways[length as usize][goal.blank()].into_iter().fold(0, u128::saturating_add),
-        }
+        if length == 0 { 1 } else { self.total(length as usize, goal.blank(), None) }
     }
 
     /// The walk with this `number` among those of at least `length` moves, and where it ends.
@@ -115,10 +115,10 @@ impl Walks {
         }
         let (mut board, mut walk) = (goal.clone(), Vec::with_capacity(length as usize));
         for left in (1..=length as usize).rev() {
-            for (step, ways) in self.onward(left, board.blank(), walk.last().copied()) {
+            for (letters, ways) in self.onward(left, board.blank(), walk.last().copied()) {
                 if number < ways {
-                    board.play(step);
-                    walk.push(step);
+                    letters.iter().for_each(|&step| _ = board.play(step));
+                    walk.extend_from_slice(&letters);
                     break;
                 }
                 number -= ways;
@@ -132,22 +132,24 @@ impl Walks {
 fn is_first_shortest<E>(
     mut board: Board,
     solution: &[Move],
+    metric: Metric,
     measure: Measure<E>,
 ) -> Result<bool, E> {
-    let length = solution.len() as u32;
+    let length = metric.length(solution);
     if length > 0 && measure(&board, length - 1)?.is_some() {
         return Ok(false);
     }
-    let mut undo = None;
-    for (&step, left) in solution.iter().zip((0..length).rev()) {
-        let earlier = Move::ALL.into_iter().filter(|&other| other < step && Some(other) != undo);
-        for other in earlier.filter_map(|other| board.replay(&[other]).ok()) {
+    let mut last = None;
+    for (letters, left) in metric.split(solution).zip((0..length).rev()) {
+        let earlier =
+            metric.moves(board.size(), board.blank(), last).filter(|other| **other < *letters);
+        for other in earlier.filter_map(|other| board.replay(&other).ok()) {
             if measure(&other, left)?.is_some() {
                 return Ok(false);
             }
         }
-        board.play(step);
-        undo = Some(step.opposite());
+        letters.iter().for_each(|&step| _ = board.play(step));
+        last = Some(letters[0]);
     }
     Ok(true)
 }

@@ -17,8 +17,8 @@ use std::sync::{Mutex, PoisonError};
 use self::candidates::Candidates;
 pub use self::range::{LengthError, Lengths};
 use self::shuffle::Shuffle;
-use crate::Board;
 use crate::random::SplitMix;
+use crate::{Board, Metric};
 
 /// Up to this many candidates are taken strictly in turn, so that no board comes twice before all
 /// have come. With more, each index has a starting place of its own, and needs no earlier board.
@@ -33,7 +33,8 @@ pub struct LengthRecipe {
     goal: Board,
     seed: u64,
     lengths: Lengths,
-    /// `None` where boards are climbed to.
+    metric: Metric,
+    /// `None` where boards are climbed to. Multi-tile lengths are out of reach before that.
     candidates: Option<(Candidates, Shuffle)>,
     scan: Mutex<Scan>,
 }
@@ -49,17 +50,32 @@ struct Scan {
 impl LengthRecipe {
     /// Refuses lengths that no board has, or that would take too long to find.
     pub fn new(goal: Board, seed: u64, lengths: Lengths) -> Result<LengthRecipe, LengthError> {
-        lengths.check(goal.size())?;
-        let candidates = Candidates::fewest(&goal, lengths).map(|candidates| {
+        LengthRecipe::in_metric(Metric::Stm, goal, seed, lengths)
+    }
+
+    /// Like [`LengthRecipe::new`], for lengths in any metric.
+    pub fn in_metric(
+        metric: Metric,
+        goal: Board,
+        seed: u64,
+        lengths: Lengths,
+    ) -> Result<LengthRecipe, LengthError> {
+        lengths.check(&goal, metric)?;
+        let candidates = Candidates::fewest(&goal, lengths, metric).map(|candidates| {
             let shuffle = Shuffle::new(candidates.count(), seed);
             (candidates, shuffle)
         });
-        Ok(LengthRecipe { goal, seed, lengths, candidates, scan: Mutex::default() })
+        Ok(LengthRecipe { goal, seed, lengths, metric, candidates, scan: Mutex::default() })
     }
 
     /// The goal that lengths are measured to.
     pub fn goal(&self) -> &Board {
         &self.goal
+    }
+
+    /// How they are counted.
+    pub fn metric(&self) -> Metric {
+        self.metric
     }
 
     /// The lengths of its boards.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Size;
+use crate::{Board, Metric, Size};
 
 /// Optimal lengths from one number to another, both included. Written `40` or `40..45`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,8 +51,10 @@ impl Lengths {
         (self.min..=self.max).contains(&length)
     }
 
-    pub(super) fn check(self, size: Size) -> Result<(), LengthError> {
-        let (reach, diameter) = limits(size);
+    pub(super) fn check(self, goal: &Board, metric: Metric) -> Result<(), LengthError> {
+        let size = goal.size();
+        let (reach, diameter) =
+            if metric == Metric::Mtm { multi_tile_limits(goal) } else { limits(size) };
         // A uniform draw nearly always gives the likeliest lengths, and a climb goes to every one.
         let hardest = if size.cells() <= 16 { self.min } else { self.max };
         match diameter {
@@ -83,6 +85,28 @@ fn limits(size: Size) -> (u32, Option<u32>) {
         _ if size.cells() <= 25 => (70, None),
         _ => (60, None),
     }
+}
+
+/// The same in multi-tile moves. The greatest lengths are from lightln2's complete searches, and hold
+/// for a goal whose blank is in a corner.
+fn multi_tile_limits(goal: &Board) -> (u32, Option<u32>) {
+    let (size, (width, height)) = (goal.size(), (goal.size().width(), goal.size().height()));
+    let (reach, most) = match (width.max(height), width.min(height)) {
+        (2, 2) => (6, 6),
+        (3, 2) => (20, 20),
+        (4, 2) => (25, 25),
+        (3, 3) => (24, 24),
+        (5, 2) => (36, 36),
+        (6, 2) => (37, 41),
+        (4, 3) => (30, 33),
+        (7, 2) => (42, 52),
+        (5, 3) => (38, 44),
+        (8, 2) => (44, 57),
+        (4, 4) => (38, 43),
+        _ => return (if size.cells() <= 25 { 14 } else { 10 }, None),
+    };
+    let corners = [0, width - 1, size.cells() - width, size.cells() - 1];
+    (reach, corners.contains(&goal.blank()).then_some(most))
 }
 
 impl fmt::Display for Lengths {

@@ -16,7 +16,7 @@ use crate::flag_names::with_flags;
 use crate::input::InputFlags;
 use crate::progress;
 use crate::resources::Resources;
-use crate::search_flags::{Limits, algorithm_parser, heuristic_parser};
+use crate::search_flags::{Limits, MetricFlag, algorithm_parser, heuristic_parser};
 use crate::terminal::note;
 
 /// Weak heuristics would never finish a hard board.
@@ -44,6 +44,8 @@ pub(crate) struct Args {
     /// The weights, between commas
     #[arg(long, value_name = "W", value_delimiter = ',', default_value = "1")]
     weight: Vec<Weight>,
+    #[command(flatten)]
+    metric: MetricFlag,
     /// The form of the comparison
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Table)]
     format: Format,
@@ -77,7 +79,7 @@ struct Tally {
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     // Refuses nonsense before it waits for input.
     args.methods(None)?;
-    let input = args.input.open()?;
+    let input = args.input.open(args.metric.get())?;
     let solver = args.resources.solver()?;
     let spinner = progress::Activity::new();
     let mut tallies = Vec::new();
@@ -132,6 +134,7 @@ impl Args {
     /// The combinations that make sense, on boards of `size` if that is known.
     fn methods(&self, size: Option<Size>) -> Result<Vec<Options>> {
         let mut limits = self.limits.options();
+        limits.metric = self.metric.get();
         if limits.max_nodes.is_none() {
             limits.timeout.get_or_insert(TIMEOUT);
         }

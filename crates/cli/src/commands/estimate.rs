@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use serde_json::Value;
-use taquin_board::{Board, Goal, Heuristic, Instance, Options, Status};
+use taquin_board::{Board, Goal, Heuristic, Instance, Metric, Options, Status};
 use taquin_formats::{Format, printable};
 use taquin_search::{Cost, ErrorKind, Solver};
 
@@ -14,7 +14,7 @@ use crate::flag_names::with_flags;
 use crate::input::InputFlags;
 use crate::output::{self, format_parser};
 use crate::resources::Resources;
-use crate::search_flags::heuristic_parser;
+use crate::search_flags::{MetricFlag, heuristic_parser};
 use crate::sheet::Sheet;
 use crate::terminal::{self, note};
 use crate::{describe, exit, file_names, progress};
@@ -47,6 +47,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
     #[arg(value_parser = heuristic_parser(), help_heading = "Search")]
     heuristic: Heuristic,
+    #[command(flatten, next_help_heading = "Search")]
+    metric: MetricFlag,
     /// The form of the estimates [default: by the extension of --output, or table]
     #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Output")]
     format: Option<Format>,
@@ -61,13 +63,15 @@ pub(crate) struct Args {
 struct Row {
     index: u64,
     id: Option<String>,
+    metric: Metric,
     cost: Result<Cost, (Status, Option<String>)>,
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let mut options = Options::default();
-    options.heuristic = args.heuristic;
-    let (input, solver) = (args.input.open()?, args.resources.solver()?);
+    (options.heuristic, options.metric) = (args.heuristic, args.metric.get());
+    options.check()?;
+    let (input, solver) = (args.input.open(options.metric)?, args.resources.solver()?);
     let threads = args.resources.capacity().threads;
     let path = args.output.as_deref();
     file_names::check(args.format, path)?;
@@ -92,7 +96,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             }
             Err((status, _)) => all_estimated &= *status == Status::Unsolvable,
         }
-        let row = Row { index, id: entry.id, cost };
+        let row = Row { index, id: entry.id, metric: options.metric, cost };
         terminal::suspend_bars(|| {
             match &mut sheet {
                 Some(sheet) => sheet.row(&row.values(), &mut out)?,
@@ -153,7 +157,7 @@ impl Row {
             self.id.clone().into(),
             status.into(),
             cost.map(|cost| cost.lower_bound).into(),
-            cost.map(|cost| cost.best.len()).into(),
+            cost.map(|cost| self.metric.length(&cost.best)).into(),
             nodes.into(),
             cost.map(|cost| rounded(cost.seconds)).into(),
             error.map(|error| with_flags(error).into_owned()).into(),

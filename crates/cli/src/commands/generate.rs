@@ -10,6 +10,7 @@ use taquin_formats::{Format, push_board_line};
 
 use crate::random::{Random, RecipeFlags};
 use crate::resources::Resources;
+use crate::search_flags::MetricFlag;
 use crate::sheet::{self, Sheet};
 use crate::terminal::note;
 use crate::{file_names, output};
@@ -20,6 +21,7 @@ use crate::{file_names, output};
 /// the count of tiles would not give the size. Lines do not record the goal; the other formats do.
 #[derive(clap::Args)]
 #[command(mut_arg("random", |flag| flag.required(true)))]
+#[command(mut_arg("metric", |flag| flag.requires("length")))]
 #[command(mut_arg("size", |flag| flag.help("Width by height [default: 4x4]")))]
 #[command(mut_arg("goal", |flag| flag.help("last, first, snail, or the tiles [default: last]")))]
 #[command(after_help = "\
@@ -31,6 +33,8 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     recipe: RecipeFlags,
+    #[command(flatten)]
+    metric: MetricFlag,
     /// The form of the boards [default: by the extension of --output, or lines]
     #[arg(long, value_parser = ["lines", "jsonl", "csv", "tsv", "json"], ignore_case = true)]
     format: Option<String>,
@@ -42,7 +46,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let random = args.recipe.random()?.context("give --random N")?;
+    let random = args.recipe.random(args.metric.get())?.context("give --random N")?;
     let (given, path) =
         (args.format.map(|name| Format::named(&name).unwrap_or_default()), args.output.as_deref());
     file_names::check(given, path)?;

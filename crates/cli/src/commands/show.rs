@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail};
-use taquin_board::{Board, Goal, Heuristic, Moves, Options};
+use taquin_board::{Board, Goal, Heuristic, Metric, Moves, Options};
 use taquin_formats::{Claim, Notation, Walk};
 
 use crate::exit;
@@ -63,7 +63,7 @@ struct Chosen {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let options = args.search.options(None)?;
+    let mut options = args.search.options(None)?;
     if options.solutions.is_some() {
         bail!("show walks through one solution: list them with solve, and give one as --solution");
     }
@@ -71,6 +71,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         bail!("show walks through one solution: solve --first-moves finds the others' first moves");
     }
     let Chosen { id, board, goal, claim } = args.choose()?;
+    let stated = claim.as_ref().and_then(|claim| claim.metric);
+    options.metric = args.search.metric.given.or(stated).unwrap_or_default();
     let board = match board {
         Ok(board) => board,
         Err(cause) => return Ok(unanswered(&cause)),
@@ -120,15 +122,18 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let is_solved = board.replay(&moves)? == target;
 
     let mut estimator = Options::default();
+    estimator.metric = options.metric;
     estimator.heuristic = match options.heuristic {
         Heuristic::Auto => Heuristic::Manhattan,
         named => named,
     };
     let label = id.map_or(String::new(), |id| format!("{id}: "));
-    let plural = if moves.len() == 1 { "" } else { "s" };
-    let title = format!("{label}{} move{plural}{verdict}", moves.len());
+    let length = options.metric.length(&moves);
+    let kind = if options.metric == Metric::Mtm { "multi-tile " } else { "" };
+    let title =
+        format!("{label}{length} {kind}move{}{verdict}", if length == 1 { "" } else { "s" });
     let estimate = |board: &Board| anyhow::Ok(solver.estimate(board, &goal, &estimator)?);
-    let walk = Walk::new(board, moves, estimate)?;
+    let walk = Walk::in_metric(options.metric, board, moves, estimate)?;
 
     let inputs = args.input.paths();
     if let Some(path) = &args.svg {
@@ -143,7 +148,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 
 impl Args {
     fn choose(&self) -> Result<Chosen> {
-        if let Some(random) = self.input.random()? {
+        if let Some(random) = self.input.random(self.search.metric.get())? {
             let index = Some(self.index.unwrap_or(0)).filter(|&index| index < random.count);
             let board =
                 random.board(index.context("--index must be below --random")?, &self.resources)?;

@@ -58,7 +58,11 @@ async fn solve_embedded(args: &Args, job: Job<'_>) -> Result<ExitCode> {
     if let Some(size) = plan.size
         && plan.batch.options.table_need(size) == TableNeed::Required
     {
-        let checked = args.resources.solver()?.check_tables(size, &plan.batch.goal);
+        let checked = args.resources.solver()?.check_tables_in(
+            plan.batch.options.metric,
+            size,
+            &plan.batch.goal,
+        );
         checked
             .map_err(|error| anyhow!("{error}\nhint: raise --memory, or use --heuristic auto"))?;
     }

@@ -55,9 +55,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             (goal.unwrap_or_default(), |cause| format!("{}:{line}: {cause}", items.name));
         let claim = claim.unwrap_or_else(|| Err(here("this is not a result".to_owned())));
         let index = claim.as_ref().ok().and_then(|claim| claim.index).unwrap_or(place);
-        let states = entry
-            .board
-            .and_then(|board| states(&board, &goal, &*claim?, args.input.moves).map_err(here));
+        let states = entry.board.and_then(|board| {
+            states(&board, &goal, &args.input.settle(claim?), args.input.moves).map_err(here)
+        });
         if let Err(cause) = &states {
             note(format_args!("note: left out: {}", with_flags(cause)));
             is_whole = false;
@@ -91,7 +91,7 @@ fn states(
     match (claim.status, claim.moves(board, notation).transpose()?) {
         (Status::Unsolvable, _) => Ok(Vec::new()),
         (Status::Solved, Some(moves)) if claim.optimal => {
-            Ok(Answer::solved(moves, 0).states(board))
+            Ok(Answer::solved(moves, 0).in_metric(claim.metric.unwrap_or_default()).states(board))
         }
         (Status::Solved, _) => Err("its solution is not proven optimal".to_owned()),
         (status, _) => Err(format!("its status is {status}")),

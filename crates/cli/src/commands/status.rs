@@ -145,7 +145,7 @@ fn batch_json(batch: &Batch) -> Value {
         json!({
             "index": search.index,
             "bound": search.bound,
-            "best_length": search.best.as_ref().map(|best| best.len()),
+            "best_length": search.best_length,
             "best_moves": search.best.as_ref().map(ToString::to_string),
             "seconds_left": search.time_left.map(|left| left.as_secs_f64()),
             "backward": search.backward,

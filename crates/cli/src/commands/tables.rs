@@ -5,12 +5,13 @@ use std::process::ExitCode;
 
 use anyhow::{bail, ensure};
 use indicatif::DecimalBytes;
-use taquin_board::{Goal, Size};
+use taquin_board::{Goal, Metric, Size};
 use taquin_search::{ErrorKind, Signal, Solver, TableFile};
 
 use crate::exit;
 use crate::resources::Resources;
 use crate::runtime::{self, Signals};
+use crate::search_flags::MetricFlag;
 use crate::terminal::{self, note};
 
 /// Build, list or remove pattern tables
@@ -36,6 +37,7 @@ enum Action {
 Examples:
   taquin tables build
   taquin tables build --size 5x5 --memory 1GB
+  taquin tables build --metric mtm
   taquin tables build --size 5x5 --library")]
     Build {
         /// The boards to build for
@@ -47,6 +49,8 @@ Examples:
         /// Also build every table that the search of a hard board may choose: 1.2 GB for 5x5
         #[arg(long)]
         library: bool,
+        #[command(flatten)]
+        metric: MetricFlag,
         #[command(flatten)]
         resources: Resources,
     },
@@ -68,9 +72,13 @@ Examples:
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.action {
-        Action::Build { size, goal, library, resources } => {
+        Action::Build { size, goal, library, metric, resources } => {
+            ensure!(
+                !library || metric.get() == Metric::Stm,
+                "--library is for --metric stm: mtm has no tables to choose from"
+            );
             let solver = resources.solver()?;
-            if !build(&solver, size, &goal, library)? {
+            if !build(&solver, size, &goal, metric.get(), library)? {
                 note("interrupted: only whole tables are cached");
                 return Ok(exit::code(false));
             }
@@ -91,13 +99,19 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 /// False if a signal stopped it.
-fn build(solver: &Solver, size: Size, goal: &Goal, library: bool) -> anyhow::Result<bool> {
+fn build(
+    solver: &Solver,
+    size: Size,
+    goal: &Goal,
+    metric: Metric,
+    library: bool,
+) -> anyhow::Result<bool> {
     runtime::block_on(1, async {
         let signals = Signals::listen()?;
         let mut watch = |_| if signals.has_stopped() { Signal::Cancel } else { Signal::Continue };
         let built = match library {
             true => solver.prepare_library(size, goal, &mut watch),
-            false => solver.prepare_watched(size, goal, &mut watch),
+            false => solver.prepare_in(metric, size, goal, &mut watch),
         };
         terminal::stop_bars();
         match built {

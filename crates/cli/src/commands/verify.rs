@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::bail;
 use taquin_board::Status;
-use taquin_formats::{Item, Notation};
+use taquin_formats::Item;
 
 use crate::exit;
 use crate::flag_names::with_flags;
@@ -44,7 +44,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         {
             bail!("{} holds boards, not results: it has no status, length or moves", items.name);
         }
-        match check(item, &items.name, args.input.moves) {
+        match check(item, &items.name, &args.input) {
             Ok(Status::Solved) => solved += 1,
             Ok(Status::Unsolvable) => unsolvable += 1,
             Ok(_) => unanswered += 1,
@@ -68,13 +68,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(exit::code(wrong == 0))
 }
 
-fn check(item: Item, name: &str, notation: Notation) -> Result<Status, String> {
+fn check(item: Item, name: &str, input: &ResultsInput) -> Result<Status, String> {
     let Item { entry, goal, line, claim, .. } = item;
-    let Some(claim) = claim.transpose()? else {
+    let Some(claim) = claim.transpose()?.map(|claim| input.settle(claim)) else {
         return Err(entry.board.err().unwrap_or(format!("{name}:{line}: this is not a result")));
     };
     if matches!(claim.status, Status::Solved | Status::Unsolvable) {
-        let checked = claim.check(&entry.board?, &goal.unwrap_or_default(), notation);
+        let checked = claim.check(&entry.board?, &goal.unwrap_or_default(), input.moves);
         checked.map_err(|cause| format!("{name}:{line}: {cause}"))?;
     }
     Ok(claim.status)

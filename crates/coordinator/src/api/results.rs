@@ -31,7 +31,7 @@ pub(super) struct Cursor {
 pub(super) enum Form {
     Messages,
     Packed,
-    /// For a reader that would refuse a record with a best solution, labels or a goal.
+    /// For a reader that would refuse a record with a best solution, labels, a goal or a metric.
     PackedPlain,
 }
 
@@ -103,6 +103,9 @@ fn without_extras(records: &[u8]) -> Result<Vec<u8>, Malformed> {
         if record.goal.take().is_some() {
             // Shown beside the batch's goal, its answer would be a wrong one.
             let cause = "this board has a goal of its own: read its result with a newer client";
+            record.answer = Answer::stopped(taquin_board::Status::Invalid, cause);
+        } else if record.answer.metric != taquin_board::Metric::Stm {
+            let cause = "this result counts multi-tile moves: read it with a newer client";
             record.answer = Answer::stopped(taquin_board::Status::Invalid, cause);
         }
         packed::put(&mut plain, &record);

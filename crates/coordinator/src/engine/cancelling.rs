@@ -73,7 +73,8 @@ impl Engine {
             if let Some(earlier) = answers.remove(&index) {
                 answer.lower_bound = answer.lower_bound.max(earlier.lower_bound);
                 let both = answer.best_moves.take().into_iter().chain(earlier.best_moves);
-                answer = answer.with_best(both.min_by_key(|moves| moves.len()));
+                let best = both.min_by_key(|moves| answer.metric.length(moves));
+                answer = answer.with_best(best);
             }
             answers.insert(index, answer);
         }

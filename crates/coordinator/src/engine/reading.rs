@@ -97,7 +97,8 @@ impl Engine {
         let entries = self.entries(id, &spec, boards.clone())?;
         let mut row = Row::default();
         for (index, instance) in boards.zip(packed::read::<Instance>(&entries)) {
-            let answer = Answer::stopped(Outcome::Cancelled, &batch.reason);
+            let answer =
+                Answer::stopped(Outcome::Cancelled, &batch.reason).in_metric(spec.options.metric);
             packed::put(&mut row.records, &instance?.into_record(index, answer));
             row.count += 1;
         }

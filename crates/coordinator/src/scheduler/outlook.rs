@@ -53,8 +53,9 @@ impl Scheduler {
     /// The answers of a batch's split searches, if it is cancelled now for this `reason`.
     pub(crate) fn cancelled_searches(&self, id: BatchId, reason: &str) -> Vec<(u64, Answer)> {
         let answer = |(&index, Search { progress, plan, .. }): (&u64, &Search)| {
-            let mut answer =
-                Answer::stopped(Status::Cancelled, reason).with_best(plan.best.clone());
+            let mut answer = Answer::stopped(Status::Cancelled, reason)
+                .in_metric(plan.metric)
+                .with_best(plan.best.clone());
             answer.lower_bound = Some(plan.lower_bound);
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             (index, answer)

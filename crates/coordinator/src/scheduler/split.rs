@@ -33,7 +33,8 @@ impl Scheduler {
         if key.part.is_none() {
             let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
             let progress = Progress { bound, ..Progress::default() };
-            batch.searches.insert(index, Search::new(progress, Plan::new(bound)));
+            let plan = Plan::new(bound).in_metric(batch.options.metric);
+            batch.searches.insert(index, Search::new(progress, plan));
             batch.cost.observe(1, seconds);
         }
         self.unsaved.insert(Unsaved::Search(key.batch, index));
@@ -48,10 +49,10 @@ impl Scheduler {
         progress.memory = progress.memory.max(memory);
         let category = Category { standing: Standing::Clear, ..category };
         match end {
-            End::Found(moves) if moves.len() <= plan.lower_bound as usize => {
+            End::Found(moves) if plan.metric.length(&moves) <= plan.lower_bound => {
                 // A solution under the lower bound disproves some worker's earlier claim. It is
                 // still a solution, but nothing is then known about the optimum.
-                let mut answer = Answer::solved(moves, plan.lower_bound);
+                let mut answer = Answer::solved(moves, plan.lower_bound).in_metric(plan.metric);
                 answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
                 self.conclude(key.batch, index, answer);
             }
@@ -60,7 +61,7 @@ impl Scheduler {
                 self.begin_iteration(key.batch, category, index);
             }
             End::Exhausted if parts.is_empty() => {
-                plan.lower_bound = progress.bound + 2;
+                plan.lower_bound = progress.bound + plan.metric.stride();
                 self.begin_iteration(key.batch, category, index);
             }
             End::Exhausted => {}
@@ -151,6 +152,7 @@ impl Scheduler {
     pub(super) fn conclude(&mut self, id: BatchId, index: u64, mut answer: Answer) {
         let batch = self.batch(id);
         batch.left -= 1;
+        answer.metric = batch.options.metric;
         if let Some(Search { progress, plan, .. }) = batch.searches.get(&index) {
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             answer.memory = progress.memory;

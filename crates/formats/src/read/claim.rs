@@ -1,6 +1,6 @@
 //! What a results file claims, and checking it.
 
-use taquin_board::{Board, Goal, Moves, Status};
+use taquin_board::{Board, Goal, Metric, Moves, Status};
 
 use super::names::{ByRole, Role, name};
 use super::tiles::words;
@@ -27,6 +27,8 @@ pub struct Claim {
     pub nodes: Option<u64>,
     /// Search time.
     pub seconds: Option<f64>,
+    /// How its length and its bound are counted, if the file says. The default is single tiles.
+    pub metric: Option<Metric>,
     notation: Option<Notation>,
     moves: Option<String>,
     solutions: Option<String>,
@@ -63,7 +65,7 @@ impl Claim {
         let replay = |text: &str, notation| {
             let moves = self.read(board, text, notation)?;
             match board.replay(&moves).map_err(|error| error.to_string())? {
-                end if end == target => Ok(moves.len() as u32),
+                end if end == target => Ok(self.metric.unwrap_or_default().length(&moves)),
                 end => Err(format!("the moves end at {end}, not at the goal {goal}")),
             }
         };
@@ -72,7 +74,14 @@ impl Claim {
         let length = replay(text, notation).map_err(|cause| cause + &hint())?;
         match (self.length, self.lower_bound) {
             (Some(said), _) if said != length => {
-                return Err(format!("the length is given as {said}, but there are {length} moves"));
+                let moves = self.read(board, text, notation)?;
+                let other = Metric::ALL.iter().find(|other| other.length(&moves) == said);
+                let hint =
+                    other.map(|other| format!("; that is their length with `metric` {other}"));
+                let hint = hint.filter(|_| self.metric.is_none()).unwrap_or_default();
+                return Err(format!(
+                    "the length is given as {said}, but there are {length} moves{hint}"
+                ));
             }
             (_, Some(bound)) if bound > length => {
                 return Err(format!("the lower bound {bound} is above the length {length}"));
@@ -110,6 +119,10 @@ impl Claim {
             lower_bound: parse(&fields, Role::Bound, "a bound", small)?,
             nodes: parse(&fields, Role::Nodes, "a count of nodes", count)?,
             seconds: parse(&fields, Role::Seconds, "a time", decimal)?,
+            // Another solver's column of this name may hold its heuristic.
+            metric: fields[Role::Metric as usize]
+                .as_deref()
+                .and_then(|text| name(text).parse().ok()),
             notation: parse(&fields, Role::Notation, "a notation", Notation::named)?,
             moves,
             solutions,

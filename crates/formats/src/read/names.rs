@@ -22,10 +22,11 @@ pub(super) enum Role {
     Seconds,
     Solutions,
     Error,
+    Metric,
 }
 
 /// The names of each [`Role`], in its order, and the likelier first.
-const NAMES: [(Role, &str); 17] = [
+const NAMES: [(Role, &str); 18] = [
     (
         Role::Board,
         "board boards tiles state states puzzle puzzles grid position start start_state initial initial_state scramble",
@@ -46,6 +47,7 @@ const NAMES: [(Role, &str); 17] = [
     (Role::Seconds, "seconds"),
     (Role::Solutions, "solutions"),
     (Role::Error, "error"),
+    (Role::Metric, "metric"),
 ];
 
 /// What other solvers call their moves. These may hold boards instead.

@@ -5,7 +5,7 @@ mod plot;
 
 use std::collections::BTreeMap;
 
-use taquin_board::{Size, Status};
+use taquin_board::{Metric, Size, Status};
 
 use crate::Claim;
 use crate::text::{brief_time, counted, grouped};
@@ -20,6 +20,8 @@ pub struct Stats {
     statuses: BTreeMap<Status, u64>,
     sizes: BTreeMap<Size, u64>,
     optimal: u64,
+    /// How many of the lengths are in multi-tile moves.
+    multi_tile: u64,
     lengths: Histogram,
     micros: Histogram,
     nodes: Histogram,
@@ -32,6 +34,8 @@ impl Stats {
         size.into_iter().for_each(|size| *self.sizes.entry(size).or_default() += 1);
         if claim.status == Status::Solved {
             self.optimal += u64::from(claim.optimal);
+            self.multi_tile +=
+                u64::from(claim.length.is_some() && claim.metric == Some(Metric::Mtm));
             claim.length.into_iter().for_each(|length| self.lengths.add(length.into()));
         }
         // The other boards were never searched, and their zeros would drag the percentiles down.
@@ -52,6 +56,13 @@ impl Stats {
                 "sizes  {}\n",
                 self.sizes.iter().map(spell).collect::<Vec<_>>().join(", ")
             );
+        }
+        if self.multi_tile == self.lengths.count && self.multi_tile > 0 {
+            text += "metric mtm\n";
+        } else if self.multi_tile > 0 {
+            let counts = [self.lengths.count - self.multi_tile, self.multi_tile];
+            let [stm, mtm] = counts.map(|count| grouped(count.into()));
+            text += &format!("metric stm: {stm}, mtm: {mtm}; the lengths below mix the two\n");
         }
         let time = |micros: f64| brief_time(micros / 1e6);
         let whole = |number: f64| grouped(number.round() as u128);

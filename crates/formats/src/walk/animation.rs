@@ -25,7 +25,8 @@ impl Walk {
         let corner = |at: usize| {
             format!("{} {}", left + at % size.width() * cell, HEAD + at / size.width() * cell)
         };
-        let beats = (self.moves.len() + 2 * REST) as f64;
+        let moves = self.estimates.len() - 1;
+        let beats = (moves + 2 * REST) as f64;
         // A long solution goes faster, so that it still ends in a minute or so.
         let seconds = beats * (60.0 / beats).clamp(0.02, 0.45);
         let timing = format!("dur=\"{seconds:.2}s\" repeatCount=\"indefinite\"");
@@ -40,13 +41,13 @@ impl Walk {
         let mut blank = self.start.blank();
         let Ok(()) = self.visit(|step| {
             let g = step.g as f64;
-            if let Some((_, tile)) = step.played {
-                let (from, to) = (step.board.blank(), blank);
+            for (&letter, &tile) in step.letters.iter().zip(&step.tiles) {
+                let (from, to) = (size.step(blank, letter).unwrap_or(blank), blank);
                 tracks[usize::from(tile)]
                     .extend([(time(g - 1.0), from), (time(g - 1.0 + SLIDE), to)]);
                 blank = from;
             }
-            let (shown, values, times) = match (step.g == 0, step.g == self.moves.len()) {
+            let (shown, values, times) = match (step.g == 0, step.g == moves) {
                 (true, true) => ("visible", "visible", "0".to_owned()),
                 (true, false) => ("visible", "visible;hidden", format!("0;{}", time(0.0))),
                 (false, true) => ("hidden", "hidden;visible", format!("0;{}", time(g - 1.0))),

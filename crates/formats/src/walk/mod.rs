@@ -4,7 +4,7 @@ mod animation;
 
 use std::io::{self, Write};
 
-use taquin_board::{Board, Move, MoveError, Moves};
+use taquin_board::{Board, Metric, Move, MoveError, Moves};
 
 use crate::Notation;
 use crate::text::printable;
@@ -14,6 +14,7 @@ use crate::text::printable;
 pub struct Walk {
     start: Board,
     moves: Moves,
+    metric: Metric,
     /// One more than the moves.
     estimates: Vec<u32>,
 }
@@ -23,8 +24,9 @@ struct Step<'a> {
     g: usize,
     h: u32,
     board: &'a Board,
-    /// The blank's last move, and the tile that it displaced.
-    played: Option<(Move, u8)>,
+    /// The letters of the last move, and the tile that each displaced.
+    letters: &'a [Move],
+    tiles: Vec<u8>,
 }
 
 impl Walk {
@@ -32,15 +34,26 @@ impl Walk {
     pub fn new<E: From<MoveError>>(
         start: Board,
         moves: Moves,
+        estimate: impl FnMut(&Board) -> Result<u32, E>,
+    ) -> Result<Walk, E> {
+        Walk::in_metric(Metric::Stm, start, moves, estimate)
+    }
+
+    /// Like [`Walk::new`], with a step for each move of any metric.
+    pub fn in_metric<E: From<MoveError>>(
+        metric: Metric,
+        start: Board,
+        moves: Moves,
         mut estimate: impl FnMut(&Board) -> Result<u32, E>,
     ) -> Result<Walk, E> {
+        start.replay(&moves)?;
         let mut board = start.clone();
         let mut estimates = vec![estimate(&board)?];
-        for &step in moves.iter() {
-            board.play(step).ok_or(MoveError::OffBoard(estimates.len()))?;
+        for letters in metric.split(&moves) {
+            board = board.replay(letters)?;
             estimates.push(estimate(&board)?);
         }
-        Ok(Walk { start, moves, estimates })
+        Ok(Walk { start, moves, metric, estimates })
     }
 
     /// Writes `title`, the moves, and each board as a grid under its g, h and f.
@@ -73,24 +86,26 @@ impl Walk {
 
     fn visit<E>(&self, mut visit: impl FnMut(Step) -> Result<(), E>) -> Result<(), E> {
         let mut board = self.start.clone();
-        for (g, &h) in self.estimates.iter().enumerate() {
-            let step = g.checked_sub(1).map(|last| self.moves[last]);
-            let played = step.and_then(|step| Some((step, board.play(step)?)));
-            visit(Step { g, h, board: &board, played })?;
+        let moves = std::iter::once(&[][..]).chain(self.metric.split(&self.moves));
+        for (g, (letters, &h)) in moves.zip(&self.estimates).enumerate() {
+            let tiles = letters.iter().filter_map(|&step| board.play(step)).collect();
+            visit(Step { g, h, board: &board, letters, tiles })?;
         }
         Ok(())
     }
 }
 
 impl Step<'_> {
-    /// `move 3: L (tile 5 right)`.
+    /// `move 3: L (tile 5 right)`, or `move 3: LL (tiles 5 8 right)`.
     fn action(&self, notation: Notation) -> String {
-        let Some((step, tile)) = self.played else { return "start".to_owned() };
+        let Some(&step) = self.letters.first() else { return "start".to_owned() };
         let (g, way) = (self.g, ["down", "up", "right", "left"][step as usize]);
+        let numbers: String = self.tiles.iter().map(|tile| format!(" {tile}")).collect();
+        let slid =
+            format!("{}{numbers} {way}", if self.tiles.len() > 1 { "tiles" } else { "tile" });
         match notation {
-            Notation::Blank => format!("move {g}: {} (tile {tile} {way})", step.letter()),
-            Notation::Tile => format!("move {g}: {} (tile {tile} {way})", step.opposite().letter()),
-            Notation::Numbers => format!("move {g}: tile {tile} {way}"),
+            Notation::Numbers => format!("move {g}: {slid}"),
+            _ => format!("move {g}: {} ({slid})", notation.text(self.board, self.letters)),
         }
     }
 

@@ -1,13 +1,14 @@
 //! One result, laid out for a person at a narrow terminal.
 
-use taquin_board::{Board, Moves, Record, Status};
+use taquin_board::{Board, Metric, Moves, Record, Status};
 
 use super::style::Style;
 use crate::Notation;
 use crate::text::{brief_time, counted, printable};
 
 const WIDTH: usize = 78;
-/// Letters stand in groups of this many, so that one can keep one's place.
+/// Letters stand in groups of this many, so that one can keep one's place. A multi-tile move is a
+/// group by itself.
 const GROUP: usize = 5;
 
 pub(super) fn text(record: &Record, style: &Style) -> String {
@@ -17,18 +18,17 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
         text += &grids(board, style.goal_of(record).board(board.size()).ok().as_ref());
     }
     let bound = answer.lower_bound.unwrap_or(0);
+    let noun = if answer.metric == Metric::Mtm { "multi-tile move" } else { "move" };
+    let length = |moves: &Moves| counted(answer.metric.length(moves).into(), noun);
     let unproven = |moves: &Moves| {
-        format!(
-            "{}, not proven shortest: none has fewer than {bound}.",
-            counted(moves.len() as u64, "move")
-        )
+        format!("{}, not proven shortest: none has fewer than {bound}.", length(moves))
     };
     let error = answer.error.as_deref().map(printable).unwrap_or_default();
     let verdict = match (&answer.moves, &answer.best_moves) {
         (Some(moves), _) if moves.is_empty() => "It is at its goal already.".to_owned(),
         (Some(moves), _) if answer.is_optimal() => {
             let time = brief_time(answer.elapsed.as_secs_f64());
-            format!("{}, proven shortest in {time}.", counted(moves.len() as u64, "move"))
+            format!("{}, proven shortest in {time}.", length(moves))
         }
         (Some(moves), _) => unproven(moves),
         (None, Some(best)) => {
@@ -60,9 +60,15 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
             Notation::Numbers => spelled.split(|&byte| byte == b' ').collect(),
             _ => spelled.chunk_by(|_, next| next.is_ascii_digit()).collect(),
         };
-        let groups = steps.chunks(if style.notation == Notation::Numbers { 1 } else { GROUP });
-        let groups: Vec<String> =
-            groups.map(|group| String::from_utf8_lossy(&group.concat()).into_owned()).collect();
+        let groups: Vec<&[&[u8]]> = match (style.notation, answer.metric) {
+            (Notation::Numbers, _) => steps.chunks(1).collect(),
+            (_, Metric::Mtm) => steps.chunk_by(|a, b| a == b).collect(),
+            _ => steps.chunks(GROUP).collect(),
+        };
+        let groups: Vec<String> = groups
+            .iter()
+            .map(|group| String::from_utf8_lossy(&group.concat()).into_owned())
+            .collect();
         text += &format!("\n{}", wrapped(groups.iter().map(String::as_str), "  "));
     }
     if answer.first_moves.as_ref().is_some_and(|first_moves| !first_moves.is_empty()) {

@@ -22,7 +22,8 @@ pub(crate) fn needs_guard(text: &str) -> bool {
 
 pub(super) fn header(style: &Style, with_best: bool, comma: u8) -> Vec<u8> {
     let first_moves = if style.first_moves { ",first_moves" } else { "" };
-    format!("{HEADER}{}{first_moves}\n", if with_best { BEST_COLUMNS } else { "" })
+    let metric = if style.has_metric() { ",metric" } else { "" };
+    format!("{HEADER}{}{first_moves}{metric}\n", if with_best { BEST_COLUMNS } else { "" })
         .bytes()
         .map(|byte| if byte == b',' { comma } else { byte })
         .collect()
@@ -78,6 +79,9 @@ pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec
         out.push(comma);
         style.push_first_moves(record, out);
     }
+    if style.has_metric() {
+        push_word(answer.metric.name(), out);
+    }
     out.push(b'\n');
 }
 
@@ -85,7 +89,7 @@ pub(super) fn row(record: &Record, style: &Style, with_best: bool, out: &mut Vec
 fn push_solution(record: &Record, moves: Option<&Moves>, style: &Style, out: &mut Vec<u8>) {
     let comma = style.separator().unwrap_or(b',');
     if let Some(moves) = moves {
-        push_number(moves.len(), out);
+        push_number(record.answer.metric.length(moves), out);
         out.push(comma);
         style.push_moves(record, moves, out);
     } else {

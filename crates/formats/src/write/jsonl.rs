@@ -1,6 +1,6 @@
 //! A result as a line of JSON.
 
-use taquin_board::{Goal, Record};
+use taquin_board::{Goal, Metric, Record};
 
 use super::style::Style;
 use crate::Notation;
@@ -36,7 +36,7 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
         answer.best_moves.as_ref().map(|best| (",\"best_length\":", ",\"best_moves\":\"", best));
     if let Some((length_key, moves_key, moves)) = proper.or(best) {
         out.extend_from_slice(length_key.as_bytes());
-        push_number(moves.len(), out);
+        push_number(answer.metric.length(moves), out);
         out.extend_from_slice(moves_key.as_bytes());
         style.push_moves(record, moves, out);
         out.push(b'"');
@@ -44,6 +44,10 @@ pub(super) fn row(record: &Record, style: &Style, out: &mut Vec<u8>) {
             out.extend_from_slice(b",\"notation\":");
             push_word(style.notation.name(), out);
         }
+    }
+    if answer.metric != Metric::Stm {
+        out.extend_from_slice(b",\"metric\":");
+        push_word(answer.metric.name(), out);
     }
     out.extend_from_slice(b",\"optimal\":");
     out.extend_from_slice(if answer.is_optimal() { b"true" } else { b"false" });

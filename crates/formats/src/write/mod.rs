@@ -10,7 +10,7 @@ pub(crate) mod table;
 
 use std::io::{self, BufWriter, Write};
 
-use taquin_board::{Goal, Record};
+use taquin_board::{Goal, Metric, Record};
 
 use crate::Notation;
 pub use read_back::ReadBack;
@@ -72,6 +72,14 @@ impl<W: Write> Writer<W> {
     /// before the first result.
     pub fn with_first_moves(mut self) -> Writer<W> {
         self.style.first_moves = true;
+        self.out.headers = self.style.headers();
+        self
+    }
+
+    /// For results in this metric. Unless it is the default, CSV, TSV and tables get the column
+    /// `metric`. JSON has it wherever it applies. Call it before the first result.
+    pub fn with_metric(mut self, metric: Metric) -> Writer<W> {
+        self.style.metric = metric;
         self.out.headers = self.style.headers();
         self
     }

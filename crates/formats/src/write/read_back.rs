@@ -7,7 +7,7 @@ use std::io::{self, BufRead, Read};
 use std::time::Duration;
 
 use serde_json::Value;
-use taquin_board::{Answer, Board, Goal, Record, Size};
+use taquin_board::{Answer, Board, Goal, Metric, Record, Size};
 
 use super::style::{ARRAY_END, Format, Optional, Style};
 use super::{csv, table};
@@ -67,6 +67,13 @@ impl<R: BufRead> ReadBack<R> {
     /// For results that were written [with first moves](super::Writer::with_first_moves).
     pub fn with_first_moves(mut self) -> ReadBack<R> {
         self.style.first_moves = true;
+        self.headers = self.style.headers();
+        self
+    }
+
+    /// For results that were written [with a metric](super::Writer::with_metric).
+    pub fn with_metric(mut self, metric: Metric) -> ReadBack<R> {
+        self.style.metric = metric;
         self.headers = self.style.headers();
         self
     }
@@ -177,6 +184,7 @@ impl Fields {
 
     fn of_csv(row: &str, style: &Style, comma: char) -> Option<Fields> {
         let mut cells = csv::cells(row.strip_suffix('\n')?, comma);
+        cells.pop_if(|_| style.has_metric());
         let first_moves = cells.pop_if(|_| style.first_moves).unwrap_or_default();
         let best_moves = cells.split_off(cells.len().min(16)).pop().unwrap_or_default();
         let cells: [String; 16] = cells.try_into().ok()?;
@@ -215,7 +223,8 @@ impl Fields {
         let [status, _, _, lower_bound, nodes, seconds, tiles] =
             [(); 7].map(|()| cells.next().unwrap_or_default());
         let goal = if optional.goal { cells.next()? } else { Goal::Last.to_string() };
-        let mut cells = cells.skip(usize::from(style.notation != Notation::Blank));
+        let mut cells = cells
+            .skip(usize::from(style.notation != Notation::Blank) + usize::from(style.has_metric()));
         let first_moves = if style.first_moves { cells.next()? } else { String::new() };
         let moves = cells.next()?;
         let error = cells.next().map(|cell| cell.get(2..).unwrap_or_default().to_owned());
@@ -252,7 +261,7 @@ impl Fields {
         let tiles: Vec<u8> = tiles.filter_map(|tile| tile.parse().ok()).collect();
         let board = self.size.parse::<Size>().ok().and_then(|size| Board::new(size, &tiles).ok());
         let moves = |text: &String| style.notation.read(board.as_ref()?, text).ok();
-        let mut answer = Answer::new(self.status.parse().ok()?);
+        let mut answer = Answer::new(self.status.parse().ok()?).in_metric(style.metric);
         if answer.status == taquin_board::Status::Solved {
             answer.moves = Some(moves(&self.moves)?);
             if style.first_moves {

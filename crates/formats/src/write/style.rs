@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use taquin_board::{Board, Goal, Moves, Record};
+use taquin_board::{Board, Goal, Metric, Moves, Record};
 
 use crate::notation::{Notation, fold_runs};
 use crate::text::push_tiles;
@@ -66,6 +66,8 @@ pub(super) struct Style {
     pub(super) runs: bool,
     /// Whether CSV, TSV and tables have a column for first moves.
     pub(super) first_moves: bool,
+    /// Unless it is the default, CSV, TSV and tables have a column for it.
+    pub(super) metric: Metric,
 }
 
 /// The columns that a file has only if it needs them.
@@ -100,6 +102,7 @@ impl Style {
             goal_text: goal.to_string(),
             runs: false,
             first_moves: false,
+            metric: Metric::Stm,
         }
     }
 
@@ -110,6 +113,10 @@ impl Style {
             Format::Tsv => Some(b'\t'),
             _ => None,
         }
+    }
+
+    pub(super) fn has_metric(&self) -> bool {
+        self.metric != Metric::Stm
     }
 
     pub(super) fn goal_of<'a>(&'a self, record: &'a Record) -> &'a Goal {
@@ -126,13 +133,14 @@ impl Style {
 
     pub(super) fn push_first_moves(&self, record: &Record, out: &mut Vec<u8>) {
         if let (Some(board), Some(first_moves)) = (&record.board, &record.answer.first_moves) {
-            out.extend(self.notation.choices(board, first_moves).bytes());
+            out.extend(self.notation.choices(board, first_moves, record.answer.metric).bytes());
         }
     }
 
     /// Reads what [`Style::push_first_moves`] wrote.
     pub(super) fn read_first_moves(&self, board: &Board, text: &str) -> Option<Vec<Moves>> {
         let each: Vec<&str> = match self.notation {
+            _ if self.has_metric() => text.split_terminator('|').collect(),
             Notation::Numbers => text.split_whitespace().collect(),
             _ => text.matches(|_| true).collect(),
         };

@@ -32,6 +32,9 @@ pub(super) fn header(style: &Style, optional: Optional) -> Vec<u8> {
     if style.notation != Notation::Blank {
         header += "notation  ";
     }
+    if style.has_metric() {
+        header += "metric  ";
+    }
     if style.first_moves {
         header += "first_moves  ";
     }
@@ -61,6 +64,9 @@ pub(super) fn row(record: &Record, style: &Style, optional: Optional, out: &mut 
     if style.notation != Notation::Blank {
         left(8, out, |out| out.extend_from_slice(style.notation.name().as_bytes()));
     }
+    if style.has_metric() {
+        left("metric".len(), out, |out| out.extend_from_slice(answer.metric.name().as_bytes()));
+    }
     if style.first_moves {
         left("first_moves".len(), out, |out| style.push_first_moves(record, out));
     }
@@ -71,12 +77,14 @@ pub(super) fn row(record: &Record, style: &Style, optional: Optional, out: &mut 
     }
     out.push(b'\n');
     for (done, moves) in answer.solutions.iter().enumerate() {
-        out.extend(format!("{SOLUTION}{}, length {}: ", done + 1, moves.len()).bytes());
+        out.extend(
+            format!("{SOLUTION}{}, length {}: ", done + 1, answer.metric.length(moves)).bytes(),
+        );
         style.push_moves(record, moves, out);
         out.push(b'\n');
     }
     if let Some(best) = &answer.best_moves {
-        out.extend(format!("{BEST}{}: ", best.len()).bytes());
+        out.extend(format!("{BEST}{}: ", answer.metric.length(best)).bytes());
         style.push_moves(record, best, out);
         out.push(b'\n');
     }

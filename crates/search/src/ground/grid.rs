@@ -1,6 +1,6 @@
 //! Where each cell lies and where the blank can go from it, without a division in sight.
 
-use taquin_board::{Metric, Move, Size};
+use taquin_board::{Metric, Move, Moves, Size};
 
 /// A cell's column and row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,10 +126,9 @@ pub(crate) fn towards(size: Size, from: usize, to: usize) -> Move {
     Move::ALL[2 * usize::from(from.abs_diff(to) < size.width()) + usize::from(to > from)]
 }
 
-/// The cells that one move can take the blank to: in the order of [`Move::ALL`], then nearest first.
+/// The cells that one move can take the blank to: in the order of [`Move::ALL`], then nearest
+/// first. The [automaton](super::automaton) rests on that order.
 pub(crate) fn reach(size: Size, metric: Metric, cell: usize) -> impl Iterator<Item = usize> {
-    let most = if metric == Metric::Mtm { Size::MAX_SIDE } else { 1 };
-    Move::ALL.into_iter().flat_map(move |step| {
-        std::iter::successors(size.step(cell, step), move |&cell| size.step(cell, step)).take(most)
-    })
+    let end = move |letters: Moves| letters.iter().try_fold(cell, |at, &step| size.step(at, step));
+    metric.moves(size, cell, None).filter_map(end)
 }

@@ -27,11 +27,11 @@ impl Solver {
                 return Err(cancelled());
             }
             let mut options = Options::default();
-            options.max_length = Some(most);
+            (options.max_length, options.metric) = (Some(most), recipe.metric());
             let problem = Problem { board, goal: recipe.goal().clone(), options: &options };
             let answer = self.search(&problem, &mut |_| watch(0))?.finished();
             match answer.status {
-                Status::Solved | Status::Limit => Ok(answer.length()),
+                Status::Solved | Status::Limit => Ok(answer.in_metric(options.metric).length()),
                 Status::Cancelled => Err(cancelled()),
                 _ => Err(Error::new(ErrorKind::Memory, answer.error.unwrap_or_default())),
             }

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use taquin_board::{
-    Algorithm, Answer, Board, Goal, Grade, Heuristic, Move, Moves, Options, Plan, Status,
+    Algorithm, Answer, Board, Goal, Grade, Heuristic, Metric, Move, Moves, Options, Plan, Status,
 };
 
 use super::Solver;
@@ -48,7 +48,10 @@ impl Solver {
     ) -> Answer {
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
-            Err(error) => return Answer::stopped(Status::Invalid, error.to_string()),
+            Err(error) => {
+                return Answer::stopped(Status::Invalid, error.to_string())
+                    .in_metric(options.metric);
+            }
         };
         let mut plain = options.clone();
         (plain.first_moves, plain.grade) = (false, false);
@@ -69,7 +72,7 @@ impl Solver {
             Ok(labels) => (answer.first_moves, answer.grade) = labels,
             Err(stop) => {
                 let memory = answer.memory;
-                answer = Stop::answer(stop, best);
+                answer = Stop::answer(stop, best, options.metric);
                 answer.memory = memory;
             }
         }
@@ -81,9 +84,9 @@ impl Solver {
 impl Neighbours<'_> {
     fn first_moves(&mut self, board: &Board, best: &Moves) -> Result<Vec<Moves>, Stop> {
         let mut first_moves = Vec::new();
-        for step in Move::ALL {
-            if self.rest_after(board, best, step)?.is_some() {
-                first_moves.push(vec![step].into());
+        for first in self.options.metric.moves(board.size(), board.blank(), None) {
+            if self.rest_after(board, best, &first)?.is_some() {
+                first_moves.push(first);
             }
         }
         Ok(first_moves)
@@ -92,35 +95,42 @@ impl Neighbours<'_> {
     /// Follows `solution` for as long as it stays on some shortest path.
     fn grade(&mut self, board: &Board, best: &Moves, solution: &Moves) -> Result<Grade, Stop> {
         let is_right = board.replay(solution).as_ref() == Ok(self.goal);
-        let excess = solution.len().checked_sub(best.len()).filter(|_| is_right).map(|n| n as u32);
+        let metric = self.options.metric;
+        let excess = metric.length(solution).checked_sub(metric.length(best)).filter(|_| is_right);
         if excess == Some(0) {
             return Ok(Grade::new(excess, None));
         }
         let (mut board, mut best, mut undo) = (board.clone(), best.clone(), None);
-        for (number, &step) in (1..).zip(solution.iter()) {
-            let rest =
-                if undo == Some(step) { None } else { self.rest_after(&board, &best, step)? };
+        for (number, letters) in (1..).zip(metric.split(solution)) {
+            let rest = if undo == Some(letters[0]) {
+                None
+            } else {
+                self.rest_after(&board, &best, letters)?
+            };
             let Some(rest) = rest else { return Ok(Grade::new(excess, Some(number))) };
-            board.play(step);
-            (best, undo) = (rest, Some(step.opposite()));
+            letters.iter().for_each(|&step| _ = board.play(step));
+            (best, undo) = (rest, Some(letters[0].opposite()));
         }
         Ok(Grade::new(excess, None))
     }
 
-    /// The rest of a shortest solution that starts with `step`, if there is one. `best` is shortest.
+    /// The rest of a shortest solution that starts with the move `letters`, if there is one. `best`
+    /// is shortest.
     fn rest_after(
         &mut self,
         board: &Board,
         best: &Moves,
-        step: Move,
+        letters: &[Move],
     ) -> Result<Option<Moves>, Stop> {
-        let (Some((&first, rest)), Ok(next)) = (best.split_first(), board.replay(&[step])) else {
+        let metric = self.options.metric;
+        let (Some(bound), Ok(next)) = (metric.length(best).checked_sub(1), board.replay(letters))
+        else {
             return Ok(None);
         };
-        if first == step {
-            return Ok(Some(rest.to_vec().into()));
+        if metric.starts_with(best, letters) {
+            return Ok(Some(best[letters.len()..].to_vec().into()));
         }
-        let (bound, mut options) = (rest.len() as u32, self.left_of_limits()?);
+        let mut options = self.left_of_limits()?;
         options.max_length = Some(bound);
         let problem = Problem { board: &next, goal: self.goal.clone(), options: &options };
         let (puzzle, methods, before) = (problem.puzzle(false), &self.solver.methods, self.nodes);
@@ -145,10 +155,9 @@ impl Neighbours<'_> {
             };
         }
 
-        // No shortest path goes back through `board`.
-        let onward = Move::ALL.into_iter().filter(|&other| other != step.opposite());
-        let onward = onward.filter(|&other| next.size().step(next.blank(), other).is_some());
-        let prefixes = onward.map(|other| puzzle.import(&[other])).collect();
+        // No shortest path goes back through `board`, or on along the line of a multi-tile move.
+        let onward = metric.moves(next.size(), next.blank(), Some(letters[0]));
+        let prefixes = onward.map(|other| puzzle.import(&other)).collect();
         let heuristic = methods.load(puzzle.class, &options, &mut Wait::new(watch))?;
         let meter = &mut Meter::new(&options, watch);
         let end = methods
@@ -177,11 +186,13 @@ impl Neighbours<'_> {
 
 impl Stop {
     /// The answer for a board whose shortest solution is `best`, and whose labels are not known.
-    fn answer(self, best: Moves) -> Answer {
-        let length = best.len() as u32;
+    fn answer(self, best: Moves, metric: Metric) -> Answer {
+        let length = metric.length(&best);
         let mut answer = match self {
-            Stop::Failed(error) => return Answer::stopped(Status::Failed, error.to_string()),
-            Stop::Halted(halt) => halt.answer(length),
+            Stop::Failed(error) => {
+                return Answer::stopped(Status::Failed, error.to_string()).in_metric(metric);
+            }
+            Stop::Halted(halt) => halt.answer(length).in_metric(metric),
         };
         if answer.status == Status::Limit {
             let cause = answer.error.take().unwrap_or_default();
