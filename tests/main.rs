@@ -11,6 +11,7 @@ mod hard;
 mod labels;
 mod memory;
 mod methods;
+mod multi_tile;
 mod preemption;
 mod proxy;
 mod resume;

@@ -27,6 +27,7 @@ const SECTIONS: &[Section] = &[
     ("node", search::node),
     ("manhattan", search::manhattan),
     ("snail", search::snail),
+    ("mtm", search::multi_tile),
     ("5x5", search::twenty_four),
     ("hard", hard::published),
     ("estimate", hard::estimates),

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use taquin_board::{Board, Goal, Heuristic, Options, Recipe, Size};
-use taquin_search::{Backend, Config, Solver};
+use taquin_board::{Board, Goal, Heuristic, Metric, Options, Recipe, Size};
+use taquin_search::{Backend, Config, Signal, Solver};
 
 use crate::baseline::{PlainSearch, overlapped_read};
 use crate::peer;
 use crate::report::{Report, Target, median};
-use crate::rig::{Known, tables_dir};
+use crate::rig::{Known, scratch, tables_dir};
 
 pub(crate) fn fifteen(report: &mut Report) {
     let boards = random(&Goal::Last, 1000);
@@ -82,6 +82,49 @@ pub(crate) fn snail(report: &mut Report) {
     let seconds = |goal| measure(&solver, &random(&goal, 3000), &goal, Heuristic::Pdb).seconds;
     let ratio = median((0..3).map(|_| seconds(Goal::Snail) / seconds(Goal::Last)));
     report.row("Random 4x4, `snail` against `last`", ratio, "x", Target::AtMost(3.0, None));
+}
+
+pub(crate) fn multi_tile(report: &mut Report) {
+    let (mut config, cache) = (Config::default(), scratch());
+    (config.table_dir, config.threads) = (Some(cache.path().to_owned()), 2);
+    let (solver, started) = (Solver::new(config).unwrap(), Instant::now());
+    solver.prepare_in(Metric::Mtm, Size::FIFTEEN, &Goal::Last, &mut |_| Signal::Continue).unwrap();
+    let built = started.elapsed().as_secs_f64();
+    report.row(
+        "Multi-tile 4x4 tables, built on two threads",
+        built,
+        " s",
+        Target::AtMost(180.0, None),
+    );
+
+    let mut options = Options::default();
+    options.metric = Metric::Mtm;
+    let seconds = |(board, length): &(Board, u32)| {
+        let answer = solver.solve(board, &Goal::Last, &options);
+        assert!(answer.is_optimal() && answer.length() == Some(*length), "{board}: {answer:?}");
+        answer.elapsed.as_secs_f64()
+    };
+    let [random, mut hardest] = ["mtm_random_4x4.tsv", "mtm_hardest.tsv"].map(|name| {
+        let known = Known::read(name, Goal::Last).boards.into_iter();
+        Vec::from_iter(known.map(|(board, length)| (board, length.unwrap())))
+    });
+    let ours = median((0..5).map(|_| random.iter().map(seconds).sum()));
+    report.row(
+        "Random 4x4 in multi-tile moves, a board",
+        ours * 1e3 / random.len() as f64,
+        " ms",
+        Target::None,
+    );
+    if let Some(peer) = peer::seconds("PEER_MTM", &random) {
+        report.row(
+            "The same, against `slidy`",
+            peer / ours,
+            "x",
+            Target::AtLeast(10.0, Some(50.0)),
+        );
+    }
+    hardest.retain(|(board, _)| board.size() == Size::FIFTEEN);
+    report.row("A 4x4 board of 43 multi-tile moves", seconds(&hardest[0]), " s", Target::None);
 }
 
 pub(crate) fn twenty_four(report: &mut Report) {

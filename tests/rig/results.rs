@@ -1,7 +1,7 @@
 //! Results as an outside script reads them.
 
 use serde::Deserialize;
-use taquin_board::{Board, Goal, Moves, Recipe, Size};
+use taquin_board::{Board, Goal, Metric, Moves, Recipe, Size};
 
 /// One line of JSON Lines output, less its timing.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -13,6 +13,8 @@ pub(crate) struct Row {
     pub(crate) status: String,
     pub(crate) length: Option<u32>,
     pub(crate) moves: Option<String>,
+    pub(crate) metric: Option<String>,
+    pub(crate) first_moves: Option<String>,
     pub(crate) optimal: Option<bool>,
     pub(crate) lower_bound: Option<u32>,
     pub(crate) best_length: Option<u32>,
@@ -39,7 +41,8 @@ impl Row {
         let moves: Moves = self.moves.as_ref().unwrap().parse().unwrap();
         let board = self.board();
         assert_eq!(board.replay(&moves), Ok(goal.board(board.size()).unwrap()), "{self:?}");
-        assert_eq!(self.length, Some(moves.len() as u32), "{self:?}");
+        let metric = self.metric.as_ref().map_or(Metric::Stm, |name| name.parse().unwrap());
+        assert_eq!(self.length, Some(metric.length(&moves)), "{self:?}");
     }
 }
 

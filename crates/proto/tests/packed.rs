@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Move, Moves, Plan, Recipe, Record, Size, Status,
+    Answer, Board, Entry, Forecast, Goal, Metric, Move, Moves, Plan, Recipe, Record, Size, Status,
 };
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::{MalformedKind, v1};
@@ -31,7 +31,9 @@ fn a_plan_is_stored_exactly() {
     (plan.backward, plan.best, plan.notes) = (true, "RR".parse().ok(), vec![7, 16]);
     assert_eq!(packed::to_bytes(&plan), [3, 93, 0, 2, 7, 16, 2, 0x0f]);
     plan.forecast = Forecast::new(95, 2.5e30, 5.9);
-    assert_eq!(Plan::take(&mut &packed::to_bytes(&plan)[..]), Ok(plan));
+    for plan in [plan.clone(), plan.in_metric(Metric::Mtm)] {
+        assert_eq!(Plan::take(&mut &packed::to_bytes(&plan)[..]), Ok(plan));
+    }
     let not_a_number = [&[4, 0, 0, 0, 1][..], &packed::to_bytes(&(f64::NAN.to_bits(), 0_u64))];
     assert!(Plan::take(&mut &not_a_number.concat()[..]).is_err());
 }

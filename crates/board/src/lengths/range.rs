@@ -103,7 +103,7 @@ fn multi_tile_limits(goal: &Board) -> (u32, Option<u32>) {
         (5, 3) => (38, 44),
         (8, 2) => (44, 57),
         (4, 4) => (38, 43),
-        _ => return (if size.cells() <= 25 { 14 } else { 10 }, None),
+        _ => return (if size.cells() <= 25 { 18 } else { 12 }, None),
     };
     let corners = [0, width - 1, size.cells() - width, size.cells() - 1];
     (reach, corners.contains(&goal.blank()).then_some(most))

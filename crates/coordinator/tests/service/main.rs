@@ -6,6 +6,7 @@ mod durability;
 mod embedded;
 mod labels;
 mod limits;
+mod multi_tile;
 mod ops;
 mod peer;
 mod planning;

@@ -1,8 +1,9 @@
 //! Which tiles a table does not tell apart.
 //!
 //! A table in which the tiles of each row are alike knows what it takes to bring every tile to its
-//! row, and one by columns knows the other half. The larger of the two beats any one table of their
-//! joint size several times over. Where there is room, rows and columns are cut into shorter runs.
+//! row, and one by columns knows the other half. A search takes the larger of the two, which leaves
+//! far fewer nodes than compact blocks of tiles do. Where there is room, rows and columns are cut
+//! into shorter runs.
 
 use taquin_board::{Metric, Size};
 
@@ -38,14 +39,14 @@ impl Choice {
     pub(crate) fn all(class: GoalClass) -> impl Iterator<Item = Choice> {
         // A smaller board needs less, and should not wait as long for its tables.
         let most: u64 = match class.size.cells() {
-            ..=12 => 10_000_000,
-            13..=15 => 300_000_000,
-            _ => 1_100_000_000,
+            ..=12 => 20_000_000,
+            13..=15 => 600_000_000,
+            _ => 1_600_000_000,
         };
-        (0..3).map(move |smaller| Choice::within(class, most >> (3 * smaller)))
+        (0..7).map(move |halvings| Choice::within(class, most >> halvings))
     }
 
-    /// The one whose tables each have at most so many `entries`, if that is possible.
+    /// The one whose tables have at most so many `entries` in all, if that is possible.
     pub(crate) fn within(GoalClass { size, home, .. }: GoalClass, entries: u64) -> Choice {
         let (width, height) = (size.width() as u8, size.height() as u8);
         let rows = Vec::from_iter((0..height).map(|y| (0..width).map(|x| y * width + x).collect()));
@@ -56,6 +57,7 @@ impl Choice {
         } else {
             (home, &columns)
         };
+        let entries = if width == height && other_home == home { entries } else { entries / 2 };
         Choice {
             rows: Classes::cut(size, home, &rows, entries),
             columns: Classes::cut(size, other_home, others, entries),

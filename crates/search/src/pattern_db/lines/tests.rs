@@ -59,7 +59,7 @@ fn distances(class: GoalClass, names: impl Fn(u8) -> u8) -> Vec<(Vec<u8>, [u32; 
 fn every_value_is_the_distance_of_its_line() {
     for size in ["2x2", "2x3", "2x4", "3x3", "2x5", "3x4", "2x8", "4x4"] {
         for class in classes_of(size.parse().unwrap()).take(2) {
-            let database = build(Choice::within(class, 15_000));
+            let database = build(Choice::within(class, 20_000));
             for (number, view) in database.views.iter().enumerate() {
                 assert!(4 * view.table().len() as u64 + 16 <= view.classes.table().bytes());
                 let name = |tile: u8| view.classes.of(view.mapping[usize::from(tile)]);
