@@ -114,3 +114,19 @@ def test_a_released_coordinator_is_not_left_to_ignore_a_label(tmp_path: Path) ->
             with pytest.raises(AssertionError, match=f"does not know {flag.split('=')[0]}"):
                 cluster.ask("submit", *LABELS[:2], flag)
         assert cluster.status()["batches"] == []
+
+
+def test_released_peers_never_count_a_multi_tile_batch_in_single_tiles(tmp_path: Path) -> None:
+    slide = ("--board=1 2 3/4 5 6/0 7 8", "--metric=mtm")
+    cluster = Cluster(client=TAQUIN)
+    with cluster.coordinator(TAQUIN, tmp_path / "data"), cluster.worker(release.binary()):
+        batch = cluster.ask("submit", *slide)
+        cluster.ask("solve", "--random=3", "--size=3x3")
+        assert cluster.status(batch)["results"] == 0
+        with cluster.worker(TAQUIN):
+            (result,) = cluster.results(batch, "--follow")
+        assert (result["length"], result["metric"]) == (1, "mtm")
+
+        cluster.client = release.binary()
+        (seen,) = cluster.results(batch)
+        assert seen["status"] == "invalid" and "newer client" in seen["error"]
