@@ -50,10 +50,13 @@ async fn the_bound_rises_by_one_and_outlives_the_coordinator() {
     worker.report(peer::run(&whole, 5, paused(1, "D DD"))).await;
     let part = worker.lease().await;
     worker.report(peer::run(&part, 5, End::Exhausted(v1::Exhausted {}))).await;
-    assert_eq!(worker.lease().await.part.unwrap().bound, 2);
+    let next = worker.lease().await;
+    assert_eq!(next.part.as_ref().unwrap().bound, 2);
 
     let rig = rig.restart(|_| {}).await;
-    join(&rig).await.work();
+    let back = v1::Hello { revision: 2, held: vec![peer::held(&next)], ..hello("new") };
+    let worker = Peer::connect(rig.channel(), back).await.unwrap();
+    worker.report(peer::solve(&next)).await;
     let answer = rig.results(&id).await.remove(0).answer;
     assert_eq!((answer.status, answer.lower_bound), (Status::Solved, Some(2)));
     assert!(answer.is_optimal());

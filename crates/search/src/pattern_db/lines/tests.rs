@@ -17,7 +17,8 @@ use crate::pattern_db::tests::file;
 
 /// A database that is quick to build for any size.
 pub(crate) fn small(class: GoalClass) -> LineDb {
-    build(Choice::within(class, if class.size.cells() < 15 { 2000 } else { 500_000 }))
+    let tables = if class.size.width() == class.size.height() { 1 } else { 2 };
+    build(Choice::within(class, tables * if class.size.cells() < 15 { 2000 } else { 5_000_000 }))
 }
 
 fn build(choice: Choice) -> LineDb {
