@@ -33,6 +33,8 @@ class Options(TypedDict, total=False):
         algorithm: "ida" (the default) and "astar" find a shortest solution. "beam" finds a
             short one for any size.
         heuristic: The estimate of the moves left. "auto" is the strongest that fits in memory.
+        metric: Count each tile moved as a move ("stm", the default), or a slide of several
+            tiles in one line as one ("mtm").
         weight: Accept a solution up to this many times as long as the shortest.
         solutions: List this many of the shortest solutions, or "all" the optimal ones.
         first_moves: Also find every move that begins an optimal solution.
@@ -67,6 +69,7 @@ class Options(TypedDict, total=False):
     heuristic: Literal[
         "auto", "pdb", "walking", "linear-conflict", "manhattan", "chebyshev", "misplaced", "none"
     ]
+    metric: Literal["stm", "mtm"]
     weight: float | None
     solutions: int | Literal["all"] | None
     first_moves: bool

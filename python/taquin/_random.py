@@ -2,6 +2,7 @@
 
 import operator
 from contextlib import closing
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ def random_boards(
     goal: Board | None = None,
     scramble: int | None = None,
     length: int | str | tuple[int, int] | range | None = None,
+    metric: Literal["stm", "mtm"] = "stm",
     threads: int | None = None,
     memory: int | str | None = None,
     progress: bool | None = None,
@@ -37,6 +39,7 @@ def random_boards(
         length: Only boards of this optimal length. "40..45", (40, 45) and range(40, 46) all mean
             from 40 to 45. Each such board is equally likely, so lengths with more boards come
             more often. Beyond 16 cells that holds up to a length of 40.
+        metric: How `length` is counted: in single tiles, or in slides of several.
         threads: For `length`, which takes searches. Default: all the cores.
         memory: For those searches, in bytes or as "2GB".
         progress: Whether long work shows a bar. Default: in a terminal or a notebook.
@@ -52,7 +55,9 @@ def random_boards(
         length = (length.start, length.stop - 1)
     if isinstance(length, tuple | list):
         length = "..".join(map(str, length))
-    settings = _native.Settings({"size": size, "goal": goal, "threads": threads, "memory": memory})
+    settings = _native.Settings(
+        {"size": size, "goal": goal, "metric": metric, "threads": threads, "memory": memory}
+    )
     draw = _native.Draw(settings, count, seed, scramble, length)
     try:
         boards = np.empty((count, draw.height, draw.width), np.uint8)

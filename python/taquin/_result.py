@@ -34,6 +34,8 @@ class Result:
     """The solution: by default U, D, L or R for where the blank goes."""
     notation: Literal["blank", "tile", "numbers"]
     """How moves are spelled."""
+    metric: Literal["stm", "mtm"]
+    """How lengths and bounds are counted. In either, `moves` has a letter for each tile."""
     optimal: bool
     """Whether the solution is proven shortest."""
     lower_bound: int | None
@@ -64,24 +66,24 @@ class Result:
         if self.moves is None or not self.optimal:
             cause = "its solution is not proven shortest" if self.moves else f"it is {self.status}"
             raise ValueError(f"this board has no states with known distances: {cause}")
-        return [State(*state) for state in _native.states(self.board, self.moves, self.notation)]
+        return [State(*state) for state in _native.states(self)]
 
     def __repr__(self) -> str:
         names = ["status", "length", "moves", "optimal", "first_moves", "best_length", "error"]
+        names += ["metric"] if self.metric != "stm" else []
         known = (name for name in names if getattr(self, name) is not None)
         return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in known)})"
 
     def _repr_svg_(self) -> str | None:
         if self.board is None or self.status == "invalid":
             return None
-        moves, length = self.moves, self.length
-        if moves is None:
-            moves, length = self.best_moves, self.best_length
+        length = self.best_length if self.length is None else self.length
         title: str = self.status
         if length is not None:
             proof = "optimal" if self.optimal else "not proven optimal"
-            title = f"{length} move{'' if length == 1 else 's'}, {proof}"
-        return _native.svg(self.board, self.goal, moves or "", self.notation, title)
+            kind = "multi-tile " if self.metric == "mtm" else ""
+            title = f"{length} {kind}move{'' if length == 1 else 's'}, {proof}"
+        return _native.svg(self, title)
 
 
 @dataclass(frozen=True, slots=True)

@@ -85,7 +85,8 @@ class Results(Sequence[Result]):
         """Flat columns of one length, under the command line's names.
 
         `board` is text that `solve` reads. A missing number is -1, and a missing text `None`.
-        `id`, `goal`, `solutions`, `first_moves` and the best solutions appear where they apply.
+        `id`, `goal`, `solutions`, `first_moves`, `metric` and the best solutions appear where
+        they apply.
         """
         has_ids, has_goals, has_best = self._table.extras()
         columns: dict[str, NDArray[Any]] = {"id": self._texts("id")} if has_ids else {}
@@ -110,6 +111,8 @@ class Results(Sequence[Result]):
             columns["best_moves"] = self._texts("best_moves")
         if "first_moves" in self._asked:
             columns["first_moves"] = self.first_moves
+        if "metric" in self._asked:
+            columns["metric"] = self._texts("metric")
         return columns
 
     def states(self) -> dict[str, NDArray[Any]]:

@@ -111,3 +111,17 @@ def test_an_error_in_the_input_keeps_what_was_finished() -> None:
         taquin.solve_many(boards())
     statuses = vars(raised.value)["results"].statuses
     assert len(statuses) == 3 and set(statuses) <= {"solved", "cancelled"}
+
+
+def test_every_label_counts_in_the_metric() -> None:
+    boards = taquin.random_boards(30, "3x3", length=12, metric="mtm")
+    results = pickle.loads(pickle.dumps(taquin.solve_many(boards, metric="mtm")))
+    assert set(results.lengths) == {12} and set(results.to_dict()["metric"]) == {"mtm"}
+    assert all(len(list(itertools.groupby(moves))) == 12 < len(moves) for moves in results.moves)
+    states = results.states()
+    distances = taquin.solve_many(states["board"], metric="mtm").lengths
+    assert np.array_equal(distances, states["distance"]) and len(distances) == 30 * 13
+    assert [state.board for state in results[0].states()] == states["board"][:13].tolist()
+    assert "12 multi-tile moves, optimal" in results[0]._repr_svg_()
+    graded = taquin.grade("1 2 3/4 5 6/0 7 8", "RUDR", metric="mtm")
+    assert (graded.optimal_length, graded.excess, graded.first_mistake) == (1, 3, 1)

@@ -84,6 +84,7 @@ def test_an_unknown_keyword_is_refused() -> None:
         {"heuristic": "manhattan", "max_length": 25},
         {"heuristic": "none", "max_nodes": 1000},
         {"algorithm": "beam"},
+        {"metric": "mtm", "first_moves": True},
     ],
     ids=str,
 )

@@ -112,9 +112,9 @@ impl Batch {
     #[getter]
     fn note(&mut self) -> Option<String> {
         let batch = inner(&mut self.run).batch()?;
-        let search = batch.searches.first().map(|search| match &search.best {
+        let search = batch.searches.first().map(|search| match search.best_length {
             Some(best) => {
-                format!("board {}: between {} and {} moves", search.index, search.bound, best.len())
+                format!("board {}: between {} and {} moves", search.index, search.bound, best)
             }
             None => format!("board {}: at least {} moves", search.index, search.bound),
         });
@@ -139,9 +139,9 @@ impl Batch {
         } else {
             Vec::new()
         };
-        let Settings { goal, notation, .. } = self.settings.get();
+        let settings = self.settings.get();
         let count = if matches!(self.kept, Kept::All(_)) { count } else { 0 };
-        py.detach(|| Table::new(packed, count, goal.clone(), *notation))
+        py.detach(|| Table::new(packed, count, settings))
     }
 }
 

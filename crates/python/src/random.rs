@@ -72,9 +72,11 @@ impl Draw {
                 };
                 (plain(Recipe::scrambled(goal, seed, moves).ok_or_else(too_long)?), 1)
             }
-            (None, Some(lengths)) => {
-                searched(LengthRecipe::new(goal, seed, lengths).map_err(value_error)?, settings)?
-            }
+            (None, Some(lengths)) => searched(
+                LengthRecipe::in_metric(settings.options.metric, goal, seed, lengths)
+                    .map_err(value_error)?,
+                settings,
+            )?,
         };
         let ((sender, made), progress) = (mpsc::sync_channel(2), Arc::<Progress>::default());
         let (shared, together) = (Arc::clone(&progress), TOGETHER * threads as u64);

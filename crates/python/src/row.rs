@@ -1,12 +1,15 @@
 //! One result, as the fields of the package's `Result` and `Grade`.
 
+use std::error::Error;
+
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
-use taquin_board::{Answer, Board, Goal, MoveError, Moves, Record};
+use taquin_board::{Answer, Board, Goal, Heuristic, Metric, Moves, Options, Record};
 use taquin_formats::{Attempt, Graded, Notation, Walk};
+use taquin_search::{Config, Solver};
 
-use crate::settings::Settings;
+use crate::settings::{self, Settings};
 use crate::{boards, value_error};
 
 /// Fills a new dictionary.
@@ -48,6 +51,7 @@ pub(crate) fn result<'py>(
         length: answer.length(),
         moves: answer.moves.as_ref().map(text),
         notation: notation.name(),
+        metric: answer.metric.name(),
         optimal: answer.is_optimal(),
         lower_bound: answer.lower_bound,
         nodes: answer.nodes,
@@ -84,49 +88,45 @@ pub(crate) fn first_moves(record: &Record, notation: Notation) -> Option<String>
     ))
 }
 
-/// Each board on a solution, and the moves left from it.
+/// Each board on a `Result`'s solution, and the moves left from it.
 #[pyfunction]
-pub(crate) fn states<'py>(
-    board: &Bound<'py, PyAny>,
-    moves: &str,
-    notation: &Bound<PyAny>,
-) -> PyResult<Vec<(Bound<'py, PyList>, u32)>> {
-    let (py, (board, moves, _)) = (board.py(), played(board, moves, notation)?);
-    let states = Answer::solved(moves, 0).states(&board);
-    states.iter().map(|(board, left)| Ok((rows(py, board)?, *left))).collect()
+pub(crate) fn states<'py>(result: &Bound<'py, PyAny>) -> PyResult<Vec<(Bound<'py, PyList>, u32)>> {
+    let Played { board, moves, metric, .. } = Played::of(result)?;
+    let states = Answer::solved(moves, 0).in_metric(metric).states(&board);
+    states.iter().map(|(board, left)| Ok((rows(result.py(), board)?, *left))).collect()
 }
 
-/// An animation of some moves, with the Manhattan distance at each step.
+/// An animation of a `Result`'s solution, or of its best, with the Manhattan distance at each step.
 #[pyfunction]
-pub(crate) fn svg(
-    board: &Bound<PyAny>,
-    goal: &Bound<PyAny>,
-    moves: &str,
-    notation: &Bound<PyAny>,
-    title: &str,
-) -> PyResult<String> {
-    let (board, moves, notation) = played(board, moves, notation)?;
-    let goal = boards::goal(goal)?.board(board.size()).map_err(value_error)?;
-    let mut homes = vec![0; goal.size().cells()];
-    goal.tiles().iter().enumerate().for_each(|(cell, &tile)| homes[usize::from(tile)] = cell);
-    let manhattan = |board: &Board| {
-        let tiles = board.tiles().iter().enumerate().filter(|(_, tile)| **tile != 0);
-        let steps =
-            tiles.map(|(cell, &tile)| board.size().distance(cell, homes[usize::from(tile)]));
-        Ok::<u32, MoveError>(steps.sum::<usize>() as u32)
-    };
-    Ok(Walk::new(board, moves, manhattan).map_err(value_error)?.svg(title, notation))
+pub(crate) fn svg(result: &Bound<PyAny>, title: &str) -> PyResult<String> {
+    let Played { board, moves, notation, metric } = Played::of(result)?;
+    let (goal, mut options) = (boards::goal(&result.getattr("goal")?)?, Options::default());
+    (options.heuristic, options.metric) = (Heuristic::Manhattan, metric);
+    let solver = Solver::new(Config::default()).map_err(value_error)?;
+    let estimate =
+        |board: &Board| Ok::<u32, Box<dyn Error>>(solver.estimate(board, &goal, &options)?);
+    Ok(Walk::in_metric(metric, board, moves, estimate).map_err(value_error)?.svg(title, notation))
 }
 
-fn played(
-    board: &Bound<PyAny>,
-    moves: &str,
-    notation: &Bound<PyAny>,
-) -> PyResult<(Board, Moves, Notation)> {
-    let board = boards::instance(board, &Settings::default())?.entry.board.map_err(value_error)?;
-    let notation = crate::settings::notation(notation)?;
-    let moves = notation.read(&board, moves).map_err(value_error)?;
-    Ok((board, moves, notation))
+/// What a `Result` says of its board and its moves.
+struct Played {
+    board: Board,
+    moves: Moves,
+    notation: Notation,
+    metric: Metric,
+}
+
+impl Played {
+    fn of(result: &Bound<PyAny>) -> PyResult<Played> {
+        let instance = boards::instance(&result.getattr("board")?, &Settings::default())?;
+        let board = instance.entry.board.map_err(value_error)?;
+        let notation = settings::notation(&result.getattr("notation")?)?;
+        let metric = settings::parsed(&result.getattr("metric")?)?.unwrap_or_default();
+        let text = |name: &str| result.getattr(name)?.extract::<Option<String>>();
+        let text = text("moves")?.or(text("best_moves")?).unwrap_or_default();
+        let moves = notation.read(&board, &text).map_err(value_error)?;
+        Ok(Played { board, moves, notation, metric })
+    }
 }
 
 fn rows<'py>(py: Python<'py>, board: &Board) -> PyResult<Bound<'py, PyList>> {

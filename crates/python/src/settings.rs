@@ -39,7 +39,7 @@ pub(crate) struct Settings {
 impl Settings {
     #[new]
     #[pyo3(signature = (keywords, grade = false))]
-    fn new(keywords: &Bound<PyDict>, grade: bool) -> PyResult<Settings> {
+    pub(crate) fn new(keywords: &Bound<PyDict>, grade: bool) -> PyResult<Settings> {
         let mut settings = Settings::default();
         settings.options.grade = grade;
         for (name, value) in keywords {
@@ -102,6 +102,7 @@ impl Settings {
             "pairs" => self.hints.pairs = value.is_truthy()?,
             "algorithm" => options.algorithm = parsed(value)?.unwrap_or_default(),
             "heuristic" => options.heuristic = parsed(value)?.unwrap_or_default(),
+            "metric" => options.metric = parsed(value)?.unwrap_or_default(),
             "weight" => {
                 let factor: Option<f64> = value.extract()?;
                 options.weight = Weight::new(factor.unwrap_or(1.0)).map_err(value_error)?;

@@ -2,12 +2,13 @@
 
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyDict, PyList, PyString};
-use taquin_board::{Answer, Board, Goal, Moves, Record, Size, Status};
+use pyo3::types::{IntoPyDict, PyByteArray, PyBytes, PyDict, PyList, PyString};
+use taquin_board::{Answer, Board, Goal, Metric, Moves, Record, Size, Status};
 use taquin_formats::{Notation, push_board_line};
 use taquin_proto::packed::{self, Packed};
 
-use crate::{boards, row, settings, value_error};
+use crate::settings::Settings;
+use crate::{row, value_error};
 
 /// Where a row starts that has no result.
 const MISSING: usize = usize::MAX;
@@ -24,28 +25,25 @@ pub(crate) struct Table {
     starts: Vec<usize>,
     goal: Goal,
     notation: Notation,
+    metric: Metric,
 }
 
 #[pymethods]
 impl Table {
     /// For `pickle`.
     #[new]
-    fn unpickle(
-        packed: &[u8],
-        count: usize,
-        goal: &Bound<PyAny>,
-        notation: &Bound<PyAny>,
-    ) -> PyResult<Table> {
-        Table::new(packed.to_vec(), count, boards::goal(goal)?, settings::notation(notation)?)
+    fn unpickle(packed: &[u8], count: usize, keywords: &Bound<PyDict>) -> PyResult<Table> {
+        Table::new(packed.to_vec(), count, &Settings::new(keywords, false)?)
     }
 
-    fn __getnewargs__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyBytes>, usize, String, &str) {
-        (
-            PyBytes::new(py, &self.packed),
-            self.starts.len(),
-            self.goal.to_string(),
-            self.notation.name(),
-        )
+    fn __getnewargs__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyBytes>, usize, Bound<'py, PyDict>)> {
+        let (goal, notation, metric) =
+            (self.goal.to_string(), self.notation.name(), self.metric.name());
+        let keywords = [("goal", goal.as_str()), ("moves", notation), ("metric", metric)];
+        Ok((PyBytes::new(py, &self.packed), self.starts.len(), keywords.into_py_dict(py)?))
     }
 
     fn __len__(&self) -> usize {
@@ -96,6 +94,7 @@ impl Table {
                     py,
                     &record.goal.as_ref().unwrap_or(&self.goal).to_string(),
                 )),
+                "metric" => column.append(PyString::intern(py, self.metric.name())),
                 "status" => column.append(PyString::intern(py, answer.status.name())),
                 "moves" => column.append(answer.moves.as_ref().map(text)),
                 "best_moves" => column.append(answer.best_moves.as_ref().map(text)),
@@ -167,12 +166,7 @@ impl Table {
 
 impl Table {
     /// `packed` holds the records of some of `count` boards.
-    pub(crate) fn new(
-        packed: Vec<u8>,
-        count: usize,
-        goal: Goal,
-        notation: Notation,
-    ) -> PyResult<Table> {
+    pub(crate) fn new(packed: Vec<u8>, count: usize, settings: &Settings) -> PyResult<Table> {
         let (mut starts, mut rest) = (vec![MISSING; count], &packed[..]);
         while !rest.is_empty() {
             let start = packed.len() - rest.len();
@@ -183,7 +177,14 @@ impl Table {
                 *place = start;
             }
         }
-        Ok(Table { packed, starts, goal, notation })
+        let Settings { goal, notation, options, .. } = settings;
+        Ok(Table {
+            packed,
+            starts,
+            goal: goal.clone(),
+            notation: *notation,
+            metric: options.metric,
+        })
     }
 
     fn record(&self, index: usize) -> Record {
@@ -193,7 +194,9 @@ impl Table {
             .and_then(|bytes| packed::read(bytes).next()?.ok());
         let cancelled =
             || Answer::stopped(Status::Cancelled, "the call ended before this board was solved");
-        stored.unwrap_or_else(|| Record::new(index as u64, None, None, cancelled()))
+        stored.unwrap_or_else(|| {
+            Record::new(index as u64, None, None, cancelled().in_metric(self.metric))
+        })
     }
 
     fn records(&self) -> impl Iterator<Item = Record> {
