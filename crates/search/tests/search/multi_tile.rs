@@ -137,7 +137,7 @@ fn searchers_with_different_heuristics_prove_the_same_length_together() {
 fn the_parts_of_an_iteration_add_up_to_the_whole() {
     let mut config = config();
     (config.table_dir, config.memory) = (None, 8_000_000);
-    let (weak, board) = (Solver::new(config).unwrap(), random("7x2", 0));
+    let (weak, board) = (Solver::new(config).unwrap(), random("7x2", 7));
     for heuristic in [Heuristic::Pdb, Heuristic::Manhattan] {
         let mut options = ida(heuristic);
         options.max_nodes = Some(100_000);
