@@ -6,6 +6,7 @@ mod goal;
 mod lengths;
 mod metric;
 mod moves;
+mod named;
 mod options;
 mod options_error;
 mod part;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::named::named;
 use crate::{Metric, OptionsError, OptionsErrorKind as Kind, Size};
 
 /// The method and the limits for each board. The default finds one optimal solution.
@@ -199,39 +200,6 @@ impl Options {
         self.first_moves || self.grade
     }
 }
-
-/// Gives an enum its command-line names.
-macro_rules! named {
-    ($kind:ident, $noun:literal, $($variant:ident = $name:literal),+) => {
-        impl $kind {
-            /// Every value.
-            pub const ALL: &'static [$kind] = &[$($kind::$variant),+];
-
-            /// The name on the command line and in results.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $($kind::$variant => $name),+
-                }
-            }
-        }
-
-        impl std::fmt::Display for $kind {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl std::str::FromStr for $kind {
-            type Err = $crate::OptionsError;
-
-            fn from_str(text: &str) -> Result<$kind, Self::Err> {
-                let found = $kind::ALL.iter().find(|value| value.name().eq_ignore_ascii_case(text));
-                found.copied().ok_or_else(|| Self::Err::one_of($noun, &[$($name),+]))
-            }
-        }
-    };
-}
-pub(crate) use named;
 
 named!(Algorithm, "an algorithm", Ida = "ida", Astar = "astar", Beam = "beam");
 named!(

@@ -78,6 +78,11 @@ impl Content {
         (Content { size, kind: Kind::Table { cells, region } }, symmetry)
     }
 
+    /// The multi-tile table for these classes.
+    pub(super) fn lines(classes: Classes) -> Content {
+        Content { size: classes.size, kind: Kind::Lines(classes) }
+    }
+
     /// The size of its file, or a little more.
     pub(crate) fn bytes(self) -> u64 {
         let packing = Packing::of(self.size);

@@ -1,15 +1,6 @@
 //! Which tiles a table does not tell apart.
-//!
-//! A table in which the tiles of each row are alike knows what it takes to bring every tile to its
-//! row, and one by columns knows the other half. A search takes the larger of the two, which leaves
-//! far fewer nodes than compact blocks of tiles do. Where there is room, rows and columns are cut
-//! into shorter runs.
 
-use taquin_board::{Metric, Size};
-
-use super::index::sequence;
-use crate::ground::puzzle::GoalClass;
-use crate::pattern_db::content::{Content, Kind};
+use taquin_board::Size;
 
 /// The bits that name a class.
 pub(crate) const BITS: u32 = 3;
@@ -25,63 +16,10 @@ pub(crate) struct Classes {
     pub(crate) goal: u64,
 }
 
-/// The tables that one search reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Choice {
-    pub(crate) rows: Classes,
-    /// On a square, this is a table by rows too, of the transposed board. So where the blank's home
-    /// is on the diagonal, one table serves both.
-    pub(crate) columns: Classes,
-}
-
-impl Choice {
-    /// The choices for a class of up to 16 cells, from the standard one to ever smaller tables.
-    pub(crate) fn all(class: GoalClass) -> impl Iterator<Item = Choice> {
-        // A smaller board needs less, and should not wait as long for its tables.
-        let most: u64 = match class.size.cells() {
-            ..=12 => 20_000_000,
-            13..=15 => 600_000_000,
-            _ => 1_600_000_000,
-        };
-        (0..7).map(move |halvings| Choice::within(class, most >> halvings))
-    }
-
-    /// The one whose tables have at most so many `entries` in all, if that is possible.
-    pub(crate) fn within(GoalClass { size, home, .. }: GoalClass, entries: u64) -> Choice {
-        let (width, height) = (size.width() as u8, size.height() as u8);
-        let rows = Vec::from_iter((0..height).map(|y| (0..width).map(|x| y * width + x).collect()));
-        let columns =
-            Vec::from_iter((0..width).map(|x| (0..height).map(|y| y * width + x).collect()));
-        let (other_home, others) = if width == height {
-            (home % width * width + home / width, &rows)
-        } else {
-            (home, &columns)
-        };
-        let entries = if width == height && other_home == home { entries } else { entries / 2 };
-        Choice {
-            rows: Classes::cut(size, home, &rows, entries),
-            columns: Classes::cut(size, other_home, others, entries),
-        }
-    }
-
-    pub(super) fn automaton(self) -> Content {
-        let size = self.rows.size;
-        let depth = if size.cells() <= 12 { 8 } else { 10 };
-        Content { size, kind: Kind::Automaton { metric: Metric::Mtm, depth } }
-    }
-
-    /// Its files, each once.
-    pub(crate) fn contents(self) -> Vec<Content> {
-        let mut contents = vec![self.automaton(), self.rows.table(), self.columns.table()];
-        contents.dedup();
-        contents
-    }
-}
-
 impl Classes {
     /// Starts with the tiles of all the `lines` in one class, and halves the largest class that it
     /// can for as long as the table keeps within so many `entries`.
-    fn cut(size: Size, home: u8, lines: &[Vec<u8>], entries: u64) -> Classes {
+    pub(super) fn cut(size: Size, home: u8, lines: &[Vec<u8>], entries: u64) -> Classes {
         let of_runs = |runs: &[&[u8]]| {
             let cells =
                 (0..).zip(runs).flat_map(|(class, run)| run.iter().map(move |&cell| (class, cell)));
@@ -143,8 +81,10 @@ impl Classes {
         let alike: u64 = self.counts().into_iter().map(|count| factorial(count.into())).product();
         factorial(self.size.cells() - 1) / alike * (self.size.width() + self.size.height()) as u64
     }
+}
 
-    pub(super) fn table(self) -> Content {
-        Content { size: self.size, kind: Kind::Lines(self) }
-    }
+/// Packs numbers below 8 as a sequence.
+#[inline]
+pub(super) fn sequence(fields: impl Iterator<Item = u8>) -> u64 {
+    (0..).zip(fields).map(|(place, field)| u64::from(field) << (BITS * place)).sum()
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use taquin_board::{Metric, Move};
 
-use super::classes::{Choice, Classes};
-use super::index::{Index, Line, Pieces, sequence};
+use super::choice::Choice;
+use super::classes::{Classes, sequence};
+use super::index::{Index, Line, Pieces};
 use crate::ground::grid::is_sideways;
 use crate::ground::ledger::Shared;
 use crate::ground::symmetry::Symmetry;
@@ -47,7 +48,13 @@ impl LineDb {
         let view = |classes: Classes, index, transpose| {
             let symmetry = Symmetry { flip_x: false, flip_y: false, transpose };
             let mapping = std::array::from_fn(|cell| symmetry.cell(size, cell % size.cells()));
-            View { classes, index, mapping, transposes: transpose, table: file(classes.table()) }
+            View {
+                classes,
+                index,
+                mapping,
+                transposes: transpose,
+                table: file(Content::lines(classes)),
+            }
         };
         let first = view(rows, index(rows), false);
         let shared = (rows.counts() == columns.counts()).then(|| Arc::clone(&first.index));

@@ -212,9 +212,3 @@ impl Index {
         self.line((sequence & !(above | passed)) | moved, cell, true)
     }
 }
-
-/// Packs numbers below 8 as a sequence.
-#[inline]
-pub(super) fn sequence(fields: impl Iterator<Item = u8>) -> u64 {
-    (0..).zip(fields).map(|(place, field)| u64::from(field) << (BITS * place)).sum()
-}

@@ -17,9 +17,10 @@
 //! And there are fewer lines than boards: half as many on a 4x4.
 //!
 //! The values of two lines that share a board differ by at most 1. So the table stores each modulo
-//! 3, in two bits. [`index`] numbers the entries, [`fill`] builds them, and a search reads them
-//! through a [`database`].
+//! 3, in two bits. [`index`] numbers the entries, [`fill`] builds them, and a search reads its
+//! [`choice`] of tables through a [`database`].
 
+pub(crate) mod choice;
 pub(crate) mod classes;
 pub(crate) mod database;
 pub(super) mod fill;

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use taquin_board::{Metric, Move, Size};
 
-use super::classes::Choice;
+use super::choice::Choice;
 use super::database::LineDb;
 use crate::ground::grid::{Grid, is_sideways, reach, towards};
 use crate::ground::puzzle::GoalClass;
 use crate::ground::wait::Stop;
 use crate::heuristics::crossings::Crossings;
 use crate::heuristics::estimator::Estimator;
+use crate::pattern_db::content::Content;
 use crate::pattern_db::tests::file;
 
 /// A database that is quick to build for any size.
@@ -62,7 +63,7 @@ fn every_value_is_the_distance_of_its_line() {
         for class in classes_of(size.parse().unwrap()).take(2) {
             let database = build(Choice::within(class, 20_000));
             for (number, view) in database.views.iter().enumerate() {
-                assert!(4 * view.table().len() as u64 + 16 <= view.classes.table().bytes());
+                assert!(4 * view.table().len() as u64 + 16 <= Content::lines(view.classes).bytes());
                 let name = |tile: u8| view.classes.of(view.mapping[usize::from(tile)]);
                 for (tiles, mut distances) in distances(class, name) {
                     if view.mapping[1] != 1 {
