@@ -20,9 +20,10 @@ BINARY: Path = Path(__file__).resolve().parents[1] / "target" / "release" / "taq
 ROUNDS: int = 3
 
 # Prints how far the peak of memory rises over that of a process which has loaded the tables.
+# `getrusage` would start from the peak of the parent.
 MILLION: str = """
-import resource, taquin
-def peak(): return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+import re, taquin
+def peak(): return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
 taquin.solve_many(taquin.random_boards(2000))
 before = peak()
 results = taquin.solve_many(taquin.random_boards(1_000_000, seed=1))

@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use pyo3::exceptions::{PyConnectionError, PyOSError, PyPermissionError, PyRuntimeError};
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
 use taquin_board::{Goal, Instance, Record};
-use taquin_client::Code;
 use taquin_formats::{Attempt, Item, Reader};
 use taquin_proto::packed;
-use taquin_runner::{Error, InOrder, Place, Run};
+use taquin_runner::{InOrder, Place, Run};
 use taquin_worker::Worker;
 
+use crate::errors::raise;
 use crate::settings::Settings;
 use crate::table::Table;
-use crate::{boards, engine, logs, row, value_error};
+use crate::{attempt, boards, engine, logs, row};
 
 /// The longest that a step spends on sending boards, and again on waiting for results.
 pub(crate) const STEP: Duration = Duration::from_millis(40);
@@ -193,8 +193,10 @@ impl Source {
                     return Ok(None);
                 };
                 match has_triples {
-                    true => boards::triple(&value, settings).map(Some),
-                    false => Ok(Some((boards::instance(&value, settings)?, Attempt::Nothing))),
+                    true => attempt::triple(&value, settings).map(Some),
+                    false => {
+                        Ok(Some((boards::instance(&value, &settings.hints)?, Attempt::Nothing)))
+                    }
                 }
             }
         }
@@ -203,20 +205,4 @@ impl Source {
 
 fn inner<T>(mutex: &mut Mutex<T>) -> &mut T {
     mutex.get_mut().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The built-in exception that is nearest to `error`.
-fn raise(error: Error) -> PyErr {
-    use taquin_client::Error::{Refused, Unreachable};
-    let message = error.to_string();
-    match error {
-        Error::Client(Unreachable { .. }) => PyConnectionError::new_err(message),
-        Error::Client(Refused(status)) => match status.code() {
-            Code::Unauthenticated | Code::PermissionDenied => PyPermissionError::new_err(message),
-            Code::InvalidArgument | Code::AlreadyExists => value_error(message),
-            _ => PyRuntimeError::new_err(message),
-        },
-        Error::OtherBoards(_) => value_error(message),
-        _ => PyRuntimeError::new_err(message),
-    }
 }

@@ -8,10 +8,9 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList, PyString, PyTuple};
 use taquin_board::{Board, Entry, Goal, Instance, Size};
-use taquin_formats::{Attempt, Hints, Item, Reader, printable};
+use taquin_formats::{Hints, Item, Reader, printable};
 
-use crate::settings::Settings;
-use crate::value_error;
+use crate::errors::value_error;
 
 /// A board's numbers, and the length of its rows if it has any.
 #[derive(Default)]
@@ -27,45 +26,18 @@ enum Fault {
 }
 
 /// A list, an array or a text, flat or in rows.
-pub(crate) fn instance(value: &Bound<PyAny>, settings: &Settings) -> PyResult<Instance> {
+pub(crate) fn instance(value: &Bound<PyAny>, hints: &Hints) -> PyResult<Instance> {
     let read = match value.cast::<PyString>() {
-        Ok(text) => read_text(&text.to_string_lossy(), &settings.hints).map_err(Fault::Cause),
-        Err(_) => tiles(value).and_then(|tiles| Ok((tiles.board(settings.hints.size)?, None))),
+        Ok(text) => read_text(&text.to_string_lossy(), hints).map_err(Fault::Cause),
+        Err(_) => tiles(value).and_then(|tiles| Ok((tiles.board(hints.size)?, None))),
     };
     Ok(match read.map_err(|fault| fault.cause(value.py())) {
-        Ok((board, goal)) => {
-            Instance::new(board.into(), goal.filter(|goal| *goal != settings.goal))
-        }
+        Ok((board, goal)) => Instance::new(
+            board.into(),
+            goal.filter(|goal| *goal != hints.goal.clone().unwrap_or_default()),
+        ),
         Err(cause) => Entry { id: None, board: Err(cause?) }.into(),
     })
-}
-
-/// A board, its own goal or `None`, and a solution to grade or `None`.
-pub(crate) fn triple(value: &Bound<PyAny>, settings: &Settings) -> PyResult<(Instance, Attempt)> {
-    let (board, goal, solution): (Bound<PyAny>, Option<Bound<PyAny>>, Option<Bound<PyString>>) =
-        value.extract()?;
-    let (py, mut instance) = (value.py(), instance(&board, settings)?);
-    match goal.as_ref().map(self::goal) {
-        Some(Ok(own)) => instance.goal = Some(own),
-        Some(Err(error)) if !error.is_instance_of::<PyException>(py) => return Err(error),
-        Some(Err(error)) if instance.entry.board.is_ok() => {
-            instance.entry.board = Err(error.value(py).to_string())
-        }
-        _ => {}
-    }
-    let (board, goal) =
-        (instance.entry.board.as_ref().ok(), instance.goal.as_ref().unwrap_or(&settings.goal));
-    let attempt = solution.zip(board).and_then(|(text, board)| {
-        Some(Attempt::read(
-            board,
-            &goal.board(board.size()).ok()?,
-            &text.to_string_lossy(),
-            settings.notation,
-        ))
-    });
-    let attempt = attempt.unwrap_or(Attempt::Nothing);
-    instance.solution = attempt.solution();
-    Ok((instance, attempt))
 }
 
 /// A name, or tiles in any form that a board may have.

@@ -9,8 +9,9 @@ use taquin_runner::units;
 use taquin_search::{Config, Solver, TableEvent};
 use taquin_worker::Capacity;
 
+use crate::errors::value_error;
+use crate::logs;
 use crate::settings::{Settings, variable};
-use crate::{logs, value_error};
 
 /// It is locked only while the interpreter is, so no fork finds it locked.
 static ENGINE: Mutex<Option<Engine>> = Mutex::new(None);

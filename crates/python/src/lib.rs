@@ -3,9 +3,11 @@
 //! No call here waits for long. Long work runs on other threads while Python calls a `step` method
 //! in a loop, and between two steps Python handles Ctrl-C and draws progress by itself.
 
+mod attempt;
 mod batch;
 mod boards;
 mod engine;
+mod errors;
 mod logs;
 mod random;
 mod row;
@@ -17,20 +19,20 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use taquin_board::{Options, Status, Weight};
 use taquin_formats::Attempt;
 use taquin_search::{Signal, Start};
 
+use crate::errors::value_error;
 use crate::settings::Settings;
 
 /// A board that takes longer than this is worth all the threads, and a progress bar.
 const AT_ONCE: Duration = Duration::from_millis(50);
 
 /// Solves a board on the calling thread, or gives `None` if that would take a while. To grade,
-/// `board` is a [triple](boards::triple).
+/// `board` is a [triple](attempt::triple).
 #[pyfunction]
 fn solve_at_once<'py>(
     settings: &Settings,
@@ -38,8 +40,8 @@ fn solve_at_once<'py>(
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
     let (py, Settings { goal, options, .. }) = (board.py(), settings);
     let (instance, attempt) = match options.grade {
-        true => boards::triple(board, settings)?,
-        false => (boards::instance(board, settings)?, Attempt::Nothing),
+        true => attempt::triple(board, settings)?,
+        false => (boards::instance(board, &settings.hints)?, Attempt::Nothing),
     };
     let board = instance.entry.board.as_ref().map_err(value_error)?;
     let goal = instance.goal.as_ref().unwrap_or(goal);
@@ -73,10 +75,6 @@ fn run_command(py: Python, arguments: Vec<OsString>, launcher: Vec<OsString>) ->
     let code = py.detach(|| taquin_cli::run_inside(arguments, launcher));
     let _ = io::stdout().flush();
     (0..2).find(|&number| ExitCode::from(number) == code).unwrap_or(2)
-}
-
-fn value_error(cause: impl ToString) -> PyErr {
-    PyValueError::new_err(cause.to_string())
 }
 
 #[pymodule]

@@ -12,8 +12,9 @@ use taquin_board::{Board, Goal, LengthRecipe, Lengths, Recipe, Size};
 use taquin_search::{Error, ErrorKind, Signal};
 
 use crate::batch::STEP;
+use crate::errors::value_error;
 use crate::settings::{self, Settings};
-use crate::{engine, logs, value_error};
+use crate::{engine, logs};
 
 /// Boards are handed over this many at a time, for each thread that makes them.
 const TOGETHER: u64 = 1024;

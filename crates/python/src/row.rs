@@ -6,11 +6,12 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use taquin_board::{Answer, Board, Goal, Heuristic, Metric, Moves, Options, Record};
-use taquin_formats::{Attempt, Graded, Notation, Walk};
+use taquin_formats::{Attempt, Graded, Hints, Notation, Walk};
 use taquin_search::{Config, Solver};
 
+use crate::boards;
+use crate::errors::value_error;
 use crate::settings::{self, Settings};
-use crate::{boards, value_error};
 
 /// Fills a new dictionary.
 macro_rules! fields {
@@ -118,7 +119,7 @@ struct Played {
 
 impl Played {
     fn of(result: &Bound<PyAny>) -> PyResult<Played> {
-        let instance = boards::instance(&result.getattr("board")?, &Settings::default())?;
+        let instance = boards::instance(&result.getattr("board")?, &Hints::default())?;
         let board = instance.entry.board.map_err(value_error)?;
         let notation = settings::notation(&result.getattr("notation")?)?;
         let metric = settings::parsed(&result.getattr("metric")?)?.unwrap_or_default();

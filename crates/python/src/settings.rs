@@ -13,7 +13,8 @@ use taquin_client::{Address, Client, NewBatch};
 use taquin_formats::{Hints, Notation};
 use taquin_runner::units;
 
-use crate::{boards, value_error};
+use crate::boards;
+use crate::errors::value_error;
 
 /// How to read boards, how to search them, and where.
 #[pyclass(frozen, module = "taquin._native")]

@@ -7,8 +7,9 @@ use taquin_board::{Answer, Board, Goal, Metric, Moves, Record, Size, Status};
 use taquin_formats::{Notation, push_board_line};
 use taquin_proto::packed::{self, Packed};
 
+use crate::errors::value_error;
+use crate::row;
 use crate::settings::Settings;
-use crate::{row, value_error};
 
 /// Where a row starts that has no result.
 const MISSING: usize = usize::MAX;

@@ -1,6 +1,6 @@
 //! Numbered sets in which each board of the wanted lengths counts exactly once.
 
-use super::{Lengths, Measure};
+use super::range::{Lengths, Measure};
 use crate::random::solvable;
 use crate::{Board, Metric, Move, Moves, Size};
 

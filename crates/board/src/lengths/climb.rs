@@ -1,7 +1,7 @@
 //! Boards too far from a large goal to draw uniformly: each move is a random one of those that lead
 //! further away.
 
-use super::{Lengths, Measure};
+use super::range::{Lengths, Measure};
 use crate::random::SplitMix;
 use crate::{Board, Move};
 

@@ -15,6 +15,7 @@ mod shuffle;
 use std::sync::{Mutex, PoisonError};
 
 use self::candidates::Candidates;
+use self::range::Measure;
 pub use self::range::{LengthError, Lengths};
 use self::shuffle::Shuffle;
 use crate::random::SplitMix;
@@ -23,9 +24,6 @@ use crate::{Board, Metric};
 /// Up to this many candidates are taken strictly in turn, so that no board comes twice before all
 /// have come. With more, each index has a starting place of its own, and needs no earlier board.
 const IN_TURN: u128 = 1 << 21;
-
-/// Gives a board's optimal length, if that is at most the number given.
-type Measure<'a, E> = &'a mut dyn FnMut(&Board, u32) -> Result<Option<u32>, E>;
 
 /// An endless list of random boards whose optimal lengths lie in a range.
 #[derive(Debug)]

@@ -5,6 +5,9 @@ use std::str::FromStr;
 
 use crate::{Board, Metric, Size};
 
+/// Gives a board's optimal length, if that is at most the number given.
+pub(super) type Measure<'a, E> = &'a mut dyn FnMut(&Board, u32) -> Result<Option<u32>, E>;
+
 /// Optimal lengths from one number to another, both included. Written `40` or `40..45`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Lengths {
