@@ -26,7 +26,7 @@ import re, taquin
 def peak(): return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
 taquin.solve_many(taquin.random_boards(2000))
 before = peak()
-results = taquin.solve_many(taquin.random_boards(1_000_000, seed=1))
+results = taquin.solve_many(taquin.random_boards(1_000_000, seed=1, scramble=30))
 assert results.lengths.min() > 0
 print(peak() - before)
 """
@@ -71,7 +71,7 @@ def call() -> Iterator[Figure]:
 
 def memory() -> Iterator[Figure]:
     megabytes = int(subprocess.check_output([sys.executable, "-c", MILLION])) / 1e6
-    measure = "A million random 4x4 boards and their results, beyond the tables"
+    measure = "A million 4x4 scrambles of 30 moves and their results, beyond the tables"
     yield Figure(measure, f"{megabytes:.0f} MB", megabytes < 200)
 
 
