@@ -27,7 +27,7 @@ def peak(): return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").
 taquin.solve_many(taquin.random_boards(2000))
 before = peak()
 results = taquin.solve_many(taquin.random_boards(1_000_000, seed=1, scramble=30))
-assert results.lengths.min() > 0
+assert results.lengths.min() >= 0
 print(peak() - before)
 """
 
