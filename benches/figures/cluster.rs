@@ -12,6 +12,7 @@ use taquin_search::{End, Signal};
 use tempfile::NamedTempFile;
 
 use crate::distribution::{chi_square, critical_value};
+use crate::peer::Release;
 use crate::report::{Report, Target, median, number};
 use crate::rig::{Cluster, Process, Row, eventually, run, taquin};
 use crate::search::solver;
@@ -47,20 +48,32 @@ pub(crate) fn start(report: &mut Report) {
 }
 
 pub(crate) fn throughput(report: &mut Report) {
+    const ROUNDS: usize = 7;
     let boards = report.scaled(3 * MILLION);
-    let (cluster, _workers) = two_workers();
-    let file = easy_boards(boards);
-    let rate = |command: &dyn Fn() -> Command| {
-        median((0..3).map(|_| boards as f64 / solve(&mut command(), boards).seconds))
-    };
-    let target = Target::AtLeast(200_000.0, Some(1_000_000.0));
-    let uploaded = rate(&|| solve_file(&cluster, &file));
-    report.row("Nearly free boards from a file, through a durable cluster", uploaded, "/s", target);
-    let each = cpu_seconds(&cluster.coordinator) * 1e6 / (3 * boards) as f64;
-    report.row("The coordinator's CPU time for each", each, " µs", Target::None);
+    let (file, releases) = (easy_boards(boards), Release::available());
     let recipe = format!("solve --random {boards} {EASY} --format jsonl");
-    report.row("Nearly free boards from a recipe", rate(&|| cluster.client(&recipe)), "/s", target);
-    report.row("The same without a server", rate(&|| taquin(&recipe)), "/s", Target::None);
+    let clusters: Vec<(Cluster, [Process; 2])> = releases.iter().map(two_workers).collect();
+    let target = Target::AtLeast(200_000.0, Some(1_000_000.0));
+    type Client<'a> = &'a dyn Fn(&Cluster) -> Command;
+    let ways: [(&str, Target, Client); 3] = [
+        ("from a file, through a durable cluster", target, &|cluster| solve_file(cluster, &file)),
+        ("from a recipe", target, &|cluster| cluster.client(&recipe)),
+        ("from a recipe, without a server", Target::None, &|_| taquin(&recipe)),
+    ];
+    for (way, target, command) in ways {
+        let rate = |(release, (cluster, _)): (&Release, &(Cluster, _))| {
+            boards as f64 / solve(&mut release.runs(command(cluster)), boards).seconds
+        };
+        // The releases take turns, so that a change in the machine's speed falls on both.
+        let round = |_| releases.iter().zip(&clusters).map(rate).collect();
+        let rounds: Vec<Vec<f64>> = (0..ROUNDS).map(round).collect();
+        let measure = format!("Nearly free boards {way}");
+        report.row(&measure, median(rounds.iter().map(|rates| rates[0])), "/s", target);
+        if releases.len() > 1 {
+            let ratio = median(rounds.iter().map(|rates| rates[0] / rates[1]));
+            report.row("The same, against release 1", ratio, "x", Target::AtLeast(1.5, None));
+        }
+    }
 }
 
 pub(crate) fn overhead(report: &mut Report) {
@@ -99,7 +112,7 @@ pub(crate) fn memory(report: &mut Report) {
     for boards in sizes {
         let file = easy_boards(boards);
         for reader in ["", ", reader stopped"] {
-            let (cluster, _workers) = two_workers();
+            let (cluster, _workers) = two_workers(&Release::This);
             let client = Process::start(&mut solve_file(&cluster, &file));
             if !reader.is_empty() {
                 cluster.until("", |status| status["batches"][0]["state"] == "done");
@@ -252,16 +265,18 @@ fn solve_file(cluster: &Cluster, file: &NamedTempFile) -> Command {
     command
 }
 
-fn two_workers() -> (Cluster, [Process; 2]) {
-    let cluster = Cluster::start("");
-    let workers = [cluster.worker(), cluster.worker()];
+fn two_workers(release: &Release) -> (Cluster, [Process; 2]) {
+    let cluster = Cluster::start_with("", |command| release.runs(command));
+    let workers =
+        [(); 2].map(|()| Process::start(&mut release.runs(cluster.worker_command("--threads 1"))));
+    workers.iter().for_each(|worker| drop(worker.logged("joined")));
     (cluster, workers)
 }
 
 /// Two workers that have the 4x4 tables loaded.
 fn warm_cluster() -> (Cluster, [Process; 2]) {
     build_tables("4x4");
-    let (cluster, workers) = two_workers();
+    let (cluster, workers) = two_workers(&Release::This);
     cluster.run("solve --random 5000 --seed 99", "").exits(0);
     (cluster, workers)
 }

@@ -1,12 +1,13 @@
 //! Hard 5x5 boards through the binary, on one thread, with the library of tables cached.
 
+use std::ops::Range;
 use std::thread;
 use std::time::Instant;
 
 use serde_json::Value;
 use taquin_board::{Board, Goal, Recipe, Size};
 
-use crate::peer;
+use crate::peer::Release;
 use crate::report::{Report, Target, median};
 use crate::rig::{Known, run, taquin};
 
@@ -18,19 +19,23 @@ const BOARD_20: usize = 36;
 pub(crate) fn published(report: &mut Report) {
     build_library();
     let all = Known::read("korf50_5x5.tsv", Goal::First).boards;
-    let twenty: Vec<(Board, u32)> =
-        all[..20].iter().map(|(board, length)| (board.clone(), length.unwrap())).collect();
+    let solve = |release: &Release, range: Range<usize>| {
+        let mut known = Known::read("korf50_5x5.tsv", Goal::First);
+        known.boards = all[range].to_vec();
+        let (mut command, started) =
+            (release.runs(taquin(&known.solve(ONE_THREAD))), Instant::now());
+        let rows = run(&mut command, &known.input()).exits(0).rows();
+        known.check(&rows);
+        (started.elapsed().as_secs_f64(), rows.iter().filter_map(|row| row.nodes).sum::<u64>())
+    };
+    let peer = Release::first().inspect(|release| {
+        run(&mut release.runs(taquin("tables build --size 5x5 --goal first")), "").exits(0);
+    });
     thread::scope(|scope| {
         // The peer runs meanwhile, so that a change in the machine's speed falls on both.
-        let released = scope.spawn(|| peer::seconds("PEER_RELEASE_1", &twenty));
-        let [first, next, lone] = [0..20, 20..30, BOARD_20..BOARD_20 + 1].map(|range| {
-            let mut known = Known::read("korf50_5x5.tsv", Goal::First);
-            known.boards = all[range].to_vec();
-            let started = Instant::now();
-            let rows = run(&mut taquin(&known.solve(ONE_THREAD)), &known.input()).exits(0).rows();
-            known.check(&rows);
-            (started.elapsed().as_secs_f64(), rows.iter().filter_map(|row| row.nodes).sum::<u64>())
-        });
+        let released = scope.spawn(|| peer.map(|release| solve(&release, 0..20).0));
+        let [first, next, lone] =
+            [0..20, 20..30, BOARD_20..BOARD_20 + 1].map(|range| solve(&Release::This, range));
         report.row("Korf and Felner's 5x5 boards, the first 20", first.0, " s", Target::None);
         report.row("Their nodes", first.1 as f64 / 1e9, " billion", Target::None);
         report.row("The first 30", first.0 + next.0, " s", Target::None);

@@ -13,7 +13,9 @@ mod report;
 #[allow(dead_code, unused_imports, reason = "the tests use more of it")]
 #[path = "../../tests/rig/mod.rs"]
 mod rig;
+mod scale;
 mod search;
+mod stand_in;
 mod usage;
 
 use std::process::ExitCode;
@@ -34,6 +36,8 @@ const SECTIONS: &[Section] = &[
     ("start", cluster::start),
     ("overhead", cluster::overhead),
     ("throughput", cluster::throughput),
+    ("scale", scale::costs),
+    ("page", scale::page),
     ("memory", cluster::memory),
     ("latency", cluster::latency),
     ("faults", cluster::faults),

@@ -1,19 +1,51 @@
 //! Another solver, run on the same boards.
 //!
-//! A peer is a shell command, named by a variable. It reads a board a line, as tiles between
+//! A peer other than taquin's own first release is a shell command, named by a variable. It reads a board a line, as tiles between
 //! spaces, and answers each with the optimal length and the seconds that its search took.
 
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use taquin_board::Board;
 
+use crate::rig::tables_dir;
+
+/// A release of taquin: this one, or the binary that `PEER_RELEASE_1` names.
+pub(crate) enum Release {
+    This,
+    First(OsString),
+}
+
+impl Release {
+    pub(crate) fn first() -> Option<Release> {
+        variable("PEER_RELEASE_1").map(Release::First)
+    }
+
+    /// This release, and then the first if it is to be had.
+    pub(crate) fn available() -> Vec<Release> {
+        [Release::This].into_iter().chain(Release::first()).collect()
+    }
+
+    /// Has this release's binary run a command that was made for the one being measured.
+    pub(crate) fn runs(&self, command: Command) -> Command {
+        let Release::First(binary) = self else { return command };
+        let mut released = Command::new(binary);
+        for (name, value) in command.get_envs() {
+            match value {
+                Some(value) => released.env(name, value),
+                None => released.env_remove(name),
+            };
+        }
+        // Its tables have another format.
+        released.args(command.get_args()).env("TAQUIN_TABLES", tables_dir().join("release-1"));
+        released
+    }
+}
+
 /// The peer's total seconds on boards of known lengths, or `None` if the variable is not set.
-pub(crate) fn seconds(variable: &str, boards: &[(Board, u32)]) -> Option<f64> {
-    let Some(command) = std::env::var_os(variable) else {
-        eprintln!("{variable} is not set, so the ratios to that peer are left out");
-        return None;
-    };
+pub(crate) fn seconds(name: &str, boards: &[(Board, u32)]) -> Option<f64> {
+    let command = variable(name)?;
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(command).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut peer = shell.spawn().unwrap();
@@ -31,4 +63,12 @@ pub(crate) fn seconds(variable: &str, boards: &[(Board, u32)]) -> Option<f64> {
     drop(input);
     assert!(peer.wait().unwrap().success());
     Some(total)
+}
+
+fn variable(name: &str) -> Option<OsString> {
+    let value = std::env::var_os(name);
+    if value.is_none() {
+        eprintln!("{name} is not set, so the ratios to that peer are left out");
+    }
+    value
 }

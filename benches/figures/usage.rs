@@ -47,10 +47,23 @@ pub(crate) fn peak_megabytes(process: u32) -> Option<f64> {
 
 /// The CPU time of the threads that a process has now.
 pub(crate) fn cpu_seconds(process: &Process) -> f64 {
+    thread_seconds(process, "")
+}
+
+/// The same, for those whose names begin with `name`.
+pub(crate) fn thread_seconds(process: &Process, name: &str) -> f64 {
     let threads = fs::read_dir(format!("/proc/{}/task", process.id())).unwrap();
     let nanos = threads.filter_map(|thread| {
-        let figures = fs::read_to_string(thread.ok()?.path().join("schedstat")).ok()?;
-        figures.split(' ').next()?.parse::<f64>().ok()
+        let folder = thread.ok()?.path();
+        let read = |file| fs::read_to_string(folder.join(file)).ok();
+        read("comm").filter(|found| found.starts_with(name))?;
+        read("schedstat")?.split(' ').next()?.parse::<f64>().ok()
     });
     nanos.sum::<f64>() / 1e9
+}
+
+/// What a process has sent to the disk.
+pub(crate) fn written_bytes(process: &Process) -> f64 {
+    let figures = fs::read_to_string(format!("/proc/{}/io", process.id())).unwrap();
+    figures.lines().find_map(|line| line.strip_prefix("write_bytes: ")).unwrap().parse().unwrap()
 }

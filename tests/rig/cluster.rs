@@ -34,6 +34,12 @@ impl Cluster {
         Cluster { coordinator, url, address, flags: flags.to_owned(), directory }
     }
 
+    /// The address of the port that `--ops-listen` asked for.
+    pub(crate) fn ops(&self) -> String {
+        let line: Value = serde_json::from_str(&self.coordinator.logged("\"ops\"")).unwrap();
+        line["ops"].as_str().unwrap().to_owned()
+    }
+
     pub(crate) fn data_dir(&self) -> PathBuf {
         self.directory.path().to_owned()
     }

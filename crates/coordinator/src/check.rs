@@ -14,6 +14,7 @@ use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
 use crate::labels;
+use crate::metrics::SearchTimes;
 use crate::result_set::{ResultSet, ResultSetBuilder};
 use crate::scheduler::{End, Indices, Key, Run};
 use crate::spec::Spec;
@@ -48,7 +49,7 @@ pub(crate) struct Checker {
 pub(crate) struct Checked {
     pub(crate) key: Key,
     pub(crate) results: ResultSet,
-    pub(crate) seconds: f64,
+    pub(crate) times: SearchTimes,
     pub(crate) returned: Indices,
     pub(crate) run: Option<Run>,
     /// What had been found of the returned boards whose searches were given up.
@@ -75,9 +76,9 @@ impl Checker {
         key: Key,
         spec: Arc<Spec>,
         entries: Bytes,
-        part: Option<(&v1::Part, &Plan)>,
+        part: Option<(v1::Part, Plan)>,
     ) -> Checker {
-        let (part, plan) = part.map(|(part, plan)| (part.clone(), plan.clone())).unzip();
+        let (part, plan) = part.unzip();
         Checker {
             key,
             spec,
@@ -115,15 +116,10 @@ impl Checker {
         (entries.into(), goal.as_ref().unwrap_or(&self.spec.goal).into())
     }
 
-    /// `revision` is the worker's. `on_answer` is told each answer's search time.
-    pub(crate) fn check(
-        &self,
-        report: v1::Report,
-        revision: u32,
-        mut on_answer: impl FnMut(f64),
-    ) -> Result<Checked, Rejection> {
+    /// `revision` is the worker's.
+    pub(crate) fn check(&self, report: v1::Report, revision: u32) -> Result<Checked, Rejection> {
         let mut goals = Goals { spec: &self.spec, last: None };
-        let (mut results, mut seconds) = (ResultSetBuilder::default(), 0.0);
+        let (mut results, mut times) = (ResultSetBuilder::default(), SearchTimes::default());
         let (marked, mut unable) = (self.indices(&report.unable)?, None);
         let (mut returned, mut given_up) = (self.indices(&report.returned)?, Vec::new());
         let mut drawn = packed::read::<(u64, Entry)>(&report.drawn);
@@ -174,14 +170,13 @@ impl Checker {
                 given_up.push((index, answer));
                 continue;
             }
-            seconds += elapsed;
-            on_answer(elapsed);
+            times.add(elapsed);
             results.push(&instance.into_record(index, answer));
         }
         let results =
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
         let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
-        Ok(Checked { key: self.key.clone(), results, seconds, returned, given_up, run, unable })
+        Ok(Checked { key: self.key.clone(), results, times, returned, given_up, run, unable })
     }
 
     fn check_answer(&self, board: &Board, goal: &Board, answer: &Answer) -> Result<(), String> {

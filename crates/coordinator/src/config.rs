@@ -69,6 +69,10 @@ impl Config {
             max_workers: 4096,
         }
     }
+
+    pub(crate) fn retention_millis(&self) -> i64 {
+        self.retention.as_millis().try_into().unwrap_or(i64::MAX)
+    }
 }
 
 impl Tls {

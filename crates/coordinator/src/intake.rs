@@ -64,6 +64,10 @@ impl Intake {
         self.total - self.skipped
     }
 
+    pub(crate) fn last(&self) -> Option<Instance> {
+        self.request.entries().last()?.ok()
+    }
+
     /// Drops the first `count` boards.
     pub(crate) fn skip(&mut self, count: u64) {
         self.skipped = self.skipped.saturating_add(count).min(self.total);

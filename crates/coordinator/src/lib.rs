@@ -14,8 +14,8 @@
 //! # }
 //! ```
 //!
-//! The gRPC services in `api` check what peers send and pass it to the `engine`, one thread that
-//! owns the `scheduler` and the `store`.
+//! The gRPC services in `api` check what peers send and pass it to three `threads`: the `engine`,
+//! which owns the `scheduler`, and the `writer` and the `reader` of the `store`.
 
 mod api;
 mod check;
@@ -23,18 +23,24 @@ mod checkpoint;
 mod config;
 mod engine;
 mod error;
+mod histogram;
 mod ids;
 mod intake;
 mod labels;
+mod mailbox;
 mod metrics;
 mod ops;
+mod page;
+mod reader;
 mod refusal;
 mod result_set;
 mod scheduler;
 mod server;
 mod spec;
 mod store;
+mod threads;
 mod wire;
+mod writer;
 
 pub use config::{Config, Tls, Token};
 pub use error::{Error, ErrorKind};

@@ -9,18 +9,19 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
 use tokio_util::sync::CancellationToken;
+use tonic::Status;
 
-use crate::engine::Handle;
 use crate::metrics::{Levels, Metrics};
+use crate::threads::Threads;
 
-/// An engine that does not answer within this long is stuck.
+/// A thread that does not answer within this long is stuck.
 const PATIENCE: Duration = Duration::from_secs(30);
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 #[derive(Clone)]
 pub(crate) struct Ops {
-    pub(crate) engine: Handle,
+    pub(crate) threads: Threads,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) stopping: CancellationToken,
 }
@@ -38,22 +39,29 @@ impl Ops {
     }
 
     async fn levels(&self) -> Result<Levels, Unavailable> {
-        match tokio::time::timeout(PATIENCE, self.engine.call(|engine| Ok(engine.levels()))).await {
-            Ok(Ok(levels)) if !self.stopping.is_cancelled() => Ok(levels),
+        self.answer(self.threads.engine.call(|engine| Ok(engine.levels()))).await
+    }
+
+    async fn answer<T>(
+        &self,
+        call: impl Future<Output = Result<T, Status>>,
+    ) -> Result<T, Unavailable> {
+        match tokio::time::timeout(PATIENCE, call).await {
+            Ok(Ok(answer)) if !self.stopping.is_cancelled() => Ok(answer),
             Ok(_) => Err((StatusCode::SERVICE_UNAVAILABLE, "shutting down\n")),
             Err(_) => Err((StatusCode::SERVICE_UNAVAILABLE, "the store does not respond\n")),
         }
     }
 }
 
-/// A slow disk is no reason for a restart, so this does not wait for the engine.
+/// A slow disk is no reason for a restart, so this waits for nothing.
 async fn live() -> &'static str {
     "ok\n"
 }
 
 /// A full disk leaves the coordinator ready: clients must reach it to read and to delete.
 async fn ready(State(ops): State<Ops>) -> Result<&'static str, Unavailable> {
-    ops.levels().await.map(|_| "ok\n")
+    ops.answer(ops.threads.writer.call(|_| Ok("ok\n"))).await
 }
 
 async fn metrics(State(ops): State<Ops>) -> Result<impl IntoResponse, Unavailable> {

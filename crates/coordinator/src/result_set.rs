@@ -3,6 +3,7 @@
 use taquin_board::{Record, Status};
 use taquin_proto::{packed, v1};
 
+use crate::histogram::Histogram;
 use crate::scheduler::Indices;
 
 /// A row is closed at this size, which bounds what a reader is handed at once.
@@ -15,6 +16,8 @@ pub(crate) struct ResultSet {
     pub(crate) indices: Indices,
     pub(crate) counts: v1::Counts,
     pub(crate) nodes: u64,
+    /// Of the solutions.
+    pub(crate) lengths: Histogram,
 }
 
 /// Packed records.
@@ -46,6 +49,9 @@ impl ResultSetBuilder {
             _ => &mut counts.failed,
         } += 1;
         self.results.nodes = self.results.nodes.saturating_add(record.answer.nodes);
+        if let Some(length) = record.answer.length() {
+            self.results.lengths.add(length, 1);
+        }
         self.indices.push(record.index);
     }
 
@@ -96,6 +102,7 @@ impl ResultSet {
         }
         self.indices.extend(other.indices);
         add_counts(&mut self.counts, &other.counts);
+        self.lengths.absorb(&other.lengths);
         self.nodes = self.nodes.saturating_add(other.nodes);
     }
 
@@ -105,6 +112,17 @@ impl ResultSet {
         }
         self.rows.last_mut().expect("a row was just added")
     }
+}
+
+pub(crate) fn by_status(counts: &v1::Counts) -> [(&'static str, u64); 6] {
+    [
+        ("solved", counts.solved),
+        ("unsolvable", counts.unsolvable),
+        ("invalid", counts.invalid),
+        ("limit", counts.limit),
+        ("cancelled", counts.cancelled),
+        ("failed", counts.failed),
+    ]
 }
 
 pub(crate) fn add_counts(sum: &mut v1::Counts, more: &v1::Counts) {

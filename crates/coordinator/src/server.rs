@@ -8,9 +8,7 @@ use std::time::Duration;
 
 use taquin_proto::FILE_DESCRIPTOR_SET;
 use tokio::net::TcpListener;
-use tokio::sync::oneshot;
 use tokio::task::JoinSet;
-use tokio::time::MissedTickBehavior;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tonic::service::Routes;
 use tonic::transport::server::TcpIncoming;
@@ -18,12 +16,12 @@ use tonic::transport::{Server, ServerTlsConfig};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::engine::{Engine, Handle};
 use crate::metrics::Metrics;
 use crate::ops::Ops;
 use crate::scheduler::TICK;
 use crate::store::Store;
-use crate::{Config, Error, ErrorKind, api};
+use crate::threads::{Outcome, Threads};
+use crate::{Config, Error, ErrorKind, api, page};
 
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
@@ -41,14 +39,15 @@ const OPEN_MESSAGE_BYTES: usize = 4 << 10;
 pub struct Coordinator {
     routes: Routes,
     ops: Ops,
-    outcome: oneshot::Receiver<Result<(), Error>>,
+    outcome: Outcome,
     listeners: JoinSet<()>,
     shutdown_timeout: Duration,
     _stop_on_drop: DropGuard,
 }
 
 impl Coordinator {
-    /// Opens the data directory and serves gRPC on `listener`, and health and metrics on `ops`.
+    /// Opens the data directory and serves gRPC on `listener`, and the status page, health and
+    /// metrics on `ops`.
     pub async fn serve(
         config: Config,
         listener: TcpListener,
@@ -65,7 +64,7 @@ impl Coordinator {
             ));
         }
         let mut server = server(&config)?;
-        let mut coordinator = Coordinator::start(config, |config| {
+        let mut coordinator = Coordinator::start(config.clone(), |config| {
             Store::open(&config.data_dir, config.max_data_bytes)
         })
         .await?;
@@ -84,7 +83,14 @@ impl Coordinator {
         coordinator.listen(async { serving.await.map_err(|error| error.to_string()) });
 
         if let Some(listener) = ops {
-            let serving = axum::serve(listener, coordinator.ops.clone().router())
+            let is_local = listener.local_addr().is_ok_and(is_loopback);
+            if !is_local && config.client_token.is_none() {
+                tracing::warn!(
+                    "with no client token, whoever reaches the status page sees labels, boards and names"
+                );
+            }
+            let page = page::router(&config, address, coordinator.ops.threads.clone());
+            let serving = axum::serve(listener, coordinator.ops.clone().router().merge(page))
                 .with_graceful_shutdown(coordinator.ops.stopping.clone().cancelled_owned());
             coordinator.listen(async { serving.await.map_err(|error| error.to_string()) });
         }
@@ -121,7 +127,7 @@ impl Coordinator {
     /// Ends every stream, stores what has arrived and releases the data directory.
     pub async fn shutdown(mut self) -> Result<(), Error> {
         self.ops.stopping.cancel();
-        let outcome = self.outcome.await.unwrap_or_else(|_| Err(panicked()));
+        let outcome = self.outcome.wait().await;
         let closed = async { while self.listeners.join_next().await.is_some() {} };
         if tokio::time::timeout(self.shutdown_timeout, closed).await.is_err() {
             tracing::warn!("some connections did not close in time");
@@ -134,31 +140,13 @@ impl Coordinator {
         open: impl FnOnce(&Config) -> Result<Store, Error> + Send + 'static,
     ) -> Result<Coordinator, Error> {
         let (metrics, stopping) = (Arc::new(Metrics::new()), CancellationToken::new());
-        let (started, start) = oneshot::channel();
-        let (ended, outcome) = oneshot::channel();
-        let (settings, counters, stop) = (config.clone(), metrics.clone(), stopping.clone());
-        let logs = tracing::dispatcher::get_default(Clone::clone);
-        let run = move || {
-            let (_stop, _logs) = (stop.drop_guard(), tracing::dispatcher::set_default(&logs));
-            match open(&settings).and_then(|store| Engine::new(settings, store, counters)) {
-                Ok(engine) => {
-                    let (handle, run) = engine.into_loop();
-                    let _ = started.send(Ok(handle));
-                    let _ = ended.send(run());
-                }
-                Err(error) => drop(started.send(Err(error))),
-            }
-        };
-        let thread = std::thread::Builder::new().name("coordinator".to_owned()).spawn(run);
-        thread.map_err(|error| {
-            Error::new(ErrorKind::Internal, format!("cannot start a thread: {error}"))
-        })?;
-        let engine = start.await.map_err(|_| panicked())??;
-        tokio::spawn(keep_time(engine.clone(), stopping.clone()));
+        let stop_on_drop = stopping.clone().drop_guard();
+        let (threads, outcome) =
+            Threads::start(config.clone(), open, metrics.clone(), stopping.clone()).await?;
         Ok(Coordinator {
-            routes: api::routes(&config, engine.clone(), metrics.clone(), stopping.clone()),
-            _stop_on_drop: stopping.clone().drop_guard(),
-            ops: Ops { engine, metrics, stopping },
+            routes: api::routes(&config, threads.clone(), metrics.clone(), stopping.clone()),
+            _stop_on_drop: stop_on_drop,
+            ops: Ops { threads, metrics, stopping },
             outcome,
             listeners: JoinSet::new(),
             shutdown_timeout: config.shutdown_timeout,
@@ -183,23 +171,12 @@ impl fmt::Debug for Coordinator {
     }
 }
 
-/// Ticks the engine until the coordinator is stopping, and then stops it.
-async fn keep_time(engine: Handle, stopping: CancellationToken) {
-    let mut ticks = tokio::time::interval(TICK);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-    while stopping.run_until_cancelled(ticks.tick()).await.is_some() {
-        // Waiting for each tick keeps them from piling up behind a slow disk.
-        let tick = engine.call(|engine| {
-            engine.tick();
-            Ok(())
-        });
-        let _ = tick.await;
-    }
-    let _ = engine.cast(Engine::stop).await;
+fn is_loopback(address: SocketAddr) -> bool {
+    address.ip().to_canonical().is_loopback()
 }
 
 fn check_exposure(config: &Config, address: SocketAddr) -> Result<(), Error> {
-    if address.ip().to_canonical().is_loopback() {
+    if is_loopback(address) {
         return Ok(());
     }
     let missing = match (&config.client_token, &config.worker_token) {
@@ -260,8 +237,4 @@ async fn set_health(health: &HealthReporter, status: ServingStatus) {
     for service in api::SERVICES.into_iter().chain([""]) {
         health.set_service_status(service, status).await;
     }
-}
-
-fn panicked() -> Error {
-    Error::new(ErrorKind::Internal, "the coordinator's thread panicked")
 }

@@ -1,5 +1,6 @@
 //! `taquin coordinator`
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -8,7 +9,7 @@ use anyhow::{Context, Result};
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
 use taquin_coordinator::{Config, Coordinator, Tls, Token};
 use tokio::net::TcpListener;
-use tracing::info;
+use tracing::{info, warn};
 
 use crate::access::{self, CLIENT_TOKEN, WORKER_TOKEN};
 use crate::listen;
@@ -37,7 +38,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", env = "TAQUIN_LOCAL_WORKERS", default_value_t = 0)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=1024))]
     local_workers: usize,
-    /// Serve health and metrics over plain HTTP here
+    /// Serve the status page, health and metrics over plain HTTP here
     #[arg(long, value_name = "ADDR", env = "TAQUIN_OPS_LISTEN")]
     ops_listen: Option<String>,
     #[command(flatten)]
@@ -105,6 +106,10 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
     let scheme = if config.tls.is_some() { "https" } else { "http" };
     let data_dir = config.data_dir.display().to_string();
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
+    // Each worker takes a socket, and many systems allow a process only 1,024 unless it asks.
+    if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
+        warn!(%error, "the limit on open files cannot be raised");
+    }
     runtime::block_on(threads, async {
         let mut signals = Signals::listen()?;
         let listener = listen::bind(&args.listen).await?;
@@ -115,8 +120,8 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
         };
         let ops = ops_listener.as_ref().map(TcpListener::local_addr).transpose()?;
         let coordinator = Coordinator::serve(config, listener, ops_listener).await?;
-        let (url, ops) = (format!("{scheme}://{address}"), ops.map(|ops| ops.to_string()));
-        info!(url, ops, data_dir, "listening");
+        let (url, page) = (format!("{scheme}://{address}"), ops.map(page_url));
+        info!(url, ops = ops.map(|ops| ops.to_string()), page, data_dir, "listening");
         let workers =
             LocalWorkers::start(args.local_workers, address, worker_token.as_deref(), logging)?;
         let _ = signals.unless(coordinator.stopped()).await;
@@ -125,6 +130,14 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
         coordinator.shutdown().await?;
         Ok(ExitCode::SUCCESS)
     })
+}
+
+/// A link that works on this machine, also where the port listens on every address.
+fn page_url(ops: SocketAddr) -> String {
+    match ops.ip().is_unspecified() {
+        true => format!("http://localhost:{}/", ops.port()),
+        false => format!("http://{ops}/"),
+    }
 }
 
 impl Args {

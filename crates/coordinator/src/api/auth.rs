@@ -7,7 +7,7 @@ use tonic::{Code, Status};
 use crate::{Token, refusal};
 
 /// Lets through the calls that present `token`, or all calls if there is none.
-pub(super) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> Result<(), Status> {
+pub(crate) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> Result<(), Status> {
     let Some(Token(token)) = token else { return Ok(()) };
     let header = headers.get("authorization").and_then(|value| value.to_str().ok());
     let bearer = header

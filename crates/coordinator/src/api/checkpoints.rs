@@ -8,7 +8,7 @@ use tonic::Status;
 use super::requests;
 use super::solver::Solver;
 use super::streams::Stream;
-use crate::checkpoint;
+use crate::checkpoint::{self, Search};
 
 /// How long workers are given to pause. For one that takes longer, its last checkpoint stands.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -18,19 +18,27 @@ pub(super) async fn read(
     request: v1::ReadCheckpointsRequest,
 ) -> Result<Stream<v1::ReadCheckpointsResponse>, Status> {
     let (id, slot) = (requests::batch(&request.batch_id)?, solver.streams.slot()?);
-    let engine = solver.engine.clone();
-    engine.call(move |engine| engine.describe(id)).await?;
+    let threads = solver.threads.clone();
+    threads.describe(id).await?;
     Ok(slot.stream(|sink| async move {
+        let engine = &threads.engine;
         if let Some(millis) = request.refresh_after_millis {
             let age = Duration::from_millis(millis.into());
             let pausing = engine.call(move |engine| Ok(engine.checkpoint(id, age))).await?;
-            engine.await_leases(pausing, PAUSE_TIMEOUT).await?;
+            threads.await_leases(pausing, PAUSE_TIMEOUT).await?;
         }
         let mut from = 0;
-        while let Some(search) = engine.call(move |engine| engine.next_search(id, from)).await? {
-            from = search.saved.index + 1;
-            let checkpoint = Some(checkpoint::write(search)?);
-            sink.send(v1::ReadCheckpointsResponse { checkpoint }).await?;
+        while let Some((spec, saved)) =
+            engine.call(move |engine| Ok(engine.next_search(id, from))).await?
+        {
+            let index = saved.index;
+            from = index + 1;
+            let ends = threads.read(move |store| Ok(spec.ends(store.instance(id, &spec, index)?)));
+            // A search that has ended since needs no checkpoint, and its board may be gone.
+            if let Ok([board, goal]) = ends.await? {
+                let checkpoint = Some(checkpoint::write(Search { board, goal, saved })?);
+                sink.send(v1::ReadCheckpointsResponse { checkpoint }).await?;
+            }
         }
         Ok(())
     }))

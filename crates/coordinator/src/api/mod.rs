@@ -3,6 +3,7 @@
 mod auth;
 mod checkpoints;
 mod inbox;
+mod leases;
 mod requests;
 mod results;
 mod solver;
@@ -31,10 +32,11 @@ use self::inbox::{Budget, Inbox};
 use self::solver::Solver;
 use self::streams::Streams;
 use self::worker::Workers;
-use crate::engine::Handle;
 use crate::metrics::Metrics;
+use crate::threads::Threads;
 use crate::{Config, Token, refusal};
 
+pub(crate) use self::auth::check as check_token;
 pub(crate) use self::inbox::STREAM_WINDOW;
 
 /// The names of the services, as health checks and paths have them.
@@ -59,14 +61,14 @@ struct Api {
 
 pub(crate) fn routes(
     config: &Config,
-    engine: Handle,
+    threads: Threads,
     metrics: Arc<Metrics>,
     stopping: CancellationToken,
 ) -> Routes {
     let streams = Streams::new(config.max_streams, stopping.clone());
     let api = Arc::new(Api {
-        solver: Solver { engine: engine.clone(), streams },
-        workers: Workers { engine, metrics, stopping },
+        solver: Solver { threads: threads.clone(), streams },
+        workers: Workers { threads, metrics, stopping },
         client_token: config.client_token.clone(),
         worker_token: config.worker_token.clone(),
         client_budget: Budget::new(limits::MESSAGE_BYTES),

@@ -6,12 +6,12 @@ use taquin_proto::{limits, v1};
 use tonic::Status;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::engine::{NewBatch, NewBoards};
 use crate::ids::BatchId;
 use crate::intake::Intake;
 use crate::refusal;
 use crate::spec::Spec;
 use crate::wire::Received;
+use crate::writer::{NewBatch, NewBoards};
 
 /// The number of the field `boards` in each request.
 const SOLVE_BOARDS: u32 = 1;

@@ -8,9 +8,10 @@ use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
 use super::streams::Sink;
-use crate::engine::{Handle, Read};
+use crate::engine::Log;
 use crate::ids::BatchId;
 use crate::result_set::Row;
+use crate::threads::Threads;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Results as messages are many times their packed size, so few are built at a time.
@@ -18,8 +19,10 @@ const RESULTS_PER_MESSAGE: usize = 512;
 
 /// One reader's place in a log.
 pub(super) struct Cursor {
-    pub(super) engine: Handle,
+    pub(super) threads: Threads,
     pub(super) id: BatchId,
+    /// `None` once the batch is finished.
+    pub(super) log: Option<Log>,
     pub(super) position: u64,
     /// Stop once this position is reached, instead of following the batch to its end.
     pub(super) until: Option<u64>,
@@ -33,6 +36,13 @@ pub(super) enum Form {
     Packed,
     /// For a reader that would refuse a record with a best solution, labels, a goal or a metric.
     PackedPlain,
+}
+
+/// What there is at a position of a log.
+enum Read {
+    Results(Row),
+    NothingYet,
+    End,
 }
 
 impl Cursor {
@@ -49,8 +59,7 @@ impl Cursor {
         };
         let mut progress_due = Instant::now() + PROGRESS_INTERVAL;
         while self.until.is_none_or(|end| self.position < end) {
-            let (id, position) = (self.id, self.position);
-            match self.engine.call(move |engine| engine.read(id, position)).await? {
+            match self.next(progress_due).await? {
                 Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
                     if self.form == Form::PackedPlain {
                         records = without_extras(&records).map_err(damaged)?;
@@ -71,8 +80,7 @@ impl Cursor {
                         send(v1::ReadResultsResponse { results, ..self.message() }).await?;
                     }
                 }
-                // Whether it is a change, the batch's end or the time, the next read will tell.
-                Read::Wait(mut log) => drop(timeout_at(progress_due, log.changed()).await),
+                Read::NothingYet => {}
                 Read::End => break,
             }
             if Instant::now() >= progress_due {
@@ -87,9 +95,23 @@ impl Cursor {
         v1::ReadResultsResponse { next_position: self.position, ..Default::default() }
     }
 
+    /// Reads what there is at its position. If that is nothing yet, it waits for a change or the
+    /// `deadline`.
+    async fn next(&mut self, deadline: Instant) -> Result<Read, Status> {
+        self.log.take_if(|log| log.has_changed().is_err());
+        let (id, position) = (self.id, self.position);
+        let end = self.log.as_mut().map(|log| *log.borrow_and_update());
+        if let Some(log) = self.log.as_mut().filter(|_| end == Some(position)) {
+            // Whether it is a change, the batch's end or the time, the next read will tell.
+            let _ = timeout_at(deadline, log.changed()).await;
+            return Ok(Read::NothingYet);
+        }
+        let row = self.threads.reader().call(move |reader| reader.read(id, position, end)).await?;
+        Ok(row.map_or(Read::End, Read::Results))
+    }
+
     async fn progress(&self) -> Result<v1::ReadResultsResponse, Status> {
-        let id = self.id;
-        let batch = self.engine.call(move |engine| engine.describe(id)).await?;
+        let batch = self.threads.describe(self.id).await?;
         Ok(v1::ReadResultsResponse { batch: Some(batch), ..self.message() })
     }
 }

@@ -11,9 +11,10 @@ use super::inbox::Inbox;
 use super::requests;
 use super::results::{Cursor, Form};
 use super::streams::{Sink, Stream, Streams};
-use crate::engine::{Appended, Engine, Handle};
 use crate::refusal;
+use crate::threads::Threads;
 use crate::wire::Received;
+use crate::writer::Appended;
 
 const DEFAULT_PAGE: u32 = 100;
 const MAX_PAGE: u32 = 500;
@@ -25,7 +26,7 @@ const KEEP_OPEN: Duration = Duration::from_secs(10);
 const GIVE_UP_WITHIN: Duration = Duration::from_secs(1);
 
 pub(super) struct Solver {
-    pub(super) engine: Handle,
+    pub(super) threads: Threads,
     pub(super) streams: Streams,
 }
 
@@ -39,21 +40,22 @@ impl Solver {
         // A task of its own makes the batch, so that hanging up at any moment cancels it.
         let (created, creation) = oneshot::channel();
         let (in_call, call_ended) = oneshot::channel::<()>();
-        let engine = self.engine.clone();
+        let writer = self.threads.writer.clone();
         let stopping = self.streams.stopping.clone();
         tokio::spawn(async move {
-            let result = engine.call(|engine| engine.create(new)).await;
+            let result = writer.call(|writer| writer.create(new)).await;
             let _ = created.send(result.clone());
             if let (Ok(id), Err(_)) = (result, call_ended.await)
                 && stopping.run_until_cancelled(sleep(RESUME_WITHIN)).await.is_some()
             {
-                let _ = engine.call(move |engine| engine.cancel_unless_followed(id)).await;
+                let _ = writer.call(move |writer| writer.cancel_unless_followed(id)).await;
             }
         });
         let id = creation.await.map_err(|_| refusal::shutting_down())??;
 
-        let engine = self.engine.clone();
-        let cursor = Cursor { engine, id, position: 0, until: None, form: Form::Messages };
+        let (threads, (_, log)) =
+            (self.threads.clone(), self.threads.start_reading(id, false).await?);
+        let cursor = Cursor { threads, id, log, position: 0, until: None, form: Form::Messages };
         let response = move |results| v1::SolveResponse { results, batch_id: id.to_string() };
         let mut last_sent = Instant::now();
         let shape = move |v1::ReadResultsResponse { results, .. }| {
@@ -75,14 +77,13 @@ impl Solver {
         request: Received,
     ) -> Result<v1::CreateBatchResponse, Status> {
         let new = requests::check(request, requests::create_batch).await?;
-        let batch =
-            self.engine.call(|engine| engine.create(new).and_then(|id| engine.describe(id)));
-        Ok(v1::CreateBatchResponse { batch: Some(batch.await?) })
+        let id = self.threads.writer.call(|writer| writer.create(new)).await?;
+        Ok(v1::CreateBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
 
     pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>, Status> {
-        let engine = self.engine.clone();
-        Ok(self.streams.slot()?.stream(|sink| upload(engine, inbox, sink)))
+        let threads = self.threads.clone();
+        Ok(self.streams.slot()?.stream(|sink| upload(threads, inbox, sink)))
     }
 
     pub(super) async fn read_results(
@@ -91,7 +92,7 @@ impl Solver {
     ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
         let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_extras } = request;
         let (id, slot) = (requests::batch(&batch_id)?, self.streams.slot()?);
-        let batch = self.engine.call(move |engine| engine.start_reading(id, follow)).await?;
+        let (batch, log) = self.threads.start_reading(id, follow).await?;
         if position > batch.results {
             return Err(refusal::position(&batch, position));
         }
@@ -101,7 +102,7 @@ impl Solver {
             (true, true) => Form::Packed,
             (true, false) => Form::PackedPlain,
         };
-        let cursor = Cursor { engine: self.engine.clone(), id, position, until, form };
+        let cursor = Cursor { threads: self.threads.clone(), id, log, position, until, form };
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
@@ -113,8 +114,7 @@ impl Solver {
         request: v1::GetBatchRequest,
     ) -> Result<v1::GetBatchResponse, Status> {
         let id = requests::batch(&request.batch_id)?;
-        let batch = self.engine.call(move |engine| engine.describe(id)).await?;
-        Ok(v1::GetBatchResponse { batch: Some(batch) })
+        Ok(v1::GetBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
 
     pub(super) async fn list_batches(
@@ -125,11 +125,11 @@ impl Solver {
         let most = if page_size == 0 { DEFAULT_PAGE } else { page_size.min(MAX_PAGE) };
         let before = if page_token.is_empty() { Ok(i64::MAX) } else { page_token.parse() };
         let before = before.map_err(|_| refusal::field("page_token", "no response gave this"))?;
-        self.engine.call(move |engine| engine.list(before, most)).await
+        self.threads.list(before, most).await
     }
 
     pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse, Status> {
-        let workers = self.engine.call(|engine| Ok(engine.workers())).await?;
+        let workers = self.threads.engine.call(|engine| Ok(engine.workers())).await?;
         Ok(v1::ListWorkersResponse { workers })
     }
 
@@ -138,16 +138,13 @@ impl Solver {
         request: v1::CancelBatchRequest,
     ) -> Result<v1::CancelBatchResponse, Status> {
         let id = requests::batch(&request.batch_id)?;
-        let engine = self.engine.clone();
+        let threads = self.threads.clone();
         // A task of its own, so that hanging up cannot leave the searches given up for nothing.
         let cancelled = tokio::spawn(async move {
-            let running = engine.call(move |engine| Ok(engine.give_up(id))).await?;
-            engine.await_leases(running, GIVE_UP_WITHIN).await?;
-            let cancel = move |engine: &mut Engine| {
-                engine.cancel(id, "the batch was cancelled")?;
-                engine.describe(id)
-            };
-            engine.call(cancel).await
+            let running = threads.engine.call(move |engine| Ok(engine.give_up(id))).await?;
+            threads.await_leases(running, GIVE_UP_WITHIN).await?;
+            threads.writer.call(move |writer| writer.cancel(id, "the batch was cancelled")).await?;
+            threads.describe(id).await
         });
         let batch = cancelled.await.map_err(|_| refusal::shutting_down())??;
         Ok(v1::CancelBatchResponse { batch: Some(batch) })
@@ -158,13 +155,13 @@ impl Solver {
         request: v1::DeleteBatchRequest,
     ) -> Result<v1::DeleteBatchResponse, Status> {
         let id = requests::batch(&request.batch_id)?;
-        self.engine.call(move |engine| engine.delete(id)).await?;
+        self.threads.writer.call(move |writer| writer.delete(id)).await?;
         Ok(v1::DeleteBatchResponse {})
     }
 }
 
 async fn upload(
-    engine: Handle,
+    Threads { engine, writer, .. }: Threads,
     mut inbox: Inbox,
     sink: Sink<v1::UploadResponse>,
 ) -> Result<(), Status> {
@@ -176,13 +173,13 @@ async fn upload(
         }
         let is_last = boards.commit.is_some();
         let Appended { response, presence } =
-            engine.call(move |engine| engine.append(id, boards)).await?;
+            writer.call(move |writer| writer.append(id, boards)).await?;
         _presence = presence;
         sink.send(response).await?;
         if is_last {
             break;
         }
-        while let Some(mut log) = engine.call(move |engine| engine.upload_delay(id)).await? {
+        while let Some(mut log) = engine.call(move |engine| Ok(engine.upload_delay(id))).await? {
             // An error means that the batch has closed, and so does the delay.
             let _ = log.changed().await;
         }

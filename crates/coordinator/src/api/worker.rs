@@ -6,19 +6,21 @@ use std::time::Duration;
 
 use taquin_proto::v1::{self, work_request::Kind};
 use taquin_proto::{PROTOCOL_VERSION, limits};
-use tokio::sync::oneshot;
+use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
 use super::inbox::Inbox;
+use super::leases;
 use super::streams::Stream;
 use crate::check::Rejection;
-use crate::engine::{Checkers, Engine, Handle, Joined};
+use crate::engine::{Engine, Joined, Leases};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 use crate::metrics::Metrics;
 use crate::refusal;
 use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler};
+use crate::threads::Threads;
 use crate::wire::{Fields, Received};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
@@ -27,7 +29,7 @@ const MAX_HELD: usize = 4 * limits::WORKER_THREADS as usize;
 
 #[derive(Clone)]
 pub(super) struct Workers {
-    pub(super) engine: Handle,
+    pub(super) threads: Threads,
     pub(super) metrics: Arc<Metrics>,
     pub(super) stopping: CancellationToken,
 }
@@ -50,11 +52,14 @@ impl Workers {
         // The task joins, so that a call dropped at this point cannot leave a member behind.
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
         tokio::spawn(async move {
-            match this.engine.call(move |engine| engine.join(arrival)).await {
-                Ok(Joined { id, out, checkers, dismissed }) => {
-                    let _ = joined.send(Ok(out));
-                    let listen = this.listen(id, revision, &checkers, inbox);
-                    dismissed.run_until_cancelled(listen).await;
+            match this.threads.engine.call(move |engine| engine.join(arrival)).await {
+                Ok(Joined { id, out, leases, dismissed }) => {
+                    let (sender, responses) = mpsc::channel(2);
+                    let _ = joined.send(Ok(responses));
+                    tokio::join!(
+                        leases::relay(&this.threads, revision, out, sender),
+                        dismissed.run_until_cancelled(this.listen(id, revision, &leases, inbox)),
+                    );
                 }
                 Err(status) => drop(joined.send(Err(status))),
             }
@@ -67,7 +72,7 @@ impl Workers {
         &self,
         id: WorkerId,
         revision: u32,
-        checkers: &Checkers,
+        leases: &Leases,
         mut inbox: Inbox,
     ) -> Result<(), Status> {
         while let Ok(Some(message)) = inbox.next().await {
@@ -75,12 +80,20 @@ impl Workers {
             match request {
                 Some(Kind::Report(report)) => {
                     let lease = LeaseId(report.lease_id);
-                    let timer = |seconds| self.metrics.time_search(seconds);
-                    // With no checker, the report has crossed a revocation.
-                    let checked = checkers.get(lease).map(|c| c.check(report, revision, timer));
+                    // With no lease, the report has crossed a revocation.
+                    let checked = match leases.get(lease) {
+                        Some(leased) => {
+                            let checker = leases::checker(&self.threads, &leased).await?;
+                            checker.check(report, revision).map(Some)
+                        }
+                        None => Ok(None),
+                    };
                     drop(message);
-                    match checked.transpose() {
-                        Ok(checked) => self.engine.cast(move |e| e.report(id, checked)).await?,
+                    match checked {
+                        Ok(checked) => {
+                            checked.iter().for_each(|one| self.metrics.time_searches(&one.times));
+                            self.threads.engine.cast(move |e| e.report(id, checked)).await?;
+                        }
                         Err(Rejection { index, why }) => {
                             let cause = Cause::Rejected(index.map(|index| (lease, index)), why);
                             self.tell(id, move |scheduler| scheduler.leave(id, cause)).await?;
@@ -102,7 +115,7 @@ impl Workers {
         id: WorkerId,
         news: impl FnOnce(&mut Scheduler) + Send + 'static,
     ) -> Result<(), Status> {
-        self.engine.cast(move |engine: &mut Engine| engine.hear(id).map_or((), news)).await
+        self.threads.engine.cast(move |engine: &mut Engine| engine.hear(id).map_or((), news)).await
     }
 }
 

@@ -1,13 +1,13 @@
 //! Split searches on their way out of a batch, and into one.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use tonic::Status;
-
 use super::Engine;
-use crate::checkpoint::{Resumed, Search};
+use crate::checkpoint::Resumed;
 use crate::ids::{BatchId, LeaseId};
-use crate::refusal;
+use crate::scheduler::SavedSearch;
+use crate::spec::Spec;
 
 impl Engine {
     /// Pauses what has run for `age` without a checkpoint, and returns the leases that this ends.
@@ -15,28 +15,17 @@ impl Engine {
         self.scheduler.checkpoint_batch(id, age)
     }
 
-    /// The first split search of a batch at or after the board `from`.
-    pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Result<Option<Search>, Status> {
-        let (Some(open), Some(saved)) = (self.open.get(&id), self.scheduler.next_search(id, from))
-        else {
-            return Ok(None);
-        };
-        let ends = open.spec.ends(self.instance(id, &open.spec, saved.index)?);
-        let [board, goal] = ends.map_err(Status::data_loss)?;
-        Ok(Some(Search { board, goal, saved }))
+    pub(crate) fn is_leased(&self, lease: LeaseId) -> bool {
+        self.scheduler.is_leased(lease)
     }
 
-    /// Has the search of a board that was just stored go on from a checkpoint.
-    pub(super) fn resume(&mut self, id: BatchId, index: u64, from: Resumed) -> Result<(), Status> {
-        let Some(open) = self.open.get(&id) else { return Ok(()) };
-        let cause = match open.spec.ends(self.instance(id, &open.spec, index)?) {
-            Ok([board, goal]) if board == from.board => {
-                (goal != from.goal).then(|| "it is for another goal".to_owned())
-            }
-            _ => Some(format!("it is not for board {index}")),
-        };
-        cause.map_or(Ok(()), |cause| Err(refusal::field("checkpoint", cause)))?;
+    /// The first split search of a batch at or after the board `from`.
+    pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Option<(Arc<Spec>, SavedSearch)> {
+        Some((Arc::clone(&self.open.get(&id)?.spec), self.scheduler.next_search(id, from)?))
+    }
+
+    /// Has the search of a board that was just added go on from a checkpoint.
+    pub(crate) fn resume(&mut self, id: BatchId, index: u64, from: Resumed) {
         self.scheduler.resume(id, index, (from.progress, from.plan), from.rest);
-        Ok(())
     }
 }

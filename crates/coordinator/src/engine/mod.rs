@@ -1,78 +1,82 @@
-//! The thread that owns the scheduler and the store.
+//! The thread that owns the scheduler.
 //!
-//! Each turn it takes the calls that are waiting, assigns work, and stores what has changed in
-//! one transaction. The busier it is, the more each commit carries.
+//! Each turn it takes the calls that are waiting, and assigns work. It deals in leases and reports,
+//! never in single boards: those are loaded and checked on each worker's own task, and stored by the
+//! [`writer`](crate::writer).
 //!
-//! Invariant: clients are shown only what is on disk. New boards are stored before the scheduler
-//! hears of them, and results are read back from the store.
+//! Invariant: it does no I/O and waits for no other thread, so any of them may wait for it.
+//!
+//! Invariant: clients are shown only what is on disk. It hears of new boards, and of a batch's new
+//! summary, from the writer once they are stored.
 
 mod batches;
 mod cancelling;
 mod checkpoints;
+mod history;
+mod leased;
 mod link;
+mod losses;
+mod overview;
 mod rate;
-mod reading;
+mod saving;
 mod status;
-mod upkeep;
+mod unsaved;
 mod workers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::Instant;
 
 use taquin_board::Answer;
-use tokio::sync::{mpsc, oneshot, watch};
-use tonic::Status;
+use taquin_proto::v1;
+use tokio::sync::{Notify, watch};
 
+use self::history::History;
 use self::link::Link;
+use self::losses::Losses;
 use self::rate::Rate;
-use crate::ids::{BatchId, LeaseId, WorkerId};
+use self::unsaved::Unsaved;
+use crate::Config;
+use crate::ids::{BatchId, WorkerId};
+use crate::mailbox::Mailbox;
 use crate::metrics::Metrics;
-use crate::result_set::ResultSet;
-use crate::scheduler::{Scheduler, TICK};
+use crate::scheduler::Scheduler;
 use crate::spec::Spec;
-use crate::store::{Store, StoreError};
-use crate::{Config, Error, ErrorKind, refusal};
 
-pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
-pub(crate) use self::link::{Checkers, Joined};
-pub(crate) use self::reading::Read;
-
-/// How many calls may wait, which is also the most that one turn takes.
-const QUEUE: usize = 128;
-
-/// The way to the engine.
-#[derive(Clone)]
-pub(crate) struct Handle(mpsc::Sender<Call>);
-
-type Call = Box<dyn FnOnce(&mut Engine) + Send>;
+pub(crate) use self::batches::Log;
+pub(crate) use self::history::Sample;
+pub(crate) use self::leased::{Leased, Leases};
+pub(crate) use self::link::{Joined, Outgoing};
+pub(crate) use self::losses::Loss;
+pub(crate) use self::overview::{Described, Overview};
+pub(crate) use self::unsaved::{Accepted, Commit, Receipt};
 
 pub(crate) struct Engine {
     config: Config,
+    /// False if the store is in memory.
+    is_durable: bool,
     scheduler: Scheduler,
-    store: Store,
     metrics: Arc<Metrics>,
     open: HashMap<BatchId, Open>,
     links: HashMap<WorkerId, Link>,
-    /// Results that the scheduler has accepted and the store does not have yet.
-    unsaved: BTreeMap<BatchId, ResultSet>,
-    /// Workers that have sent reports since the last commit.
-    unacknowledged: Vec<WorkerId>,
-    /// The last commit found the disk full. Until one succeeds, nothing is accepted or leased.
-    stalled: bool,
-    /// Deleted batches may have space to give back.
-    untidy: bool,
+    unsaved: Unsaved,
+    /// Tells whoever drives the writer that there is something to store.
+    has_unsaved: Arc<Notify>,
+    /// The last commit found the disk full. Until one succeeds, nothing is leased.
+    is_disk_full: bool,
+    history: History,
+    losses: Losses,
     started: Instant,
-    last_upkeep: Instant,
-    /// Set to stop at the end of the turn.
-    outcome: Option<Result<(), StoreError>>,
+    last_heartbeats: Instant,
 }
 
 /// An unfinished batch.
 struct Open {
     spec: Arc<Spec>,
-    /// Wakes readers and uploads that wait on it.
-    changed: watch::Sender<()>,
+    /// As it is on disk.
+    summary: v1::Batch,
+    /// The length of its log, for readers and uploads that wait on it.
+    stored: watch::Sender<u64>,
     rate: Rate,
     /// Each upload stream holds a clone. `None` once the batch is committed.
     upload: Option<Arc<()>>,
@@ -86,169 +90,50 @@ struct Open {
     weight: u64,
 }
 
-impl Handle {
-    /// Runs `work` on the engine's thread and waits for its result.
-    pub(crate) async fn call<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&mut Engine) -> Result<T, Status> + Send + 'static,
-    ) -> Result<T, Status> {
-        let (reply, result) = oneshot::channel();
-        self.cast(|engine| drop(reply.send(work(engine)))).await?;
-        result.await.map_err(|_| refusal::shutting_down())?
-    }
-
-    /// Waits until these leases have ended, or for `patience`.
-    pub(crate) async fn await_leases(
-        &self,
-        mut leases: Vec<LeaseId>,
-        patience: Duration,
-    ) -> Result<(), Status> {
-        let deadline = Instant::now() + patience;
-        while !leases.is_empty() && Instant::now() < deadline {
-            tokio::time::sleep(TICK).await;
-            let open = move |engine: &mut Engine| {
-                leases.retain(|&lease| engine.scheduler.is_leased(lease));
-                Ok(leases)
-            };
-            leases = self.call(open).await?;
-        }
-        Ok(())
-    }
-
-    /// Queues `work` for the engine's thread.
-    pub(crate) async fn cast(
-        &self,
-        work: impl FnOnce(&mut Engine) + Send + 'static,
-    ) -> Result<(), Status> {
-        self.0.send(Box::new(work)).await.map_err(|_| refusal::shutting_down())
-    }
-}
-
 impl Engine {
-    /// Picks up the store's unfinished batches.
     pub(crate) fn new(
         config: Config,
-        store: Store,
+        is_durable: bool,
         metrics: Arc<Metrics>,
-    ) -> Result<Engine, Error> {
-        let mut engine = Engine {
+        has_unsaved: Arc<Notify>,
+    ) -> Engine {
+        Engine {
             scheduler: Scheduler::new(config.lease_timeout, fastrand::u64(..)),
-            untidy: store.is_durable(),
             config,
-            store,
+            is_durable,
             metrics,
             open: HashMap::new(),
             links: HashMap::new(),
-            unsaved: BTreeMap::new(),
-            unacknowledged: Vec::new(),
-            stalled: false,
+            unsaved: Unsaved::default(),
+            has_unsaved,
+            is_disk_full: false,
+            history: History::new(),
+            losses: Losses::default(),
             started: Instant::now(),
-            last_upkeep: Instant::now(),
-            outcome: None,
+            last_heartbeats: Instant::now(),
+        }
+    }
+
+    /// The thread's life.
+    pub(crate) fn run(mut self, mut mailbox: Mailbox<Engine>) {
+        let tell_time = |engine: &mut Engine| {
+            engine.scheduler.advance(engine.started.elapsed());
+            true
         };
-        engine.recover().map_err(|error| engine.broken(&error))?;
-        Ok(engine)
-    }
-
-    /// Returns a handle, and the loop to run on a thread of its own.
-    pub(crate) fn into_loop(mut self) -> (Handle, impl FnOnce() -> Result<(), Error>) {
-        let (sender, mut calls) = mpsc::channel::<Call>(QUEUE);
-        let run = move || {
-            let mut turn = Vec::new();
-            while self.outcome.is_none() && calls.blocking_recv_many(&mut turn, QUEUE) > 0 {
-                for call in turn.drain(..) {
-                    self.scheduler.advance(self.started.elapsed());
-                    call(&mut self);
-                }
-                if self.outcome.is_none() {
-                    self.scheduler.assign();
-                }
-                let saved = if self.stalled { self.carry_out_orders() } else { self.commit() };
-                self.survive(saved);
-            }
-            self.outcome.take().unwrap_or(Ok(())).map_err(|error| self.broken(&error))
-        };
-        (Handle(sender), run)
-    }
-
-    pub(crate) fn stop(&mut self) {
-        self.outcome.get_or_insert(Ok(()));
-    }
-
-    /// Stores the accepted results and the scheduler's changes, all or nothing.
-    fn commit(&mut self) -> Result<(), StoreError> {
-        self.carry_out_orders()?;
-        let changes = self.scheduler.changes();
-        if !changes.is_empty() || !self.unsaved.is_empty() {
-            let saved = self.store.save(&self.unsaved, &changes, unix_millis());
-            let summaries = saved.inspect_err(|_| self.set_stalled(true))?;
-            for ((id, results), summary) in
-                std::mem::take(&mut self.unsaved).into_iter().zip(summaries)
-            {
-                self.metrics.count_results(&results.counts, results.nodes);
-                if let Some(open) = self.open.get_mut(&id) {
-                    open.unread += results.bytes();
-                }
-                self.publish(id, &summary);
+        while mailbox.serve(&mut self, tell_time) {
+            self.scheduler.assign();
+            self.carry_out_orders();
+            if self.unsaved.is_waiting() || self.scheduler.has_changes() {
+                self.has_unsaved.notify_one();
             }
         }
-        self.scheduler.saved();
-        self.acknowledge_reports();
-        self.set_stalled(false);
-        Ok(())
     }
 
-    fn set_stalled(&mut self, stalled: bool) {
-        if std::mem::replace(&mut self.stalled, stalled) == stalled {
-            return;
-        }
-        if stalled {
-            tracing::error!("results cannot be stored: no work goes out until there is space");
-        } else {
-            tracing::info!("results are being stored again");
-        }
-        self.open.keys().for_each(|&id| self.scheduler.hold(id, stalled));
+    /// Acts on the time.
+    pub(crate) fn tick(&mut self) {
+        self.scheduler.assign();
+        self.scheduler.tick();
+        self.send_heartbeats();
+        self.history.observe(&self.scheduler);
     }
-
-    /// A full disk can be waited out. After any other failure the state on disk is unknown, so the
-    /// coordinator stops, and a restart goes by what is there.
-    fn survive(&mut self, result: Result<(), StoreError>) {
-        match result {
-            Ok(()) | Err(StoreError::Full) => {}
-            Err(error) => self.outcome = Some(Err(error)),
-        }
-    }
-
-    /// What a client is told of a failed write.
-    fn refuse(&mut self, error: StoreError) -> Status {
-        let status = Status::from(&error);
-        self.survive(Err(error));
-        status
-    }
-
-    fn broken(&self, error: &StoreError) -> Error {
-        Error::new(
-            ErrorKind::Store,
-            format!("the store in {} failed: {error}", self.config.data_dir.display()),
-        )
-    }
-}
-
-impl From<&StoreError> for Status {
-    fn from(error: &StoreError) -> Status {
-        match error {
-            StoreError::Full => refusal::disk_full(),
-            _ => Status::internal(format!("the coordinator's store failed: {error}")),
-        }
-    }
-}
-
-impl From<StoreError> for Status {
-    fn from(error: StoreError) -> Status {
-        Status::from(&error)
-    }
-}
-
-fn unix_millis() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64)
 }

@@ -1,29 +1,33 @@
-//! Describes batches and workers.
+//! Describes the unfinished batches and the workers.
 
 use taquin_proto::v1;
-use tonic::Status;
 
-use super::Engine;
+use super::{Engine, Open};
 use crate::ids::BatchId;
 use crate::metrics::Levels;
 use crate::scheduler::Wait;
 
+pub(super) const NO_WORKER_CAN_SEARCH: &str =
+    "no worker can search it: start one with more `memory`";
+
+/// Whose words a batch's reason for waiting is in.
+pub(super) enum Reason {
+    Own,
+    /// Partly a worker's, which may name its files.
+    Quoted,
+}
+
 impl Engine {
-    pub(crate) fn describe(&self, id: BatchId) -> Result<v1::Batch, Status> {
-        let mut batch = self.outline(id)?;
+    /// An unfinished batch, with its long searches.
+    pub(crate) fn describe(&self, id: BatchId) -> Option<v1::Batch> {
+        let mut batch = self.list(id)?;
         (batch.searches, batch.best_solutions) = self.scheduler.searches(id);
-        Ok(batch)
+        Some(batch)
     }
 
-    pub(crate) fn list(&self, before: i64, most: u32) -> Result<v1::ListBatchesResponse, Status> {
-        let mut page = self.store.list(before, most + 1)?;
-        let more = page.len() > most as usize;
-        page.truncate(most as usize);
-        let last = page.last().filter(|_| more);
-        Ok(v1::ListBatchesResponse {
-            batches: page.iter().map(|&(_, id)| self.outline(id)).collect::<Result<_, _>>()?,
-            next_page_token: last.map(|(seq, _)| seq.to_string()).unwrap_or_default(),
-        })
+    /// An unfinished batch, without them.
+    pub(crate) fn list(&self, id: BatchId) -> Option<v1::Batch> {
+        Some(self.outline(id, self.open.get(&id)?).0)
     }
 
     pub(crate) fn workers(&self) -> Vec<v1::Worker> {
@@ -34,35 +38,31 @@ impl Engine {
         Levels {
             backlog: self.scheduler.backlog(),
             batches: self.open.len() as u64,
-            workers: self.scheduler.workers().count() as u64,
-            threads: self.scheduler.workers().map(|worker| u64::from(worker.threads)).sum(),
-            busy_threads: self.scheduler.workers().map(|w| u64::from(w.busy_threads)).sum(),
-            disk_full: self.stalled,
+            totals: self.scheduler.totals(),
+            disk_full: self.is_disk_full,
         }
     }
 
-    fn outline(&self, id: BatchId) -> Result<v1::Batch, Status> {
-        let mut batch = self.summary(id)?;
-        if let Some(open) = self.open.get(&id) {
-            batch.boards_per_second = open.rate.per_second(batch.results);
-            let known = batch.committed && batch.boards_per_second > 0.0;
-            let left = (batch.boards - batch.results) as f64;
-            let searches = self.scheduler.seconds_left(id).filter(|_| batch.committed);
-            batch.seconds_left = searches.or(known.then(|| left / batch.boards_per_second));
-            batch.workers = self.scheduler.workers_on(id).len() as u32;
-            batch.reason = self.reason(id, &batch);
-        } else if let Some(finished) = batch.finished_unix_millis {
-            let searched = batch.results - batch.counts.map_or(0, |counts| counts.cancelled);
-            let millis = (finished - batch.created_unix_millis).max(1);
-            batch.boards_per_second = searched as f64 * 1000.0 / millis as f64;
-            batch.expires_unix_millis = Some(finished.saturating_add(self.retention_millis()));
-        }
-        Ok(batch)
+    pub(super) fn outline(&self, id: BatchId, open: &Open) -> (v1::Batch, Reason) {
+        let (mut batch, wait) = (open.summary.clone(), self.scheduler.wait(id));
+        batch.boards_per_second = open.rate.per_second(batch.results);
+        let known = batch.committed && batch.boards_per_second > 0.0;
+        let left = (batch.boards - batch.results) as f64;
+        let searches = self.scheduler.seconds_left(id).filter(|_| batch.committed);
+        batch.seconds_left = searches.or(known.then(|| left / batch.boards_per_second));
+        batch.workers = self.scheduler.workers_on(id).len() as u32;
+        let reason =
+            if matches!(wait, Some(Wait::Unable(_))) { Reason::Quoted } else { Reason::Own };
+        batch.reason = self.explain(wait, &batch);
+        (batch, reason)
     }
 
-    fn reason(&self, id: BatchId, batch: &v1::Batch) -> String {
-        match self.scheduler.wait(id) {
-            _ if self.stalled => "the coordinator's disk is full: delete batches or add space",
+    fn explain(&self, wait: Option<Wait>, batch: &v1::Batch) -> String {
+        match wait {
+            _ if self.is_disk_full => "the coordinator's disk is full: delete batches or add space",
+            Some(Wait::Held) if self.is_durable => {
+                "the coordinator's disk is slower than the workers"
+            }
             Some(Wait::Held) => "its results are not being read",
             Some(Wait::NoWorkers) => "no worker is connected",
             Some(Wait::OldWorkers) => "every worker is too old for what it asks: upgrade one",

@@ -1,5 +1,6 @@
 //! Hands queued work to workers.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use taquin_proto::limits::CHUNK_BOARDS;
@@ -12,40 +13,53 @@ use super::worker::Worker;
 use super::{Grant, Order, Scheduler};
 use crate::ids::{BatchId, LeaseId, WorkerId};
 
-/// Less search than this is not worth sharing out.
-const LEAST_SECONDS: f64 = 0.002;
+/// A chunk that keeps a worker's threads busy for less than this is not worth its messages. That
+/// matters when the workers outrun an upload, since then the queue is always nearly empty.
+const LEAST_SECONDS: f64 = 0.005;
 /// The most weight in one chunk, and in one chunk for every worker.
 const CHUNK_WEIGHT: u64 = 256 << 10;
 const ROUND_WEIGHT: u64 = 8 << 20;
 /// The most boards in a chunk that has been lost before. A worker holds about two such chunks.
 pub(super) const LOST_BOARDS: u64 = 32;
 
+/// A batch that has work, and the search time that it has received.
+type Turn = (f64, BatchId);
+
 impl Scheduler {
     /// Leases whatever can be leased, other than suspects. Call it after each group of events.
     pub(crate) fn assign(&mut self) {
-        self.feed(|scheduler| &scheduler.idle);
-        self.feed(|scheduler| &scheduler.hungry);
+        if !self.idle.is_empty() || !self.hungry.is_empty() {
+            let waiting = self.batches.iter().filter(|(_, batch)| batch.has_work());
+            let mut line: Vec<Turn> = waiting.map(|(&id, batch)| (batch.served, id)).collect();
+            line.sort_unstable_by(by_turn);
+            self.feed(&mut line, |scheduler| &scheduler.idle);
+            self.feed(&mut line, |scheduler| &scheduler.hungry);
+        }
         self.admit_waiting_batches();
     }
 
-    /// Goes round a set of workers, a lease each, until they are full or the work runs out.
-    fn feed(&mut self, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
+    /// Goes round a set of workers, a lease each, until they are full or the work runs out. Each is
+    /// served by the first batch in `line` that has something for it.
+    fn feed(&mut self, line: &mut Vec<Turn>, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
         let mut fed = true;
         while std::mem::take(&mut fed) {
             let mut from = WorkerId(0);
-            while let Some(&id) = set(self).range(from..).next() {
-                if !self.batches.values().any(Batch::has_work) {
-                    return;
-                }
+            while !line.is_empty()
+                && let Some(&id) = set(self).range(from..).next()
+            {
                 from = WorkerId(id.0 + 1);
                 let worker = &self.workers[&id];
-                let offers = self.batches.iter().filter_map(|(&batch_id, batch)| {
-                    Some((batch.served, batch_id, self.offer(batch_id, batch, worker)?))
+                let offer = line.iter().enumerate().find_map(|(place, &(_, batch))| {
+                    Some((place, self.offer(batch, &self.batches[&batch], worker)?))
                 });
-                if let Some((served, batch, next)) = offers.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                    self.fair_clock = self.fair_clock.max(served);
-                    self.grant(id, batch, next.0, next.1);
-                    fed = true;
+                let Some((place, (category, task))) = offer else { continue };
+                let (served, batch) = line.remove(place);
+                self.fair_clock = self.fair_clock.max(served);
+                self.grant(id, batch, category, task);
+                fed = true;
+                if self.batches[&batch].has_work() {
+                    let turn = (self.batches[&batch].served, batch);
+                    line.insert(line.partition_point(|other| by_turn(other, &turn).is_lt()), turn);
                 }
             }
         }
@@ -116,7 +130,7 @@ impl Scheduler {
         let by_evidence = threads + 8 * batch.cost.samples();
         // And they end small, so that all workers finish together.
         let share = batch.queue.len().saturating_mul(threads).div_ceil(self.threads.max(1));
-        let by_share = share.max((LEAST_SECONDS / cost) as u64);
+        let by_share = share.max((LEAST_SECONDS * threads as f64 / cost) as u64);
         let by_weight = CHUNK_WEIGHT.min(ROUND_WEIGHT / self.workers.len() as u64) / batch.weight;
         let most = match category.standing {
             Standing::Clear => CHUNK_BOARDS.into(),
@@ -125,4 +139,8 @@ impl Scheduler {
         };
         by_time.min(by_evidence).min(by_share).min(by_weight).clamp(1, most)
     }
+}
+
+fn by_turn(a: &Turn, b: &Turn) -> Ordering {
+    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }

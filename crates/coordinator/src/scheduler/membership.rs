@@ -80,7 +80,9 @@ impl Scheduler {
                 if lease.nodes > 0 && part.nodes > lease.nodes && seconds > 0.0 {
                     lease.rate = Some((part.nodes - lease.nodes) as f64 / seconds);
                 }
+                let more = part.nodes.saturating_sub(lease.nodes);
                 (lease.nodes, lease.counted) = (part.nodes, self.now);
+                self.count_nodes(more);
             }
         }
     }

@@ -46,7 +46,7 @@ pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{Arrival, Held};
 pub(crate) use self::queue::{Indices, count};
 pub(crate) use self::search::{End, Progress, Run, SavedSearch};
-pub(crate) use self::view::{Backlog, Wait};
+pub(crate) use self::view::{Backlog, Totals, Wait};
 
 /// How often [`Scheduler::tick`] should be called.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
@@ -84,6 +84,7 @@ pub(crate) struct Scheduler {
     /// the first worker joins.
     awaits_first_worker: bool,
     reserved_until: Option<Duration>,
+    nodes: u64,
     orders: Vec<Order>,
     unsaved: BTreeSet<Unsaved>,
 }
@@ -146,6 +147,13 @@ enum Unsaved {
     Part(BatchId, u64, PartId),
 }
 
+impl Change {
+    pub(crate) fn batch(&self) -> BatchId {
+        let (Change::Assigned(id, _) | Change::Search(id, ..) | Change::Part(id, ..)) = *self;
+        id
+    }
+}
+
 impl Scheduler {
     /// `seed` must differ from that of every earlier run.
     pub(crate) fn new(lease_timeout: Duration, seed: u64) -> Scheduler {
@@ -169,6 +177,7 @@ impl Scheduler {
             fair_clock: 0.0,
             awaits_first_worker: false,
             reserved_until: None,
+            nodes: 0,
             orders: Vec::new(),
             unsaved: BTreeSet::new(),
         }
@@ -233,9 +242,14 @@ impl Scheduler {
         std::mem::take(&mut self.orders)
     }
 
-    /// What has changed since [`Scheduler::saved`].
-    pub(crate) fn changes(&self) -> Vec<Change> {
-        let change = |unsaved: &Unsaved| match *unsaved {
+    pub(crate) fn has_changes(&self) -> bool {
+        !self.unsaved.is_empty()
+    }
+
+    /// What has changed since the last call.
+    pub(crate) fn take_changes(&mut self) -> Vec<Change> {
+        let unsaved = std::mem::take(&mut self.unsaved);
+        let change = |unsaved: Unsaved| match unsaved {
             Unsaved::Assigned(id) => Some(Change::Assigned(id, self.batches.get(&id)?.assigned)),
             Unsaved::Search(id, index) => {
                 let search = self.batches.get(&id)?.searches.get(&index);
@@ -247,11 +261,12 @@ impl Scheduler {
                 Some(Change::Part(id, index, part, subtrees.cloned()))
             }
         };
-        self.unsaved.iter().filter_map(change).collect()
+        unsaved.into_iter().filter_map(change).collect()
     }
 
-    pub(crate) fn saved(&mut self) {
-        self.unsaved.clear();
+    /// Adds to [`Totals::nodes`].
+    pub(crate) fn count_nodes(&mut self, nodes: u64) {
+        self.nodes = self.nodes.wrapping_add(nodes);
     }
 
     fn new_id(&mut self) -> u64 {

@@ -25,6 +25,8 @@ impl Scheduler {
         let Run { index, nodes, elapsed, memory, end } = run;
         let began = self.leases.get(&id).map_or(Duration::ZERO, |lease| lease.search_elapsed);
         let seconds = elapsed.as_secs_f64();
+        // Heartbeats have told of some already.
+        self.count_nodes(nodes.saturating_sub(self.leases.get(&id).map_or(0, |lease| lease.nodes)));
         let Some((key, category, _)) = self.account(worker, id, &just(index), seconds) else {
             return;
         };

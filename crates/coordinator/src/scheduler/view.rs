@@ -43,7 +43,36 @@ pub(crate) struct Backlog {
     pub(crate) threads: u64,
 }
 
+/// Sums over the connected workers.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    pub(crate) workers: u64,
+    pub(crate) threads: u64,
+    pub(crate) busy_threads: u64,
+    /// All that any worker has told of, those of running parts included. It wraps round.
+    pub(crate) nodes: u64,
+}
+
 impl Scheduler {
+    pub(crate) fn totals(&self) -> Totals {
+        let mut totals = Totals { nodes: self.nodes, ..Totals::default() };
+        for worker in self.workers.values().filter(|worker| worker.is_connected()) {
+            totals.workers += 1;
+            totals.threads += worker.threads();
+            totals.busy_threads += worker.load.min(worker.threads());
+        }
+        totals
+    }
+
+    /// The recent mean search time of a batch's boards.
+    pub(crate) fn seconds_per_board(&self, id: BatchId) -> f64 {
+        self.batches.get(&id).map_or(0.0, |batch| batch.cost.per_board())
+    }
+
+    pub(crate) fn count_searches(&self, id: BatchId) -> usize {
+        self.batches.get(&id).map_or(0, |batch| batch.searches.len())
+    }
+
     pub(crate) fn workers(&self) -> impl Iterator<Item = v1::Worker> {
         self.workers.values().filter(|worker| worker.is_connected()).map(|worker| v1::Worker {
             busy_threads: worker.load.min(worker.threads()) as u32,

@@ -3,10 +3,13 @@
 use prost::Message;
 use rusqlite::params;
 use taquin_proto::{packed, v1};
+use tonic::Status;
 
 use super::{Result, Store, StoreError, blob};
+use crate::histogram::Histogram;
 use crate::ids::BatchId;
 use crate::intake::Intake;
+use crate::refusal;
 use crate::scheduler::{Indices, SavedSearch, Span};
 
 /// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
@@ -21,6 +24,14 @@ pub(crate) struct Unfinished {
     pub(crate) assigned: u64,
     pub(crate) inputs: Vec<Span>,
     pub(crate) searches: Vec<SavedSearch>,
+}
+
+/// A batch in a list.
+pub(crate) struct Listed {
+    /// Its place in the order of creation.
+    pub(crate) seq: i64,
+    pub(crate) id: BatchId,
+    pub(crate) summary: v1::Batch,
 }
 
 impl Store {
@@ -64,6 +75,28 @@ impl Store {
         Ok(self.query(sql, [id.0], |row| decode(blob(row, 0)?))?.pop())
     }
 
+    /// The summary of a batch that a client names.
+    pub(crate) fn requested_summary(&self, id: BatchId) -> Result<v1::Batch, Status> {
+        self.summary(id)?.ok_or_else(|| refusal::no_batch(&id.to_string()))
+    }
+
+    /// The summary of a batch that must be there.
+    pub(crate) fn known_summary(&self, id: BatchId) -> Result<v1::Batch> {
+        self.summary(id)?.ok_or_else(|| StoreError::Damaged(format!("batch {id} is missing")))
+    }
+
+    /// The lengths of a batch's solutions so far.
+    pub(crate) fn lengths(&self, id: BatchId) -> Result<Histogram> {
+        let read = |row: &rusqlite::Row| Ok(Histogram::unpack(blob(row, 0)?)?);
+        let sql = "SELECT lengths FROM batches WHERE id = ?";
+        Ok(self.query(sql, [id.0], read)?.pop().unwrap_or_default())
+    }
+
+    pub(crate) fn count_unfinished(&self) -> Result<usize> {
+        let sql = "SELECT count(*) FROM batches WHERE finished IS NULL";
+        Ok(self.query(sql, [], |row| Ok(row.get::<_, usize>(0)?))?.into_iter().sum())
+    }
+
     /// The batch that a request made, and that request's fingerprint.
     pub(crate) fn made_by(&self, request_id: &str) -> Result<Option<(BatchId, i64)>> {
         let sql = "SELECT id, fingerprint FROM batches WHERE request_id = ?";
@@ -77,9 +110,16 @@ impl Store {
     }
 
     /// The newest batches with a sequence number below `before`.
-    pub(crate) fn list(&self, before: i64, most: u32) -> Result<Vec<(i64, BatchId)>> {
-        let sql = "SELECT seq, id FROM batches WHERE seq < ? ORDER BY seq DESC LIMIT ?";
-        self.query(sql, params![before, most], |row| Ok((row.get(0)?, BatchId(row.get(1)?))))
+    pub(crate) fn list(&self, before: i64, most: u32) -> Result<Vec<Listed>> {
+        let sql = "SELECT seq, id, summary FROM batches WHERE seq < ? ORDER BY seq DESC LIMIT ?";
+        self.query(sql, params![before, most], listed)
+    }
+
+    /// The batches that finished last, the latest first.
+    pub(crate) fn list_finished(&self, most: u32) -> Result<Vec<Listed>> {
+        let sql = "SELECT seq, id, summary FROM batches WHERE finished IS NOT NULL
+                   ORDER BY finished DESC LIMIT ?";
+        self.query(sql, [most], listed)
     }
 
     pub(crate) fn finished_before(&self, time: i64) -> Result<Vec<BatchId>> {
@@ -168,11 +208,12 @@ impl Store {
         Ok(self.query(sql, [id.0], read)?.pop().unwrap_or_default())
     }
 
-    pub(super) fn put_done(&self, id: BatchId, done: &Indices) -> Result<()> {
+    pub(super) fn put_done(&self, id: BatchId, done: &Indices, lengths: &Histogram) -> Result<()> {
         let mut pairs = Vec::new();
         done.iter()
             .for_each(|range| packed::put(&mut pairs, &(range.start, range.end - range.start)));
-        self.execute("UPDATE batches SET done = ? WHERE id = ?", params![pairs, id.0]).map(drop)
+        let sql = "UPDATE batches SET done = ?, lengths = ? WHERE id = ?";
+        self.execute(sql, params![pairs, lengths.pack(), id.0]).map(drop)
     }
 
     fn empty_trash(&self, batches: &[u64]) -> Result<()> {
@@ -190,6 +231,10 @@ impl Store {
         }
         Ok(())
     }
+}
+
+fn listed(row: &rusqlite::Row) -> Result<Listed> {
+    Ok(Listed { seq: row.get(0)?, id: BatchId(row.get(1)?), summary: decode(blob(row, 2)?)? })
 }
 
 fn decode(summary: &[u8]) -> Result<v1::Batch> {

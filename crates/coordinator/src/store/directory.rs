@@ -42,6 +42,11 @@ impl Directory {
         self.path.join("taquin.db")
     }
 
+    /// The size of the database's write-ahead log.
+    pub(super) fn log_bytes(&self) -> u64 {
+        fs::metadata(self.path.join("taquin.db-wal")).map_or(0, |file| file.len())
+    }
+
     /// Deleting a batch takes space before it frees any, so a file holds some back for that.
     pub(super) fn fill_reserve(&self) {
         let fill = |mut file: File| {

@@ -28,25 +28,25 @@ impl Store {
         results_by_batch: &BTreeMap<BatchId, ResultSet>,
         changes: &[Change],
         now: i64,
-    ) -> Result<Vec<v1::Batch>> {
+    ) -> Result<Vec<(BatchId, v1::Batch)>> {
         self.write(|| {
             changes.iter().try_for_each(|change| self.put_change(change))?;
             let save = |(&id, results): (&BatchId, &ResultSet)| {
                 let mut summary = self.put_results(id, results)?;
-                self.put_summary(id, &mut summary, now).map(|()| summary)
+                self.put_summary(id, &mut summary, now).map(|()| (id, summary))
             };
             results_by_batch.iter().map(save).collect()
         })
     }
 
-    /// Stores `last` results, and cancels every other board that has none.
+    /// Stores `last` results, and cancels every other board that has none. Returns the new summary.
     pub(crate) fn cancel(
         &self,
         id: BatchId,
         last: &ResultSet,
         reason: &str,
         now: i64,
-    ) -> Result<()> {
+    ) -> Result<v1::Batch> {
         self.write(|| {
             let mut summary = self.put_results(id, last)?;
             for gap in self.done(id)?.gaps(&(0..summary.boards)) {
@@ -60,12 +60,14 @@ impl Store {
             self.execute("DELETE FROM parts WHERE batch = ?", [id.0])?;
             summary.set_state(v1::BatchState::Cancelled);
             summary.reason = reason.to_owned();
-            self.put_summary(id, &mut summary, now)
+            self.put_summary(id, &mut summary, now).map(|()| summary)
         })
     }
 
-    /// About a row of results from `position` on, or `None` if the log has none there.
-    pub(crate) fn read(&self, id: BatchId, position: u64) -> Result<Option<LogSegment>> {
+    /// About a row of results from the start of `positions`, or `None` if the log has none there.
+    /// They must end where some commit did.
+    pub(crate) fn read(&self, id: BatchId, positions: Range<u64>) -> Result<Option<LogSegment>> {
+        let position = positions.start;
         let mut statement = self.db.prepare_cached(
             "SELECT position, count, cancelled, records FROM results WHERE batch = ?1 AND position >=
                  (SELECT max(position) FROM results WHERE batch = ?1 AND position <= ?2)
@@ -74,6 +76,7 @@ impl Store {
         let mut rows = statement.query([id.0, position])?;
         let mut read = Row::default();
         while read.records.len() < ROW_BYTES
+            && position + read.count < positions.end
             && let Some(row) = rows.next()?
         {
             let (first, count): (u64, u64) = (row.get(0)?, row.get(1)?);
@@ -105,8 +108,7 @@ impl Store {
 
     /// Appends to the log, and returns the summary that the caller must store.
     fn put_results(&self, id: BatchId, results: &ResultSet) -> Result<v1::Batch> {
-        let damaged = |what| StoreError::Damaged(format!("batch {id} {what}"));
-        let mut summary = self.summary(id)?.ok_or_else(|| damaged("is missing"))?;
+        let mut summary = self.known_summary(id)?;
         for row in &results.rows {
             let values = params![id.0, summary.results, row.count, row.records];
             self.execute("INSERT INTO results VALUES (?, ?, ?, NULL, ?)", values)?;
@@ -118,9 +120,13 @@ impl Store {
         let mut done = self.done(id)?;
         done.extend(results.indices.iter().cloned());
         if count(&done) != summary.results {
-            return Err(damaged("would have two results for one board"));
+            return Err(StoreError::Damaged(format!(
+                "batch {id} would have two results for a board"
+            )));
         }
-        self.put_done(id, &done)?;
+        let mut lengths = self.lengths(id)?;
+        lengths.absorb(&results.lengths);
+        self.put_done(id, &done, &lengths)?;
         if summary.random.is_none() {
             let mut grown = done.iter().filter(|range| results.indices.overlaps(range));
             grown.try_for_each(|range| self.drop_inputs(id, range))?;

@@ -1,39 +1,54 @@
 //! Batches and results in SQLite.
 //!
-//! There is one connection. Every change is one transaction, and is on disk when it returns.
+//! Every change is one transaction, and is on disk when it returns.
 
 mod batches;
 mod directory;
 mod inputs;
 mod log;
+mod row_cache;
 mod searches;
+mod shared;
 
 use std::path::Path;
+use std::time::Duration;
 
-use rusqlite::Connection;
 use rusqlite::ffi::{SQLITE_FULL, SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_WRITE};
+use rusqlite::{Connection, OpenFlags};
 use taquin_proto::Malformed;
+use tonic::Status;
 
 use self::directory::Directory;
+use self::row_cache::RowCache;
 use crate::error::{Error, ErrorKind};
+use crate::refusal;
 
+pub(crate) use self::batches::Listed;
 pub(crate) use self::log::LogSegment;
+pub(crate) use self::shared::Shared;
 
 /// The stored format. A release opens every format up to its own.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 /// What turns each earlier format, from 1 on, into the next.
 const MIGRATIONS: [&str; FORMAT as usize - 1] = [
     // Results may now hold a best solution, too. Those that are stored need no change.
     "ALTER TABLE searches ADD COLUMN plan BLOB NOT NULL DEFAULT x''",
+    // The results that are stored already are left out of the histogram: they may be billions.
+    "ALTER TABLE batches ADD COLUMN lengths BLOB NOT NULL DEFAULT x''",
 ];
 /// Marks the file as taquin's: "taqn".
 const APPLICATION_ID: u32 = 0x7461_716e;
 const PAGE_BYTES: u64 = 8192;
+/// How long another program, such as a backup, may keep the database locked.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub(crate) struct Store {
     db: Connection,
-    /// Dropped after the connection, so that the lock outlasts it. `None` in memory.
+    /// Dropped after the connection, so that the lock outlasts it. Only the connection that writes to
+    /// disk has it.
     directory: Option<Directory>,
+    is_durable: bool,
+    input_rows: RowCache,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -100,7 +115,7 @@ impl Store {
             db.pragma_update(None, "max_page_count", pages).map_err(failed)?;
         }
         directory.fill_reserve();
-        Ok(Store { db, directory: Some(directory) })
+        Ok(Store::new(db, Some(directory), true))
     }
 
     pub(crate) fn in_memory() -> Result<Store, Error> {
@@ -108,11 +123,26 @@ impl Store {
         let db = db.map_err(|error| {
             Error::new(ErrorKind::Store, format!("cannot start SQLite: {error}"))
         })?;
-        Ok(Store { db, directory: None })
+        Ok(Store::new(db, None, false))
+    }
+
+    fn new(db: Connection, directory: Option<Directory>, is_durable: bool) -> Store {
+        Store { db, directory, is_durable, input_rows: RowCache::default() }
+    }
+
+    /// A second connection, which only reads, unless the store is in memory.
+    fn open_again(&self) -> Result<Option<Store>> {
+        let Some(directory) = &self.directory else { return Ok(None) };
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let db = Connection::open_with_flags(directory.database(), flags)?;
+        db.busy_timeout(BUSY_TIMEOUT)?;
+        // Reading once opens its files now, before workers' sockets can use up the descriptors.
+        db.execute_batch("PRAGMA temp_store = MEMORY; SELECT count(*) FROM trash")?;
+        Ok(Some(Store::new(db, None, true)))
     }
 
     pub(crate) fn is_durable(&self) -> bool {
-        self.directory.is_some()
+        self.is_durable
     }
 
     /// Runs `work` as one transaction.
@@ -152,6 +182,7 @@ impl Store {
 
 fn configure(db: &Connection, is_new: bool) -> rusqlite::Result<()> {
     db.set_prepared_statement_cache_capacity(64);
+    db.busy_timeout(BUSY_TIMEOUT)?;
     if is_new {
         db.execute_batch(&format!(
             "PRAGMA page_size = {PAGE_BYTES};
@@ -201,5 +232,20 @@ impl From<rusqlite::Error> for StoreError {
 impl From<Malformed> for StoreError {
     fn from(error: Malformed) -> StoreError {
         StoreError::Damaged(error.to_string())
+    }
+}
+
+impl From<&StoreError> for Status {
+    fn from(error: &StoreError) -> Status {
+        match error {
+            StoreError::Full => refusal::disk_full(),
+            _ => Status::internal(format!("the coordinator's store failed: {error}")),
+        }
+    }
+}
+
+impl From<StoreError> for Status {
+    fn from(error: StoreError) -> Status {
+        Status::from(&error)
     }
 }

@@ -1,4 +1,4 @@
--- Format 2. "Packed" is the encoding of the wire, and messages are those of proto/taquin/v1.
+-- Format 3. "Packed" is the encoding of the wire, and messages are those of proto/taquin/v1.
 
 CREATE TABLE batches (
     seq         INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -8,7 +8,8 @@ CREATE TABLE batches (
     summary     BLOB NOT NULL,              -- a Batch message
     done        BLOB NOT NULL DEFAULT x'',  -- packed (start, length) pairs: boards with a result
     dealt       INTEGER NOT NULL DEFAULT 0, -- no board from here on has been assigned
-    finished    INTEGER                     -- milliseconds since 1970
+    finished    INTEGER,                    -- milliseconds since 1970
+    lengths     BLOB NOT NULL DEFAULT x''   -- packed (length, count) pairs: a histogram of solutions
 ) STRICT;
 CREATE INDEX batches_by_finish ON batches (finished);
 

@@ -74,8 +74,8 @@ async fn a_directory_in_use_or_of_another_format_is_refused() {
     let set = |name, value: u32| {
         rusqlite::Connection::open(&path).unwrap().pragma_update(None, name, value).unwrap();
     };
-    set("user_version", 3);
-    assert!(refusal(&config, ErrorKind::NewerFormat).await.contains("has format 3"));
+    set("user_version", 4);
+    assert!(refusal(&config, ErrorKind::NewerFormat).await.contains("has format 4"));
     set("application_id", 5);
     assert!(refusal(&config, ErrorKind::Store).await.contains("not a taquin database"));
     std::fs::write(&path, [b'x'; 4096]).unwrap();

@@ -12,7 +12,7 @@ use super::worker::{Report, Worker};
 use super::{millis, seconds};
 use crate::ids::{BatchId, WorkerId};
 use crate::scheduler::{
-    Arrival, Change, Key, Order, Scheduler, TICK, count,
+    Arrival, Key, Order, Scheduler, TICK, count,
     queue::{Standing, just},
 };
 
@@ -387,11 +387,9 @@ impl World {
     }
 
     fn commit(&mut self) {
-        for change in self.scheduler.changes() {
-            let (Change::Assigned(id, _) | Change::Search(id, ..) | Change::Part(id, ..)) = change;
-            self.batches.get_mut(&id).unwrap().store(change);
+        for change in self.scheduler.take_changes() {
+            self.batches.get_mut(&change.batch()).unwrap().store(change);
         }
-        self.scheduler.saved();
         for (line, count) in std::mem::take(&mut self.unacknowledged) {
             self.send_down(line, Down::Stored(count));
         }

@@ -1,0 +1,85 @@
+//! Puts the boards into a worker's leases, on that worker's own task.
+
+use taquin_proto::packed;
+use taquin_proto::v1::{self, work_response::Kind};
+use tokio::sync::mpsc;
+use tonic::Status;
+
+use crate::check::Checker;
+use crate::engine::{Leased, Outgoing};
+use crate::scheduler::Grant;
+use crate::threads::Threads;
+
+/// Passes on what the engine has for a worker of this `revision`, in order, until that ends or the
+/// worker has gone. A worker that does not read has no more boards loaded for it.
+pub(super) async fn relay(
+    threads: &Threads,
+    revision: u32,
+    mut orders: mpsc::Receiver<Outgoing>,
+    stream: mpsc::Sender<Result<v1::WorkResponse, Status>>,
+) {
+    while let Some(order) = orders.recv().await {
+        let Ok(room) = stream.reserve().await else { return };
+        let kind = match order {
+            Outgoing::Order(kind) => Ok(kind),
+            Outgoing::Lease(leased, grant) => checker(threads, &leased)
+                .await
+                .map(|checker| Kind::Lease(lease(&leased, checker, grant, revision))),
+            Outgoing::Farewell(status) => Err(status),
+        };
+        room.send(kind.map(|kind| v1::WorkResponse { kind: Some(kind) }));
+    }
+}
+
+/// Loads a lease's boards, the first time that they are needed. By then the lease may be over, and
+/// some of them gone from the store, but then no report on it counts.
+pub(super) async fn checker<'a>(
+    threads: &Threads,
+    leased: &'a Leased,
+) -> Result<&'a Checker, Status> {
+    let Leased { key, spec, part, checker } = leased;
+    let load = async || {
+        let (id, range) = (key.batch, key.range.clone());
+        let entries = match &spec.random {
+            Some(random) => random.entries(range),
+            None => match threads.read(move |store| Ok(store.uploaded(id, range))).await? {
+                Ok(entries) => entries,
+                Err(error) => {
+                    // The batch cannot go on, so the coordinator stops and says why.
+                    let status = Status::from(&error);
+                    threads.writer.cast(|writer| writer.survive(Err(error))).await?;
+                    return Err(status);
+                }
+            },
+        };
+        Ok(Checker::new(key.clone(), spec.clone(), entries.into(), part.clone()))
+    };
+    checker.get_or_try_init(load).await
+}
+
+fn lease(leased: &Leased, checker: &Checker, grant: Grant, revision: u32) -> v1::Lease {
+    let (Grant { key, part, urgent }, spec) = (grant, &leased.spec);
+    let (entries, goal) = checker.posed(revision);
+    let plan = part.as_ref().map(|share| match share.plan.backward {
+        true => packed::to_bytes(&share.plan.reversed()),
+        false => packed::to_bytes(&share.plan),
+    });
+    v1::Lease {
+        key: Some(v1::LeaseKey {
+            id: key.id.0,
+            batch_id: key.batch.to_string(),
+            first_index: key.range.start,
+            count: (key.range.end - key.range.start) as u32,
+            part_id: key.part.map(|part| part.0),
+        }),
+        goal: Some(goal),
+        options: Some((&spec.options).into()),
+        random: spec.drawn().map(|(random, _)| random.wire),
+        entries,
+        plan: plan.unwrap_or_default().into(),
+        replan: part.as_ref().is_some_and(|share| share.replan),
+        budget: part.as_ref().map(|share| share.budget),
+        part: part.map(|share| share.subtrees),
+        urgent,
+    }
+}

@@ -1,0 +1,46 @@
+//! The connections of the writer's thread and of the reader's.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{Result, Store};
+
+/// A write-ahead log past this size has been kept from starting again.
+const LONG_LOG_BYTES: u64 = 24 << 20;
+
+/// On disk each thread has a connection of its own, so a read does not wait for a commit to sync,
+/// and SQLite shows it a commit only after that. In memory they take turns with one.
+#[derive(Clone)]
+pub(crate) struct Shared {
+    /// For the writer's connection on disk, the reader's. It comes first so that it closes first.
+    reader: Option<Arc<Mutex<Store>>>,
+    store: Arc<Mutex<Store>>,
+}
+
+impl Shared {
+    /// The writer's and the reader's.
+    pub(crate) fn pair(store: Store) -> Result<(Shared, Shared)> {
+        let reader = store.open_again()?.map(|reader| Arc::new(Mutex::new(reader)));
+        let store = Arc::new(Mutex::new(store));
+        let reading = Shared { reader: None, store: reader.clone().unwrap_or(store.clone()) };
+        Ok((Shared { reader, store }, reading))
+    }
+
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Store> {
+        lock(&self.store)
+    }
+
+    /// SQLite starts its write-ahead log again only at a moment when no read needs any of it. A
+    /// reader that is never idle can deny it that for good, so then the writer makes such a moment.
+    pub(crate) fn keep_log_short(&self) {
+        let (Some(reader), store) = (&self.reader, self.lock()) else { return };
+        if store.directory.as_ref().is_some_and(|folder| folder.log_bytes() > LONG_LOG_BYTES) {
+            let _idle = lock(reader);
+            // Like the checkpoints that SQLite makes by itself, it loses nothing by failing.
+            let _ = store.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)");
+        }
+    }
+}
+
+fn lock(store: &Mutex<Store>) -> MutexGuard<'_, Store> {
+    store.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,181 @@
+//! A batch's life in the store: created, uploaded, picked up after a restart, and deleted.
+
+use std::sync::Arc;
+
+use taquin_proto::v1;
+use tonic::{Code, Status};
+
+use super::pending::stored_spec;
+use super::{Writer, unix_millis};
+use crate::checkpoint::{self, Resumed};
+use crate::engine::Engine;
+use crate::ids::BatchId;
+use crate::intake::Intake;
+use crate::refusal;
+use crate::scheduler::Span;
+use crate::spec::Spec;
+use crate::store::{Store, StoreError};
+
+/// A checked request for a batch.
+pub(crate) struct NewBatch {
+    pub(crate) request_id: String,
+    pub(crate) fingerprint: i64,
+    /// With the label, goal, options and recipe, and whether it is committed.
+    pub(crate) summary: v1::Batch,
+    pub(crate) spec: Spec,
+    pub(crate) intake: Intake,
+}
+
+/// One message of an upload, checked as far as it can be without its batch.
+pub(crate) struct NewBoards {
+    pub(crate) first: u64,
+    pub(crate) intake: Intake,
+    pub(crate) commit: Option<u64>,
+    /// For the last board.
+    pub(crate) checkpoint: Option<v1::Checkpoint>,
+}
+
+/// The outcome of one message of an upload.
+pub(crate) struct Appended {
+    pub(crate) response: v1::UploadResponse,
+    /// Keeps the upload from counting as abandoned.
+    pub(crate) presence: Option<Arc<()>>,
+}
+
+/// Gives an engine that has not started yet the store's unfinished batches.
+pub(crate) fn recover(store: &Store, engine: &mut Engine) -> Result<(), StoreError> {
+    for batch in store.unfinished()? {
+        let (id, summary) = (batch.id, batch.summary);
+        let (spec, mut spans) = (stored_spec(&summary)?, batch.inputs);
+        spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
+        let undone = spans.iter().flat_map(|span| {
+            batch.done.gaps(&span.range).map(|range| Span { range, ..span.clone() })
+        });
+        let undone: Vec<Span> = undone.collect();
+        let left: u64 = undone.iter().map(|span| span.range.end - span.range.start).sum();
+        if left + summary.results != summary.boards {
+            return Err(StoreError::Damaged(format!("batch {id} has lost boards")));
+        }
+        engine.open_batch(id, summary, spec, undone);
+        tracing::info!(batch = %id, left, searches = batch.searches.len(), "batch resumed");
+        engine.restore(id, batch.assigned, batch.searches);
+    }
+    Ok(())
+}
+
+impl Writer {
+    pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Status> {
+        let NewBatch { request_id, fingerprint, mut summary, spec, intake } = new;
+        let store = self.store.lock();
+        match store.made_by(&request_id)? {
+            Some((id, same)) if same == fingerprint => return Ok(id),
+            Some((id, _)) => {
+                let message = format!("a different request with this request_id made batch {id}");
+                return Err(refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message));
+            }
+            None => {}
+        }
+        if store.count_unfinished()? >= self.config.max_open_batches {
+            let most = self.config.max_open_batches;
+            return Err(refusal::limit("max_open_batches", most, "unfinished batches"));
+        }
+        summary.boards = summary.random.map_or(0, |random| random.count);
+        self.check_room(summary.boards.saturating_add(intake.count()))?;
+
+        let mut id = BatchId::random();
+        while !store.is_unused(id)? {
+            id = BatchId::random();
+        }
+        summary.id = id.to_string();
+        summary.created_unix_millis = unix_millis();
+        summary.counts = Some(v1::Counts::default());
+        let stored = store.create(id, (&request_id, fingerprint), &mut summary, &intake);
+        drop(store);
+        let mut spans = stored.map_err(|error| self.refuse(error))?;
+        spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
+        tracing::info!(batch = %id, label = summary.label, boards = summary.boards, "batch created");
+        self.engine.blocking_cast(move |engine| engine.open_batch(id, summary, spec, spans));
+        Ok(id)
+    }
+
+    pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Status> {
+        let NewBoards { first, mut intake, commit, checkpoint } = boards;
+        let mut summary = self.store.lock().requested_summary(id)?;
+        let refuse = |reason, message: String| {
+            Err(refusal::because(Code::FailedPrecondition, reason, message))
+        };
+        let stored = summary.boards;
+        if summary.state() == v1::BatchState::Cancelled {
+            return refuse("CANCELLED", format!("batch {id} is cancelled: {}", summary.reason));
+        }
+        if first > stored {
+            let message = format!("batch {id} has {stored} boards, so the next cannot be {first}");
+            return refuse("UPLOAD_GAP", message);
+        }
+        intake.skip(stored - first);
+        let total = stored + intake.count();
+        if summary.committed && total > stored {
+            return refuse("COMMITTED", format!("batch {id} is complete, with {stored} boards"));
+        }
+        if let Some(count) = commit.filter(|&count| count != total) {
+            let message = format!("the commit counts {count} boards, but batch {id} has {total}");
+            return refuse("COUNT_MISMATCH", message);
+        }
+        let committed = summary.committed || commit.is_some();
+        if total > stored || committed != summary.committed {
+            self.check_room(total)?;
+            let checkpoint = checkpoint.filter(|_| total > stored);
+            let resumed = checkpoint.map(|wire| read_checkpoint(wire, &summary, &intake));
+            let resumed = resumed.transpose()?;
+            summary.committed = committed;
+            let spans = self.store.lock().append(id, &mut summary, &intake, unix_millis());
+            let spans = spans.map_err(|error| self.refuse(error))?;
+            // In one call, so that the last board is not leased before it has its checkpoint.
+            self.engine.blocking_cast(move |engine| {
+                engine.add_boards(id, spans);
+                engine.publish(id, summary);
+                resumed.into_iter().for_each(|resumed| engine.resume(id, total - 1, resumed));
+            });
+        }
+        let presence = self.engine.blocking_call(move |engine| engine.hear_upload(id)).flatten();
+        Ok(Appended { response: v1::UploadResponse { stored: total, committed }, presence })
+    }
+
+    pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
+        self.store.lock().requested_summary(id)?;
+        let deleted = self.store.lock().delete(&[id]);
+        deleted.map_err(|error| self.refuse(error))?;
+        tracing::info!(batch = %id, "batch deleted");
+        self.pending.iter_mut().for_each(|pending| pending.remove_batch(id));
+        self.engine.blocking_cast(move |engine| engine.close_batch(id));
+        self.is_untidy = true;
+        Ok(())
+    }
+
+    fn check_room(&self, boards: u64) -> Result<(), Status> {
+        // SQLite's integers are signed.
+        let most = self.config.max_batch_boards.min(1 << 62);
+        if boards > most {
+            Err(refusal::limit("max_batch_boards", most, "boards in a batch"))
+        } else if self.is_disk_full {
+            Err(refusal::disk_full())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A checkpoint must fit the batch, and be for the last board of `intake`.
+fn read_checkpoint(
+    wire: v1::Checkpoint,
+    batch: &v1::Batch,
+    intake: &Intake,
+) -> Result<Resumed, Status> {
+    let (spec, refuse) = (Spec::of(batch)?, |cause| refusal::field("checkpoint", cause));
+    let resumed = checkpoint::read(wire, &spec).map_err(refuse)?;
+    match intake.last().and_then(|last| spec.ends(last).ok()) {
+        Some([board, goal]) if board == resumed.board && goal == resumed.goal => Ok(resumed),
+        Some([board, _]) if board == resumed.board => Err(refuse("it is for another goal".into())),
+        _ => Err(refuse(format!("it is not for board {}", batch.boards + intake.count() - 1))),
+    }
+}
