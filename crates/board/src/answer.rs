@@ -148,6 +148,7 @@ impl From<Board> for Entry {
 
 impl Record {
     /// Puts a result together.
+    #[inline]
     pub fn new(index: u64, id: Option<String>, board: Option<Board>, answer: Answer) -> Record {
         Record { index, id, board, goal: None, answer }
     }
@@ -165,11 +166,13 @@ impl Instance {
     pub const MAX_MOVES: usize = 100_000;
 
     /// Gives an entry a goal of its own, or none.
+    #[inline]
     pub fn new(entry: Entry, goal: Option<Goal>) -> Instance {
         Instance { entry, goal, solution: None }
     }
 
     /// Its result, at this place in its batch.
+    #[inline]
     pub fn into_record(self, index: u64, answer: Answer) -> Record {
         Record {
             goal: self.goal,
@@ -186,6 +189,7 @@ impl From<Entry> for Instance {
 
 impl Answer {
     /// An answer with only a status.
+    #[inline]
     pub fn new(status: Status) -> Answer {
         Answer {
             status,
@@ -205,6 +209,7 @@ impl Answer {
     }
 
     /// A solution, and the proof that none is shorter than `lower_bound`.
+    #[inline]
     pub fn solved(moves: Moves, lower_bound: u32) -> Answer {
         Answer { moves: Some(moves), lower_bound: Some(lower_bound), ..Answer::new(Status::Solved) }
     }
@@ -228,6 +233,7 @@ impl Answer {
     }
 
     /// The same answer, with its lengths counted in `metric`.
+    #[inline]
     pub fn in_metric(self, metric: Metric) -> Answer {
         Answer { metric, ..self }
     }
@@ -248,6 +254,7 @@ impl Answer {
     }
 
     /// The solution's length.
+    #[inline]
     pub fn length(&self) -> Option<u32> {
         self.moves.as_ref().map(|moves| self.metric.length(moves))
     }
@@ -265,6 +272,7 @@ impl Answer {
     }
 
     /// Whether the solution is proven shortest: its length meets the lower bound.
+    #[inline]
     pub fn is_optimal(&self) -> bool {
         self.moves.is_some() && self.length() == self.lower_bound
     }

@@ -3,14 +3,25 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::tiles::Tiles;
 use crate::{Move, MoveError, Size, SizeError};
 
+/// For each number under 64, the word with that bit set.
+static BITS: [u64; 256] = {
+    let (mut bits, mut number) = ([0; 256], 0);
+    while number < 64 {
+        bits[number] = 1 << number;
+        number += 1;
+    }
+    bits
+};
+
 /// Tiles in row order, 0 for the blank. Always a permutation of `0..cells`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Board {
     size: Size,
     blank: u8,
-    tiles: Box<[u8]>,
+    tiles: Tiles,
 }
 
 /// Why some tiles, or some text, are not a [`Board`].
@@ -67,11 +78,13 @@ pub enum BoardError {
 
 impl Board {
     /// Checks that `tiles` fill `size`, each once.
+    #[inline]
     pub fn new(size: Size, tiles: &[u8]) -> Result<Board, BoardError> {
         Board::checked(size, tiles)
     }
 
     /// Like [`Board::new`], for numbers that may not fit a byte.
+    #[inline]
     pub fn from_numbers(size: Size, tiles: &[u32]) -> Result<Board, BoardError> {
         Board::checked(size, tiles)
     }
@@ -82,8 +95,9 @@ impl Board {
     }
 
     /// The tile in each cell.
+    #[inline]
     pub fn tiles(&self) -> &[u8] {
-        &self.tiles
+        self.tiles.get(self.size.cells())
     }
 
     /// The blank's cell.
@@ -96,17 +110,30 @@ impl Board {
     pub fn play(&mut self, step: Move) -> Option<u8> {
         let from = self.blank();
         let to = self.size.step(from, step)?;
-        self.tiles.swap(from, to);
+        self.tiles.get_mut(self.size.cells()).swap(from, to);
         self.blank = to as u8;
-        Some(self.tiles[from])
+        Some(self.tiles()[from])
     }
 
     /// The board after `moves`.
+    #[inline]
     pub fn replay(&self, moves: &[Move]) -> Result<Board, MoveError> {
         let mut board = self.clone();
+        let (tiles, width) = (board.tiles.get_mut(self.size.cells()), self.size.width());
+        let (mut blank, mut column) = (self.blank(), self.blank() % width);
+        // Every solution of a batch is replayed. Its moves are as good as random, so they only index
+        // these tables, and no branch depends on them. Going under 0 wraps, and is off the board too.
+        let (cells, columns) =
+            ([width.wrapping_neg(), width, usize::MAX, 1], [0, 0, usize::MAX, 1]);
         for (done, &step) in moves.iter().enumerate() {
-            board.play(step).ok_or(MoveError::OffBoard(done + 1))?;
+            let next = blank.wrapping_add(cells[step as usize]);
+            column = column.wrapping_add(columns[step as usize]);
+            if column >= width || next >= tiles.len() {
+                return Err(MoveError::OffBoard(done + 1));
+            }
+            (tiles[blank], blank) = (tiles[next], next);
         }
+        (tiles[blank], board.blank) = (0, blank as u8);
         Ok(board)
     }
 
@@ -118,25 +145,48 @@ impl Board {
                 == (self.size.distance(self.blank(), goal.blank()) % 2 == 1)
     }
 
-    /// For tiles that this crate arranged itself.
-    pub(crate) fn from_permutation(size: Size, tiles: Vec<u8>) -> Board {
-        debug_assert!(Board::new(size, &tiles).is_ok());
-        Board::assemble(size, tiles.into())
+    /// For tiles that this crate arranged itself: `tile` gives what is in each cell.
+    #[inline]
+    pub(crate) fn from_permutation(size: Size, tile: impl Fn(usize) -> u8) -> Board {
+        let board = Board::assemble(size, tile);
+        debug_assert!(Board::new(size, board.tiles()).is_ok());
+        board
     }
 
-    fn assemble(size: Size, tiles: Box<[u8]>) -> Board {
-        let blank = tiles.iter().take_while(|&&tile| tile != 0).count() as u8;
-        Board { size, blank, tiles }
+    /// Swaps the tiles in two cells, neither of which holds the blank.
+    pub(crate) fn swap(&mut self, a: usize, b: usize) {
+        debug_assert!(a != self.blank() && b != self.blank());
+        self.tiles.get_mut(self.size.cells()).swap(a, b);
     }
 
+    #[inline(always)]
+    fn assemble(size: Size, tile: impl Fn(usize) -> u8) -> Board {
+        let tiles = Tiles::from_fn(size.cells(), tile);
+        Board { size, blank: tiles.blank(), tiles }
+    }
+
+    #[inline(always)]
     fn checked<T: Copy + Into<u32>>(size: Size, numbers: &[T]) -> Result<Board, BoardError> {
+        // Nearly every board is small and sound, and a word of bits shows that without a branch.
+        let bits = |numbers: &[T]| {
+            numbers.iter().fold(0, |bits, &number| bits | BITS[number.into().min(255) as usize])
+        };
+        if let (Ok(numbers), Size::FIFTEEN) = (<&[T; 16]>::try_from(numbers), size)
+            && bits(numbers) == 0xffff
+        {
+            return Ok(Board::assemble(Size::FIFTEEN, |cell| numbers[cell].into() as u8));
+        }
+        let is_small = numbers.len() == size.cells() && size.cells() < 64;
+        if !is_small || bits(numbers) != (1 << size.cells()) - 1 {
+            Board::check_each(size, numbers)?;
+        }
+        Ok(Board::assemble(size, |cell| numbers[cell].into() as u8))
+    }
+
+    #[inline(never)]
+    fn check_each<T: Copy + Into<u32>>(size: Size, numbers: &[T]) -> Result<(), BoardError> {
         if numbers.len() != size.cells() {
             return Err(BoardError::Count { size, found: numbers.len() });
-        }
-        // Nearly every board is small and sound, and a word of bits shows that without a branch.
-        let bits = numbers.iter().fold(0, |bits, &n| bits | 1_u64.unbounded_shl(n.into()));
-        if size.cells() < 64 && bits == (1 << size.cells()) - 1 {
-            return Ok(Board::assemble(size, numbers.iter().map(|&n| n.into() as u8).collect()));
         }
         let mut seen = [false; Size::MAX_CELLS];
         let mut repeated = None;
@@ -153,29 +203,45 @@ impl Board {
             let missing = seen.iter().take_while(|&&seen| seen).count() as u8;
             return Err(BoardError::Repeated { tile, missing });
         }
-        Ok(Board::assemble(size, numbers.iter().map(|&n| n.into() as u8).collect()))
+        Ok(())
     }
 
     /// Whether sorting the tiles takes an odd number of swaps.
     fn is_odd(&self) -> bool {
+        if self.tiles().len() <= 64 {
+            // A tile makes an inversion with each larger one before it. Only the parity of their
+            // number matters, so the sets of those are folded together, and counted once.
+            let add = |(before, folded): (u64, u64), &tile: &u8| {
+                (before | BITS[usize::from(tile)], folded ^ before >> (tile % 64))
+            };
+            return self.tiles().iter().fold((0, 0), add).1.count_ones() % 2 == 1;
+        }
         let mut seen = [false; Size::MAX_CELLS];
-        let mut swaps = self.tiles.len();
-        for start in 0..self.tiles.len() {
+        let mut swaps = self.tiles().len();
+        for start in 0..self.tiles().len() {
             swaps -= usize::from(!seen[start]);
             let mut cell = start;
             while !std::mem::replace(&mut seen[cell], true) {
-                cell = self.tiles[cell].into();
+                cell = self.tiles()[cell].into();
             }
         }
         swaps % 2 == 1
     }
 }
 
+impl fmt::Debug for Board {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Board { size, blank, .. } = self;
+        let mut fields = f.debug_struct("Board");
+        fields.field("size", size).field("blank", blank).field("tiles", &self.tiles()).finish()
+    }
+}
+
 /// The tiles on one line, separated by spaces.
 impl fmt::Display for Board {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.tiles[0])?;
-        self.tiles[1..].iter().try_for_each(|tile| write!(f, " {tile}"))
+        write!(f, "{}", self.tiles()[0])?;
+        self.tiles()[1..].iter().try_for_each(|tile| write!(f, " {tile}"))
     }
 }
 

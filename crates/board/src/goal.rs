@@ -56,18 +56,23 @@ impl Goal {
     }
 
     /// This goal as a board of `size`.
+    #[inline]
     pub fn board(&self, size: Size) -> Result<Board, GoalError> {
-        let tiles = (1..size.cells()).map(|tile| tile as u8);
-        let tiles = match self {
-            Goal::Last => tiles.chain([0]).collect(),
-            Goal::First => [0].into_iter().chain(tiles).collect(),
-            Goal::Snail => spiral(size),
+        let last = size.cells() - 1;
+        Ok(match self {
+            Goal::Last => {
+                Board::from_permutation(size, |cell| if cell < last { cell as u8 + 1 } else { 0 })
+            }
+            Goal::First => Board::from_permutation(size, |cell| cell as u8),
+            Goal::Snail => {
+                let tiles = spiral(size);
+                Board::from_permutation(size, |cell| tiles[cell])
+            }
             Goal::Tiles(given) if given.len() != size.cells() => {
                 return Err(GoalError::Mismatch(given.len(), size));
             }
-            Goal::Tiles(given) => return Board::new(size, given).map_err(GoalError::Tiles),
-        };
-        Ok(Board::from_permutation(size, tiles))
+            Goal::Tiles(given) => Board::new(size, given).map_err(GoalError::Tiles)?,
+        })
     }
 }
 

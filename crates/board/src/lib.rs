@@ -13,6 +13,7 @@ mod part;
 mod plan;
 mod random;
 mod size;
+mod tiles;
 
 pub use answer::{Answer, Entry, Grade, Instance, Limit, Record, Status};
 pub use board::{Board, BoardError};

@@ -23,6 +23,7 @@ impl Metric {
     }
 
     /// How many moves the letters make.
+    #[inline]
     pub fn length(self, letters: &[Move]) -> u32 {
         match self {
             Metric::Stm => letters.len() as u32,

@@ -3,7 +3,9 @@
 //! The boards that a seed gives never change, so the generator is written out here: no dependency
 //! can move it.
 
-use crate::{Board, Move};
+use std::hint::select_unpredictable;
+
+use crate::{Board, Move, Size};
 
 /// An endless list of solvable random boards, any of which can be made without the others.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +40,8 @@ impl Recipe {
     }
 
     fn shuffle(&self, random: &mut SplitMix) -> Board {
-        let mut tiles = self.goal.tiles().to_vec();
+        let tiles = &mut [0; Size::MAX_CELLS][..self.goal.size().cells()];
+        tiles.copy_from_slice(self.goal.tiles());
         for last in (1..tiles.len()).rev() {
             tiles.swap(last, random.below(last + 1));
         }
@@ -46,15 +49,24 @@ impl Recipe {
     }
 
     fn walk(&self, moves: u32, random: &mut SplitMix) -> Board {
-        let mut board = self.goal.clone();
-        let mut undo = None;
-        let mut left = moves;
+        let (size, mut board) = (self.goal.size(), self.goal.clone());
+        let (mut x, mut y) = (board.blank() % size.width(), board.blank() / size.width());
+        // A draw that would leave the board or undo the last move is drawn again. That is as good as
+        // random, so it is worked into the sums, and only the loop's end is a branch.
+        let (mut path, mut undo, mut left) = ([Move::Up; 64], Move::ALL.len(), moves as usize);
         while left > 0 {
-            let step = Move::ALL[random.below(4)];
-            if Some(step) != undo && board.play(step).is_some() {
-                undo = Some(step.opposite());
-                left -= 1;
+            let (mut length, most) = (0, left.min(path.len()));
+            while length < most {
+                let step = random.below(4);
+                let to_x = x.wrapping_add([0, 0, usize::MAX, 1][step]);
+                let to_y = y.wrapping_add([usize::MAX, 1, 0, 0][step]);
+                let is_taken = (step != undo) & (to_x < size.width()) & (to_y < size.height());
+                path[length] = Move::ALL[step];
+                (x, y, undo) = select_unpredictable(is_taken, (to_x, to_y, step ^ 1), (x, y, undo));
+                length += usize::from(is_taken);
             }
+            board = board.replay(&path[..length]).expect("the walk stays on the board");
+            left -= length;
         }
         board
     }
@@ -62,15 +74,13 @@ impl Recipe {
 
 /// The board with these `tiles`, or with two of them swapped if it could not reach `goal`. That pairs
 /// each unsolvable board with one solvable board, so a uniform draw stays uniform.
-pub(crate) fn solvable(tiles: Vec<u8>, goal: &Board) -> Board {
-    let board = Board::from_permutation(goal.size(), tiles);
-    if board.can_reach(goal) {
-        return board;
+pub(crate) fn solvable(tiles: &[u8], goal: &Board) -> Board {
+    let mut board = Board::from_permutation(goal.size(), |cell| tiles[cell]);
+    if !board.can_reach(goal) {
+        let first = if board.blank() < 2 { 2 } else { 0 };
+        board.swap(first, first + 1);
     }
-    let mut tiles = board.tiles().to_vec();
-    let first = if board.blank() < 2 { 2 } else { 0 };
-    tiles.swap(first, first + 1);
-    Board::from_permutation(goal.size(), tiles)
+    board
 }
 
 /// SplitMix64 (Steele, Lea and Flood 2014).

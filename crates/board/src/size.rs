@@ -33,6 +33,7 @@ impl Size {
     pub const FIFTEEN: Size = Size { width: 4, height: 4 };
 
     /// Checks a width and a height.
+    #[inline]
     pub fn new(width: usize, height: usize) -> Result<Size, SizeError> {
         let sides = 2..=Self::MAX_SIDE;
         if sides.contains(&width) && sides.contains(&height) {
@@ -43,6 +44,7 @@ impl Size {
     }
 
     /// The square with this many cells, if there is one.
+    #[inline]
     pub fn square(cells: usize) -> Option<Size> {
         let side = cells.isqrt();
         Size::new(side, side).ok().filter(|size| size.cells() == cells)

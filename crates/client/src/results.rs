@@ -8,6 +8,9 @@ use tonic::{Response, Status, Streaming};
 use crate::connection::{Connection, Patience, Retry, Stub, ended_early, passing_if_full};
 use crate::{Batch, BatchState, Error};
 
+/// Room is made ahead for at most this many of the results that a message says it has.
+const MOST_EXPECTED: u64 = 1 << 14;
+
 /// A batch's results, in order of completion. Those not yet asked for stay on the coordinator.
 #[derive(Debug)]
 pub struct Results {
@@ -105,9 +108,11 @@ impl Results {
         if response.packed.is_empty() {
             return Ok(Vec::new());
         }
-        let records = packed::read(&response.packed).collect::<Result<Vec<Record>, _>>();
-        let records = records.map_err(|error| Error::Protocol(error.to_string()))?;
         let (from, to) = (self.request.position, response.next_position);
+        let mut records = Vec::with_capacity(to.saturating_sub(from).min(MOST_EXPECTED) as usize);
+        for record in packed::read::<Record>(&response.packed) {
+            records.push(record.map_err(|error| Error::Protocol(error.to_string()))?);
+        }
         if to.checked_sub(from) != Some(records.len() as u64) {
             let count = records.len();
             return Err(Error::Protocol(format!("{count} results lead from {from} to {to}")));

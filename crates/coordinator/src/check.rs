@@ -10,7 +10,7 @@ use bytes::Bytes;
 use taquin_board::{
     Answer, Board, Entry, Goal, Instance, Metric, Move, Moves, Part, Plan, Size, Solutions, Status,
 };
-use taquin_proto::packed::{self, Packed};
+use taquin_proto::packed::{self, Packed, PlainAnswer, PlainEntry};
 use taquin_proto::v1;
 
 use crate::labels;
@@ -43,6 +43,8 @@ pub(crate) struct Checker {
     part: Option<v1::Part>,
     /// The plan of the part's search.
     plan: Plan,
+    /// Whether a [plain](Checker::plain) answer is all that its boards ask for.
+    takes_plain: bool,
 }
 
 /// A report that can be true.
@@ -79,7 +81,9 @@ impl Checker {
         part: Option<(v1::Part, Plan)>,
     ) -> Checker {
         let (part, plan) = part.unzip();
+        let asks_more = spec.options.has_labels() || spec.options.metric != Metric::Stm;
         Checker {
+            takes_plain: part.is_none() && spec.drawn().is_none() && !asks_more,
             key,
             spec,
             entries,
@@ -123,8 +127,21 @@ impl Checker {
         let (marked, mut unable) = (self.indices(&report.unable)?, None);
         let (mut returned, mut given_up) = (self.indices(&report.returned)?, Vec::new());
         let mut drawn = packed::read::<(u64, Entry)>(&report.drawn);
-        for (at, item) in packed::read::<(u32, Answer)>(&report.answers).enumerate() {
-            let (offset, answer) = item.map_err(|error| reject(None, error))?;
+        let (mut rest, mut moves, mut count) = (&report.answers[..], Vec::new(), 0);
+        while !rest.is_empty() {
+            count += 1;
+            if count > self.starts().len() {
+                return Err(reject(None, "there are more answers than boards"));
+            }
+            let offset = u32::take(&mut rest).map_err(|error| reject(None, error))?;
+            if let Some((entry, answer)) = self.plain(offset, rest, &mut goals, &mut moves) {
+                let index = self.key.range.start + u64::from(offset);
+                results.push_plain(index, entry, &answer, moves.len() as u32);
+                times.add(answer.nanos as f64 * 1e-9);
+                rest = &rest[answer.packed.len()..];
+                continue;
+            }
+            let answer = Answer::take(&mut rest).map_err(|error| reject(None, error))?;
             let (index, mut instance) = self.instance(offset)?;
             let mut elapsed = answer.elapsed.as_secs_f64();
             if let Some((random, lengths)) = self.spec.drawn() {
@@ -134,9 +151,6 @@ impl Checker {
                     .map_err(|e| reject(Some(index), e))?;
                 instance.entry.board = entry.board;
                 elapsed += Duration::from_nanos(nanos).as_secs_f64();
-            }
-            if at >= self.starts().len() {
-                return Err(reject(None, "there are more answers than boards"));
             }
             if let (Status::Failed, Some(cause)) = (answer.status, &answer.error)
                 && (marked.contains(&index) || (revision == 0 && cause.starts_with(NO_TABLES)))
@@ -177,6 +191,25 @@ impl Checker {
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
         let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
         Ok(Checked { key: self.key.clone(), results, times, returned, given_up, run, unable })
+    }
+
+    /// The packed entry at `offset` and the answer that `bytes` start with, if both are plain and the
+    /// answer is right. Nearly all are, and are checked here without being built. Any other gets the
+    /// full check, which would accept these too, and says what is wrong.
+    #[inline]
+    fn plain<'a>(
+        &'a self,
+        offset: u32,
+        bytes: &'a [u8],
+        goals: &mut Goals,
+        moves: &mut Vec<Move>,
+    ) -> Option<(&'a [u8], PlainAnswer<'a>)> {
+        let start = *self.starts().get(offset as usize).filter(|_| self.takes_plain)?;
+        let entry = PlainEntry::peek(&self.entries[start as usize..])?;
+        let answer = PlainAnswer::peek(bytes, moves)?;
+        let goal = goals.of(entry.board.size(), None).ok()?;
+        let fits = (answer.lower_bound as usize..=MAX_MOVES).contains(&moves.len());
+        (fits && entry.board.replay(moves).as_ref() == Ok(goal)).then_some((entry.packed, answer))
     }
 
     fn check_answer(&self, board: &Board, goal: &Board, answer: &Answer) -> Result<(), String> {
@@ -325,6 +358,7 @@ impl Checker {
 }
 
 impl Goals<'_> {
+    #[inline]
     fn of(&mut self, size: Size, own: Option<&Goal>) -> Result<&Board, &String> {
         self.last.take_if(|(last, goal, _)| (*last, goal.as_ref()) != (size, own));
         let find = || (size, own.cloned(), self.spec.goal_for(size, own));

@@ -2,7 +2,8 @@
 
 use bytes::Bytes;
 use taquin_board::Instance;
-use taquin_proto::{packed, v1};
+use taquin_proto::packed::{self, Packed, PlainEntry};
+use taquin_proto::v1;
 use tonic::Status;
 
 use crate::refusal;
@@ -52,7 +53,7 @@ impl Intake {
         }
         let request = Request { message, boards_field, packed };
         let (mut ready, mut total) = (Vec::new(), 0);
-        for row in rows(request.entries()) {
+        for row in request.rows(0) {
             let row = row?;
             total += row.count;
             ready.extend((ready.len() < READY_ROWS).then_some(row));
@@ -65,7 +66,9 @@ impl Intake {
     }
 
     pub(crate) fn last(&self) -> Option<Instance> {
-        self.request.entries().last()?.ok()
+        packed::read(&self.request.rows(self.total.checked_sub(1)?).next()?.ok()?.entries)
+            .next()?
+            .ok()
     }
 
     /// Drops the first `count` boards.
@@ -83,40 +86,46 @@ impl Intake {
         let done = self.skipped + ready.iter().map(|row| row.count).sum::<u64>();
         if done < self.total {
             // Every entry has been read once without an error.
-            let rest = rows(self.request.entries().skip(done as usize));
-            rest.flatten().try_for_each(|row| store(&row))?;
+            self.request.rows(done).flatten().try_for_each(|row| store(&row))?;
         }
         Ok(())
     }
 }
 
 impl Request {
-    fn entries(&self) -> impl Iterator<Item = Result<Instance, Status>> {
-        let boards = self.message.repeated::<v1::Board>(self.boards_field).enumerate();
-        let boards = boards.map(|(at, board)| {
-            board?.try_into().map_err(|error| refusal::field(&format!("boards[{at}]"), error))
-        });
-        boards.chain(packed::read(&self.packed).enumerate().map(|(at, entry)| {
-            entry.map_err(|error| refusal::field(&format!("packed[{at}]"), error))
-        }))
+    /// Its boards but the first `skipped`, a row at a time. Read no further than an error.
+    fn rows(&self, skipped: u64) -> impl Iterator<Item = Result<Row, Status>> {
+        let mut messages = self.message.repeated::<v1::Board>(self.boards_field);
+        let (mut rest, mut count) = (&self.packed[..], 0);
+        let mut fill = move || {
+            let mut row = Row::default();
+            while row.entries.len() < ROW_BYTES {
+                let size = if let Some(entry) = PlainEntry::peek(rest) {
+                    row.entries.extend_from_slice(entry.packed);
+                    rest = &rest[entry.packed.len()..];
+                    Some(entry.board.size())
+                } else {
+                    let (field, instance) = if rest.is_empty() {
+                        let Some(board) = messages.next() else { break };
+                        ("boards", board?.try_into())
+                    } else {
+                        ("packed", Instance::take(&mut rest))
+                    };
+                    let refuse = |error| refusal::field(&format!("{field}[{count}]"), error);
+                    let instance: Instance = instance.map_err(refuse)?;
+                    packed::put(&mut row.entries, &instance);
+                    instance.entry.board.ok().map(|board| board.size())
+                };
+                (row.count, row.cells) =
+                    (row.count + 1, row.cells.max(size.map_or(0, table_cells)));
+                count += 1;
+                if count <= skipped {
+                    row = Row::default();
+                }
+            }
+            row.entries.shrink_to_fit();
+            Ok((row.count > 0).then_some(row))
+        };
+        std::iter::from_fn(move || fill().transpose())
     }
-}
-
-fn rows(
-    mut entries: impl Iterator<Item = Result<Instance, Status>>,
-) -> impl Iterator<Item = Result<Row, Status>> {
-    let mut fill = move || {
-        let mut row = Row::default();
-        while row.entries.len() < ROW_BYTES
-            && let Some(instance) = entries.next().transpose()?
-        {
-            row.count += 1;
-            row.cells =
-                row.cells.max(instance.entry.board.as_ref().map_or(0, |b| table_cells(b.size())));
-            packed::put(&mut row.entries, &instance);
-        }
-        row.entries.shrink_to_fit();
-        Ok((row.count > 0).then_some(row))
-    };
-    std::iter::from_fn(move || fill().transpose())
 }

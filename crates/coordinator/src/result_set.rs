@@ -1,7 +1,8 @@
 //! Results on their way into the log.
 
 use taquin_board::{Record, Status};
-use taquin_proto::{packed, v1};
+use taquin_proto::packed::{self, PlainAnswer};
+use taquin_proto::v1;
 
 use crate::histogram::Histogram;
 use crate::scheduler::Indices;
@@ -48,11 +49,32 @@ impl ResultSetBuilder {
             Status::Cancelled => &mut counts.cancelled,
             _ => &mut counts.failed,
         } += 1;
-        self.results.nodes = self.results.nodes.saturating_add(record.answer.nodes);
-        if let Some(length) = record.answer.length() {
-            self.results.lengths.add(length, 1);
-        }
-        self.indices.push(record.index);
+        self.count(record.index, record.answer.nodes, record.answer.length());
+    }
+
+    /// Makes a record of the bytes of a plain entry and of its answer, a solution of this `length`.
+    #[inline]
+    pub(crate) fn push_plain(
+        &mut self,
+        index: u64,
+        entry: &[u8],
+        answer: &PlainAnswer,
+        length: u32,
+    ) {
+        let row = self.results.open_row(0);
+        row.count += 1;
+        packed::put(&mut row.records, &index);
+        row.records.extend_from_slice(entry);
+        row.records.extend_from_slice(answer.packed);
+        self.results.counts.solved += 1;
+        self.count(index, answer.nodes, Some(length));
+    }
+
+    #[inline]
+    fn count(&mut self, index: u64, nodes: u64, length: Option<u32>) {
+        self.results.nodes = self.results.nodes.saturating_add(nodes);
+        length.into_iter().for_each(|length| self.results.lengths.add(length, 1));
+        self.indices.push(index);
     }
 
     /// Fails with the index of a board that was pushed twice.

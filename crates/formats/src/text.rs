@@ -76,8 +76,16 @@ pub(crate) fn brief_time(seconds: f64) -> String {
     format!("{value:.decimals$} {unit}")
 }
 
-pub(crate) fn push_number(number: impl itoa::Integer, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+#[inline]
+pub(crate) fn push_number(number: impl itoa::Integer + TryInto<u8>, out: &mut Vec<u8>) {
+    // Most are small, and a copy of fixed length is far cheaper than a call.
+    if let Ok(small) = number.try_into() {
+        let digits = DIGITS[usize::from(small)];
+        out.extend_from_slice(&digits);
+        out.truncate(out.len() - 4 + usize::from(digits[3]));
+    } else {
+        out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
 }
 
 /// Seconds to six places, never with an exponent.
@@ -91,23 +99,39 @@ pub(crate) fn push_seconds(time: Duration, out: &mut Vec<u8>) {
 }
 
 pub(crate) fn push_size(board: &Board, out: &mut Vec<u8>) {
-    push_tiles(&[board.size().width() as u8, board.size().height() as u8], b'x', out);
+    push_number(board.size().width(), out);
+    out.push(b'x');
+    push_number(board.size().height(), out);
 }
 
+/// Each tile's digits, and in the last byte how many they are.
+static DIGITS: [[u8; 4]; 256] = {
+    let (mut table, mut tile) = ([[0; 4]; 256], 0);
+    while tile < 256 {
+        let [a, b, c] =
+            [(tile / 100) as u8 + b'0', (tile / 10 % 10) as u8 + b'0', (tile % 10) as u8 + b'0'];
+        table[tile] = match tile {
+            ..10 => [c, 0, 0, 1],
+            10..100 => [b, c, 0, 2],
+            _ => [a, b, c, 3],
+        };
+        tile += 1;
+    }
+    table
+};
+
+/// Each tile writes four bytes, and the next overwrites the excess, so no branch depends on a tile.
 pub(crate) fn push_tiles(tiles: &[u8], separator: u8, out: &mut Vec<u8>) {
+    let mut end = out.len();
+    out.resize(end + 4 * tiles.len(), 0);
     for &tile in tiles {
-        match tile {
-            ..10 => out.extend_from_slice(&[b'0' + tile, separator]),
-            10..100 => out.extend_from_slice(&[b'0' + tile / 10, b'0' + tile % 10, separator]),
-            _ => {
-                push_number(tile, out);
-                out.push(separator);
-            }
-        }
+        let digits = DIGITS[usize::from(tile)];
+        let (room, count) = (&mut out[end..end + 4], usize::from(digits[3] % 4));
+        room.copy_from_slice(&digits);
+        room[count] = separator;
+        end += count + 1;
     }
-    if !tiles.is_empty() {
-        out.pop();
-    }
+    out.truncate(end - usize::from(!tiles.is_empty()));
 }
 
 pub(crate) fn push_rows(board: &Board, out: &mut Vec<u8>) {

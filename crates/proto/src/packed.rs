@@ -35,11 +35,11 @@ use std::time::Duration;
 
 use taquin_board::{
     Answer, Board, Entry, Forecast, Goal, Grade, Instance, Metric, Move, Moves, Plan, Record, Size,
-    Solutions, Status,
+    SizeError, Solutions, Status,
 };
 
 use crate::numbering::STATUSES;
-use crate::{Malformed, MalformedKind, limits};
+use crate::{Malformed, MalformedKind, limits, v1};
 
 /// Something with a packed form. Only this crate implements it.
 pub trait Packed: sealed::Sealed + Sized {
@@ -74,6 +74,7 @@ pub fn read<T: Packed>(bytes: &[u8]) -> Reader<'_, T> {
 }
 
 /// Takes one entry off the front of `bytes` without building it, and so without checking it.
+#[inline]
 pub fn skip_entry(bytes: &mut &[u8]) -> Result<(), Malformed> {
     let flags = take_byte(bytes)?;
     if flags & ID != 0 {
@@ -88,6 +89,58 @@ pub fn skip_entry(bytes: &mut &[u8]) -> Result<(), Malformed> {
     }
     take_goal(bytes, flags)?;
     take_solution(bytes, flags).map(drop)
+}
+
+/// An entry as nearly all are: a sound board, and at most an id.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlainEntry<'a> {
+    /// Its board.
+    pub board: Board,
+    /// All of it. A record holds the same bytes after its index.
+    pub packed: &'a [u8],
+}
+
+/// An answer as nearly all are: one solution in single-tile moves, and a lower bound.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlainAnswer<'a> {
+    /// No solution is shorter.
+    pub lower_bound: u32,
+    /// Generated nodes.
+    pub nodes: u64,
+    /// Search time.
+    pub nanos: u64,
+    /// All of it. A record ends with the same bytes.
+    pub packed: &'a [u8],
+}
+
+impl<'a> PlainEntry<'a> {
+    /// Looks at the entry that `bytes` start with, for whoever only checks it and passes it on. `None`
+    /// if it is of another kind or damaged: [`Packed::take`] then tells which.
+    #[inline]
+    pub fn peek(bytes: &'a [u8]) -> Option<PlainEntry<'a>> {
+        let (&flags, mut rest) = bytes.split_first().filter(|(flags, _)| *flags & !ID == BOARD)?;
+        if flags & ID != 0 {
+            check_id(take_text(&mut rest).ok()?).ok()?;
+        }
+        let size = size_of_byte(*rest.split_off_first()?).ok()?;
+        let board = Board::new(size, rest.split_off(..size.cells())?).ok()?;
+        Some(PlainEntry { board, packed: &bytes[..bytes.len() - rest.len()] })
+    }
+}
+
+impl<'a> PlainAnswer<'a> {
+    /// Like [`PlainEntry::peek`]. The solution takes the place of what was in `moves`.
+    #[inline]
+    pub fn peek(bytes: &'a [u8], moves: &mut Vec<Move>) -> Option<PlainAnswer<'a>> {
+        let mut rest = bytes.strip_prefix(&[v1::Status::Solved as u8 | LOWER_BOUND])?;
+        take_moves(&mut rest, moves).ok()?;
+        let lower_bound = u32::take(&mut rest).ok()?;
+        let (nodes, nanos) = (u64::take(&mut rest).ok()?, u64::take(&mut rest).ok()?);
+        let _memory = u64::take(&mut rest).ok()?;
+        Some(PlainAnswer { lower_bound, nodes, nanos, packed: &bytes[..bytes.len() - rest.len()] })
+    }
 }
 
 mod sealed {
@@ -132,6 +185,7 @@ const PLAN_MULTI_TILE: u8 = 8;
 impl<T: Packed> Iterator for Reader<'_, T> {
     type Item = Result<T, Malformed>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         (!self.bytes.is_empty()).then(|| T::take(&mut self.bytes).inspect_err(|_| self.bytes = &[]))
     }
@@ -150,7 +204,14 @@ impl Packed for u64 {
 
     #[inline]
     fn take(bytes: &mut &[u8]) -> Result<u64, Malformed> {
-        prost::encoding::decode_varint(bytes).map_err(|_| cut_short())
+        match bytes {
+            [small @ ..0x80, rest @ ..] => {
+                let number = u64::from(*small);
+                *bytes = rest;
+                Ok(number)
+            }
+            _ => prost::encoding::decode_varint(bytes).map_err(|_| cut_short()),
+        }
     }
 }
 
@@ -184,10 +245,10 @@ impl Packed for Moves {
         out.extend(self.chunks(4).map(byte));
     }
 
+    #[inline]
     fn take(bytes: &mut &[u8]) -> Result<Moves, Malformed> {
-        let count = u32::take(bytes)? as usize;
-        let bits = take_bytes(bytes, count.div_ceil(4))?;
-        Ok((0..count).map(|at| Move::ALL[usize::from(bits[at / 4] >> (at % 4 * 2) & 3)]).collect())
+        let mut moves = Vec::new();
+        take_moves(bytes, &mut moves).map(|()| moves.into())
     }
 }
 
@@ -214,6 +275,7 @@ impl Packed for Instance {
         }
     }
 
+    #[inline]
     fn take(bytes: &mut &[u8]) -> Result<Instance, Malformed> {
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
@@ -257,6 +319,7 @@ impl Packed for Answer {
         }
     }
 
+    #[inline]
     fn take(bytes: &mut &[u8]) -> Result<Answer, Malformed> {
         let mut answer = Answer::new(Status::Solved);
         take_labels(bytes, &mut answer)?;
@@ -331,6 +394,7 @@ impl Packed for Record {
         self.answer.put(out);
     }
 
+    #[inline]
     fn take(bytes: &mut &[u8]) -> Result<Record, Malformed> {
         let index = u64::take(bytes)?;
         let flags = take_byte(bytes)?;
@@ -357,6 +421,7 @@ pub(crate) fn check_id(id: &str) -> Result<(), Malformed> {
     Ok(())
 }
 
+#[inline]
 fn flag(set: bool, flag: u8) -> u8 {
     if set { flag } else { 0 }
 }
@@ -366,6 +431,7 @@ fn metric(flag: u8) -> Metric {
 }
 
 /// In place of the `board` there may be an error, or nothing.
+#[inline]
 fn put_place(
     out: &mut Vec<u8>,
     id: Option<&str>,
@@ -399,6 +465,7 @@ fn put_place(
 }
 
 /// Tiles that are no goal are taken as they are, and make their board invalid.
+#[inline]
 fn take_goal(bytes: &mut &[u8], flags: u8) -> Result<Option<Goal>, Malformed> {
     if flags & GOAL == 0 {
         return Ok(None);
@@ -415,6 +482,26 @@ fn take_goal(bytes: &mut &[u8], flags: u8) -> Result<Option<Goal>, Malformed> {
     .map(Some)
 }
 
+#[inline]
+fn take_moves(bytes: &mut &[u8], moves: &mut Vec<Move>) -> Result<(), Malformed> {
+    /// The four moves in each byte.
+    static FOURS: [[Move; 4]; 256] = {
+        let (mut table, mut at) = ([[Move::Up; 4]; 256], 0);
+        while at < 4 * 256 {
+            table[at / 4][at % 4] = Move::ALL[(at / 4) >> (at % 4 * 2) & 3];
+            at += 1;
+        }
+        table
+    };
+    let count = u32::take(bytes)? as usize;
+    let bits = take_bytes(bytes, count.div_ceil(4))?;
+    moves.clear();
+    moves.extend(bits.iter().flat_map(|&byte| FOURS[usize::from(byte)]));
+    moves.truncate(count);
+    Ok(())
+}
+
+#[inline]
 fn take_solution(bytes: &mut &[u8], flags: u8) -> Result<Option<Moves>, Malformed> {
     let solution = (flags & SOLUTION != 0).then(|| Moves::take(bytes)).transpose()?;
     solution.map(check_solution).transpose()
@@ -430,6 +517,7 @@ pub(crate) fn check_solution(moves: Moves) -> Result<Moves, Malformed> {
     Ok(moves)
 }
 
+#[inline]
 fn put_labels(out: &mut Vec<u8>, Answer { first_moves, grade, metric, .. }: &Answer) {
     let flags = flag(first_moves.is_some(), FIRST_MOVES)
         | flag(grade.is_some(), GRADE)
@@ -445,6 +533,7 @@ fn put_labels(out: &mut Vec<u8>, Answer { first_moves, grade, metric, .. }: &Ans
     }
 }
 
+#[inline]
 fn take_labels(bytes: &mut &[u8], answer: &mut Answer) -> Result<(), Malformed> {
     let Some(rest) = bytes.strip_prefix(&[LABELS]) else { return Ok(()) };
     *bytes = rest;
@@ -482,6 +571,7 @@ fn put_text(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
 }
 
+#[inline]
 fn take_id(bytes: &mut &[u8], flags: u8) -> Result<Option<String>, Malformed> {
     if flags & ID == 0 {
         return Ok(None);
@@ -490,14 +580,20 @@ fn take_id(bytes: &mut &[u8], flags: u8) -> Result<Option<String>, Malformed> {
     check_id(id).map(|()| Some(id.to_owned()))
 }
 
+#[inline]
 fn take_board(bytes: &mut &[u8]) -> Result<Result<Board, String>, Malformed> {
     let size = take_size(bytes)?;
     Ok(Board::new(size, take_bytes(bytes, size.cells())?).map_err(|error| error.to_string()))
 }
 
+#[inline]
 fn take_size(bytes: &mut &[u8]) -> Result<Size, Malformed> {
-    let sides = usize::from(take_byte(bytes)?);
-    Size::new((sides >> 4) + 1, (sides & 15) + 1).map_err(Malformed::invalid)
+    size_of_byte(take_byte(bytes)?).map_err(Malformed::invalid)
+}
+
+#[inline]
+fn size_of_byte(sides: u8) -> Result<Size, SizeError> {
+    Size::new(usize::from(sides >> 4) + 1, usize::from(sides & 15) + 1)
 }
 
 fn take_text<'a>(bytes: &mut &'a [u8]) -> Result<&'a str, Malformed> {
@@ -506,10 +602,12 @@ fn take_text<'a>(bytes: &mut &'a [u8]) -> Result<&'a str, Malformed> {
         .map_err(|_| Malformed::invalid("a text is not UTF-8"))
 }
 
+#[inline]
 fn take_bytes<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], Malformed> {
     bytes.split_off(..count).ok_or_else(cut_short)
 }
 
+#[inline]
 fn take_byte(bytes: &mut &[u8]) -> Result<u8, Malformed> {
     bytes.split_off_first().copied().ok_or_else(cut_short)
 }

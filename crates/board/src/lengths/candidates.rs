@@ -171,5 +171,5 @@ fn nth_board(goal: &Board, mut number: u64) -> Board {
         board[cell] = tiles.remove(digit(tiles.len()));
     }
     (board[swapped[0]], board[swapped[1]]) = (tiles[0], tiles[1]);
-    solvable(board, goal)
+    solvable(&board, goal)
 }

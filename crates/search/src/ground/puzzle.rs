@@ -48,13 +48,12 @@ impl Puzzle {
         let size = board.size();
         let symmetry = Symmetry::canonical(size, goal.blank());
         let mut names = [0; Size::MAX_CELLS];
-        for (cell, &tile) in goal.tiles().iter().enumerate() {
-            names[usize::from(tile)] = symmetry.cell(size, cell);
-        }
-        let mut tiles = vec![0; size.cells()];
-        for (cell, &tile) in board.tiles().iter().enumerate() {
-            tiles[usize::from(symmetry.cell(size, cell))] = names[usize::from(tile)];
-        }
+        let (given, wanted, mut tiles) = (board.tiles(), goal.tiles(), board.tiles().to_vec());
+        symmetry.for_each_cell(size, |cell, to| {
+            names[usize::from(wanted[cell])] = to;
+            tiles[usize::from(to)] = given[cell];
+        });
+        tiles.iter_mut().for_each(|tile| *tile = names[usize::from(*tile)]);
         let class = GoalClass::new(symmetry.size(size), names[0]);
         Puzzle { class, tiles, blank: symmetry.cell(size, board.blank()), symmetry }
     }

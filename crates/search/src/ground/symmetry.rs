@@ -51,6 +51,20 @@ impl Symmetry {
         (if self.transpose { x * height + y } else { y * width + x }) as u8
     }
 
+    /// Tells `visit` each cell of a board of `size` in turn, and where it ends up.
+    #[inline]
+    pub(crate) fn for_each_cell(self, size: Size, mut visit: impl FnMut(usize, u8)) {
+        let (width, height) = (size.width(), size.height());
+        let (across, down) = if self.transpose { (height, 1) } else { (1, width) };
+        for y in 0..height {
+            let row = down * if self.flip_y { height - 1 - y } else { y };
+            for x in 0..width {
+                let column = across * if self.flip_x { width - 1 - x } else { x };
+                visit(y * width + x, (row + column) as u8);
+            }
+        }
+    }
+
     pub(crate) fn size(self, size: Size) -> Size {
         match self.transpose {
             true => Size::new(size.height(), size.width()).expect("both sides share one range"),
@@ -69,11 +83,9 @@ impl Symmetry {
     }
 
     fn flipped(self, step: Move) -> Move {
-        match step {
-            Move::Left | Move::Right if self.flip_x => step.opposite(),
-            Move::Up | Move::Down if self.flip_y => step.opposite(),
-            _ => step,
-        }
+        // Opposite moves differ in their lowest bit, and the next tells a row from a column.
+        let flips = [self.flip_y, self.flip_x];
+        Move::ALL[step as usize ^ usize::from(flips[step as usize / 2])]
     }
 
     /// Up trades with left, and down with right.

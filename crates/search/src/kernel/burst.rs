@@ -38,7 +38,7 @@ impl<S: Space> Task for Burst<'_, S> {
         let Burst { space, work, bound, .. } = self;
         let mut outcome = Outcome { nodes: 0, goal: None };
         while outcome.nodes < self.nodes && outcome.goal.is_none() && work.len() > 0 {
-            let parents = work.pop(self.width.min(Block::room(space.max_children())));
+            let parents = work.pop(isa, self.width.min(Block::room(space.max_children())));
             let first_mark = work.mark(isa, parents);
             work.block.expand(isa, S::METRIC, space.automaton(), parents, self.only);
             space.evaluate(isa, &mut work.block);
@@ -52,14 +52,18 @@ impl<S: Space> Task for Burst<'_, S> {
 impl Workspace {
     /// Step 1. Fills the block's parents from the top of the stack, and then from what is under it.
     #[inline(always)]
-    fn pop(&mut self, width: usize) -> usize {
+    fn pop<I: Isa>(&mut self, isa: I, width: usize) -> usize {
         let Workspace { stack, waiting, block, .. } = self;
         let popped = stack.len.min(width);
+        stack.reserve(I::LANES);
         stack.len -= popped;
         let columns = &mut block.parents[..stack.columns()];
         if popped == width || waiting.queue.is_empty() {
             for (column, parents) in columns.iter_mut().enumerate() {
-                parents.0[..popped].copy_from_slice(&stack.tail(column, stack.len)[..popped]);
+                let words = stack.tail(column, stack.len);
+                for at in (0..popped.min(PARENTS)).step_by(I::LANES) {
+                    isa.load(&words[at..]).store(&mut parents.0[at..]);
+                }
             }
             return popped;
         }

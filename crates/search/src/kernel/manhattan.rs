@@ -27,6 +27,8 @@ pub(crate) struct PackedManhattan {
     /// Each cell's column and row in unary. Two cells differ in one bit for each grid line between
     /// them, so a move brings a tile nearer if the line it crosses lay between it and its home.
     lines: [u32; 16],
+    /// The steps between two cells.
+    steps: [[u8; 16]; 16],
 }
 
 impl PackedManhattan {
@@ -48,7 +50,9 @@ impl PackedManhattan {
         let unary = |count: usize| (1 << count) - 1;
         let lines = |cell| unary(cell % size.width()) | (unary(cell / size.width()) << 16);
         let automaton = automaton::build(size, Self::METRIC, AUTOMATON_DEPTH, stop)?;
-        Ok(PackedManhattan { automaton, lines: std::array::from_fn(lines) })
+        let lines: [u32; 16] = std::array::from_fn(lines);
+        let steps = lines.map(|from| lines.map(|to| (from ^ to).count_ones() as u8));
+        Ok(PackedManhattan { automaton, lines, steps })
     }
 }
 
@@ -67,12 +71,13 @@ impl Space for PackedManhattan {
 
     fn root(&self, puzzle: &Puzzle) -> (Vec<u32>, u32) {
         let (mut board, mut estimate) = (0, 0);
-        for (cell, &tile) in puzzle.tiles.iter().enumerate() {
-            if tile != puzzle.class.home {
-                board |= u64::from(tile) << (4 * cell);
-                estimate += (self.lines[cell] ^ self.lines[usize::from(tile)]).count_ones();
-            }
+        for (steps, &tile) in self.steps.iter().zip(&puzzle.tiles).rev() {
+            board = board << 4 | u64::from(tile);
+            estimate += u32::from(steps[usize::from(tile % 16)]);
         }
+        let (blank, home) = (usize::from(puzzle.blank), usize::from(puzzle.class.home));
+        board &= !(15 << (4 * blank));
+        estimate -= u32::from(self.steps[blank][home]);
         (vec![board as u32, (board >> 32) as u32, estimate], estimate)
     }
 

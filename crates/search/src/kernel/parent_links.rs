@@ -63,9 +63,13 @@ impl ParentLinks {
             mark = self.marks[(mark >> MARK_SHIFT) as usize];
             let before = mark & DEPTH;
             let step = towards(size, before as usize, blank as usize);
-            let stride = if is_sideways(step) { 1 } else { size.width() };
+            let stride = if is_sideways(step) { 1 } else { size.width() as u32 };
             // A multi-tile move has a letter for each tile.
-            (0..blank.abs_diff(before)).step_by(stride).for_each(|_| moves.push(step));
+            let mut cells = blank.abs_diff(before);
+            while cells >= stride {
+                moves.push(step);
+                cells -= stride;
+            }
             blank = before;
         }
         moves.reverse();

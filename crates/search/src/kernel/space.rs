@@ -44,8 +44,9 @@ pub(crate) trait Space {
 /// All the words of a solvable board's node, and its estimate.
 pub(super) fn root(space: &impl Space, puzzle: &Puzzle) -> (Vec<u32>, u32) {
     let (own, estimate) = space.root(puzzle);
-    let mut root = vec![0; space.columns()];
-    root[STATE] = space.automaton()[usize::from(puzzle.blank)];
-    root[OWN..][..own.len()].copy_from_slice(&own);
-    (root, estimate)
+    let word = |column: usize| match column {
+        STATE => space.automaton()[usize::from(puzzle.blank)],
+        _ => own.get(column.wrapping_sub(OWN)).copied().unwrap_or(0),
+    };
+    ((0..space.columns()).map(word).collect(), estimate)
 }

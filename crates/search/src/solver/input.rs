@@ -17,6 +17,7 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
+    #[inline]
     pub(super) fn new(board: &'a Board, goal: &Goal, options: &'a Options) -> Result<Self, Error> {
         let covered = options.check_size(board.size());
         covered.map_err(|error| Error::new(ErrorKind::Options(error.kind()), error))?;

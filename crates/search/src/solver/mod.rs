@@ -1,5 +1,6 @@
 //! The library's front: checks what it is given, and hands it to a [`method`].
 
+mod descent;
 mod draw;
 mod estimate;
 mod input;
@@ -127,10 +128,14 @@ impl Solver {
         }
         let done = |answer: Answer| Start::Done(answer.in_metric(options.metric));
         let problem = match Problem::new(board, goal, options) {
-            Ok(problem) if problem.is_solvable() => problem,
-            Ok(_) => return done(Answer::new(Status::Unsolvable)),
+            Ok(problem) => problem,
             Err(error) => return done(Answer::stopped(Status::Invalid, error.to_string())),
         };
+        if let Some(answer) = descent::solve(board, &problem.goal, options) {
+            return Start::Done(answer);
+        } else if !problem.is_solvable() {
+            return done(Answer::new(Status::Unsolvable));
+        }
         let start = self.search(&problem, watch).unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
             let status = if cancelled { Status::Cancelled } else { Status::Failed };

@@ -60,7 +60,7 @@ fn preempt(seed: u64) {
         world.audit();
     }
     assert_eq!(failed(&world, mixed), [poison as u64]);
-    assert_eq!([failed(&world, hard), failed(&world, unsplit)], [[], []]);
+    assert_eq!([failed(&world, hard), failed(&world, unsplit)], [[0; 0]; 2]);
     assert!(world.batches[&hard].results.values().all(|answer| answer.is_optimal()));
 }
 
@@ -80,7 +80,7 @@ fn reclaiming_a_pool_of_machines_fails_nothing() {
             }
         }
         world.finish(seconds(300));
-        assert_eq!([failed(&world, split), failed(&world, unsplit)], [[], []]);
+        assert_eq!([failed(&world, split), failed(&world, unsplit)], [[0; 0]; 2]);
     }
 }
 

@@ -7,6 +7,7 @@ pub(super) mod words;
 use taquin_board::{Board, Goal, Size};
 
 pub(super) use self::row::{Row, board, sizes};
+pub(super) use self::scan::bare;
 use self::scan::{SEPARATES, scan};
 use crate::text::quoted;
 

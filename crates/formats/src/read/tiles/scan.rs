@@ -80,6 +80,35 @@ pub(super) fn scan(text: &str, size: Option<Size>) -> Row {
     scan.row
 }
 
+/// If the first line of `text` has ended, and is only numbers under 100 between single spaces: makes
+/// `row` what [`scan`] would give, in the memory that it has, and returns where the line ends.
+#[inline]
+pub(in crate::read) fn bare(text: &str, row: &mut Row) -> Option<usize> {
+    let (bytes, mut tiles) = (text.as_bytes(), std::mem::take(&mut row.tiles));
+    let (mut start, mut ends, mut after) = (0, 0, b' ');
+    tiles.clear();
+    while after == b' ' && tiles.len() < Size::MAX_CELLS {
+        let Some(&[first, second, third]) = bytes.get(start..).and_then(<[u8]>::first_chunk) else {
+            break;
+        };
+        let (tens, units) = (first.wrapping_sub(b'0'), second.wrapping_sub(b'0'));
+        let is_long = units < 10;
+        if (tens > 9) | (is_long & (tens == 0)) {
+            break;
+        }
+        let long = (tens.wrapping_mul(10).wrapping_add(units), third);
+        let tile;
+        (tile, after) = std::hint::select_unpredictable(is_long, long, (tens, second));
+        tiles.push(tile.into());
+        start += 2 + usize::from(is_long);
+        ends |= 1_u64.unbounded_shl(start as u32 - 1);
+    }
+    let end = start.saturating_sub(1);
+    let starts = (ends & !1_u64.unbounded_shl(end as u32)) << 1 | 1;
+    *row = Row { tiles, columns: [starts, ends], ..Row::default() };
+    (after == b'\n').then_some(end)
+}
+
 impl Scan {
     fn run(&mut self, text: &str, size: Option<Size>) {
         self.row.tiles.reserve(MAX_TILES.min(text.len() / 2 + 1));

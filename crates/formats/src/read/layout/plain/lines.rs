@@ -74,6 +74,12 @@ impl Lines {
         true
     }
 
+    /// What [`Lines::settle`] would learn, if the line ahead is a [bare](super::bare) one under a board.
+    #[inline]
+    pub(super) fn note_bare(&mut self) {
+        (self.has_blanks, self.above) = (true, (self.ahead[0].row.tiles.len(), false));
+    }
+
     /// Reads the line that ends at `end` again, if the lines around it show that `#` is its blank,
     /// that its digits are tiles, or which of its empty cells is padding.
     fn settle(&mut self, row: &mut Row, end: usize, file: &mut File) {

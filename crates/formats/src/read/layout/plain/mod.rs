@@ -4,6 +4,7 @@
 //! Only when there is none do the rows around decide how much belongs to the bad board. A reading
 //! changes nothing: [`Plain::take`] alone uses up lines and learns from them.
 
+mod bare;
 mod grid;
 mod heading;
 mod line;
@@ -17,6 +18,7 @@ use super::file::File;
 use crate::read::context::Found;
 use crate::read::error::ReadErrorKind;
 use crate::read::names::name;
+use crate::read::tiles::Row;
 use crate::text::quoted;
 
 #[derive(Default)]
@@ -25,6 +27,8 @@ pub(super) struct Plain {
     habits: Habits,
     /// The label that a caption gave to the next board.
     caption: Option<String>,
+    /// Room for the next of the [`bare`] lines.
+    spare: Row,
 }
 
 impl Plain {
@@ -32,8 +36,16 @@ impl Plain {
         !self.lines.ahead.is_empty()
     }
 
+    #[inline]
     pub(super) fn next(&mut self, file: &mut File) -> Option<Found> {
+        self.next_bare(file).or_else(|| self.next_in_any_form(file))
+    }
+
+    fn next_in_any_form(&mut self, file: &mut File) -> Option<Found> {
         while self.lines.has(0, file) {
+            if let Some(found) = self.next_bare(file) {
+                return Some(found);
+            }
             let size = self.lines.ahead[0].size;
             match read(&mut View { lines: &mut self.lines, file, habits: self.habits, size }) {
                 Reading::Board(candidate) => return Some(self.take(candidate)),
