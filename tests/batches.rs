@@ -179,3 +179,20 @@ fn a_label_names_its_batch_while_no_other_has_it() {
     cluster.run("status night", "").exits(2).says("lists the batches");
     assert_eq!(cluster.status(&ids[1])["label"], "twin");
 }
+
+#[test]
+fn the_log_gives_the_page_and_quotes_a_label_once() {
+    const LABEL: &str = "say \"hi\"\n\u{1b}[2J";
+    let cluster = Cluster::start("--ops-listen 127.0.0.1:0");
+    let logged =
+        |text| -> Value { serde_json::from_str(&cluster.coordinator.logged(text)).unwrap() };
+    assert_eq!(logged("listening")["page"], format!("http://{}/", cluster.ops()));
+    run(cluster.client("submit --random 1").args(["--label", LABEL]), "").exits(0);
+    assert_eq!(logged("batch created")["label"], LABEL);
+
+    let mut command = taquin("coordinator --listen 127.0.0.1:0 --data-dir");
+    let for_people = Process::start(command.arg(cluster.data_dir().join("other")));
+    let url = for_people.logged("listening").split('"').nth(1).unwrap().to_owned();
+    run(taquin("submit --random 1").args(["--label", LABEL, "--server", &url]), "").exits(0);
+    assert!(for_people.logged("batch created").contains(&format!("label={LABEL:?}")));
+}

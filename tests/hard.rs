@@ -38,8 +38,6 @@ fn a_backward_search_survives_a_worker_and_then_the_coordinator() {
     // With the other frozen, what the next coordinator knows can only come from its disk.
     second.signal("STOP");
     assert!(before["seconds_left"].as_f64() > Some(0.0), "{before}");
-    // A write that is acknowledged shows that the earlier ones are on disk.
-    cluster.submit("--random 1 --size 3x3", "");
     cluster.crash_and_restart();
     let after = search(&cluster.status(&id));
     assert!(after["backward"] == true && after["bound"].as_u64() >= before["bound"].as_u64());

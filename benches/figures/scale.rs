@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use std::{fs, mem, thread};
 
 use taquin_board::{Entry, Size};
-use taquin_client::{Address, Block, Client, NewBatch, Random};
+use taquin_client::{Address, Block, Client, NewBatch, Random, Upload};
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
 use tokio::runtime::Runtime;
+use tokio::task::JoinSet;
 
 use crate::peer::Release;
 use crate::report::{Report, Target, median};
@@ -22,6 +23,16 @@ const BOARDS: u64 = 1_000_000;
 const ROUNDS: usize = 5;
 /// Workers and the threads of each: about 1,000 and 10,000 cores.
 const FLEETS: [(usize, u32); 2] = [(64, 16), (500, 20)];
+
+/// How a batch's boards come.
+#[derive(Clone, Copy)]
+enum Feed<'a> {
+    /// The workers outrun it, so that their chunks are small.
+    Upload(&'a [Block]),
+    /// It ends before the workers join. Their joining is then part of the cost.
+    Stored(&'a [Block]),
+    Recipe,
+}
 
 /// One batch's cost: seconds or bytes, for each board.
 struct Cost {
@@ -40,8 +51,12 @@ pub(crate) fn costs(report: &mut Report) {
     let releases = Release::available();
     report.row("The search that an answer took", answers.seconds * 1e3, " ms", Target::None);
     for fleet in FLEETS {
-        for (source, upload) in [("an upload", Some(&blocks[..])), ("a recipe", None)] {
-            let run = |release| runtime.block_on(batch(release, fleet, upload, &answers));
+        for (source, feed) in [
+            ("an upload", Feed::Upload(&blocks)),
+            ("an upload that is ahead", Feed::Stored(&blocks)),
+            ("a recipe", Feed::Recipe),
+        ] {
+            let run = |release| runtime.block_on(batch(release, fleet, feed, &answers));
             // The releases take turns, so that a change in the machine's speed falls on both.
             let rounds: Vec<Vec<Cost>> =
                 (0..ROUNDS).map(|_| releases.iter().map(run).collect()).collect();
@@ -124,32 +139,39 @@ pub(crate) fn page(report: &mut Report) {
 async fn batch(
     release: &Release,
     (workers, threads): (usize, u32),
-    upload: Option<&[Block]>,
+    feed: Feed<'_>,
     answers: &Arc<Answers>,
 ) -> Cost {
     let cluster = Cluster::start_with("", |command| release.runs(command));
-    let mut stand_ins = stand_in::join(&cluster.url, workers, threads, answers).await;
     let (address, process) = (Address::new(&cluster.url).unwrap(), &cluster.coordinator);
+    let (client, boards, new) =
+        (Client::new(address.clone()), answers.count(), NewBatch::default());
+    let join = || stand_in::join(&cluster.url, workers, threads, answers);
+    let send = async |mut upload: Upload, blocks: &[Block]| {
+        for block in blocks {
+            upload.send(block.clone()).await.unwrap();
+        }
+        upload.commit(Block::default()).await.unwrap();
+    };
     let used = || {
         let [engine, writer] = ["coordinator", "writer"].map(|name| thread_seconds(process, name));
         [engine, writer, cpu_seconds(process), written_bytes(process)]
     };
-    let (client, boards) = (Client::new(address.clone()), answers.count());
+    let mut stand_ins = if let Feed::Stored(_) = feed { JoinSet::new() } else { join().await };
     let (before, started) = (used(), Instant::now());
-    if let Some(blocks) = upload {
-        let mut upload = client.upload(&NewBatch::default()).await.unwrap();
-        let id = upload.batch().id.clone();
-        let send = async {
-            for block in blocks {
-                upload.send(block.clone()).await.unwrap();
+    if let Feed::Upload(blocks) | Feed::Stored(blocks) = feed {
+        let upload = client.upload(&new).await.unwrap();
+        let read = follow(&address, upload.batch().id.clone(), boards);
+        let write = async {
+            send(upload, blocks).await;
+            if stand_ins.is_empty() {
+                stand_ins = join().await;
             }
-            upload.commit(Block::default()).await.unwrap();
         };
-        tokio::join!(send, follow(&address, id, boards));
+        tokio::join!(write, read);
     } else {
-        let random = Random::new(boards, Size::FIFTEEN, SEED);
-        let batch = client.submit_random(&NewBatch::default(), random).await.unwrap();
-        follow(&address, batch.id, boards).await;
+        let batch = client.submit_random(&new, Random::new(boards, Size::FIFTEEN, SEED)).await;
+        follow(&address, batch.unwrap().id, boards).await;
     }
     let (elapsed, after, boards) = (started.elapsed().as_secs_f64(), used(), boards as f64);
     let [engine, writer, all, written] =

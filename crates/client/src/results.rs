@@ -1,15 +1,15 @@
 //! Reading a batch's log of results.
 
 use taquin_board::{Goal, Record};
-use taquin_proto::packed;
+use taquin_proto::packed::Packed;
 use taquin_proto::v1::{ReadResultsRequest, ReadResultsResponse};
 use tonic::{Response, Status, Streaming};
 
 use crate::connection::{Connection, Patience, Retry, Stub, ended_early, passing_if_full};
 use crate::{Batch, BatchState, Error};
 
-/// Room is made ahead for at most this many of the results that a message says it has.
-const MOST_EXPECTED: u64 = 1 << 14;
+/// A result is many times its packed size. This many stay in the CPU's cache until they are used.
+const AT_ONCE: usize = 256;
 
 /// A batch's results, in order of completion. Those not yet asked for stay on the coordinator.
 #[derive(Debug)]
@@ -18,6 +18,8 @@ pub struct Results {
     /// Its position is always the next result's, so sending it again resumes.
     request: ReadResultsRequest,
     stream: Option<Streaming<ReadResultsResponse>>,
+    /// What is left of the last message.
+    unread: ReadResultsResponse,
     batch: Batch,
     goal: Goal,
     /// How many results there were when reading began.
@@ -45,7 +47,8 @@ impl Results {
         let unknown = || Error::Protocol("this release does not know the batch's goal".to_owned());
         let goal = batch.goal.clone().ok_or_else(unknown)?;
         let (stream, at_first) = (Some(stream), batch.results);
-        Ok(Results { connection, request, stream, batch, goal, at_first, ended: false })
+        let unread = ReadResultsResponse::default();
+        Ok(Results { connection, request, stream, unread, batch, goal, at_first, ended: false })
     }
 
     /// The batch's latest known progress.
@@ -67,6 +70,9 @@ impl Results {
     ///
     /// A few times a second the list is empty, and only [`Results::batch`] has news.
     pub async fn next(&mut self) -> Result<Option<Vec<Record>>, Error> {
+        if !self.unread.packed.is_empty() {
+            return self.unpack().map(Some);
+        }
         let mut retry = Retry::new(Patience::Endless);
         while !self.ended {
             match self.receive().await {
@@ -101,23 +107,33 @@ impl Results {
         Ok(Some(first))
     }
 
-    fn accept(&mut self, response: ReadResultsResponse) -> Result<Vec<Record>, Error> {
+    fn accept(&mut self, mut response: ReadResultsResponse) -> Result<Vec<Record>, Error> {
         if response.batch.is_some() {
-            self.batch = Batch::read(response.batch)?;
+            self.batch = Batch::read(response.batch.take())?;
         }
-        if response.packed.is_empty() {
+        self.unread = response;
+        self.unpack()
+    }
+
+    /// The next few results of the last message.
+    fn unpack(&mut self) -> Result<Vec<Record>, Error> {
+        let (unread, from) = (&mut self.unread, self.request.position);
+        if unread.packed.is_empty() {
             return Ok(Vec::new());
         }
-        let (from, to) = (self.request.position, response.next_position);
-        let mut records = Vec::with_capacity(to.saturating_sub(from).min(MOST_EXPECTED) as usize);
-        for record in packed::read::<Record>(&response.packed) {
-            records.push(record.map_err(|error| Error::Protocol(error.to_string()))?);
+        let (mut rest, mut records) = (&unread.packed[..], Vec::with_capacity(AT_ONCE));
+        while !rest.is_empty() && records.len() < AT_ONCE {
+            match Record::take(&mut rest) {
+                Ok(record) => records.push(record),
+                Err(error) => return Err(Error::Protocol(error.to_string())),
+            }
         }
-        if to.checked_sub(from) != Some(records.len() as u64) {
-            let count = records.len();
-            return Err(Error::Protocol(format!("{count} results lead from {from} to {to}")));
+        let (reached, to) = (from.saturating_add(records.len() as u64), unread.next_position);
+        if reached > to || (reached == to) != rest.is_empty() {
+            return Err(Error::Protocol(format!("the results from {from} do not lead to {to}")));
         }
-        self.request.position = to;
+        unread.packed = unread.packed.slice_ref(rest);
+        self.request.position = reached;
         Ok(records)
     }
 }

@@ -129,20 +129,20 @@ impl Checker {
         let mut drawn = packed::read::<(u64, Entry)>(&report.drawn);
         let (mut rest, mut moves, mut count) = (&report.answers[..], Vec::new(), 0);
         while !rest.is_empty() {
+            let offset = u32::take(&mut rest).map_err(|error| reject(None, error))?;
+            let index = self.index(offset)?;
             count += 1;
             if count > self.starts().len() {
                 return Err(reject(None, "there are more answers than boards"));
             }
-            let offset = u32::take(&mut rest).map_err(|error| reject(None, error))?;
             if let Some((entry, answer)) = self.plain(offset, rest, &mut goals, &mut moves) {
-                let index = self.key.range.start + u64::from(offset);
                 results.push_plain(index, entry, &answer, moves.len() as u32);
                 times.add(answer.nanos as f64 * 1e-9);
                 rest = &rest[answer.packed.len()..];
                 continue;
             }
             let answer = Answer::take(&mut rest).map_err(|error| reject(None, error))?;
-            let (index, mut instance) = self.instance(offset)?;
+            let (_, mut instance) = self.instance(offset)?;
             let mut elapsed = answer.elapsed.as_secs_f64();
             if let Some((random, lengths)) = self.spec.drawn() {
                 let next = drawn.next().and_then(Result::ok);
@@ -448,4 +448,56 @@ fn brief(cause: &str) -> &str {
 fn reject(index: Option<u64>, why: impl ToString) -> Rejection {
     let why = why.to_string();
     Rejection { index, why: index.map(|index| format!("board {index}: {why}")).unwrap_or(why) }
+}
+
+#[cfg(test)]
+mod tests {
+    use taquin_board::{Options, Recipe, Record};
+    use taquin_search::{Config, Solver};
+
+    use super::*;
+    use crate::ids::{BatchId, LeaseId};
+
+    /// What is kept of a report, or why it is rejected.
+    fn verdict(checker: &Checker, answers: &[u8]) -> Result<String, String> {
+        let report = v1::Report { answers: answers.to_vec().into(), ..Default::default() };
+        let Checked { results, returned, .. } = checker.check(report, 2).map_err(|no| no.why)?;
+        let ResultSet { rows, indices, counts, nodes, lengths } = results;
+        let records = rows.iter().flat_map(|row| packed::read::<Record>(&row.records));
+        let records: Vec<Record> = records.map(Result::unwrap).collect();
+        Ok(format!("{:?}", (records, indices, counts, nodes, lengths, returned)))
+    }
+
+    #[test]
+    fn plain_answers_fare_as_under_the_full_check_however_they_are_damaged() {
+        let mut config = Config::default();
+        config.table_dir = None;
+        let (solver, mut entries, mut honest) = (Solver::new(config).unwrap(), vec![], vec![]);
+        for (offset, size) in (0_u32..).zip(["4x4", "3x2", "5x5", "4x4"]) {
+            let own = (offset == 3).then_some(Goal::First);
+            let goal = own.clone().unwrap_or_default();
+            let recipe = Recipe::scrambled(goal.board(size.parse().unwrap()).unwrap(), 1, 7);
+            let board = recipe.unwrap().board(0);
+            packed::put(&mut honest, &(offset, solver.solve(&board, &goal, &Options::default())));
+            let id = (offset == 1).then(|| "named".to_owned());
+            packed::put(&mut entries, &Instance::new(Entry { id, board: Ok(board) }, own));
+        }
+        let [quick, full] = [true, false].map(|takes_plain| {
+            let key = Key { id: LeaseId(1), batch: BatchId(1), range: 200..204, part: None };
+            let spec = Arc::new(Spec::of(&v1::Batch::default()).unwrap());
+            Checker { takes_plain, ..Checker::new(key, spec, entries.clone().into(), None) }
+        });
+        let goals = &mut Goals { spec: &quick.spec, last: None };
+        assert!(quick.plain(0, &honest[1..], goals, &mut Vec::new()).is_some());
+
+        let mut accepted = 0;
+        for (at, byte) in (0..honest.len()).flat_map(|at| (0..=255).map(move |byte| (at, byte))) {
+            let mut damaged = honest.clone();
+            damaged[at] = byte;
+            let expected = verdict(&full, &damaged);
+            accepted += usize::from(expected.is_ok());
+            assert_eq!(verdict(&quick, &damaged), expected, "byte {at} set to {byte}");
+        }
+        assert!((honest.len()..128 * honest.len()).contains(&accepted), "{accepted}");
+    }
 }

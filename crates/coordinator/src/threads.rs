@@ -116,6 +116,10 @@ impl Threads {
         loop {
             let open = self.engine.call(move |engine| Ok(engine.start_reading(id, follow))).await?;
             if let Some((batch, log)) = open {
+                if !batch.searches.is_empty() {
+                    // Their bounds and best solutions are the scheduler's, which may be ahead of the disk.
+                    self.writer.call(Writer::catch_up).await?;
+                }
                 return Ok((batch, Some(log)));
             }
             let stored = self.read(move |store| store.requested_summary(id)).await?;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use taquin_board::{Board, Goal, Move, Size};
+use taquin_board::{Board, Goal, Move, MoveError, Size};
 
 use crate::reachable::depths;
 
@@ -77,6 +77,17 @@ proptest! {
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn a_replay_is_its_moves_played_one_by_one(
+        start in any_goal(),
+        steps in prop::collection::vec(prop::sample::select(&Move::ALL[..]), 0..30),
+    ) {
+        let mut board = start.clone();
+        let off = steps.iter().position(|&step| board.play(step).is_none());
+        let expected = off.map_or(Ok(board), |done| Err(MoveError::OffBoard(done + 1)));
+        prop_assert_eq!(start.replay(&steps), expected);
+    }
 
     #[test]
     fn moves_keep_a_board_solvable_and_a_swap_does_not(

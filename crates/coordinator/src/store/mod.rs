@@ -14,7 +14,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::ffi::{SQLITE_FULL, SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_WRITE};
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
 use taquin_proto::Malformed;
 use tonic::Status;
 
@@ -147,7 +147,8 @@ impl Store {
 
     /// Runs `work` as one transaction.
     fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let transaction = self.db.unchecked_transaction()?;
+        // One that began by reading would fail, and not wait, if another program held the lock.
+        let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?;
         let value = work()?;
         transaction.commit()?;
         Ok(value)

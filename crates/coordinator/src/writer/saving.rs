@@ -1,11 +1,21 @@
 //! Stores what the engine has accepted.
 
+use tonic::Status;
+
 use super::pending::Pending;
 use super::{Writer, unix_millis};
 use crate::engine::{Commit, Engine};
 use crate::store::StoreError;
 
 impl Writer {
+    /// Stores what the engine has accepted so far, unless the disk is full.
+    pub(crate) fn catch_up(&mut self) -> Result<(), Status> {
+        match if self.is_disk_full { Ok(()) } else { self.save() } {
+            Ok(()) | Err(StoreError::Full) => Ok(()),
+            Err(error) => Err(self.refuse(error)),
+        }
+    }
+
     /// Stores everything that the engine has accepted so far.
     pub(super) fn save(&mut self) -> Result<(), StoreError> {
         self.save_pending()?;

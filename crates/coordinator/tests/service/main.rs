@@ -11,6 +11,7 @@ mod ops;
 mod peer;
 mod planning;
 mod rig;
+mod slow_disk;
 mod splitting;
 mod stored_v1;
 mod workers;

@@ -42,10 +42,15 @@ async fn the_backlog_and_the_metrics_follow_a_batch() {
         &format!("taquin_nodes_total {nodes}"),
         "taquin_leases_lost_total{cause=\"crashed\"} 1",
         "taquin_solve_seconds_count 1",
+        "taquin_solve_seconds_bucket{le=\"100.0\"} 1",
+        "taquin_solve_seconds_bucket{le=\"+Inf\"} 1",
         "taquin_workers 1",
     ] {
         assert!(metrics.lines().any(|found| found == line), "{line} is not in {metrics}");
     }
+    let bounds = metrics.split("le=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    let round = "0.00001 0.0001 0.001 0.01 0.1 1.0 10.0 100.0 1000.0 10000.0 100000.0 +Inf";
+    assert_eq!(bounds.collect::<Vec<_>>().join(" "), round);
 }
 
 #[tokio::test]

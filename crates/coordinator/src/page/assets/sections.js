@@ -104,13 +104,19 @@ function batch(batch) {
     { "data-id": id },
     tag(
       "div",
-      tag("h3", label && tag("bdi.label", label), tag("code", id), tag(`span.state.${shown}`, shown)),
+      tag(
+        "h3",
+        label && tag("bdi.label", label),
+        tag("code", id),
+        tag(`span.state.${shown}`, shown),
+      ),
       element("progress", { value: share, "aria-label": "Boards with a result" }),
       list(facts),
       tag("p.facts.muted", ...statuses),
       reason !== "" && tag(isWaiting ? "p.notice" : "p.muted", ...withFlags(reason)),
     ),
-    lengths.counts.length > 0 && histogram(lengths, batch.multi_tile ? "multi-tile moves" : "moves"),
+    lengths.counts.length > 0 &&
+      histogram(lengths, batch.multi_tile ? "multi-tile moves" : "moves"),
     batch.searches.length > 0 && searches(batch),
   );
 }
@@ -152,7 +158,15 @@ function workers(status) {
     building > 0 && `${whole(building)} building tables`,
     lost > 0 && `${counted(lost, "lease")} lost`,
   ];
-  const columns = ["Worker", "Busy threads", "Back end", "Tables", "Leases lost", "Results", "Version"];
+  const columns = [
+    "Worker",
+    "Busy threads",
+    "Back end",
+    "Tables",
+    "Leases lost",
+    "Results",
+    "Version",
+  ];
   return element(
     "section",
     { id: "workers" },
@@ -195,7 +209,11 @@ function lostWorker({ name, cause, leases, seconds_ago: ago }) {
 function heading(title, facts, kind, { total, offset, per_page: step, rows }) {
   /** @type {(text: string, to: number) => Element} */
   const button = (text, to) =>
-    element("button", { "data-kind": kind, "data-offset": to, disabled: to < 0 || to >= total }, text);
+    element(
+      "button",
+      { "data-kind": kind, "data-offset": to, disabled: to < 0 || to >= total },
+      text,
+    );
   const range = `${whole(offset + 1)}–${whole(offset + rows.length)} of ${whole(total)}`;
   const pages = element(
     "nav",
