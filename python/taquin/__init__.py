@@ -7,13 +7,21 @@
 [20, 20, 20]
 """
 
+import os
 from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
-from taquin._native import VERSION
+from taquin import _native
 
-__version__: str = VERSION
+__version__: str = _native.VERSION
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_native.before_fork,
+        after_in_parent=_native.after_fork,
+        after_in_child=_native.after_fork,
+    )
 
 # Stubs that are compiled from the .proto files are `taquin.v1`, which this package must not hide.
 __path__ = extend_path(__path__, __name__)

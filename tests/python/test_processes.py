@@ -77,6 +77,28 @@ assert [result.length for result in (first, *running)] == expected
 """)
 
 
+def test_a_fork_finds_no_lock_held_by_the_threads_of_other_batches() -> None:
+    python("""
+import os, signal, threading, taquin
+boards, done = taquin.random_boards(20, "3x3"), threading.Event()
+
+def keep_solving():
+    while not done.is_set():
+        taquin.solve_many(boards)
+
+taquin.solve_many(boards)
+threading.Thread(target=keep_solving).start()
+try:
+    for _ in range(40):
+        if not (child := os.fork()):
+            signal.alarm(120)
+            os._exit(int(taquin.solve_many(["1 2/0 3"], heuristic="none").lengths[0]))
+        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 1
+finally:
+    done.set()
+""")
+
+
 def test_calls_from_several_threads() -> None:
     python("""
 import concurrent.futures, taquin

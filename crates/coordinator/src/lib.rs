@@ -45,3 +45,4 @@ mod writer;
 pub use config::{Config, Tls, Token};
 pub use error::{Error, ErrorKind};
 pub use server::Coordinator;
+pub use store::ForkGuard;

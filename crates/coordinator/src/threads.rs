@@ -59,10 +59,10 @@ impl Threads {
             let broken = |error: StoreError| {
                 Error::new(ErrorKind::Store, format!("the store in {folder} failed: {error}"))
             };
-            let store = open(&config)?;
-            let mut engine = Engine::new(config.clone(), store.is_durable(), metrics.clone(), wake);
-            writer::recover(&store, &mut engine).map_err(broken)?;
-            let (writing, reading) = Shared::pair(store).map_err(broken)?;
+            let (writing, reading) = Shared::pair(open(&config)?).map_err(broken)?;
+            let is_durable = writing.lock().is_durable();
+            let mut engine = Engine::new(config.clone(), is_durable, metrics.clone(), wake);
+            writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let reader = Reader { store: reading, engine: own.engine.clone() };
             // The last connection to close tidies the directory, and it must hold the lock till then.
             let (_last, writer) =

@@ -8,6 +8,7 @@ mod batch;
 mod boards;
 mod engine;
 mod errors;
+mod fork;
 mod logs;
 mod random;
 mod row;
@@ -87,6 +88,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve_at_once, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(engine::building, module)?)?;
+    module.add_function(wrap_pyfunction!(fork::before_fork, module)?)?;
+    module.add_function(wrap_pyfunction!(fork::after_fork, module)?)?;
     module.add_function(wrap_pyfunction!(row::states, module)?)?;
     module.add_function(wrap_pyfunction!(row::svg, module)?)
 }

@@ -13,3 +13,4 @@ pub use error::Error;
 pub use feed::{Fed, Feed, Filler};
 pub use in_order::InOrder;
 pub use run::{Place, Run};
+pub use taquin_coordinator::ForkGuard;

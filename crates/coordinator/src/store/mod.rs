@@ -4,6 +4,7 @@
 
 mod batches;
 mod directory;
+mod fork;
 mod inputs;
 mod log;
 mod row_cache;
@@ -19,11 +20,13 @@ use taquin_proto::Malformed;
 use tonic::Status;
 
 use self::directory::Directory;
+use self::fork::Pass;
 use self::row_cache::RowCache;
 use crate::error::{Error, ErrorKind};
 use crate::refusal;
 
 pub(crate) use self::batches::Listed;
+pub use self::fork::ForkGuard;
 pub(crate) use self::log::LogSegment;
 pub(crate) use self::shared::Shared;
 
@@ -49,6 +52,8 @@ pub(crate) struct Store {
     directory: Option<Directory>,
     is_durable: bool,
     input_rows: RowCache,
+    /// Set when it is dropped, and kept until the connection has closed.
+    closing: Option<Pass>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -65,7 +70,7 @@ type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 impl Store {
     pub(crate) fn open(dir: &Path, max_bytes: Option<u64>) -> Result<Store, Error> {
-        let directory = Directory::lock(dir)?;
+        let (_pass, directory) = (Pass::take(), Directory::lock(dir)?);
         let path = directory.database();
         let failed = |error| {
             Error::new(ErrorKind::Store, format!("cannot open {}: {error}", path.display()))
@@ -119,6 +124,7 @@ impl Store {
     }
 
     pub(crate) fn in_memory() -> Result<Store, Error> {
+        let _pass = Pass::take();
         let db = Connection::open_in_memory().and_then(|db| configure(&db, true).map(|()| db));
         let db = db.map_err(|error| {
             Error::new(ErrorKind::Store, format!("cannot start SQLite: {error}"))
@@ -127,12 +133,13 @@ impl Store {
     }
 
     fn new(db: Connection, directory: Option<Directory>, is_durable: bool) -> Store {
-        Store { db, directory, is_durable, input_rows: RowCache::default() }
+        Store { db, directory, is_durable, input_rows: RowCache::default(), closing: None }
     }
 
     /// A second connection, which only reads, unless the store is in memory.
     fn open_again(&self) -> Result<Option<Store>> {
         let Some(directory) = &self.directory else { return Ok(None) };
+        let _pass = Pass::take();
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let db = Connection::open_with_flags(directory.database(), flags)?;
         db.busy_timeout(BUSY_TIMEOUT)?;
@@ -178,6 +185,12 @@ impl Store {
         read: impl FnMut(&rusqlite::Row) -> Result<T>,
     ) -> Result<Vec<T>> {
         self.db.prepare_cached(sql)?.query_and_then(params, read)?.collect()
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        self.closing = Some(Pass::take());
     }
 }
 

@@ -1,7 +1,9 @@
 //! The connections of the writer's thread and of the reader's.
 
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::fork::Pass;
 use super::{Result, Store};
 
 /// A write-ahead log past this size has been kept from starting again.
@@ -16,6 +18,11 @@ pub(crate) struct Shared {
     store: Arc<Mutex<Store>>,
 }
 
+pub(crate) struct Locked<'a> {
+    store: MutexGuard<'a, Store>,
+    _pass: Pass,
+}
+
 impl Shared {
     /// The writer's and the reader's.
     pub(crate) fn pair(store: Store) -> Result<(Shared, Shared)> {
@@ -25,8 +32,8 @@ impl Shared {
         Ok((Shared { reader, store }, reading))
     }
 
-    pub(crate) fn lock(&self) -> MutexGuard<'_, Store> {
-        lock(&self.store)
+    pub(crate) fn lock(&self) -> Locked<'_> {
+        Locked { store: lock(&self.store), _pass: Pass::take() }
     }
 
     /// SQLite starts its write-ahead log again only at a moment when no read needs any of it. A
@@ -38,6 +45,14 @@ impl Shared {
             // Like the checkpoints that SQLite makes by itself, it loses nothing by failing.
             let _ = store.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)");
         }
+    }
+}
+
+impl Deref for Locked<'_> {
+    type Target = Store;
+
+    fn deref(&self) -> &Store {
+        &self.store
     }
 }
 

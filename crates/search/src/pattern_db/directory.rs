@@ -23,6 +23,16 @@ pub struct TableFile {
     pub bytes: u64,
 }
 
+/// A locked file.
+pub(crate) struct BuildLock(File);
+
+impl Drop for BuildLock {
+    /// Closing it is not enough: a child that was forked meanwhile has it open too.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
+}
+
 /// The table files in `dir`, of every version, by name: for one size either way up, or for all.
 pub(crate) fn list(dir: &Path, size: Option<Size>) -> Result<Vec<TableFile>, Error> {
     let mut files = list_all(dir).map_err(|error| refused("read", dir, &error))?;
@@ -66,7 +76,7 @@ fn list_all(dir: &Path) -> io::Result<Vec<TableFile>> {
 
 /// The right to build the files for `size`, unless another process has it. Dropping the result, or
 /// dying, lets the next one in. Whoever gets it clears away what killed builds have left.
-pub(crate) fn try_lock_for_building(dir: &Path, size: Size) -> io::Result<Option<File>> {
+pub(crate) fn try_lock_for_building(dir: &Path, size: Size) -> io::Result<Option<BuildLock>> {
     fs::create_dir_all(dir)?;
     Ok(try_lock(dir, size)?.inspect(|_| sweep(dir, Some(size))))
 }
@@ -85,10 +95,10 @@ fn sweep(dir: &Path, held: Option<Size>) {
 
 /// Locks a size's empty file. It is never deleted, or two processes could each lock a file of that
 /// name.
-fn try_lock(dir: &Path, size: Size) -> io::Result<Option<File>> {
+fn try_lock(dir: &Path, size: Size) -> io::Result<Option<BuildLock>> {
     let lock = File::create(dir.join(format!("{size}.lock")))?;
     match lock.try_lock() {
-        Ok(()) => Ok(Some(lock)),
+        Ok(()) => Ok(Some(BuildLock(lock))),
         Err(TryLockError::WouldBlock) => Ok(None),
         Err(TryLockError::Error(error)) => Err(error),
     }
@@ -103,4 +113,20 @@ fn size_in_name(path: &Path, extension: &str) -> Option<Size> {
 
 fn refused(verb: &str, path: &Path, error: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot {verb} {}: {error}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_build_lock_ends_while_a_copy_of_its_file_is_open() {
+        let dir = tempfile::tempdir().unwrap();
+        let take = || try_lock_for_building(dir.path(), Size::FIFTEEN).unwrap();
+        let lock = take().unwrap();
+        let _as_in_a_forked_child = lock.0.try_clone().unwrap();
+        assert!(take().is_none());
+        drop(lock);
+        assert!(take().is_some());
+    }
 }

@@ -4,7 +4,6 @@
 //! half of their files could otherwise wait for each other.
 
 use std::cmp::Reverse;
-use std::fs::File;
 use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -18,7 +17,7 @@ use crate::ground::error::{Error, ErrorKind};
 use crate::ground::ledger::{Grant, Granted, Shared};
 use crate::ground::wait::{Stop, Wait, lock};
 use crate::pattern_db::content::Content;
-use crate::pattern_db::directory;
+use crate::pattern_db::directory::{self, BuildLock};
 use crate::pattern_db::file::{CacheFile, Stamp};
 use crate::pattern_db::pages::ReadOnlyWords;
 
@@ -57,7 +56,7 @@ struct Building<'a> {
     library: &'a Library,
     size: Size,
     /// The right to write the size's files. Without it they stay in memory.
-    lock: Option<File>,
+    lock: Option<BuildLock>,
     thousandths: AtomicU32,
 }
 

@@ -44,10 +44,11 @@ export function timeline(history, what, column, ceiling) {
 /**
  * How many solutions have each length.
  * @param {Lengths} lengths
+ * @param {number} solved Those that an earlier release stored are not in `lengths`.
  * @param {string} unit What a length counts.
  * @returns {Element}
  */
-export function histogram({ least, width, counts }, unit) {
+export function histogram({ least, width, counts }, solved, unit) {
   const [total, tallest] = [counts.reduce((sum, count) => sum + count), Math.max(...counts)];
   /** @type {(bin: number) => number} */
   const middle = (bin) => least + bin * width + (width - 1) / 2;
@@ -65,7 +66,11 @@ export function histogram({ least, width, counts }, unit) {
   return tag(
     "figure.lengths",
     plot(bars, `The lengths of ${counted(total, "solution")}: ${summary}`, rectangles),
-    caption(`${least}`, `${counted(total, "solution")}, ${summary}`, `${least + bars * width - 1}`),
+    caption(
+      `${least}`,
+      total < solved ? `${summary}, of the last ${whole(total)}` : summary,
+      `${least + bars * width - 1}`,
+    ),
   );
 }
 

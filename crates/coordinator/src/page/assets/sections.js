@@ -59,6 +59,7 @@ function timeLeft({ seconds_left: seconds, seconds_left_is_partial, unfinished_b
     note = seconds_left_is_partial
       ? `At least: some of the ${batches} have no estimate yet.`
       : `An estimate, for ${batches}.`;
+    if (unfinished_batches > 1) note += " As each ends, the others speed up.";
   }
   return tile("time-left", "Time left", [value], tag("p.muted", note));
 }
@@ -98,6 +99,7 @@ function batch(batch) {
   const statuses = batch.counts.filter(([, count]) => count > 0).map(([status, count]) =>
     tag(status === "failed" ? "span.bad" : "span", `${whole(count)} ${status}`)
   );
+  const solved = new Map(batch.counts).get("solved") ?? 0;
   const shown = isWaiting ? "waiting" : state;
   return element(
     "article.card.batch",
@@ -116,7 +118,7 @@ function batch(batch) {
       reason !== "" && tag(isWaiting ? "p.notice" : "p.muted", ...withFlags(reason)),
     ),
     lengths.counts.length > 0 &&
-      histogram(lengths, batch.multi_tile ? "multi-tile moves" : "moves"),
+      histogram(lengths, solved, batch.multi_tile ? "multi-tile moves" : "moves"),
     batch.searches.length > 0 && searches(batch),
   );
 }
@@ -137,7 +139,7 @@ function searches({ searches, long_searches: count }) {
   const title = count > searches.length
     ? `The longest ${searches.length} of ${whole(count)} searches`
     : "Long search";
-  const columns = [title, "Optimal length", "Expected time left", "Searched", "Nodes", "Threads"];
+  const columns = [title, "Optimal length", "Time left", "Searched", "Nodes", "Threads"];
   return tag("div.searches", table(columns, searches.map(cells)));
 }
 
