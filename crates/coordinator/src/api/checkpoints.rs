@@ -9,6 +9,7 @@ use super::requests;
 use super::solver::Solver;
 use super::streams::Stream;
 use crate::checkpoint::{self, Search};
+use crate::writer::Writer;
 
 /// How long workers are given to pause. For one that takes longer, its last checkpoint stands.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -36,6 +37,7 @@ pub(super) async fn read(
             let ends = threads.read(move |store| Ok(spec.ends(store.instance(id, &spec, index)?)));
             // A search that has ended since needs no checkpoint, and its board may be gone.
             if let Ok([board, goal]) = ends.await? {
+                threads.writer.call(Writer::catch_up).await?;
                 let checkpoint = Some(checkpoint::write(Search { board, goal, saved })?);
                 sink.send(v1::ReadCheckpointsResponse { checkpoint }).await?;
             }

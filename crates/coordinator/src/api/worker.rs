@@ -14,12 +14,12 @@ use tonic::{Code, Status};
 use super::inbox::Inbox;
 use super::leases;
 use super::streams::Stream;
-use crate::check::Rejection;
-use crate::engine::{Engine, Joined, Leases};
+use crate::check::{Checker, Rejection};
+use crate::engine::{Engine, Joined, Leased, Leases};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
 use crate::metrics::Metrics;
 use crate::refusal;
-use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler};
+use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler, TICK};
 use crate::threads::Threads;
 use crate::wire::{Fields, Received};
 
@@ -83,8 +83,7 @@ impl Workers {
                     // With no lease, the report has crossed a revocation.
                     let checked = match leases.get(lease) {
                         Some(leased) => {
-                            let checker = leases::checker(&self.threads, &leased).await?;
-                            checker.check(report, revision).map(Some)
+                            self.checker(id, &leased).await?.check(report, revision).map(Some)
                         }
                         None => Ok(None),
                     };
@@ -108,6 +107,22 @@ impl Workers {
             }
         }
         self.tell(id, move |scheduler| scheduler.disconnected(id)).await
+    }
+
+    /// The boards of a lease that a worker brought with it may have to be read first. Its heartbeats
+    /// are not read meanwhile, so however slow the disk is, the worker counts as heard.
+    async fn checker<'a>(&self, id: WorkerId, leased: &'a Leased) -> Result<&'a Checker, Status> {
+        let vouch = async {
+            loop {
+                tokio::time::sleep(TICK).await;
+                self.tell(id, |_| ()).await?;
+            }
+        };
+        tokio::select! {
+            biased;
+            checker = leases::checker(&self.threads, leased) => checker,
+            stopped = vouch => stopped,
+        }
     }
 
     async fn tell(

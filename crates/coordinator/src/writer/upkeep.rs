@@ -28,6 +28,8 @@ impl Writer {
     fn turn(&mut self) -> Duration {
         let done = self.try_turn();
         self.survive(done);
+        // Uploads and tidying fill the log too.
+        self.store.keep_log_short();
         if self.is_untidy { TIDY_PAUSE } else { UPKEEP }
     }
 

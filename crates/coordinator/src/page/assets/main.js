@@ -97,5 +97,6 @@ part("cluster").addEventListener("click", ({ target }) => {
   }
 });
 
+part("exposed").hidden = isSecureContext;
 document.addEventListener("visibilitychange", refresh);
 refresh();
