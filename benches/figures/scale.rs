@@ -4,6 +4,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{fs, mem, thread};
 
@@ -90,6 +91,7 @@ pub(crate) fn page(report: &mut Report) {
     let answers = Arc::new(Answers::first(report.scaled(BOARDS)));
     let (runtime, cluster) = (Runtime::new().unwrap(), Cluster::start("--ops-listen 127.0.0.1:0"));
     let ops = cluster.ops();
+    answers.are_held.store(true, Relaxed);
     let _workers = runtime.block_on(async {
         let workers = stand_in::join(&cluster.url, report.scaled(4096) as usize, 1, &answers).await;
         let client = Client::new(Address::new(&cluster.url).unwrap());
@@ -99,6 +101,7 @@ pub(crate) fn page(report: &mut Report) {
         }
         workers
     });
+    answers.are_held.store(false, Relaxed);
     let solved = || {
         let metrics = get(&ops, "/metrics");
         let (_, rest) = metrics.split_once("taquin_boards_total{status=\"solved\"} ").unwrap();

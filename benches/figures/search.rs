@@ -15,6 +15,7 @@ pub(crate) fn fifteen(report: &mut Report) {
     let backends = [
         (Backend::Avx512, 200.0, 500.0),
         (Backend::Avx2, 120.0, 250.0),
+        (Backend::Neon, 60.0, 120.0),
         (Backend::Portable, 60.0, 120.0),
     ];
     let fastest = solver(None).unwrap();

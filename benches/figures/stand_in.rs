@@ -5,6 +5,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -31,6 +32,8 @@ pub(crate) struct Answers {
     starts: Vec<usize>,
     /// The mean time that their searches took.
     pub(crate) seconds: f64,
+    /// While this is set the stand-ins keep their leases, and leave the machine idle.
+    pub(crate) are_held: AtomicBool,
 }
 
 impl Answers {
@@ -48,7 +51,12 @@ impl Answers {
             time += Answer::take(&mut rest).unwrap().elapsed;
             starts.push(packed.len() - rest.len());
         }
-        Answers { seconds: time.as_secs_f64() / count as f64, packed, starts }
+        Answers {
+            seconds: time.as_secs_f64() / count as f64,
+            packed,
+            starts,
+            are_held: false.into(),
+        }
     }
 
     pub(crate) fn count(&self) -> u64 {
@@ -105,17 +113,21 @@ pub(crate) async fn join(
         let mut orders = client.work(ReceiverStream::new(queue)).await.unwrap().into_inner();
         let answers = Arc::clone(answers);
         tasks.spawn(async move {
-            let mut beats = tokio::time::interval(Duration::from_secs(1));
+            let (mut beats, mut leases) =
+                (tokio::time::interval(Duration::from_secs(1)), Vec::new());
             loop {
-                let order = tokio::select! {
-                    order = orders.message() => order.unwrap().unwrap().kind,
-                    _ = beats.tick() => {
-                        send(Request::Heartbeat(v1::Heartbeat::default())).await.unwrap();
-                        continue;
+                tokio::select! {
+                    order = orders.message() => {
+                        if let Some(Order::Lease(lease)) = order.unwrap().unwrap().kind {
+                            leases.extend(lease.key);
+                        }
                     }
-                };
-                if let Some(Order::Lease(v1::Lease { key: Some(key), .. })) = order {
-                    for report in answers.reports(&key) {
+                    _ = beats.tick() => send(Request::Heartbeat(Default::default())).await.unwrap(),
+                }
+                if !answers.are_held.load(Relaxed) {
+                    for report in
+                        std::mem::take(&mut leases).iter().flat_map(|key| answers.reports(key))
+                    {
                         send(Request::Report(report)).await.unwrap();
                     }
                 }

@@ -50,7 +50,7 @@ impl Config {
         if let Some(name) = variable("TAQUIN_BACKEND") {
             let known =
                 Backend::FASTEST_FIRST.into_iter().find(|b| name.eq_ignore_ascii_case(b.name()));
-            let unknown = format!("TAQUIN_BACKEND is portable, avx2 or avx512, not {name:?}");
+            let unknown = format!("TAQUIN_BACKEND is portable, avx2, avx512 or neon, not {name:?}");
             config.backend = Some(known.ok_or_else(|| Error::new(ErrorKind::Backend, unknown))?);
         }
         Ok(config)

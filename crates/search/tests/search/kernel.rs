@@ -19,7 +19,11 @@ pub(crate) fn backends() -> Vec<Solver> {
         let skip = |error: &_| drop(writeln!(io::stderr(), "SKIPPED: {error}"));
         Solver::new(config).inspect_err(skip).ok()
     };
-    [Backend::Portable, Backend::Avx2, Backend::Avx512].into_iter().filter_map(solver).collect()
+    let all = [Backend::Portable, Backend::Avx2, Backend::Avx512, Backend::Neon];
+    let solvers: Vec<Solver> = all.into_iter().filter_map(solver).collect();
+    let has_neon = solvers.iter().any(|solver| solver.backend() == Backend::Neon);
+    assert_eq!(has_neon, cfg!(target_arch = "aarch64"));
+    solvers
 }
 
 /// Node counts are the search's signature: a change that moves them is not a refactoring.

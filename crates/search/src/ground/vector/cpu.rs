@@ -1,6 +1,8 @@
 //! Which back ends this CPU runs.
 
 use super::isa::{Isa, Task};
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
@@ -15,6 +17,8 @@ pub enum Backend {
     Avx2,
     /// x86-64 with AVX-512.
     Avx512,
+    /// 64-bit Arm.
+    Neon,
 }
 
 /// A back end that this CPU is known to run.
@@ -28,11 +32,13 @@ pub(crate) enum Cpu {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
 }
 
 impl Backend {
-    pub(crate) const FASTEST_FIRST: [Backend; 3] =
-        [Backend::Avx512, Backend::Avx2, Backend::Portable];
+    pub(crate) const FASTEST_FIRST: [Backend; 4] =
+        [Backend::Avx512, Backend::Avx2, Backend::Neon, Backend::Portable];
 
     /// The name that `TAQUIN_BACKEND` takes.
     pub const fn name(self) -> &'static str {
@@ -40,6 +46,7 @@ impl Backend {
             Backend::Portable => "portable",
             Backend::Avx2 => "avx2",
             Backend::Avx512 => "avx512",
+            Backend::Neon => "neon",
         }
     }
 }
@@ -57,8 +64,9 @@ impl Cpu {
             Backend::Avx2 => Avx2::detect().map(Cpu::Avx2),
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512 => Avx512::detect().map(Cpu::Avx512),
-            #[cfg(not(target_arch = "x86_64"))]
-            Backend::Avx2 | Backend::Avx512 => None,
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon => Neon::detect().map(Cpu::Neon),
+            _ => None,
         }
     }
 
@@ -71,6 +79,8 @@ impl Cpu {
             Cpu::Avx2(isa) => isa.run(task),
             #[cfg(target_arch = "x86_64")]
             Cpu::Avx512(isa) => isa.run(task),
+            #[cfg(target_arch = "aarch64")]
+            Cpu::Neon(isa) => isa.run(task),
         }
     }
 }

@@ -7,5 +7,7 @@ mod avx2;
 mod avx512;
 pub(crate) mod cpu;
 pub(crate) mod isa;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 pub(crate) mod tables;
