@@ -27,6 +27,7 @@ type Section = (&'static str, fn(&mut Report));
 const SECTIONS: &[Section] = &[
     ("4x4", search::fifteen),
     ("node", search::node),
+    ("huge-pages", search::pages),
     ("manhattan", search::manhattan),
     ("snail", search::snail),
     ("mtm", search::multi_tile),

@@ -62,6 +62,29 @@ pub(crate) fn node(report: &mut Report) {
     report.row(measure, ratio, "x", Target::AtMost(2.0, Some(1.2)));
 }
 
+/// Tables in `/dev/shm` stand for those on a file system that gives mapped files no huge pages. That
+/// tells something only where the usual directory's does.
+pub(crate) fn pages(report: &mut Report) {
+    let (usual, in_memory) = (solver(None).unwrap(), tempfile::tempdir_in("/dev/shm").unwrap());
+    let [moved, left] = [true, false].map(|huge_pages| {
+        let mut config = Config::default();
+        (config.table_dir, config.huge_pages) = (Some(in_memory.path().to_owned()), huge_pages);
+        Solver::new(config).unwrap()
+    });
+    let (solvers, boards) = ([usual, moved, left], random(&Goal::Last, 20_000));
+    let round = |boards: &[Board]| {
+        solvers
+            .each_ref()
+            .map(|solver| measure(solver, boards, &Goal::Last, Heuristic::Pdb).seconds)
+    };
+    round(&boards[..5000]);
+    let rounds: Vec<[f64; 3]> = boards.chunks(500).map(round).collect();
+    let share = |at: usize| median(rounds.iter().map(|seconds| 100.0 * seconds[0] / seconds[at]));
+    let measure = "Random 4x4 where files get no huge pages, against where they do";
+    report.row(measure, share(1), "%", Target::AtLeast(90.0, Some(100.0)));
+    report.row("The same with `TAQUIN_HUGE_PAGES=0`", share(2), "%", Target::None);
+}
+
 pub(crate) fn manhattan(report: &mut Report) {
     let solver = solver(None).unwrap();
     let (mut ours, mut plain, mut nodes) = (0.0, 0.0, 0);

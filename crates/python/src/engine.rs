@@ -46,6 +46,8 @@ pub(crate) fn solver(settings: &Settings) -> PyResult<(Arc<Solver>, Capacity)> {
     logs::collect();
     let mut config = Config::from_env().map_err(value_error)?;
     (config.threads, config.memory) = (capacity.threads, capacity.search_memory());
+    // Processes with one thread each come in numbers, and do better to share their tables.
+    config.huge_pages &= capacity.threads > 1;
     config.on_table = Some(Arc::new(note_build));
     let solver = Arc::new(Solver::new(config).map_err(value_error)?);
     *engine =

@@ -1,7 +1,7 @@
-//! Beam search's mean length on DeepCubeA's test boards, on one thread.
+//! Beam search's mean length on DeepCubeA's test boards, one at a time on all threads.
 //!
 //! `cargo bench -p taquin-search --bench beam [-- BOARDS]` reads `../shared/boards`. All 50 boards
-//! of each size take seven minutes.
+//! of each size take 17 minutes.
 
 use std::error::Error;
 use std::path::Path;
@@ -10,14 +10,16 @@ use std::time::Duration;
 use taquin_board::{Algorithm, Board, Goal, Options, Size};
 use taquin_search::{Config, Solver};
 
-/// The side, the seconds a board, and what the file's lengths are.
-const SETS: [(usize, u64, &str); 3] = [(5, 1, "optimal"), (6, 2, "DeepCubeA"), (7, 5, "DeepCubeA")];
+/// The side, the seconds a board, and what the file's lengths are. The larger two get a tenth of
+/// DeepCubeA's time.
+const SETS: [(usize, f64, &str); 3] =
+    [(5, 1.0, "optimal"), (6, 4.5, "DeepCubeA"), (7, 14.0, "DeepCubeA")];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let limit = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(usize::MAX);
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/boards");
     let mut config = Config::default();
-    (config.table_dir, config.threads) = (None, 1);
+    (config.table_dir, config.memory) = (None, 4 << 30);
     let solver = Solver::new(config)?;
     println!("| Size | Boards | Time a board | Nodes a board | Mean length | Reference | Excess |");
     println!("|---|---|---|---|---|---|---|");
@@ -28,7 +30,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         let mut options = Options::default();
         options.algorithm = Algorithm::Beam;
-        options.timeout = Some(Duration::from_secs(seconds));
+        options.timeout = Some(Duration::from_secs_f64(seconds));
         let (mut boards, mut time, mut nodes, mut ours, mut theirs) = (0.0, 0.0, 0.0, 0.0, 0.0);
         for line in text.lines().skip(1).take(limit) {
             let numbers: Result<Vec<u32>, _> = line.split_whitespace().map(str::parse).collect();

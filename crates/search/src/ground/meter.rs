@@ -76,6 +76,20 @@ impl<'a> Meter<'a> {
         if self.nodes < self.next_poll { Ok(()) } else { self.poll() }
     }
 
+    /// Records nodes that another thread has generated for this search, which is over.
+    pub(crate) fn add(&mut self, nodes: u64) {
+        self.nodes += nodes;
+    }
+
+    /// Sleeps until `is_done`, or until a limit or the caller stops the search.
+    pub(crate) fn wait_until(&mut self, is_done: impl Fn() -> bool) -> Result<(), Halt> {
+        while !is_done() {
+            self.poll()?;
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        Ok(())
+    }
+
     /// How many nodes may be made before the next count.
     pub(crate) fn allowance(&self) -> usize {
         self.next_poll.saturating_sub(self.nodes).max(1) as usize

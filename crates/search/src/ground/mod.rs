@@ -1,6 +1,7 @@
 //! What every layer stands on: geometry and symmetry, limits, errors and vectors.
 
 pub(crate) mod automaton;
+pub(crate) mod crew;
 pub(crate) mod error;
 pub(crate) mod grid;
 pub(crate) mod ledger;

@@ -4,7 +4,7 @@
 //! board is then turned and flipped until it is no wider than tall and the blank's goal lies in the
 //! top left quarter. What is left of the goal is that one cell, the blank's home.
 
-use taquin_board::{Board, Metric, Move, Moves, Part, Size};
+use taquin_board::{Board, Goal, Metric, Move, Moves, Part, Size};
 
 use super::symmetry::Symmetry;
 
@@ -62,6 +62,26 @@ impl Puzzle {
     pub(crate) fn in_metric(mut self, metric: Metric) -> Puzzle {
         self.class.metric = metric;
         self
+    }
+
+    /// The way from the goal to the board. Its "user's board" is this puzzle's frame.
+    pub(crate) fn reversed(&self) -> Puzzle {
+        let GoalClass { size, home, metric } = self.class;
+        // A board calls its blank 0, so the blank and the tile of that name trade names.
+        let board = |tiles: &[u8]| {
+            let name = |&tile: &u8| {
+                if tile == home {
+                    0
+                } else if tile == 0 {
+                    home
+                } else {
+                    tile
+                }
+            };
+            Board::new(size, &Vec::from_iter(tiles.iter().map(name))).expect("a permutation")
+        };
+        let solved = Goal::First.board(size).expect("a named goal");
+        Puzzle::new(&board(solved.tiles()), &board(&self.tiles)).in_metric(metric)
     }
 
     /// How many moves a path has, in the puzzle's metric.

@@ -166,6 +166,10 @@ impl Space for Lines<'_> {
         self.database.automaton()
     }
 
+    fn note_use(&self, nodes: u64) {
+        self.database.note_use(nodes);
+    }
+
     fn identity(&self) -> u64 {
         let [rows, columns] = &self.database.views;
         FxBuildHasher.hash_one((rows.classes, columns.classes))

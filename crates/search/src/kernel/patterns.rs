@@ -68,6 +68,10 @@ impl Space for Patterns<'_> {
         self.database.identity
     }
 
+    fn note_use(&self, nodes: u64) {
+        self.database.note_use(nodes);
+    }
+
     #[inline(always)]
     fn columns(&self) -> usize {
         OWN + self.database.views.len() * (1 + self.packing.patterns)

@@ -122,7 +122,10 @@ impl<'a, S: Space> Search<'a, S> {
         width: usize,
         only: Option<u32>,
     ) -> Outcome {
-        self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, width, only })
+        let outcome =
+            self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, width, only });
+        self.space.note_use(outcome.nodes as u64);
+        outcome
     }
 
     /// The path to the goal, which has this link.

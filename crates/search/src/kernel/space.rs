@@ -30,6 +30,9 @@ pub(crate) trait Space {
         0
     }
 
+    /// Is told every few thousand nodes how many have been made.
+    fn note_use(&self, _nodes: u64) {}
+
     /// How many words a node has: the kernel's two, then the space's own. In multi-tile moves
     /// the kernel keeps one more at the end, for the estimate.
     fn columns(&self) -> usize;

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::content::{Content, Section};
 use super::index::{Packing, members, order, set_of};
-use super::pages::ReadOnlyWords;
+use super::pages::{self, ReadOnlyWords};
 use super::selection::Selection;
 use crate::ground::ledger::Shared;
 use crate::ground::puzzle::GoalClass;
@@ -84,6 +84,12 @@ impl PatternDb {
 
     pub(crate) fn bytes(&self) -> u64 {
         self.bytes
+    }
+
+    /// Counts `nodes` that have read it, which may [move it into huge pages](pages::note_use).
+    pub(crate) fn note_use(&self, nodes: u64) {
+        let tables = self.views.iter().flatten().map(|pattern| &pattern.table);
+        pages::note_use(tables.chain([&self.automaton, &self.index]), nodes);
     }
 
     pub(crate) fn automaton(&self) -> &[u32] {

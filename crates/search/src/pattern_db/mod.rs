@@ -22,6 +22,8 @@ mod descent;
 pub(crate) mod directory;
 mod draft;
 pub(crate) mod file;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 pub(crate) mod index;
 pub(crate) mod lines;
 mod lookup;

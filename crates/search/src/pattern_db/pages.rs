@@ -2,16 +2,28 @@
 //! translating addresses is a large part of each.
 
 use std::fs::File;
-use std::io;
-use std::sync::atomic::AtomicU32;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::{io, thread};
 
 use memmap2::{Mmap, MmapMut};
+
+use crate::ground::ledger::Shared;
 
 /// Words that can be written.
 pub(super) struct Words(MmapMut);
 
 /// Words that can only be read.
-pub(crate) struct ReadOnlyWords(Mmap);
+pub(crate) struct ReadOnlyWords {
+    map: Mmap,
+    /// How many more nodes may read it before it is worth [moving](note_use). At 0 it
+    /// stays as it is.
+    nodes_until_move: AtomicU64,
+}
+
+/// Moving a table into huge pages takes about as long as searching a node for each of so many bytes.
+/// It waits for several times as many, so that short runs never pay.
+const BYTES_PER_NODE: u64 = 16;
 
 impl Words {
     pub(super) fn zeroed(count: usize) -> io::Result<Words> {
@@ -50,7 +62,7 @@ impl Words {
     }
 
     pub(super) fn freeze(self) -> io::Result<ReadOnlyWords> {
-        self.0.make_read_only().map(ReadOnlyWords)
+        self.0.make_read_only().map(ReadOnlyWords::new)
     }
 }
 
@@ -63,16 +75,51 @@ impl ReadOnlyWords {
         let map = unsafe { Mmap::map(file) }?;
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(ReadOnlyWords(map))
+        Ok(ReadOnlyWords::new(map))
+    }
+
+    fn new(map: Mmap) -> ReadOnlyWords {
+        ReadOnlyWords { map, nodes_until_move: AtomicU64::new(0) }
+    }
+
+    /// Lets a mapped file move into huge pages of this process's own, if it is used enough.
+    pub(crate) fn allow_move(&self) {
+        self.nodes_until_move.store(self.bytes() / BYTES_PER_NODE, Relaxed);
+    }
+
+    /// Counts `nodes` that have read it. Returns true, once, when it is time to move it.
+    #[inline]
+    fn note_use(&self, nodes: u64) -> bool {
+        let spend = |left: u64| (left > 0).then(|| left.saturating_sub(nodes));
+        self.nodes_until_move.fetch_update(Relaxed, Relaxed, spend).is_ok_and(|left| left <= nodes)
+    }
+
+    fn move_into_huge_pages(&self) {
+        #[cfg(target_os = "linux")]
+        if let Err(error) = super::huge_pages::move_into(&self.map) {
+            tracing::debug!(%error, "a table stays in small pages");
+        }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.0.len() as u64
+        self.map.len() as u64
     }
 
     #[inline]
     pub(crate) fn get(&self) -> &[u32] {
-        bytemuck::cast_slice(&self.0[..self.0.len() / 4 * 4])
+        bytemuck::cast_slice(&self.map[..self.map.len() / 4 * 4])
+    }
+}
+
+/// Counts `nodes` that have read these tables, and moves each into huge pages once that pays. That
+/// happens beside the search, whose time and limits it must not disturb.
+pub(super) fn note_use<'a>(tables: impl Iterator<Item = &'a Shared<ReadOnlyWords>>, nodes: u64) {
+    for table in tables.filter(|table| table.note_use(nodes)) {
+        let table = Arc::clone(table);
+        // Without a thread it stays as it is.
+        let _ = thread::Builder::new()
+            .name("huge pages".to_owned())
+            .spawn(move || table.move_into_huge_pages());
     }
 }
 

@@ -20,7 +20,11 @@ pub struct Config {
     /// Makes the allocator hand freed memory straight back to the system, in the whole process.
     /// Set it where `memory` must bound the process: glibc otherwise keeps up to 64 MB a thread.
     pub return_freed_memory: bool,
-    /// How many threads build tables, and how many searches share `memory`.
+    /// On Linux, where a table's file gets no huge pages: moves a table that is much used into huge
+    /// pages of this process's own. It is then faster, but no longer shared with other processes.
+    pub huge_pages: bool,
+    /// How many threads build tables, and how many searches share `memory`. A beam search with a
+    /// timeout borrows those of them that have no search.
     pub threads: usize,
     /// Forces a back end. By default the fastest that the CPU has is used.
     pub backend: Option<Backend>,
@@ -40,7 +44,7 @@ pub struct TableEvent {
 }
 
 impl Config {
-    /// The default, with `TAQUIN_TABLES` and `TAQUIN_BACKEND` applied.
+    /// The default, with `TAQUIN_TABLES`, `TAQUIN_BACKEND` and `TAQUIN_HUGE_PAGES` applied.
     pub fn from_env() -> Result<Config, Error> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let mut config = Config::default();
@@ -53,6 +57,7 @@ impl Config {
             let unknown = format!("TAQUIN_BACKEND is portable, avx2, avx512 or neon, not {name:?}");
             config.backend = Some(known.ok_or_else(|| Error::new(ErrorKind::Backend, unknown))?);
         }
+        config.huge_pages = variable("TAQUIN_HUGE_PAGES").is_none_or(|value| value != "0");
         Ok(config)
     }
 }
@@ -64,6 +69,7 @@ impl Default for Config {
             table_dir: dirs::cache_dir().map(|dir| dir.join("taquin")),
             memory: 1_000_000_000,
             return_freed_memory: false,
+            huge_pages: true,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             backend: None,
             on_table: None,

@@ -184,6 +184,9 @@ impl Library {
                     Some(building) => building.build(content, share, wait)?,
                     None => self.read(content, &grant)?,
                 };
+                if self.config.huge_pages {
+                    value.allow_move();
+                }
                 Ok(Granted { grant: grant.split(value.bytes()), value })
             };
             match self.memory.get_or_load(Key::File(content), wait, load) {

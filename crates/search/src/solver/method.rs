@@ -4,6 +4,7 @@ use taquin_board::{Algorithm, Heuristic, Metric, Options, TableNeed, Weight};
 
 use crate::algorithms::tree_size::PlainLayer;
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
+use crate::ground::crew::Crew;
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::ledger::{Grant, Share, Shared};
 use crate::ground::meter::{Meter, Signal};
@@ -30,6 +31,7 @@ use crate::resources::table_cache::{Database, TableCache};
 pub(super) struct Methods {
     pub(super) tables: TableCache,
     pub(super) backends: Backends,
+    pub(super) crew: Crew,
 }
 
 /// A heuristic, with whatever tables it needs loaded.
@@ -143,7 +145,10 @@ impl Methods {
         } else {
             Start::Done(with_estimator!(&heuristic, puzzle.class, |h| {
                 match (options.algorithm, options.solutions) {
-                    (Algorithm::Beam, _) => beam::solve(puzzle, h, options, share.bytes(), meter),
+                    (Algorithm::Beam, _) => {
+                        let idle = || self.crew.borrow(|| self.try_grant(options));
+                        beam::solve(puzzle, h, options, share.bytes(), idle, meter)
+                    }
                     (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
                     (_, Some(wanted)) => {
                         solutions::list(puzzle, h, wanted, options, share.bytes(), meter)

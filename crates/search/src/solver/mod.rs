@@ -20,6 +20,7 @@ pub use self::estimate::Cost;
 use self::input::Problem;
 use self::method::{Loaded, Methods};
 use self::planning::{Planner, Planning};
+use crate::ground::crew::Crew;
 use crate::ground::error::{Error, ErrorKind};
 use crate::ground::meter::{Meter, Signal};
 use crate::ground::pass::{Pass, Passes, Start};
@@ -75,7 +76,8 @@ impl Solver {
             );
         }
         let table_dir = config.table_dir.clone();
-        let methods = Methods { tables: TableCache::new(config), backends };
+        let crew = Crew::new(config.threads);
+        let methods = Methods { tables: TableCache::new(config), backends, crew };
         Ok(Solver { methods, planner: Planner::new(), table_dir })
     }
 
@@ -136,6 +138,7 @@ impl Solver {
         } else if !problem.is_solvable() {
             return done(Answer::new(Status::Unsolvable));
         }
+        let _shift = self.methods.crew.start_shift();
         let start = self.search(&problem, watch).unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
             let status = if cancelled { Status::Cancelled } else { Status::Failed };
@@ -163,6 +166,7 @@ impl Solver {
         let problem = Problem::new(board, goal, options)?;
         let first = plan.next_bound(options).unwrap_or(plan.lower_bound);
         problem.check_paused(Some(plan), &Part::whole(first))?;
+        let _shift = self.methods.crew.start_shift();
         Ok(self.planning(&problem).carry_on(plan.clone(), &mut Meter::new(options, watch)))
     }
 
@@ -205,6 +209,7 @@ impl Solver {
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Run, Error> {
         problem.check_paused(plan, part)?;
+        let _shift = self.methods.crew.start_shift();
         let standard = problem.plan();
         let plan = plan.unwrap_or(&standard);
         let puzzle = problem.puzzle(plan.backward);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_board::{Algorithm, Goal, Heuristic, Options, Recipe, Size, Status};
+use taquin_board::{Algorithm, Goal, Heuristic, Metric, Options, Recipe, Size, Status};
 use taquin_search::Solver;
 
 use crate::reference::Space;
@@ -113,4 +113,44 @@ fn a_solution_past_max_length_is_a_limit() {
     }
     options.max_length = free.length();
     assert_eq!(solved(&board, &Goal::Last, &options).moves, free.moves);
+}
+
+/// Whichever thread's solution wins, from either end, it must lead from the board to the goal.
+#[test]
+fn idle_threads_help_a_beam_that_has_a_timeout_and_no_other() {
+    let solver = |threads| {
+        let mut config = config();
+        config.threads = threads;
+        Solver::new(config).unwrap()
+    };
+    let (alone, five) = (solver(1), solver(5));
+    let mut timed = options(Algorithm::Beam, Heuristic::Auto);
+    timed.timeout = Some(Duration::from_millis(60));
+    for (number, size) in (0..).zip(["6x6", "7x4", "3x9", "2x12"].repeat(4)) {
+        let size: Size = size.parse().unwrap();
+        let goal = shuffled_goal(size, number * 7 % size.cells());
+        let board = Recipe::uniform(goal.board(size).unwrap(), 3).board(number as u64);
+        timed.metric = [Metric::Stm, Metric::Mtm][number / 4 % 2];
+        let answer = five.solve(&board, &goal, &timed);
+        assert_eq!(board.replay(answer.moves.as_ref().unwrap()).ok(), goal.board(size).ok());
+        assert!(answer.lower_bound <= answer.length());
+    }
+
+    // With so little memory each thread's passes end long before the timeout.
+    let small = |threads: usize| {
+        let mut config = config();
+        (config.threads, config.memory) = (threads, threads as u64 * 1_000_000);
+        Solver::new(config).unwrap()
+    };
+    (timed.metric, timed.timeout) = (Metric::Stm, Some(Duration::from_secs(100_000)));
+    let [one, four] = [1, 4].map(|threads| {
+        let solver = small(threads);
+        let length = |index| solver.solve(&random("6x6", index), &Goal::Last, &timed).length();
+        (0..12).filter_map(length).sum::<u32>()
+    });
+    assert!(four < one, "{four} moves against {one}");
+
+    let moves =
+        |solver: &Solver| solver.solve(&random("6x6", 0), &Goal::Last, &beam(300_000)).moves;
+    assert_eq!(moves(&alone), moves(&five));
 }

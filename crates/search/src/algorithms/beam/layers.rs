@@ -16,8 +16,14 @@ const RECENT_LAYERS: usize = 8;
 const MIN_RECENT: usize = 1 << 15;
 /// Added to a score each time the number of boards that share its blank's cell doubles.
 const CROWDING: i32 = 140;
+/// Passes that search side by side divide the boards of this depth between them.
+const PARTING_DEPTH: usize = 12;
+
+/// Which of several passes over one puzzle this is, from 0, and how many they are.
+pub(super) type Lane = (u32, u32);
 
 pub(super) struct Layers<'a> {
+    pub(super) lane: Lane,
     scorer: &'a Scorer,
     /// The XOR of the keys of the puzzle's board.
     origin: u64,
@@ -73,6 +79,7 @@ impl<'a> Layers<'a> {
         let (images, rating) = scorer.start(&puzzle.tiles);
         let children = branches(scorer) * width + branches(scorer) + 1;
         Layers {
+            lane: (0, 1),
             scorer,
             origin: keys(&puzzle.tiles, puzzle.blank),
             start: puzzle.blank,
@@ -156,6 +163,13 @@ impl<'a> Layers<'a> {
             return Ok(Step::Solved);
         }
         self.drop_useless(longest);
+        if let (PARTING_DEPTH, (own, lanes @ 2..)) = (self.depth() + 1, self.lane) {
+            // Too few boards may leave a lane none.
+            if self.children.len() >= 16 * lanes as usize {
+                self.narrowed = true;
+                retain(&mut self.children, |child| (child.hash >> 32) as u32 % lanes == own);
+            }
+        }
         self.keep_best(width);
         self.settle();
         Ok(if self.nodes.is_empty() { Step::Empty } else { Step::Deeper })

@@ -12,7 +12,7 @@ use crate::ground::ledger::Shared;
 use crate::ground::symmetry::Symmetry;
 use crate::heuristics::estimator::Estimator;
 use crate::pattern_db::content::Content;
-use crate::pattern_db::pages::ReadOnlyWords;
+use crate::pattern_db::pages::{self, ReadOnlyWords};
 
 /// A table by rows and one by columns, and the automaton that goes with them.
 pub(crate) struct LineDb {
@@ -66,6 +66,11 @@ impl LineDb {
 
     pub(crate) fn bytes(&self) -> u64 {
         self.bytes
+    }
+
+    /// Counts `nodes` that have read it, which may [move it into huge pages](pages::note_use).
+    pub(crate) fn note_use(&self, nodes: u64) {
+        pages::note_use(self.views.iter().map(|view| &view.table), nodes);
     }
 
     pub(crate) fn automaton(&self) -> &[u32] {
