@@ -34,10 +34,12 @@ pub(super) struct Snapshot {
     pub(super) leases_lost: HashMap<Arc<str>, u64>,
 }
 
+/// A snapshot, and until when it serves.
+type Cached = (Arc<Snapshot>, Instant);
+
 pub(super) struct Snapshots {
     threads: Threads,
-    /// The latest, and until when it serves.
-    latest: Arc<Mutex<Option<(Arc<Snapshot>, Instant)>>>,
+    latest: Arc<Mutex<Option<Cached>>>,
 }
 
 impl Snapshots {

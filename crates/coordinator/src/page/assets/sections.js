@@ -164,7 +164,7 @@ function workers(status) {
     "Worker",
     "Busy threads",
     "Back end",
-    "Tables",
+    "Table build",
     "Leases lost",
     "Results",
     "Version",
