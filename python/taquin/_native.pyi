@@ -8,6 +8,8 @@ __all__ = [
     "Draw",
     "Settings",
     "Table",
+    "after_fork",
+    "before_fork",
     "building",
     "run_command",
     "solve_at_once",
