@@ -1,4 +1,4 @@
-# From the repository's root: docker build --file deploy/Dockerfile --tag taquin:0.1.0 .
+# From the repository's root: docker build --file deploy/Dockerfile --tag taquin:0.2.0 .
 
 # Needs a shell, and either Rust with a C compiler or a ready /usr/local/bin/taquin.
 ARG BUILD_BASE=rust:1.95-slim-bookworm

@@ -2,7 +2,7 @@
 #   docker compose --file deploy/compose.yaml up --detach --scale worker=3
 
 x-taquin: &taquin
-  image: ${TAQUIN_IMAGE:-taquin:0.1.0}
+  image: ${TAQUIN_IMAGE:-taquin:0.2.0}
   restart: unless-stopped
   stop_grace_period: 30s
   read_only: true

@@ -4,4 +4,4 @@ kind: Component
 images:
   - name: taquin
     newName: taquin
-    newTag: 0.1.0
+    newTag: 0.2.0
