@@ -21,7 +21,7 @@ class Known(NamedTuple):
 
 def known_boards() -> list[Known]:
     """4x4 boards that take milliseconds each."""
-    with (ROOT / "tests" / "worked_examples.tsv").open() as file:
+    with (ROOT / "crates/search/tests/search/worked_examples.tsv").open() as file:
         return [
             Known([int(tile) for tile in row["tiles"].split()], int(row["length"]))
             for row in csv.DictReader(file, delimiter="\t")

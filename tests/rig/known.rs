@@ -8,7 +8,8 @@ use taquin_board::{Board, Goal, Move, Size};
 use super::{Row, check_each_once, shared};
 
 /// Textbook and bug-report boards for the goal `last`.
-pub(crate) const WORKED_EXAMPLES: &str = include_str!("../worked_examples.tsv");
+pub(crate) const WORKED_EXAMPLES: &str =
+    include_str!("../../crates/search/tests/search/worked_examples.tsv");
 
 /// The distance of every solvable 3x3 board from the goal `last`.
 pub(super) static DEPTHS_3X3: LazyLock<HashMap<Board, u32>> = LazyLock::new(|| {
