@@ -4,7 +4,6 @@
 mod access;
 mod advice;
 mod batch;
-mod columns;
 mod commands;
 mod describe;
 mod exit;

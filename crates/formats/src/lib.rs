@@ -20,6 +20,7 @@ mod stats;
 mod summary;
 mod svg;
 mod text;
+mod text_table;
 mod walk;
 mod write;
 
@@ -29,6 +30,7 @@ pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader};
 pub use stats::Stats;
 pub use summary::Summary;
 pub use text::{printable, push_board_line};
+pub use text_table::TextTable;
 pub use walk::Walk;
 pub use write::csv::csv_text;
 pub use write::{Format, ReadBack, Writer};

@@ -8,9 +8,8 @@ use anyhow::{Result, bail};
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::json;
 use taquin_board::{Algorithm, Answer, Heuristic, Instance, Options, Size, Status, Weight};
-use taquin_formats::printable;
+use taquin_formats::{TextTable, printable};
 
-use crate::columns::Columns;
 use crate::exit;
 use crate::flag_names::with_flags;
 use crate::input::InputFlags;
@@ -196,7 +195,7 @@ impl Tally {
 
 fn print_table(tallies: &[Tally]) -> io::Result<()> {
     let mut table =
-        Columns::new("algorithm heuristic >weight >solved >optimal >length >nodes >time >memory");
+        TextTable::new("algorithm heuristic >weight >solved >optimal >length >nodes >time >memory");
     for tally in tallies {
         table.push([
             tally.options.algorithm.to_string(),

@@ -10,10 +10,9 @@ use indicatif::{DecimalBytes, HumanCount};
 use serde_json::{Value, json};
 use taquin_board::Goal;
 use taquin_client::{Batch, Search, Worker};
-use taquin_formats::printable;
+use taquin_formats::{TextTable, printable};
 
 use crate::access::ServerFlags;
-use crate::columns::Columns;
 use crate::{describe, runtime};
 
 /// Show the batches and the workers, or one batch in full
@@ -75,7 +74,7 @@ fn batch_table(batches: &[Batch]) -> String {
     if batches.is_empty() {
         return "no batches\n".to_owned();
     }
-    let mut table = Columns::new("batch state >results >boards >rate >left >workers label note");
+    let mut table = TextTable::new("batch state >results >boards >rate >left >workers label note");
     for batch in batches {
         table.push([
             batch.id.clone(),
@@ -96,7 +95,7 @@ fn worker_table(workers: &[Worker]) -> String {
     if workers.is_empty() {
         return "no workers: start one with `taquin worker`\n".to_owned();
     }
-    let mut table = Columns::new("worker >busy >memory backend version >results note");
+    let mut table = TextTable::new("worker >busy >memory backend version >results note");
     for worker in workers {
         let building = worker
             .building

@@ -9,6 +9,7 @@ use taquin_board::{Metric, Size, Status};
 
 use crate::Claim;
 use crate::text::{brief_time, counted, grouped};
+use crate::text_table::TextTable;
 use histogram::Histogram;
 
 const PERCENTS: [u64; 3] = [50, 90, 99];
@@ -70,13 +71,10 @@ impl Stats {
         lengths.iter_mut().for_each(|row| row[6] = format!("{:.2}", self.lengths.mean()));
         let rows =
             [lengths, figures("time", &self.micros, time), figures("nodes", &self.nodes, whole)];
-        let mut rows: Vec<Vec<String>> = rows.into_iter().flatten().collect();
-        if !rows.is_empty() {
-            rows.insert(
-                0,
-                ["", "min", "p50", "p90", "p99", "max", "mean", "total"].map(Into::into).into(),
-            );
-            text += &format!("\n{}", aligned(&rows));
+        if rows.iter().any(Option::is_some) {
+            let mut table = TextTable::new("> >min >p50 >p90 >p99 >max >mean >total");
+            rows.into_iter().flatten().for_each(|row| table.push(row));
+            text += &format!("\n{table}");
         }
         if self.lengths.count > 0 {
             text += &format!("\n{}", self.histogram());
@@ -100,18 +98,18 @@ impl Stats {
     fn histogram(&self) -> String {
         let bars = self.lengths.bars(64, |length| length);
         let tallest = bars.counts.iter().copied().max().unwrap_or(1);
-        let mut rows = vec![vec!["length".to_owned(), "boards".to_owned()]];
+        let mut table = TextTable::new(">length >boards");
         for (bar, &count) in bars.counts.iter().enumerate() {
             let low = bars.first + bar as u64 * bars.step;
             let high =
                 if bars.step > 1 { format!("-{}", low + bars.step - 1) } else { String::new() };
-            rows.push(vec![format!("{low}{high}"), grouped(count.into())]);
+            table.push([format!("{low}{high}"), grouped(count.into())]);
         }
         let widths = bars.counts.iter().map(|count| (count * BAR_WIDTH).div_ceil(tallest) as usize);
         let draw = |(row, width): (&str, usize)| {
             format!("{row}  {}", "#".repeat(width)).trim_end().to_owned() + "\n"
         };
-        aligned(&rows).lines().zip([0].into_iter().chain(widths)).map(draw).collect()
+        table.to_string().lines().zip([0].into_iter().chain(widths)).map(draw).collect()
     }
 }
 
@@ -124,15 +122,4 @@ fn figures(
     let values = ranked.chain([histogram.max]).map(|value| value as f64);
     let values = values.chain([histogram.mean(), histogram.sum as f64]).map(spell);
     (histogram.count > 0).then(|| [format!("{name:6}")].into_iter().chain(values).collect())
-}
-
-/// Lines with each column aligned to the right.
-fn aligned(rows: &[Vec<String>]) -> String {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().enumerate().map(|(at, cell)| format!("{cell:>0$}", width(at)));
-        cells.collect::<Vec<_>>().join("  ") + "\n"
-    };
-    rows.iter().map(line).collect()
 }

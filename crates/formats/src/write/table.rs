@@ -4,6 +4,7 @@
 //! is what lets a table be read back.
 
 use taquin_board::Record;
+use unicode_width::UnicodeWidthStr;
 
 use super::style::{Optional, Style};
 use crate::Notation;
@@ -93,7 +94,7 @@ pub(super) fn row(record: &Record, style: &Style, optional: Optional, out: &mut 
     }
 }
 
-/// Writes a cell and returns how many characters it took.
+/// Writes a cell and returns how many columns of a terminal it takes.
 #[inline]
 fn fill(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) -> usize {
     let start = out.len();
@@ -103,7 +104,7 @@ fn fill(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) -> usize {
     }
     match &out[start..] {
         cell if cell.is_ascii() => cell.len(),
-        cell => String::from_utf8_lossy(cell).chars().count(),
+        cell => String::from_utf8_lossy(cell).width(),
     }
 }
 
