@@ -3,14 +3,16 @@
 # pytest. docs/kubernetes.md says how to run them on a cluster of your own.
 set -euo pipefail
 cd "$(dirname "$0")/../tests"
-cluster=$PWD/../../shared/kubernetes/cluster.sh
+shared=$PWD/../../shared
+cluster=$shared/kubernetes/cluster.sh
 
 skip() {
     echo "skipped: the live Kubernetes tests DID NOT RUN, since $1"
     exit 0
 }
 
-[ -f "$cluster" ] || skip 'there is no ../shared/kubernetes/cluster.sh'
+[ -e "$shared" ] || [ -L "$shared" ] || skip 'there is no ../shared'
+[ -f "$cluster" ] || { echo "$cluster is missing" >&2; exit 1; }
 [ "$EUID" = 0 ] || skip 'the cluster needs root'
 [ -d /sys/fs/cgroup/memory ] || skip 'the cluster needs cgroup v1'
 command -v micromamba >/dev/null || skip 'the cluster needs micromamba'

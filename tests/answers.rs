@@ -59,7 +59,7 @@ fn the_published_4x4_sets_get_their_lengths() {
         ("depth80.tsv", Goal::Last),
         ("deepcubea_4x4.tsv", Goal::Last),
     ] {
-        let known = Known::read(file, goal);
+        let Some(known) = Known::read(file, goal) else { return };
         through_a_cluster(&known, "");
         on_every_back_end(&known, "--heuristic pdb");
     }
@@ -68,7 +68,7 @@ fn the_published_4x4_sets_get_their_lengths() {
 #[test]
 #[ignore = "reads ../shared"]
 fn the_hardest_rectangles_up_to_5x3_get_their_lengths() {
-    let mut known = Known::read("hardest_rectangles.tsv", Goal::Last);
+    let Some(mut known) = Known::read("hardest_rectangles.tsv", Goal::Last) else { return };
     known.boards.retain(|(board, _)| board.size().cells() <= 15 && board.size().width() < 7);
     assert!(known.boards.iter().any(|(board, _)| board.size() == Size::new(5, 3).unwrap()));
     through_a_cluster(&known, "");
@@ -77,7 +77,7 @@ fn the_hardest_rectangles_up_to_5x3_get_their_lengths() {
 #[test]
 #[ignore = "reads ../shared, and builds the 5x5 tables"]
 fn the_first_two_of_korfs_5x5_boards_get_their_lengths() {
-    let mut known = Known::read("korf50_5x5.tsv", Goal::First);
+    let Some(mut known) = Known::read("korf50_5x5.tsv", Goal::First) else { return };
     known.boards.truncate(2);
     run(&mut taquin("tables build --size 5x5 --goal first --memory 1GB"), "").exits(0);
     let cluster = Cluster::start("");

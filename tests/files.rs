@@ -149,8 +149,10 @@ fn on_a_terminal_one_answer_fits_80_columns_and_many_are_a_table() {
 #[test]
 #[ignore = "needs ../shared, and solves 80-move boards"]
 fn every_public_file_gives_what_is_expected() {
-    let [public, reported] = ["formats", "formats/reported"].map(|folder| {
-        let expected = fs::read_to_string(shared(folder).join("EXPECTED.tsv")).unwrap();
+    let Some(formats) = shared("formats") else { return };
+    let folders = [formats.clone(), formats.join("reported")];
+    let [public, reported] = folders.each_ref().map(|folder| {
+        let expected = fs::read_to_string(folder.join("EXPECTED.tsv")).unwrap();
         assert!(expected.lines().count() > 25);
         expected.lines().skip(1).map(|line| (folder, line.to_owned())).collect::<Vec<_>>()
     });
@@ -158,7 +160,7 @@ fn every_public_file_gives_what_is_expected() {
         let [file, flags, answer] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
-        let path = shared(folder).join(file);
+        let path = folder.join(file);
         if answer == "verified" {
             run(taquin(flags).arg(path), "").exits(0).says("1 replayed to the goal");
             continue;
@@ -169,7 +171,7 @@ fn every_public_file_gives_what_is_expected() {
             |row: &crate::rig::Row| row.length.map_or(row.status.clone(), |n| n.to_string());
         let found = rows.iter().map(spell).collect::<Vec<_>>().join(" ");
         if answer.starts_with("as boards/korf100.tsv") {
-            Known::read("korf100.tsv", Goal::First).check(&rows);
+            Known::read("korf100.tsv", Goal::First).unwrap().check(&rows);
             assert!(rows.iter().all(|row| row.id == Some((row.index + 1).to_string())));
         } else if let Some(format) = answer.strip_prefix("names ") {
             finished.exits(2).says(format);
@@ -196,8 +198,9 @@ fn every_public_file_gives_what_is_expected() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_public_set_of_boards_reads_as_it_is() {
+    let Some(folder) = shared("boards") else { return };
     let mut sets = 0;
-    for path in shared("boards").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let table = fs::read_to_string(&path).unwrap();
         let solve = "solve --format jsonl --heuristic manhattan --max-length 1";
         let finished = run(taquin(solve).arg(&path), "");

@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 use serde_json::Value;
 use taquin_board::{Board, Goal, Move, Size};
 
-use crate::rig::{Cluster, Finished, Known, Row, check_each_once, run, scratch, shared, taquin};
+use crate::rig::{
+    Cluster, Finished, Known, Row, check_each_once, run, scratch, shared_table, taquin,
+};
 
 static DEPTHS_3X3: LazyLock<HashMap<Board, u32>> = LazyLock::new(|| depths("3x3"));
 
@@ -178,11 +180,10 @@ fn a_method_that_cannot_honour_the_metric_is_refused_with_the_reason() {
     }
 }
 
-/// How many of the results have each length, and how many boards of the size are known to.
-fn counts(size: &str, rows: &[Row]) -> [BTreeMap<u32, u64>; 2] {
+/// How many of the results have each length, and how many boards of the size `table` says do.
+fn counts(table: &str, size: &str, rows: &[Row]) -> [BTreeMap<u32, u64>; 2] {
     let mut found = BTreeMap::new();
     rows.iter().for_each(|row| *found.entry(row.length.unwrap()).or_default() += 1);
-    let table = fs::read_to_string(shared("boards/mtm_depth_counts.tsv")).unwrap();
     let known = table.lines().filter_map(|line| line.strip_prefix(size)?.trim().split_once('\t'));
     [
         found,
@@ -193,13 +194,14 @@ fn counts(size: &str, rows: &[Row]) -> [BTreeMap<u32, u64>; 2] {
 #[test]
 #[ignore = "reads ../shared"]
 fn small_boards_lie_at_their_published_depths() {
+    let Some(table) = shared_table("mtm_depth_counts.tsv") else { return };
     for size in ["3x2", "4x2", "3x3"] {
         let boards: String =
             depths(size).keys().map(|board| format!("{:?}\n", board.tiles())).collect();
-        let [found, known] = counts(size, &solve(&format!("--size {size}"), &boards));
+        let [found, known] = counts(&table, size, &solve(&format!("--size {size}"), &boards));
         assert_eq!(found, known, "{size}");
     }
-    let [found, known] = counts("4x3", &solve("--random 100000 --size 4x3", ""));
+    let [found, known] = counts(&table, "4x3", &solve("--random 100000 --size 4x3", ""));
     let share = 1e5 / known.values().sum::<u64>() as f64;
     for (depth, boards) in known {
         let (seen, expected) =
@@ -214,11 +216,12 @@ fn small_boards_lie_at_their_published_depths() {
 #[test]
 #[ignore = "reads ../shared"]
 fn the_published_boards_get_their_lengths() {
-    let mut hardest = Known::read("mtm_hardest.tsv", Goal::Last);
+    let Some(mut hardest) = Known::read("mtm_hardest.tsv", Goal::Last) else { return };
+    let Some(random) = Known::read("mtm_random_4x4.tsv", Goal::Last) else { return };
     hardest.boards.retain(|(board, _)| board.size() != Size::FIFTEEN);
     // This much memory holds only tables that take seconds to build.
     let flags = "--metric mtm --memory 100MB";
-    for known in [hardest, Known::read("mtm_random_4x4.tsv", Goal::Last)] {
+    for known in [hardest, random] {
         known.check(&command(&known.solve(flags), &known.input()).exits(0).rows());
     }
 }

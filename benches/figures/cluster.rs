@@ -14,7 +14,7 @@ use tempfile::NamedTempFile;
 use crate::distribution::{chi_square, critical_value};
 use crate::peer::Release;
 use crate::report::{Report, Target, median, number};
-use crate::rig::{Cluster, Process, Row, eventually, run, taquin};
+use crate::rig::{Cluster, Process, Row, eventually, run, shared_table, taquin};
 use crate::search::solver;
 use crate::usage::{Cost, cpu_seconds, drain, peak_megabytes, solve};
 
@@ -247,7 +247,8 @@ pub(crate) fn million(report: &mut Report) {
         *lengths.entry(row.length.unwrap()).or_insert(0.0) += 1.0;
     }
     assert_eq!(lengths.values().sum::<f64>(), boards as f64);
-    let (statistic, freedom) = chi_square(&lengths);
+    let Some(depths) = shared_table("depth_counts.tsv") else { return };
+    let (statistic, freedom) = chi_square(&depths, &lengths);
     let measure = format!("Chi-square of their lengths, {freedom} degrees of freedom");
     report.row(&measure, statistic, "", Target::AtMost(critical_value(freedom), None));
 }

@@ -1,13 +1,10 @@
 //! How well optimal 4x4 lengths fit their exact distribution.
 
 use std::collections::BTreeMap;
-use std::fs;
 
-use crate::rig::shared;
-
-/// The statistic and its degrees of freedom. Each tail is pooled until five boards are expected in it.
-pub(crate) fn chi_square(lengths: &BTreeMap<u32, f64>) -> (f64, f64) {
-    let table = fs::read_to_string(shared("boards/depth_counts.tsv")).unwrap();
+/// The statistic and its degrees of freedom, against a `table` of how many boards lie at each depth.
+/// Each tail is pooled until five boards are expected in it.
+pub(crate) fn chi_square(table: &str, lengths: &BTreeMap<u32, f64>) -> (f64, f64) {
     let rows = table.lines().filter_map(|line| line.strip_prefix("4x4\t")?.split_once('\t'));
     let exact: Vec<(u32, f64)> =
         rows.map(|(d, n)| (d.parse().unwrap(), n.parse().unwrap())).collect();

@@ -17,10 +17,11 @@ const BOARD_20: usize = 36;
 
 /// Korf and Felner's fifty.
 pub(crate) fn published(report: &mut Report) {
+    let Some(fifty) = Known::read("korf50_5x5.tsv", Goal::First) else { return };
     build_library();
-    let all = Known::read("korf50_5x5.tsv", Goal::First).boards;
+    let all = &fifty.boards;
     let solve = |release: &Release, range: Range<usize>| {
-        let mut known = Known::read("korf50_5x5.tsv", Goal::First);
+        let mut known = fifty.clone();
         known.boards = all[range].to_vec();
         let (mut command, started) =
             (release.runs(taquin(&known.solve(ONE_THREAD))), Instant::now());

@@ -109,6 +109,8 @@ pub(crate) fn snail(report: &mut Report) {
 }
 
 pub(crate) fn multi_tile(report: &mut Report) {
+    let Some(random) = Known::read("mtm_random_4x4.tsv", Goal::Last) else { return };
+    let Some(hardest) = Known::read("mtm_hardest.tsv", Goal::Last) else { return };
     let (mut config, cache) = (Config::default(), scratch());
     (config.table_dir, config.threads) = (Some(cache.path().to_owned()), 2);
     let (solver, started) = (Solver::new(config).unwrap(), Instant::now());
@@ -128,8 +130,8 @@ pub(crate) fn multi_tile(report: &mut Report) {
         assert!(answer.is_optimal() && answer.length() == Some(*length), "{board}: {answer:?}");
         answer.elapsed.as_secs_f64()
     };
-    let [random, mut hardest] = ["mtm_random_4x4.tsv", "mtm_hardest.tsv"].map(|name| {
-        let known = Known::read(name, Goal::Last).boards.into_iter();
+    let [random, mut hardest] = [random, hardest].map(|known| {
+        let known = known.boards.into_iter();
         Vec::from_iter(known.map(|(board, length)| (board, length.unwrap())))
     });
     let ours = median((0..5).map(|_| random.iter().map(seconds).sum()));
@@ -152,7 +154,8 @@ pub(crate) fn multi_tile(report: &mut Report) {
 }
 
 pub(crate) fn twenty_four(report: &mut Report) {
-    let (solver, known) = (solver(None).unwrap(), Known::read("korf50_5x5.tsv", Goal::First));
+    let Some(known) = Known::read("korf50_5x5.tsv", Goal::First) else { return };
+    let solver = solver(None).unwrap();
     let known = known.boards.into_iter().map(|(board, length)| (board, length.unwrap()));
     let known: Vec<(Board, u32)> = known.take(5).collect();
     let boards: Vec<Board> = known.iter().map(|(board, _)| board.clone()).collect();

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use taquin_board::{Board, Goal, Move, Size};
 
-use super::{Row, check_each_once, shared};
+use super::{Row, check_each_once, shared_table};
 
 /// Textbook and bug-report boards for the goal `last`.
 pub(crate) const WORKED_EXAMPLES: &str =
@@ -28,6 +28,7 @@ pub(super) static DEPTHS_3X3: LazyLock<HashMap<Board, u32>> = LazyLock::new(|| {
 });
 
 /// Boards, each with its optimal length unless it is unsolvable.
+#[derive(Clone)]
 pub(crate) struct Known {
     pub(crate) boards: Vec<(Board, Option<u32>)>,
     goal: Goal,
@@ -46,8 +47,10 @@ impl Known {
         Known { boards: boards.collect(), goal }
     }
 
-    pub(crate) fn read(name: &str, goal: Goal) -> Known {
-        Known::parse(&std::fs::read_to_string(shared("boards").join(name)).unwrap(), goal)
+    /// A public set, unless there is no `../shared`.
+    #[track_caller]
+    pub(crate) fn read(name: &str, goal: Goal) -> Option<Known> {
+        Some(Known::parse(&shared_table(name)?, goal))
     }
 
     /// The boards, one a line.

@@ -4,6 +4,8 @@ mod cluster;
 mod known;
 mod process;
 mod results;
+#[path = "../../crates/search/tests/search/shared.rs"]
+mod shared;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +15,7 @@ pub(crate) use cluster::Cluster;
 pub(crate) use known::{Known, WORKED_EXAMPLES};
 pub(crate) use process::{Finished, Process, eventually, run, taquin};
 pub(crate) use results::{Row, check_each_once, check_random};
+pub(crate) use shared::{shared, shared_table};
 
 /// The table cache that every test shares.
 pub(crate) fn tables_dir() -> PathBuf {
@@ -21,11 +24,4 @@ pub(crate) fn tables_dir() -> PathBuf {
 
 pub(crate) fn scratch() -> TempDir {
     tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap()
-}
-
-/// A file of the public data that lies beside the checkout.
-pub(crate) fn shared(name: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
-    assert!(path.exists(), "{} is missing", path.display());
-    path
 }

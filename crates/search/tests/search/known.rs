@@ -1,19 +1,14 @@
 //! Published answers.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use taquin_board::{Algorithm, Board, Goal, Heuristic, Options, Status};
 
 use crate::reference::Space;
 use crate::rig::{SOLVER, assert_optimal, options, solved};
+use crate::shared::shared_table;
 
 const WORKED_EXAMPLES: &str = include_str!("worked_examples.tsv");
-
-fn shared(name: &str) -> String {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/boards").join(name);
-    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
-}
 
 fn rows(table: &str) -> impl Iterator<Item = [&str; 3]> {
     table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>().try_into().unwrap())
@@ -68,7 +63,7 @@ fn walking_distance_of_the_upside_down_fifteen_puzzle_is_70() {
 #[test]
 #[ignore = "reads ../shared"]
 fn solving_every_small_board_reproduces_the_depth_counts() {
-    let table = shared("depth_counts.tsv");
+    let Some(table) = shared_table("depth_counts.tsv") else { return };
     for size in ["3x2", "4x2", "3x3"] {
         let published: BTreeMap<u32, u64> = rows(&table)
             .filter(|row| row[0] == size)
@@ -88,7 +83,7 @@ fn solving_every_small_board_reproduces_the_depth_counts() {
 #[test]
 #[ignore = "reads ../shared"]
 fn the_hardest_rectangles_up_to_5x3_get_their_lengths() {
-    let table = shared("hardest_rectangles.tsv");
+    let Some(table) = shared_table("hardest_rectangles.tsv") else { return };
     let mut sizes = Vec::new();
     for (board, length) in boards(&table).filter(|(board, _)| board.size().width() < 7) {
         assert_optimal(&board, &Goal::Last, &Options::default(), length.unwrap());

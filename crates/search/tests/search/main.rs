@@ -14,6 +14,7 @@ mod multi_tile;
 mod planned;
 mod reference;
 mod rig;
+mod shared;
 mod solutions;
 mod tables;
 mod weights;
