@@ -42,7 +42,7 @@ impl Histogram {
 
     /// The least value that `percent` in a hundred of the values do not exceed.
     pub(super) fn percentile(&self, percent: u64) -> u64 {
-        self.counts.value_at_quantile(percent as f64 / 100.0).min(self.max)
+        self.counts.value_at_quantile(percent as f64 / 100.0).clamp(self.min, self.max)
     }
 
     /// About `most` bars, over the values as `scale` maps them. `scale` must not decrease.
@@ -56,7 +56,7 @@ impl Histogram {
         let first = low - low % step;
         let mut counts = vec![0; ((high - first) / step + 1) as usize];
         for bin in self.counts.iter_recorded() {
-            let value = bin.value_iterated_to().min(self.max);
+            let value = bin.value_iterated_to().clamp(self.min, self.max);
             counts[((scale(value) - first) / step) as usize] += bin.count_at_value();
         }
         Bars { first, step, counts }
