@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rig.programs import PATIENCE, ROOT, TAQUIN, run, started, wait_until
 
@@ -41,6 +41,9 @@ class Batch:
     def answered(self) -> int:
         return self.output.read_bytes().count(b"\n") if self.output.exists() else 0
 
+    def results(self) -> list[dict[str, Any]]:
+        return [json.loads(line) for line in self.output.read_text().splitlines()]
+
     def feed(self) -> None:
         """Fills the backlog. Do not call it while the coordinator is down: it could block."""
         assert self.client.poll() is None and self.client.stdin, "the client has exited"
@@ -61,8 +64,7 @@ class Batch:
         """Every board must have exactly one result, and the right one."""
         self.client.communicate(timeout=PATIENCE)
         assert self.client.returncode == 0
-        results = [json.loads(line) for line in self.output.read_text().splitlines()]
-        results.sort(key=lambda result: result["index"])
+        results = sorted(self.results(), key=lambda result: result["index"])
         assert [result["index"] for result in results] == list(range(len(self.sent)))
         for result, board in zip(results, self.sent, strict=True):
             assert result["board"] == board.tiles

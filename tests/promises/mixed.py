@@ -32,12 +32,12 @@ class Cluster:
         }
 
     @contextmanager
-    def coordinator(self, binary: Path, data: Path) -> Iterator[None]:
-        """It ends with SIGKILL, so its last commits are still in SQLite's log."""
+    def coordinator(self, binary: Path, data: Path) -> Iterator[subprocess.Popen[str]]:
+        """Left running, it ends with SIGKILL, so its last commits are still in SQLite's log."""
         flags = (f"--listen={self.address}", f"--data-dir={data}")
-        with started(binary, "coordinator", *flags, env=self.env):
+        with started(binary, "coordinator", *flags, env=self.env) as process:
             self.status()
-            yield
+            yield process
 
     def worker(self, binary: Path) -> AbstractContextManager[subprocess.Popen[str]]:
         return started(binary, "worker", "--threads=2", "--memory=1GB", env=self.env)
