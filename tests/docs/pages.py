@@ -1,4 +1,4 @@
-"""The README and the pages under docs/."""
+"""The README, the changelog and the pages under docs/."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,8 @@ from pathlib import Path
 from rig.programs import ROOT
 
 README: Path = ROOT / "README.md"
-PAGES: list[Path] = [README, *sorted((ROOT / "docs").glob("*.md"))]
+GUIDE: Path = ROOT / "docs" / "guide.md"
+PAGES: list[Path] = [README, ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 NOT_RUN: str = "<!-- not run -->"
 DEFAULT_PORT: int = 50051

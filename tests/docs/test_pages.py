@@ -1,5 +1,6 @@
-"""The README's examples run, and the docs name only files, commands and flags that exist."""
+"""The README and the guide run, and the docs name only files, commands and flags that exist."""
 
+import json
 import os
 import re
 import shutil
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from docs.pages import DEFAULT_PORT, PAGES, README, shell_blocks
+from docs.pages import DEFAULT_PORT, GUIDE, PAGES, README, blocks, shell_blocks
 from rig.programs import ENVIRONMENT, ROOT, TAQUIN, TARGET, settings, started
 
 # CI runs it as a step of its own.
@@ -17,31 +18,49 @@ TEST_COMMAND: str = "cargo test --workspace"
 SECONDS: float = 1800
 
 
-def test_the_readme_runs_as_written(tmp_path: Path) -> None:
+def run_examples(script: str, cwd: Path, scratch: Path) -> str:
+    """What a shell prints for a page's commands. Whatever they leave running is killed."""
     # Fails if the port is taken, since the examples would then send work to another's coordinator.
     socket.create_server(("127.0.0.1", DEFAULT_PORT)).close()
+    env = {
+        **ENVIRONMENT,
+        "CARGO_INSTALL_ROOT": str(scratch),
+        "PATH": os.pathsep.join([str(scratch / "bin"), str(TAQUIN.parent), ENVIRONMENT["PATH"]]),
+        # A script is quicker than a person, and a coordinator on a busy disk is slow to start.
+        "TAQUIN_CONNECT_TIMEOUT": "1m",
+        "XDG_DATA_HOME": str(scratch / "data"),
+    }
+    output = scratch / "printed.txt"
+    shell = ("bash", "-euxo", "pipefail", "-c", f'exec > "$0"\n{script}', str(output))
+    with started(*shell, env=env, cwd=cwd) as process:
+        process.communicate(timeout=SECONDS)
+        assert process.returncode == 0
+    return output.read_text()
+
+
+def test_the_guide_runs_as_written_and_gives_what_it_says(tmp_path: Path) -> None:
+    script = "".join(shell_blocks(GUIDE, runnable_only=True))
+    # `wait` ends only if the guide has stopped all that it started.
+    printed = run_examples(f"{script}wait", tmp_path, tmp_path)
+    (grades,) = blocks(GUIDE, "text", runnable_only=True)
+    assert "URDDR" in printed and grades in printed
+    assert "1,000 results: 1,000 solved (1,000 proven optimal)" in printed
+    assert len((tmp_path / "states.csv").read_text().splitlines()) == 1 + 8200
+    proof = json.loads((tmp_path / "proof.jsonl").read_text())
+    assert (proof["length"], proof["optimal"]) == (70, True)
+
+
+def test_the_readme_runs_as_written(tmp_path: Path) -> None:
     checkout = tmp_path / "taquin"
     # The copy keeps the files' times, so cargo takes a release build of the original for fresh.
     shutil.copytree(ROOT, checkout, symlinks=True, ignore=shutil.ignore_patterns(".git", "target"))
     (checkout / "target").symlink_to(TARGET)
     (checkout / ".cargo").mkdir()
     shutil.copy(ROOT / ".ci/cargo.toml", checkout / ".cargo/config.toml")
-    env = {
-        **ENVIRONMENT,
-        "CARGO_INSTALL_ROOT": str(tmp_path),
-        "PATH": os.pathsep.join([str(tmp_path / "bin"), str(TAQUIN.parent), ENVIRONMENT["PATH"]]),
-        # A script is quicker than a person, and a coordinator on a busy disk is slow to start.
-        "TAQUIN_CONNECT_TIMEOUT": "1m",
-        "XDG_DATA_HOME": str(tmp_path / "data"),
-    }
     lines = "".join(shell_blocks(README, runnable_only=True)).splitlines()
     script = [line for line in lines if line.split("#")[0].strip() != TEST_COMMAND]
     assert 0 < len(script) < len(lines), "the README lacks examples or the test command"
-    with started(
-        "bash", "-euxo", "pipefail", "-c", "\n".join(script), env=env, cwd=checkout
-    ) as shell:
-        shell.communicate(timeout=SECONDS)
-        assert shell.returncode == 0
+    assert "1,000 solved" in run_examples("\n".join(script), checkout, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -10,10 +10,14 @@ from pathlib import Path
 import pandas
 import pytest
 
-from docs.pages import blocks, shell_blocks
+from docs.pages import GUIDE, blocks, shell_blocks
 from rig.programs import ENVIRONMENT, ROOT, TARGET, run
 
-GUIDE: Path = ROOT / "docs" / "labels.md"
+
+def guides_block(text: str) -> str:
+    """The one shell block of the guide that holds `text`."""
+    (block,) = [block for block in shell_blocks(GUIDE) if text in block]
+    return block
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +31,7 @@ def env(tmp_path_factory: pytest.TempPathFactory) -> Mapping[str, str]:
         "PIP_CONSTRAINT": str(ROOT / ".ci" / "requirements.txt"),
         "PIP_COMPILE": "no",
     }
-    install, found = re.subn(r"(?<=^pip install )\.", str(wheel), shell_blocks(GUIDE)[0])
+    install, found = re.subn(r"(?<=^pip install )\.", str(wheel), guides_block("pip install"))
     assert found
     run("bash", "-ec", install, env=env, cwd=venv)
     return env
@@ -35,7 +39,7 @@ def env(tmp_path_factory: pytest.TempPathFactory) -> Mapping[str, str]:
 
 def test_the_guide_ends_with_labelled_files(env: Mapping[str, str], tmp_path: Path) -> None:
     run("python", "-c", "".join(blocks(GUIDE, "python", True)), env=env, cwd=tmp_path)
-    run("bash", "-ec", "".join(shell_blocks(GUIDE, True)), env=env, cwd=tmp_path)
+    run("bash", "-ec", guides_block("labelled.csv"), env=env, cwd=tmp_path)
     frame = pandas.read_parquet(tmp_path / "labelled.parquet")
     assert frame["length"].value_counts().to_dict() == dict.fromkeys([10, 20, 30, 40, 50], 200)
     assert (
