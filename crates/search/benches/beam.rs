@@ -1,7 +1,7 @@
 //! Beam search's mean length on DeepCubeA's test boards, one at a time on all threads.
 //!
 //! `cargo bench -p taquin-search --bench beam [-- BOARDS]` reads `../shared/boards`. All 50 boards
-//! of each size take 17 minutes.
+//! of each size take 17 minutes. It fails if the mean is longer than DeepCubeA's.
 
 use std::error::Error;
 use std::path::Path;
@@ -11,13 +11,20 @@ use taquin_board::{Algorithm, Board, Goal, Options, Size};
 use taquin_search::{Config, Solver};
 
 /// The side, the seconds a board, and what the file's lengths are. The larger two get a tenth of
-/// DeepCubeA's time.
-const SETS: [(usize, f64, &str); 3] =
-    [(5, 1.0, "optimal"), (6, 4.5, "DeepCubeA"), (7, 14.0, "DeepCubeA")];
+/// DeepCubeA's time, must be no longer than it, and aim to be 1% and 2% shorter.
+const SETS: [(usize, f64, &str); 3] = [(5, 1.0, "optimal"), (6, 4.5, PEER), (7, 14.0, PEER)];
+const PEER: &str = "DeepCubeA";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let limit = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(usize::MAX);
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/boards");
+    let shared = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared");
+    if !shared.exists() {
+        eprintln!(
+            "skipped: the beam's benchmark needs DeepCubeA's boards, and there is no ../shared"
+        );
+        return Ok(());
+    }
+    let mut is_longer = false;
     let mut config = Config::default();
     (config.table_dir, config.memory) = (None, 4 << 30);
     let solver = Solver::new(config)?;
@@ -25,7 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("|---|---|---|---|---|---|---|");
     for (side, seconds, source) in SETS {
         let size = Size::new(side, side)?;
-        let path = folder.join(format!("deepcubea_{size}.tsv"));
+        let path = shared.join(format!("boards/deepcubea_{size}.tsv"));
         let text = std::fs::read_to_string(&path)
             .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         let mut options = Options::default();
@@ -53,6 +60,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             theirs / boards,
             100.0 * (ours / theirs - 1.0)
         );
+        is_longer |= source == PEER && ours > theirs;
     }
-    Ok(())
+    if is_longer { Err("the beam's solutions are longer than DeepCubeA's".into()) } else { Ok(()) }
 }

@@ -1,10 +1,8 @@
 //! What the beam's score is a weighted sum of. One set of weights serves every size and goal.
 //!
 //! Linear conflict is the base. The other features tell how far it falls short: tiles that have far
-//! to go, neighbours that are in each other's way, rows that are done, and the blank's next moves.
-
-use std::collections::BTreeMap;
-use std::sync::LazyLock;
+//! to go, rows that are done, and the blank's next moves. Those are the *simple* features. The rest
+//! are [squares](super::squares) of tiles that are in each other's way.
 
 use taquin_board::Move;
 
@@ -18,7 +16,8 @@ const BY_PLACE: usize = SQUARED + 7;
 const BY_OFFSET: usize = BY_PLACE + 24;
 const CUTS: usize = BY_OFFSET + 15;
 const ARRIVALS: usize = CUTS + 10;
-const PAIRS: usize = ARRIVALS + 15;
+/// How many simple features there are.
+pub(super) const SIMPLE: usize = ARRIVALS + 15;
 
 /// A tile's offset from its goal is cut to this in each direction.
 const REACH: i32 = 2;
@@ -30,29 +29,20 @@ pub(super) const BLANK: Heading = (SPAN * SPAN) as Heading;
 pub(super) const WALL: Heading = BLANK + 1;
 pub(super) const HEADINGS: usize = WALL as usize + 1;
 
-/// From a cell to its neighbours, in row order.
-pub(super) const AROUND: [(i32, i32); 8] =
-    [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
-
-/// The weight of two neighbours, by [one's heading][the way to the other][the other's heading]. Pairs
-/// that are turns or reflections of each other share one.
-pub(super) static PAIR: LazyLock<[[[usize; HEADINGS]; 8]; HEADINGS]> = LazyLock::new(|| {
-    let mut numbers = BTreeMap::new();
-    std::array::from_fn(|first| {
-        AROUND.map(|way| {
-            std::array::from_fn(|second| {
-                let next = PAIRS + numbers.len();
-                *numbers
-                    .entry(least_image(first as Heading, way, second as Heading))
-                    .or_insert(next)
-            })
-        })
-    })
-});
-
 /// The heading of `tile` in `cell`.
 pub(super) fn heading(grid: &Grid, home: u8, cell: u8, tile: u8) -> Heading {
     if tile == home { BLANK } else { encode(offset(grid, cell, tile)) }
+}
+
+/// A heading mirrored left to right if `how` has bit 0, and top to bottom if it has bit 1, and then
+/// about the diagonal if it has bit 2.
+pub(super) fn flip(heading: Heading, how: usize) -> Heading {
+    if heading >= BLANK {
+        return heading;
+    }
+    let (x, y) = decode(heading);
+    let (x, y) = (if how & 1 == 0 { x } else { -x }, if how & 2 == 0 { y } else { -y });
+    encode(if how & 4 == 0 { (x, y) } else { (y, x) })
 }
 
 /// Gives `add` the weight's number and the value of each feature of `tile` lying in `cell`.
@@ -139,22 +129,4 @@ fn encode((dx, dy): (i32, i32)) -> Heading {
 
 fn decode(heading: Heading) -> (i32, i32) {
     (i32::from(heading) % SPAN - REACH, i32::from(heading) / SPAN - REACH)
-}
-
-/// The least form of a pair under the square's eight symmetries, seen from either end.
-fn least_image(first: Heading, way: (i32, i32), second: Heading) -> (Heading, (i32, i32), Heading) {
-    let images = (0..8).flat_map(|symmetry| {
-        let turn = |(x, y): (i32, i32)| {
-            let x = if symmetry & 1 == 0 { x } else { -x };
-            let y = if symmetry & 2 == 0 { y } else { -y };
-            if symmetry & 4 == 0 { (x, y) } else { (y, x) }
-        };
-        let [first, second] = [first, second].map(|heading| match heading {
-            BLANK | WALL => heading,
-            _ => encode(turn(decode(heading))),
-        });
-        let (x, y) = turn(way);
-        [(first, (x, y), second), (second, (-x, -y), first)]
-    });
-    images.fold((first, way, second), Ord::min)
 }

@@ -24,7 +24,7 @@ pub(super) type Lane = (u32, u32);
 
 pub(super) struct Layers<'a> {
     pub(super) lane: Lane,
-    scorer: &'a Scorer,
+    scorer: &'a Scorer<'a>,
     /// The XOR of the keys of the puzzle's board.
     origin: u64,
     /// The puzzle's blank.
@@ -140,10 +140,10 @@ impl<'a> Layers<'a> {
         self.nodes.len()
     }
 
-    /// The tiles of a board of the deepest layer, and the move that made it.
+    /// The image of a board of the deepest layer, and the move that made it.
     pub(super) fn board(&self, index: usize) -> (&[u8], Move) {
-        let image = &self.images[index * self.scorer.image_bytes()..];
-        (&image[..self.scorer.grid.size.cells()], self.nodes[index].link.step())
+        let bytes = self.scorer.image_bytes();
+        (&self.images[index * bytes..][..bytes], self.nodes[index].link.step())
     }
 
     /// Adds a layer of at most `width` boards, each of which might be solved in `longest` moves.
@@ -317,8 +317,9 @@ impl<'a> Layers<'a> {
         self.nodes.extend_from_slice(&self.children);
         self.links.push(self.nodes.iter().map(|node| node.link).collect());
         debug_assert!(self.nodes.first().is_none_or(|node| {
-            let hash = self.origin ^ keys(self.board(0).0, node.link.blank());
-            node.hash == hash && self.scorer.confirms(&self.images[..bytes], node.rating)
+            let (image, cells) = (self.board(0).0, self.scorer.grid.size.cells());
+            let hash = self.origin ^ keys(&image[..cells], node.link.blank());
+            node.hash == hash && self.scorer.confirms(image, node.rating)
         }));
     }
 }

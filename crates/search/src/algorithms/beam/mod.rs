@@ -12,6 +12,7 @@ mod layers;
 mod passes;
 mod placing;
 mod score;
+mod squares;
 mod weights;
 
 use taquin_board::{Answer, Move, Options, Plan, Status};
@@ -92,7 +93,7 @@ pub(crate) fn shorten(
         return Ok(());
     }
     let (scorer, depth) =
-        (Scorer::new(puzzle.class, &weights::WEIGHTS), puzzle.length(best) as usize);
+        (Scorer::new(puzzle.class, &weights::FITTED), puzzle.length(best) as usize);
     let mut widths =
         std::iter::successors(Some(width.min(MAX_WIDTH)), |&wide| (wide > 1).then_some(wide / 2));
     let granted = |width| Some((width, reserve(Layers::memory(&scorer, depth, width))?));

@@ -42,7 +42,7 @@ impl Passes<'_> {
         if self.is_optimal() {
             return Ok(());
         }
-        let scorer = Scorer::new(self.puzzle.class, &weights::WEIGHTS);
+        let scorer = Scorer::new(self.puzzle.class, &weights::FITTED);
         let mut width = FIRST_WIDTH;
         let mut is_last = false;
         loop {

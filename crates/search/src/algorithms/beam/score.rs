@@ -1,27 +1,30 @@
 //! Scores boards for the beam, move by move. Lower is better, and only differences mean anything.
 //!
-//! A board is kept as an *image*: its tiles, their headings inside a frame of walls, and its flows.
+//! A board is kept as an *image*: its tiles, two maps of their headings, and its flows. Each map has
+//! a frame of walls. The first shows each tile in its cell, and so which tiles touch now. The second
+//! shows it in its goal, and so which must touch in the end: that is how the search from the goal
+//! would see the board, and it tells as much.
 //!
 //! ```text
-//! 1 0 | # # # # | 1 0 0 0
-//! 2 3 | # a b # |
-//!     | # c d # |
-//!     | # # # # |
+//! tiles | by cell | by goal | flows
+//!   1 0 | # # # # | # # # # | 1 0 0 0
+//!   2 3 | # a b # | # b a # |
+//!       | # c d # | # c d # |
+//!       | # # # # | # # # # |
 //! ```
 
 use taquin_board::{Metric, Move, Size};
 
-use super::features::{self, BLANK, HEADINGS, Heading, PAIR, WALL};
+use super::features::{self, BLANK, Heading, WALL};
+use super::squares::{Squares, Window};
+use super::weights::Weights;
 use crate::ground::grid::Grid;
 use crate::ground::puzzle::GoalClass;
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
 
-/// A power of two, so that a mask stands in for a bounds check.
-const HEADING_SLOTS: usize = HEADINGS.next_power_of_two();
-
 /// The weights, summed into tables for one class.
-pub(super) struct Scorer {
+pub(super) struct Scorer<'a> {
     pub(super) grid: Grid,
     /// How the search counts moves. A score is the same in either.
     pub(super) metric: Metric,
@@ -30,14 +33,13 @@ pub(super) struct Scorer {
     conflict_weight: i32,
     /// By [cell][tile].
     placements: Vec<i32>,
-    /// Laid out like [`PAIR`]: what a heading adds to the score, over a blank in the same cell.
-    pairs: [[[i16; HEADING_SLOTS]; 8]; HEADING_SLOTS],
+    squares: &'a [Squares; 2],
     /// By [cut][flow].
     cuts: Vec<[i32; Size::MAX_CELLS]>,
     /// By [the tile's cell][the blank's move][tile].
     slides: Vec<Slide>,
-    /// Where in an image each cell's heading is, and where the flows start.
-    spots: [u16; Size::MAX_CELLS],
+    /// Where in an image each cell is in each map, and where the flows start.
+    spots: [[u16; Size::MAX_CELLS]; 2],
     flows: usize,
 }
 
@@ -56,16 +58,17 @@ pub(super) struct Rating {
 struct Slide {
     change: i32,
     arrival: i16,
-    before: Heading,
-    after: Heading,
+    /// The tile's, once it has slid.
+    heading: Heading,
     cut: u8,
     /// To the tile's distance, and so to the cut's flow: 1 or -1.
     gain: i8,
     may_conflict: bool,
 }
 
-impl Scorer {
-    pub(super) fn new(class: GoalClass, weights: &[i16]) -> Scorer {
+impl<'a> Scorer<'a> {
+    pub(super) fn new(class: GoalClass, weights: &'a Weights) -> Scorer<'a> {
+        let Weights { simple: weights, squares } = weights;
         let (grid, home) = (Grid::new(class.size), class.home);
         let (width, height, cells) = (class.size.width(), class.size.height(), class.size.cells());
         let placement = |index: usize| {
@@ -77,25 +80,17 @@ impl Scorer {
                 weigh(weights, |add| features::of_cut(&grid, cut, flow as u8, add))
             })
         };
-        let mut pairs = [[[0; HEADING_SLOTS]; 8]; HEADING_SLOTS];
-        for (heading, ways) in PAIR.iter().enumerate() {
-            for (way, others) in ways.iter().enumerate() {
-                for (other, &number) in others.iter().enumerate() {
-                    let blank = PAIR[usize::from(BLANK)][way][other];
-                    pairs[heading][way][other] = weights[number] - weights[blank];
-                }
-            }
-        }
+        let map_bytes = (width + 2) * (height + 2);
         let spot = |cell: usize| cells + (cell / width + 1) * (width + 2) + cell % width + 1;
         let mut scorer = Scorer {
             conflict: LinearConflict::new(class),
             conflict_weight: weights[features::CONFLICT].into(),
             placements: (0..cells * cells).map(placement).collect(),
-            pairs,
+            squares,
             cuts: (0..width + height).map(cut).collect(),
             slides: Vec::new(),
-            spots: std::array::from_fn(|cell| spot(cell) as u16),
-            flows: cells + (width + 2) * (height + 2),
+            spots: [0, map_bytes].map(|map| std::array::from_fn(|cell| (map + spot(cell)) as u16)),
+            flows: cells + 2 * map_bytes,
             grid,
             metric: class.metric,
             home,
@@ -108,7 +103,7 @@ impl Scorer {
         scorer
     }
 
-    /// The memory that the tables take.
+    /// The memory that its own tables take.
     pub(super) fn bytes(&self) -> u64 {
         let tables = size_of_val(&*self.placements) + size_of_val(&*self.cuts);
         (size_of::<Scorer>() + tables + size_of_val(&*self.slides)) as u64
@@ -128,13 +123,18 @@ impl Scorer {
     pub(super) fn start(&self, tiles: &[u8]) -> (Vec<u8>, Rating) {
         let mut image = tiles.to_vec();
         image.resize(self.flows, WALL);
-        (0..tiles.len()).for_each(|cell| image[self.spot(cell as u8)] = BLANK);
+        for spots in &self.spots {
+            spots[..tiles.len()].iter().for_each(|&spot| image[usize::from(spot)] = BLANK);
+        }
         let estimate = self.conflict.start(tiles);
         let mut sum = self.conflict_weight * estimate as i32;
         for (cell, &tile) in (0..=u8::MAX).zip(tiles) {
             let heading = features::heading(&self.grid, self.home, cell, tile);
-            sum += self.placement(cell, tile) + self.around(&image, cell, heading);
-            image[self.spot(cell)] = heading;
+            sum += self.placement(cell, tile);
+            for (map, place) in [cell, tile].into_iter().enumerate() {
+                sum += self.squares[map].gain(self.window(&image, map, place), heading);
+                image[self.spot(map, place)] = heading;
+            }
         }
         for (scores, flow) in self.cuts.iter().zip(features::flows(&self.grid, self.home, tiles)) {
             sum += scores[usize::from(flow)];
@@ -156,7 +156,12 @@ impl Scorer {
         let tile = image[usize::from(from)];
         let slide = self.slide(from, step, tile);
         let mut sum = parent.sum + slide.change;
-        sum += self.around(image, to, slide.after) - self.around(image, from, slide.before);
+        // The tile leaves its cell, and then lands beside it.
+        let [by_cell, by_goal] = self.squares;
+        sum += by_cell.gain(self.window(image, 0, from), BLANK);
+        let vacated = self.window(image, 0, to).with([1, 7, 3, 5][step as usize], BLANK);
+        sum += by_cell.gain(vacated, slide.heading);
+        sum += by_goal.gain(self.window(image, 1, tile), slide.heading);
         let scores = &self.cuts[usize::from(slide.cut)];
         let flow = image[self.flows + usize::from(slide.cut)];
         sum +=
@@ -176,7 +181,8 @@ impl Scorer {
         let tile = image[usize::from(from)];
         let slide = self.slide(from, step, tile);
         (image[usize::from(from)], image[usize::from(to)]) = (self.home, tile);
-        (image[self.spot(from)], image[self.spot(to)]) = (BLANK, slide.after);
+        (image[self.spot(0, from)], image[self.spot(0, to)]) = (BLANK, slide.heading);
+        image[self.spot(1, tile)] = slide.heading;
         let flow = &mut image[self.flows + usize::from(slide.cut)];
         *flow = flow.wrapping_add_signed(slide.gain);
     }
@@ -194,12 +200,9 @@ impl Scorer {
             return None;
         }
         let to = grid.step(from, step.opposite());
-        let [before, after] = [from, to].map(|cell| features::heading(grid, home, cell, tile));
+        let heading = features::heading(grid, home, to, tile);
         let mut change = self.placement(to, tile) - self.placement(from, tile);
         change += self.placement(from, home) - self.placement(to, home);
-        // `rate` reads the parent's image, where the tile's new cell still sees its old heading.
-        let behind = &self.pairs[usize::from(after)][[1, 6, 3, 4][step as usize]];
-        change += i32::from(behind[usize::from(BLANK)] - behind[usize::from(before)]);
         let (goal, old, new) = (grid.point(tile), grid.point(from), grid.point(to));
         let (first_cut, goal, old, new) = match step {
             Move::Left | Move::Right => (0, goal.x, old.x, new.x),
@@ -207,27 +210,18 @@ impl Scorer {
         };
         Some(Slide {
             change,
-            arrival: weights[features::of_arrival(step, after)],
-            before,
-            after,
+            arrival: weights[features::of_arrival(step, heading)],
+            heading,
             cut: first_cut + old.min(new),
             gain: goal.abs_diff(new) as i8 - goal.abs_diff(old) as i8,
             may_conflict: goal == old || goal == new,
         })
     }
 
-    /// What `heading` in `cell` scores with its eight neighbours.
+    /// The headings around `cell` in one of the two maps.
     #[inline(always)]
-    fn around(&self, image: &[u8], cell: u8, heading: Heading) -> i32 {
-        let pairs = &self.pairs[usize::from(heading) % HEADING_SLOTS];
-        let pair =
-            |way: usize, other: Heading| i32::from(pairs[way][usize::from(other) % HEADING_SLOTS]);
-        let pitch = self.grid.size.width() + 2;
-        let window = &image[self.spot(cell) - pitch - 1..][..2 * pitch + 3];
-        let (above, beside, below) = (window, &window[pitch..], &window[2 * pitch..]);
-        (pair(0, above[0]) + pair(1, above[1]) + pair(2, above[2]))
-            + (pair(3, beside[0]) + pair(4, beside[2]))
-            + (pair(5, below[0]) + pair(6, below[1]) + pair(7, below[2]))
+    fn window(&self, image: &[u8], map: usize, cell: u8) -> Window {
+        Window::around(image, self.spot(map, cell), self.grid.size.width() + 2)
     }
 
     #[inline]
@@ -241,8 +235,8 @@ impl Scorer {
     }
 
     #[inline]
-    fn spot(&self, cell: u8) -> usize {
-        self.spots[usize::from(cell)].into()
+    fn spot(&self, map: usize, cell: u8) -> usize {
+        self.spots[map][usize::from(cell)].into()
     }
 }
 
