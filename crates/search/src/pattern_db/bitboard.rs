@@ -2,6 +2,14 @@
 
 use taquin_board::Size;
 
+/// Moves of single tiles, as the cells whose tiles go each way. The sideways ones come first, since
+/// their entries lie near their parent's.
+///
+/// ```text
+/// | down: 32 | up: 32 | right: 32 | left: 32 |
+/// ```
+pub(super) type Slides = u128;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bitboard {
     width: u8,
@@ -56,32 +64,39 @@ impl Bitboard {
         }
     }
 
-    /// The moves into `region` of tiles in `cells`, and the moves towards their `homes`. Bit
-    /// `4 * tile + direction` stands for a move, with directions as in [`Bitboard::step`].
+    /// The slides of the tiles in `taken` into `region`.
     #[inline]
-    pub(super) fn slides(&self, cells: &[u8], homes: &[u8], region: u32) -> (u32, u32) {
-        let movable = [
-            region << self.width,
-            region >> self.width,
-            (region << 1) & !self.left_column,
-            (region & !self.left_column) >> 1,
-        ];
-        let (mut open, mut homeward) = (0, 0);
-        for (tile, (&cell, &home)) in cells.iter().zip(homes).enumerate() {
-            let [x, home_x] = [cell, home].map(|cell| self.columns[usize::from(cell % 32)]);
-            let (row, home_row) = (cell - x, home - home_x);
-            let nearer = [home_row < row, home_row > row, home_x < x, home_x > x];
-            for direction in 0..4 {
-                open |= ((movable[direction] >> cell) & 1) << (4 * tile + direction);
-                homeward |= u32::from(nearer[direction]) << (4 * tile + direction);
-            }
-        }
-        (open, homeward)
+    pub(super) fn slides(&self, taken: u32, region: u32) -> Slides {
+        pack([
+            taken & (region << 1) & !self.left_column,
+            taken & ((region & !self.left_column) >> 1),
+            taken & (region << self.width),
+            taken & (region >> self.width),
+        ])
     }
 
-    /// The cell above, below, left or right of `cell`, for directions 0 to 3.
+    /// The slides that bring the tile in `cell` nearer to `home`.
     #[inline]
-    pub(super) fn step(&self, cell: u8, direction: usize) -> u8 {
-        cell.wrapping_add([self.width.wrapping_neg(), self.width, u8::MAX, 1][direction])
+    pub(super) fn towards(&self, cell: u8, home: u8) -> Slides {
+        let [x, home_x] = [cell, home].map(|cell| self.columns[usize::from(cell % 32)]);
+        let (row, home_row) = (cell - x, home - home_x);
+        let nearer = [home_x < x, home_x > x, home_row < row, home_row > row];
+        pack(nearer.map(|is_nearer| u32::from(is_nearer) << cell))
     }
+
+    /// The cell that the first of `slides` leaves, and the one that it enters.
+    #[inline]
+    pub(super) fn first_slide(&self, slides: Slides) -> (u8, u8) {
+        let first = slides.trailing_zeros() as u8;
+        let steps = [u8::MAX, 1, self.width.wrapping_neg(), self.width];
+        (first % 32, (first % 32).wrapping_add(steps[usize::from(first / 32 % 4)]))
+    }
+}
+
+#[inline]
+fn pack([left, right, up, down]: [u32; 4]) -> Slides {
+    Slides::from(left)
+        | Slides::from(right) << 32
+        | Slides::from(up) << 64
+        | Slides::from(down) << 96
 }

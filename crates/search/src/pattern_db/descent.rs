@@ -5,20 +5,18 @@
 //!
 //! Each step waits on memory, so all the patterns of a board walk in turn and wait together.
 
-use super::bitboard::Bitboard;
-use super::database::{Cells, Pattern, PatternDb, Values, places, rises};
-use super::index::set_of;
+use super::bitboard::{Bitboard, Slides};
+use super::database::{Pattern, PatternDb, Values, places, rises};
+use super::index::{NO_TILE, PASSING, Packing, order, set_of};
 use crate::ground::vector::isa::prefetch;
 
 pub(super) fn values(tables: &PatternDb, tiles: &[u8]) -> Values {
-    let context = Context { tables, grid: Bitboard::new(tables.class.size) };
-    let places = places(tiles);
-    let blank = places[usize::from(tables.class.home)];
+    let (grid, places) = (Bitboard::new(tables.class.size), places(tiles));
     let mut walkers = Vec::with_capacity(8);
     for pattern in tables.views.iter().flatten() {
-        walkers.push(Walker::new(&context, pattern, pattern.cells(&places), pattern.cell(blank)));
+        walkers.push(Walker::new(tables, &grid, pattern, &places));
     }
-    while walkers.iter_mut().fold(false, |walking, walker| walking | walker.advance(&context)) {}
+    while walkers.iter_mut().fold(false, |walking, walker| walking | walker.advance()) {}
     let mut values = Values::default();
     for (values, walkers) in values.iter_mut().zip(walkers.chunks(tables.views[0].len())) {
         values.iter_mut().zip(walkers).for_each(|(value, walker)| *value = walker.steps);
@@ -26,78 +24,117 @@ pub(super) fn values(tables: &PatternDb, tiles: &[u8]) -> Values {
     values
 }
 
-struct Context<'a> {
-    tables: &'a PatternDb,
-    grid: Bitboard,
-}
-
 struct Walker<'a> {
+    grid: &'a Bitboard,
     pattern: &'a Pattern,
-    cells: Cells,
+    packing: Packing,
+    /// The pattern's section of the cohort index.
+    index: &'a [u32],
+    /// By cell: the number of the pattern's tile there, or [`NO_TILE`].
+    tiles: [u8; 32],
+    /// The tiles' cells, and their [`order`].
+    set: u32,
+    order: u32,
+    /// The slides that would bring a tile nearer its home, whether or not they are open.
+    homeward: Slides,
     /// The value here, modulo 4.
     residue: u8,
     steps: u8,
-    /// Moves not yet tried from here, as [`Bitboard::slides`] gives them: those that bring a tile
-    /// nearer its home, which are far more often downhill, and then the others.
-    untried: [u32; 2],
-    /// The move whose entry is on its way from memory. There is none at the goal.
+    /// Slides not yet tried from here: the homeward ones, which are far more often downhill, and
+    /// then the others.
+    untried: [Slides; 2],
+    /// The slide whose entry is on its way from memory. There is none at the goal.
     trying: Option<Trial>,
 }
 
 #[derive(Clone, Copy)]
 struct Trial {
-    cells: Cells,
-    blank: u8,
+    from: u8,
+    to: u8,
+    order: u32,
     entry: usize,
 }
 
 impl<'a> Walker<'a> {
-    fn new(context: &Context, pattern: &'a Pattern, cells: Cells, blank: u8) -> Walker<'a> {
-        let tables = context.tables;
+    fn new(
+        tables: &'a PatternDb,
+        grid: &'a Bitboard,
+        pattern: &'a Pattern,
+        places: &[u8; 32],
+    ) -> Walker<'a> {
+        let cells = pattern.cells(places);
+        let blank = pattern.cell(places[usize::from(tables.class.home)]);
+        let (mut tiles, mut homeward) = ([NO_TILE; 32], 0);
+        for (tile, (&cell, &home)) in (0..).zip(cells.iter().zip(&pattern.homes)) {
+            tiles[usize::from(cell)] = tile;
+            homeward |= grid.towards(cell, home);
+        }
         // Every move changes the colour of one tile's cell.
-        let odd = context.grid.colour(set_of(&cells) ^ set_of(&pattern.homes));
-        let residue = 2 * pattern.bit(tables.entry(pattern, &cells, blank)) + odd;
-        let mut walker =
-            Walker { pattern, cells, residue, steps: 0, untried: [0; 2], trying: None };
-        walker.arrive(context, blank);
+        let odd = grid.colour(set_of(&cells) ^ set_of(&pattern.homes));
+        let mut walker = Walker {
+            grid,
+            pattern,
+            packing: Packing::of(tables.class.size),
+            index: &tables.index()[pattern.section.index as usize..],
+            tiles,
+            set: set_of(&cells),
+            order: order(&cells),
+            homeward,
+            residue: 2 * pattern.bit(tables.entry(pattern, &cells, blank)) + odd,
+            steps: 0,
+            untried: [0; 2],
+            trying: None,
+        };
+        walker.arrive(blank);
         walker
     }
 
-    /// Takes the move being tried if it is downhill, and starts on another. False at the goal.
-    fn advance(&mut self, context: &Context) -> bool {
-        let Some(trial) = self.trying else { return false };
-        if rises(self.residue, self.pattern.bit(trial.entry)) {
-            self.try_next(context);
-        } else {
-            self.cells = trial.cells;
-            self.residue = (self.residue + 3) % 4;
-            self.steps = self.steps.checked_add(1).expect("a sound table leads to the goal");
-            self.arrive(context, trial.blank);
+    /// Takes the slide being tried if it is downhill, and starts on another. False at the goal.
+    #[inline]
+    fn advance(&mut self) -> bool {
+        let Some(Trial { from, to, order, entry }) = self.trying else { return false };
+        if rises(self.residue, self.pattern.bit(entry)) {
+            self.try_next();
+            return true;
         }
+        let tile = std::mem::replace(&mut self.tiles[usize::from(from % 32)], NO_TILE);
+        self.tiles[usize::from(to % 32)] = tile;
+        (self.set, self.order) = (self.set ^ (1 << from) ^ (1 << to), order);
+        let home = self.pattern.homes[usize::from(tile)];
+        self.homeward ^= self.grid.towards(from, home) | self.grid.towards(to, home);
+        self.residue = (self.residue + 3) % 4;
+        self.steps = self.steps.checked_add(1).expect("a sound table leads to the goal");
+        self.arrive(from);
         true
     }
 
-    fn arrive(&mut self, context: &Context, blank: u8) {
-        let region = context.grid.region(set_of(&self.cells), blank.into());
-        if region & (1 << self.pattern.home) != 0 && *self.cells == *self.pattern.homes {
+    #[inline]
+    fn arrive(&mut self, blank: u8) {
+        let region = self.grid.region(self.set, blank.into());
+        if self.homeward == 0 && region & (1 << self.pattern.home) != 0 {
             self.trying = None;
             return;
         }
-        let (open, homeward) = context.grid.slides(&self.cells, &self.pattern.homes, region);
-        self.untried = [open & homeward, open & !homeward];
-        self.try_next(context);
+        let open = self.grid.slides(self.set, region);
+        self.untried = [open & self.homeward, open & !self.homeward];
+        self.try_next();
     }
 
-    fn try_next(&mut self, context: &Context) {
+    #[inline]
+    fn try_next(&mut self) {
         let untried = &mut self.untried[usize::from(self.untried[0] == 0)];
         assert!(*untried != 0, "a sound table has a way down from every entry");
-        let slide = untried.trailing_zeros() as usize;
+        let (from, to) = self.grid.first_slide(*untried);
         *untried &= *untried - 1;
-        let mut cells = self.cells;
-        let blank = cells[slide / 4];
-        cells.cells[slide / 4] = context.grid.step(blank, slide % 4);
-        let entry = context.tables.entry(self.pattern, &cells, blank);
+
+        let passing = &PASSING[usize::from(self.tiles[usize::from(from % 32)])];
+        let between = &self.tiles[usize::from(from.min(to)) + 1..usize::from(from.max(to))];
+        let gain: i32 = between.iter().map(|&other| passing[usize::from(other)]).sum();
+        let order = self.order.wrapping_add_signed(if from < to { gain } else { -gain });
+        let cohort =
+            self.packing.cohort(self.index, self.set ^ (1 << from) ^ (1 << to), from.into());
+        let entry = (order * self.pattern.section.stride + cohort) as usize;
         prefetch(self.pattern.table().as_ptr(), (entry / 32) as u32);
-        self.trying = Some(Trial { cells, blank, entry });
+        self.trying = Some(Trial { from, to, order, entry });
     }
 }

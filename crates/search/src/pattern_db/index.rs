@@ -106,6 +106,23 @@ pub(crate) fn order(cells: &[u8]) -> u32 {
     })
 }
 
+/// Stands for a cell that holds none of a pattern's tiles, in [`PASSING`].
+pub(super) const NO_TILE: u8 = 8;
+
+/// `PASSING[tile][other]` is what an [`order`] gains when `tile` goes from just before `other` to just
+/// after it.
+pub(super) static PASSING: [[i32; 9]; 8] = {
+    let factorials = [1, 1, 2, 6, 24, 120, 720, 5040];
+    let mut table = [[0; 9]; 8];
+    let mut pair = 0;
+    while pair < 64 {
+        let (tile, other) = (pair / 8, pair % 8);
+        table[tile][other] = if other < tile { -factorials[tile] } else { factorials[other] };
+        pair += 1;
+    }
+    table
+};
+
 pub(crate) fn set_of(cells: &[u8]) -> u32 {
     cells.iter().fold(0, |set, cell| set | (1 << cell))
 }
