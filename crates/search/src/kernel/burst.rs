@@ -18,8 +18,6 @@ pub(super) struct Burst<'a, S> {
     pub(super) work: &'a mut Workspace,
     pub(super) bound: u32,
     pub(super) nodes: usize,
-    /// Parents in a block, up to [`PARENTS`].
-    pub(super) width: usize,
     /// Makes only the children with the blank in this cell.
     pub(super) only: Option<u32>,
 }
@@ -38,18 +36,32 @@ impl<S: Space> Task for Burst<'_, S> {
         let Burst { space, work, bound, .. } = self;
         let mut outcome = Outcome { nodes: 0, goal: None };
         while outcome.nodes < self.nodes && outcome.goal.is_none() && work.len() > 0 {
-            let parents = work.pop(isa, self.width.min(Block::room(space.max_children())));
+            let parents = work.pop(isa, work.width().min(Block::room(space.max_children())));
             let first_mark = work.mark(isa, parents);
             work.block.expand(isa, S::METRIC, space.automaton(), parents, self.only);
             space.evaluate(isa, &mut work.block);
             outcome.goal = work.keep(isa, space, first_mark, bound);
             outcome.nodes += work.block.count;
+            work.made += work.block.count;
         }
         outcome
     }
 }
 
 impl Workspace {
+    /// How many parents the next block takes. A wide block costs less a node, but all of it after the
+    /// parent that leads to the goal is wasted. So blocks are narrow where the goal is likely: at the
+    /// start of an iteration, and under a node that has come much closer to it than any before.
+    #[inline(always)]
+    fn width(&self) -> usize {
+        let top = self.stack.column(LINK).last().map_or(0, |link| link & DEPTH);
+        match self.made {
+            _ if top >= self.breakaway => 6,
+            0..1_200 => 24,
+            _ => PARENTS,
+        }
+    }
+
     /// Step 1. Fills the block's parents from the top of the stack, and then from what is under it.
     #[inline(always)]
     fn pop<I: Isa>(&mut self, isa: I, width: usize) -> usize {
@@ -74,7 +86,10 @@ impl Workspace {
             for (parent, &position) in parents.0.iter_mut().zip(taken) {
                 *parent = words[position as usize];
             }
-            parents.0[taken.len()..][..popped].copy_from_slice(&stack.tail(column, 0)[..popped]);
+            let words = stack.tail(column, 0);
+            for at in (0..popped.min(PARENTS)).step_by(I::LANES) {
+                isa.load(&words[at..]).store(&mut parents.0[taken.len() + at..]);
+            }
         }
         let parents = taken.len() + popped;
         waiting.queue.truncate(rest);
@@ -110,6 +125,7 @@ impl Workspace {
         pruned.nodes.reserve(CHILDREN);
         let floor = isa.splat(pruned.floor);
         for at in block.vectors::<I>() {
+            space.finish(isa, block, at);
             let (estimates, children) = (&block.estimates, &mut block.children);
             let lanes = (1 << (block.count - at).min(I::LANES)) - 1;
             let states = isa.load(&children[STATE].0[at..]);
@@ -147,6 +163,23 @@ fn append<I: Isa>(isa: I, nodes: &mut Nodes, children: &[Column<CHILDREN>], at: 
     let (stride, end) = (nodes.stride(), nodes.len);
     nodes.len += lanes.count_ones() as usize;
     let room = nodes.tail(0, end);
+    // A 4x4's nodes have eight columns. Saying so unrolls the loop.
+    match children.len() {
+        8 => compress(isa, &children[..8], at, lanes, room, stride),
+        _ => compress(isa, children, at, lanes, room, stride),
+    }
+}
+
+/// Writes those lanes of each column at the start of that column's `room`.
+#[inline(always)]
+fn compress<I: Isa>(
+    isa: I,
+    children: &[Column<CHILDREN>],
+    at: usize,
+    lanes: u32,
+    room: &mut [u32],
+    stride: usize,
+) {
     for (column, words) in children.iter().enumerate() {
         isa.load(&words.0[at..]).compress(lanes).store(&mut room[column * stride..]);
     }

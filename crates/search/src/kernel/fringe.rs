@@ -19,6 +19,10 @@
 use super::nodes::{LINK, Nodes};
 use super::parent_links::DEPTH;
 
+/// Neighbours in a fringe often have one depth. They take turns among this many counters for it, so
+/// that counting one need not wait for the last.
+const WAYS: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Fringe {
     pub(super) nodes: Nodes,
@@ -55,7 +59,7 @@ impl Fringe {
     /// Drops the shallower half or more.
     pub(super) fn thin(&mut self) {
         let links = self.nodes.column(LINK);
-        let shallow = |&end: &u32| (end as usize) < links.len().div_ceil(2);
+        let shallow = |ends: &[u32; WAYS]| (ends[WAYS - 1] as usize) < links.len().div_ceil(2);
         self.floor = (ends(links).into_iter().take_while(shallow).count() as u32).max(self.floor);
         let kept = (0..).zip(links).filter(|&(_, &link)| link & DEPTH > self.floor);
         self.nodes.retain(&kept.map(|(position, _)| position).collect::<Vec<u32>>());
@@ -66,11 +70,19 @@ impl Fringe {
         let links = self.nodes.column(LINK);
         let mut ends = ends(links);
         self.queue.resize(links.len(), 0);
-        for (position, &link) in (0..).zip(links) {
-            let end = &mut ends[(link & DEPTH) as usize];
-            *end -= 1;
-            self.queue[*end as usize] = position;
+        let queue = self.queue.as_mut_slice();
+        for (first, links) in (0..).step_by(WAYS).zip(links.chunks(WAYS)) {
+            for (way, &link) in links.iter().enumerate() {
+                let end = &mut ends[(link & DEPTH) as usize][way];
+                *end -= 1;
+                queue[*end as usize] = first + way as u32;
+            }
         }
+    }
+
+    /// The depth of the next node in the queue.
+    pub(super) fn deepest(&self) -> Option<u32> {
+        self.queue.last().map(|&position| self.nodes.column(LINK)[position as usize] & DEPTH)
     }
 
     /// Takes the nodes that are past `bound` off the queue, and offers them to the `next` fringe,
@@ -97,13 +109,18 @@ impl Fringe {
     }
 }
 
-/// For each depth, how many of the links are no deeper.
-fn ends(links: &[u32]) -> Vec<u32> {
-    let depths = links.iter().map(|&link| (link & DEPTH) as usize + 1).max();
-    let mut ends = vec![0; depths.unwrap_or(0)];
-    links.iter().for_each(|&link| ends[(link & DEPTH) as usize] += 1);
+/// Where the links of each depth and way end, once they are sorted by the two.
+fn ends(links: &[u32]) -> Vec<[u32; WAYS]> {
+    // This is at least the greatest depth, and quicker to find.
+    let deepest = links.iter().fold(0, |all, link| all | link) & DEPTH;
+    let mut ends = vec![[0; WAYS]; deepest as usize + 1];
+    for links in links.chunks(WAYS) {
+        for (way, &link) in links.iter().enumerate() {
+            ends[(link & DEPTH) as usize][way] += 1;
+        }
+    }
     let mut sum = 0;
-    for end in &mut ends {
+    for end in ends.as_flattened_mut() {
         sum += *end;
         *end = sum;
     }

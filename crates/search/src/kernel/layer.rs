@@ -56,6 +56,9 @@ impl<S: Space> Task for Expand<'_, '_, S> {
             }
             block.expand(isa, S::METRIC, space.automaton(), parents, None);
             space.evaluate(isa, block);
+            for at in block.vectors::<I>() {
+                space.finish(isa, block, at);
+            }
 
             let (count, end) = (block.count, children.len);
             children.reserve(CHILDREN);

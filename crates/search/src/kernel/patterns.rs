@@ -9,7 +9,9 @@
 //!
 //! A pattern's two bits are its value modulo 4, which is all that reading its table takes.
 
-use super::block::{Block, Lineage};
+use std::ops::Range;
+
+use super::block::{Block, Lineage, PARENTS};
 use super::nodes::{OWN, STATE};
 use super::placement::{excess, find, locate, packing};
 use super::space::Space;
@@ -22,6 +24,9 @@ use crate::pattern_db::database::{Pattern, PatternDb, places};
 use crate::pattern_db::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
+/// Children that take one step together. With fewer, a step waits for the arithmetic of the one before.
+/// With more, the prefetches come in bursts that the CPU cannot take.
+const RUN: usize = 32;
 /// A smaller automaton stays in the CPU's cache, and prefetching its rows only costs time.
 const CACHED_WORDS: usize = 1 << 18;
 
@@ -99,40 +104,62 @@ impl Space for Patterns<'_> {
             self.evaluate_packed::<I, true>(isa, block);
         }
     }
+
+    #[inline(always)]
+    fn finish<I: Isa>(&self, isa: I, block: &mut Block, at: usize) {
+        match (self.packing == Packing::NARROW, self.database.views.len() > 1) {
+            (true, true) => {
+                self.read::<I, false>(isa, block, 0, at);
+                self.read::<I, false>(isa, block, 1, at);
+            }
+            (false, true) => {
+                self.read::<I, true>(isa, block, 0, at);
+                self.read::<I, true>(isa, block, 1, at);
+            }
+            (true, false) => self.read::<I, false>(isa, block, 0, at),
+            (false, false) => self.read::<I, true>(isa, block, 0, at),
+        }
+    }
 }
 
 impl Patterns<'_> {
-    /// Each step runs over all the children before the next starts, so that its reads overlap.
+    /// Starts every child's table reads, a [`RUN`] at a time. They are all in flight together, while
+    /// the next run's arithmetic goes on.
     #[inline(always)]
     fn evaluate_packed<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block) {
         // A constant view lets the compiler work out every column's place.
-        let has_two = self.database.views.len() > 1;
-        self.place::<I, WIDE>(isa, block, 0);
-        if has_two {
-            self.place::<I, WIDE>(isa, block, 1);
-        }
-        self.index::<I, WIDE>(isa, block, 0);
-        if has_two {
-            self.index::<I, WIDE>(isa, block, 1);
+        let (has_two, count) = (self.database.views.len() > 1, block.count.min(4 * PARENTS));
+        for first in (0..count).step_by(RUN) {
+            let run = first..count.min(first + RUN);
+            self.place::<I, WIDE>(isa, block, 0, run.clone());
+            if has_two {
+                self.place::<I, WIDE>(isa, block, 1, run.clone());
+            }
+            self.index::<I, WIDE>(isa, block, 0, run.clone());
+            if has_two {
+                self.index::<I, WIDE>(isa, block, 1, run);
+            }
         }
         if self.automaton.len() > CACHED_WORDS {
             for &child in &block.children[STATE].0[..block.count] {
                 prefetch(self.automaton.as_ptr(), state::row(Self::METRIC, child) as u32);
             }
         }
-        self.read::<I, WIDE>(isa, block, 0);
-        if has_two {
-            self.read::<I, WIDE>(isa, block, 1);
-        }
     }
 
     /// Moves the tile, and finds the moved pattern's row and its record in the cohort index.
     #[inline(always)]
-    fn place<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
+    fn place<I: Isa, const WIDE: bool>(
+        &self,
+        isa: I,
+        block: &mut Block,
+        view: usize,
+        run: Range<usize>,
+    ) {
         let (packing, own) = (packing::<WIDE>(), &self.views[view]);
         let first = OWN + view * (1 + packing.patterns) + 1;
         let zero = isa.splat(0);
-        for at in block.vectors::<I>() {
+        for at in run.clone().step_by(I::LANES) {
             let Block { parents, children, origins, reads, .. } = block;
             let (lineage, reads) = (Lineage::of(isa, origins, at), &mut reads[view]);
             // The tile slides from the child's blank to the parent's.
@@ -159,24 +186,30 @@ impl Patterns<'_> {
 
             let blank = (from >> (pattern << 3)) & packing.field();
             let (order, record) = locate::<I, WIDE>(isa, moved);
-            let record = pattern.lookup(&own.indexes) + record * packing.record_words;
+            let record = pattern.lookup_4(&own.indexes) + record * packing.record_words;
             (record + (blank >> packing.span.ilog2())).store(&mut reads.words.0[at..]);
-            (order * pattern.lookup(&own.strides)).store(&mut reads.bits.0[at..]);
+            (order * pattern.lookup_4(&own.strides)).store(&mut reads.bits.0[at..]);
             pattern.store(&mut reads.patterns.0[at..]);
             blank.store(&mut reads.blanks.0[at..]);
         }
-        for &word in &block.reads[view].words.0[..block.count] {
+        for &word in &block.reads[view].words.0[run] {
             prefetch(self.index.as_ptr(), word);
         }
     }
 
     /// Reads the cohort index, and finds the entry.
     #[inline(always)]
-    fn index<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
+    fn index<I: Isa, const WIDE: bool>(
+        &self,
+        isa: I,
+        block: &mut Block,
+        view: usize,
+        run: Range<usize>,
+    ) {
         let (Packing { span, region_bits, .. }, tables) =
             (packing::<WIDE>(), &self.views[view].tables);
-        for at in block.vectors::<I>() {
-            let reads = &mut block.reads[view];
+        let reads = &mut block.reads[view];
+        for at in run.clone().step_by(I::LANES) {
             let record = isa.load(&reads.words.0[at..]).gather(self.index);
             let blank = isa.load(&reads.blanks.0[at..]) & (span - 1);
             let offset = (record >> (blank * region_bits)) & ((1 << region_bits) - 1);
@@ -187,28 +220,25 @@ impl Patterns<'_> {
                 .store(&mut reads.words.0[at..]);
             (bit & 31).store(&mut reads.bits.0[at..]);
         }
-        let reads = &block.reads[view];
-        tables.prefetch(&reads.patterns.0, &reads.words.0[..block.count]);
+        tables.prefetch(&reads.patterns.0[run.clone()], &reads.words.0[run]);
     }
 
     /// Reads the entry, and updates the values and the estimate.
     #[inline(always)]
-    fn read<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize) {
+    fn read<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block, view: usize, at: usize) {
         let column = OWN + view * (1 + packing::<WIDE>().patterns);
-        for at in block.vectors::<I>() {
-            let Block { parents, children, origins, reads, .. } = block;
-            let reads = &reads[view];
-            let pattern = isa.load(&reads.patterns.0[at..]);
-            let word = self.views[view].tables.gather(isa, pattern, isa.load(&reads.words.0[at..]));
-            let bit = (word >> isa.load(&reads.bits.0[at..])) & 1;
-            let before = Lineage::of(isa, origins, at).read(&parents[column]);
-            let values = step(before, pattern, bit);
-            values.store(&mut children[column].0[at..]);
+        let Block { parents, children, origins, reads, .. } = block;
+        let reads = &reads[view];
+        let pattern = isa.load(&reads.patterns.0[at..]);
+        let word = self.views[view].tables.gather(isa, pattern, isa.load(&reads.words.0[at..]));
+        let bit = (word >> isa.load(&reads.bits.0[at..])) & 1;
+        let before = Lineage::of(isa, origins, at).read(&parents[column]);
+        let values = step(before, pattern, bit);
+        values.store(&mut children[column].0[at..]);
 
-            let estimates = &mut block.estimates.0[at..];
-            let other = if view == 0 { isa.splat(0) } else { isa.load(estimates) };
-            other.max(values >> SUM_SHIFT).store(estimates);
-        }
+        let estimates = &mut block.estimates.0[at..];
+        let other = if view == 0 { isa.splat(0) } else { isa.load(estimates) };
+        other.max(values >> SUM_SHIFT).store(estimates);
     }
 }
 

@@ -43,6 +43,9 @@ pub(super) fn locate<I: Isa, const WIDE: bool>(
     isa: I,
     placement: I::Vector,
 ) -> (I::Vector, I::Vector) {
+    if !WIDE && let Some(located) = placement.order_and_set() {
+        return located;
+    }
     let packing = packing::<WIDE>();
     let mut cells = [placement; 8];
     for (i, cell) in (0..).zip(&mut cells[..packing.fields]) {
@@ -102,4 +105,41 @@ fn rank<V: Vector>([a, b, c, d, e, f, ..]: [V; 8]) -> V {
     let sum = sum * 5 + outer_e * (outer_e + 3) * (e - 2);
     let sum = sum * 6 + outer_f * (outer_f + 4) * (outer_f + 6);
     (sum >> 4) * OVER_45
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ground::vector::cpu::{Backend, Cpu};
+    use crate::ground::vector::isa::Task;
+    use crate::pattern_db::index::{order, set_of};
+
+    struct Locate(u32);
+
+    impl Task for Locate {
+        type Output = (u32, u32);
+
+        fn run<I: Isa>(self, isa: I) -> (u32, u32) {
+            let (mut orders, mut records) = ([0; 16], [0; 16]);
+            let (order, record) = locate::<I, false>(isa, isa.splat(self.0));
+            order.store(&mut orders);
+            record.store(&mut records);
+            (orders[I::LANES - 1], records[0])
+        }
+    }
+
+    #[test]
+    fn every_back_end_locates_a_narrow_placement_of_any_length_as_the_plain_formula_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut cells = Vec::from_iter(0..16);
+        for tiles in (1..=8).cycle().take(4000) {
+            random.shuffle(&mut cells);
+            let cells = &cells[..tiles];
+            let expected = (order(cells), set_of(cells) + excess(Packing::NARROW, tiles));
+            for cpu in Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect) {
+                let placement = Packing::NARROW.placement(cells);
+                assert_eq!(cpu.run(Locate(placement)), expected, "{cells:?} on {cpu:?}");
+            }
+        }
+    }
 }

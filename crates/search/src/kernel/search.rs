@@ -2,7 +2,7 @@
 
 use taquin_board::{Move, Part};
 
-use super::block::{CHILDREN, PARENTS};
+use super::block::CHILDREN;
 use super::burst::{Burst, Outcome};
 use super::fringe::Fringe;
 use super::nodes::{LINK, Nodes, OWN, STATE};
@@ -15,9 +15,6 @@ use crate::ground::pass::Pass;
 use crate::ground::puzzle::Puzzle;
 use crate::ground::vector::cpu::Cpu;
 
-/// A search's blocks are half as wide for this many nodes. Wide ones cost less a node, but stray
-/// further from depth-first order, which only a short search notices.
-const NARROW_NODES: u64 = 1 << 16;
 /// The most letters in all the prefixes that a pause hands back.
 const PAUSE_MOVES: usize = 1 << 20;
 
@@ -91,10 +88,9 @@ impl<'a, S: Space> Search<'a, S> {
     /// Searches under every node on the stack and under it, or `until` the meter shows so many.
     pub(super) fn exhaust(&mut self, bound: u32, until: Option<u64>, meter: &mut Meter) -> Pass {
         while self.work.len() > 0 && until.is_none_or(|until| meter.nodes() < until) {
-            let width = if meter.nodes() < NARROW_NODES { PARENTS / 2 } else { PARENTS };
             let nodes = meter.allowance().min(self.work.caps.burst_nodes);
             self.work.make_room(nodes + CHILDREN);
-            let outcome = self.burst(bound, nodes, width, None);
+            let outcome = self.burst(bound, nodes, None);
             let halt = meter.count(outcome.nodes as u64);
             if let Some(link) = outcome.goal {
                 return Pass::Found(self.solution(link));
@@ -115,15 +111,9 @@ impl<'a, S: Space> Search<'a, S> {
         Pass::Exhausted
     }
 
-    pub(super) fn burst(
-        &mut self,
-        bound: u32,
-        nodes: usize,
-        width: usize,
-        only: Option<u32>,
-    ) -> Outcome {
+    pub(super) fn burst(&mut self, bound: u32, nodes: usize, only: Option<u32>) -> Outcome {
         let outcome =
-            self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, width, only });
+            self.cpu.run(Burst { space: self.space, work: self.work, bound, nodes, only });
         self.space.note_use(outcome.nodes as u64);
         outcome
     }

@@ -40,8 +40,14 @@ pub(crate) trait Space {
     /// A solvable board's own words, and its estimate, both worked out from nothing.
     fn root(&self, puzzle: &Puzzle) -> (Vec<u32>, u32);
 
-    /// Works out each child's own words and its estimate from its parent's.
+    /// Works out each child's own words and its estimate from its parent's, but for what it leaves
+    /// to [`Space::finish`].
     fn evaluate<I: Isa>(&self, isa: I, block: &mut Block);
+
+    /// Completes the vector of children that starts `at`, just before it is needed. So what waits
+    /// for memory has had as long as it can.
+    #[inline(always)]
+    fn finish<I: Isa>(&self, _isa: I, _block: &mut Block, _at: usize) {}
 }
 
 /// All the words of a solvable board's node, and its estimate.

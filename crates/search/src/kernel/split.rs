@@ -2,7 +2,6 @@
 
 use taquin_board::{Move, Options};
 
-use super::block::PARENTS;
 use super::fringe::Fringe;
 use super::nodes::LINK;
 use super::parent_links::{CROWDED, DEPTH, MARK_SHIFT};
@@ -71,7 +70,7 @@ impl<S: Space> Search<'_, S> {
             // Each further move is a block of one parent, which makes only that child.
             while let (Some(node), Some(&cell)) = (line.last(), cells.get(line.len() - 1)) {
                 self.work.stack.push(node);
-                if let Some(link) = self.burst(bound, 1, PARENTS, Some(cell as u32)).goal {
+                if let Some(link) = self.burst(bound, 1, Some(cell as u32)).goal {
                     return Some(self.solution(link));
                 }
                 let Some(child) = self.work.stack.pop() else { break };

@@ -306,6 +306,9 @@ impl Space for Faulty<'_> {
 
     fn evaluate<I: Isa>(&self, isa: I, block: &mut Block) {
         self.0.evaluate(isa, block);
+        for at in block.vectors::<I>() {
+            self.0.finish(isa, block, at);
+        }
         if I::LANES == 16 {
             self.1(block);
         }

@@ -9,6 +9,9 @@ use super::parent_links::{CROWDED, ParentLinks};
 use crate::ground::ledger::Grant;
 use crate::ground::puzzle::GoalClass;
 
+/// See [`Workspace::breakaway`].
+const BREAKAWAY_MOVES: u32 = 7;
+
 /// It outlives a search, so that the next allocates nothing and may use its fringe.
 pub(crate) struct Workspace {
     pub(super) stack: Nodes,
@@ -20,6 +23,10 @@ pub(crate) struct Workspace {
     pub(super) owner: Option<Owner>,
     pub(super) parent_links: ParentLinks,
     pub(super) block: Block,
+    /// Nodes made in this iteration.
+    pub(super) made: usize,
+    /// A node this deep is well past the deepest of the previous iteration.
+    pub(super) breakaway: u32,
     pub(super) caps: Caps,
     grant: Grant,
     /// Whether this search has been refused memory.
@@ -72,6 +79,8 @@ impl Workspace {
             owner: None,
             parent_links: ParentLinks::default(),
             block: Block::default(),
+            made: 0,
+            breakaway: u32::MAX,
             caps: Caps::DEFAULT,
             grant,
             is_short: false,
@@ -92,6 +101,7 @@ impl Workspace {
         self.waiting.reset(self.stack.columns(), Fringe::CLOSED);
         self.pruned.reset(self.stack.columns(), floor);
         self.parent_links.reset();
+        (self.made, self.breakaway) = (0, u32::MAX);
     }
 
     /// Queues the pruned nodes to be searched under `bound`. The new fringe takes no more nodes until
@@ -103,6 +113,8 @@ impl Workspace {
         if metric == Metric::Mtm {
             self.waiting.hold_back(bound, &mut self.pruned);
         }
+        self.made = 0;
+        self.breakaway = self.waiting.deepest().map_or(u32::MAX, |depth| depth + BREAKAWAY_MOVES);
     }
 
     /// Nodes that wait to be expanded.

@@ -66,6 +66,24 @@ impl Words {
         Avx2(()).splat(value)
     }
 
+    /// Adds 1 to each byte where that of `left` is above that of `right`.
+    #[inline(always)]
+    fn count_bytes(self, left: Words, right: Words) -> Words {
+        zip!(_mm256_sub_epi8, self, zip!(_mm256_cmpgt_epi8, left, right))
+    }
+
+    /// In each half of a lane, the weighted sum of its two bytes.
+    #[inline(always)]
+    fn add_pairs(self, weights: [u8; 4]) -> Words {
+        zip!(_mm256_maddubs_epi16, self, self.splat(u32::from_le_bytes(weights)))
+    }
+
+    /// In each lane, the weighted sum of its two halves.
+    #[inline(always)]
+    fn add_halves(self, [low, high]: [u32; 2]) -> Words {
+        zip!(_mm256_madd_epi16, self, self.splat((high << 16) | low))
+    }
+
     /// `yes` in the lanes whose top bit is set.
     #[inline(always)]
     fn choose(self, yes: Words, no: Words) -> Words {
@@ -155,6 +173,49 @@ impl Vector for Words {
             }
         }
         found[0]
+    }
+
+    /// A shuffle within each half of the register is quicker than one across it.
+    #[inline(always)]
+    fn lookup_4(self, table: &[u32; 8]) -> Words {
+        // SAFETY: `self` proves the instructions, and the table has the four words read.
+        let table = unsafe { _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast())) };
+        Words(registers!(_mm256_castps_si256(_mm256_permutevar_ps(
+            _mm256_castsi256_ps(table),
+            self.0
+        ))))
+    }
+
+    /// With the even nibbles in the bytes of one vector and the odd in another, each instruction
+    /// works on four.
+    #[inline(always)]
+    fn order_and_set(self) -> Option<(Words, Words)> {
+        let (even, odd) = (self & 0x0f0f_0f0f, (self >> 4) & 0x0f0f_0f0f);
+
+        // A nibble's digit counts the earlier ones above it. A shift brings those beside it.
+        let zero = self.splat(0);
+        let (mut even_digits, mut odd_digits) = (zero, zero.count_bytes(even, odd));
+        for earlier in [even << 8, odd << 8, even << 16, odd << 16, even << 24, odd << 24] {
+            even_digits = even_digits.count_bytes(earlier, even);
+            odd_digits = odd_digits.count_bytes(earlier, odd);
+        }
+        // The digits weigh 0!, 2!, 4! and 6!, and 1!, 3!, 5! and 7!.
+        let order = even_digits.add_pairs([1, 2, 1, 30]).add_halves([1, 24])
+            + odd_digits.add_pairs([1, 6, 1, 42]).add_halves([1, 120]);
+
+        // A byte holds the powers of only eight nibbles, so the set is made in two halves.
+        let powers =
+            registers!(_mm_cvtsi64_si128(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128])));
+        let low = Words(registers!(_mm256_broadcastsi128_si256(powers)));
+        let high = Words(registers!(_mm256_bslli_epi128::<8>(low.0)));
+        let mut set = zero;
+        for (powers, weight) in [(low, 1), (high, 256)] {
+            let [even, odd] =
+                [zip!(_mm256_shuffle_epi8, powers, even), zip!(_mm256_shuffle_epi8, powers, odd)];
+            let pairs = even.add_pairs([1; 4]) + odd.add_pairs([1; 4]);
+            set = set + pairs.add_halves([weight; 2]);
+        }
+        Some((order, set))
     }
 
     #[inline(always)]

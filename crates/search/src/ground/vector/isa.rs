@@ -51,6 +51,19 @@ pub(crate) trait Vector: Arithmetic<Self> + Arithmetic<u32> {
     /// `table[lane % N]`, from registers. `N` is 8, 16 or 32.
     fn lookup<const N: usize>(self, table: &[u32; N]) -> Self;
 
+    /// [`Vector::lookup`] for lanes below 4.
+    #[inline(always)]
+    fn lookup_4(self, table: &[u32; 8]) -> Self {
+        self.lookup(table)
+    }
+
+    /// For the eight nibbles of each lane: their [order](crate::pattern_db::index::order), and the sum
+    /// of 2 to the power of each. `None` if the back end has no quicker way than a word for each.
+    #[inline(always)]
+    fn order_and_set(self) -> Option<(Self, Self)> {
+        None
+    }
+
     /// Like [`Vector::min`], but for any lanes of `self`: their top bit is dropped.
     #[inline(always)]
     fn at_most(self, limit: Self) -> Self {

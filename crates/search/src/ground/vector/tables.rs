@@ -43,7 +43,7 @@ impl<'a> Tables<'a> {
     /// The name of each lane's word, which has this `place` in this `table`.
     #[inline(always)]
     pub(crate) fn name<V: Vector>(&self, table: V, place: V) -> V {
-        table.lookup(&self.starts) + place
+        table.lookup_4(&self.starts) + place
     }
 
     /// Starts to bring these words into the cache.
@@ -64,8 +64,8 @@ impl<'a> Tables<'a> {
     #[inline(always)]
     #[allow(unsafe_code)]
     pub(crate) fn gather<I: Isa>(&self, isa: I, table: I::Vector, name: I::Vector) -> I::Vector {
-        let start = table.lookup(&self.starts);
-        let place = (name - start).at_most(table.lookup(&self.lasts));
+        let start = table.lookup_4(&self.starts);
+        let place = (name - start).at_most(table.lookup_4(&self.lasts));
         if let Some(base) = self.base {
             // SAFETY: the minimum keeps each place inside its table, which is borrowed and whose
             // provenance is exposed. `within` saw that every such offset is below 2^31.
