@@ -47,6 +47,22 @@ pub(crate) fn start(report: &mut Report) {
     report.row(measure, started.elapsed().as_secs_f64() * 1e3, " ms", Target::AtMost(2000.0, None));
 }
 
+/// Whole runs of the two binaries, which take turns so that a change in the machine's speed falls on
+/// both.
+pub(crate) fn releases(report: &mut Report) {
+    let Some(first) = Release::first() else { return };
+    let (releases, boards) = ([Release::This, first], report.scaled(10_000));
+    let round = |seed: u32| {
+        let args = format!("solve --random {boards} --seed {seed} --threads 1 --format jsonl");
+        releases.each_ref().map(|release| solve(&mut release.runs(taquin(&args)), boards).seconds)
+    };
+    // This builds the tables.
+    round(0);
+    let ratio = median((1..=15).map(round).map(|[this, first]| first / this));
+    let measure = "Random 4x4 on one thread, against release 1";
+    report.row(measure, ratio, "x", Target::AtLeast(1.3, Some(2.0)));
+}
+
 pub(crate) fn throughput(report: &mut Report) {
     const ROUNDS: usize = 7;
     let boards = report.scaled(3 * MILLION);
@@ -99,7 +115,7 @@ pub(crate) fn overhead(report: &mut Report) {
     let args = format!("solve --random {boards} --seed 1 --format jsonl");
     let share = |_| 100.0 * library() / solve(&mut cluster.client(&args), boards).seconds;
     let measure = "Coordinator and two one-thread workers, against the library on two threads";
-    report.row(measure, median((0..ROUNDS).map(share)), "%", Target::AtLeast(90.0, Some(97.0)));
+    report.row(measure, median((0..ROUNDS).map(share)), "%", Target::AtLeast(95.0, Some(98.0)));
     let after = cpu();
     let measure = "Workers' CPU time against the coordinator's, on random 4x4 boards";
     report.row(measure, (after.1 - before.1) / (after.0 - before.0), "x", Target::None);

@@ -26,6 +26,7 @@ type Section = (&'static str, fn(&mut Report));
 
 const SECTIONS: &[Section] = &[
     ("4x4", search::fifteen),
+    ("releases", cluster::releases),
     ("node", search::node),
     ("huge-pages", search::pages),
     ("manhattan", search::manhattan),
