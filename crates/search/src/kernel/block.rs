@@ -96,7 +96,7 @@ impl Block {
         PARENTS.min(4 * PARENTS / max_children)
     }
 
-    /// Step 3. Writes the state of every child that the automaton allows.
+    /// Step 2. Writes the state of every child that the automaton allows.
     #[inline(always)]
     pub(super) fn expand<I: Isa>(
         &mut self,

@@ -37,9 +37,9 @@ impl<S: Space> Task for Burst<'_, S> {
         let mut outcome = Outcome { nodes: 0, goal: None };
         while outcome.nodes < self.nodes && outcome.goal.is_none() && work.len() > 0 {
             let parents = work.pop(isa, work.width().min(Block::room(space.max_children())));
-            let first_mark = work.mark(isa, parents);
             work.block.expand(isa, S::METRIC, space.automaton(), parents, self.only);
             space.evaluate(isa, &mut work.block);
+            let first_mark = work.mark(isa, parents);
             outcome.goal = work.keep(isa, space, first_mark, bound);
             outcome.nodes += work.block.count;
             work.made += work.block.count;
@@ -56,8 +56,9 @@ impl Workspace {
     fn width(&self) -> usize {
         let top = self.stack.column(LINK).last().map_or(0, |link| link & DEPTH);
         match self.made {
-            _ if top >= self.breakaway => 6,
-            0..1_200 => 24,
+            _ if top >= self.breakaway => 4,
+            0..2_000 => 24,
+            2_000..65_536 => 48,
             _ => PARENTS,
         }
     }
@@ -96,7 +97,7 @@ impl Workspace {
         parents
     }
 
-    /// Step 2. Gives each parent a mark in the parent links, and returns the first of them.
+    /// Step 4. Gives each parent a mark in the parent links, and returns the first of them.
     #[inline(always)]
     fn mark<I: Isa>(&mut self, isa: I, parents: usize) -> u32 {
         self.parent_links.reserve(PARENTS);

@@ -5,9 +5,9 @@
 //!     stack = the last iteration's fringe, or the root
 //!     while the stack holds nodes:
 //!         1. pop a block of up to 64 parents
-//!         2. record how each was reached                    parent_links
-//!         3. list the children that the automaton allows    block
-//!         4. work out each child's board and estimate h     space: patterns, manhattan, lines
+//!         2. list the children that the automaton allows    block
+//!         3. work out each child's board and estimate h     space: patterns, manhattan, lines
+//!         4. record how each parent was reached             parent_links
 //!         5. for each child at depth g:
 //!                if g + h > bound: add it to the fringe     fringe
 //!                else if h = 0:    return the path to it
@@ -20,7 +20,7 @@
 //!
 //! [`burst`] is the loop above. [`search`] runs it for whole iterations and [`split`] for parts of
 //! one, in a [`workspace`] that holds their memory. [`backends`] picks the instruction set.
-//! [`layer`] runs steps 3 and 4 breadth-first, for estimating the size of a tree.
+//! [`layer`] runs steps 2 and 3 breadth-first, for estimating the size of a tree.
 
 pub(crate) mod backends;
 mod block;

@@ -33,9 +33,9 @@ fn every_back_end_finds_the_same_moves_with_the_pinned_nodes() {
     let in_use = || solvers.iter().map(Solver::backend).collect::<Vec<_>>();
     let before = in_use();
     for (size, heuristic, scramble, boards, pinned) in [
-        ("4x4", Heuristic::Pdb, 1000, 200, 1_207_259),
-        ("4x3", Heuristic::Manhattan, 1000, 20, 1_074_238),
-        ("6x3", Heuristic::Pdb, 70, 20, 96_717),
+        ("4x4", Heuristic::Pdb, 1000, 200, 1_158_744),
+        ("4x3", Heuristic::Manhattan, 1000, 20, 1_066_065),
+        ("6x3", Heuristic::Pdb, 70, 20, 94_323),
     ] {
         let goal = Goal::Last.board(size.parse().unwrap()).unwrap();
         let (recipe, mut nodes) = (Recipe::scrambled(goal, 1, scramble).unwrap(), 0);

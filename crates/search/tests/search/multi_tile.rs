@@ -74,7 +74,7 @@ fn every_back_end_finds_the_same_moves_with_the_pinned_nodes() {
         }
         nodes += expected.nodes;
     }
-    assert_eq!((nodes, in_use()), (52_127, before));
+    assert_eq!((nodes, in_use()), (51_519, before));
 }
 
 #[test]

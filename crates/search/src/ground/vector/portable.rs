@@ -126,8 +126,9 @@ where
         let (mut packed, mut count) = (self, 0);
         for first in (0..LANES).step_by(8) {
             let set = (lanes >> first) as usize % 256;
-            let eight = PACKED_LANES[set].map(|lane| self.0[first + usize::from(lane) % 8]);
-            packed.0[count..][..8].copy_from_slice(&eight);
+            for (word, &lane) in packed.0[count..][..8].iter_mut().zip(&PACKED_LANES[set]) {
+                *word = self.0[first + usize::from(lane) % 8];
+            }
             count += set.count_ones() as usize;
         }
         packed
