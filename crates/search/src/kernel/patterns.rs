@@ -192,8 +192,10 @@ impl Patterns<'_> {
             pattern.store(&mut reads.patterns.0[at..]);
             blank.store(&mut reads.blanks.0[at..]);
         }
-        for &word in &block.reads[view].words.0[run] {
-            prefetch(self.index.as_ptr(), word);
+        for at in run.step_by(I::LANES) {
+            for &word in &block.reads[view].words.0[at..][..I::LANES] {
+                prefetch(self.index.as_ptr(), word);
+            }
         }
     }
 
@@ -220,7 +222,9 @@ impl Patterns<'_> {
                 .store(&mut reads.words.0[at..]);
             (bit & 31).store(&mut reads.bits.0[at..]);
         }
-        tables.prefetch(&reads.patterns.0[run.clone()], &reads.words.0[run]);
+        for at in run.step_by(I::LANES) {
+            tables.prefetch(&reads.patterns.0[at..], &reads.words.0[at..][..I::LANES]);
+        }
     }
 
     /// Reads the entry, and updates the values and the estimate.
