@@ -93,8 +93,8 @@ pub(crate) fn throughput(report: &mut Report) {
 }
 
 pub(crate) fn overhead(report: &mut Report) {
-    const ROUNDS: usize = 5;
-    let boards = report.scaled(40_000);
+    const ROUNDS: usize = 11;
+    let boards = report.scaled(50_000);
     let (cluster, workers) = warm_cluster();
     let solver = solver(None).unwrap();
     solver.prepare(Size::FIFTEEN, &Goal::Last).unwrap();
