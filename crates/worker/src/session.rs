@@ -22,7 +22,7 @@ use crate::queue::Queue;
 const WELCOME_TIMEOUT: Duration = Duration::from_secs(15);
 /// How long answers are gathered before they are sent. Each report costs the coordinator a commit
 /// and each reader a message, so this is about the time of a chunk, whose end is sent at once.
-const GATHER: Duration = Duration::from_millis(100);
+const GATHER: Duration = Duration::from_millis(200);
 /// How long a goodbye waits for searches to stop.
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
 

@@ -18,7 +18,7 @@ const RECALL_AFTER: Duration = Duration::from_millis(20);
 /// How long a requested pause is counted on to bring work.
 const PAUSE_PATIENCE: Duration = Duration::from_millis(300);
 /// A worker whose threads are all taken, and that has finished nothing for this long, is stalled.
-const STALLED_AFTER: Duration = Duration::from_millis(300);
+const STALLED_AFTER: Duration = Duration::from_millis(400);
 
 /// The most search that a fault can cost a thread.
 const CHECKPOINT: Duration = Duration::from_secs(30);

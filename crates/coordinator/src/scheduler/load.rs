@@ -6,7 +6,7 @@ use super::worker::Worker;
 use crate::ids::{BatchId, WorkerId};
 
 /// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
-pub(super) const CHUNK_SECONDS: f64 = 0.1;
+pub(super) const CHUNK_SECONDS: f64 = 0.2;
 /// The most chunks of several boards that a busy worker holds.
 const MAX_CHUNKS: usize = 4;
 
