@@ -17,6 +17,7 @@
 //! Plain IDA* spends most of its time waiting for one table entry and mispredicting what follows
 //! from it. Here each step runs over the whole block before the next begins. No branch depends on
 //! one node, so the steps use vectors, and all of a block's table reads are in flight together.
+//! Step 3 may only start those reads: step 5 then completes them, a vector at a time.
 //!
 //! [`burst`] is the loop above. [`search`] runs it for whole iterations and [`split`] for parts of
 //! one, in a [`workspace`] that holds their memory. [`backends`] picks the instruction set.
