@@ -14,7 +14,7 @@ from pathlib import Path
 
 import yaml
 
-from deploy.manifests import Node
+from deploy.manifests import KUBERNETES, Node
 from deploy.pods import amount
 from rig.programs import ENVIRONMENT, PATIENCE, TAQUIN, free_port, run, started
 
@@ -129,7 +129,10 @@ def installation(kubeconfig: Path, directory: Path, tls: bool) -> Iterator[Insta
     cluster = Installation(kubeconfig, directory, tls)
     with ExitStack() as cleanup:
         # Unlike `apply`, this fails if the name is taken.
-        cluster.kubectl("create", "namespace", cluster.namespace)
+        shipped = (KUBERNETES / "namespace.yaml").read_text()
+        renamed = directory / "namespace.yaml"
+        renamed.write_text(shipped.replace("name: taquin", f"name: {cluster.namespace}"))
+        cluster.kubectl("create", f"--filename={renamed}")
         for kind in ("priorityclass", "namespace"):
             cleanup.callback(
                 cluster.kubectl, "delete", kind, cluster.namespace, "--ignore-not-found"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from deploy.backlog import check_backlog
-from deploy.manifests import KUBERNETES, check_schemas, parse, render, render_with_job
+from deploy.manifests import KUBERNETES, check_schemas, of_kind, parse, render, render_with_job
 from deploy.wiring import check_wiring
 
 OVERLAYS: list[Path] = [KUBERNETES / "base", *sorted((KUBERNETES / "overlays").iterdir())]
@@ -68,6 +68,21 @@ def test_an_overlay_is_valid_and_wired(overlay: Path) -> None:
     resources = parse(render(overlay))
     check_schemas(resources)
     check_wiring(resources)
+
+
+@pytest.mark.parametrize("overlay", [*OVERLAYS, KUBERNETES / "job"], ids=lambda path: path.name)
+def test_deleting_an_overlay_keeps_the_results(overlay: Path) -> None:
+    resources = parse(render(overlay))
+    assert not of_kind(resources, "Namespace", "PersistentVolumeClaim")
+    for coordinator in of_kind(resources, "StatefulSet"):
+        assert "Delete" not in str(coordinator["spec"].get("persistentVolumeClaimRetentionPolicy"))
+
+
+def test_the_namespace_is_valid_and_is_that_of_the_base() -> None:
+    (namespace,) = parse((KUBERNETES / "namespace.yaml").read_text())
+    check_schemas([namespace])
+    homes = {one["metadata"].get("namespace") for one in parse(render(KUBERNETES / "base"))}
+    assert homes - {None} == {namespace["metadata"]["name"]}
 
 
 @pytest.mark.parametrize("components", ["", "cpu-autoscaler tls"])
