@@ -55,8 +55,12 @@ fn a_repeated_submit_makes_one_batch() {
     let cluster = Cluster::start("--local-workers 1");
     let boards = run(&mut taquin("generate --random 50000 --size 3x3"), "").exits(0).stdout;
     let id = cluster.submit("--request-id once", &boards);
-    let again = cluster.run("submit --request-id once", &boards).exits(0).says("skipped unread");
+    let again = cluster.run("submit --request-id once", &boards).exits(0);
     assert_eq!(again.stdout.trim(), id);
+    let (first, rest) = boards.split_once('\n').unwrap();
+    for other in [format!("{rest}{first}\n"), format!("{rest}{boards}"), rest.to_owned()] {
+        assert_eq!(cluster.run("submit --request-id once", &other).exits(2).says(&id).stdout, "");
+    }
     assert_eq!(cluster.status("")["batches"].as_array().unwrap().len(), 1);
     check_random(&cluster.follow(&id).exits(0).rows(), 50_000);
 }
@@ -111,10 +115,17 @@ fn input_that_breaks_off_never_makes_a_whole_batch() {
 }
 
 #[test]
-fn a_finished_batch_expires() {
-    let cluster = Cluster::start("--retention 1s --local-workers 1");
-    let id = cluster.submit("--random 1 --size 3x3", "");
-    cluster.until("", |status| status["batches"][0]["id"] != id);
+fn a_batch_expires_once_it_has_been_read() {
+    let mut cluster = Cluster::start("--retention 1s --local-workers 1");
+    let [unread, read] = [(); 2].map(|()| cluster.submit("--random 1 --size 3x3", ""));
+    cluster.until(&unread, |status| status["state"] == "done");
+    cluster.follow(&read).exits(0);
+    cluster.until("", |status| status["batches"][0]["id"] != read);
+
+    cluster.flags = "--retention never".to_owned();
+    cluster.crash_and_restart();
+    cluster.follow(&unread).exits(0);
+    assert_eq!(cluster.status(&unread)["expires"], Value::Null);
 }
 
 #[test]

@@ -18,3 +18,4 @@ mod resume;
 mod rig;
 mod solve;
 mod split;
+mod stored_data;

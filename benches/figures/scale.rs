@@ -190,10 +190,10 @@ async fn batch(
 async fn follow(address: &Address, batch_id: String, boards: u64) {
     let request = v1::ReadResultsRequest {
         batch_id,
-        position: 0,
         follow: true,
         packed: true,
         packed_extras: true,
+        ..Default::default()
     };
     let mut client = SolverServiceClient::new(address.dial());
     let (mut log, mut last) = (client.read_results(request).await.unwrap().into_inner(), None);

@@ -1,4 +1,4 @@
-"""The release that later versions stay compatible with, taken from the repository's history."""
+"""The releases that later versions stay compatible with, taken from the repository's history."""
 
 import shutil
 import subprocess
@@ -9,8 +9,11 @@ from pathlib import Path
 
 from rig.programs import ENVIRONMENT, ROOT, TARGET, run
 
-COMMIT: str = "27d58bac8d999cec24d72ecc0534f1ade2d50d3c"
-FOLDER: Path = TARGET / "ci" / "release" / COMMIT[:7]
+COMMITS: Mapping[str, str] = {
+    "0.1.0": "27d58bac8d999cec24d72ecc0534f1ade2d50d3c",
+    "0.2.0": "09c2cb8867d1a7b71105396f0fd0449493587bed",
+}
+FOLDER: Path = TARGET / "ci" / "release"
 
 # Ends the release's version number. Cargo then keeps its crates apart from the working tree's,
 # even at the same version, and `taquin status` shows which binary a worker runs.
@@ -21,21 +24,21 @@ BUILD_PATIENCE: float = 1800
 
 
 @cache
-def source() -> Path:
-    """A copy of the release's files."""
-    folder = FOLDER / "source"
+def source(version: str = "0.1.0") -> Path:
+    """A copy of a release's files."""
+    commit, folder = COMMITS[version], FOLDER / version / "source"
     if folder.exists():
         return folder
-    found = subprocess.run(["git", "cat-file", "-e", COMMIT], cwd=ROOT, capture_output=True)
-    assert found.returncode == 0, f"this clone lacks commit {COMMIT}: run `git fetch --unshallow`"
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=FOLDER) as scratch:
+    found = subprocess.run(["git", "cat-file", "-e", commit], cwd=ROOT, capture_output=True)
+    assert found.returncode == 0, f"this clone lacks commit {commit}: run `git fetch --unshallow`"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         archive, files = Path(scratch, "source.tar"), Path(scratch, "source")
-        run("git", "archive", "--prefix=source/", f"--output={archive}", COMMIT)
+        run("git", "archive", "--prefix=source/", f"--output={archive}", commit)
         shutil.unpack_archive(archive, scratch)
         manifest = files / "Cargo.toml"
-        before, version, after = manifest.read_text().partition('\nversion = "0.1.0')
-        manifest.write_text(before + version + MARK + after)
+        before, line, after = manifest.read_text().partition(f'\nversion = "{version}')
+        manifest.write_text(before + line + MARK + after)
         return files.rename(folder)
 
 
@@ -46,7 +49,8 @@ def cargo(*arguments: str, tree: Path, output: Path, env: Mapping[str, str] = EN
 
 
 @cache
-def binary() -> Path:
+def binary(version: str = "0.1.0") -> Path:
     # With the example, dependencies get the features that `cargo test` built them with.
-    cargo("build", "--workspace", "--bin=taquin", "--example=client", tree=source(), output=FOLDER)
-    return FOLDER / "debug" / "taquin"
+    command = ("build", "--workspace", "--bin=taquin", "--example=client")
+    cargo(*command, tree=source(version), output=FOLDER / version)
+    return FOLDER / version / "debug" / "taquin"

@@ -1,8 +1,10 @@
-"""A data directory that the release wrote opens whole, and its work carries on."""
+"""A data directory that a release wrote opens whole, and its work carries on."""
 
 import json
 import shutil
 from pathlib import Path
+
+import pytest
 
 from deploy.batch import open_batch
 from promises import release
@@ -13,7 +15,7 @@ from rig.programs import PATIENCE, ROOT, TAQUIN, run
 FIXTURE: str = "crates/coordinator/tests/service/stored_v1.db"
 
 # These describe the moment of asking, not what is stored.
-PASSING: set[str] = {"boards_per_second", "seconds_left", "reason", "workers"}
+PASSING: set[str] = {"boards_per_second", "seconds_left", "reason", "workers", "expires"}
 
 RECIPE: tuple[str, ...] = ("--random=200", "--seed=7", "--size=3x3")
 
@@ -34,15 +36,23 @@ def contents(cluster: Cluster) -> dict[str, Json]:
     }
 
 
-def test_a_killed_coordinator_is_replaced_by_a_newer_one(tmp_path: Path) -> None:
-    old, data = release.binary(), tmp_path / "data"
+@pytest.mark.parametrize("version", release.COMMITS)
+def test_a_killed_coordinator_is_replaced_by_a_newer_one(version: str, tmp_path: Path) -> None:
+    old, data = release.binary(version), tmp_path / "data"
     cluster = Cluster(client=old)
     submit_finished = ("submit", "--random=300", "--seed=1", "--size=3x3", "--request-id=first")
+    boards, reordered = tmp_path / "boards.txt", tmp_path / "reordered.txt"
+    lines = [*run(old, "generate", *RECIPE).splitlines(), "1 2 3 4 5 6 7 8 8"]
+    boards.write_text("\n".join(lines))
+    reordered.write_text("\n".join(reversed(lines)))
+    uploads = [("submit", f"--request-id={name}") for name in ("solved", "unsolved")]
 
     with open_batch(old, cluster.env, tmp_path) as uploading:
         with cluster.coordinator(old, data):
             finished = cluster.ask(*submit_finished)
+            uploaded = [cluster.ask(*uploads[0], str(boards))]
             with cluster.worker(old) as worker:
+                assert len(cluster.results(uploaded[0], "--follow")) == len(lines)
                 assert len(cluster.results(finished, "--follow")) == 300
                 uploading.feed_until("the upload has results", uploading.answered)
                 worker.terminate()
@@ -51,6 +61,7 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(tmp_path: Path) -> None
             cancelled = cluster.ask("submit", "--random=5", "--label=cancelled")
             cluster.ask("cancel", cancelled)
             waiting = cluster.ask("submit", *RECIPE)
+            uploaded.append(cluster.ask(*uploads[1], str(boards)))
         assert (data / "taquin.db-wal").stat().st_size > 0
 
         # On an address of their own, where the client that is uploading does not find them.
@@ -60,11 +71,15 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(tmp_path: Path) -> None
         with reader.coordinator(TAQUIN, shutil.copytree(data, tmp_path / "read-by-new")):
             assert contents(reader) == stored
         states = sorted(batch["state"] for batch in stored.values())
-        assert states == ["cancelled", "done", "running", "running", "uploading"]
+        assert states == ["cancelled", *["done"] * 2, *["running"] * 3, "uploading"]
         (paused,) = stored[split]["searches"]
 
         with cluster.coordinator(TAQUIN, data), cluster.worker(TAQUIN):
             assert cluster.ask(*submit_finished) == finished
+            for upload, batch in zip(uploads, uploaded, strict=True):
+                assert cluster.ask(*upload, str(boards)) == batch
+                with pytest.raises(AssertionError, match="a different set of boards"):
+                    cluster.ask(*upload, str(reordered))
             assert cluster.finish_the_search(split)["nodes"] > paused["nodes"] > 0
             solved = cluster.results(waiting, "--follow", "--ordered")
             uploading.feed()

@@ -81,13 +81,6 @@ impl Plan {
                 let feed = start_reading(entries, self.checkpoints)?;
                 let upload = client.upload(&self.batch).await?;
                 let batch = upload.batch().clone();
-                if batch.boards > 0 {
-                    note(format_args!(
-                        "note: this request id made batch {} earlier, so the first {} boards are \
-                         skipped unread; other boards need another --request-id",
-                        batch.id, batch.boards
-                    ));
-                }
                 Ok((batch, Rest(Some((feed, upload)))))
             }
         }

@@ -17,6 +17,7 @@ pub(crate) fn state(batch: &Batch) -> &'static str {
         BatchState::Running => "running",
         BatchState::Done => "done",
         BatchState::Cancelled => "cancelled",
+        BatchState::Damaged => "damaged",
         _ => "unknown",
     }
 }

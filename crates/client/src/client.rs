@@ -42,6 +42,9 @@ pub struct Random {
     pub size: Size,
     /// The same seed always gives the same boards.
     pub seed: u64,
+    /// The seed was drawn, not chosen. So a batch that the same request id made earlier counts as
+    /// the same whatever its seed, which [`Batch::seed`] then gives.
+    pub any_seed: bool,
     /// Make each board by this many random moves from the goal, instead of drawing it uniformly.
     pub scramble: Option<u32>,
     /// Only boards of these optimal lengths, in place of a scramble. The workers draw them.
@@ -51,7 +54,7 @@ pub struct Random {
 impl Random {
     /// Boards drawn uniformly.
     pub fn new(count: u64, size: Size, seed: u64) -> Random {
-        Random { count, size, seed, scramble: None, length: None }
+        Random { count, size, seed, any_seed: false, scramble: None, length: None }
     }
 }
 
@@ -89,15 +92,16 @@ impl Client {
 
     /// Stores a batch of random boards, which needs no upload however many they are.
     pub async fn submit_random(&self, batch: &NewBatch, random: Random) -> Result<Batch, Error> {
-        let Random { count, size, seed, scramble, length } = random;
+        let Random { count, size, seed, any_seed, scramble, length } = random;
         let length = length.map(v1::Lengths::from);
         let (width, height) = (size.width() as u32, size.height() as u32);
-        self.create(batch, Some(v1::Random { count, seed, width, height, scramble, length })).await
+        let random = v1::Random { count, seed, width, height, scramble, length };
+        self.create(batch, Some(random), any_seed).await
     }
 
     /// Opens a batch whose boards come bit by bit, and are solved as they come.
     pub async fn upload(&self, batch: &NewBatch) -> Result<Upload, Error> {
-        Ok(Upload::new(self.connection.clone(), self.create(batch, None).await?))
+        Ok(Upload::new(self.connection.clone(), self.create(batch, None, false).await?))
     }
 
     /// Reads the results that a batch has now, skipping the first `position`.
@@ -176,7 +180,12 @@ impl Client {
         Batch::read(self.connection.call(patience, call).await?.batch)
     }
 
-    async fn create(&self, batch: &NewBatch, random: Option<v1::Random>) -> Result<Batch, Error> {
+    async fn create(
+        &self,
+        batch: &NewBatch,
+        random: Option<v1::Random>,
+        any_seed: bool,
+    ) -> Result<Batch, Error> {
         let request = &v1::CreateBatchRequest {
             request_id: batch.request_id.clone().unwrap_or_else(random_id),
             label: batch.label.clone(),
@@ -185,6 +194,7 @@ impl Client {
             boards: Vec::new(),
             upload: random.is_none(),
             random,
+            any_seed,
         };
         let call = |mut stub: Stub| async move { stub.create_batch(request.clone()).await };
         let created = self.connection.call(Endless, call).await?.batch;

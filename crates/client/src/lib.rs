@@ -3,6 +3,7 @@
 mod checkpoint;
 mod client;
 mod connection;
+mod delivered;
 mod error;
 mod results;
 mod status;

@@ -4,14 +4,23 @@ use taquin_board::{Goal, Record};
 use taquin_proto::packed::Packed;
 use taquin_proto::v1::{ReadResultsRequest, ReadResultsResponse};
 use tonic::{Response, Status, Streaming};
+use tonic_types::StatusExt;
+use tracing::warn;
 
 use crate::connection::{Connection, Patience, Retry, Stub, ended_early, passing_if_full};
+use crate::delivered::Delivered;
 use crate::{Batch, BatchState, Error};
 
 /// A result is many times its packed size. This many stay in the CPU's cache until they are used.
 const AT_ONCE: usize = 256;
 
 /// A batch's results, in order of completion. Those not yet asked for stay on the coordinator.
+///
+/// If the coordinator is restored from a backup meanwhile, a reader that began at position 0 reads
+/// the new log from its start, and still gives each board once. Any other ends with an error.
+///
+/// Results that are damaged on the coordinator's disk are passed over. Once all the others have been
+/// given, an error with the code `DataLoss` takes the place of the end.
 #[derive(Debug)]
 pub struct Results {
     connection: Connection,
@@ -24,6 +33,10 @@ pub struct Results {
     goal: Goal,
     /// How many results there were when reading began.
     at_first: u64,
+    /// `None` if it did not begin at the start.
+    delivered: Option<Delivered>,
+    /// The first damage that it passed over, and how many results it has lost in all.
+    damage: Option<(String, u64)>,
     ended: bool,
 }
 
@@ -40,15 +53,25 @@ impl Results {
             follow,
             packed: true,
             packed_extras: true,
+            mark: Default::default(),
         };
         let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
         let batch = Batch::read(first.batch)?;
         let unknown = || Error::Protocol("this release does not know the batch's goal".to_owned());
         let goal = batch.goal.clone().ok_or_else(unknown)?;
-        let (stream, at_first) = (Some(stream), batch.results);
-        let unread = ReadResultsResponse::default();
-        Ok(Results { connection, request, stream, unread, batch, goal, at_first, ended: false })
+        Ok(Results {
+            connection,
+            request,
+            stream: Some(stream),
+            unread: ReadResultsResponse::default(),
+            at_first: batch.results,
+            batch,
+            goal,
+            delivered: (position == 0).then(Delivered::default),
+            damage: None,
+            ended: false,
+        })
     }
 
     /// The batch's latest known progress.
@@ -81,19 +104,45 @@ impl Results {
                 broken => {
                     self.stream = None;
                     let status = broken.err().unwrap_or_else(ended_early);
-                    self.connection.recover(&mut retry, status).await?;
+                    if !self.reposition(&status) {
+                        self.connection.recover(&mut retry, status).await?;
+                    }
                 }
             }
         }
-        Ok(None)
+        let Some((first, lost)) = &self.damage else { return Ok(None) };
+        let message = format!("{lost} results cannot be read, since the coordinator's {first}");
+        Err(Error::Refused(Status::data_loss(message)))
+    }
+
+    /// Moves to where reading can go on, if `status` says that it cannot go on here.
+    fn reposition(&mut self, status: &Status) -> bool {
+        let Some(info) = status.get_details_error_info() else { return false };
+        let next = info.metadata.get("next_position").and_then(|next| next.parse::<u64>().ok());
+        if let Some(next) = next.filter(|&next| next > self.position()) {
+            let (_, lost) = self.damage.get_or_insert_with(|| (status.message().to_owned(), 0));
+            *lost += next - std::mem::replace(&mut self.request.position, next);
+            return true;
+        }
+        let is_other_log = info.reason == "LOG_CHANGED" && !self.request.mark.is_empty();
+        let Some(delivered) = self.delivered.as_mut().filter(|_| is_other_log) else {
+            return false;
+        };
+        warn!("batch {} was restored from a backup; reading it again for the rest", self.batch.id);
+        delivered.rewind();
+        (self.request.position, self.request.mark, self.damage) = Default::default();
+        true
     }
 
     /// The end of a stream alone proves nothing: a proxy may have cut it.
     fn is_complete(&self) -> bool {
-        let finished = matches!(self.batch.state, BatchState::Done | BatchState::Cancelled);
+        use BatchState::{Cancelled, Damaged, Done};
+        let (finished, results) =
+            (matches!(self.batch.state, Done | Cancelled | Damaged), self.batch.results);
         match self.request.follow {
-            true => finished && self.position() >= self.batch.results,
-            false => self.position() >= self.at_first,
+            true => finished && self.position() >= results,
+            // A log that has been restored may be shorter than it was.
+            false => self.position() >= self.at_first.min(results),
         }
     }
 
@@ -109,8 +158,16 @@ impl Results {
 
     fn accept(&mut self, mut response: ReadResultsResponse) -> Result<Vec<Record>, Error> {
         if response.batch.is_some() {
-            self.batch = Batch::read(response.batch.take())?;
+            let earlier = std::mem::replace(&mut self.batch, Batch::read(response.batch.take())?);
+            if earlier.committed && !self.batch.committed {
+                let cause = "was restored from a backup that lacks the end of its upload";
+                return Err(Error::Refused(Status::data_loss(format!(
+                    "batch {} {cause}",
+                    earlier.id
+                ))));
+            }
         }
+        self.request.mark = response.mark.clone();
         self.unread = response;
         self.unpack()
     }
@@ -134,6 +191,7 @@ impl Results {
         }
         unread.packed = unread.packed.slice_ref(rest);
         self.request.position = reached;
+        self.delivered.iter_mut().for_each(|delivered| delivered.pass(&mut records));
         Ok(records)
     }
 }

@@ -23,6 +23,8 @@ pub struct Batch {
     pub goal: Option<Goal>,
     /// The options of every search, unless only a later release knows them.
     pub options: Option<Options>,
+    /// The seed of its boards, if they are random.
+    pub seed: Option<u64>,
     /// Boards accepted so far.
     pub boards: u64,
     /// Whether those are all the boards. False during an upload, and after an interrupted one.
@@ -43,7 +45,7 @@ pub struct Batch {
     pub created: SystemTime,
     /// When it was done or cancelled.
     pub finished: Option<SystemTime>,
-    /// When it will be deleted.
+    /// When it will be deleted, if the coordinator runs on. `None` until it has been read to its end.
     pub expires: Option<SystemTime>,
     /// Its longest searches, the longest first. A list of batches leaves them out.
     pub searches: Vec<Search>,
@@ -63,6 +65,8 @@ pub enum BatchState {
     Cancelled,
     /// A state that only a later release knows.
     Unknown,
+    /// The coordinator's store is damaged, and the batch cannot go on. Its `reason` says where.
+    Damaged,
 }
 
 /// How many results have each status.
@@ -158,6 +162,7 @@ impl Batch {
                 v1::BatchState::Running => BatchState::Running,
                 v1::BatchState::Done => BatchState::Done,
                 v1::BatchState::Cancelled => BatchState::Cancelled,
+                v1::BatchState::Damaged => BatchState::Damaged,
                 _ => BatchState::Unknown,
             },
             id: wire.id,
@@ -165,6 +170,7 @@ impl Batch {
             reason: Some(wire.reason).filter(|reason| !reason.is_empty()),
             goal: wire.goal.unwrap_or_default().try_into().ok(),
             options: wire.options.unwrap_or_default().try_into().ok(),
+            seed: wire.random.map(|random| random.seed),
             boards: wire.boards,
             committed: wire.committed,
             results: wire.results,

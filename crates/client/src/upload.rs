@@ -62,6 +62,8 @@ pub struct Upload {
     connection: Connection,
     batch: Batch,
     sent: u64,
+    /// The coordinator's hash of the boards that it has answered for, which a new stream starts with.
+    digest: Option<u64>,
     /// Each is answered by one response, in order.
     unanswered: VecDeque<UploadRequest>,
     stream: Option<Stream>,
@@ -81,8 +83,8 @@ struct Stream {
 
 impl Upload {
     pub(crate) fn new(connection: Connection, batch: Batch) -> Upload {
-        let (unanswered, window) = (VecDeque::new(), WINDOW);
-        Upload { connection, batch, sent: 0, unanswered, stream: None, window, has_broken: false }
+        let (sent, digest, unanswered, stream, has_broken) = Default::default();
+        Upload { connection, batch, sent, digest, unanswered, stream, window: WINDOW, has_broken }
     }
 
     /// The batch as it was created.
@@ -117,6 +119,7 @@ impl Upload {
             packed: block.packed.into(),
             commit_count: commit.then_some(self.sent),
             checkpoint: block.checkpoint,
+            digest: None,
         };
         self.unanswered.push_back(request);
         self.fill_window();
@@ -143,7 +146,7 @@ impl Upload {
                     {
                         return Err(Error::Protocol("the commit was not confirmed".to_owned()));
                     }
-                    retry = Retry::new(Patience::Endless);
+                    (retry, self.digest) = (Retry::new(Patience::Endless), response.digest);
                     self.window = WINDOW.min(self.window + 1);
                     self.fill_window();
                 }
@@ -161,6 +164,7 @@ impl Upload {
             Some(stream) => stream,
             None => {
                 let (requests, queue) = mpsc::channel(WINDOW);
+                self.unanswered.iter_mut().take(1).for_each(|first| first.digest = self.digest);
                 let carrying = self.unanswered.len().min(self.window);
                 for request in self.unanswered.range(..carrying) {
                     requests.try_send(request.clone()).expect("the queue holds a window");

@@ -24,7 +24,8 @@ pub struct Config {
     pub allow_unauthenticated: bool,
     /// A worker that is silent this long loses its leases. Default 10 s.
     pub lease_timeout: Duration,
-    /// A finished batch is deleted after this long. Default 7 days.
+    /// A finished batch is deleted once the coordinator has run for this long since the batch was
+    /// last read to its end. Default 7 days; [`Duration::MAX`] is never.
     pub retention: Duration,
     /// An upload with no stream for this long is cancelled. Default 1 hour.
     pub upload_timeout: Duration,
@@ -68,10 +69,6 @@ impl Config {
             max_streams: 128,
             max_workers: 4096,
         }
-    }
-
-    pub(crate) fn retention_millis(&self) -> i64 {
-        self.retention.as_millis().try_into().unwrap_or(i64::MAX)
     }
 }
 

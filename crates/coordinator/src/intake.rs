@@ -6,6 +6,7 @@ use taquin_proto::packed::{self, Packed, PlainEntry};
 use taquin_proto::v1;
 use tonic::Status;
 
+use crate::digest::Digest;
 use crate::refusal;
 use crate::spec::table_cells;
 use crate::wire::Received;
@@ -24,6 +25,8 @@ pub(crate) struct Intake {
     /// How many boards the request has, and how many of the first are not wanted.
     total: u64,
     skipped: u64,
+    /// Of the boards that are wanted.
+    digest: Digest,
 }
 
 /// Consecutive packed entries.
@@ -33,32 +36,41 @@ pub(crate) struct Row {
     /// The cells of the largest board that pattern tables cover, or 0.
     pub(crate) cells: u8,
     pub(crate) entries: Vec<u8>,
+    pub(crate) digest: Digest,
 }
 
 struct Request {
     message: Received,
     boards_field: u32,
     packed: Bytes,
+    /// The position of its first board in the batch.
+    first: u64,
 }
 
 impl Intake {
-    /// Takes the boards in the field `boards_field` of `message`, or else those in `packed`.
+    /// Takes the boards in the field `boards_field` of `message`, or else those in `packed`. They
+    /// start at the position `first` of their batch.
     pub(crate) fn new(
         message: Received,
         boards_field: u32,
         packed: Bytes,
+        first: u64,
     ) -> Result<Intake, Status> {
         if !packed.is_empty() && message.repeated::<v1::Board>(boards_field).next().is_some() {
             return Err(refusal::field("packed", "send boards or packed, not both"));
         }
-        let request = Request { message, boards_field, packed };
-        let (mut ready, mut total) = (Vec::new(), 0);
+        let request = Request { message, boards_field, packed, first };
+        let (mut ready, mut total, mut digest) = (Vec::new(), 0, Digest::default());
         for row in request.rows(0) {
             let row = row?;
-            total += row.count;
+            (total, digest) = (total + row.count, digest + row.digest);
             ready.extend((ready.len() < READY_ROWS).then_some(row));
         }
-        Ok(Intake { ready, request, total, skipped: 0 })
+        Ok(Intake { ready, request, total, skipped: 0, digest })
+    }
+
+    pub(crate) fn digest(&self) -> Digest {
+        self.digest
     }
 
     pub(crate) fn count(&self) -> u64 {
@@ -74,6 +86,10 @@ impl Intake {
     /// Drops the first `count` boards.
     pub(crate) fn skip(&mut self, count: u64) {
         self.skipped = self.skipped.saturating_add(count).min(self.total);
+        if count > 0 {
+            let wanted = self.request.rows(self.skipped).flatten();
+            self.digest = wanted.fold(Digest::default(), |sum, row| sum + row.digest);
+        }
     }
 
     /// Hands `store` the boards that are not skipped, a row at a time.
@@ -100,10 +116,11 @@ impl Request {
         let mut fill = move || {
             let mut row = Row::default();
             while row.entries.len() < ROW_BYTES {
-                let size = if let Some(entry) = PlainEntry::peek(rest) {
+                let index = self.first.wrapping_add(count);
+                let (size, digest) = if let Some(entry) = PlainEntry::peek(rest) {
                     row.entries.extend_from_slice(entry.packed);
                     rest = &rest[entry.packed.len()..];
-                    Some(entry.board.size())
+                    (Some(entry.board.size()), Digest::of_packed(index, entry.packed))
                 } else {
                     let (field, instance) = if rest.is_empty() {
                         let Some(board) = messages.next() else { break };
@@ -114,8 +131,10 @@ impl Request {
                     let refuse = |error| refusal::field(&format!("{field}[{count}]"), error);
                     let instance: Instance = instance.map_err(refuse)?;
                     packed::put(&mut row.entries, &instance);
-                    instance.entry.board.ok().map(|board| board.size())
+                    let size = instance.entry.board.as_ref().ok().map(|board| board.size());
+                    (size, Digest::of(index, instance))
                 };
+                row.digest = row.digest + digest;
                 (row.count, row.cells) =
                     (row.count + 1, row.cells.max(size.map_or(0, table_cells)));
                 count += 1;

@@ -12,7 +12,7 @@ use crate::mailbox::{Handle, Mailbox};
 use crate::refusal;
 use crate::result_set::{ROW_BYTES, Row};
 use crate::spec::Spec;
-use crate::store::{LogSegment, Shared, Store, StoreError};
+use crate::store::{LogSegment, Mark, Shared, Store, StoreError, placeholders, unless_damaged};
 
 /// The most cancelled boards whose records are made at once.
 const CANCELLED_BOARDS: u64 = 1024;
@@ -35,26 +35,51 @@ impl Reader {
         id: BatchId,
         position: u64,
         end: Option<u64>,
-    ) -> Result<Option<Row>, Status> {
+    ) -> Result<Option<(Row, Mark)>, Status> {
         let store = self.store.lock();
-        let summary = store.requested_summary(id)?;
+        let summary = store.requested_batch(id)?.summary;
         let end = end.unwrap_or(summary.results);
         if position == end {
             return Ok(None);
         }
-        let row = match store.read(id, position..end)? {
-            Some(LogSegment::Records(row)) => Some(row),
-            Some(LogSegment::Cancelled(boards)) => Some(cancelled(&store, id, &summary, boards)?),
-            None => None,
+        let read = match store.read(id, position..end) {
+            Ok((LogSegment::Records(row), mark)) => Ok((row, mark)),
+            Ok((LogSegment::Cancelled(boards), mark)) => {
+                Ok((cancelled(&store, id, &summary, boards)?, mark))
+            }
+            Err(error) => Err(error),
         };
         // Each statement sees the latest commit, so the batch may have been deleted meanwhile.
-        store.requested_summary(id)?;
-        let row = row.ok_or_else(|| refusal::position(&summary, position))?;
+        store.requested_batch(id)?;
+        let (row, mark) = match read {
+            Err(StoreError::Damaged(_)) if !store.is_durable() => {
+                return Err(refusal::position(&summary, position));
+            }
+            Err(damage @ StoreError::Damaged(_)) => {
+                let next = store.after_damage(id, position..end);
+                let damage =
+                    damage.at(format_args!("batch {id}, results {position} to {}", next - 1));
+                tracing::error!("{damage}");
+                return Err(refusal::damaged(damage, Some(next)));
+            }
+            read => read?,
+        };
         if !store.is_durable() {
             let freed = store.forget(id, position + row.count)?;
             self.engine.blocking_cast(move |engine| engine.release(id, freed));
         }
-        Ok(Some(row))
+        Ok(Some((row, mark)))
+    }
+
+    /// Refuses a reader whose results so far came from another log than the batch has now.
+    pub(crate) fn check(&self, id: BatchId, mark: Mark) -> Result<(), Status> {
+        let store = self.store.lock();
+        // A store in memory has no backups, and forgets the rows that have been read.
+        if store.is_durable() && !store.has(id, mark) {
+            Err(refusal::log_changed(id))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -68,7 +93,8 @@ fn cancelled(
     let weight = spec.random.as_ref().map_or(1, |random| random.span(0..1).weight);
     let most = (ROW_BYTES as u64 / weight).clamp(1, CANCELLED_BOARDS);
     let boards = boards.start..boards.end.min(boards.start + most);
-    let entries = store.entries(id, &spec, boards.clone())?;
+    let entries = unless_damaged(store.entries(id, &spec, boards.clone()))?;
+    let entries = entries.unwrap_or_else(|| placeholders(boards.clone()));
     let mut row = Row::default();
     for (index, instance) in boards.zip(packed::read::<Instance>(&entries)) {
         let answer =

@@ -7,6 +7,8 @@ use taquin_proto::v1;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
+use crate::ids::BatchId;
+
 /// A request's field is wrong.
 pub(crate) fn field(name: &str, cause: impl Display) -> Status {
     let mut details = details("BAD_FIELD");
@@ -63,6 +65,21 @@ pub(crate) fn position(batch: &v1::Batch, position: u64) -> Status {
         format!("batch {id} no longer keeps the result at position {position}")
     };
     because(Code::OutOfRange, "BAD_POSITION", message)
+}
+
+pub(crate) fn log_changed(id: BatchId) -> Status {
+    let message = format!(
+        "the results of batch {id} are not those that were being read, as after a restore from a \
+         backup: read them again from the start"
+    );
+    because(Code::OutOfRange, "LOG_CHANGED", message)
+}
+
+/// Stored data cannot be served. If it is in a log, that can be read on from `next_position`.
+pub(crate) fn damaged(cause: impl Display, next_position: Option<u64>) -> Status {
+    let next = next_position.map(|position| ("next_position".to_owned(), position.to_string()));
+    let details = ErrorDetails::with_error_info("DAMAGED", "taquin", HashMap::from_iter(next));
+    Status::with_error_details(Code::DataLoss, cause.to_string(), details)
 }
 
 pub(crate) fn shutting_down() -> Status {

@@ -64,10 +64,7 @@ impl Coordinator {
             ));
         }
         let mut server = server(&config)?;
-        let mut coordinator = Coordinator::start(config.clone(), |config| {
-            Store::open(&config.data_dir, config.max_data_bytes)
-        })
-        .await?;
+        let mut coordinator = Coordinator::start(config.clone(), Store::open).await?;
 
         let (health, health_service) = tonic_health::server::health_reporter();
         set_health(&health, ServingStatus::Serving).await;
@@ -106,7 +103,6 @@ impl Coordinator {
         let never = Duration::from_secs(u32::MAX.into());
         let config = Config {
             lease_timeout: never,
-            retention: never,
             upload_timeout: never,
             max_batch_boards: u64::MAX,
             ..Config::new("memory")

@@ -21,6 +21,7 @@ use crate::ids::{BatchId, LeaseId};
 use crate::mailbox::{self, Handle};
 use crate::metrics::Metrics;
 use crate::reader::Reader;
+use crate::readers::Readers;
 use crate::scheduler::TICK;
 use crate::store::{Shared, Store, StoreError};
 use crate::writer::{self, Writer};
@@ -31,7 +32,7 @@ pub(crate) struct Threads {
     pub(crate) engine: Handle<Engine>,
     pub(crate) writer: Handle<Writer>,
     reader: Handle<Reader>,
-    retention_millis: i64,
+    pub(crate) readers: Readers,
 }
 
 /// Resolves once the threads have ended and the data directory is released.
@@ -48,8 +49,7 @@ impl Threads {
         let (engine, engine_calls) = mailbox::open();
         let (writer, writer_calls) = mailbox::open();
         let (reader, reader_calls) = mailbox::open();
-        let threads =
-            Threads { engine, writer, reader, retention_millis: config.retention_millis() };
+        let threads = Threads { engine, writer, reader, readers: Readers::default() };
         let ((started, start), (ended, outcome)) = (oneshot::channel(), oneshot::channel());
         let has_unsaved = Arc::new(Notify::new());
 
@@ -65,8 +65,8 @@ impl Threads {
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let reader = Reader { store: reading, engine: own.engine.clone() };
             // The last connection to close tidies the directory, and it must hold the lock till then.
-            let (_last, writer) =
-                (writing.clone(), Writer::new(config, writing, own.engine.clone(), metrics));
+            let (_last, readers) = (writing.clone(), own.readers.clone());
+            let writer = Writer::new(config, writing, own.engine.clone(), metrics, readers);
             thread::scope(|scope| {
                 let guards = (own.reader.stop_guard(), own.engine.stop_guard());
                 let others = [
@@ -113,6 +113,7 @@ impl Threads {
         id: BatchId,
         follow: bool,
     ) -> Result<(v1::Batch, Option<Log>), Status> {
+        let mut has_waited = false;
         loop {
             let open = self.engine.call(move |engine| Ok(engine.start_reading(id, follow))).await?;
             if let Some((batch, log)) = open {
@@ -122,9 +123,15 @@ impl Threads {
                 }
                 return Ok((batch, Some(log)));
             }
-            let stored = self.read(move |store| store.requested_summary(id)).await?;
+            let mut stored =
+                self.read(move |store| Ok(store.describe(store.requested_batch(id)?))).await?;
             if stored.finished_unix_millis.is_some() {
-                return Ok((self.complete(stored), None));
+                return Ok((stored, None));
+            } else if std::mem::replace(&mut has_waited, true) {
+                // The engine was never given it, so it stays as it is.
+                stored.set_state(v1::BatchState::Damaged);
+                stored.reason = "taquin.db is damaged, and this batch cannot go on".to_owned();
+                return Ok((stored, None));
             }
             // It has only just been stored. The writer tells the engine before it takes this call.
             self.writer.call(|_| Ok(())).await?;
@@ -145,20 +152,8 @@ impl Threads {
         let update = |engine: &mut Engine| {
             Ok(page.into_iter().map(|one| engine.list(one.id).unwrap_or(one.summary)).collect())
         };
-        let batches: Vec<v1::Batch> = self.engine.call(update).await?;
-        let batches = batches.into_iter().map(|batch| self.complete(batch)).collect();
+        let batches = self.engine.call(update).await?;
         Ok(v1::ListBatchesResponse { batches, next_page_token })
-    }
-
-    /// Adds to a finished batch's summary what is not stored in it.
-    pub(crate) fn complete(&self, mut batch: v1::Batch) -> v1::Batch {
-        if let Some(finished) = batch.finished_unix_millis {
-            let searched = batch.results - batch.counts.map_or(0, |counts| counts.cancelled);
-            let millis = (finished - batch.created_unix_millis).max(1);
-            batch.boards_per_second = searched as f64 * 1000.0 / millis as f64;
-            batch.expires_unix_millis = Some(finished.saturating_add(self.retention_millis));
-        }
-        batch
     }
 
     /// Waits until these leases have ended, or for `patience`.

@@ -73,8 +73,8 @@ struct Limits {
     /// A worker that is silent this long loses its leases [default: 10s]
     #[arg(long, value_name = "TIME", env = "TAQUIN_LEASE_TIMEOUT", value_parser = duration)]
     lease_timeout: Option<Duration>,
-    /// A finished batch is deleted after this long [default: 7d]
-    #[arg(long, value_name = "TIME", env = "TAQUIN_RETENTION", value_parser = duration)]
+    /// A batch is deleted this long after it was last read to its end, or never [default: 7d]
+    #[arg(long, value_name = "TIME", env = "TAQUIN_RETENTION", value_parser = retention)]
     retention: Option<Duration>,
     /// An upload that is left unfinished this long is cancelled [default: 1h]
     #[arg(long, value_name = "TIME", env = "TAQUIN_UPLOAD_TIMEOUT", value_parser = duration)]
@@ -130,6 +130,13 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
         coordinator.shutdown().await?;
         Ok(ExitCode::SUCCESS)
     })
+}
+
+fn retention(text: &str) -> Result<Duration, String> {
+    match text {
+        "never" => Ok(Duration::MAX),
+        time => duration(time).map_err(|error| format!("{error}, or never")),
+    }
 }
 
 /// A link that works on this machine, also where the port listens on every address.

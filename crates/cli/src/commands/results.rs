@@ -46,8 +46,12 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             |results| (results.batch().clone(), results.position()),
         );
         if let Ok(printed) = Signals::listen()?.unless(print).await {
-            printed?;
-            return conclude(&results, sink);
+            return match printed {
+                Ok(()) => conclude(&results, sink),
+                // With --ordered, some of what could be read is not in the output yet.
+                Err(error) if results.position() > 0 => sink.finish().and(Err(error)),
+                Err(error) => Err(error),
+            };
         }
         sink.finish()?;
         let share = describe::share(results.batch(), results.position());

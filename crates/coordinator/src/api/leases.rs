@@ -8,6 +8,7 @@ use tonic::Status;
 use crate::check::Checker;
 use crate::engine::{Leased, Outgoing};
 use crate::scheduler::Grant;
+use crate::store::{StoreError, placeholders};
 use crate::threads::Threads;
 
 /// Passes on what the engine has for a worker of this `revision`, in order, until that ends or the
@@ -44,12 +45,16 @@ pub(super) async fn checker<'a>(
             Some(random) => random.entries(range),
             None => match threads.read(move |store| Ok(store.uploaded(id, range))).await? {
                 Ok(entries) => entries,
-                Err(error) => {
-                    // The batch cannot go on, so the coordinator stops and says why.
-                    let status = Status::from(&error);
-                    threads.writer.cast(|writer| writer.survive(Err(error))).await?;
-                    return Err(status);
+                // Cancelling ends the lease, so whatever stands for its boards gets no result.
+                Err(damage @ StoreError::Damaged(_)) => {
+                    tracing::error!("{damage}");
+                    threads
+                        .writer
+                        .call(move |writer| writer.cancel(id, &damage.to_string()))
+                        .await?;
+                    placeholders(key.range.clone())
                 }
+                Err(error) => return threads.writer.call(|writer| Err(writer.refuse(error))).await,
             },
         };
         Ok(Checker::new(key.clone(), spec.clone(), entries.into(), part.clone()))

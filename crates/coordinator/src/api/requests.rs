@@ -6,6 +6,7 @@ use taquin_proto::{limits, v1};
 use tonic::Status;
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::digest::Digest;
 use crate::ids::BatchId;
 use crate::intake::Intake;
 use crate::refusal;
@@ -48,13 +49,15 @@ pub(super) fn create_batch(message: Received) -> Result<NewBatch, Status> {
 }
 
 pub(super) fn upload(message: Received) -> Result<(BatchId, NewBoards), Status> {
-    let v1::UploadRequest { batch_id, first_index, packed, commit_count, checkpoint, .. } =
-        message.decode_without(UPLOAD_BOARDS)?;
-    let (id, intake) = (batch(&batch_id)?, Intake::new(message, UPLOAD_BOARDS, packed)?);
+    let request: v1::UploadRequest = message.decode_without(UPLOAD_BOARDS)?;
+    let v1::UploadRequest { first_index: first, commit_count: commit, checkpoint, .. } = request;
+    let id = batch(&request.batch_id)?;
+    let intake = Intake::new(message, UPLOAD_BOARDS, request.packed, first)?;
     if checkpoint.is_some() && intake.count() == 0 {
         return Err(refusal::field("checkpoint", "its board must come in the same message"));
     }
-    Ok((id, NewBoards { first: first_index, intake, commit: commit_count, checkpoint }))
+    let before = if first == 0 { Some(Digest::default()) } else { request.digest.map(Digest) };
+    Ok((id, NewBoards { first, before, intake, commit, checkpoint }))
 }
 
 pub(super) fn batch(id: &str) -> Result<BatchId, Status> {
@@ -63,15 +66,16 @@ pub(super) fn batch(id: &str) -> Result<BatchId, Status> {
 
 /// `request` is all of `message` but the boards.
 fn new_batch(
-    request: v1::CreateBatchRequest,
+    mut request: v1::CreateBatchRequest,
     message: Received,
     boards_field: u32,
 ) -> Result<NewBatch, Status> {
+    let any_seed = std::mem::take(&mut request.any_seed).then(|| request.clone());
     let fingerprint = fingerprint(&request, &message)?;
     let v1::CreateBatchRequest { request_id, label, goal, options, random, upload, .. } = request;
     refusal::check_length("request_id", &request_id, limits::NAME_BYTES)?;
     refusal::check_length("label", &label, limits::LABEL_BYTES)?;
-    let intake = Intake::new(message, boards_field, Bytes::new())?;
+    let intake = Intake::new(message, boards_field, Bytes::new(), 0)?;
     if random.is_some() && (upload || intake.count() > 0) {
         return Err(refusal::field("random", "a batch has random boards or given ones, not both"));
     }
@@ -81,7 +85,7 @@ fn new_batch(
     // Stored with the defaults filled in, so that a later release cannot change their meaning.
     summary.goal = Some((&spec.goal).into());
     summary.options = Some((&spec.options).into());
-    Ok(NewBatch { request_id, fingerprint, summary, spec, intake })
+    Ok(NewBatch { request_id, fingerprint, any_seed, summary, spec, intake })
 }
 
 /// The hash of a request with an id, as prost would encode it whole. It is stored to tell a retry

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bytes::Bytes;
 use taquin_board::{Answer, Record};
 use taquin_proto::{Malformed, packed, v1};
 use tokio::time::{Instant, timeout_at};
@@ -10,7 +11,9 @@ use tonic::Status;
 use super::streams::Sink;
 use crate::engine::Log;
 use crate::ids::BatchId;
+use crate::readers::Reading;
 use crate::result_set::Row;
+use crate::store::StoreError;
 use crate::threads::Threads;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -19,11 +22,14 @@ const RESULTS_PER_MESSAGE: usize = 512;
 
 /// One reader's place in a log.
 pub(super) struct Cursor {
-    pub(super) threads: Threads,
-    pub(super) id: BatchId,
+    threads: Threads,
+    id: BatchId,
     /// `None` once the batch is finished.
-    pub(super) log: Option<Log>,
+    log: Option<Log>,
+    reading: Reading,
     pub(super) position: u64,
+    /// Names the log that the results before `position` came from.
+    pub(super) mark: Bytes,
     /// Stop once this position is reached, instead of following the batch to its end.
     pub(super) until: Option<u64>,
     pub(super) form: Form,
@@ -46,6 +52,18 @@ enum Read {
 }
 
 impl Cursor {
+    /// A batch, and a cursor that follows it from the start. See [`Threads::start_reading`].
+    pub(super) async fn open(
+        threads: &Threads,
+        id: BatchId,
+        follow: bool,
+    ) -> Result<(v1::Batch, Cursor), Status> {
+        let (batch, log) = threads.start_reading(id, follow).await?;
+        let (threads, reading) = (threads.clone(), threads.readers.start(id));
+        let (position, mark, until, form) = (0, Bytes::new(), None, Form::Messages);
+        Ok((batch, Cursor { threads, id, log, reading, position, mark, until, form }))
+    }
+
     /// Sends results, with the batch's progress now and then and at the end. `shape` turns each
     /// message into the one to send, if any.
     pub(super) async fn send_all<T>(
@@ -57,12 +75,13 @@ impl Cursor {
             Some(message) => sink.send(message).await,
             None => Ok(()),
         };
+        let start = self.position;
         let mut progress_due = Instant::now() + PROGRESS_INTERVAL;
         while self.until.is_none_or(|end| self.position < end) {
             match self.next(progress_due).await? {
                 Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
                     if self.form == Form::PackedPlain {
-                        records = without_extras(&records).map_err(damaged)?;
+                        records = without_extras(&records).map_err(StoreError::from)?;
                     }
                     self.position += count;
                     send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
@@ -75,7 +94,7 @@ impl Cursor {
                         let results: Vec<v1::BoardResult> = some
                             .map(|record| record.map(|record| (&record).into()))
                             .collect::<Result<_, _>>()
-                            .map_err(damaged)?;
+                            .map_err(StoreError::from)?;
                         self.position += results.len() as u64;
                         send(v1::ReadResultsResponse { results, ..self.message() }).await?;
                     }
@@ -88,11 +107,23 @@ impl Cursor {
                 progress_due = Instant::now() + PROGRESS_INTERVAL;
             }
         }
-        send(self.progress().await?).await
+        let last = self.progress().await?;
+        // A reader that starts at the end has only waited for the batch.
+        let is_whole = last.batch.as_ref().is_some_and(|batch| {
+            batch.finished_unix_millis.is_some()
+                && self.position == batch.results
+                && (start < self.position || start == 0)
+        });
+        send(last).await?;
+        if is_whole {
+            self.reading.reached_the_end();
+        }
+        Ok(())
     }
 
     pub(super) fn message(&self) -> v1::ReadResultsResponse {
-        v1::ReadResultsResponse { next_position: self.position, ..Default::default() }
+        let (next_position, mark) = (self.position, self.mark.clone());
+        v1::ReadResultsResponse { next_position, mark, ..Default::default() }
     }
 
     /// Reads what there is at its position. If that is nothing yet, it waits for a change or the
@@ -106,8 +137,10 @@ impl Cursor {
             let _ = timeout_at(deadline, log.changed()).await;
             return Ok(Read::NothingYet);
         }
-        let row = self.threads.reader().call(move |reader| reader.read(id, position, end)).await?;
-        Ok(row.map_or(Read::End, Read::Results))
+        let read = self.threads.reader().call(move |reader| reader.read(id, position, end)).await?;
+        let Some((row, mark)) = read else { return Ok(Read::End) };
+        self.mark = mark.to_bytes().into();
+        Ok(Read::Results(row))
     }
 
     async fn progress(&self) -> Result<v1::ReadResultsResponse, Status> {
@@ -133,8 +166,4 @@ fn without_extras(records: &[u8]) -> Result<Vec<u8>, Malformed> {
         packed::put(&mut plain, &record);
     }
     Ok(plain)
-}
-
-fn damaged(error: Malformed) -> Status {
-    Status::data_loss(format!("in the store, {error}"))
 }

@@ -11,7 +11,9 @@ use super::inbox::Inbox;
 use super::requests;
 use super::results::{Cursor, Form};
 use super::streams::{Sink, Stream, Streams};
+use crate::digest::Digest;
 use crate::refusal;
+use crate::store::Mark;
 use crate::threads::Threads;
 use crate::wire::Received;
 use crate::writer::Appended;
@@ -53,19 +55,18 @@ impl Solver {
         });
         let id = creation.await.map_err(|_| refusal::shutting_down())??;
 
-        let (threads, (_, log)) =
-            (self.threads.clone(), self.threads.start_reading(id, false).await?);
-        let cursor = Cursor { threads, id, log, position: 0, until: None, form: Form::Messages };
-        let response = move |results| v1::SolveResponse { results, batch_id: id.to_string() };
+        let (_, cursor) = Cursor::open(&self.threads, id, false).await?;
+        let response =
+            move |results, mark| v1::SolveResponse { results, batch_id: id.to_string(), mark };
         let mut last_sent = Instant::now();
-        let shape = move |v1::ReadResultsResponse { results, .. }| {
+        let shape = move |v1::ReadResultsResponse { results, mark, .. }| {
             (!results.is_empty() || last_sent.elapsed() >= KEEP_OPEN).then(|| {
                 last_sent = Instant::now();
-                response(results)
+                response(results, mark)
             })
         };
         Ok(slot.stream(|sink| async move {
-            sink.send(response(Vec::new())).await?;
+            sink.send(response(Vec::new(), Default::default())).await?;
             cursor.send_all(&sink, shape).await?;
             let _ = in_call.send(());
             Ok(())
@@ -90,19 +91,25 @@ impl Solver {
         &self,
         request: v1::ReadResultsRequest,
     ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
-        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_extras } = request;
+        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_extras, mark } =
+            request;
         let (id, slot) = (requests::batch(&batch_id)?, self.streams.slot()?);
-        let (batch, log) = self.threads.start_reading(id, follow).await?;
+        let (batch, mut cursor) = Cursor::open(&self.threads, id, follow).await?;
+        if !mark.is_empty() {
+            let mark = Mark::from_bytes(&mark);
+            let mark = mark.ok_or_else(|| refusal::field("mark", "no response gave this"))?;
+            self.threads.reader().call(move |reader| reader.check(id, mark)).await?;
+        }
         if position > batch.results {
             return Err(refusal::position(&batch, position));
         }
-        let until = (!follow).then_some(batch.results);
-        let form = match (packed, packed_extras) {
+        (cursor.position, cursor.mark) = (position, mark);
+        cursor.until = (!follow).then_some(batch.results);
+        cursor.form = match (packed, packed_extras) {
             (false, _) => Form::Messages,
             (true, true) => Form::Packed,
             (true, false) => Form::PackedPlain,
         };
-        let cursor = Cursor { threads: self.threads.clone(), id, log, position, until, form };
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
@@ -166,15 +173,21 @@ async fn upload(
     sink: Sink<v1::UploadResponse>,
 ) -> Result<(), Status> {
     let (mut batch, mut _presence) = (None, None);
+    // Where the last message ended, and the digest of the client's boards up to there.
+    let mut last: Option<(u64, u64)> = None;
     while let Some(request) = inbox.next().await? {
-        let (id, boards) = requests::check(request, requests::upload).await?;
+        let (id, mut boards) = requests::check(request, requests::upload).await?;
         if *batch.get_or_insert(id) != id {
             return Err(refusal::field("batch_id", "a stream uploads to one batch"));
         }
-        let is_last = boards.commit.is_some();
+        if let Some((_, digest)) = last.filter(|&(end, _)| end == boards.first) {
+            boards.before = Some(Digest(digest));
+        }
+        let (is_last, end) =
+            (boards.commit.is_some(), boards.first.wrapping_add(boards.intake.count()));
         let Appended { response, presence } =
             writer.call(move |writer| writer.append(id, boards)).await?;
-        _presence = presence;
+        (_presence, last) = (presence, response.digest.map(|digest| (end, digest)));
         sink.send(response).await?;
         if is_last {
             break;

@@ -42,6 +42,7 @@ use crate::mailbox::Mailbox;
 use crate::metrics::Metrics;
 use crate::scheduler::Scheduler;
 use crate::spec::Spec;
+use crate::store::StoreError;
 
 pub(crate) use self::batches::Log;
 pub(crate) use self::history::Sample;
@@ -62,8 +63,8 @@ pub(crate) struct Engine {
     unsaved: Unsaved,
     /// Tells whoever drives the writer that there is something to store.
     has_unsaved: Arc<Notify>,
-    /// The last commit found the disk full. Until one succeeds, nothing is leased.
-    is_disk_full: bool,
+    /// Why the last commit failed. Until one succeeds, nothing is leased.
+    stall: Option<StoreError>,
     history: History,
     losses: Losses,
     started: Instant,
@@ -106,7 +107,7 @@ impl Engine {
             links: HashMap::new(),
             unsaved: Unsaved::default(),
             has_unsaved,
-            is_disk_full: false,
+            stall: None,
             history: History::new(),
             losses: Losses::default(),
             started: Instant::now(),

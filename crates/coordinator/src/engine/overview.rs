@@ -11,6 +11,7 @@ use super::status::{NO_WORKER_CAN_SEARCH, Reason};
 use crate::ids::BatchId;
 use crate::scheduler::Totals;
 use crate::spec::Spec;
+use crate::store::StoreError;
 
 pub(crate) struct Overview {
     pub(crate) totals: Totals,
@@ -57,7 +58,7 @@ impl Engine {
         Overview {
             totals: self.scheduler.totals(),
             time_left: self.time_left(&batches),
-            is_disk_full: self.is_disk_full,
+            is_disk_full: self.stall == Some(StoreError::Full),
             history: self.history.samples.iter().copied().collect(),
             batches,
             workers: self.workers(),

@@ -7,6 +7,7 @@ use super::unsaved::{Commit, Receipt};
 use crate::ids::{BatchId, WorkerId};
 use crate::result_set::ResultSet;
 use crate::scheduler::Indices;
+use crate::store::StoreError;
 
 /// In memory, an upload waits while this many bytes of boards have no result, and searches wait
 /// while this many bytes of results are unread.
@@ -35,8 +36,8 @@ impl Engine {
         }
     }
 
-    pub(crate) fn set_disk_full(&mut self, is_full: bool) {
-        self.pacing(|engine| engine.is_disk_full = is_full);
+    pub(crate) fn set_stall(&mut self, stall: Option<StoreError>) {
+        self.pacing(|engine| engine.stall = stall);
     }
 
     /// In memory, a reader has taken this many bytes of results.
@@ -77,6 +78,6 @@ impl Engine {
     }
 
     fn waits_for_disk(&self) -> bool {
-        self.is_disk_full || self.unsaved.is_too_large()
+        self.stall.is_some() || self.unsaved.is_too_large()
     }
 }

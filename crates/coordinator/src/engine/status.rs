@@ -6,6 +6,7 @@ use super::{Engine, Open};
 use crate::ids::BatchId;
 use crate::metrics::Levels;
 use crate::scheduler::Wait;
+use crate::store::StoreError;
 
 pub(super) const NO_WORKER_CAN_SEARCH: &str =
     "no worker can search it: start one with more `memory`";
@@ -39,7 +40,7 @@ impl Engine {
             backlog: self.scheduler.backlog(),
             batches: self.open.len() as u64,
             totals: self.scheduler.totals(),
-            disk_full: self.is_disk_full,
+            disk_full: self.stall.is_some(),
         }
     }
 
@@ -59,7 +60,12 @@ impl Engine {
 
     fn explain(&self, wait: Option<Wait>, batch: &v1::Batch) -> String {
         match wait {
-            _ if self.is_disk_full => "the coordinator's disk is full: delete batches or add space",
+            _ if let Some(damage @ StoreError::Damaged(_)) = &self.stall => {
+                return format!("results cannot be stored, since {damage}");
+            }
+            _ if self.stall.is_some() => {
+                "the coordinator's disk is full: delete batches or add space"
+            }
             Some(Wait::Held) if self.is_durable => {
                 "the coordinator's disk is slower than the workers"
             }

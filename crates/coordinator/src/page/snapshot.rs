@@ -73,7 +73,7 @@ impl Snapshot {
         let (taken, mut overview, cost) = threads.engine.call(look).await?;
         let open = overview.batches.iter().map(|described| described.id).collect();
         let (finished, lengths) = threads.read(|store| Ok(read_store(store, open)?)).await?;
-        let finished = finished.into_iter().map(|one| (one.id, threads.complete(one.summary)));
+        let finished = finished.into_iter().map(|one| (one.id, one.summary));
 
         let Overview { batches, workers, losses, .. } = &mut overview;
         batches
@@ -98,6 +98,7 @@ fn read_store(
     // Some may have finished since the engine was asked.
     finished.retain(|listed| !open.contains(&listed.id));
     let ids = open.into_iter().chain(finished.iter().map(|listed| listed.id));
-    let lengths = ids.map(|id| Ok((id, store.lengths(id)?))).collect::<Result<_, StoreError>>()?;
+    // The list of batches shows any damage.
+    let lengths = ids.filter_map(|id| Some((id, store.batch(id).ok()??.lengths().ok()?))).collect();
     Ok((finished, lengths))
 }

@@ -1,29 +1,34 @@
-//! A batch's row, from creation to deletion.
+//! A batch's own row.
 
 use prost::Message;
 use rusqlite::params;
+use rusqlite::types::ValueRef::{Blob, Integer, Null};
 use taquin_proto::{packed, v1};
 use tonic::Status;
 
-use super::{Result, Store, StoreError, blob};
+use super::checked::{blob, number, verify};
+use super::{Result, Store, StoreError, unix_millis, unless_damaged};
+use crate::digest::Digest;
 use crate::histogram::Histogram;
 use crate::ids::BatchId;
 use crate::intake::Intake;
 use crate::refusal;
-use crate::scheduler::{Indices, SavedSearch, Span};
+use crate::scheduler::{Indices, Span};
 
-/// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
-const TIDY_ROWS: usize = 64;
-const TIDY_PAGES: u64 = 256;
-
-/// An unfinished batch, as a restart needs it.
-pub(crate) struct Unfinished {
+/// A row of `batches`, whose columns schema.sql describes.
+#[derive(Default)]
+pub(crate) struct StoredBatch {
+    seq: i64,
     pub(crate) id: BatchId,
+    request_id: Option<String>,
+    pub(crate) fingerprint: i64,
     pub(crate) summary: v1::Batch,
-    pub(crate) done: Indices,
+    /// These two stay packed, since most readers of the row want neither.
+    done: Vec<u8>,
+    lengths: Vec<u8>,
     pub(crate) assigned: u64,
-    pub(crate) inputs: Vec<Span>,
-    pub(crate) searches: Vec<SavedSearch>,
+    pub(crate) digest: Digest,
+    pub(super) read: Option<i64>,
 }
 
 /// A batch in a list.
@@ -35,61 +40,64 @@ pub(crate) struct Listed {
 }
 
 impl Store {
-    /// Stores a new batch with its first boards, and brings `summary` up to date.
+    /// Stores a new batch with its first boards. Returns its summary, and those boards.
     pub(crate) fn create(
         &self,
         id: BatchId,
         (request_id, fingerprint): (&str, i64),
-        summary: &mut v1::Batch,
+        summary: v1::Batch,
         intake: &Intake,
-    ) -> Result<Vec<Span>> {
+    ) -> Result<(v1::Batch, Vec<Span>)> {
         self.write(|| {
+            let request_id = Some(request_id.to_owned()).filter(|text| !text.is_empty());
             self.execute(
-                "INSERT INTO batches (id, request_id, fingerprint, summary)
-                 VALUES (?, nullif(?, ''), ?, x'')",
+                "INSERT INTO batches (id, request_id, fingerprint, summary) VALUES (?, ?, ?, x'')",
                 params![id.0, request_id, fingerprint],
             )?;
-            let spans = self.put_inputs(id, summary, intake)?;
-            self.put_summary(id, summary, summary.created_unix_millis)?;
-            Ok(spans)
+            let seq = self.db.last_insert_rowid();
+            let batch =
+                StoredBatch { seq, id, request_id, fingerprint, summary, ..Default::default() };
+            self.put_inputs(batch, intake)
         })
     }
 
-    /// Stores more boards and a changed `summary`, which it brings up to date.
+    /// Stores more boards, and any change to `batch`. Returns the same as [`Store::create`].
     pub(crate) fn append(
         &self,
-        id: BatchId,
-        summary: &mut v1::Batch,
+        batch: StoredBatch,
         intake: &Intake,
-        now: i64,
-    ) -> Result<Vec<Span>> {
-        self.write(|| {
-            let spans = self.put_inputs(id, summary, intake)?;
-            self.put_summary(id, summary, now)?;
-            Ok(spans)
-        })
+    ) -> Result<(v1::Batch, Vec<Span>)> {
+        self.write(|| self.put_inputs(batch, intake))
     }
 
-    pub(crate) fn summary(&self, id: BatchId) -> Result<Option<v1::Batch>> {
-        let sql = "SELECT summary FROM batches WHERE id = ?";
-        Ok(self.query(sql, [id.0], |row| decode(blob(row, 0)?))?.pop())
+    pub(crate) fn batch(&self, id: BatchId) -> Result<Option<StoredBatch>> {
+        let rows = self.query("SELECT * FROM batches WHERE id = ?", [id.0], |row| read(id, row));
+        Ok(rows.map_err(|error| error.at(format_args!("batch {id}")))?.pop())
     }
 
-    /// The summary of a batch that a client names.
-    pub(crate) fn requested_summary(&self, id: BatchId) -> Result<v1::Batch, Status> {
-        self.summary(id)?.ok_or_else(|| refusal::no_batch(&id.to_string()))
+    /// A batch that a client names.
+    pub(crate) fn requested_batch(&self, id: BatchId) -> Result<StoredBatch, Status> {
+        match (self.batch(id)?, &self.damage) {
+            (Some(batch), _) => Ok(batch),
+            (None, Some(damage)) => Err(damage.clone().at(format_args!("no batch {id}")).into()),
+            (None, None) => Err(refusal::no_batch(&id.to_string())),
+        }
     }
 
-    /// The summary of a batch that must be there.
-    pub(crate) fn known_summary(&self, id: BatchId) -> Result<v1::Batch> {
-        self.summary(id)?.ok_or_else(|| StoreError::Damaged(format!("batch {id} is missing")))
+    /// A batch that must be there.
+    pub(crate) fn known_batch(&self, id: BatchId) -> Result<StoredBatch> {
+        self.batch(id)?.ok_or_else(|| StoreError::Damaged(format!("batch {id} is missing")))
     }
 
-    /// The lengths of a batch's solutions so far.
-    pub(crate) fn lengths(&self, id: BatchId) -> Result<Histogram> {
-        let read = |row: &rusqlite::Row| Ok(Histogram::unpack(blob(row, 0)?)?);
-        let sql = "SELECT lengths FROM batches WHERE id = ?";
-        Ok(self.query(sql, [id.0], read)?.pop().unwrap_or_default())
+    /// A batch as clients see it: with what follows from its row, once it is finished.
+    pub(crate) fn describe(&self, StoredBatch { mut summary, read, .. }: StoredBatch) -> v1::Batch {
+        if let Some(finished) = summary.finished_unix_millis {
+            let searched = summary.results - summary.counts.map_or(0, |counts| counts.cancelled);
+            let millis = (finished - summary.created_unix_millis).max(1);
+            summary.boards_per_second = searched as f64 * 1000.0 / millis as f64;
+            summary.expires_unix_millis = read.and_then(|read| self.clock.expiry(read));
+        }
+        summary
     }
 
     pub(crate) fn count_unfinished(&self) -> Result<usize> {
@@ -97,146 +105,136 @@ impl Store {
         Ok(self.query(sql, [], |row| Ok(row.get::<_, usize>(0)?))?.into_iter().sum())
     }
 
-    /// The batch that a request made, and that request's fingerprint.
-    pub(crate) fn made_by(&self, request_id: &str) -> Result<Option<(BatchId, i64)>> {
-        let sql = "SELECT id, fingerprint FROM batches WHERE request_id = ?";
-        Ok(self.query(sql, [request_id], |row| Ok((BatchId(row.get(0)?), row.get(1)?)))?.pop())
+    /// The batch that a request made.
+    pub(crate) fn made_by(&self, request_id: &str) -> Result<Option<StoredBatch>> {
+        let sql = "SELECT id FROM batches WHERE request_id = ?";
+        let id = self.query(sql, [request_id], |row| Ok(BatchId(row.get(0)?)))?.pop();
+        id.map(|id| self.known_batch(id)).transpose()
     }
 
-    /// Whether a new batch may have this id.
-    pub(crate) fn is_unused(&self, id: BatchId) -> Result<bool> {
+    /// Whether a batch has this id, or had it and is not yet tidied away.
+    pub(crate) fn is_taken(&self, id: BatchId) -> Result<bool> {
         let sql = "SELECT 1 FROM batches WHERE id = ?1 UNION SELECT 1 FROM trash WHERE batch = ?1";
-        Ok(self.query(sql, [id.0], |_| Ok(()))?.is_empty())
+        Ok(!self.query(sql, [id.0], |_| Ok(()))?.is_empty())
     }
 
     /// The newest batches with a sequence number below `before`.
     pub(crate) fn list(&self, before: i64, most: u32) -> Result<Vec<Listed>> {
-        let sql = "SELECT seq, id, summary FROM batches WHERE seq < ? ORDER BY seq DESC LIMIT ?";
-        self.query(sql, params![before, most], listed)
+        let sql = "SELECT * FROM batches WHERE seq < ? ORDER BY seq DESC LIMIT ?";
+        self.query(sql, params![before, most], |row| self.listed(row))
     }
 
     /// The batches that finished last, the latest first.
     pub(crate) fn list_finished(&self, most: u32) -> Result<Vec<Listed>> {
-        let sql = "SELECT seq, id, summary FROM batches WHERE finished IS NOT NULL
-                   ORDER BY finished DESC LIMIT ?";
-        self.query(sql, [most], listed)
+        let sql = "SELECT * FROM batches WHERE finished IS NOT NULL ORDER BY finished DESC LIMIT ?";
+        self.query(sql, [most], |row| self.listed(row))
     }
 
-    pub(crate) fn finished_before(&self, time: i64) -> Result<Vec<BatchId>> {
-        let sql = "SELECT id FROM batches WHERE finished <= ? LIMIT 1000";
-        self.query(sql, [time], |row| Ok(BatchId(row.get(0)?)))
-    }
-
-    pub(crate) fn unfinished(&self) -> Result<Vec<Unfinished>> {
-        let sql = "SELECT id, summary, dealt FROM batches WHERE finished IS NULL ORDER BY seq";
-        self.query(sql, [], |row| {
-            let id = BatchId(row.get(0)?);
-            Ok(Unfinished {
-                id,
-                summary: decode(blob(row, 1)?)?,
-                done: self.done(id)?,
-                assigned: row.get(2)?,
-                inputs: self.input_spans(id)?,
-                searches: self.searches(id)?,
-            })
-        })
-    }
-
-    /// Makes batches disappear at once. [`Store::tidy`] frees their space.
-    pub(crate) fn delete(&self, ids: &[BatchId]) -> Result<()> {
-        self.write_to_free(|| {
-            for id in ids {
-                self.execute("DELETE FROM batches WHERE id = ?", [id.0])?;
-                self.execute("INSERT OR IGNORE INTO trash VALUES (?)", [id.0])?;
-            }
+    /// The unfinished batches that are sound. Any damage among the others is logged.
+    pub(crate) fn unfinished(&self) -> Result<Vec<StoredBatch>> {
+        let mut found = Vec::new();
+        let scan = self.query("SELECT * FROM batches ORDER BY seq", [], |row| {
+            let id = id_of(row);
+            let batch = read(id, row).map_err(|error| error.at(format_args!("batch {id}")));
+            let is_unfinished = |batch: &StoredBatch| batch.summary.finished_unix_millis.is_none();
+            found.extend(unless_damaged(batch)?.filter(is_unfinished));
             Ok(())
-        })
+        });
+        unless_damaged(scan).map(|_| found)
     }
 
-    /// Takes one short step in freeing the space of deleted batches. False when none is left.
-    pub(crate) fn tidy(&self) -> Result<bool> {
-        let sql = "SELECT batch FROM trash LIMIT ?";
-        let trash: Vec<u64> = self.query(sql, [TIDY_ROWS], |row| Ok(row.get(0)?))?;
-        if !trash.is_empty() {
-            return self.write_to_free(|| self.empty_trash(&trash)).map(|()| true);
-        }
-        let free: u64 = self.db.pragma_query_value(None, "freelist_count", |row| row.get(0))?;
-        if free > 0 {
-            let sql = format!("PRAGMA incremental_vacuum({TIDY_PAGES})");
-            self.write_to_free(|| self.query(&sql, [], |_| Ok(())))?;
-        }
-        // Running batches free pages all the time, and will use a few again.
-        if free <= TIDY_PAGES
-            && let Some(directory) = &self.directory
-        {
-            self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
-            directory.fill_reserve();
-        }
-        Ok(free > TIDY_PAGES)
-    }
-
-    /// Works out the state, unless the batch is cancelled, and stores the summary.
-    pub(super) fn put_summary(&self, id: BatchId, batch: &mut v1::Batch, now: i64) -> Result<()> {
-        let state = match batch.state() {
+    /// Works out the state of a batch that was unfinished, and stores it. Returns its summary.
+    pub(super) fn put_progress(&self, mut batch: StoredBatch) -> Result<v1::Batch> {
+        let summary = &mut batch.summary;
+        let state = match summary.state() {
             v1::BatchState::Cancelled => v1::BatchState::Cancelled,
-            _ if !batch.committed => v1::BatchState::Uploading,
-            _ if batch.results < batch.boards => v1::BatchState::Running,
+            _ if !summary.committed => v1::BatchState::Uploading,
+            _ if summary.results < summary.boards => v1::BatchState::Running,
             _ => v1::BatchState::Done,
         };
-        batch.set_state(state);
+        summary.set_state(state);
         if matches!(state, v1::BatchState::Cancelled | v1::BatchState::Done) {
-            batch.finished_unix_millis = Some(now);
+            summary.finished_unix_millis = Some(unix_millis());
         }
-        let sql = "UPDATE batches SET summary = ?, finished = ? WHERE id = ?";
-        self.execute(sql, params![batch.encode_to_vec(), batch.finished_unix_millis, id.0])?;
-        Ok(())
+        self.put_batch(&batch).map(|()| batch.summary)
     }
 
-    /// The boards that have a result in the log.
-    pub(crate) fn done(&self, id: BatchId) -> Result<Indices> {
-        let read = |row: &rusqlite::Row| {
-            let pairs = packed::read::<(u64, u64)>(blob(row, 0)?);
-            let ranges = pairs.map(|pair| match pair? {
-                (start, length @ 1..) if start.checked_add(length).is_some() => {
-                    Ok(start..start + length)
-                }
-                _ => Err(StoreError::Damaged(format!("batch {id} has an impossible range"))),
-            });
-            ranges.collect()
+    pub(super) fn put_batch(&self, batch: &StoredBatch) -> Result<()> {
+        let StoredBatch { seq, id, request_id, fingerprint, summary, done, lengths, .. } = batch;
+        let sql = "UPDATE batches SET summary = ?5, done = ?6, dealt = ?7, finished = ?8,
+                   lengths = ?9, digest = ?10, read = ?11, checksum = ?12 WHERE seq = ?1";
+        let encoded = summary.encode_to_vec();
+        let values = [
+            Integer(*seq),
+            number(id.0),
+            request_id.as_deref().into(),
+            Integer(*fingerprint),
+            Blob(&encoded),
+            Blob(done),
+            number(batch.assigned),
+            summary.finished_unix_millis.map_or(Null, Integer),
+            Blob(lengths),
+            number(batch.digest.0),
+            batch.read.map_or(Null, Integer),
+        ];
+        self.put(sql, *id, &values).map(drop)
+    }
+
+    /// A damaged batch is listed too, so that it does not seem to have vanished.
+    fn listed(&self, row: &rusqlite::Row) -> Result<Listed> {
+        let id = id_of(row);
+        let summary = match read(id, row) {
+            Err(damage @ StoreError::Damaged(_)) => v1::Batch {
+                id: id.to_string(),
+                state: v1::BatchState::Damaged.into(),
+                reason: damage.to_string(),
+                ..Default::default()
+            },
+            batch => self.describe(batch?),
         };
-        let sql = "SELECT done FROM batches WHERE id = ?";
-        Ok(self.query(sql, [id.0], read)?.pop().unwrap_or_default())
+        Ok(Listed { seq: row.get("seq")?, id, summary })
+    }
+}
+
+impl StoredBatch {
+    /// The boards that have a result in the log.
+    pub(crate) fn done(&self) -> Result<Indices> {
+        let range = |pair: Result<(u64, u64), _>| pair.map(|(start, length)| start..start + length);
+        Ok(packed::read(&self.done).map(range).collect::<Result<_, _>>()?)
     }
 
-    pub(super) fn put_done(&self, id: BatchId, done: &Indices, lengths: &Histogram) -> Result<()> {
-        let mut pairs = Vec::new();
-        done.iter()
-            .for_each(|range| packed::put(&mut pairs, &(range.start, range.end - range.start)));
-        let sql = "UPDATE batches SET done = ?, lengths = ? WHERE id = ?";
-        self.execute(sql, params![pairs, lengths.pack(), id.0]).map(drop)
+    /// The lengths of its solutions so far.
+    pub(crate) fn lengths(&self) -> Result<Histogram> {
+        Ok(Histogram::unpack(&self.lengths)?)
     }
 
-    fn empty_trash(&self, batches: &[u64]) -> Result<()> {
-        let mut budget = TIDY_ROWS;
-        for &batch in batches {
-            for table in ["results", "inputs", "parts", "searches"] {
-                let rows = format!("SELECT rowid FROM {table} WHERE batch = ? LIMIT ?");
-                let sql = format!("DELETE FROM {table} WHERE rowid IN ({rows})");
-                budget -= self.execute(&sql, params![batch, budget])?;
-                if budget == 0 {
-                    return Ok(());
-                }
-            }
-            self.execute("DELETE FROM trash WHERE batch = ?", [batch])?;
+    pub(super) fn set_done(&mut self, done: &Indices, lengths: &Histogram) {
+        self.done.clear();
+        for range in done.iter() {
+            packed::put(&mut self.done, &(range.start, range.end - range.start));
         }
-        Ok(())
+        self.lengths = lengths.pack();
     }
 }
 
-fn listed(row: &rusqlite::Row) -> Result<Listed> {
-    Ok(Listed { seq: row.get(0)?, id: BatchId(row.get(1)?), summary: decode(blob(row, 2)?)? })
+/// A row's id, as far as it can be made out. Reading the row then shows whether it is right.
+fn id_of(row: &rusqlite::Row) -> BatchId {
+    BatchId(row.get("id").unwrap_or_default())
 }
 
-fn decode(summary: &[u8]) -> Result<v1::Batch> {
-    v1::Batch::decode(summary).map_err(|error| StoreError::Damaged(error.to_string()))
+fn read(id: BatchId, row: &rusqlite::Row) -> Result<StoredBatch> {
+    verify(id, row)?;
+    let summary = v1::Batch::decode(blob(row, "summary")?);
+    Ok(StoredBatch {
+        seq: row.get("seq")?,
+        id,
+        request_id: row.get("request_id")?,
+        fingerprint: row.get("fingerprint")?,
+        summary: summary.map_err(|error| StoreError::Damaged(error.to_string()))?,
+        done: row.get("done")?,
+        lengths: row.get("lengths")?,
+        assigned: row.get("dealt")?,
+        digest: Digest(row.get::<_, i64>("digest")? as u64),
+        read: row.get("read")?,
+    })
 }

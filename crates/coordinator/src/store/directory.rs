@@ -1,7 +1,7 @@
 //! The data directory: its lock, and some space kept in reserve.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind};
@@ -9,10 +9,15 @@ use crate::error::{Error, ErrorKind};
 /// Enough to fold a full write-ahead log into the database and then delete a batch.
 const RESERVE_BYTES: u64 = 16 << 20;
 
+const DATABASE: &str = "taquin.db";
+const LOG: &str = "taquin.db-wal";
+const RESERVE: &str = "reserve";
+
 /// A directory that only this coordinator uses. The lock dies with the process.
 pub(super) struct Directory {
     path: PathBuf,
-    _lock: File,
+    /// It holds the clock of the last commit, as text.
+    lock: File,
 }
 
 impl Directory {
@@ -24,9 +29,11 @@ impl Directory {
             )
         };
         fs::create_dir_all(path).map_err(failed)?;
-        let lock = File::create(path.join("lock")).map_err(failed)?;
+        let mut options = File::options();
+        let lock = options.read(true).write(true).create(true).open(path.join("lock"));
+        let lock = lock.map_err(failed)?;
         match lock.try_lock() {
-            Ok(()) => Ok(Directory { path: path.to_owned(), _lock: lock }),
+            Ok(()) => Ok(Directory { path: path.to_owned(), lock }),
             Err(TryLockError::Error(error)) => Err(failed(error)),
             Err(TryLockError::WouldBlock) => Err(Error::new(
                 ErrorKind::InUse,
@@ -39,12 +46,52 @@ impl Directory {
     }
 
     pub(super) fn database(&self) -> PathBuf {
-        self.path.join("taquin.db")
+        self.path.join(DATABASE)
+    }
+
+    /// Has `create` write a database to the path that it is given, if the directory never had one.
+    ///
+    /// SQLite would take a missing or empty file for a new database, and delete the log beside it.
+    /// A new one gets its name only once it is whole, so an empty file is always a loss.
+    pub(super) fn ensure_database(
+        &self,
+        create: impl FnOnce(&Path) -> rusqlite::Result<()>,
+    ) -> io::Result<()> {
+        let was_used = [LOG, RESERVE].iter().any(|name| self.path.join(name).exists());
+        let state = match fs::metadata(self.database()) {
+            // SQLite takes a file of one byte for an empty one.
+            Ok(file) if file.len() > 1 => return Ok(()),
+            Ok(_) => "empty",
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            Err(_) if was_used => "gone",
+            Err(_) => {
+                let draft = self.path.join("taquin.db.new");
+                File::create(&draft)?;
+                create(&draft).map_err(io::Error::other)?;
+                return fs::rename(draft, self.database());
+            }
+        };
+        Err(io::Error::other(format!(
+            "it is {state}, so the batches that it held are lost. Restore a backup, or start anew \
+             with an empty `data_dir`"
+        )))
     }
 
     /// The size of the database's write-ahead log.
     pub(super) fn log_bytes(&self) -> u64 {
-        fs::metadata(self.path.join("taquin.db-wal")).map_or(0, |file| file.len())
+        fs::metadata(self.path.join(LOG)).map_or(0, |file| file.len())
+    }
+
+    /// Notes the clock of a commit outside the database, to tell later if the commit has been lost.
+    pub(super) fn note_commit(&self, clock: i64) {
+        // It is not synced, and may fail: a note that is behind only hides a loss.
+        let mut lock = &self.lock;
+        let _ = lock.rewind().and_then(|()| lock.write_all(format!("{clock:20}\n").as_bytes()));
+    }
+
+    /// What the last coordinator noted.
+    pub(super) fn last_commit(&self) -> Option<i64> {
+        io::read_to_string((&self.lock).take(64)).ok()?.trim().parse().ok()
     }
 
     /// Deleting a batch takes space before it frees any, so a file holds some back for that.
@@ -54,11 +101,12 @@ impl Directory {
             io::copy(&mut io::repeat(0).take(missing), &mut file)
         };
         // On a nearly full disk it keeps what it could get.
-        let _ = File::options().create(true).append(true).open(self.path.join("reserve")).map(fill);
+        let _ = File::options().create(true).append(true).open(self.path.join(RESERVE)).map(fill);
     }
 
+    /// The file stays, since it shows that the directory has been used.
     pub(super) fn spend_reserve(&self) {
-        // It may be spent already.
-        let _ = fs::remove_file(self.path.join("reserve"));
+        // If this fails, so does the work that needed the space.
+        let _ = File::options().write(true).truncate(true).open(self.path.join(RESERVE));
     }
 }

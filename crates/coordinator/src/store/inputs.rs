@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use rusqlite::params;
+use rusqlite::types::ValueRef::Blob;
 use taquin_board::{Entry, Instance};
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
+use super::checked::number;
 use super::row_cache::InputRow;
-use super::{Result, Store};
+use super::{Result, Store, StoreError, StoredBatch};
 use crate::ids::BatchId;
 use crate::intake::Intake;
 use crate::scheduler::Span;
@@ -28,53 +29,73 @@ impl Store {
     }
 
     /// The packed entries at some positions of an upload. A board that has its result may be gone,
-    /// and then a placeholder stands for it.
+    /// and then a [placeholder](placeholders) stands for it.
     pub(crate) fn uploaded(&self, id: BatchId, range: Range<u64>) -> Result<Vec<u8>> {
         let (mut entries, mut next) = (Vec::new(), range.start);
-        let gone = Entry { id: None, board: Err(String::new()) };
-        while next < range.end
-            && let Some(row) = self.input_rows.get(id, next, || self.row_in(id, next..range.end))?
-        {
-            let wanted = row.range().start.max(next)..row.range().end.min(range.end);
-            (next..wanted.start).for_each(|_| packed::put(&mut entries, &gone));
-            entries.extend_from_slice(row.slice(&wanted));
+        while next < range.end {
+            let place = format_args!("batch {id}, the boards from {next} on");
+            let row = self.input_rows.get(id, next, || self.row_in(id, next..range.end));
+            let row = row.map_err(|error| error.at(place))?;
+            let stored = row.as_ref().map_or(range.end..range.end, |row| row.range());
+            let wanted = stored.start.max(next)..stored.end.min(range.end);
+            if next < wanted.start {
+                self.check_done(id, next..wanted.start).map_err(|error| error.at(place))?;
+                entries.extend(placeholders(next..wanted.start));
+            }
+            entries.extend_from_slice(row.as_ref().map_or(&[], |row| row.slice(&wanted)));
             next = wanted.end;
         }
-        (next..range.end).for_each(|_| packed::put(&mut entries, &gone));
         Ok(entries)
     }
 
     /// The first row that has some of `range`.
     fn row_in(&self, id: BatchId, range: Range<u64>) -> Result<Option<InputRow>> {
-        let rows = self.query(
-            "SELECT first, count, entries FROM inputs
+        let rows = self.get(
+            "SELECT * FROM inputs
              WHERE batch = ?1 AND first < ?3 AND first + count > ?2 AND first >=
                  ifnull((SELECT max(first) FROM inputs WHERE batch = ?1 AND first <= ?2), 0)
              ORDER BY first LIMIT 1",
+            id,
             [id.0, range.start, range.end],
-            |row| Ok(InputRow::new(id, row.get(0)?, row.get(1)?, row.get(2)?)?),
+            |row| Ok(InputRow::new(id, row.get("first")?, row.get("count")?, row.get("entries")?)?),
         );
-        Ok(rows?.pop())
+        // A damaged index may lead to another row of the batch.
+        Ok(rows?.pop().filter(|row| row.range().start < range.end && row.range().end > range.start))
     }
 
+    /// Boards may be gone only if they have their results, or their batch has been deleted.
+    fn check_done(&self, id: BatchId, boards: Range<u64>) -> Result<()> {
+        match self.batch(id)?.map(|batch| batch.done()).transpose()? {
+            Some(done) if done.gaps(&boards).next().is_some() => {
+                Err(StoreError::Damaged("they are missing".to_owned()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Adds boards to a batch, and stores it. Returns its summary, and those boards.
     pub(super) fn put_inputs(
         &self,
-        id: BatchId,
-        summary: &mut v1::Batch,
+        mut batch: StoredBatch,
         intake: &Intake,
-    ) -> Result<Vec<Span>> {
-        let mut spans = Vec::new();
+    ) -> Result<(v1::Batch, Vec<Span>)> {
+        let (id, mut spans) = (batch.id, Vec::new());
         intake.try_for_each_row(|row| {
-            let first = summary.boards;
+            let first = batch.summary.boards;
             spans.push(span(first, row.count, row.cells, row.entries.len() as u64));
-            summary.boards += row.count;
-            let values = params![id.0, first, row.count, row.cells, row.entries];
-            self.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?)", values).map(drop)
+            batch.summary.boards += row.count;
+            batch.digest = batch.digest + row.digest;
+            let [batch, first, count, cells] =
+                [id.0, first, row.count, row.cells.into()].map(number);
+            let values = [batch, first, count, cells, Blob(&row.entries)];
+            self.put("INSERT INTO inputs VALUES (?, ?, ?, ?, ?, ?)", id, &values).map(drop)
         })?;
-        Ok(spans)
+        Ok((self.put_progress(batch)?, spans))
     }
 
-    pub(super) fn input_spans(&self, id: BatchId) -> Result<Vec<Span>> {
+    /// Where an upload's boards are. Their checksums are compared only when they are leased, so
+    /// that a start takes no longer for a large batch.
+    pub(crate) fn input_spans(&self, id: BatchId) -> Result<Vec<Span>> {
         self.query(
             "SELECT first, count, cells, length(entries) FROM inputs WHERE batch = ? ORDER BY first",
             [id.0],
@@ -88,6 +109,12 @@ impl Store {
                    WHERE batch = ?1 AND first >= ?2 AND first < ?3 AND first + count <= ?3";
         self.execute(sql, [id.0, done.start, done.end]).map(drop)
     }
+}
+
+/// Packed entries with no board, which stand for some that cannot be read.
+pub(crate) fn placeholders(boards: Range<u64>) -> Vec<u8> {
+    packed::to_bytes(&Entry { id: None, board: Err(String::new()) })
+        .repeat((boards.end - boards.start) as usize)
 }
 
 fn span(first: u64, count: u64, cells: u8, bytes: u64) -> Span {

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rusqlite::params;
+use rusqlite::types::ValueRef::{Blob, Null};
 use taquin_board::Record;
 use taquin_proto::packed::Packed;
 use taquin_proto::v1;
 
-use super::{Result, Store, StoreError, blob};
+use super::checked::{blob, number, verify};
+use super::{Result, Store, StoreError, StoredBatch};
 use crate::ids::BatchId;
 use crate::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
 use crate::scheduler::{Change, count};
@@ -21,81 +22,116 @@ pub(crate) enum LogSegment {
     Cancelled(Range<u64>),
 }
 
+/// Names one row of a log. A row is salted, and written once after those before it. So a log that
+/// has the row is the same up to there, and one that has grown anew from a backup lacks it.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    position: u64,
+    checksum: i64,
+}
+
+impl Mark {
+    pub(crate) fn to_bytes(self) -> Vec<u8> {
+        [self.position.to_le_bytes(), self.checksum.to_le_bytes()].concat()
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Mark> {
+        let (&[position, checksum], []) = bytes.as_chunks() else { return None };
+        Some(Mark {
+            position: u64::from_le_bytes(position),
+            checksum: i64::from_le_bytes(checksum),
+        })
+    }
+}
+
 impl Store {
     /// Stores results together with the scheduler's changes. Returns each batch's new summary.
     pub(crate) fn save(
         &self,
         results_by_batch: &BTreeMap<BatchId, ResultSet>,
         changes: &[Change],
-        now: i64,
     ) -> Result<Vec<(BatchId, v1::Batch)>> {
         self.write(|| {
             changes.iter().try_for_each(|change| self.put_change(change))?;
             let save = |(&id, results): (&BatchId, &ResultSet)| {
-                let mut summary = self.put_results(id, results)?;
-                self.put_summary(id, &mut summary, now).map(|()| (id, summary))
+                Ok((id, self.put_progress(self.put_results(id, results)?)?))
             };
             results_by_batch.iter().map(save).collect()
         })
     }
 
     /// Stores `last` results, and cancels every other board that has none. Returns the new summary.
-    pub(crate) fn cancel(
-        &self,
-        id: BatchId,
-        last: &ResultSet,
-        reason: &str,
-        now: i64,
-    ) -> Result<v1::Batch> {
+    pub(crate) fn cancel(&self, id: BatchId, last: &ResultSet, reason: &str) -> Result<v1::Batch> {
         self.write(|| {
-            let mut summary = self.put_results(id, last)?;
-            for gap in self.done(id)?.gaps(&(0..summary.boards)) {
+            let mut batch = self.put_results(id, last)?;
+            for gap in batch.done()?.gaps(&(0..batch.summary.boards)) {
                 let boards = gap.end - gap.start;
-                let sql = "INSERT INTO results VALUES (?, ?, ?, ?, x'')";
-                self.execute(sql, [id.0, summary.results, boards, gap.start])?;
-                summary.results += boards;
-                summary.counts.get_or_insert_default().cancelled += boards;
+                self.put_row(&mut batch, boards, Some(gap.start), &[])?;
+                batch.summary.counts.get_or_insert_default().cancelled += boards;
             }
             self.execute("DELETE FROM searches WHERE batch = ?", [id.0])?;
             self.execute("DELETE FROM parts WHERE batch = ?", [id.0])?;
-            summary.set_state(v1::BatchState::Cancelled);
-            summary.reason = reason.to_owned();
-            self.put_summary(id, &mut summary, now).map(|()| summary)
+            batch.summary.set_state(v1::BatchState::Cancelled);
+            batch.summary.reason = reason.to_owned();
+            self.put_progress(batch)
         })
     }
 
-    /// About a row of results from the start of `positions`, or `None` if the log has none there.
-    /// They must end where some commit did.
-    pub(crate) fn read(&self, id: BatchId, positions: Range<u64>) -> Result<Option<LogSegment>> {
-        let position = positions.start;
-        let mut statement = self.db.prepare_cached(
-            "SELECT position, count, cancelled, records FROM results WHERE batch = ?1 AND position >=
-                 (SELECT max(position) FROM results WHERE batch = ?1 AND position <= ?2)
-             ORDER BY position",
-        )?;
-        let mut rows = statement.query([id.0, position])?;
-        let mut read = Row::default();
-        while read.records.len() < ROW_BYTES
-            && position + read.count < positions.end
-            && let Some(row) = rows.next()?
-        {
-            let (first, count): (u64, u64) = (row.get(0)?, row.get(1)?);
-            let Some(skipped) = (position + read.count).checked_sub(first).filter(|&n| n < count)
-            else {
-                break;
-            };
-            if let Some(index) = row.get::<_, Option<u64>>(2)? {
-                if read.count == 0 {
-                    return Ok(Some(LogSegment::Cancelled(index + skipped..index + count)));
+    /// About a row of results from the start of `positions`, which must end where some commit did.
+    /// The mark is that of the last row that they come from.
+    pub(crate) fn read(&self, id: BatchId, positions: Range<u64>) -> Result<(LogSegment, Mark)> {
+        let (mut read, mut last) = (Row::default(), None);
+        let mut gather = || {
+            let mut statement = self.db.prepare_cached(
+                "SELECT * FROM results WHERE batch = ?1 AND position >=
+                     (SELECT max(position) FROM results WHERE batch = ?1 AND position <= ?2)
+                 ORDER BY position",
+            )?;
+            let mut rows = statement.query([id.0, positions.start])?;
+            while read.records.len() < ROW_BYTES
+                && positions.start + read.count < positions.end
+                && let Some(row) = rows.next()?
+            {
+                let mark = Mark { checksum: verify(id, row)?, position: row.get("position")? };
+                let count: u64 = row.get("count")?;
+                let skipped = (positions.start + read.count).checked_sub(mark.position);
+                let Some(skipped) = skipped.filter(|&skipped| skipped < count) else { break };
+                if let Some(index) = row.get::<_, Option<u64>>("cancelled")? {
+                    return Ok((LogSegment::Cancelled(index + skipped..index + count), mark));
                 }
-                break;
+                let mut records = blob(row, "records")?;
+                (0..skipped).try_for_each(|_| Record::take(&mut records).map(drop))?;
+                read.records.extend_from_slice(records);
+                (read.count, last) = (read.count + count - skipped, Some(mark));
             }
-            let mut records = blob(row, 3)?;
-            (0..skipped).try_for_each(|_| Record::take(&mut records).map(drop))?;
-            read.records.extend_from_slice(records);
-            read.count += count - skipped;
+            Err(StoreError::Damaged("a row is missing".to_owned()))
+        };
+        // Whatever ended a run of records is the next read's to tell.
+        let end = gather();
+        last.map_or(end, |mark| Ok((LogSegment::Records(read), mark)))
+    }
+
+    /// Where a reader goes on that has met damage at the start of `positions`: at the next row that
+    /// can be read, or else at their end.
+    pub(crate) fn after_damage(&self, id: BatchId, positions: Range<u64>) -> u64 {
+        let sql = "SELECT position FROM results WHERE batch = ? AND position > ?
+                   ORDER BY position LIMIT 1";
+        let mut position = positions.start;
+        while let Ok(&[next]) = self.query(sql, [id.0, position], |row| Ok(row.get(0)?)).as_deref()
+            && (position + 1..positions.end).contains(&next)
+        {
+            if self.read(id, next..positions.end).is_ok() {
+                return next;
+            }
+            position = next;
         }
-        Ok((read.count > 0).then_some(LogSegment::Records(read)))
+        positions.end
+    }
+
+    /// Whether a batch's log has the row that a reader was given the `mark` of.
+    pub(crate) fn has(&self, id: BatchId, mark: Mark) -> bool {
+        let sql = "SELECT checksum FROM results WHERE batch = ? AND position = ?";
+        self.query(sql, [id.0, mark.position], |row| Ok(row.get(0)?)) == Ok(vec![mark.checksum])
     }
 
     /// Removes the rows that lie wholly before `position`, and returns their bytes.
@@ -106,31 +142,48 @@ impl Store {
         Ok(self.query(sql, [id.0, position], |row| Ok(row.get::<_, u64>(0)?))?.into_iter().sum())
     }
 
-    /// Appends to the log, and returns the summary that the caller must store.
-    fn put_results(&self, id: BatchId, results: &ResultSet) -> Result<v1::Batch> {
-        let mut summary = self.known_summary(id)?;
+    /// Appends to the log, and returns the batch, which the caller must store.
+    fn put_results(&self, id: BatchId, results: &ResultSet) -> Result<StoredBatch> {
+        let mut batch = self.known_batch(id)?;
         for row in &results.rows {
-            let values = params![id.0, summary.results, row.count, row.records];
-            self.execute("INSERT INTO results VALUES (?, ?, ?, NULL, ?)", values)?;
-            summary.results += row.count;
+            self.put_row(&mut batch, row.count, None, &row.records)?;
         }
-        add_counts(summary.counts.get_or_insert_default(), &results.counts);
-        summary.nodes = summary.nodes.saturating_add(results.nodes);
+        add_counts(batch.summary.counts.get_or_insert_default(), &results.counts);
+        batch.summary.nodes = batch.summary.nodes.saturating_add(results.nodes);
 
-        let mut done = self.done(id)?;
+        let (mut done, mut lengths) = (batch.done()?, batch.lengths()?);
         done.extend(results.indices.iter().cloned());
-        if count(&done) != summary.results {
+        if count(&done) != batch.summary.results {
             return Err(StoreError::Damaged(format!(
                 "batch {id} would have two results for a board"
             )));
         }
-        let mut lengths = self.lengths(id)?;
         lengths.absorb(&results.lengths);
-        self.put_done(id, &done, &lengths)?;
-        if summary.random.is_none() {
+        batch.set_done(&done, &lengths);
+        if batch.summary.random.is_none() {
             let mut grown = done.iter().filter(|range| results.indices.overlaps(range));
             grown.try_for_each(|range| self.drop_inputs(id, range))?;
         }
-        Ok(summary)
+        Ok(batch)
+    }
+
+    fn put_row(
+        &self,
+        batch: &mut StoredBatch,
+        count: u64,
+        cancelled: Option<u64>,
+        records: &[u8],
+    ) -> Result<()> {
+        let values = [
+            number(batch.id.0),
+            number(batch.summary.results),
+            number(count),
+            cancelled.map_or(Null, number),
+            Blob(records),
+            number(fastrand::u64(..)),
+        ];
+        self.put("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?)", batch.id, &values)?;
+        batch.summary.results += count;
+        Ok(())
     }
 }

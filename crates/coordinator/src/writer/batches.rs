@@ -1,25 +1,27 @@
-//! A batch's life in the store: created, uploaded, picked up after a restart, and deleted.
+//! A batch's life in the store: created, uploaded and deleted.
 
 use std::sync::Arc;
 
+use prost::Message;
 use taquin_proto::v1;
 use tonic::{Code, Status};
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::pending::stored_spec;
-use super::{Writer, unix_millis};
+use super::Writer;
 use crate::checkpoint::{self, Resumed};
-use crate::engine::Engine;
+use crate::digest::Digest;
 use crate::ids::BatchId;
 use crate::intake::Intake;
 use crate::refusal;
-use crate::scheduler::Span;
 use crate::spec::Spec;
-use crate::store::{Store, StoreError};
+use crate::store::{StoredBatch, unix_millis};
 
 /// A checked request for a batch.
 pub(crate) struct NewBatch {
     pub(crate) request_id: String,
     pub(crate) fingerprint: i64,
+    /// The request, if it takes the seed of an earlier one with its id.
+    pub(crate) any_seed: Option<v1::CreateBatchRequest>,
     /// With the label, goal, options and recipe, and whether it is committed.
     pub(crate) summary: v1::Batch,
     pub(crate) spec: Spec,
@@ -29,6 +31,8 @@ pub(crate) struct NewBatch {
 /// One message of an upload, checked as far as it can be without its batch.
 pub(crate) struct NewBoards {
     pub(crate) first: u64,
+    /// Of the boards that the client has before `first`, if that is known.
+    pub(crate) before: Option<Digest>,
     pub(crate) intake: Intake,
     pub(crate) commit: Option<u64>,
     /// For the last board.
@@ -42,38 +46,23 @@ pub(crate) struct Appended {
     pub(crate) presence: Option<Arc<()>>,
 }
 
-/// Gives an engine that has not started yet the store's unfinished batches.
-pub(crate) fn recover(store: &Store, engine: &mut Engine) -> Result<(), StoreError> {
-    for batch in store.unfinished()? {
-        let (id, summary) = (batch.id, batch.summary);
-        let (spec, mut spans) = (stored_spec(&summary)?, batch.inputs);
-        spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
-        let undone = spans.iter().flat_map(|span| {
-            batch.done.gaps(&span.range).map(|range| Span { range, ..span.clone() })
-        });
-        let undone: Vec<Span> = undone.collect();
-        let left: u64 = undone.iter().map(|span| span.range.end - span.range.start).sum();
-        if left + summary.results != summary.boards {
-            return Err(StoreError::Damaged(format!("batch {id} has lost boards")));
-        }
-        engine.open_batch(id, summary, spec, undone);
-        tracing::info!(batch = %id, left, searches = batch.searches.len(), "batch resumed");
-        engine.restore(id, batch.assigned, batch.searches);
-    }
-    Ok(())
-}
-
 impl Writer {
     pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Status> {
-        let NewBatch { request_id, fingerprint, mut summary, spec, intake } = new;
+        let NewBatch { request_id, mut fingerprint, any_seed, mut summary, spec, intake } = new;
         let store = self.store.lock();
-        match store.made_by(&request_id)? {
-            Some((id, same)) if same == fingerprint => return Ok(id),
-            Some((id, _)) => {
-                let message = format!("a different request with this request_id made batch {id}");
-                return Err(refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message));
+        if let Some(earlier) = store.made_by(&request_id)? {
+            if let Some((mut request, stored)) = any_seed.zip(earlier.summary.random)
+                && let Some(random) = &mut request.random
+            {
+                random.seed = stored.seed;
+                fingerprint = xxh3_64(&request.encode_to_vec()) as i64;
             }
-            None => {}
+            let is_same = earlier.fingerprint == fingerprint;
+            return if is_same {
+                Ok(earlier.id)
+            } else {
+                Err(request_id_used(earlier.id, "request"))
+            };
         }
         if store.count_unfinished()? >= self.config.max_open_batches {
             let most = self.config.max_open_batches;
@@ -83,15 +72,15 @@ impl Writer {
         self.check_room(summary.boards.saturating_add(intake.count()))?;
 
         let mut id = BatchId::random();
-        while !store.is_unused(id)? {
+        while store.is_taken(id)? {
             id = BatchId::random();
         }
         summary.id = id.to_string();
         summary.created_unix_millis = unix_millis();
         summary.counts = Some(v1::Counts::default());
-        let stored = store.create(id, (&request_id, fingerprint), &mut summary, &intake);
+        let stored = store.create(id, (&request_id, fingerprint), summary, &intake);
         drop(store);
-        let mut spans = stored.map_err(|error| self.refuse(error))?;
+        let (summary, mut spans) = stored.map_err(|error| self.refuse(error))?;
         spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
         tracing::info!(batch = %id, label = summary.label, boards = summary.boards, "batch created");
         self.engine.blocking_cast(move |engine| engine.open_batch(id, summary, spec, spans));
@@ -99,8 +88,9 @@ impl Writer {
     }
 
     pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Status> {
-        let NewBoards { first, mut intake, commit, checkpoint } = boards;
-        let mut summary = self.store.lock().requested_summary(id)?;
+        let NewBoards { first, before, mut intake, commit, checkpoint } = boards;
+        let mut batch = self.store.lock().requested_batch(id)?;
+        let StoredBatch { summary, digest, .. } = &mut batch;
         let refuse = |reason, message: String| {
             Err(refusal::because(Code::FailedPrecondition, reason, message))
         };
@@ -112,7 +102,12 @@ impl Writer {
             let message = format!("batch {id} has {stored} boards, so the next cannot be {first}");
             return refuse("UPLOAD_GAP", message);
         }
+        let (after, end) = (before.map(|before| before + intake.digest()), first + intake.count());
         intake.skip(stored - first);
+        // Boards that are sent again are compared once the last of them has come.
+        if end >= stored && after.is_some_and(|after| after != *digest + intake.digest()) {
+            return Err(request_id_used(id, "set of boards"));
+        }
         let total = stored + intake.count();
         if summary.committed && total > stored {
             return refuse("COMMITTED", format!("batch {id} is complete, with {stored} boards"));
@@ -125,11 +120,11 @@ impl Writer {
         if total > stored || committed != summary.committed {
             self.check_room(total)?;
             let checkpoint = checkpoint.filter(|_| total > stored);
-            let resumed = checkpoint.map(|wire| read_checkpoint(wire, &summary, &intake));
+            let resumed = checkpoint.map(|wire| read_checkpoint(wire, summary, &intake));
             let resumed = resumed.transpose()?;
             summary.committed = committed;
-            let spans = self.store.lock().append(id, &mut summary, &intake, unix_millis());
-            let spans = spans.map_err(|error| self.refuse(error))?;
+            let appended = self.store.lock().append(batch, &intake);
+            let (summary, spans) = appended.map_err(|error| self.refuse(error))?;
             // In one call, so that the last board is not leased before it has its checkpoint.
             self.engine.blocking_cast(move |engine| {
                 engine.add_boards(id, spans);
@@ -138,11 +133,15 @@ impl Writer {
             });
         }
         let presence = self.engine.blocking_call(move |engine| engine.hear_upload(id)).flatten();
-        Ok(Appended { response: v1::UploadResponse { stored: total, committed }, presence })
+        let digest = after.map(|after| after.0);
+        Ok(Appended { response: v1::UploadResponse { stored: total, committed, digest }, presence })
     }
 
     pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
-        self.store.lock().requested_summary(id)?;
+        // A damaged batch can be deleted too.
+        if let Ok(None) = self.store.lock().batch(id) {
+            return Err(refusal::no_batch(&id.to_string()));
+        }
         let deleted = self.store.lock().delete(&[id]);
         deleted.map_err(|error| self.refuse(error))?;
         tracing::info!(batch = %id, "batch deleted");
@@ -157,12 +156,17 @@ impl Writer {
         let most = self.config.max_batch_boards.min(1 << 62);
         if boards > most {
             Err(refusal::limit("max_batch_boards", most, "boards in a batch"))
-        } else if self.is_disk_full {
-            Err(refusal::disk_full())
         } else {
-            Ok(())
+            self.stall.clone().map_or(Ok(()), |stall| Err(stall.into()))
         }
     }
+}
+
+fn request_id_used(id: BatchId, what: &str) -> Status {
+    let message = format!(
+        "this `request_id` made batch {id} earlier, with a different {what}: choose another"
+    );
+    refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message)
 }
 
 /// A checkpoint must fit the batch, and be for the last board of `intake`.

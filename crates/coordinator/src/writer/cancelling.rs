@@ -3,15 +3,15 @@
 use taquin_proto::v1;
 use tonic::Status;
 
+use super::Writer;
 use super::pending::results_of;
-use super::{Writer, unix_millis};
 use crate::engine::Engine;
 use crate::ids::BatchId;
-use crate::store::StoreError;
+use crate::store::{StoreError, unless_damaged};
 
 impl Writer {
     /// A batch that is finished, or gone, is left as it is.
-    pub(crate) fn cancel(&mut self, id: BatchId, reason: &'static str) -> Result<(), Status> {
+    pub(crate) fn cancel(&mut self, id: BatchId, reason: &str) -> Result<(), Status> {
         self.try_cancel(id, reason).map_err(|error| self.refuse(error))
     }
 
@@ -23,21 +23,22 @@ impl Writer {
         }
     }
 
-    fn try_cancel(&mut self, id: BatchId, reason: &'static str) -> Result<(), StoreError> {
+    fn try_cancel(&mut self, id: BatchId, reason: &str) -> Result<(), StoreError> {
         self.save_pending()?;
         // In one call, so that a search that ends meanwhile is in one or the other.
+        let cause = reason.to_owned();
         let take =
-            move |engine: &mut Engine| (engine.take_unsaved(), engine.last_answers(id, reason));
+            move |engine: &mut Engine| (engine.take_unsaved(), engine.last_answers(id, &cause));
         let (commits, answers) = self.engine.blocking_call(take).unwrap_or_default();
         self.save_commits(commits)?;
 
         let store = self.store.lock();
-        let unfinished = store.summary(id)?.filter(|batch| batch.finished_unix_millis.is_none());
-        let Some(before) = unfinished else { return Ok(()) };
-        let done = store.done(id)?;
+        let batch = store.batch(id)?.filter(|batch| batch.summary.finished_unix_millis.is_none());
+        let Some(batch) = batch else { return Ok(()) };
+        let (done, before) = (batch.done()?, batch.summary);
         let answers = answers.into_iter().filter(|(index, _)| !done.contains(index));
-        let last = results_of(&store, id, answers.collect())?;
-        let summary = store.cancel(id, &last, reason, unix_millis())?;
+        let last = unless_damaged(results_of(&store, id, answers.collect()))?.unwrap_or_default();
+        let summary = store.cancel(id, &last, reason)?;
         let counts =
             v1::Counts { cancelled: summary.results - before.results, ..Default::default() };
         self.metrics.count_results(&counts, 0);

@@ -9,12 +9,13 @@
 mod batches;
 mod cancelling;
 mod pending;
+mod recovery;
 mod saving;
 mod upkeep;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use tonic::Status;
 
@@ -23,9 +24,11 @@ use crate::Config;
 use crate::engine::Engine;
 use crate::mailbox::{Handle, Mailbox};
 use crate::metrics::Metrics;
+use crate::readers::Readers;
 use crate::store::{Shared, StoreError};
 
-pub(crate) use self::batches::{Appended, NewBatch, NewBoards, recover};
+pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
+pub(crate) use self::recovery::recover;
 pub(crate) use self::upkeep::keep_saving;
 
 pub(crate) struct Writer {
@@ -33,12 +36,17 @@ pub(crate) struct Writer {
     store: Shared,
     engine: Handle<Engine>,
     metrics: Arc<Metrics>,
-    /// Taken from the engine and not stored yet, oldest first. Only a full disk leaves any.
+    readers: Readers,
+    /// Taken from the engine and not stored yet, oldest first. Only a stall leaves any.
     pending: VecDeque<Pending>,
-    is_disk_full: bool,
+    /// Why the last commit of results failed: a full disk, or damage.
+    stall: Option<StoreError>,
+    /// The damage that was logged last, so that trying again does not log it again.
+    logged: Option<StoreError>,
     /// Deleted batches may have space to give back.
     is_untidy: bool,
     last_upkeep: Instant,
+    clock_stored: Instant,
     /// Set to stop.
     failure: Option<StoreError>,
 }
@@ -49,6 +57,7 @@ impl Writer {
         store: Shared,
         engine: Handle<Engine>,
         metrics: Arc<Metrics>,
+        readers: Readers,
     ) -> Writer {
         let is_untidy = store.lock().is_durable();
         Writer {
@@ -56,10 +65,13 @@ impl Writer {
             store,
             engine,
             metrics,
+            readers,
             pending: VecDeque::new(),
-            is_disk_full: false,
+            stall: None,
+            logged: None,
             is_untidy,
             last_upkeep: Instant::now(),
+            clock_stored: Instant::now(),
             failure: None,
         }
     }
@@ -72,27 +84,31 @@ impl Writer {
         if self.failure.is_none() {
             let saved = self.save();
             self.survive(saved);
+            self.note_reads(Duration::ZERO);
         }
         self.failure.map_or(Ok(()), Err)
     }
 
-    /// A full disk can be waited out. After any other failure the state on disk is unknown, so the
-    /// coordinator stops, and a restart goes by what is there.
-    pub(crate) fn survive(&mut self, result: Result<(), StoreError>) {
+    /// A full disk can be waited out, and what is not damaged can still be read. After any other
+    /// failure the state on disk is unknown, so the coordinator stops, and a restart goes by what
+    /// is there.
+    fn survive<T>(&mut self, result: Result<T, StoreError>) -> Option<T> {
         match result {
-            Ok(()) | Err(StoreError::Full) => {}
+            Ok(value) => return Some(value),
+            Err(StoreError::Full) => {}
+            Err(damage @ StoreError::Damaged(_)) => {
+                if self.logged.replace(damage.clone()).as_ref() != Some(&damage) {
+                    tracing::error!("{damage}");
+                }
+            }
             Err(error) => drop(self.failure.get_or_insert(error)),
         }
+        None
     }
 
     /// What a client is told of a failed write.
-    fn refuse(&mut self, error: StoreError) -> Status {
-        let status = Status::from(&error);
-        self.survive(Err(error));
-        status
+    pub(crate) fn refuse(&mut self, error: StoreError) -> Status {
+        self.survive::<()>(Err(error.clone()));
+        error.into()
     }
-}
-
-fn unix_millis() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64)
 }

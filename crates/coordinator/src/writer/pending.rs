@@ -43,7 +43,7 @@ pub(super) fn results_of(
 ) -> Result<ResultSet, StoreError> {
     let mut results = ResultSet::default();
     if !answers.is_empty() {
-        let spec = stored_spec(&store.known_summary(id)?)?;
+        let spec = stored_spec(&store.known_batch(id)?.summary)?;
         for (index, answer) in answers {
             let record = store.instance(id, &spec, index)?.into_record(index, answer);
             results.absorb(ResultSet::of(&record));

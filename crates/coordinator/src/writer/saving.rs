@@ -2,17 +2,17 @@
 
 use tonic::Status;
 
+use super::Writer;
 use super::pending::Pending;
-use super::{Writer, unix_millis};
 use crate::engine::{Commit, Engine};
 use crate::store::StoreError;
 
 impl Writer {
-    /// Stores what the engine has accepted so far, unless the disk is full.
+    /// Stores what the engine has accepted so far, unless storing has stalled.
     pub(crate) fn catch_up(&mut self) -> Result<(), Status> {
-        match if self.is_disk_full { Ok(()) } else { self.save() } {
-            Ok(()) | Err(StoreError::Full) => Ok(()),
-            Err(error) => Err(self.refuse(error)),
+        match if self.stall.is_some() { Ok(()) } else { self.save() } {
+            Err(error @ StoreError::System(_)) => Err(self.refuse(error)),
+            _ => Ok(()),
         }
     }
 
@@ -25,19 +25,21 @@ impl Writer {
 
     pub(super) fn save_commits(&mut self, commits: Vec<Commit>) -> Result<(), StoreError> {
         for commit in commits {
-            self.pending.push_back(Pending::new(&self.store.lock(), commit)?);
+            // Later commits build on this one, so if it is lost only a restart can go on.
+            let pending = Pending::new(&self.store.lock(), commit);
+            self.pending.push_back(pending.map_err(|error| StoreError::System(error.to_string()))?);
         }
         self.save_pending()
     }
 
     pub(super) fn save_pending(&mut self) -> Result<(), StoreError> {
         while let Some(pending) = self.pending.pop_front() {
-            let saved = self.store.lock().save(&pending.results, &pending.changes, unix_millis());
+            let saved = self.store.lock().save(&pending.results, &pending.changes);
             let summaries = match saved {
                 Ok(summaries) => summaries,
                 Err(error) => {
                     self.pending.push_front(pending);
-                    self.set_disk_full(true);
+                    self.set_stall(Some(error.clone()));
                     return Err(error);
                 }
             };
@@ -46,19 +48,18 @@ impl Writer {
             self.engine.blocking_cast(|engine| engine.saved(receipt, summaries));
             self.store.keep_log_short();
         }
-        self.set_disk_full(false);
+        self.set_stall(None);
         Ok(())
     }
 
-    fn set_disk_full(&mut self, is_full: bool) {
-        if std::mem::replace(&mut self.is_disk_full, is_full) == is_full {
+    fn set_stall(&mut self, stall: Option<StoreError>) {
+        if std::mem::replace(&mut self.stall, stall.clone()) == stall {
             return;
         }
-        if is_full {
-            tracing::error!("results cannot be stored: no work goes out until there is space");
-        } else {
-            tracing::info!("results are being stored again");
+        match &stall {
+            Some(cause) => tracing::error!(%cause, "results cannot be stored, so no work goes out"),
+            None => tracing::info!("results are being stored again"),
         }
-        self.engine.blocking_cast(move |engine| engine.set_disk_full(is_full));
+        self.engine.blocking_cast(move |engine| engine.set_stall(stall));
     }
 }

@@ -89,7 +89,7 @@ async fn an_upload_is_solved_as_it_comes_and_only_a_commit_completes_it() {
     Peer::join(&rig, "a").await.work();
     let id = rig.create(open_upload()).await;
     let acknowledged = rig.upload(vec![block(&id, 0..6000, false)]).await.unwrap();
-    assert_eq!(acknowledged, v1::UploadResponse { stored: 6000, committed: false });
+    assert_eq!((acknowledged.stored, acknowledged.committed), (6000, false));
     let batch = rig.wait_for(&id, |batch| batch.results == 6000).await;
     assert_eq!(batch.state(), BatchState::Uploading);
 
@@ -100,7 +100,7 @@ async fn an_upload_is_solved_as_it_comes_and_only_a_commit_completes_it() {
     refused(block(&id, 0..5999, true), "COUNT_MISMATCH", "counts 5999").await;
     for _retry in 0..2 {
         let acknowledged = rig.upload(vec![block(&id, 500..7000, true)]).await.unwrap();
-        assert_eq!(acknowledged, v1::UploadResponse { stored: 7000, committed: true });
+        assert_eq!((acknowledged.stored, acknowledged.committed), (7000, true));
     }
     refused(block(&id, 7000..7001, false), "COMMITTED", "complete").await;
     assert_solved(&rig.results(&id).await);
@@ -204,4 +204,46 @@ async fn batches_are_listed_newest_first_in_pages() {
         page_token = page.next_page_token;
     }
     assert_eq!(pages, [vec![5, 4], vec![3, 2], vec![1]]);
+}
+
+#[tokio::test]
+async fn an_upload_that_is_sent_again_must_have_the_same_boards() {
+    let rig = Rig::new().await;
+    let id = rig.create(open_upload()).await;
+    rig.upload(vec![block(&id, 0..70, false), block(&id, 70..100, false)]).await.unwrap();
+    // The stored boards are dropped once they are solved.
+    Peer::join(&rig, "a").await.work();
+    rig.wait_for(&id, |batch| batch.results == 100).await;
+    let rig = rig.restart(|_| {}).await;
+
+    let other = v1::UploadRequest { first_index: 0, ..block(&id, 1..31, false) };
+    let refused = |result| assert_refused(result, Code::AlreadyExists, "REQUEST_ID_USED", &id);
+    for end in [100, 150] {
+        refused(rig.upload(vec![other.clone(), block(&id, 30..end, true)]).await);
+    }
+    // The digest carries the comparison across a broken stream.
+    let digest = rig.upload(vec![other]).await.unwrap().digest;
+    refused(rig.upload(vec![v1::UploadRequest { digest, ..block(&id, 30..150, true) }]).await);
+    assert_eq!(rig.batch(&id).await.boards, 100);
+
+    let digest = rig.upload(vec![block(&id, 0..30, false)]).await.unwrap().digest;
+    let rest = v1::UploadRequest { digest, ..block(&id, 30..120, false) };
+    assert!(rig.upload(vec![rest, block(&id, 120..150, true)]).await.unwrap().committed);
+    assert!(rig.upload(vec![block(&id, 0..150, true)]).await.unwrap().committed);
+}
+
+#[tokio::test]
+async fn a_repeated_request_for_any_seed_gets_the_stored_one() {
+    let rig = Rig::new().await;
+    let request = |count, seed, any_seed| {
+        let random = random(count).random.map(|random| v1::Random { seed, ..random });
+        v1::CreateBatchRequest { request_id: "job".into(), random, any_seed, ..Default::default() }
+    };
+    let id = rig.create(request(5, 11, true)).await;
+    assert_eq!(rig.create(request(5, 12, true)).await, id);
+    assert_eq!(rig.create(request(5, 11, false)).await, id);
+    assert_eq!(rig.batch(&id).await.random.unwrap().seed, 11);
+    for other in [request(5, 12, false), request(6, 11, true)] {
+        assert_refused(rig.try_create(other).await, Code::AlreadyExists, "REQUEST_ID_USED", &id);
+    }
 }

@@ -1,4 +1,4 @@
-//! Restarts, the data directory, full disks and expiry.
+//! Restarts, the data directory, and full disks.
 
 use std::time::Duration;
 
@@ -74,8 +74,8 @@ async fn a_directory_in_use_or_of_another_format_is_refused() {
     let set = |name, value: u32| {
         rusqlite::Connection::open(&path).unwrap().pragma_update(None, name, value).unwrap();
     };
-    set("user_version", 4);
-    assert!(refusal(&config, ErrorKind::NewerFormat).await.contains("has format 4"));
+    set("user_version", 99);
+    assert!(refusal(&config, ErrorKind::NewerFormat).await.contains("has format 99"));
     set("application_id", 5);
     assert!(refusal(&config, ErrorKind::Store).await.contains("not a taquin database"));
     std::fs::write(&path, [b'x'; 4096]).unwrap();
@@ -112,22 +112,4 @@ async fn a_full_disk_stops_intake_and_loses_nothing() {
 
     rig.delete(&hog).await;
     assert_solved(&rig.results(&kept).await);
-}
-
-#[tokio::test]
-async fn finished_batches_expire_and_their_space_comes_back() {
-    let rig = Rig::new().await;
-    let (old, running) = (rig.create(open_upload()).await, rig.create(random(1)).await);
-    rig.upload(vec![block(&old, 0..60_000, true)]).await.unwrap();
-    let batch = rig.cancel(&old).await;
-    let week = 7 * 24 * 3600 * 1000;
-    assert_eq!(batch.expires_unix_millis, batch.finished_unix_millis.map(|time| time + week));
-
-    let rig = rig.restart(|_| {}).await;
-    let path = rig.dir.path().join("taquin.db");
-    assert!(path.metadata().unwrap().len() > 1_000_000);
-    let rig = rig.restart(|config| config.retention = Duration::ZERO).await;
-    eventually(async || (path.metadata().unwrap().len() < 200_000).then_some(())).await;
-    assert_refused(rig.try_batch(&old).await, Code::NotFound, "NO_BATCH", "expired");
-    assert_eq!(rig.batch(&running).await.boards, 1);
 }

@@ -2,8 +2,10 @@
 
 mod access;
 mod batches;
+mod damage;
 mod durability;
 mod embedded;
+mod expiry;
 mod labels;
 mod limits;
 mod multi_tile;

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use taquin_board::{Board, Entry, Goal, Heuristic, Options, Recipe, Record};
-use taquin_coordinator::{Config, Coordinator};
+use taquin_coordinator::{Config, Coordinator, Error};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
 use tempfile::TempDir;
@@ -30,6 +30,10 @@ impl Rig {
     }
 
     pub(crate) async fn with(adjust: impl FnOnce(&mut Config)) -> Rig {
+        Rig::try_with(adjust).await.unwrap()
+    }
+
+    pub(crate) async fn try_with(adjust: impl FnOnce(&mut Config)) -> Result<Rig, Error> {
         let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
         let mut config = Config::new(dir.path());
         // Hand-driven workers send no heartbeats.
@@ -43,14 +47,14 @@ impl Rig {
         let Rig { coordinator, mut config, dir, .. } = self;
         coordinator.shutdown().await.unwrap();
         adjust(&mut config);
-        Rig::start(config, dir).await
+        Rig::start(config, dir).await.unwrap()
     }
 
-    async fn start(config: Config, dir: TempDir) -> Rig {
+    async fn start(config: Config, dir: TempDir) -> Result<Rig, Error> {
         let (listener, ops_listener) = (listen().await, listen().await);
         let (address, ops) = (listener.local_addr().unwrap(), ops_listener.local_addr().unwrap());
         let coordinator = Coordinator::serve(config.clone(), listener, Some(ops_listener)).await;
-        Rig { coordinator: coordinator.unwrap(), address, ops, config, dir }
+        Ok(Rig { coordinator: coordinator?, address, ops, config, dir })
     }
 
     /// A connection of its own.
@@ -165,7 +169,7 @@ pub(crate) fn follow(id: &str) -> v1::ReadResultsRequest {
         follow: true,
         packed: true,
         packed_extras: true,
-        position: 0,
+        ..Default::default()
     }
 }
 

@@ -30,7 +30,7 @@ export interface Listing<Row> {
 export interface Batch {
   id: string;
   label: string | null;
-  state: "uploading" | "running" | "done" | "cancelled";
+  state: "uploading" | "running" | "done" | "cancelled" | "damaged";
   boards: number;
   results: number;
   counts: [status: string, count: number][];

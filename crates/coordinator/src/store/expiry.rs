@@ -1,0 +1,147 @@
+//! When a batch expires, and how the space of a deleted one comes back.
+//!
+//! A batch expires a fixed time after it was last read to its end. That time is on the store's own
+//! clock, which runs only while a coordinator does. So neither an outage nor the age of a backup
+//! counts, and nor does a jump of the system's clock.
+
+use std::time::{Duration, Instant, SystemTime};
+
+use rusqlite::params;
+use rusqlite::types::ValueRef::Integer;
+
+use super::{Result, Store, unless_damaged};
+use crate::ids::BatchId;
+
+/// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
+const TIDY_ROWS: usize = 64;
+const TIDY_PAGES: u64 = 256;
+/// The clock belongs to no batch.
+const NO_BATCH: BatchId = BatchId(0);
+
+/// Counts the milliseconds for which coordinators have run on one database.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    retention: Duration,
+    started: Instant,
+    at_start: i64,
+}
+
+impl Clock {
+    pub(super) fn new(retention: Duration, at_start: i64) -> Clock {
+        Clock { retention, started: Instant::now(), at_start }
+    }
+
+    pub(super) fn starting_at(self, at_start: i64) -> Clock {
+        Clock::new(self.retention, at_start)
+    }
+
+    pub(super) fn now(&self) -> i64 {
+        self.at_start + self.started.elapsed().as_millis() as i64
+    }
+
+    /// When a batch that was `read` then expires, in milliseconds since 1970, if there is no outage.
+    pub(super) fn expiry(&self, read: i64) -> Option<i64> {
+        (unix_millis() + (read - self.now())).checked_add(self.retention_millis()?)
+    }
+
+    /// `None` if batches are kept for good.
+    fn retention_millis(&self) -> Option<i64> {
+        self.retention.as_millis().try_into().ok()
+    }
+}
+
+pub(crate) fn unix_millis() -> i64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64)
+}
+
+impl Store {
+    /// Stores the clock, and that some batches have just been read, each to its end or not. A read
+    /// that stopped short only renews a time that is running already.
+    pub(crate) fn note_reads(&self, reads: &[(BatchId, bool)]) -> Result<()> {
+        self.write_to_free(|| {
+            for &(id, is_whole) in reads {
+                let batch = unless_damaged(self.batch(id))?.flatten();
+                if let Some(mut batch) = batch.filter(|batch| is_whole || batch.read.is_some()) {
+                    batch.read = Some(self.clock.now());
+                    self.put_batch(&batch)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Some of the batches whose time is up.
+    pub(crate) fn expired(&self) -> Result<Vec<BatchId>> {
+        let Some(retention) = self.clock.retention_millis() else { return Ok(Vec::new()) };
+        let latest = self.clock.now() - retention;
+        let sql = "SELECT id FROM batches WHERE read <= ? LIMIT 1000";
+        let mut ids = self.query(sql, [latest], |row| Ok(BatchId(row.get(0)?)))?;
+        // The index has no checksum, so the batch's own row decides.
+        let read = |id| self.batch(id).ok()??.read;
+        ids.retain(|&id| read(id).is_some_and(|read| read <= latest));
+        Ok(ids)
+    }
+
+    /// Makes batches disappear at once. [`Store::tidy`] frees their space.
+    pub(crate) fn delete(&self, ids: &[BatchId]) -> Result<()> {
+        self.write_to_free(|| {
+            for id in ids {
+                self.execute("DELETE FROM batches WHERE id = ?", [id.0])?;
+                self.execute("INSERT OR IGNORE INTO trash VALUES (?)", [id.0])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Takes one short step in freeing the space of deleted batches. False when none is left.
+    pub(crate) fn tidy(&self) -> Result<bool> {
+        let sql = "SELECT batch FROM trash WHERE batch NOT IN (SELECT id FROM batches) LIMIT ?";
+        let trash: Vec<u64> = self.query(sql, [TIDY_ROWS], |row| Ok(row.get(0)?))?;
+        if !trash.is_empty() {
+            return self.write_to_free(|| self.empty_trash(&trash)).map(|()| true);
+        }
+        let free: u64 = self.db.pragma_query_value(None, "freelist_count", |row| row.get(0))?;
+        if free > 0 {
+            let sql = format!("PRAGMA incremental_vacuum({TIDY_PAGES})");
+            self.write_to_free(|| self.query(&sql, [], |_| Ok(())))?;
+        }
+        // Running batches free pages all the time, and will use a few again.
+        if free <= TIDY_PAGES
+            && let Some(directory) = &self.directory
+        {
+            self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+            directory.fill_reserve();
+        }
+        Ok(free > TIDY_PAGES)
+    }
+
+    pub(super) fn stored_clock(&self) -> Result<i64> {
+        let millis = self.get("SELECT * FROM clock", NO_BATCH, [], |row| Ok(row.get("millis")?));
+        Ok(millis.map_err(|error| error.at("its clock"))?.pop().unwrap_or(0))
+    }
+
+    pub(super) fn put_clock(&self, millis: i64) -> Result<()> {
+        let sql = "INSERT OR REPLACE INTO clock (rowid, millis, checksum) VALUES (1, ?, ?)";
+        self.put(sql, NO_BATCH, &[Integer(millis)]).map(drop)
+    }
+
+    fn write_to_free<T>(&self, work: impl Fn() -> Result<T>) -> Result<T> {
+        self.with_reserve(|| self.write(&work))
+    }
+
+    fn empty_trash(&self, batches: &[u64]) -> Result<()> {
+        let mut budget = TIDY_ROWS;
+        for &batch in batches {
+            for table in ["results", "inputs", "parts", "searches"] {
+                let rows = format!("SELECT rowid FROM {table} WHERE batch = ? LIMIT ?");
+                let sql = format!("DELETE FROM {table} WHERE rowid IN ({rows})");
+                budget -= self.execute(&sql, params![batch, budget])?;
+                if budget == 0 {
+                    return Ok(());
+                }
+            }
+            self.execute("DELETE FROM trash WHERE batch = ?", [batch])?;
+        }
+        Ok(())
+    }
+}
