@@ -16,6 +16,8 @@ use crate::{Config, Error, ErrorKind};
 /// Marks the file as taquin's: "taqn".
 const APPLICATION_ID: u32 = 0x7461_716e;
 const PAGE_BYTES: u64 = 8192;
+/// A database up to this size is read whole at the start. A larger one would make a restart slow.
+const CHECKED_BYTES: u64 = 512 << 20;
 /// How long another program, such as a backup, may keep the database locked.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -87,7 +89,7 @@ impl Store {
             tracing::info!(from = format, to = FORMAT, "upgrading the stored format");
             self.migrate(format)?;
         }
-        self.damage = self.damage.take().or_else(|| self.check_batches().err());
+        self.damage = self.damage.take().or_else(|| self.check_structure().err());
         if let Some(damage) = &self.damage {
             tracing::error!("{damage}. What is left can be read, but nothing more is stored");
         }
@@ -108,15 +110,18 @@ impl Store {
         Ok(())
     }
 
-    /// Checksums do not show a row that is missing. A batch counts its own rows, and SQLite compares
-    /// the table of batches with its indexes.
-    fn check_batches(&self) -> Result<()> {
-        let findings = self.query("PRAGMA integrity_check(batches)", [], |row| Ok(row.get(0)?));
-        let checked = findings.and_then(|mut findings: Vec<String>| match findings.pop() {
-            Some(finding) if finding != "ok" => Err(StoreError::Damaged(finding)),
+    /// Has SQLite check its pages and indexes. A write that trusts a broken page can destroy sound ones.
+    fn check_structure(&self) -> Result<()> {
+        let pages: u64 = self.db.pragma_query_value(None, "page_count", |row| row.get(0))?;
+        // A batch counts its own rows, but nothing else would show that a whole batch is gone.
+        let scope = if pages * PAGE_BYTES <= CHECKED_BYTES { "1" } else { "batches" };
+        let sql = format!("PRAGMA integrity_check({scope})");
+        match self.query(&sql, [], |row| Ok(row.get::<_, String>(0)?))?.first() {
+            Some(finding) if finding != "ok" => {
+                Err(StoreError::Damaged(finding.lines().last().unwrap_or_default().to_owned()))
+            }
             _ => Ok(()),
-        });
-        checked.map_err(|error| error.at("the list of batches"))
+        }
     }
 }
 
