@@ -21,7 +21,7 @@ services:
       - 127.0.0.1:${TAQUIN_OPS_PORT:-9090}:9090
     networks: [default, workers]
     volumes: ["data:/var/lib/taquin"]
-    mem_limit: 512m
+    mem_limit: 1g
 
   worker:
     <<: *taquin

@@ -1,10 +1,19 @@
 //! What a coordinator and a worker hold stays within their limits.
 #![cfg(target_os = "linux")]
 
-use taquin_board::Goal;
+use std::sync::Arc;
+use std::time::Duration;
+
+use taquin_board::{Answer, Goal, Status};
 use taquin_proto::limits::MESSAGE_BYTES;
+use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
+use taquin_proto::v1::{work_request::Kind as Request, work_response::Kind as Order};
+use taquin_proto::{PROTOCOL_VERSION, packed};
+use tokio::sync::{Barrier, mpsc};
 use tokio::task::JoinSet;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::transport::{Channel, Endpoint};
 
 use crate::rig::{Cluster, Process, check_each_once, run, scratch, taquin};
 
@@ -32,6 +41,76 @@ async fn a_hundred_calls_at_the_size_limit_are_all_taken_in_200_megabytes() {
     calls.join_all().await;
     let peak = cluster.coordinator.peak_memory();
     assert!(peak < 200_000_000, "it took {peak} bytes");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "opens 4,096 connections"]
+async fn the_most_workers_and_readers_that_the_defaults_allow_fit_in_what_the_pod_requests() {
+    rlimit::increase_nofile_limit(u64::MAX).unwrap();
+    let cluster = Cluster::start("--lease-timeout 1h");
+    let mut client = SolverServiceClient::connect(cluster.url.clone()).await.unwrap();
+    let random = Some(v1::Random { count: 1 << 30, ..Default::default() });
+    let created =
+        client.create_batch(v1::CreateBatchRequest { random, ..Default::default() }).await;
+    let (id, mut workers) = (created.unwrap().into_inner().batch.unwrap().id, JoinSet::new());
+    let together = Arc::new(Barrier::new(4096));
+    for number in 0..4096 {
+        let service = WorkerServiceClient::connect(cluster.url.clone()).await.unwrap();
+        workers.spawn(stand_in(service, number, Arc::clone(&together)));
+    }
+    let mut stopped_readers = Vec::new();
+    for number in 0..128 {
+        let endpoint =
+            Endpoint::new(cluster.url.clone()).unwrap().initial_stream_window_size(1 << 16);
+        let (batch_id, packed) = (id.clone(), number % 4 > 0);
+        let request = v1::ReadResultsRequest {
+            batch_id,
+            packed,
+            packed_extras: true,
+            follow: true,
+            ..Default::default()
+        };
+        stopped_readers.push(
+            SolverServiceClient::new(endpoint.connect_lazy()).read_results(request).await.unwrap(),
+        );
+    }
+    let _streams = workers.join_all().await;
+    let peak = cluster.coordinator.peak_memory();
+    assert!(peak < 512 << 20, "it took {peak} bytes");
+}
+
+/// A large worker that claims to finish its leases at once, and then holds some more.
+async fn stand_in(
+    mut service: WorkerServiceClient<Channel>,
+    number: u32,
+    together: Arc<Barrier>,
+) -> impl Sized {
+    let (requests, queue) = mpsc::channel(1);
+    let send = async |kind| requests.send(v1::WorkRequest { kind: Some(kind) }).await.unwrap();
+    let (protocol_version, id) = (PROTOCOL_VERSION, number.to_string());
+    let hello =
+        v1::Hello { protocol_version, id, threads: 16, max_table_cells: 16, ..Default::default() };
+    send(Request::Hello(hello)).await;
+    let mut orders = service.work(ReceiverStream::new(queue)).await.unwrap().into_inner();
+    together.wait().await;
+    let mut answer = Answer::stopped(Status::Limit, "as long as a solution");
+    answer.elapsed = Duration::from_micros(170);
+    let answer = packed::to_bytes(&answer);
+    for _ in 0..6 {
+        let key = loop {
+            if let Some(Order::Lease(lease)) = orders.message().await.unwrap().unwrap().kind {
+                break lease.key.unwrap();
+            }
+        };
+        let mut answers = Vec::new();
+        for offset in 0..key.count {
+            packed::put(&mut answers, &offset);
+            answers.extend(&answer);
+        }
+        let report = v1::Report { lease_id: key.id, answers: answers.into(), ..Default::default() };
+        send(Request::Report(report)).await;
+    }
+    (requests, orders)
 }
 
 /// With only one goal's tables cached, a small worker can search for that goal and for no other.

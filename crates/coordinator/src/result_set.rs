@@ -83,6 +83,8 @@ impl ResultSetBuilder {
         if let Some(pair) = self.indices.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(pair[0]);
         }
+        // Thousands of reports may wait for the disk, and only their lengths count against its limit.
+        self.results.rows.iter_mut().for_each(|row| row.records.shrink_to_fit());
         let runs = self.indices.chunk_by(|&a, &b| a + 1 == b);
         self.results.indices = runs.map(|run| run[0]..run[0] + run.len() as u64).collect();
         Ok(self.results)

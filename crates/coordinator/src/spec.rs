@@ -104,7 +104,7 @@ impl Random {
 
     /// Some of the boards, as packed entries.
     pub(crate) fn entries(&self, range: Range<u64>) -> Vec<u8> {
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(range.clone().count() * (2 + self.size.cells()));
         for index in range {
             let board = match &self.source {
                 Source::Recipe(recipe) => Ok(recipe.board(index)),

@@ -64,7 +64,8 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: "1", memory: 512Mi}
-            limits: {memory: 512Mi}
+            # Every default limit may be reached at once: workers, readers and large requests.
+            limits: {memory: 1Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

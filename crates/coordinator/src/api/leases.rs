@@ -1,8 +1,7 @@
-//! Puts the boards into a worker's leases, on that worker's own task.
+//! Puts the boards into a worker's leases, on the task of that worker's stream.
 
 use taquin_proto::packed;
 use taquin_proto::v1::{self, work_response::Kind};
-use tokio::sync::mpsc;
 use tonic::Status;
 
 use crate::check::Checker;
@@ -11,25 +10,21 @@ use crate::scheduler::Grant;
 use crate::store::{StoreError, placeholders};
 use crate::threads::Threads;
 
-/// Passes on what the engine has for a worker of this `revision`, in order, until that ends or the
-/// worker has gone. A worker that does not read has no more boards loaded for it.
-pub(super) async fn relay(
-    threads: &Threads,
+/// The message for one of the engine's orders to a worker of this `revision`. The stream asks for it
+/// when it has room, so a worker that does not read has no more boards loaded for it.
+pub(super) async fn response(
+    threads: Threads,
     revision: u32,
-    mut orders: mpsc::Receiver<Outgoing>,
-    stream: mpsc::Sender<Result<v1::WorkResponse, Status>>,
-) {
-    while let Some(order) = orders.recv().await {
-        let Ok(room) = stream.reserve().await else { return };
-        let kind = match order {
-            Outgoing::Order(kind) => Ok(kind),
-            Outgoing::Lease(leased, grant) => checker(threads, &leased)
-                .await
-                .map(|checker| Kind::Lease(lease(&leased, checker, grant, revision))),
-            Outgoing::Farewell(status) => Err(status),
-        };
-        room.send(kind.map(|kind| v1::WorkResponse { kind: Some(kind) }));
-    }
+    order: Box<Outgoing>,
+) -> Result<v1::WorkResponse, Status> {
+    let kind = match *order {
+        Outgoing::Order(kind) => kind,
+        Outgoing::Lease(leased, grant) => {
+            Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant, revision))
+        }
+        Outgoing::Farewell(status) => return Err(status),
+    };
+    Ok(v1::WorkResponse { kind: Some(kind) })
 }
 
 /// Loads a lease's boards, the first time that they are needed. By then the lease may be over, and

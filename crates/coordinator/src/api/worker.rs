@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use taquin_proto::v1::{self, work_request::Kind};
 use taquin_proto::{PROTOCOL_VERSION, limits};
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::oneshot;
 use tokio_stream::wrappers::ReceiverStream;
+use tokio_stream::{Stream, StreamExt};
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
 use super::inbox::Inbox;
 use super::leases;
-use super::streams::Stream;
 use crate::check::{Checker, Rejection};
 use crate::engine::{Engine, Joined, Leased, Leases};
 use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
@@ -35,7 +35,10 @@ pub(super) struct Workers {
 }
 
 impl Workers {
-    pub(super) async fn work(&self, mut inbox: Inbox) -> Result<Stream<v1::WorkResponse>, Status> {
+    pub(super) async fn work(
+        &self,
+        mut inbox: Inbox,
+    ) -> Result<impl Stream<Item = Result<v1::WorkResponse, Status>> + use<>, Status> {
         let first = tokio::time::timeout(HELLO_TIMEOUT, inbox.next());
         let first = self.stopping.run_until_cancelled(first).await;
         let first = first.ok_or_else(refusal::shutting_down)?;
@@ -54,17 +57,15 @@ impl Workers {
         tokio::spawn(async move {
             match this.threads.engine.call(move |engine| engine.join(arrival)).await {
                 Ok(Joined { id, out, leases, dismissed }) => {
-                    let (sender, responses) = mpsc::channel(2);
-                    let _ = joined.send(Ok(responses));
-                    tokio::join!(
-                        leases::relay(&this.threads, revision, out, sender),
-                        dismissed.run_until_cancelled(this.listen(id, revision, &leases, inbox)),
-                    );
+                    let _ = joined.send(Ok(out));
+                    dismissed.run_until_cancelled(this.listen(id, revision, &leases, inbox)).await;
                 }
                 Err(status) => drop(joined.send(Err(status))),
             }
         });
-        Ok(ReceiverStream::new(stream.await.map_err(|_| refusal::shutting_down())??))
+        let orders = ReceiverStream::new(stream.await.map_err(|_| refusal::shutting_down())??);
+        let threads = self.threads.clone();
+        Ok(orders.then(move |order| leases::response(threads.clone(), revision, order)))
     }
 
     /// Passes a worker's messages to the engine until its stream ends.

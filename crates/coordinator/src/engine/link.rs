@@ -13,7 +13,7 @@ use crate::ids::WorkerId;
 use crate::refusal;
 use crate::scheduler::Grant;
 
-/// What the engine has for a worker.
+/// What the engine has for a worker. It travels boxed, since a channel takes room for 32 at a time.
 pub(crate) enum Outgoing {
     Order(Kind),
     /// The boards are still to be put in.
@@ -24,9 +24,9 @@ pub(crate) enum Outgoing {
 
 pub(super) struct Link {
     pub(super) name: String,
-    pub(super) out: mpsc::Sender<Outgoing>,
+    pub(super) out: mpsc::Sender<Box<Outgoing>>,
     /// Room for the error that ends the stream, however full it is. `None` to end without one.
-    pub(super) farewell: Option<OwnedPermit<Outgoing>>,
+    pub(super) farewell: Option<OwnedPermit<Box<Outgoing>>>,
     pub(super) leases: Leases,
     /// How many of the reports that have come on this stream are on disk.
     pub(super) stored: u64,
@@ -37,7 +37,7 @@ pub(super) struct Link {
 /// The stream's end of a link.
 pub(crate) struct Joined {
     pub(crate) id: WorkerId,
-    pub(crate) out: mpsc::Receiver<Outgoing>,
+    pub(crate) out: mpsc::Receiver<Box<Outgoing>>,
     pub(crate) leases: Leases,
     pub(crate) dismissed: CancellationToken,
 }
@@ -47,7 +47,7 @@ impl Link {
     pub(super) fn send_stored(&mut self) {
         if self.out.capacity() > self.out.max_capacity() / 2 {
             let stored = Kind::Stored(v1::Stored { reports: self.stored });
-            let _ = self.out.try_send(Outgoing::Order(stored));
+            let _ = self.out.try_send(Outgoing::Order(stored).into());
             self.last_sent = Instant::now();
         }
     }
@@ -57,7 +57,7 @@ impl Link {
 impl Drop for Link {
     fn drop(&mut self) {
         if let Some(farewell) = self.farewell.take() {
-            farewell.send(Outgoing::Farewell(refusal::shutting_down()));
+            farewell.send(Outgoing::Farewell(refusal::shutting_down()).into());
         }
     }
 }

@@ -168,7 +168,7 @@ impl Engine {
         let Some(link) = self.links.get_mut(&worker) else { return };
         link.last_sent = Instant::now();
         // A closed stream is not acted on here: reports from it may still be on their way.
-        if let Err(TrySendError::Full(_)) = link.out.try_send(message) {
+        if let Err(TrySendError::Full(_)) = link.out.try_send(message.into()) {
             self.scheduler.leave(worker, Cause::Blocked);
         }
     }
@@ -180,7 +180,7 @@ impl Engine {
         }
         if let Some(farewell) = link.farewell.take().filter(|_| *cause != Cause::Left) {
             let status = refusal::because(Code::Aborted, "DISMISSED", cause.to_string());
-            farewell.send(Outgoing::Farewell(status));
+            farewell.send(Outgoing::Farewell(status).into());
         }
     }
 
