@@ -109,6 +109,12 @@ impl Lease {
         self.pause_after_nanos.fetch_min(time.as_nanos() as u64, Relaxed);
     }
 
+    /// Whether its searches are to pause at once, with whatever they have.
+    pub(crate) fn is_hurried(&self) -> bool {
+        let is_wanted = self.can_pause() && self.takes_plans && !self.cancelled.load(Relaxed);
+        is_wanted && self.pause_after_nanos.load(Relaxed) == 0
+    }
+
     pub(crate) fn searched_millis(&self) -> u64 {
         self.searched_millis.load(Relaxed)
     }

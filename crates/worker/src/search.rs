@@ -1,6 +1,7 @@
 //! One search, on a search thread.
 
 use std::cell::OnceCell;
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use taquin_board::{Answer, Entry, Heuristic, Plan, Status};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, run};
-use taquin_search::{End, Error, ErrorKind, Solver, Start};
+use taquin_search::{End, Error, ErrorKind, Signal, Solver, Start};
 use tracing::error;
 
 use crate::lease::Lease;
@@ -58,8 +59,14 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
 
 fn search(solver: &Solver, job: &Job) -> Outcome {
     let Lease { goal, options, boards, part, plan, .. } = &*job.lease;
-    let mut clock = Clock::default();
-    let watch = &mut |nodes| job.lease.signal(nodes, clock.read(nodes));
+    let (mut clock, mut was_asked) = (Clock::default(), false);
+    let watch = &mut |nodes| match job.lease.signal(nodes, clock.read(nodes)) {
+        // A search that goes on after being asked is in a step of planning, which may take long.
+        Signal::Pause if job.lease.is_hurried() && mem::replace(&mut was_asked, true) => {
+            Signal::Cancel
+        }
+        signal => signal,
+    };
     let instance = &boards[job.offset as usize];
     let mut entry = &instance.entry;
     if let Some(recipe) = &job.lease.recipe {
@@ -115,6 +122,15 @@ impl Job {
 
     fn started(&self, start: Start) -> Outcome {
         match start {
+            // Its bound and its best solution are all that a checkpoint needs.
+            Start::Done(Answer {
+                status: Status::Cancelled,
+                lower_bound: Some(_),
+                best_moves: Some(_),
+                ..
+            }) if self.lease.is_hurried() => {
+                self.carried_on(start, &Plan::new(0).in_metric(self.lease.options.metric))
+            }
             Start::Done(mut answer) => {
                 answer.best_moves.take_if(|_| !self.lease.takes_plans);
                 let is_wanted = answer.best_moves.is_some() && self.lease.is_given_up();
@@ -189,7 +205,28 @@ impl Clock {
 
 #[cfg(test)]
 mod tests {
+    use taquin_board::{Goal, Recipe, Size};
+    use taquin_search::Config;
+
     use super::*;
+
+    #[test]
+    fn a_search_that_must_pause_at_once_leaves_its_planning_and_keeps_its_plan() {
+        let goal = Goal::Last.board(Size::new(6, 6).unwrap()).unwrap();
+        let mut lease = crate::queue::tests::lease(1, 1, false);
+        lease.boards = vec![Entry::from(Recipe::uniform(goal, 1).board(0)).into()];
+        let job = Job::new(Arc::new(lease), 0);
+        let mut config = Config::default();
+        config.table_dir = None;
+        // By then it is planning, and it is called off as one that waits for a table would be.
+        let (board, options) = (job.lease.boards[0].entry.board.as_ref(), &job.lease.options);
+        let watch = &mut |nodes| if nodes < 5_000_000 { Signal::Continue } else { Signal::Cancel };
+        let start = Solver::new(config).unwrap().start(board.unwrap(), &Goal::Last, options, watch);
+        job.lease.pause_after(Duration::ZERO);
+        let Outcome::Run(run) = job.started(start) else { panic!("its work is dropped") };
+        let plan: Plan = packed::read(&run.plan).next().unwrap().unwrap();
+        assert!(run.nodes >= 5_000_000 && Some(plan.lower_bound) < plan.best_length());
+    }
 
     #[test]
     fn a_panic_becomes_a_failed_result() {

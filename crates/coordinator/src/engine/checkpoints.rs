@@ -12,7 +12,10 @@ use crate::spec::Spec;
 impl Engine {
     /// Pauses what has run for `age` without a checkpoint, and returns the leases that this ends.
     pub(crate) fn checkpoint(&mut self, id: BatchId, age: Duration) -> Vec<LeaseId> {
-        self.scheduler.checkpoint_batch(id, age)
+        match age {
+            Duration::ZERO => self.scheduler.pause_batch(id),
+            age => self.scheduler.checkpoint_batch(id, age),
+        }
     }
 
     pub(crate) fn is_leased(&self, lease: LeaseId) -> bool {

@@ -63,6 +63,16 @@ impl Scheduler {
         due
     }
 
+    /// Has every search of a batch pause at once, even one that is young, is building tables or has
+    /// been asked before. Returns the leases that will end with that.
+    pub(crate) fn pause_batch(&mut self, id: BatchId) -> Vec<LeaseId> {
+        let batch = self.batches.get(&id).filter(|batch| batch.demands.can_split);
+        let leases = batch.into_iter().flat_map(|batch| &batch.leases).map(|id| &self.leases[id]);
+        let due = ids(leases.filter(|lease| self.workers[&lease.worker].is_connected()));
+        due.iter().for_each(|&lease| self.pause_after(lease, Duration::ZERO));
+        due
+    }
+
     pub(super) fn is_stalled(&self, worker: &Worker) -> bool {
         worker.load >= worker.threads() && self.now >= worker.moved + STALLED_AFTER
     }
@@ -188,10 +198,14 @@ impl Scheduler {
     }
 
     fn pause(&mut self, id: LeaseId) {
+        self.pause_after(id, least_run(&self.leases[&id]));
+    }
+
+    fn pause_after(&mut self, id: LeaseId, run: Duration) {
         let now = self.now;
         let lease = self.lease(id);
         (lease.recalled, lease.pausing_since) = (true, Some(now));
-        let order = Order::Recall(lease.worker, id, Some(least_run(lease)));
+        let order = Order::Recall(lease.worker, id, Some(run));
         self.orders.push(order);
     }
 }
