@@ -13,6 +13,9 @@ use crate::writer::Writer;
 
 /// How long workers are given to pause. For one that takes longer, its last checkpoint stands.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
+/// The same for a client that wants all the work so far, because it is about to stop. It is well
+/// under the 30 s between a container's SIGTERM and its kill.
+const LAST_PAUSE_TIMEOUT: Duration = Duration::from_secs(15);
 
 pub(super) async fn read(
     solver: &Solver,
@@ -26,7 +29,8 @@ pub(super) async fn read(
         if let Some(millis) = request.refresh_after_millis {
             let age = Duration::from_millis(millis.into());
             let pausing = engine.call(move |engine| Ok(engine.checkpoint(id, age))).await?;
-            threads.await_leases(pausing, PAUSE_TIMEOUT).await?;
+            let patience = if age.is_zero() { LAST_PAUSE_TIMEOUT } else { PAUSE_TIMEOUT };
+            threads.await_leases(pausing, patience).await?;
         }
         let mut from = 0;
         while let Some((spec, saved)) =
