@@ -107,6 +107,25 @@ impl Notation {
         })
     }
 
+    /// Reads what [`Notation::choices`] wrote, or a list of the same.
+    pub(crate) fn read_choices(
+        self,
+        board: &Board,
+        text: &str,
+        metric: Metric,
+    ) -> Result<Vec<Moves>, String> {
+        let notation = self.of_text(text);
+        let each: Vec<&str> = match (metric, notation) {
+            (Metric::Mtm, _) => text.split(['|', ',']).collect(),
+            (_, Notation::Numbers) => text.split(is_filler).collect(),
+            _ => {
+                return Ok(self.read(board, text)?.iter().map(|&step| vec![step].into()).collect());
+            }
+        };
+        let each = each.into_iter().filter(|choice| !choice.chars().all(is_filler));
+        each.map(|choice| notation.read(board, choice)).collect()
+    }
+
     /// For moves that fail as they were read: words to add to the message, if they lead from `board`
     /// to `goal` in some notation.
     pub fn hint(board: &Board, text: &str, goal: &Board) -> String {

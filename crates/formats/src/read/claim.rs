@@ -1,6 +1,8 @@
 //! What a results file claims, and checking it.
 
-use taquin_board::{Board, Goal, Metric, Moves, Status};
+use std::collections::HashSet;
+
+use taquin_board::{Answer, Board, Goal, Instance, Metric, Moves, Status};
 
 use super::names::{ByRole, Role, name};
 use super::tiles::words;
@@ -32,6 +34,9 @@ pub struct Claim {
     notation: Option<Notation>,
     moves: Option<String>,
     solutions: Option<String>,
+    best_length: Option<u32>,
+    best_moves: Option<String>,
+    first_moves: Option<String>,
 }
 
 impl Claim {
@@ -51,62 +56,130 @@ impl Claim {
         }
     }
 
-    /// Replays every solution, and checks the length, the bound and any claim of no solution. That
-    /// a solution is the shortest takes a search to check, so that is taken on trust.
+    /// The moves that are said to begin a shortest solution of `board`, in order, if the file has any.
+    pub fn first_moves(
+        &self,
+        board: &Board,
+        notation: Notation,
+    ) -> Option<Result<Vec<Moves>, String>> {
+        let (text, metric) = (self.first_moves.as_ref()?, self.metric.unwrap_or_default());
+        let read =
+            self.notation.unwrap_or(notation).read_choices(board, &words::narrow(text), metric);
+        Some(read.map(|mut moves| {
+            moves.sort();
+            moves
+        }))
+    }
+
+    /// Checks all that takes no search: it replays every solution, and holds the status, the lengths,
+    /// the bound and the first moves to those. That no solution is shorter is taken on trust.
     pub fn check(&self, board: &Board, goal: &Goal, notation: Notation) -> Result<(), String> {
-        if !matches!(self.status, Status::Solved | Status::Unsolvable) {
+        let status = self.status;
+        if self.optimal && !matches!(status, Status::Solved | Status::Unsolvable) {
+            return Err(format!("said to be optimal, but its status is {status}"));
+        }
+        if matches!(status, Status::Solved | Status::Unsolvable | Status::Limit) {
+            let target = goal.board(board.size()).map_err(|error| error.to_string())?;
+            match (status, board.can_reach(&target)) {
+                (Status::Unsolvable, true) => {
+                    return Err(format!("said to be unsolvable, but it can reach the goal {goal}"));
+                }
+                (Status::Limit, false) => {
+                    return Err("said to have reached a limit, but it is unsolvable".to_owned());
+                }
+                _ => {}
+            }
+        }
+        if let Some(text) = &self.best_moves {
+            let best = self.replay(text, board, goal, notation, self.best_length);
+            best.map_err(|cause| format!("its best solution: {cause}"))?;
+        }
+        match status {
+            Status::Solved => self.check_solved(board, goal, notation),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_solved(&self, board: &Board, goal: &Goal, notation: Notation) -> Result<(), String> {
+        let metric = self.metric.unwrap_or_default();
+        let text = self.moves_text().ok_or("said to be solved, but there are no moves")?;
+        let moves = self.replay(text, board, goal, notation, self.length)?;
+        let length = metric.length(&moves);
+        if let Some(bound) = self.lower_bound.filter(|&bound| self.optimal && bound < length) {
+            return Err(format!("said to be optimal at {length}, but the bound is only {bound}"));
+        } else if self.optimal && moves.len() > Instance::MAX_MOVES {
+            return Err(format!("said to be optimal at {length}, which no board needs"));
+        }
+        let mut listed = HashSet::new();
+        for (number, text) in (1..).zip(self.solutions()) {
+            let other = self.replay(text, board, goal, notation, None);
+            let other = other.map_err(|cause| format!("solution {number}: {cause}"))?;
+            if metric.length(&other) < length {
+                return Err(format!("solution {number} is shorter than the length {length}"));
+            } else if !listed.insert(other) {
+                return Err(format!("solution {number} is listed twice"));
+            }
+        }
+        let Some(first_moves) = self.first_moves(board, notation) else { return Ok(()) };
+        let first_moves = first_moves.map_err(|cause| format!("its first moves: {cause}"))?;
+        let is_move = |first: &Moves| metric.length(first) == 1 && board.replay(first).is_ok();
+        let is_left_out = |solution: &Moves| {
+            metric.length(solution) == length
+                && !first_moves.iter().any(|first| metric.starts_with(solution, first))
+        };
+        let cause = if !first_moves.iter().all(is_move) {
+            "one of its first moves cannot be made"
+        } else if !first_moves.is_sorted_by(|a, b| a < b) {
+            "one of its first moves is listed twice"
+        } else if length == 0 && !first_moves.is_empty() {
+            "it is at its goal, and so has no first moves"
+        } else if length > 0 && self.optimal && listed.iter().chain([&moves]).any(is_left_out) {
+            "its first moves leave out that of a shortest solution"
+        } else {
             return Ok(());
-        }
+        };
+        Err(cause.to_owned())
+    }
+
+    /// Reads a solution, which must reach the goal in the length that is `said`, and not under the bound.
+    fn replay(
+        &self,
+        text: &str,
+        board: &Board,
+        goal: &Goal,
+        notation: Notation,
+        said: Option<u32>,
+    ) -> Result<Moves, String> {
         let target = goal.board(board.size()).map_err(|error| error.to_string())?;
-        if self.status == Status::Unsolvable {
-            let cause = || format!("said to be unsolvable, but it can reach the goal {goal}");
-            return if board.can_reach(&target) { Err(cause()) } else { Ok(()) };
-        }
-        let replay = |text: &str, notation| {
-            let moves = self.read(board, text, notation)?;
+        let played = self.read(board, text, notation).and_then(|moves| {
             match board.replay(&moves).map_err(|error| error.to_string())? {
-                end if end == target => Ok(self.metric.unwrap_or_default().length(&moves)),
+                end if end == target => Ok(moves),
                 end => Err(format!("the moves end at {end}, not at the goal {goal}")),
             }
-        };
-        let text = self.moves_text().ok_or("said to be solved, but there are no moves")?;
+        });
         let hint = || Notation::hint(board, &words::narrow(text), &target);
-        let length = replay(text, notation).map_err(|cause| cause + &hint())?;
-        match (self.length, self.lower_bound) {
+        let moves = played.map_err(|cause| cause + &hint())?;
+        let length = self.metric.unwrap_or_default().length(&moves);
+        match (said, self.lower_bound) {
             (Some(said), _) if said != length => {
-                let moves = self.read(board, text, notation)?;
                 let other = Metric::ALL.iter().find(|other| other.length(&moves) == said);
                 let hint =
                     other.map(|other| format!("; that is their length with `metric` {other}"));
                 let hint = hint.filter(|_| self.metric.is_none()).unwrap_or_default();
-                return Err(format!(
-                    "the length is given as {said}, but there are {length} moves{hint}"
-                ));
+                Err(format!("the length is given as {said}, but there are {length} moves{hint}"))
             }
             (_, Some(bound)) if bound > length => {
-                return Err(format!("the lower bound {bound} is above the length {length}"));
+                Err(format!("the lower bound {bound} is above the length {length}"))
             }
-            (_, Some(bound)) if self.optimal && bound < length => {
-                return Err(format!(
-                    "said to be optimal at {length}, but the bound is only {bound}"
-                ));
-            }
-            _ => {}
+            _ => Ok(moves),
         }
-        for (done, text) in self.solutions().enumerate() {
-            let listed =
-                replay(text, notation).map_err(|e| format!("solution {}: {e}", done + 1))?;
-            if listed < length {
-                return Err(format!("solution {} is shorter than the length {length}", done + 1));
-            }
-        }
-        Ok(())
     }
 
     /// `None` for a record that says nothing of a search.
     pub(super) fn new(mut fields: ByRole<String>) -> Result<Option<Claim>, String> {
         let mut text = |field: Role| fields[field as usize].take();
         let (moves, solutions) = (text(Role::Moves), text(Role::Solutions));
+        let (best_moves, first_moves) = (text(Role::BestMoves), text(Role::FirstMoves));
         let length = parse(&fields, Role::Length, "a length", small)?;
         let status = parse(&fields, Role::Status, "a status", status)?;
         let is_solved = moves.is_some() || length.is_some();
@@ -126,6 +199,9 @@ impl Claim {
             notation: parse(&fields, Role::Notation, "a notation", Notation::named)?,
             moves,
             solutions,
+            best_length: parse(&fields, Role::BestLength, "a length", small)?,
+            best_moves,
+            first_moves,
         }))
     }
 
@@ -145,6 +221,31 @@ impl Claim {
         let items = text.into_iter().filter(|text| !text.is_empty());
         let items = items.flat_map(|text| text.split([',', SOLUTION_SEPARATOR.into()]));
         items.map(|item| item.trim().trim_matches(['"', '\'']))
+    }
+}
+
+impl From<&Answer> for Claim {
+    /// What a file would say of it.
+    fn from(answer: &Answer) -> Claim {
+        let joined = |list: &Vec<Moves>| {
+            list.iter().map(Moves::to_string).collect::<Vec<String>>().join("|")
+        };
+        Claim {
+            index: None,
+            status: answer.status,
+            length: answer.length(),
+            optimal: answer.is_optimal(),
+            lower_bound: answer.lower_bound,
+            nodes: Some(answer.nodes),
+            seconds: Some(answer.elapsed.as_secs_f64()),
+            metric: Some(answer.metric),
+            notation: Some(Notation::Blank),
+            moves: answer.moves.as_ref().map(Moves::to_string),
+            solutions: Some(joined(&answer.solutions)),
+            best_length: answer.best_length(),
+            best_moves: answer.best_moves.as_ref().map(Moves::to_string),
+            first_moves: answer.first_moves.as_ref().map(joined),
+        }
     }
 }
 

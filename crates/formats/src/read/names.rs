@@ -23,10 +23,13 @@ pub(super) enum Role {
     Solutions,
     Error,
     Metric,
+    BestLength,
+    BestMoves,
+    FirstMoves,
 }
 
 /// The names of each [`Role`], in its order, and the likelier first.
-const NAMES: [(Role, &str); 18] = [
+const NAMES: [(Role, &str); 21] = [
     (
         Role::Board,
         "board boards tiles state states puzzle puzzles grid position start start_state initial initial_state scramble",
@@ -48,6 +51,9 @@ const NAMES: [(Role, &str); 18] = [
     (Role::Solutions, "solutions"),
     (Role::Error, "error"),
     (Role::Metric, "metric"),
+    (Role::BestLength, "best_length"),
+    (Role::BestMoves, "best_moves"),
+    (Role::FirstMoves, "first_moves"),
 ];
 
 /// What other solvers call their moves. These may hold boards instead.

@@ -15,6 +15,9 @@ const REST: usize = 4;
 const SLIDE: f64 = 0.7;
 
 impl Walk {
+    /// The most moves of a tile to [animate](Walk::svg). They take some 30 MB, and half an hour to play.
+    pub const MAX_ANIMATED_MOVES: usize = 100_000;
+
     /// An animation that loops, under `title`. A viewer that does not animate shows the start.
     pub fn svg(&self, title: &str, notation: Notation) -> String {
         let size = self.start.size();

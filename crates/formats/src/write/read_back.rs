@@ -265,8 +265,9 @@ impl Fields {
         if answer.status == taquin_board::Status::Solved {
             answer.moves = Some(moves(&self.moves)?);
             if style.first_moves {
-                answer.first_moves =
-                    Some(style.read_first_moves(board.as_ref()?, &self.first_moves)?);
+                let read =
+                    style.notation.read_choices(board.as_ref()?, &self.first_moves, style.metric);
+                answer.first_moves = Some(read.ok()?);
             }
         }
         if !self.best_moves.is_empty() {

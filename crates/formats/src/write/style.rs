@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use taquin_board::{Board, Goal, Metric, Moves, Record};
+use taquin_board::{Goal, Metric, Moves, Record};
 
 use crate::notation::{Notation, fold_runs};
 use crate::text::push_tiles;
@@ -135,16 +135,6 @@ impl Style {
         if let (Some(board), Some(first_moves)) = (&record.board, &record.answer.first_moves) {
             out.extend(self.notation.choices(board, first_moves, record.answer.metric).bytes());
         }
-    }
-
-    /// Reads what [`Style::push_first_moves`] wrote.
-    pub(super) fn read_first_moves(&self, board: &Board, text: &str) -> Option<Vec<Moves>> {
-        let each: Vec<&str> = match self.notation {
-            _ if self.has_metric() => text.split_terminator('|').collect(),
-            Notation::Numbers => text.split_whitespace().collect(),
-            _ => text.matches(|_| true).collect(),
-        };
-        each.into_iter().map(|first| self.notation.read(board, first).ok()).collect()
     }
 
     pub(super) fn push_moves(&self, record: &Record, moves: &Moves, out: &mut Vec<u8>) {

@@ -13,7 +13,7 @@ use crate::text::{printable, push_number, push_rows, push_seconds};
 /// Starts the line under a result for each of its listed solutions.
 pub(crate) const SOLUTION: &str = "# solution ";
 /// Starts the line under a result that has only a best solution.
-pub(super) const BEST: &str = "# best found, not proven shortest, length ";
+pub(crate) const BEST: &str = "# best found, not proven shortest, length ";
 pub(super) const CUT: &str = "# the list was cut short: there may be more solutions\n";
 
 const ID_WIDTH: usize = 8;

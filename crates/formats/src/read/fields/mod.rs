@@ -62,11 +62,7 @@ impl Columns {
             names::role(&names[at]) == Some(Role::Goal) && names::depth(&names[at]) == 0
         });
         let unused = names.iter().cloned().enumerate();
-        let unused = unused
-            .filter(|(at, name)| {
-                is_free(at) && !(roles.contains(&Some(*at)) || name == "best_moves")
-            })
-            .collect();
+        let unused = unused.filter(|(at, _)| is_free(at) && !roles.contains(&Some(*at))).collect();
         Ok(Columns { board, goal, is_goal_sure, are_moves_sure, roles, unused })
     }
 

@@ -12,11 +12,11 @@ use crate::read::context::{Context, Found, states_goal};
 use crate::read::decode::{LOOKAHEAD, Source};
 use crate::read::error::ReadErrorKind;
 use crate::read::fields::{Cells, Columns};
-use crate::read::names::{self, Role};
+use crate::read::names::{self, ByRole, Role};
 use crate::read::tiles::{self, words};
 use crate::text::counted;
 use crate::write::csv::{SOLUTION_SEPARATOR, needs_guard};
-use crate::write::table::SOLUTION;
+use crate::write::table::{BEST, SOLUTION};
 pub(super) use header::{Header, is_data};
 use split::{Delimiter, Quote};
 
@@ -68,6 +68,7 @@ impl Table {
             let Some(mut found) = found else { continue };
             if let (Some(fields), Delimiter::Aligned) = (&mut found.fields, self.header.delimiter) {
                 fields[Role::Solutions as usize] = listed_solutions(source);
+                read_best(source, fields);
             }
             return Some(Found { line, ..found });
         }
@@ -231,6 +232,18 @@ fn listed_solutions(source: &mut Source) -> Option<String> {
         source.advance(range.end + 1);
     }
     list
+}
+
+/// The best solution, if one of taquin's tables has it under a result.
+fn read_best(source: &mut Source, fields: &mut ByRole<String>) {
+    if let Some(range) = source.line_at(0)
+        && let Some(line) = source.unread()[range.clone()].strip_prefix(BEST)
+        && let Some((length, moves)) = line.split_once(':')
+    {
+        fields[Role::BestLength as usize] = Some(length.to_owned());
+        fields[Role::BestMoves as usize] = Some(moves.trim().to_owned());
+        source.advance(range.end + 1);
+    }
 }
 
 /// An empty cell, or one of the rule under a Markdown table's header.
