@@ -24,7 +24,7 @@ ROUNDS: int = 3
 MILLION: str = """
 import re, taquin
 def peak(): return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
-taquin.solve_many(taquin.random_boards(2000))
+taquin.solve_many(taquin.random_boards(2000, seed=0))
 before = peak()
 results = taquin.solve_many(taquin.random_boards(1_000_000, seed=1, scramble=30))
 assert results.lengths.min() >= 0
@@ -115,7 +115,7 @@ def length() -> Iterator[Figure]:
 def main() -> int:
     sections = {work.__name__: work for work in (rate, call, memory, peer, first_moves, length)}
     for size in ("3x3", "4x4"):
-        taquin.solve(taquin.random_boards(1, size)[0], heuristic="pdb")
+        taquin.solve(taquin.random_boards(1, size, seed=0)[0], heuristic="pdb")
     misses = 0
     for name in sys.argv[1:] or sections:
         for measure, text, is_reached in sections[name]():

@@ -3,7 +3,7 @@
 >>> import taquin
 >>> taquin.solve([[1, 2, 3], [4, 5, 6], [0, 7, 8]]).moves
 'RR'
->>> taquin.solve_many(taquin.random_boards(3, size="3x3", length=20)).lengths.tolist()
+>>> taquin.solve_many(taquin.random_boards(3, "3x3", seed=1, length=20)).lengths.tolist()
 [20, 20, 20]
 """
 

@@ -1,6 +1,8 @@
 """Random boards."""
 
+import logging
 import operator
+import secrets
 from contextlib import closing
 from typing import Literal
 
@@ -15,7 +17,7 @@ from taquin._progress import Progress
 def random_boards(
     count: int,
     size: Size | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     *,
     goal: Board | None = None,
     scramble: int | None = None,
@@ -33,7 +35,7 @@ def random_boards(
     Args:
         count: How many.
         size: "4x3" or (4, 3) for width 4 and height 3. Default: 4x4, or the goal's.
-        seed: From 0 to 2**64 - 1.
+        seed: From 0 to 2**64 - 1. Default: a new one, which the logger "taquin" reports.
         goal: "last" (the default), "first", "snail", or tiles.
         scramble: Make each board by this many random moves from the goal, not by a uniform draw.
         length: Only boards of this optimal length. "40..45", (40, 45) and range(40, 46) all mean
@@ -58,7 +60,11 @@ def random_boards(
     settings = _native.Settings(
         {"size": size, "goal": goal, "metric": metric, "threads": threads, "memory": memory}
     )
-    draw = _native.Draw(settings, count, seed, scramble, length)
+    chosen = secrets.randbits(53) if seed is None else seed
+    draw = _native.Draw(settings, count, chosen, scramble, length)
+    if seed is None:
+        # Python shows nothing under a warning by default, and the seed would be lost.
+        logging.getLogger("taquin").warning("the same boards come again with seed=%d", chosen)
     try:
         boards = np.empty((count, draw.height, draw.width), np.uint8)
         cells, filled = boards.reshape(-1), 0

@@ -51,6 +51,7 @@ def solve_many(
 
     A bad board is one row with the status "invalid". If Ctrl-C or an error ends the call, the
     exception's attribute `results` holds what was finished, and the other rows are "cancelled".
+    If `boards` has no length, the rows end with the last board that was read.
 
     Args:
         boards: Any iterable of boards, an array or a data frame with one in each row, or a
@@ -67,18 +68,19 @@ def solve_many(
         PermissionError: The server refuses the token.
     """
     keywords = {**options, "request_id": request_id}
+    total = _input.count(boards)
     batch = _start(keywords, boards, goals, None, in_order=False)
     asked = frozenset(name for name, value in options.items() if _is_given(value))
 
-    def finish() -> Results:
-        return Results(batch.finish(), asked, batch.id if "server" in asked else None)
+    def finish(rows: int | None = None) -> Results:
+        return Results(batch.finish(rows), asked, batch.id if "server" in asked else None)
 
     try:
-        with closing(Progress(progress, _input.count(boards))) as bar:
+        with closing(Progress(progress, total)) as bar:
             while batch.step():
                 bar.show(batch.received, batch.note)
     except BaseException as error:
-        vars(error)["results"] = finish()
+        vars(error)["results"] = finish(total)
         raise
     return finish()
 
@@ -93,7 +95,8 @@ def solve_iter(
     """Like `solve_many`, for a batch too large for memory: yields each result, in input order.
 
     It reads at most 32,768 boards ahead, so the input may be endless. Closing the iterator, or
-    dropping it, stops the searches.
+    dropping it, stops the searches. If `boards` raises an exception, so does the iterator, after
+    the results of the boards before it.
     """
     batch = _start(options, boards, goals, None, in_order=True)
     return (Result(**fields) for fields in _stream(batch, Progress(progress, _input.count(boards))))

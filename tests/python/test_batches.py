@@ -3,6 +3,8 @@
 import itertools
 import json
 import pickle
+import statistics
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -31,15 +33,23 @@ def test_random_boards_and_their_lengths_are_the_command_lines(recipe: Any) -> N
     assert np.array_equal(results.boards, boards)
 
 
+def test_a_new_seed_is_drawn_and_reported(caplog: pytest.LogCaptureFixture) -> None:
+    first, second = taquin.random_boards(5), taquin.random_boards(5)
+    seed = int(caplog.messages[0].split("seed=")[1])
+    assert not np.array_equal(first, second)
+    assert np.array_equal(first, taquin.random_boards(5, seed=seed))
+    assert len(caplog.messages) == 2
+
+
 def test_the_ways_to_give_a_range_of_lengths() -> None:
     lengths: list[Any] = ["8..10", (8, 10), range(8, 11)]
-    first, *others = (taquin.random_boards(50, 3, length=length) for length in lengths)
+    first, *others = (taquin.random_boards(50, 3, length=length, seed=0) for length in lengths)
     assert set(taquin.solve_many(first).lengths) == {8, 9, 10}
     assert all(np.array_equal(first, other) for other in others)
     with pytest.raises(ValueError, match="more than 80 moves"):
-        taquin.random_boards(1, length=81)
+        taquin.random_boards(1, length=81, seed=0)
     with pytest.raises(ValueError, match="no 3x3 board is 31 moves from this goal"):
-        taquin.random_boards(1, "3x3", goal="snail", length=31)
+        taquin.random_boards(1, "3x3", goal="snail", length=31, seed=0)
 
 
 def test_a_batch_in_any_form(tmp_path: Path) -> None:
@@ -85,7 +95,7 @@ def test_a_file_keeps_its_ids_and_a_board_its_goal(tmp_path: Path) -> None:
 
 
 def test_states_are_columns_too() -> None:
-    boards = taquin.random_boards(40, "4x3", scramble=20)
+    boards = taquin.random_boards(40, "4x3", scramble=20, seed=0)
     boards[3] = 0
     results = taquin.solve_many(boards)
     states = results.states()
@@ -94,7 +104,7 @@ def test_states_are_columns_too() -> None:
 
 
 def test_an_endless_input_is_streamed_in_order() -> None:
-    boards, read = taquin.random_boards(7, "3x3", scramble=8).tolist(), itertools.count()
+    boards, read = taquin.random_boards(7, "3x3", scramble=8, seed=0).tolist(), itertools.count()
     results = taquin.solve_iter(boards[index % 7] for index in read)
     for index, result in enumerate(itertools.islice(results, 50_000)):
         assert (result.index, result.board) == (index, boards[index % 7])
@@ -113,8 +123,45 @@ def test_an_error_in_the_input_keeps_what_was_finished() -> None:
     assert len(statuses) == 3 and set(statuses) <= {"solved", "cancelled"}
 
 
+def test_an_interrupted_batch_has_a_row_for_every_board() -> None:
+    class Boards(list[str]):
+        def __iter__(self) -> Iterator[str]:
+            yield from self[:10]
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as raised:
+        taquin.solve_many(Boards(["1 2/0 3"] * 1000))
+    statuses = vars(raised.value)["results"].statuses
+    assert len(statuses) == 1000 and set(statuses[10:]) == {"cancelled"}
+
+
+def test_a_stream_yields_the_boards_before_an_error_in_its_source() -> None:
+    def boards() -> Iterator[str]:
+        yield from ["1 2/0 3"] * 3000
+        raise KeyError("the input's own")
+
+    results = taquin.solve_iter(boards())
+    assert [result.length for result in itertools.islice(results, 3000)] == [1] * 3000
+    with pytest.raises(KeyError, match="the input's own"):
+        next(results)
+
+
+def test_the_results_of_a_slow_source_keep_up_with_it() -> None:
+    read = 0
+
+    def boards() -> Iterator[str]:
+        nonlocal read
+        while read < 12:
+            time.sleep(0.3)
+            read += 1
+            yield "1 2/0 3"
+
+    behind = [read - 1 - result.index for result in taquin.solve_iter(boards())]
+    assert statistics.median(behind) <= 1, behind
+
+
 def test_every_label_counts_in_the_metric() -> None:
-    boards = taquin.random_boards(30, "3x3", length=12, metric="mtm")
+    boards = taquin.random_boards(30, "3x3", length=12, metric="mtm", seed=0)
     results = pickle.loads(pickle.dumps(taquin.solve_many(boards, metric="mtm")))
     assert set(results.lengths) == {12} and set(results.to_dict()["metric"]) == {"mtm"}
     assert all(len(list(itertools.groupby(moves))) == 12 < len(moves) for moves in results.moves)

@@ -55,7 +55,7 @@ def cluster(tmp_path: Path) -> Iterator[Cluster]:
 
 
 def test_each_call_gives_what_it_gives_here(cluster: Cluster) -> None:
-    boards: list[Any] = [*taquin.random_boards(200, "3x3"), [1, 1, 2, 0]]
+    boards: list[Any] = [*taquin.random_boards(200, "3x3", seed=0), [1, 1, 2, 0]]
     with cluster.coordinator():
         there = taquin.solve_many(boards, first_moves=True, label="mine", **cluster.access)
         here = taquin.solve_many(boards, first_moves=True)
@@ -74,7 +74,7 @@ def test_each_call_gives_what_it_gives_here(cluster: Cluster) -> None:
 
 
 def test_a_request_id_takes_up_its_batch_and_no_other(cluster: Cluster) -> None:
-    boards = taquin.random_boards(50, "3x3").tolist()
+    boards = taquin.random_boards(50, "3x3", seed=0).tolist()
 
     def broken() -> Iterator[Any]:
         yield from boards[:20]
@@ -93,7 +93,7 @@ def test_a_request_id_takes_up_its_batch_and_no_other(cluster: Cluster) -> None:
 
 
 def test_a_stream_outlives_its_coordinator(cluster: Cluster) -> None:
-    boards = taquin.random_boards(80_000, "3x3", scramble=6)
+    boards = taquin.random_boards(80_000, "3x3", scramble=6, seed=0)
     with cluster.coordinator():
         results = taquin.solve_iter(boards, **cluster.access)
         first = next(results)
@@ -102,7 +102,7 @@ def test_a_stream_outlives_its_coordinator(cluster: Cluster) -> None:
 
 
 def test_a_stream_that_is_closed_cancels_its_batch(cluster: Cluster) -> None:
-    boards: list[Any] = ["1 2/0 3", taquin.random_boards(1, "8x8")[0]]
+    boards: list[Any] = ["1 2/0 3", taquin.random_boards(1, "8x8", seed=0)[0]]
     with cluster.coordinator():
         results = taquin.solve_iter(boards, **cluster.access)
         assert next(results).moves == "R"

@@ -44,10 +44,13 @@ WORKING: str = "time.process_time() > 2"
 @pytest.mark.parametrize(
     ("call", "statuses"),
     [
-        ("taquin.solve(taquin.random_boards(1, 8)[0])", ["cancelled"]),
-        ("taquin.solve_many(['1 2/0 3', taquin.random_boards(1, 8)[0]])", ["solved", "cancelled"]),
-        ("list(taquin.solve_iter(taquin.random_boards(9, 8)))", []),
-        ("taquin.random_boards(100_000, length=68)", []),
+        ("taquin.solve(taquin.random_boards(1, 8, seed=0)[0])", ["cancelled"]),
+        (
+            "taquin.solve_many(['1 2/0 3', taquin.random_boards(1, 8, seed=0)[0]])",
+            ["solved", "cancelled"],
+        ),
+        ("list(taquin.solve_iter(taquin.random_boards(9, 8, seed=0)))", []),
+        ("taquin.random_boards(100_000, length=68, seed=0)", []),
     ],
 )
 def test_ctrl_c_ends_a_search_that_never_would(call: str, statuses: list[str]) -> None:
@@ -55,7 +58,7 @@ def test_ctrl_c_ends_a_search_that_never_would(call: str, statuses: list[str]) -
 
 
 def test_ctrl_c_ends_a_table_build(tmp_path: Path) -> None:
-    call = "taquin.solve(taquin.random_boards(1)[0], heuristic='pdb')"
+    call = "taquin.solve(taquin.random_boards(1, seed=0)[0], heuristic='pdb')"
     script = INTERRUPTED.format(call=call, when="_native.building() and time.process_time() > 1")
     python(script, env={**ENVIRONMENT, "TAQUIN_TABLES": str(tmp_path)})
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 100_000_000
@@ -65,7 +68,7 @@ def test_ctrl_c_ends_a_table_build(tmp_path: Path) -> None:
 def test_a_pool_of_processes_beside_a_running_batch(method: str) -> None:
     python(f"""
 import multiprocessing, taquin
-boards = taquin.random_boards(400, "4x3")
+boards = taquin.random_boards(400, "4x3", seed=0)
 expected = taquin.solve_many(boards).lengths.tolist()
 for running in (None, taquin.solve_iter(boards)):
     first = running and next(running)
@@ -80,7 +83,7 @@ assert [result.length for result in (first, *running)] == expected
 def test_a_fork_finds_no_lock_held_by_the_threads_of_other_batches() -> None:
     python("""
 import os, signal, threading, taquin
-boards, done = taquin.random_boards(20, "3x3"), threading.Event()
+boards, done = taquin.random_boards(20, "3x3", seed=0), threading.Event()
 
 def keep_solving():
     while not done.is_set():
@@ -110,7 +113,7 @@ with concurrent.futures.ThreadPoolExecutor(4) as pool:
 
 
 def test_progress_is_shown_only_to_someone_who_watches() -> None:
-    call = "import taquin; taquin.solve_many(taquin.random_boards(1, 8), timeout=1.5)"
+    call = "import taquin; taquin.solve_many(taquin.random_boards(1, 8, seed=0), timeout=1.5)"
     assert python(call).stderr == ""
     in_terminal = f"import pty, sys; pty.spawn([sys.executable, '-c', {call!r}])"
     assert (

@@ -1,5 +1,6 @@
 """One board: the forms that it takes, the options, and what is refused."""
 
+import dataclasses
 import json
 import pickle
 from datetime import timedelta
@@ -107,7 +108,9 @@ def test_sizes_and_goals() -> None:
 
 
 def test_a_board_out_of_reach_gives_its_best_solution() -> None:
-    result = taquin.solve(taquin.random_boards(1, "7x7")[0], timeout=timedelta(milliseconds=200))
+    result = taquin.solve(
+        taquin.random_boards(1, "7x7", seed=0)[0], timeout=timedelta(milliseconds=200)
+    )
     assert (result.status, result.length, result.optimal) == ("limit", None, False)
     assert result.best_moves is not None and result.best_length == len(result.best_moves)
     with pytest.raises(ValueError, match="it is limit"):
@@ -144,3 +147,8 @@ def test_grades() -> None:
     ]
     with pytest.raises(ValueError, match="2 boards and 1 solutions"):
         taquin.grade_many([ROWS, ROWS], ["RR"])
+
+
+def test_a_solution_that_is_too_long_to_animate_is_shown_as_text() -> None:
+    result = dataclasses.replace(taquin.solve("1 2/3 0"), moves="ULDR" * 25_002)
+    assert result._repr_svg_() is None

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use pyo3::exceptions::PyOSError;
+use pyo3::exceptions::{PyException, PyOSError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
 use taquin_board::{Goal, Instance, Record};
@@ -21,6 +21,10 @@ use crate::{attempt, boards, engine, logs, row};
 
 /// The longest that a step spends on sending boards, and again on waiting for results.
 pub(crate) const STEP: Duration = Duration::from_millis(40);
+/// A source is slow if it gives fewer boards than this in a step. No result can be passed on while it
+/// is being asked for a board, so results are first awaited for a share of the time that it took.
+const SLOW_SOURCE: u64 = 1024;
+const CATCH_UP_SHARE: u32 = 8;
 
 /// Boards on their way to the solver, and the results that have come back.
 #[pyclass(module = "taquin._native")]
@@ -31,6 +35,10 @@ pub(crate) struct Batch {
     run: Mutex<Run>,
     kept: Kept,
     received: u64,
+    /// How much longer to wait for results before a slow source is asked again.
+    catch_up: Duration,
+    /// What the source raised. A stream raises it in its turn, after the results before it.
+    broken: Option<PyErr>,
 }
 
 enum Source {
@@ -81,15 +89,30 @@ impl Batch {
         };
         let run = Run::start(place, given.new_batch()).map_err(raise)?;
         let kept = if in_order { Kept::Waiting(InOrder::default()) } else { Kept::All(Vec::new()) };
-        Ok(Batch { settings, source: source.into(), run: run.into(), kept, received: 0 })
+        let (received, catch_up, broken) = Default::default();
+        Ok(Batch {
+            settings,
+            source: source.into(),
+            run: run.into(),
+            kept,
+            received,
+            catch_up,
+            broken,
+        })
     }
 
     /// Sends some boards and takes some results. Returns whether more are to come.
     fn step(&mut self, py: Python) -> PyResult<bool> {
-        let has_more_room = self.feed(py)?;
-        let run = inner(&mut self.run);
-        let patience = if has_more_room { Duration::ZERO } else { STEP };
+        if self.received >= inner(&mut self.run).sent() {
+            self.catch_up = Duration::ZERO;
+            self.broken.take().map_or(Ok(()), Err)?;
+        }
+        let has_more_room = self.catch_up.is_zero() && self.broken.is_none() && self.feed(py)?;
+        let (run, since) = (inner(&mut self.run), Instant::now());
+        let is_hurried = has_more_room || !self.catch_up.is_zero();
+        let patience = if is_hurried { self.catch_up.min(STEP) } else { STEP };
         let received = py.detach(|| run.receive(patience));
+        self.catch_up = self.catch_up.saturating_sub(since.elapsed());
         logs::pass_on(py)?;
         let Some(records) = received.map_err(raise)? else { return Ok(false) };
         self.keep(records);
@@ -129,8 +152,10 @@ impl Batch {
         order.pop().map(|(attempt, record)| row::fields(py, &record, attempt, settings)).transpose()
     }
 
-    /// Stops the batch if it is still running, and gives the results that were kept.
-    fn finish(&mut self, py: Python) -> PyResult<Table> {
+    /// Stops the batch if it is still running, and gives the results that were kept. There is a row
+    /// for each of `total` boards, even those that were never sent.
+    #[pyo3(signature = (total = None))]
+    fn finish(&mut self, py: Python, total: Option<usize>) -> PyResult<Table> {
         let run = inner(&mut self.run);
         let (count, last) = (run.sent() as usize, py.detach(|| run.stop()));
         self.keep(last);
@@ -140,7 +165,8 @@ impl Batch {
             Vec::new()
         };
         let settings = self.settings.get();
-        let count = if matches!(self.kept, Kept::All(_)) { count } else { 0 };
+        let count =
+            if matches!(self.kept, Kept::All(_)) { count.max(total.unwrap_or(0)) } else { 0 };
         py.detach(|| Table::new(packed, count, settings))
     }
 }
@@ -149,18 +175,29 @@ impl Batch {
     /// Returns whether it stopped only for the time.
     fn feed(&mut self, py: Python) -> PyResult<bool> {
         let (run, source, since) = (inner(&mut self.run), inner(&mut self.source), Instant::now());
+        let (settings, sent_before) = (self.settings.get(), run.sent());
+        let is_stream = matches!(self.kept, Kept::Waiting(_)) && !settings.options.grade;
         while run.has_room() && !matches!(&self.kept, Kept::Waiting(order) if !order.has_room()) {
             if since.elapsed() >= STEP {
+                if is_stream && run.sent() - sent_before < SLOW_SOURCE {
+                    self.catch_up = since.elapsed() / CATCH_UP_SHARE;
+                }
                 return Ok(true);
             }
-            match source.next(py, self.settings.get())? {
-                Some((instance, attempt)) => {
+            match source.next(py, settings) {
+                Ok(Some((instance, attempt))) => {
                     run.send(&instance);
                     if let Kept::Waiting(order) = &mut self.kept {
                         order.expect(attempt);
                     }
                 }
-                None => run.commit(),
+                Ok(None) => run.commit(),
+                // The batch is not committed, so that it never passes for a whole one.
+                Err(error) if is_stream && error.is_instance_of::<PyException>(py) => {
+                    self.broken = Some(error);
+                    break;
+                }
+                Err(error) => return Err(error),
             }
         }
         Ok(false)

@@ -98,15 +98,20 @@ pub(crate) fn states<'py>(result: &Bound<'py, PyAny>) -> PyResult<Vec<(Bound<'py
 }
 
 /// An animation of a `Result`'s solution, or of its best, with the Manhattan distance at each step.
+/// `None` if it is too long.
 #[pyfunction]
-pub(crate) fn svg(result: &Bound<PyAny>, title: &str) -> PyResult<String> {
+pub(crate) fn svg(result: &Bound<PyAny>, title: &str) -> PyResult<Option<String>> {
     let Played { board, moves, notation, metric } = Played::of(result)?;
+    if moves.len() > Walk::MAX_ANIMATED_MOVES {
+        return Ok(None);
+    }
     let (goal, mut options) = (boards::goal(&result.getattr("goal")?)?, Options::default());
     (options.heuristic, options.metric) = (Heuristic::Manhattan, metric);
     let solver = Solver::new(Config::default()).map_err(value_error)?;
     let estimate =
         |board: &Board| Ok::<u32, Box<dyn Error>>(solver.estimate(board, &goal, &options)?);
-    Ok(Walk::in_metric(metric, board, moves, estimate).map_err(value_error)?.svg(title, notation))
+    let walk = Walk::in_metric(metric, board, moves, estimate).map_err(value_error)?;
+    Ok(Some(walk.svg(title, notation)))
 }
 
 /// What a `Result` says of its board and its moves.
