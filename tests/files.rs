@@ -109,6 +109,16 @@ fn show_gives_g_h_and_f_at_each_step() {
 }
 
 #[test]
+fn an_animation_has_a_limit_and_so_has_a_solution_that_is_called_optimal() {
+    // The blank goes round a 2x2 board, which is back at its goal after 12 moves.
+    let results = |rounds| format!("board,optimal,moves\n1 2/3 0,true,{}\n", "ULDR".repeat(rounds));
+    assert!(piped("show --svg -", &results(30)).exits(0).stdout.ends_with("</svg>\n"));
+    let long = results(25_002);
+    piped("show --svg -", &long).exits(2).says("at most 100,000 moves");
+    piped("states", &long).exits(1).says("which no board needs");
+}
+
+#[test]
 fn a_name_or_a_flag_that_cannot_be_honoured_says_so() {
     let directory = scratch();
     let solve = |name: &str| run(taquin("solve --output").arg(directory.path().join(name)), EASY);

@@ -2,73 +2,15 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::time::Duration;
 
 use taquin_board::Goal;
-use tempfile::TempDir;
 
-use crate::rig::{
-    Cluster, Finished, Known, Process, Row, check_random, eventually, run, scratch, taquin,
-};
+use crate::rig::{Cluster, Known, Place, Process, check_random, eventually, run};
 
 /// Some seconds of work in many small pieces.
 const SLOW: &str = "--heuristic misplaced";
-const BOARDS: u64 = 600;
-
-/// A directory to run in, with the boards in `in.txt`.
-struct Place(TempDir);
-
-impl Place {
-    fn new() -> Place {
-        let place = Place(scratch());
-        place.run(&format!("generate --random {BOARDS} --size 3x3 --output in.txt")).exits(0);
-        place
-    }
-
-    fn command(&self, args: &str) -> Command {
-        let mut command = taquin(args);
-        command.current_dir(&self.0);
-        command
-    }
-
-    fn run(&self, args: &str) -> Finished {
-        run(&mut self.command(args), "")
-    }
-
-    fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap_or_default())
-            .into_owned()
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
-    }
-
-    fn rows(&self, name: &str) -> Vec<Row> {
-        self.read(name).lines().map(Row::parse).collect()
-    }
-
-    fn names(&self) -> Vec<String> {
-        let name = |entry: std::io::Result<fs::DirEntry>| {
-            entry.unwrap().file_name().into_string().unwrap()
-        };
-        let mut names: Vec<String> = fs::read_dir(&self.0).unwrap().map(name).collect();
-        names.sort();
-        names
-    }
-
-    /// Sends `signal` once the file `watched` has grown by some lines.
-    fn stop(&self, args: &str, watched: &str, signal: &str) -> Finished {
-        let before = self.read(watched).lines().count();
-        let solve = Process::start(&mut self.command(args));
-        eventually("results", || {
-            assert!(solve.is_running(), "it was not stopped in time");
-            (self.read(watched).lines().count() > before + 2).then_some(())
-        });
-        solve.signal(signal);
-        solve.finish()
-    }
-}
+const BOARDS: u64 = Place::BOARDS;
 
 #[test]
 fn every_whole_result_is_kept_in_every_format_and_the_rest_are_solved() {
@@ -146,7 +88,7 @@ fn other_input_or_options_are_refused_and_nothing_is_touched() {
     place.run("solve in.txt --resume --output -").exits(2).says("plain file");
     assert_eq!(place.read("notes.txt"), "precious");
     let mut piped = place.command("solve --output out.csv --resume");
-    run(&mut piped, &boards).exits(0).says("not marked as unfinished");
+    run(&mut piped, &boards).exits(0).says("results kept");
     assert_eq!(place.read("out.csv").lines().count() as u64, BOARDS + 1);
 }
 
@@ -167,7 +109,56 @@ fn without_the_flag_an_unfinished_run_is_set_aside_and_a_running_one_is_left_alo
     assert!(!place.run(again).exits(0).stderr.contains("unfinished"));
     place.run(&format!("{solve} out.unfinished.jsonl --resume")).exits(0);
     check_random(&place.rows("out.unfinished.jsonl"), BOARDS);
-    assert_eq!(place.names(), ["in.txt", "out.jsonl", "out.unfinished.jsonl"]);
+    assert_eq!(
+        place.names(),
+        ["in.txt", "out.jsonl", "out.jsonl.previous", "out.unfinished.jsonl"]
+    );
+}
+
+#[test]
+fn a_compressed_run_that_is_set_aside_can_be_resumed() {
+    let place = Place::new();
+    let solve = format!("solve in.txt {SLOW} --threads 1 --output");
+    place.stop(&format!("{solve} out.csv.gz"), "out.csv.gz", "INT");
+    place.run("solve --random 5 --size 3x3 --output out.csv.gz").says("in out.unfinished.csv.gz;");
+    place.run(&format!("{solve} out.unfinished.csv.gz --resume")).exits(0).says("results kept");
+    place.run("verify out.unfinished.csv.gz").exits(0).says(&format!("{BOARDS} replayed"));
+}
+
+#[test]
+fn a_stop_waits_for_the_checkpoint_of_a_worker_that_is_slow_to_pause() {
+    let (place, cluster) = (Place::new(), Cluster::start("--lease-timeout 10m"));
+    let worker = cluster.worker();
+    let solve = "solve --random 1 --size 8x8 --output out.jsonl";
+    let remote = Process::start(cluster.client(solve).current_dir(&place.0));
+    cluster.until("", |status| status["workers"][0]["busy_threads"] == 1);
+    std::thread::sleep(Duration::from_secs(1));
+    worker.signal("STOP");
+    remote.signal("INT");
+    std::thread::sleep(Duration::from_secs(3));
+    worker.signal("CONT");
+    remote.finish().exits(1);
+    assert!(place.read("out.jsonl.resume/checkpoints").len() > 50);
+}
+
+#[test]
+fn a_stop_says_whether_a_search_was_saved() {
+    for (method, saved) in
+        [("", "so is a checkpoint"), ("--weight 1.01", "no search has a checkpoint")]
+    {
+        let place = Place::new();
+        let solve = format!("solve --random 1 --size 8x8 --threads 2 {method} --output out.csv");
+        let solve = Process::start(&mut place.command(&solve));
+        eventually("a start", || {
+            place.read("out.csv.resume/run.json").contains("8x8").then_some(())
+        });
+        if method.is_empty() {
+            solve.logged("a proof is out of reach");
+        }
+        solve.signal("TERM");
+        solve.finish().exits(1).says(saved);
+        assert_eq!(place.read("out.csv.resume/checkpoints").is_empty(), !method.is_empty());
+    }
 }
 
 /// Stops one long search after `wait`, and returns the nodes that its resumption starts from.
@@ -193,7 +184,7 @@ fn a_long_search_goes_on_from_its_checkpoint() {
     assert!(resumed_nodes(&Place::new(), &Cluster::start(""), "KILL", saved) > 0);
     let briefly = |directory: &Path| {
         eventually("a start", || directory.join("run.json").exists().then_some(()));
-        std::thread::sleep(std::time::Duration::from_secs(2));
+        std::thread::sleep(Duration::from_secs(2));
     };
     assert!(resumed_nodes(&Place::new(), &Cluster::start(""), "INT", briefly) > 0);
 }

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod known;
+mod place;
 mod process;
 mod results;
 #[path = "../../crates/search/tests/search/shared.rs"]
@@ -13,6 +14,7 @@ use tempfile::TempDir;
 
 pub(crate) use cluster::Cluster;
 pub(crate) use known::{Known, WORKED_EXAMPLES};
+pub(crate) use place::Place;
 pub(crate) use process::{Finished, Process, eventually, run, taquin};
 pub(crate) use results::{Row, check_each_once, check_random};
 pub(crate) use shared::{shared, shared_table};

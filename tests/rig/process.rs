@@ -11,7 +11,8 @@ use super::{Row, tables_dir};
 /// Only a hang takes this long, however loaded the machine is.
 const PATIENCE: Duration = Duration::from_secs(900);
 
-/// The binary with `args`, which are split at spaces, and none of the user's settings.
+/// The binary with `args`, which are split at spaces, and none of the user's settings. Random
+/// boards are those of seed 0, unless `args` name another.
 pub(crate) fn taquin(args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_taquin"));
     for (name, _) in std::env::vars_os() {
@@ -19,7 +20,12 @@ pub(crate) fn taquin(args: &str) -> Command {
             command.env_remove(name);
         }
     }
-    command.args(args.split_whitespace()).env("TAQUIN_TABLES", tables_dir());
+    let seeded = if args.contains("--seed") {
+        args
+    } else {
+        &args.replace("--random ", "--seed 0 --random ")
+    };
+    command.args(seeded.split_whitespace()).env("TAQUIN_TABLES", tables_dir());
     command
 }
 

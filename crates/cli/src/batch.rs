@@ -12,7 +12,7 @@ use taquin_runner::{Fed, Feed};
 
 use crate::advice::Advice;
 use crate::input::{BOARD_EXAMPLE, Input, InputFlags, Source};
-use crate::random::Entries;
+use crate::random::{Entries, report_seed};
 use crate::search_flags::SearchFlags;
 use crate::terminal::note;
 
@@ -75,7 +75,9 @@ impl Plan {
             Source::Random(random) => {
                 let mut recipe = Random::new(random.count, random.size, random.seed);
                 (recipe.scramble, recipe.length) = (random.scramble, random.length);
-                Ok((client.submit_random(&self.batch, recipe).await?, Rest(None)))
+                let batch = client.submit_random(&self.batch, recipe).await?;
+                report_seed(random.drawn_seed());
+                Ok((batch, Rest(None)))
             }
             Source::Entries(entries) => {
                 let feed = start_reading(entries, self.checkpoints)?;

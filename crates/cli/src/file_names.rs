@@ -1,6 +1,6 @@
 //! What the name of an output file asks for.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use taquin_formats::Format;
@@ -35,6 +35,14 @@ pub(crate) fn check(given: Option<Format>, path: Option<&Path>) -> Result<()> {
         note(format_args!("note: {name} gets an object a line; --format json writes one array"));
     }
     Ok(())
+}
+
+/// `path` with `word` before the extensions that give its form: `out.word.csv.gz`.
+pub(crate) fn marked(path: &Path, word: &str) -> PathBuf {
+    let inner = Some(unpacked(path)).filter(|_| is_gzip(path)).and_then(Path::extension);
+    let stem = if inner.is_some() { &path.with_extension("") } else { path };
+    let extensions = inner.into_iter().chain(path.extension());
+    extensions.fold(stem.with_extension(word), |name, next| name.with_added_extension(next))
 }
 
 fn unpacked(path: &Path) -> &Path {

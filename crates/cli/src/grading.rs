@@ -8,14 +8,15 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use serde_json::Value;
-use taquin_board::{Instance, Metric, Options, Record};
+use taquin_board::{Answer, Instance, Metric, Moves, Options, Record, Status};
 use taquin_client::NewBatch;
-use taquin_formats::{Attempt, Format, Graded, Item, Verdict, printable};
+use taquin_formats::{Attempt, Claim, Format, Graded, Item, Verdict, printable};
 use taquin_runner::{InOrder, Place, Run};
 
 use crate::access::ServerFlags;
 use crate::flag_names::with_flags;
-use crate::output::{self, format_parser};
+use crate::output::format_parser;
+use crate::output_file::OutputFile;
 use crate::progress::BatchBar;
 use crate::resources::Resources;
 use crate::results_input::ResultsInput;
@@ -54,6 +55,8 @@ struct Given {
     index: Option<u64>,
     attempt: Attempt,
     is_called_optimal: bool,
+    lower_bound: Option<u32>,
+    first_moves: Option<Vec<Moves>>,
     /// What else the file says wrongly of it, such as its length.
     misstatement: Option<String>,
 }
@@ -84,18 +87,20 @@ impl GradeFlags {
         file_names::check(self.format, path)?;
         let mut items = input.open()?;
         let mut first: Vec<Item> = Vec::new();
-        while first.len() < FIRST_BOARDS && first.last().is_none_or(|item| item.claim.is_none()) {
+        let is_solved = |item: &Item| claim(item).is_some_and(|c| c.status == Status::Solved);
+        while first.len() < FIRST_BOARDS && !first.last().is_some_and(is_solved) {
             let Some(item) = items.next().transpose()? else { break };
             first.push(item);
         }
-        match first.last() {
-            None => bail!("there are no results to verify"),
-            Some(Item { claim: None, .. }) => {
-                bail!("{} holds boards, not results: it has no moves to grade", items.name)
-            }
-            _ => {}
+        ensure!(!first.is_empty(), "there are no results to verify");
+        if first.iter().all(|item| item.claim.is_none()) {
+            bail!("{} holds boards, not results: it has no moves to grade", items.name)
         }
-        let stated = first.last().and_then(|item| item.claim.as_ref()?.as_ref().ok()?.metric);
+        batch.options.first_moves = first.iter().any(|item| {
+            let stated = claim(item).zip(item.entry.board.as_ref().ok());
+            stated.is_some_and(|(claim, board)| claim.first_moves(board, input.moves).is_some())
+        });
+        let stated = first.iter().find_map(claim).and_then(|claim| claim.metric);
         let metric = input.metric.given.or(stated).unwrap_or_default();
         batch.options.metric = metric;
         let is_remote = remote.is_some();
@@ -103,8 +108,8 @@ impl GradeFlags {
             Some(client) => Place::Server(client),
             None => Place::Here(self.resources.worker()?),
         };
-        let out = BufWriter::new(output::create(path, &input.files)?);
-        let mut report = Report::start(file_names::format(self.format, path), out)?;
+        let (out, mut file) = OutputFile::open(path, &input.files)?;
+        let mut report = Report::start(file_names::format(self.format, path), BufWriter::new(out))?;
         let (mut run, mut order, mut bar) =
             (Run::start(place, batch)?, InOrder::default(), BatchBar::new());
         let (mut items, mut broken, mut written) =
@@ -131,6 +136,7 @@ impl GradeFlags {
             order.receive(records);
             terminal::suspend_bars(|| {
                 while let Some((given, record)) = order.pop() {
+                    file.begin()?;
                     report.row(given, record)?;
                     written += 1;
                 }
@@ -141,8 +147,13 @@ impl GradeFlags {
         drop(bar);
         logging::stop();
         let is_clean = report.finish()?;
+        file.finish()?;
         broken.map_or(Ok(exit::code(is_clean && order.is_empty())), Err)
     }
+}
+
+fn claim(item: &Item) -> Option<&Claim> {
+    item.claim.as_ref()?.as_deref().ok()
 }
 
 /// So that a failed call gets its advice.
@@ -167,6 +178,8 @@ fn pose(
         attempt: Attempt::Nothing,
         is_called_optimal: claim.as_ref().is_some_and(|claim| claim.optimal)
             && own_metric == metric,
+        lower_bound: None,
+        first_moves: None,
         misstatement: unread,
     };
     let own = goal.clone().unwrap_or_default();
@@ -174,8 +187,12 @@ fn pose(
         && let Ok(target) = own.board(board.size())
     {
         given.attempt = claim.attempt(board, &target, notation);
-        if given.attempt != Attempt::Nothing {
+        if given.attempt != Attempt::Nothing || claim.status != Status::Solved {
             given.misstatement = claim.check(board, &own, notation).err();
+        }
+        if own_metric == metric {
+            given.lower_bound = claim.lower_bound;
+            given.first_moves = claim.first_moves(board, notation).and_then(Result::ok);
         }
     }
     if own_metric != metric && input.metric.given.is_none() && given.attempt != Attempt::Nothing {
@@ -188,6 +205,22 @@ fn pose(
     (instance, given)
 }
 
+impl Given {
+    /// What the search's `answer` disproves, if anything.
+    fn disproved(&self, answer: &Answer) -> Option<&'static str> {
+        let first_moves = self.first_moves.as_ref().zip(answer.first_moves.as_ref());
+        if self.is_called_optimal && answer.grade.is_some_and(|grade| grade.excess > Some(0)) {
+            Some("said to be optimal, but it is not")
+        } else if answer.length().is_some_and(|optimum| self.lower_bound > Some(optimum)) {
+            Some("its lower bound is above the optimum")
+        } else if first_moves.is_some_and(|(said, found)| said != found) {
+            Some("its first moves are not those that begin a shortest solution")
+        } else {
+            None
+        }
+    }
+}
+
 impl<W: Write> Report<W> {
     fn start(format: Format, mut out: W) -> Result<Report<W>> {
         let sheet = Sheet::start(format, &COLUMNS, &mut out)?;
@@ -198,11 +231,10 @@ impl<W: Write> Report<W> {
     }
 
     fn row(&mut self, given: Given, record: Record) -> Result<()> {
+        let disproved = given.disproved(&record.answer).map(str::to_owned);
         let Graded { verdict, length, optimal_length, excess, first_mistake, error, .. } =
             given.attempt.grade(&record.answer);
-        let is_overstated = given.is_called_optimal && verdict == Verdict::Suboptimal;
-        let overstated = is_overstated.then(|| "said to be optimal, but it is not".to_owned());
-        let error = error.or(given.misstatement).or(overstated);
+        let error = error.or(given.misstatement).or(disproved);
         *self.verdicts.entry(verdict).or_default() += 1;
         self.is_clean &= error.is_none();
         let values: [Value; 8] = [

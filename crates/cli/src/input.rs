@@ -45,7 +45,7 @@ pub(crate) struct InputFlags {
     #[arg(value_parser = notation_parser(), ignore_case = true)]
     from_moves: Option<Notation>,
     #[command(flatten)]
-    recipe: RecipeFlags,
+    pub(crate) recipe: RecipeFlags,
 }
 
 /// The boards of a batch, and the goal of those that have none of their own.
@@ -122,21 +122,16 @@ impl InputFlags {
         Ok(items)
     }
 
-    /// The boards that `--random` asks for, if it was given.
-    pub(crate) fn random(&self, metric: Metric) -> Result<Option<Random>> {
-        self.recipe.random(metric)
-    }
-
     /// The flags that were given, other than the goal and the files.
     pub(crate) fn describe(&self) -> Vec<String> {
-        let RecipeFlags { random, seed, scramble, length, size, .. } = &self.recipe;
+        let RecipeFlags { random, scramble, length, size, .. } = &self.recipe;
         let flags = [
             self.board.as_ref().map(|text| format!("--board '{text}'")),
             self.column.as_ref().map(|name| format!("--column {name}")),
             self.encoding.map(|encoding| format!("--encoding {encoding:?}")),
             self.pairs.then(|| "--pairs".to_owned()),
             self.from_moves.map(|notation| format!("--from-moves {}", notation.name())),
-            random.map(|count| format!("--random {count} --seed {}", seed.unwrap_or(0))),
+            random.map(|count| format!("--random {count} --seed {}", self.recipe.seed())),
             scramble.map(|moves| format!("--scramble {moves}")),
             length.map(|lengths| format!("--length {lengths}")),
             size.map(|size| format!("--size {size}")),

@@ -20,6 +20,7 @@ mod listen;
 mod local_workers;
 mod logging;
 mod output;
+mod output_file;
 mod progress;
 mod random;
 mod resources;
@@ -30,6 +31,7 @@ mod search_flags;
 mod sheet;
 mod sink;
 mod solving;
+mod syncer;
 mod terminal;
 mod unfinished;
 

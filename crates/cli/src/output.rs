@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use same_file::Handle;
 use taquin_board::{Goal, Metric, Options};
 use taquin_client::{NewBatch, Results};
 use taquin_formats::{Format, Notation, ReadBack, Writer};
 
+use crate::file_names;
+use crate::output_file::OutputFile;
 use crate::sink::{Cards, Sink};
-use crate::unfinished::{Unfinished, lock_output};
-use crate::{file_names, gzip};
 
 /// Where results go and how they look.
 #[derive(Clone, Debug, clap::Args)]
@@ -80,9 +79,10 @@ impl OutputFlags {
         file_names::check(self.format, self.path())
     }
 
-    /// Creates the output, unless it is one of `inputs`.
+    /// Opens the output, unless it is one of `inputs`.
     pub(crate) fn open(&self, batch: Searches, inputs: &[PathBuf]) -> Result<Sink> {
-        let mut sink = self.sink(create(self.path(), inputs)?, batch);
+        let (out, file) = OutputFile::open(self.path(), inputs)?;
+        let mut sink = self.sink(out, file, batch);
         if self.format.is_none() && self.path().is_none() && io::stdout().is_terminal() {
             let is_typed = inputs.iter().any(|path| path == "-") && io::stdin().is_terminal();
             sink.cards = if is_typed { Cards::Each } else { Cards::IfAlone(None) };
@@ -91,10 +91,15 @@ impl OutputFlags {
         Ok(sink)
     }
 
-    pub(crate) fn sink(&self, out: Box<dyn Write + Send>, batch: Searches) -> Sink {
+    pub(crate) fn sink(
+        &self,
+        out: Box<dyn Write + Send>,
+        file: OutputFile,
+        batch: Searches,
+    ) -> Sink {
         let writer = self.writer(out, batch);
         let name = self.path().map_or("the results".into(), Path::to_string_lossy);
-        let mut sink = Sink::new(if self.ordered { writer.ordered() } else { writer }, &name);
+        let mut sink = Sink::new(if self.ordered { writer.ordered() } else { writer }, file, &name);
         sink.hides_best = matches!(self.format(), Format::Csv | Format::Tsv) && !batch.has_limit();
         sink
     }
@@ -145,46 +150,6 @@ impl OutputFlags {
     pub(crate) fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != "-")
     }
-}
-
-/// Creates or empties `path`, or takes standard output, unless that is one of `inputs` under any
-/// name. The results of an unfinished run are moved out of the way first.
-pub(crate) fn create(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Box<dyn Write + Send>> {
-    let path = path.filter(|&path| path != "-");
-    check_not_input(path, inputs)?;
-    let Some(path) = path else { return Ok(Box::new(io::stdout())) };
-    Unfinished::find(path)?.map_or(Ok(()), Unfinished::set_aside)?;
-    let failure = || format!("cannot write {}", path.display());
-    if !Unfinished::is_possible(path) {
-        return Ok(gzip::packing(path, File::create(path).with_context(failure)?));
-    }
-    // It is emptied only once it is certain that no other run is writing it.
-    let file = File::options().write(true).create(true).truncate(false).open(path);
-    let file = file.with_context(failure)?;
-    lock_output(&file, path)?;
-    file.set_len(0).with_context(failure)?;
-    Ok(gzip::packing(path, file))
-}
-
-/// Refuses an output that is one of `inputs` under any name. With no `path`, it is standard output.
-pub(crate) fn check_not_input(path: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
-    // Opening a named pipe to look at it would block, and only a regular file can be destroyed.
-    let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-    let input = |path: &PathBuf| if path == "-" { Handle::stdin().ok() } else { handle(path) };
-    let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|kind| kind.is_file());
-    let output = path.map_or_else(|| Handle::stdout().ok().filter(is_file), handle);
-    if output.is_some_and(|output| inputs.iter().filter_map(input).any(|input| input == output)) {
-        let name = path.map_or("standard output".into(), Path::to_string_lossy);
-        bail!("{name} is also an input, and writing to it would destroy it");
-    }
-    Ok(())
-}
-
-/// Writes a picture to `path`, unless that is one of `inputs`.
-pub(crate) fn write_svg(path: &Path, svg: &str, inputs: &[PathBuf]) -> Result<()> {
-    let mut out = create(Some(path), inputs)?;
-    let written = out.write_all(svg.as_bytes()).and_then(|()| out.flush());
-    written.with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub(crate) fn notation_parser() -> impl TypedValueParser<Value = Notation> {

@@ -1,14 +1,16 @@
 //! Random boards: the flags that ask for them, and making them in this process.
 
-use anyhow::{Context, Result};
-use rangemap::RangeSet;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
+use anyhow::{Context, Result};
+use rangemap::RangeSet;
 use taquin_board::{Board, Entry, Goal, Instance, LengthRecipe, Lengths, Metric, Recipe, Size};
 use taquin_search::Signal;
 
 use crate::progress::Activity;
 use crate::resources::Resources;
+use crate::terminal::note;
 
 /// Boards of a known length are drawn this many to a thread at a time.
 const DRAWN_TOGETHER: usize = 64;
@@ -22,9 +24,12 @@ pub(crate) struct RecipeFlags {
     /// Make N random solvable boards
     #[arg(long, value_name = "N")]
     pub(crate) random: Option<u64>,
-    /// The seed of --random: the same seed gives the same boards [default: 0]
+    /// The seed of --random: the same seed gives the same boards [default: a new one, which is reported]
     #[arg(long, value_name = "S", requires = "random")]
-    pub(crate) seed: Option<u64>,
+    seed: Option<u64>,
+    /// The seed if none is given. `--resume` puts its run's here.
+    #[arg(skip = draw_seed())]
+    pub(crate) drawn_seed: u64,
     /// Make each random board by K random moves from the goal, not by a uniform draw
     #[arg(long, value_name = "K", requires = "random")]
     pub(crate) scramble: Option<u32>,
@@ -45,6 +50,8 @@ pub(crate) struct Random {
     pub(crate) count: u64,
     pub(crate) size: Size,
     pub(crate) seed: u64,
+    /// Whether the seed was drawn, not given, and so must be [reported](report_seed).
+    pub(crate) is_drawn: bool,
     pub(crate) scramble: Option<u32>,
     pub(crate) length: Option<Lengths>,
     pub(crate) goal: Goal,
@@ -58,6 +65,10 @@ enum Maker {
 }
 
 impl RecipeFlags {
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(self.drawn_seed)
+    }
+
     /// The boards that `--random` asks for, if it was given. `--length` counts in `metric`.
     pub(crate) fn random(&self, metric: Metric) -> Result<Option<Random>> {
         let Some(count) = self.random else { return Ok(None) };
@@ -69,7 +80,7 @@ impl RecipeFlags {
             }
             (None, _) => Size::FIFTEEN,
         };
-        let (start, seed) = (goal.board(size)?, self.seed.unwrap_or(0));
+        let (start, seed, is_drawn) = (goal.board(size)?, self.seed(), self.seed.is_none());
         let RecipeFlags { scramble, length, .. } = *self;
         let too_long = || format!("--scramble takes at most {} moves", Recipe::MAX_SCRAMBLE);
         let maker = match (scramble, length) {
@@ -81,7 +92,7 @@ impl RecipeFlags {
             }
             _ => Maker::Plain(Recipe::uniform(start, seed)),
         };
-        Ok(Some(Random { count, size, seed, scramble, length, goal, maker }))
+        Ok(Some(Random { count, size, seed, is_drawn, scramble, length, goal, maker }))
     }
 }
 
@@ -91,7 +102,12 @@ impl Random {
         self.scramble.is_none() && self.length.is_none()
     }
 
+    pub(crate) fn drawn_seed(&self) -> Option<u64> {
+        self.is_drawn.then_some(self.seed)
+    }
+
     pub(crate) fn board(&self, index: u64, resources: &Resources) -> Result<Board> {
+        report_seed(self.drawn_seed());
         Ok(match &self.maker {
             Maker::Plain(recipe) => recipe.board(index),
             Maker::Searched(recipe) => {
@@ -102,6 +118,7 @@ impl Random {
 
     /// See [`Source::entries`](crate::input::Source::entries).
     pub(crate) fn entries(self, resources: &Resources, unwanted: RangeSet<u64>) -> Result<Entries> {
+        report_seed(self.drawn_seed());
         let count = self.count;
         let recipe = match self.maker {
             Maker::Searched(recipe) => recipe,
@@ -128,4 +145,16 @@ impl Random {
             Ok(Entry::from(drawn.next().context("no board was drawn")?).into())
         })))
     }
+}
+
+/// Tells the user a seed that they did not give, if there is one.
+pub(crate) fn report_seed(drawn: Option<u64>) {
+    if let Some(seed) = drawn {
+        note(format_args!("note: the same boards come again with --seed {seed}"));
+    }
+}
+
+/// From the system's randomness. It has 53 bits, so that a reader of JSON does not round it.
+fn draw_seed() -> u64 {
+    RandomState::new().hash_one(()) >> 11
 }

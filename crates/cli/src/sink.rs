@@ -11,6 +11,7 @@ use taquin_board::Record;
 use taquin_formats::{Summary, Writer};
 
 use crate::flag_names::with_flags;
+use crate::output_file::OutputFile;
 use crate::terminal::note;
 
 /// How long a first result waits to see whether it is the only one.
@@ -19,6 +20,7 @@ const ALONE_FOR: Duration = Duration::from_millis(200);
 /// It buffers until it is flushed or finished.
 pub(crate) struct Sink {
     writer: Writer<Box<dyn Write + Send>>,
+    pub(crate) file: OutputFile,
     /// Takes each result at once, where `writer` holds them back to put them in order.
     pub(crate) copy: Option<Writer<File>>,
     /// What a failed write says.
@@ -43,11 +45,12 @@ pub(crate) enum Cards {
 
 impl Sink {
     /// Messages call the output `name`.
-    pub(crate) fn new(writer: Writer<Box<dyn Write + Send>>, name: &str) -> Sink {
+    pub(crate) fn new(writer: Writer<Box<dyn Write + Send>>, file: OutputFile, name: &str) -> Sink {
         let (copy, hides_best, legend, has_moves, summary) = Default::default();
         let (failure, started) = (format!("cannot write {name}"), Instant::now());
         Sink {
             writer,
+            file,
             copy,
             failure,
             hides_best,
@@ -59,6 +62,7 @@ impl Sink {
         }
     }
 
+    /// Its file must have [begun](OutputFile::begin).
     pub(crate) fn write(&mut self, record: &Record) -> Result<()> {
         let mut record = Cow::Borrowed(record);
         if let Some(Cow::Owned(error)) = record.answer.error.as_deref().map(with_flags) {
@@ -85,6 +89,9 @@ impl Sink {
 
     /// Writes some results or none, and passes them on.
     pub(crate) fn write_all(&mut self, records: &[Record]) -> Result<()> {
+        if !records.is_empty() {
+            self.file.begin()?;
+        }
         records.iter().try_for_each(|record| self.write(record))?;
         if matches!(self.cards, Cards::IfAlone(Some((_, came))) if came.elapsed() >= ALONE_FOR) {
             self.write_first().with_context(|| self.failure.clone())?;
@@ -103,6 +110,7 @@ impl Sink {
             self.writer.write_card(only).with_context(|| self.failure.clone())?;
         }
         self.writer.finish().context(self.failure)?;
+        self.file.finish()?;
         let mut summary = self.summary.text(self.started.elapsed());
         summary
             .extend(self.legend.filter(|_| self.has_moves).map(|text| format!("note: {text}\n")));

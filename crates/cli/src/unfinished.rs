@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::terminal::note;
+use crate::{file_names, gzip};
 
 pub(crate) const RUN: &str = "run.json";
 pub(crate) const CHECKPOINTS: &str = "checkpoints";
@@ -22,6 +23,8 @@ pub(crate) const RESULTS: &str = "results";
 /// New copies of the output and of [`RESULTS`], until they are whole.
 pub(crate) const NEW_OUTPUT: &str = "output.new";
 pub(crate) const NEW_RESULTS: &str = "results.new";
+/// Once a run is finished, `out.csv.seed` holds the seed of its boards, if that was drawn.
+pub(crate) const SEED: &str = "seed";
 const LOCK: &str = "lock";
 const SCRATCH: &str = "scratch";
 
@@ -63,16 +66,13 @@ impl Unfinished {
         self.directory.join(name)
     }
 
-    /// Replaces one of its files. After a crash, that holds the old bytes or the new.
-    pub(crate) fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        let (scratch, path) = (self.path(SCRATCH), self.path(name));
+    /// Replaces a file in it or beside it. After a crash, that holds the old bytes or the new.
+    pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        let scratch = self.path(SCRATCH);
         let written = File::create(&scratch).and_then(|mut file| {
             file.write_all(bytes)?;
-            // Without its record a run can still be resumed, so a short run waits for no disk.
-            if name != RUN {
-                file.sync_all()?;
-            }
-            fs::rename(&scratch, &path)
+            file.sync_all()?;
+            fs::rename(&scratch, path)
         });
         written.with_context(|| format!("cannot write {}", path.display()))
     }
@@ -92,11 +92,9 @@ impl Unfinished {
             self.remove();
             return Ok(());
         }
-        let extension = self.output.extension().map(|text| format!(".{}", text.display()));
         let name = |number: u32| {
             let number = if number == 1 { String::new() } else { format!("-{number}") };
-            let extension = extension.as_deref().unwrap_or_default();
-            self.output.with_extension(format!("unfinished{number}{extension}"))
+            file_names::marked(&self.output, &format!("unfinished{number}"))
         };
         let is_free = |path: &PathBuf| !path.exists() && !directory_of(path).exists();
         let aside = (1..).map(name).find(is_free).expect("some number is free");
@@ -127,11 +125,16 @@ fn try_lock(file: &File, output: &Path) -> Result<()> {
     Ok(())
 }
 
-fn directory_of(output: &Path) -> PathBuf {
-    resolved(output).with_added_extension("resume")
+pub(crate) fn directory_of(output: &Path) -> PathBuf {
+    beside(output, "resume")
 }
 
-fn resolved(path: &Path) -> PathBuf {
+/// The name of `output`, past any symbolic link, with one more `extension`.
+pub(crate) fn beside(output: &Path, extension: &str) -> PathBuf {
+    resolved(output).with_added_extension(extension)
+}
+
+pub(crate) fn resolved(path: &Path) -> PathBuf {
     let target = path.is_symlink().then(|| fs::canonicalize(path).ok()).flatten();
     target.unwrap_or_else(|| path.to_owned())
 }
@@ -139,6 +142,6 @@ fn resolved(path: &Path) -> PathBuf {
 /// Whether a file holds more than a header.
 fn has_rows(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return path.exists() };
-    let mut lines = BufReader::new(file.take(1 << 16)).split(b'\n');
+    let mut lines = BufReader::new(gzip::unpacking(path, file).take(1 << 16)).split(b'\n');
     lines.any(|line| line.map_or(true, |line| !line.starts_with(b"index")))
 }

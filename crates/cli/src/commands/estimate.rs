@@ -12,7 +12,8 @@ use taquin_search::{Cost, ErrorKind, Solver};
 
 use crate::flag_names::with_flags;
 use crate::input::InputFlags;
-use crate::output::{self, format_parser};
+use crate::output::format_parser;
+use crate::output_file::OutputFile;
 use crate::resources::Resources;
 use crate::search_flags::{MetricFlag, heuristic_parser};
 use crate::sheet::Sheet;
@@ -75,7 +76,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let threads = args.resources.capacity().threads;
     let path = args.output.as_deref();
     file_names::check(args.format, path)?;
-    let mut out = output::create(path, &args.input.paths())?;
+    let (mut out, mut file) = OutputFile::open(path, &args.input.paths())?;
     let mut sheet = Sheet::start(file_names::format(args.format, path), &COLUMNS, &mut out)?;
     if sheet.is_none() {
         writeln!(out, "{}", table_line(&COLUMNS.map(str::to_owned)[..7], ""))?;
@@ -97,6 +98,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             Err((status, _)) => all_estimated &= *status == Status::Unsolvable,
         }
         let row = Row { index, id: entry.id, metric: options.metric, cost };
+        file.begin()?;
         terminal::suspend_bars(|| {
             match &mut sheet {
                 Some(sheet) => sheet.row(&row.values(), &mut out)?,
@@ -108,6 +110,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     sheet.map_or(Ok(()), |sheet| sheet.finish(&mut out))?;
     out.flush()?;
     drop(spinner);
+    file.finish()?;
     let noun = if threads == 1 { "thread" } else { "threads" };
     note(format_args!("estimated time in all, on {threads} {noun}: {}", describe::time(total)));
     if total > describe::LIFETIME {

@@ -8,12 +8,13 @@ use anyhow::{Context, Result, anyhow};
 use taquin_board::{Board, Goal, Size};
 use taquin_formats::{Format, push_board_line};
 
+use crate::file_names;
+use crate::output_file::OutputFile;
 use crate::random::{Random, RecipeFlags};
 use crate::resources::Resources;
 use crate::search_flags::MetricFlag;
 use crate::sheet::{self, Sheet};
 use crate::terminal::note;
-use crate::{file_names, output};
 
 /// Print random solvable boards, one a line
 ///
@@ -51,13 +52,15 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         (args.format.map(|name| Format::named(&name).unwrap_or_default()), args.output.as_deref());
     file_names::check(given, path)?;
     let Random { size, goal, .. } = random.clone();
-    let mut entries = random.entries(&args.resources, Default::default())?.peekable();
-    // A length that no board has leaves an earlier file alone.
-    entries.next_if(Result::is_err).transpose()?;
-    let boards = entries.map(|one| one?.entry.board.map_err(|cause| anyhow!(cause)));
-    let out = BufWriter::with_capacity(1 << 16, output::create(path, &[])?);
+    let (out, mut file) = OutputFile::open(path, &[])?;
+    let boards = random.entries(&args.resources, Default::default())?.map(|one| {
+        let board = one?.entry.board.map_err(|cause| anyhow!(cause))?;
+        file.begin().map(|()| board)
+    });
+    let out = BufWriter::with_capacity(1 << 16, out);
     write(boards, (&size, &goal), file_names::format(given, path), out)
         .context("cannot write the boards")?;
+    file.finish()?;
     Ok(ExitCode::SUCCESS)
 }
 

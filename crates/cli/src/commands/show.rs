@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail};
+use indicatif::HumanCount;
 use taquin_board::{Board, Goal, Heuristic, Metric, Moves, Options};
 use taquin_formats::{Claim, Notation, Walk};
 
 use crate::exit;
 use crate::flag_names::with_flags;
 use crate::input::InputFlags;
-use crate::output::{self, notation_parser};
+use crate::output::notation_parser;
+use crate::output_file::{self, OutputFile};
 use crate::resources::Resources;
 use crate::search_flags::SearchFlags;
 use crate::terminal::note;
@@ -42,7 +44,7 @@ pub(crate) struct Args {
     /// Spell a move as where the blank goes, where the tile goes, or the tile's number
     #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
     moves: Notation,
-    /// Also write an animation to this file; with `-`, print only the animation
+    /// Also write an animation of up to 100,000 moves to this file; with `-`, print only the animation
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
     #[command(flatten)]
@@ -119,6 +121,13 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             }
         }
     };
+    if args.svg.is_some() && moves.len() > Walk::MAX_ANIMATED_MOVES {
+        bail!(
+            "--svg animates at most {} moves of a tile, and this solution has {}",
+            HumanCount(Walk::MAX_ANIMATED_MOVES as u64),
+            HumanCount(moves.len() as u64)
+        );
+    }
     let is_solved = board.replay(&moves)? == target;
 
     let mut estimator = Options::default();
@@ -137,18 +146,19 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 
     let inputs = args.input.paths();
     if let Some(path) = &args.svg {
-        output::write_svg(path, &walk.svg(&title, args.moves), &inputs)?;
+        output_file::write_whole(path, &walk.svg(&title, args.moves), &inputs)?;
     }
     if args.svg.as_deref() != Some(Path::new("-")) {
         let title = format!("{title}; goal {goal}; h is {}", estimator.heuristic);
-        walk.write_text(&title, args.moves, BufWriter::new(output::create(None, &inputs)?))?;
+        let (out, _) = OutputFile::open(None, &inputs)?;
+        walk.write_text(&title, args.moves, BufWriter::new(out))?;
     }
     Ok(exit::code(is_solved))
 }
 
 impl Args {
     fn choose(&self) -> Result<Chosen> {
-        if let Some(random) = self.input.random(self.search.metric.get())? {
+        if let Some(random) = self.input.recipe.random(self.search.metric.get())? {
             let index = Some(self.index.unwrap_or(0)).filter(|&index| index < random.count);
             let board =
                 random.board(index.context("--index must be below --random")?, &self.resources)?;

@@ -41,9 +41,9 @@ pub(crate) struct Args {
     server: ServerFlags,
 }
 
-pub(crate) fn run(args: Args) -> Result<ExitCode> {
+pub(crate) fn run(mut args: Args) -> Result<ExitCode> {
     let remote = args.server.remote(&args.resources)?;
-    let job = Job::prepare(&args.batch, &args.output, args.resume, &args.resources)?;
+    let job = Job::prepare(&mut args.batch, &args.output, args.resume, &args.resources)?;
     runtime::block_on(if remote.is_some() { 1 } else { 2 }, async {
         match remote {
             Some(client) => job.run(&client, true).await,

@@ -10,10 +10,11 @@ use taquin_board::{Answer, Board, Goal, Status};
 use taquin_formats::{Claim, Format, Item, Notation};
 
 use crate::flag_names::with_flags;
+use crate::output_file::OutputFile;
 use crate::results_input::ResultsInput;
 use crate::sheet::{self, Sheet};
 use crate::terminal::note;
-use crate::{exit, file_names, output};
+use crate::{exit, file_names};
 
 const COLUMNS: [&str; 6] = ["index", "id", "size", "board", "goal", "distance"];
 
@@ -46,7 +47,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     if item.as_ref().is_some_and(|item| item.claim.is_none() && item.entry.board.is_ok()) {
         bail!("{} holds boards, not results\nhint: taquin solve FILE | taquin states", items.name);
     }
-    let mut out = BufWriter::with_capacity(1 << 16, output::create(path, &args.input.files)?);
+    let (out, mut file) = OutputFile::open(path, &args.input.files)?;
+    let mut out = BufWriter::with_capacity(1 << 16, out);
     let sheet = Sheet::start(format.unwrap_or(Format::Csv), &COLUMNS, &mut out)?;
     let mut sheet = sheet.context("states are not written as a table")?;
     let (mut place, mut is_whole) = (0, true);
@@ -72,12 +74,14 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
                 sheet::goal(&goal),
                 distance.into(),
             ];
+            file.begin()?;
             sheet.row(&row, &mut out)?;
         }
         (item, place) = (items.next().transpose()?, place + 1);
     }
     sheet.finish(&mut out)?;
     out.flush()?;
+    file.finish()?;
     Ok(exit::code(is_whole))
 }
 

@@ -11,7 +11,7 @@ use taquin_formats::{Encoding, Hints, Stats};
 use crate::exit;
 use crate::files::Items;
 use crate::flag_names::with_flags;
-use crate::output;
+use crate::output_file::{self, OutputFile};
 use crate::terminal::note;
 
 /// How many unreadable records are named.
@@ -73,10 +73,11 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         let name = |path: &PathBuf| Some(path.file_name()?.to_string_lossy().into_owned());
         let names: Vec<String> = args.files.iter().filter_map(name).filter(|n| n != "-").collect();
         let title = if names.is_empty() { "Results".to_owned() } else { names.join(", ") };
-        output::write_svg(path, &stats.svg(&title), &args.files)?;
+        output_file::write_whole(path, &stats.svg(&title), &args.files)?;
     }
     if args.svg.as_deref() != Some(Path::new("-")) {
-        output::create(None, &args.files)?.write_all(stats.text().as_bytes())?;
+        let (mut out, _) = OutputFile::open(None, &args.files)?;
+        out.write_all(stats.text().as_bytes())?;
     }
     if unread > 0 {
         note(format_args!("warning: records that are not results and are left out: {unread}"));

@@ -15,9 +15,9 @@ use crate::terminal::note;
 
 /// Replay a results file; exit 1 if a solution is wrong
 ///
-/// Every solution must reach the goal and have the length given, and every unsolvable board must
-/// be so. Each wrong result gets a line on standard output. Without --grade nothing is searched, so
-/// that a solution is the shortest is not proven again.
+/// Every solution, listed or best found too, must reach the goal and have the length given. First
+/// moves must fit it, and every unsolvable board must be so. Each wrong result gets a line on
+/// standard output. Only --grade searches, and so proves lengths, bounds and first moves again.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -73,7 +73,7 @@ fn check(item: Item, name: &str, input: &ResultsInput) -> Result<Status, String>
     let Some(claim) = claim.transpose()?.map(|claim| input.settle(claim)) else {
         return Err(entry.board.err().unwrap_or(format!("{name}:{line}: this is not a result")));
     };
-    if matches!(claim.status, Status::Solved | Status::Unsolvable) {
+    if entry.board.is_ok() || matches!(claim.status, Status::Solved | Status::Unsolvable) {
         let checked = claim.check(&entry.board?, &goal.unwrap_or_default(), input.moves);
         checked.map_err(|cause| format!("{name}:{line}: {cause}"))?;
     }

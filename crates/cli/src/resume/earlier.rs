@@ -15,9 +15,11 @@ use super::journal::{self, Journal, Run, ServerBatch};
 use super::places::Indices;
 use super::remaining::{Remaining, hash_with_goal};
 use super::settings::Settings;
+use super::standard;
 use crate::gzip;
 use crate::input::Source;
 use crate::output::OutputFlags;
+use crate::output_file::{OutputFile, create_draft, keep_previous};
 use crate::resources::Resources;
 use crate::sink::Sink;
 use crate::terminal::note;
@@ -26,6 +28,8 @@ use crate::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished, lock_outpu
 pub(crate) struct Earlier {
     /// The boards whose results are kept.
     pub(crate) done: Indices,
+    /// Those, and the boards whose results fall short of this run's, and are solved again.
+    answered: Indices,
     /// The batch that it left on a server.
     pub(crate) batch: Option<ServerBatch>,
     output: PathBuf,
@@ -34,7 +38,7 @@ pub(crate) struct Earlier {
     /// The old output, locked until the new one has taken its place.
     _locked: Option<File>,
     checkpoints: Checkpoints,
-    /// The sum of [`hash_with_goal`] over the results that are kept, which does not depend on their order.
+    /// The sum of [`hash_with_goal`] over the results, which does not depend on their order.
     boards_hash: u64,
     /// Whether its settings are known, and so are this run's.
     has_record: bool,
@@ -55,11 +59,12 @@ impl Earlier {
         }
         let locked = File::open(&output).ok();
         locked.iter().try_for_each(|file| lock_output(file, &output))?;
-        let run = directory.as_ref().and_then(Run::read);
+        let run = directory.as_ref().and_then(|_| Run::read(&output));
         run.iter().try_for_each(|run| settings.check(&run.settings, &output))?;
         let has_record = run.is_some();
         let mut earlier = Earlier {
             done: Indices::new(),
+            answered: Indices::new(),
             batch: run.and_then(|run| run.batch),
             checkpoints: directory.as_ref().map(journal::read_checkpoints).unwrap_or_default(),
             output,
@@ -69,41 +74,50 @@ impl Earlier {
             has_record,
         };
         for record in earlier.results(flags, batch)? {
-            let Record { index, board, goal, .. } = record?;
-            if index == u64::MAX || earlier.done.contains(&index) {
-                bail!("{}: it has two results for board {index}", earlier.refusal());
-            }
-            earlier.done.insert(index..index + 1);
-            earlier.boards_hash = earlier.boards_hash.wrapping_add(hash_with_goal(
-                index,
-                board.as_ref(),
-                goal.as_ref(),
-            ));
+            earlier.add(&record?, batch)?;
         }
         earlier.checkpoints.retain(|index, _| !earlier.done.contains(index));
-        if !has_record && !earlier.done.is_empty() {
-            note(format_args!(
-                "note: {} is not marked as unfinished, so its method and limits are not known",
-                earlier.output.display()
-            ));
-        }
         Ok(Some(earlier))
+    }
+
+    fn add(&mut self, record: &Record, batch: &NewBatch) -> Result<()> {
+        let index = record.index;
+        if index == u64::MAX || self.answered.contains(&index) {
+            bail!("{}: it has two results for board {index}", self.refusal());
+        }
+        if let Err(cause) = standard::check(record, batch) {
+            bail!(
+                "{}: the result of board {index} is wrong: {cause}\n\
+                 hint: remove its row, and that board is solved again",
+                self.refusal()
+            );
+        }
+        self.answered.insert(index..index + 1);
+        if standard::is_met(record, batch, self.has_record) {
+            self.done.insert(index..index + 1);
+        }
+        let hash = hash_with_goal(index, record.board.as_ref(), record.goal.as_ref());
+        self.boards_hash = self.boards_hash.wrapping_add(hash);
+        Ok(())
     }
 
     /// Reads the input as far as the earlier run had come, and refuses it if it is another.
     /// Returns the boards that are not done.
     pub(crate) fn compare(&self, source: Source, resources: &Resources) -> Result<Remaining> {
         let last_search = self.checkpoints.keys().next_back().map(|index| index.saturating_add(1));
-        let end = self.done.last().map(|range| range.end).max(last_search).unwrap_or(0);
+        let end = self.answered.last().map(|range| range.end).max(last_search).unwrap_or(0);
+        let lacks_seed = matches!(&source, Source::Random(_)) && !self.has_record;
+        let or_seed = if lacks_seed { "give the --seed that it was drawn with, or " } else { "" };
         let other = |how: String| {
-            anyhow!("{}: {how}\nhint: leave out --resume to start again", self.refusal())
+            anyhow!("{}: {how}\nhint: {or_seed}leave out --resume to start again", self.refusal())
         };
         // To draw boards of a known length again would take as long as the earlier run did. Its
         // settings vouch for them.
         let is_vouched =
             self.has_record && matches!(&source, Source::Random(random) if random.length.is_some());
         let unwanted = if is_vouched { self.done.clone() } else { Indices::new() };
-        let mut boards = Remaining::new(source.entries(resources, unwanted)?, &self.done);
+        let entries = source.entries(resources, unwanted)?;
+        let mut boards = Remaining::new(entries, &self.done, self.answered.clone());
         let count = boards.read_ahead(end)?;
         if count < end {
             return Err(other(format!("it is for more boards than the {count} of this input")));
@@ -113,7 +127,7 @@ impl Earlier {
                 return Err(other(format!("its board {index} is not this input's")));
             }
         }
-        if !is_vouched && boards.done_hash != self.boards_hash {
+        if !is_vouched && boards.answered_hash != self.boards_hash {
             return Err(other(
                 "its results are for other boards than this input's, or other goals".to_owned(),
             ));
@@ -133,24 +147,36 @@ impl Earlier {
         let directory =
             self.directory.take().map_or_else(|| Unfinished::create(&self.output), Ok)?;
         let (new_output, new_results) = (directory.path(NEW_OUTPUT), directory.path(NEW_RESULTS));
-        let failure = || format!("cannot write {}", new_output.display());
-        let file = File::create(&new_output).with_context(failure)?;
-        lock_output(&file, &directory.output)?;
-        if let Ok(old) = fs::metadata(&directory.output) {
-            file.set_permissions(old.permissions()).with_context(failure)?;
-        }
-        let mut sink = flags.sink(gzip::packing(&self.output, file.try_clone()?), batch.into());
+        let file = create_draft(&new_output, &directory.output)?;
+        let out = gzip::packing(&self.output, file.try_clone()?);
+        let mut sink = flags.sink(out, OutputFile::begun(&file, &self.output)?, batch.into());
         let copy = flags.keep_copy(&mut sink, &new_results, batch.into())?;
-        results.into_iter().try_for_each(|record| sink.write(&record?))?;
+        for record in results {
+            let record = record?;
+            if self.done.contains(&record.index) {
+                sink.write(&record)?;
+            }
+        }
         sink.flush()?;
-        let replace = |file: File, new: &Path, old: &Path| {
-            let replaced = file.sync_all().and_then(|()| fs::rename(new, old));
-            replaced.with_context(|| format!("cannot replace {}", old.display()))
-        };
-        copy.map_or(Ok(()), |copy| replace(copy, &new_results, &directory.path(RESULTS)))?;
-        replace(file, &new_output, &directory.output)?;
+        let failure = |path: &Path| format!("cannot replace {}", path.display());
+        let (output, old_results) = (&directory.output, &directory.path(RESULTS));
+        if let Some(copy) = copy {
+            let replaced = copy.sync_all().and_then(|()| fs::rename(&new_results, old_results));
+            replaced.with_context(|| failure(old_results))?;
+        }
+        file.sync_all().with_context(|| failure(output))?;
+        let [kept, answered] = [&self.done, &self.answered]
+            .map(|boards| boards.iter().map(|range| range.end - range.start).sum::<u64>());
+        if kept < answered {
+            note(format_args!(
+                "note: results that are not known to meet this method and these limits: {}; \
+                 their boards are solved again, and the old file is kept as {}",
+                HumanCount(answered - kept),
+                keep_previous(output)?.display()
+            ));
+        }
+        fs::rename(&new_output, output).with_context(|| failure(output))?;
 
-        let kept: u64 = self.done.iter().map(|range| range.end - range.start).sum();
         if kept > 0 || !self.checkpoints.is_empty() {
             let (output, kept, searches) =
                 (self.output.display(), HumanCount(kept), self.checkpoints.len());
@@ -161,7 +187,7 @@ impl Earlier {
         Ok((sink, journal))
     }
 
-    /// The results to keep. A board that was cancelled is solved after all.
+    /// The results in the file. A board that was cancelled is solved after all.
     fn results(
         &self,
         flags: &OutputFlags,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::Path;
 use std::{fs, io};
 
 use anyhow::Result;
@@ -11,16 +12,18 @@ use super::checkpoints::{self, Checkpoints};
 use super::places::Indices;
 use super::settings::Settings;
 use crate::terminal::note;
-use crate::unfinished::{CHECKPOINTS, RUN, Unfinished};
+use crate::unfinished::{CHECKPOINTS, RUN, SEED, Unfinished, beside, directory_of};
 
 pub(crate) struct Journal {
-    pub(crate) directory: Unfinished,
+    directory: Unfinished,
     settings: Settings,
     /// Those of an earlier run, which stand until their boards have newer ones.
     inherited: Checkpoints,
     /// The last two sets that were read. A search that has just ended is in the older one still,
     /// since its result may not be in the file yet.
     recent: [Checkpoints; 2],
+    /// Whether the last attempt to write them failed.
+    is_behind: bool,
 }
 
 /// The contents of [`RUN`].
@@ -44,12 +47,12 @@ impl Journal {
         settings: Settings,
         inherited: Checkpoints,
     ) -> Journal {
-        Journal { directory, settings, inherited, recent: Default::default() }
+        Journal { directory, settings, inherited, recent: Default::default(), is_behind: false }
     }
 
     pub(crate) fn record(&self, batch: Option<ServerBatch>) -> Result<()> {
         let run = Run { settings: self.settings.clone(), batch };
-        self.directory.write(RUN, &serde_json::to_vec_pretty(&run)?)
+        self.directory.write(&self.directory.path(RUN), &serde_json::to_vec_pretty(&run)?)
     }
 
     /// The newest checkpoint of each board.
@@ -58,20 +61,33 @@ impl Journal {
     }
 
     pub(crate) fn save(&mut self, newest: Checkpoints) -> Result<()> {
-        let is_news = newest != self.recent[1];
+        let is_news = std::mem::take(&mut self.is_behind) || newest != self.recent[1];
         self.inherited.retain(|index, _| !newest.contains_key(index));
         self.recent = [std::mem::take(&mut self.recent[1]), newest];
         if is_news {
-            self.directory.write(CHECKPOINTS, &checkpoints::encode(self.checkpoints()))?;
+            let path = self.directory.path(CHECKPOINTS);
+            let written = self.directory.write(&path, &checkpoints::encode(self.checkpoints()));
+            written.inspect_err(|_| self.is_behind = true)?;
         }
+        Ok(())
+    }
+
+    /// Removes the journal of a run whose results are all on disk. A seed that was drawn stays
+    /// beside them, since nothing else could bring it back.
+    pub(crate) fn close(self, drawn_seed: Option<u64>) -> Result<()> {
+        if let Some(seed) = drawn_seed {
+            let path = beside(&self.directory.output, SEED);
+            self.directory.write(&path, format!("{seed}\n").as_bytes())?;
+        }
+        self.directory.remove();
         Ok(())
     }
 }
 
 impl Run {
     /// A record that a crash has damaged counts as none.
-    pub(super) fn read(directory: &Unfinished) -> Option<Run> {
-        serde_json::from_slice(&fs::read(directory.path(RUN)).ok()?).ok()
+    pub(super) fn read(output: &Path) -> Option<Run> {
+        serde_json::from_slice(&fs::read(directory_of(output).join(RUN)).ok()?).ok()
     }
 }
 
@@ -83,6 +99,13 @@ impl ServerBatch {
     pub(crate) fn left_out(&self) -> Indices {
         self.left_out.iter().filter(|range| !range.is_empty()).cloned().collect()
     }
+}
+
+/// The seed of the run in `output`, be it unfinished or finished.
+pub(crate) fn stored_seed(output: &Path) -> Option<u64> {
+    let finished = || fs::read_to_string(beside(output, SEED)).ok()?.trim().parse().ok();
+    let unfinished = Run::read(output).and_then(|run| run.settings.seed());
+    unfinished.or_else(|| finished().filter(|_| output.exists()))
 }
 
 pub(super) fn read_checkpoints(directory: &Unfinished) -> Checkpoints {

@@ -23,20 +23,22 @@ pub(crate) struct Remaining {
     /// How many boards have been read, done or not.
     read: u64,
     done: Indices,
+    /// The boards that have a result, be it kept or not.
+    answered: Indices,
     places: Places,
     /// The boards that were read and are not done: each packed after its length, and their hashes.
     waiting: BufWriter<SpooledTempFile>,
     hashes: BufWriter<SpooledTempFile>,
-    /// The sum of [`hash_with_goal`] over those that are done.
-    pub(super) done_hash: u64,
+    /// The sum of [`hash_with_goal`] over those that are answered.
+    pub(super) answered_hash: u64,
 }
 
 impl Remaining {
-    pub(super) fn new(entries: Entries, done: &Indices) -> Remaining {
+    pub(super) fn new(entries: Entries, done: &Indices, answered: Indices) -> Remaining {
         let [waiting, hashes] = [(); 2].map(|()| BufWriter::new(spooled_tempfile(SPOOL_BYTES)));
         let unread = Box::new((0..).zip(entries).map(|(index, entry)| Ok((index, entry?))));
         let (places, done) = (Places::without(done), done.clone());
-        Remaining { unread, read: 0, done, places, waiting, hashes, done_hash: 0 }
+        Remaining { unread, read: 0, done, answered, places, waiting, hashes, answered_hash: 0 }
     }
 
     /// Reads on until `count` boards are read, or all. Gives how many are.
@@ -46,9 +48,11 @@ impl Remaining {
             let Some((index, entry)) = self.unread.next().transpose()? else { break };
             self.read += 1;
             let board = entry.entry.board.as_ref().ok();
+            if self.answered.contains(&index) {
+                let hash = hash_with_goal(index, board, entry.goal.as_ref());
+                self.answered_hash = self.answered_hash.wrapping_add(hash);
+            }
             if self.done.contains(&index) {
-                self.done_hash =
-                    self.done_hash.wrapping_add(hash_with_goal(index, board, entry.goal.as_ref()));
                 continue;
             }
             let hash = hash(index, board);

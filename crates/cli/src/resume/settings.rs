@@ -41,6 +41,11 @@ impl Settings {
         Ok(Settings(settings.map(|(name, value)| (name.to_owned(), value)).into()))
     }
 
+    /// The seed, if the input is `--random N --seed S`.
+    pub(super) fn seed(&self) -> Option<u64> {
+        self.0.get("input")?.strip_prefix("--random ")?.split(' ').nth(2)?.parse().ok()
+    }
+
     /// Refuses to go on with `output`, which a run with the `earlier` settings wrote, unless they
     /// are these.
     pub(crate) fn check(&self, earlier: &Settings, output: &Path) -> Result<()> {

@@ -1,27 +1,31 @@
 //! One run of `solve`: the checks before it, and which batches it takes.
 
+mod recorder;
 mod run;
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::{iter, mem};
 
 use anyhow::Result;
-use taquin_client::{Batch, Client, Results};
+use taquin_client::{Batch, Client};
 
-use self::run::{Followed, NOT_SOLVED, Run, settle, warn_of_journal};
+use self::recorder::Recorder;
+use self::run::{Followed, NOT_SOLVED, Run, settle};
 use crate::batch::{BatchFlags, Plan, Rest};
 use crate::exit;
 use crate::input::Source;
-use crate::output::{self, OutputFlags};
+use crate::output::OutputFlags;
+use crate::output_file::check_not_input;
+use crate::random::report_seed;
 use crate::resources::Resources;
 use crate::resume::{
-    Checkpoints, Earlier, Indices, Journal, Places, Remaining, Settings, is_stream,
+    Earlier, Indices, Journal, Places, Remaining, Settings, is_stream, stored_seed,
 };
 use crate::runtime::Signals;
-use crate::sink::Sink;
 use crate::terminal::note;
-use crate::unfinished::{RESULTS, Unfinished};
+use crate::unfinished::Unfinished;
 
 /// A run whose flags and files make sense. Nothing has been written yet.
 pub(crate) struct Job<'a> {
@@ -30,6 +34,7 @@ pub(crate) struct Job<'a> {
     inputs: Vec<PathBuf>,
     /// `None` unless the output is a plain file, and so can be resumed.
     settings: Option<Settings>,
+    drawn_seed: Option<u64>,
     /// With `--resume`: the earlier run, and the boards that it did not finish.
     earlier: Option<(Earlier, Remaining)>,
 }
@@ -37,26 +42,38 @@ pub(crate) struct Job<'a> {
 impl<'a> Job<'a> {
     /// It may block on the input: for its first board, or for all that an earlier run had read.
     pub(crate) fn prepare(
-        batch: &BatchFlags,
+        batch: &mut BatchFlags,
         flags: &'a OutputFlags,
         resume: bool,
         resources: &Resources,
     ) -> Result<Job<'a>> {
         flags.check()?;
+        if let Some(seed) = flags.path().filter(|_| resume).and_then(stored_seed) {
+            batch.input.recipe.drawn_seed = seed;
+        }
         let (mut plan, inputs) = (batch.plan()?, batch.paths());
+        let drawn_seed = match &plan.source {
+            Source::Random(random) => random.drawn_seed(),
+            Source::Entries(_) => None,
+        };
         let can_resume = flags.path().is_some_and(Unfinished::is_possible);
         let settings =
             (can_resume || resume).then(|| Settings::of(&batch.input, &plan.batch, flags));
         let (settings, mut earlier) = (settings.transpose()?, None);
         if let Some(settings) = settings.as_ref().filter(|_| resume) {
-            output::check_not_input(flags.path(), &inputs)?;
+            check_not_input(flags.path(), &inputs)?;
             if let Some(run) = Earlier::read(flags, &plan.batch, settings)? {
-                let source =
+                let mut source =
                     mem::replace(&mut plan.source, Source::Entries(Box::new(iter::empty())));
+                // The seed is reported only once it has proven to be the earlier run's.
+                if let Source::Random(random) = &mut source {
+                    random.is_drawn = false;
+                }
                 earlier = Some(run.compare(source, resources).map(|boards| (run, boards))?);
+                report_seed(drawn_seed);
             }
         }
-        Ok(Job { plan, flags, inputs, settings, earlier })
+        Ok(Job { plan, flags, inputs, settings, drawn_seed, earlier })
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -64,33 +81,28 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) async fn run(self, client: &Client, remote: bool) -> Result<ExitCode> {
-        let Job { mut plan, flags, inputs, settings, earlier } = self;
+        let Job { mut plan, flags, inputs, settings, drawn_seed, earlier } = self;
         let (mut signals, advice) = (Signals::listen()?, plan.advice);
         let (Some((earlier, mut boards)), Some(settings)) = (earlier, settings.clone()) else {
+            let asked = plan.batch.clone();
+            let sink = flags.open((&asked).into(), &inputs)?;
             let Some((batch, rest)) = start(client, remote, &mut signals, plan).await? else {
                 return Ok(exit::code(false));
             };
-            // Opened last, so that a command that cannot run leaves an earlier file alone.
-            let (sink, journal) = match open(flags, &batch.results, &inputs, settings) {
-                Ok(opened) => opened,
-                Err(error) => {
-                    let _ = client.delete(&batch.id).await;
-                    return Err(error);
-                }
-            };
+            let recorder = RefCell::new(Recorder::new(sink, flags, asked, settings));
             let done = Indices::new();
-            let run = Run { client, remote, flags, signals, advice, sink, journal, done };
+            let run = Run { client, remote, flags, signals, advice, recorder, drawn_seed, done };
             return run.finish(batch, rest).await;
         };
 
         let (done, left_behind) = (earlier.done.clone(), earlier.batch.clone());
         let (sink, journal) = earlier.reopen(flags, &plan.batch, settings)?;
-        let journal = Some(journal);
-        let mut run = Run { client, remote, flags, signals, advice, sink, journal, done };
+        let recorder = RefCell::new(Recorder::resumed(sink, journal));
+        let mut run = Run { client, remote, flags, signals, advice, recorder, drawn_seed, done };
         let rejoined = match run.rejoin(left_behind).await {
             Ok(rejoined) => rejoined,
             // With --ordered, some of the results that were kept are not in the output yet.
-            Err(error) => return run.sink.finish().and(Err(error)),
+            Err(error) => return run.recorder.into_inner().sink.finish().and(Err(error)),
         };
         // Only a file's checksum shows that the rest of that batch is this input's too.
         let unchecked = inputs.iter().any(|path| is_stream(path)).then_some(&mut boards);
@@ -100,7 +112,7 @@ impl<'a> Job<'a> {
             return run.abandon(&mut batch, cut).await;
         }
         let (done, places) = (run.done.clone(), Places::without(&run.done));
-        let saved = run.journal.iter().flat_map(Journal::checkpoints);
+        let saved = run.recorder.get_mut().journal.iter().flat_map(Journal::checkpoints);
         let saved = saved.filter(|(index, _)| !done.contains(index));
         plan.checkpoints = saved.map(|(&index, at)| (places.in_batch(index), at.clone())).collect();
         let started = async {
@@ -109,7 +121,9 @@ impl<'a> Job<'a> {
         };
         match started.await {
             Ok(Some((batch, rest))) => run.finish(Followed { places, ..batch }, rest).await,
-            stopped => run.sink.finish().and(stopped).map(|_| exit::code(false)),
+            stopped => {
+                run.recorder.into_inner().sink.finish().and(stopped).map(|_| exit::code(false))
+            }
         }
     }
 }
@@ -141,20 +155,4 @@ async fn start(
             Ok(None)
         }
     }
-}
-
-/// Opens the output of a new run, and its journal if there can be one.
-fn open(
-    flags: &OutputFlags,
-    results: &Results,
-    inputs: &[PathBuf],
-    settings: Option<Settings>,
-) -> Result<(Sink, Option<Journal>)> {
-    let mut sink = flags.open(results.into(), inputs)?;
-    let (Some(path), Some(settings)) = (flags.path(), settings) else { return Ok((sink, None)) };
-    let journal = Unfinished::create(path).and_then(|directory| {
-        flags.keep_copy(&mut sink, &directory.path(RESULTS), results.into())?;
-        Ok(Journal::new(directory, settings, Checkpoints::new()))
-    });
-    Ok((sink, journal.inspect_err(warn_of_journal).ok()))
 }

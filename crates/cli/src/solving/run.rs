@@ -1,5 +1,6 @@
 //! Following a run's batches to their end, or to an interruption.
 
+use std::cell::RefCell;
 use std::future;
 use std::ops::ControlFlow;
 use std::process::ExitCode;
@@ -11,13 +12,13 @@ use taquin_client::{Batch, BatchState, Client, Code, Error, Results};
 use taquin_runner::Fed;
 use tokio::time::{sleep, timeout};
 
+use super::recorder::{Recorder, warn_of_journal};
 use crate::advice::Advice;
 use crate::batch::Rest;
 use crate::follow::{self, Follower};
 use crate::output::OutputFlags;
-use crate::resume::{self, Indices, Journal, Places, Remaining, ServerBatch};
+use crate::resume::{self, Indices, Places, Remaining, ServerBatch};
 use crate::runtime::{Signals, Stop};
-use crate::sink::Sink;
 use crate::terminal::{self, note};
 use crate::{describe, exit};
 
@@ -39,8 +40,9 @@ pub(super) struct Run<'a> {
     pub(super) flags: &'a OutputFlags,
     pub(super) signals: Signals,
     pub(super) advice: Option<Advice>,
-    pub(super) sink: Sink,
-    pub(super) journal: Option<Journal>,
+    /// Results and checkpoints reach it from two futures on one thread.
+    pub(super) recorder: RefCell<Recorder<'a>>,
+    pub(super) drawn_seed: Option<u64>,
     /// The boards whose results came before the current batch.
     pub(super) done: Indices,
 }
@@ -65,19 +67,16 @@ pub(super) enum Cut {
 impl Run<'_> {
     /// Follows the run's last batch.
     pub(super) async fn finish(mut self, mut batch: Followed, rest: Rest) -> Result<ExitCode> {
-        if let Some(journal) = &self.journal {
-            let on_server = self.remote.then(|| ServerBatch::new(&batch.id, &self.done));
-            journal.record(on_server).unwrap_or_else(|error| warn_of_journal(&error));
-        }
+        let on_server = self.remote.then(|| ServerBatch::new(&batch.id, &self.done));
+        self.recorder.get_mut().start_batch(on_server)?;
         if let Err(cut) = self.follow(&mut batch, rest, None).await {
             return self.abandon(&mut batch, cut).await;
         }
         terminal::stop_bars();
-        let code = follow::conclude(&batch.results, self.sink)?;
-        if let Some(journal) =
-            self.journal.filter(|_| batch.results.batch().state == BatchState::Done)
-        {
-            journal.directory.remove();
+        let Recorder { sink, journal, .. } = self.recorder.into_inner();
+        let code = follow::conclude(&batch.results, sink)?;
+        if let Some(journal) = journal.filter(|_| batch.results.batch().state == BatchState::Done) {
+            journal.close(self.drawn_seed)?;
         }
         Ok(code)
     }
@@ -105,7 +104,7 @@ impl Run<'_> {
         let results = self.client.follow(&id, written.min(batch.results)).await?;
         // The rest of its upload will never come, so it gives what it has.
         if batch.state == BatchState::Uploading {
-            save(self.client, &id, &places, &mut self.journal, Duration::ZERO).await;
+            save(self.client, &id, &places, &self.recorder, Duration::ZERO).await;
             self.client.cancel(&id).await?;
         }
         Ok(Some(Followed { id, results, places, is_inherited: true }))
@@ -119,7 +118,7 @@ impl Run<'_> {
         rest: Rest,
         mut unchecked: Option<&mut Remaining>,
     ) -> Result<(), Cut> {
-        let Run { client, remote, flags, signals, advice, sink, journal, done } = self;
+        let Run { client, remote, flags, signals, advice, recorder, done, .. } = self;
         let Followed { id, results, places, is_inherited } = batch;
         if *remote {
             note(format_args!("batch {id}"));
@@ -142,7 +141,7 @@ impl Run<'_> {
                     records.iter().map(|record| record.index..record.index.saturating_add(1)),
                 );
             }
-            sink.write_all(&records).map(|()| flow)
+            recorder.borrow_mut().write(&records).map(|()| flow)
         };
         let follower = Follower::new(flags, *remote, *advice);
         let print = follower.print(results, write, |results| progress(results, places));
@@ -150,9 +149,9 @@ impl Run<'_> {
         let (every, age) =
             if *remote { (COPY_EVERY, Duration::MAX) } else { (SAVE_EVERY, CHECKPOINT_AGE) };
         let keep_saving = async {
-            while journal.is_some() {
+            while recorder.borrow().takes_checkpoints() {
                 sleep(every).await;
-                save(client, id, places, journal, age).await;
+                save(client, id, places, recorder, age).await;
             }
             future::pending().await
         };
@@ -177,27 +176,36 @@ impl Run<'_> {
         let (state, written) = progress(&batch.results, &batch.places);
         let error = match cut {
             Cut::Stopped(stop) => {
-                save(client, id, &batch.places, &mut self.journal, Duration::ZERO).await;
-                let fate = match (self.remote, &self.journal) {
-                    (true, _) => settle(client, id, stop).await,
-                    (false, Some(_)) => "the work so far is saved".to_owned(),
-                    (false, None) => NOT_SOLVED.to_owned(),
-                };
+                // Searches that carry on are not hurried, which would cost them their planning.
+                let is_cancelled = !self.remote || stop == Stop::Interrupt;
+                let age = if is_cancelled { Duration::ZERO } else { SAVE_EVERY };
+                let saved = save(client, id, &batch.places, &self.recorder, age).await;
+                let on_server =
+                    if self.remote { Some(settle(client, id, stop).await) } else { None };
                 if !self.remote {
                     let _ = client.cancel(id).await;
                 }
                 state.searches.iter().for_each(|search| note(describe::search(search)));
-                let is_cancelled = !self.remote || stop == Stop::Interrupt;
                 let mut written = written;
                 if is_cancelled && !batch.is_inherited {
                     let _ = timeout(LAST_RESULTS, self.write_last(batch, &mut written)).await;
                 }
-                let finished = self.sink.finish();
+                let Recorder { sink, journal, .. } = self.recorder.into_inner();
+                let finished = sink.finish();
+                let can_resume = journal.is_some();
+                let fate = on_server.unwrap_or_else(|| match saved {
+                    _ if !can_resume || finished.is_err() => NOT_SOLVED.to_owned(),
+                    0 => "the results so far are saved, and no search has a checkpoint".to_owned(),
+                    1 => "the results so far are saved, and so is a checkpoint".to_owned(),
+                    count => {
+                        format!("the results so far are saved, and so are {count} checkpoints")
+                    }
+                });
                 note(format_args!(
                     "interrupted after {}: {fate}",
                     describe::share(&state, written)
                 ));
-                if self.journal.is_some() {
+                if can_resume {
                     note(format_args!("to go on: {}", resume::command()));
                 }
                 return finished.map(|_| exit::code(false));
@@ -212,7 +220,7 @@ impl Run<'_> {
                 if self.remote && client.batch(id).await.is_ok() {
                     note(format_args!("batch {id} is still on the server for `taquin results`"));
                 }
-                if self.journal.is_some() && !batch.is_inherited {
+                if self.recorder.get_mut().journal.is_some() && !batch.is_inherited {
                     note(format_args!("to go on: {}", resume::command()));
                 }
                 error
@@ -220,7 +228,7 @@ impl Run<'_> {
             Cut::Input(error) => error,
         };
         if written > 0 {
-            let _ = self.sink.finish();
+            let _ = self.recorder.into_inner().sink.finish();
         }
         Err(error)
     }
@@ -237,7 +245,7 @@ impl Run<'_> {
             records
                 .iter_mut()
                 .for_each(|record| record.index = batch.places.in_input(record.index));
-            self.sink.write_all(&records)?;
+            self.recorder.get_mut().write(&records)?;
             if is_last {
                 break;
             }
@@ -267,25 +275,21 @@ fn progress(results: &Results, places: &Places) -> (Batch, u64) {
     (batch, results.position().saturating_add(before))
 }
 
-/// Puts a batch's checkpoints in the journal. Without them a search only starts again, so a
-/// coordinator that gives none is no error.
+/// Puts a batch's checkpoints in the journal, and gives how many that then holds, or 0 after a
+/// failure. Without them a search only starts again, so that is no error.
 async fn save(
     client: &Client,
     id: &str,
     places: &Places,
-    journal: &mut Option<Journal>,
+    recorder: &RefCell<Recorder<'_>>,
     age: Duration,
-) {
-    let Some(journal) = journal else { return };
-    let Ok(checkpoints) = client.checkpoints(id, age).await else { return };
+) -> usize {
+    if !recorder.borrow().takes_checkpoints() {
+        return 0;
+    }
+    let Ok(checkpoints) = client.checkpoints(id, age).await else { return 0 };
     let placed = checkpoints.into_iter().map(|saved| (places.in_input(saved.index()), saved));
-    journal.save(placed.collect()).unwrap_or_else(|error| warn_of_journal(&error));
-}
-
-pub(super) fn warn_of_journal(error: &anyhow::Error) {
-    note(format_args!(
-        "warning: {error:#}; no checkpoints are saved, and --resume needs this mended first"
-    ));
+    recorder.borrow_mut().save(placed.collect()).inspect_err(warn_of_journal).unwrap_or(0)
 }
 
 /// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
