@@ -45,3 +45,14 @@ fn resume_finds_the_seed_of_an_unfinished_run_and_of_a_finished_one() {
     place.run(&format!("{solve} --seed {drawn}")).exits(0);
     assert_eq!(place.read("r.jsonl"), whole);
 }
+
+#[test]
+fn a_repeated_request_id_uses_the_stored_seed() {
+    let cluster = Cluster::start("");
+    let submit = |id| cluster.run(&format!("submit --random=5 --request-id {id}"), "").exits(0);
+    let (first, again, other) = (submit("job"), submit("job"), submit("other"));
+    let seed = cluster.status(first.stdout.trim())["seed"].to_string();
+    assert_eq!((&again.stdout, &again.stderr), (&first.stdout, &first.stderr));
+    again.says(&format!("--seed {seed}"));
+    assert_ne!(cluster.status(other.stdout.trim())["seed"].to_string(), seed);
+}

@@ -78,7 +78,7 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(version: str, tmp_path:
             assert cluster.ask(*submit_finished) == finished
             for upload, batch in zip(uploads, uploaded, strict=True):
                 assert cluster.ask(*upload, str(boards)) == batch
-                with pytest.raises(AssertionError, match="a different set of boards"):
+                with pytest.raises(AssertionError, match="for other boards"):
                     cluster.ask(*upload, str(reordered))
             assert cluster.finish_the_search(split)["nodes"] > paused["nodes"] > 0
             solved = cluster.results(waiting, "--follow", "--ordered")

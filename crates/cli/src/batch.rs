@@ -75,8 +75,9 @@ impl Plan {
             Source::Random(random) => {
                 let mut recipe = Random::new(random.count, random.size, random.seed);
                 (recipe.scramble, recipe.length) = (random.scramble, random.length);
+                recipe.any_seed = random.is_drawn;
                 let batch = client.submit_random(&self.batch, recipe).await?;
-                report_seed(random.drawn_seed());
+                report_seed(batch.seed.filter(|_| random.is_drawn));
                 Ok((batch, Rest(None)))
             }
             Source::Entries(entries) => {

@@ -135,6 +135,9 @@ pub(crate) fn conclude(results: &Results, sink: Sink) -> Result<ExitCode> {
     let id = &batch.id;
     match batch.state {
         BatchState::Done if results.position() == batch.boards => return Ok(code),
+        BatchState::Damaged => {
+            anyhow::bail!("batch {id}: {}", printable(batch.reason.as_deref().unwrap_or_default()))
+        }
         BatchState::Cancelled => {
             let whole = if batch.committed { "" } else { " before its upload was complete" };
             note(format_args!("note: batch {id} was cancelled{whole}"));

@@ -20,7 +20,6 @@ pub(crate) fn raise(error: Error) -> PyErr {
             Code::InvalidArgument | Code::AlreadyExists => value_error(message),
             _ => PyRuntimeError::new_err(message),
         },
-        Error::OtherBoards(_) => value_error(message),
         _ => PyRuntimeError::new_err(message),
     }
 }

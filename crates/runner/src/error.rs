@@ -22,7 +22,4 @@ pub enum Error {
     /// The run's threads are in the parent of this process.
     #[error("a batch cannot go on in a forked process: start another there")]
     Forked,
-    /// The request id found an earlier batch, which holds other boards.
-    #[error("this `request_id` made batch {0} earlier, with other boards: choose another")]
-    OtherBoards(String),
 }

@@ -1,11 +1,10 @@
 //! One batch, for a caller that is not async and must never be blocked for long.
 
 use std::convert::Infallible;
-use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 use std::{mem, process};
 
-use taquin_board::{Board, Goal, Instance, Record, Status};
+use taquin_board::{Instance, Record, Status};
 use taquin_client::{Batch, BatchState, Client, NewBatch, Results};
 use taquin_worker::Worker;
 use tokio::runtime::{Builder, Runtime};
@@ -34,8 +33,6 @@ pub struct Run {
     stopping: CancellationToken,
     batch: Option<Batch>,
     sent: u64,
-    /// Under a request id the batch may be an earlier one, whose boards must be these.
-    audit: Option<Audit>,
     /// A forked child has a copy of the run, and none of its threads.
     process: u32,
 }
@@ -45,34 +42,17 @@ enum News {
     Progress(Box<Batch>),
 }
 
-/// The hashes of the boards that were sent, less those of the boards that came back.
-#[derive(Default)]
-struct Audit {
-    hasher: RandomState,
-    balance: u64,
-}
-
 impl Run {
     /// Starts the batch in the background. Any failure shows in [`Run::receive`].
     pub fn start(place: Place, batch: NewBatch) -> Result<Run, Error> {
         let threads = if matches!(place, Place::Here(_)) { 2 } else { 1 };
         let runtime = Builder::new_multi_thread().worker_threads(threads).enable_all().build()?;
         let ((feed, filler), (sender, news)) = (Feed::open(), mpsc::channel(4));
-        let (stopping, audit) =
-            (CancellationToken::new(), batch.request_id.as_ref().map(|_| Audit::default()));
+        let stopping = CancellationToken::new();
         let task = Task { batch, news: sender, stopping: stopping.clone() };
         runtime.spawn(task.run(place, feed));
         let (runtime, filler) = (Some(runtime), Some(filler));
-        Ok(Run {
-            runtime,
-            filler,
-            news,
-            stopping,
-            batch: None,
-            sent: 0,
-            audit,
-            process: process::id(),
-        })
+        Ok(Run { runtime, filler, news, stopping, batch: None, sent: 0, process: process::id() })
     }
 
     /// Whether the input has not ended, and another board can be sent at once.
@@ -82,11 +62,6 @@ impl Run {
 
     /// Sends the next board. Call it only when there [is room](Run::has_room).
     pub fn send(&mut self, instance: &Instance) {
-        if let Some(audit) = &mut self.audit {
-            let hash =
-                audit.hash(self.sent, instance.entry.board.as_ref().ok(), instance.goal.as_ref());
-            audit.balance = audit.balance.wrapping_add(hash);
-        }
         self.sent += 1;
         self.filler.iter().for_each(|filler| filler.push(instance, None));
     }
@@ -117,15 +92,7 @@ impl Run {
         };
         match news.transpose()? {
             Some(News::Progress(batch)) => self.batch = Some(*batch),
-            Some(News::Results(records)) => {
-                if let Some(audit) = &mut self.audit {
-                    for Record { index, board, goal, .. } in &records {
-                        let hash = audit.hash(*index, board.as_ref(), goal.as_ref());
-                        audit.balance = audit.balance.wrapping_sub(hash);
-                    }
-                }
-                return Ok(Some(records));
-            }
+            Some(News::Results(records)) => return Ok(Some(records)),
             None => return self.check_end().map(|()| None),
         }
         Ok(Some(Vec::new()))
@@ -155,12 +122,9 @@ impl Run {
     }
 
     fn check_end(&self) -> Result<(), Error> {
-        let is_over =
-            |batch: &&Batch| matches!(batch.state, BatchState::Done | BatchState::Cancelled);
-        let batch = self.batch.as_ref().filter(is_over).ok_or(Error::Stopped)?;
-        match self.audit.as_ref().is_some_and(|audit| audit.balance != 0) {
-            true => Err(Error::OtherBoards(batch.id.clone())),
-            false => Ok(()),
+        match self.batch.as_ref().map(|batch| batch.state) {
+            Some(BatchState::Done | BatchState::Cancelled) => Ok(()),
+            _ => Err(Error::Stopped),
         }
     }
 }
@@ -168,12 +132,6 @@ impl Run {
 impl Drop for Run {
     fn drop(&mut self) {
         self.stop();
-    }
-}
-
-impl Audit {
-    fn hash(&self, index: u64, board: Option<&Board>, goal: Option<&Goal>) -> u64 {
-        self.hasher.hash_one((index, board, goal))
     }
 }
 

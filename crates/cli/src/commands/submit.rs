@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
+use taquin_client::{Code, Error};
 use taquin_runner::Fed;
 
 use crate::access::ServerFlags;
@@ -52,11 +53,15 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         // Under a request id the batch may be an earlier run's, and a later run may complete it.
         if args.request_id.is_none() && client.delete(&id).await.is_ok() {
             note("the upload was not completed, and its batch is deleted");
-        } else {
+        } else if !error.downcast_ref().is_some_and(is_another_batch) {
             note(format_args!(
                 "the upload was not completed; `taquin status {id}` shows its batch"
             ));
         }
         Err(error)
     })
+}
+
+fn is_another_batch(error: &Error) -> bool {
+    matches!(error, Error::Refused(status) if status.code() == Code::AlreadyExists)
 }

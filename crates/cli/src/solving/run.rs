@@ -96,12 +96,11 @@ impl Run<'_> {
             return Ok(None);
         }
         let batch = match self.client.batch(&id).await {
-            Err(Error::Refused(status)) if status.code() == Code::NotFound => return Ok(None),
+            Err(error) if is_lost(&error) => return Ok(None),
             batch => batch?,
         };
-        // The output holds the first of its results, in their order.
-        let written = Places::without(&self.done).left_out().saturating_sub(places.left_out());
-        let results = self.client.follow(&id, written.min(batch.results)).await?;
+        // From the start, since a restore from a backup may have put its results in another order.
+        let results = self.client.follow(&id, 0).await?;
         // The rest of its upload will never come, so it gives what it has.
         if batch.state == BatchState::Uploading {
             save(self.client, &id, &places, &self.recorder, Duration::ZERO).await;
@@ -164,6 +163,11 @@ impl Run<'_> {
         match signals.unless(work).await {
             Ok(Ok(((), Fed::Whole))) => Ok(()),
             Ok(Ok(((), Fed::Broken(error)))) => Err(Cut::Input(error)),
+            // What an inherited batch does not give is for the next one.
+            Ok(Err(error)) if *is_inherited && error.downcast_ref().is_some_and(is_lost) => {
+                note(format_args!("note: {error}; the boards with no result are solved again"));
+                Ok(())
+            }
             Ok(Err(error)) => Err(Cut::Failed(error)),
             Err(stop) => Err(Cut::Stopped(stop)),
         }
@@ -252,6 +256,11 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether the server no longer has a batch, or some of its results.
+fn is_lost(error: &Error) -> bool {
+    matches!(error, Error::Refused(status) if [Code::NotFound, Code::DataLoss].contains(&status.code()))
 }
 
 /// Refuses results of batch `id` that are not for the boards of `input`.

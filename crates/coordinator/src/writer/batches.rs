@@ -61,7 +61,7 @@ impl Writer {
             return if is_same {
                 Ok(earlier.id)
             } else {
-                Err(request_id_used(earlier.id, "request"))
+                Err(request_id_used(earlier.id, "another request"))
             };
         }
         if store.count_unfinished()? >= self.config.max_open_batches {
@@ -106,7 +106,7 @@ impl Writer {
         intake.skip(stored - first);
         // Boards that are sent again are compared once the last of them has come.
         if end >= stored && after.is_some_and(|after| after != *digest + intake.digest()) {
-            return Err(request_id_used(id, "set of boards"));
+            return Err(request_id_used(id, "other boards"));
         }
         let total = stored + intake.count();
         if summary.committed && total > stored {
@@ -163,9 +163,8 @@ impl Writer {
 }
 
 fn request_id_used(id: BatchId, what: &str) -> Status {
-    let message = format!(
-        "this `request_id` made batch {id} earlier, with a different {what}: choose another"
-    );
+    let message =
+        format!("this `request_id` made batch {id} earlier, for {what}: choose a new one");
     refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message)
 }
 
