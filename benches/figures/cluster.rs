@@ -12,7 +12,7 @@ use taquin_search::{End, Signal};
 use tempfile::NamedTempFile;
 
 use crate::distribution::{chi_square, critical_value};
-use crate::peer::Release;
+use crate::peer::{NO_SLOWER, Release};
 use crate::report::{Report, Target, median, number};
 use crate::rig::{Cluster, Process, Row, eventually, run, shared_table, taquin};
 use crate::search::solver;
@@ -50,17 +50,17 @@ pub(crate) fn start(report: &mut Report) {
 /// Whole runs of the two binaries, which take turns so that a change in the machine's speed falls on
 /// both.
 pub(crate) fn releases(report: &mut Report) {
-    let Some(first) = Release::first() else { return };
-    let (releases, boards) = ([Release::This, first], report.scaled(10_000));
+    let Some(last) = Release::last() else { return };
+    let (releases, boards) = ([Release::This, last], report.scaled(10_000));
     let round = |seed: u32| {
         let args = format!("solve --random {boards} --seed {seed} --threads 1 --format jsonl");
         releases.each_ref().map(|release| solve(&mut release.runs(taquin(&args)), boards).seconds)
     };
     // This builds the tables.
     round(0);
-    let ratio = median((1..=15).map(round).map(|[this, first]| first / this));
-    let measure = "Random 4x4 on one thread, against release 1";
-    report.row(measure, ratio, "x", Target::AtLeast(1.3, Some(2.0)));
+    let ratio = median((1..=15).map(round).map(|[this, last]| last / this));
+    let measure = "Random 4x4 on one thread, against the last release";
+    report.row(measure, ratio, "x", NO_SLOWER);
 }
 
 pub(crate) fn throughput(report: &mut Report) {
@@ -87,7 +87,7 @@ pub(crate) fn throughput(report: &mut Report) {
         report.row(&measure, median(rounds.iter().map(|rates| rates[0])), "/s", target);
         if releases.len() > 1 {
             let ratio = median(rounds.iter().map(|rates| rates[0] / rates[1]));
-            report.row("The same, against release 1", ratio, "x", Target::AtLeast(1.5, None));
+            report.row("The same, against the last release", ratio, "x", NO_SLOWER);
         }
     }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde_json::Value;
 use taquin_board::{Board, Goal, Recipe, Size};
 
-use crate::peer::Release;
+use crate::peer::{NO_SLOWER, Release};
 use crate::report::{Report, Target, median};
 use crate::rig::{Known, run, taquin};
 
@@ -29,8 +29,9 @@ pub(crate) fn published(report: &mut Report) {
         known.check(&rows);
         (started.elapsed().as_secs_f64(), rows.iter().filter_map(|row| row.nodes).sum::<u64>())
     };
-    let peer = Release::first().inspect(|release| {
-        run(&mut release.runs(taquin("tables build --size 5x5 --goal first")), "").exits(0);
+    let peer = Release::last().inspect(|release| {
+        run(&mut release.runs(taquin("tables build --size 5x5 --goal first --library")), "")
+            .exits(0);
     });
     thread::scope(|scope| {
         // The peer runs meanwhile, so that a change in the machine's speed falls on both.
@@ -47,9 +48,12 @@ pub(crate) fn published(report: &mut Report) {
         let hours = (first.0 + next.0 + rest) / 3600.0;
         report.row("All fifty, with the last 20 estimated", hours, " h", Target::None);
         if let Some(released) = released.join().unwrap() {
-            report.row("The first 20, release 1", released, " s", Target::None);
-            let measure = "The first 20, against release 1";
-            report.row(measure, released / first.0, "x", Target::AtLeast(3.0, Some(8.0)));
+            report.row(
+                "The first 20, against the last release",
+                released / first.0,
+                "x",
+                NO_SLOWER,
+            );
         }
     });
 }

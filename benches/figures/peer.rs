@@ -1,6 +1,6 @@
 //! Another solver, run on the same boards.
 //!
-//! A peer other than taquin's own first release is a shell command, named by a variable. It reads a board a line, as tiles between
+//! A peer other than taquin's own last release is a shell command, named by a variable. It reads a board a line, as tiles between
 //! spaces, and answers each with the optimal length and the seconds that its search took.
 
 use std::ffi::OsString;
@@ -9,27 +9,31 @@ use std::process::{Command, Stdio};
 
 use taquin_board::Board;
 
+use crate::report::Target;
 use crate::rig::tables_dir;
 
-/// A release of taquin: this one, or the binary that `PEER_RELEASE_1` names.
+/// For a speed against the last release's, with room for noise.
+pub(crate) const NO_SLOWER: Target = Target::AtLeast(0.97, None);
+
+/// A release of taquin: this one, or the binary that `PEER_RELEASE` names.
 pub(crate) enum Release {
     This,
-    First(OsString),
+    Last(OsString),
 }
 
 impl Release {
-    pub(crate) fn first() -> Option<Release> {
-        variable("PEER_RELEASE_1").map(Release::First)
+    pub(crate) fn last() -> Option<Release> {
+        variable("PEER_RELEASE").map(Release::Last)
     }
 
-    /// This release, and then the first if it is to be had.
+    /// This release, and then the last if it is to be had.
     pub(crate) fn available() -> Vec<Release> {
-        [Release::This].into_iter().chain(Release::first()).collect()
+        [Release::This].into_iter().chain(Release::last()).collect()
     }
 
     /// Has this release's binary run a command that was made for the one being measured.
     pub(crate) fn runs(&self, command: Command) -> Command {
-        let Release::First(binary) = self else { return command };
+        let Release::Last(binary) = self else { return command };
         let mut released = Command::new(binary);
         for (name, value) in command.get_envs() {
             match value {
@@ -37,8 +41,8 @@ impl Release {
                 None => released.env_remove(name),
             };
         }
-        // Its tables have another format.
-        released.args(command.get_args()).env("TAQUIN_TABLES", tables_dir().join("release-1"));
+        // Its tables may have another format.
+        released.args(command.get_args()).env("TAQUIN_TABLES", tables_dir().join("last-release"));
         released
     }
 }

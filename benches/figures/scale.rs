@@ -73,11 +73,8 @@ pub(crate) fn costs(report: &mut Report) {
             row("kept on disk", " bytes", Target::None, |costs| costs[0].stored);
             row("peak memory", " MB", Target::None, |costs| costs[0].megabytes);
             if releases.len() > 1 {
-                row("release 1's boards", "/s", Target::None, |costs| 1.0 / costs[1].elapsed);
-                row("release 1's engine thread", " µs", Target::None, |all| all[1].engine * 1e6);
-                let target = Target::AtMost(1.0 / 3.0, None);
-                let share = |costs: &[Cost]| costs[0].engine / costs[1].engine;
-                row("the engine thread, against release 1's", "x", target, share);
+                let share = |costs: &[Cost]| costs[1].elapsed / costs[0].elapsed;
+                row("boards, against the last release", "x", Target::None, share);
             }
         }
     }
@@ -135,7 +132,7 @@ pub(crate) fn page(report: &mut Report) {
     report.row("An update of the page (median)", millis, " ms", Target::AtMost(1000.0, None));
     report.row("Its size", median(views.iter().map(|view| view.1 / 1e3)), " kB", Target::None);
     let memory = peak_megabytes(cluster.coordinator.id()).unwrap();
-    report.row("Peak memory of that coordinator", memory, " MB", Target::None);
+    report.row("Peak memory of that coordinator", memory, " MB", Target::AtMost(512.0, None));
 }
 
 /// Takes one batch through a new coordinator, to a client that follows it.
