@@ -112,6 +112,7 @@ fn verify_finds_false_first_moves_statuses_lists_and_bounds() {
             ("solved,true,RR,R?,,", "its first moves"),
             ("solved,true,RR,,RR|RR,", "solution 2 is listed twice"),
             ("limit,true,,,,", "its status is limit"),
+            ("limit,,,R,,", "its status is limit"),
         ] {
             let found = verify(flags, row).exits(1).stdout;
             assert!(found.contains(cause), "{found}");
@@ -121,4 +122,8 @@ fn verify_finds_false_first_moves_statuses_lists_and_bounds() {
     for (row, cause) in [("solved,true,RR,UR,,", "first moves"), ("limit,,,,,4", "lower bound")] {
         assert!(verify("--grade", row).exits(1).stdout.contains(cause));
     }
+    let after_a_goal = "board,length,moves,first_moves\n1 2/3 0,0,,\n1 2 3/4 5 6/0 7 8,2,RR,UR\n";
+    assert!(
+        run(&mut taquin("verify --grade"), after_a_goal).exits(1).stdout.contains("first moves")
+    );
 }

@@ -32,6 +32,7 @@ fn a_command_with_no_result_leaves_the_output_as_it_was() {
         "generate --random 1 --size 3x3 --goal snail --length 31",
         "states unproven.csv",
         no_server,
+        "solve in.txt --max-length 9 --resume --server 127.0.0.1:0 --connect-timeout 10ms",
         &format!("results {waiting} --server {}", cluster.url),
     ] {
         place.run(&format!("{args} --output r.csv")).exits(2);
@@ -73,6 +74,17 @@ fn every_command_keeps_the_file_that_it_replaces_one_generation_back() {
         assert_eq!(place.names(), ["in.txt", "out", "out.previous", "r.csv"]);
     }
     place.run("solve out.previous --output out").exits(2).says("out.previous is an input");
+}
+
+#[test]
+fn the_kept_file_has_its_seed_and_gives_way_only_to_one_with_rows() {
+    let place = Place::new();
+    place.run("solve --random=5 --size 3x3 --output r.csv").exits(0);
+    let (old, seed) = (place.read("r.csv"), place.read("r.csv.seed"));
+    place.run("solve in.txt --output r.csv").exits(0);
+    place.write("r.csv", old.lines().next().unwrap());
+    place.run("solve in.txt --output r.csv").exits(0);
+    assert_eq!((place.read("r.csv.previous"), place.read("r.csv.previous.seed")), (old, seed));
 }
 
 #[test]

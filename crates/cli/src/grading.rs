@@ -87,7 +87,9 @@ impl GradeFlags {
         file_names::check(self.format, path)?;
         let mut items = input.open()?;
         let mut first: Vec<Item> = Vec::new();
-        let is_solved = |item: &Item| claim(item).is_some_and(|c| c.status == Status::Solved);
+        // A board at its goal has no first moves, so it does not show whether the file has them.
+        let has_moves = |claim: &Claim| claim.status == Status::Solved && claim.length != Some(0);
+        let is_solved = |item: &Item| claim(item).is_some_and(has_moves);
         while first.len() < FIRST_BOARDS && !first.last().is_some_and(is_solved) {
             let Some(item) = items.next().transpose()? else { break };
             first.push(item);

@@ -12,7 +12,7 @@ use same_file::Handle;
 
 use crate::gzip;
 use crate::syncer::Syncer;
-use crate::unfinished::{SEED, Unfinished, beside, lock_output, resolved};
+use crate::unfinished::{SEED, Unfinished, beside, has_rows, lock_output, resolved};
 
 const PREVIOUS: &str = "previous";
 const DRAFT: &str = "taquin-draft";
@@ -126,14 +126,16 @@ pub(crate) fn create_draft(draft: &Path, output: &Path) -> Result<File> {
     Ok(file)
 }
 
-/// Moves `output`, unless it is empty or missing, over the one that was kept before. Gives its new
-/// name.
+/// Moves `output` and its seed over those that were kept before, unless it is missing or has no rows.
+/// Gives its new name.
 pub(crate) fn keep_previous(output: &Path) -> Result<PathBuf> {
     let previous = beside(output, PREVIOUS);
-    if fs::metadata(output).is_ok_and(|old| old.len() > 0) {
+    if has_rows(output) {
         fs::rename(output, &previous).with_context(|| {
             format!("cannot keep {} as {}", output.display(), previous.display())
         })?;
+        let _ = fs::remove_file(beside(&previous, SEED));
+        let _ = fs::rename(beside(output, SEED), beside(&previous, SEED));
     }
     Ok(previous)
 }

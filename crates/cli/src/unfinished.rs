@@ -140,7 +140,7 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
 }
 
 /// Whether a file holds more than a header.
-fn has_rows(path: &Path) -> bool {
+pub(crate) fn has_rows(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return path.exists() };
     let mut lines = BufReader::new(gzip::unpacking(path, file).take(1 << 16)).split(b'\n');
     lines.any(|line| line.map_or(true, |line| !line.starts_with(b"index")))

@@ -180,7 +180,7 @@ impl Run<'_> {
         let (state, written) = progress(&batch.results, &batch.places);
         let error = match cut {
             Cut::Stopped(stop) => {
-                // Searches that carry on are not hurried, which would cost them their planning.
+                // Pausing at once drops a step of planning, so only searches that end here do that.
                 let is_cancelled = !self.remote || stop == Stop::Interrupt;
                 let age = if is_cancelled { Duration::ZERO } else { SAVE_EVERY };
                 let saved = save(client, id, &batch.places, &self.recorder, age).await;

@@ -96,6 +96,9 @@ impl Claim {
         }
         match status {
             Status::Solved => self.check_solved(board, goal, notation),
+            _ if self.first_moves.as_ref().is_some_and(|text| !text.is_empty()) => {
+                Err(format!("it has first moves, but its status is {status}"))
+            }
             _ => Ok(()),
         }
     }
