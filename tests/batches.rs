@@ -119,6 +119,9 @@ fn a_batch_expires_once_it_has_been_read() {
     let mut cluster = Cluster::start("--retention 1s --local-workers 1");
     let [unread, read] = [(); 2].map(|()| cluster.submit("--random 1 --size 3x3", ""));
     cluster.until(&unread, |status| status["state"] == "done");
+    // All of it is sent to a reader whose output is closed.
+    let (_, closed) = std::io::pipe().unwrap();
+    cluster.client(&format!("results {unread}")).stdout(closed).output().unwrap();
     cluster.follow(&read).exits(0);
     cluster.until("", |status| status["batches"][0]["id"] != read);
 

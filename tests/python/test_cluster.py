@@ -88,8 +88,9 @@ def test_a_request_id_takes_up_its_batch_and_no_other(cluster: Cluster) -> None:
             results = taquin.solve_many(boards, request_id="once", **cluster.access)
             assert results.lengths.tolist() == taquin.solve_many(boards).lengths.tolist()
         assert [batch["results"] for batch in cluster.batches()] == [50]
-        with pytest.raises(ValueError, match="other boards"):
+        with pytest.raises(ValueError, match="other boards") as refusal:
             taquin.solve_many(boards[::-1], request_id="once", **cluster.access)
+        assert set(vars(refusal.value)["results"].statuses) == {"cancelled"}
 
 
 def test_a_stream_outlives_its_coordinator(cluster: Cluster) -> None:

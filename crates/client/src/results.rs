@@ -3,6 +3,7 @@
 use taquin_board::{Goal, Record};
 use taquin_proto::packed::Packed;
 use taquin_proto::v1::{ReadResultsRequest, ReadResultsResponse};
+use tokio::time::timeout;
 use tonic::{Response, Status, Streaming};
 use tonic_types::StatusExt;
 use tracing::warn;
@@ -54,6 +55,7 @@ impl Results {
             packed: true,
             packed_extras: true,
             mark: Default::default(),
+            received: Some(false),
         };
         let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
@@ -100,7 +102,12 @@ impl Results {
         while !self.ended {
             match self.receive().await {
                 Ok(Some(response)) => return self.accept(response).map(Some),
-                Ok(None) if self.is_complete() => (self.stream, self.ended) = (None, true),
+                Ok(None) if self.is_complete() => {
+                    self.stream = None;
+                    // If this fails the batch is only kept longer.
+                    let _ = timeout(self.connection.timeout, self.confirm()).await;
+                    self.ended = true;
+                }
                 broken => {
                     self.stream = None;
                     let status = broken.err().unwrap_or_else(ended_early);
@@ -113,6 +120,21 @@ impl Results {
         let Some((first, lost)) = &self.damage else { return Ok(None) };
         let message = format!("{lost} results cannot be read, since the coordinator's {first}");
         Err(Error::Refused(Status::data_loss(message)))
+    }
+
+    /// Tells the coordinator that the caller has taken the last result, so the batch may expire.
+    async fn confirm(&mut self) -> Result<(), Status> {
+        let has_read = !self.request.mark.is_empty() || self.position() == 0;
+        if has_read
+            && self.damage.is_none()
+            && self.batch.finished.is_some()
+            && self.position() == self.batch.results
+        {
+            let request = ReadResultsRequest { received: Some(true), ..self.request.clone() };
+            let (mut stream, _) = start(self.connection.stub(), request).await?.into_inner();
+            while stream.message().await?.is_some() {}
+        }
+        Ok(())
     }
 
     /// Moves to where reading can go on, if `status` says that it cannot go on here.

@@ -146,6 +146,10 @@ impl Upload {
                     {
                         return Err(Error::Protocol("the commit was not confirmed".to_owned()));
                     }
+                    if self.batch.boards > 0 && response.digest.is_none() {
+                        let cause = "it did not compare these boards with those of the request id";
+                        return Err(Error::Protocol(format!("{cause}: upgrade it")));
+                    }
                     (retry, self.digest) = (Retry::new(Patience::Endless), response.digest);
                     self.window = WINDOW.min(self.window + 1);
                     self.fill_window();

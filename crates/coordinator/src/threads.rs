@@ -125,7 +125,7 @@ impl Threads {
             }
             let mut stored =
                 self.read(move |store| Ok(store.describe(store.requested_batch(id)?))).await?;
-            if stored.finished_unix_millis.is_some() {
+            if stored.finished_unix_millis.is_some() || stored.state() == v1::BatchState::Damaged {
                 return Ok((stored, None));
             } else if std::mem::replace(&mut has_waited, true) {
                 // The engine was never given it, so it stays as it is.

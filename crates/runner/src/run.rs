@@ -169,9 +169,16 @@ impl Task {
             return Ok(());
         };
         let upload = upload?;
-        let id = upload.batch().id.clone();
+        let (id, is_repeat) = (upload.batch().id.clone(), upload.batch().boards > 0);
         let mut results = client.follow(&id, 0).await?;
-        let work = async { tokio::try_join!(feed.pour(upload), self.forward(&mut results)) };
+        let work = async {
+            if is_repeat {
+                // The stored results are for these boards only if the upload is not refused.
+                feed.pour(upload).await?;
+                return self.forward(&mut results).await;
+            }
+            tokio::try_join!(feed.pour(upload), self.forward(&mut results)).map(drop)
+        };
         if let Some(end) = self.stopping.run_until_cancelled(work).await {
             end?;
         } else if self.batch.request_id.is_none() {

@@ -33,6 +33,8 @@ pub(super) struct Cursor {
     /// Stop once this position is reached, instead of following the batch to its end.
     pub(super) until: Option<u64>,
     pub(super) form: Form,
+    /// Whether the batch may expire once this cursor has come to its end.
+    pub(super) counts_as_read: bool,
 }
 
 /// How a reader wants its results.
@@ -61,7 +63,10 @@ impl Cursor {
         let (batch, log) = threads.start_reading(id, follow).await?;
         let (threads, reading) = (threads.clone(), threads.readers.start(id));
         let (position, mark, until, form) = (0, Bytes::new(), None, Form::Messages);
-        Ok((batch, Cursor { threads, id, log, reading, position, mark, until, form }))
+        Ok((
+            batch,
+            Cursor { threads, id, log, reading, position, mark, until, form, counts_as_read: true },
+        ))
     }
 
     /// Sends results, with the batch's progress now and then and at the end. `shape` turns each
@@ -75,7 +80,6 @@ impl Cursor {
             Some(message) => sink.send(message).await,
             None => Ok(()),
         };
-        let start = self.position;
         let mut progress_due = Instant::now() + PROGRESS_INTERVAL;
         while self.until.is_none_or(|end| self.position < end) {
             match self.next(progress_due).await? {
@@ -108,14 +112,11 @@ impl Cursor {
             }
         }
         let last = self.progress().await?;
-        // A reader that starts at the end has only waited for the batch.
-        let is_whole = last.batch.as_ref().is_some_and(|batch| {
-            batch.finished_unix_millis.is_some()
-                && self.position == batch.results
-                && (start < self.position || start == 0)
+        let is_at_end = last.batch.as_ref().is_some_and(|batch| {
+            batch.finished_unix_millis.is_some() && self.position == batch.results
         });
         send(last).await?;
-        if is_whole {
+        if is_at_end && self.counts_as_read {
             self.reading.reached_the_end();
         }
         Ok(())

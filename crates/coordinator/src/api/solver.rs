@@ -91,9 +91,8 @@ impl Solver {
         &self,
         request: v1::ReadResultsRequest,
     ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
-        let v1::ReadResultsRequest { batch_id, position, follow, packed, packed_extras, mark } =
-            request;
-        let (id, slot) = (requests::batch(&batch_id)?, self.streams.slot()?);
+        let v1::ReadResultsRequest { position, follow, packed, packed_extras, mark, .. } = request;
+        let (id, slot) = (requests::batch(&request.batch_id)?, self.streams.slot()?);
         let (batch, mut cursor) = Cursor::open(&self.threads, id, follow).await?;
         if !mark.is_empty() {
             let mark = Mark::from_bytes(&mark);
@@ -104,6 +103,9 @@ impl Solver {
             return Err(refusal::position(&batch, position));
         }
         (cursor.position, cursor.mark) = (position, mark);
+        // A reader that starts at the end has only waited for the batch, and read none of it.
+        cursor.counts_as_read =
+            request.received.unwrap_or(position == 0 || position < batch.results);
         cursor.until = (!follow).then_some(batch.results);
         cursor.form = match (packed, packed_extras) {
             (false, _) => Form::Messages,

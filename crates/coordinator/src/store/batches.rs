@@ -89,13 +89,16 @@ impl Store {
         self.batch(id)?.ok_or_else(|| StoreError::Damaged(format!("batch {id} is missing")))
     }
 
-    /// A batch as clients see it: with what follows from its row, once it is finished.
+    /// A batch as clients see it: with its rate and expiry if it is finished, or why it never will be.
     pub(crate) fn describe(&self, StoredBatch { mut summary, read, .. }: StoredBatch) -> v1::Batch {
         if let Some(finished) = summary.finished_unix_millis {
             let searched = summary.results - summary.counts.map_or(0, |counts| counts.cancelled);
             let millis = (finished - summary.created_unix_millis).max(1);
             summary.boards_per_second = searched as f64 * 1000.0 / millis as f64;
             summary.expires_unix_millis = read.and_then(|read| self.clock.expiry(read));
+        } else if let Some(damage) = &self.damage {
+            summary.set_state(v1::BatchState::Damaged);
+            summary.reason = damage.to_string();
         }
         summary
     }
@@ -130,7 +133,7 @@ impl Store {
         self.query(sql, [most], |row| self.listed(row))
     }
 
-    /// The unfinished batches that are sound. Any damage among the others is logged.
+    /// The unfinished batches that can go on. Damage in any batch's row is logged.
     pub(crate) fn unfinished(&self) -> Result<Vec<StoredBatch>> {
         let mut found = Vec::new();
         let scan = self.query("SELECT * FROM batches ORDER BY seq", [], |row| {
@@ -140,7 +143,7 @@ impl Store {
             found.extend(unless_damaged(batch)?.filter(is_unfinished));
             Ok(())
         });
-        unless_damaged(scan).map(|_| found)
+        unless_damaged(scan).map(|_| if self.damage.is_some() { Vec::new() } else { found })
     }
 
     /// Works out the state of a batch that was unfinished, and stores it. Returns its summary.

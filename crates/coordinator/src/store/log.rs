@@ -106,7 +106,7 @@ impl Store {
             }
             Err(StoreError::Damaged("a row is missing".to_owned()))
         };
-        // Whatever ended a run of records is the next read's to tell.
+        // Records that were gathered are given first. The next read meets again what ended them.
         let end = gather();
         last.map_or(end, |mark| Ok((LogSegment::Records(read), mark)))
     }

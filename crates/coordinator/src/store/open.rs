@@ -72,7 +72,9 @@ impl Store {
         let Some(directory) = &self.directory else { return Ok(None) };
         let _pass = Pass::take();
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        Ok(Some(Store::new(connect(&directory.database(), flags)?.0, self.clock, true)))
+        let mut store = Store::new(connect(&directory.database(), flags)?.0, self.clock, true);
+        store.damage = self.damage.clone();
+        Ok(Some(store))
     }
 
     fn new(db: Connection, clock: Clock, is_durable: bool) -> Store {
@@ -82,16 +84,22 @@ impl Store {
 
     /// Makes a database of this `format` ready for use.
     fn prepare(&mut self, format: u32, max_bytes: Option<u64>) -> Result<()> {
-        if self.damage.is_none() {
-            self.db.execute_batch("PRAGMA journal_mode = WAL")?;
+        self.damage = self.damage.take().or_else(|| self.check_structure(format).err());
+        match &self.damage {
+            None => self.db.execute_batch("PRAGMA journal_mode = WAL")?,
+            Some(damage @ StoreError::Damaged(_)) if format == FORMAT => {
+                tracing::error!("{damage}. What is left can be read, but nothing more is stored");
+            }
+            Some(StoreError::Damaged(cause)) => {
+                return Err(StoreError::Damaged(format!(
+                    "{cause}. It is left in format {format}, for the release that wrote it to read"
+                )));
+            }
+            Some(failure) => return Err(failure.clone()),
         }
         if format < FORMAT {
             tracing::info!(from = format, to = FORMAT, "upgrading the stored format");
             self.migrate(format)?;
-        }
-        self.damage = self.damage.take().or_else(|| self.check_structure().err());
-        if let Some(damage) = &self.damage {
-            tracing::error!("{damage}. What is left can be read, but nothing more is stored");
         }
         let millis = unless_damaged(self.stored_clock())?.unwrap_or(0);
         self.clock = self.clock.starting_at(millis);
@@ -111,12 +119,13 @@ impl Store {
     }
 
     /// Has SQLite check its pages and indexes. A write that trusts a broken page can destroy sound ones.
-    fn check_structure(&self) -> Result<()> {
+    fn check_structure(&self, format: u32) -> Result<()> {
         let pages: u64 = self.db.pragma_query_value(None, "page_count", |row| row.get(0))?;
-        // A batch counts its own rows, but nothing else would show that a whole batch is gone.
-        let scope = if pages * PAGE_BYTES <= CHECKED_BYTES { "1" } else { "batches" };
-        let sql = format!("PRAGMA integrity_check({scope})");
-        match self.query(&sql, [], |row| Ok(row.get::<_, String>(0)?))?.first() {
+        // The table of batches is always checked, since nothing else would show that one is gone.
+        let is_whole = format < FORMAT || pages * PAGE_BYTES <= CHECKED_BYTES;
+        let sql =
+            if is_whole { "PRAGMA integrity_check" } else { "PRAGMA integrity_check(batches)" };
+        match self.query(sql, [], |row| Ok(row.get::<_, String>(0)?))?.first() {
             Some(finding) if finding != "ok" => {
                 Err(StoreError::Damaged(finding.lines().last().unwrap_or_default().to_owned()))
             }

@@ -104,8 +104,10 @@ impl Writer {
         }
         let (after, end) = (before.map(|before| before + intake.digest()), first + intake.count());
         intake.skip(stored - first);
-        // Boards that are sent again are compared once the last of them has come.
-        if end >= stored && after.is_some_and(|after| after != *digest + intake.digest()) {
+        // Boards that are sent again are compared once the last of them has come, or the commit.
+        if (end >= stored || commit == Some(end))
+            && after.is_some_and(|after| after != *digest + intake.digest())
+        {
             return Err(request_id_used(id, "other boards"));
         }
         let total = stored + intake.count();

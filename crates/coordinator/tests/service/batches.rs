@@ -97,7 +97,7 @@ async fn an_upload_is_solved_as_it_comes_and_only_a_commit_completes_it() {
         assert_refused(rig.upload(vec![request]).await, Code::FailedPrecondition, reason, says);
     };
     refused(block(&id, 6001..6002, false), "UPLOAD_GAP", "has 6000 boards").await;
-    refused(block(&id, 0..5999, true), "COUNT_MISMATCH", "counts 5999").await;
+    refused(block(&id, 1..5999, true), "COUNT_MISMATCH", "counts 5999").await;
     for _retry in 0..2 {
         let acknowledged = rig.upload(vec![block(&id, 500..7000, true)]).await.unwrap();
         assert_eq!((acknowledged.stored, acknowledged.committed), (7000, true));
@@ -218,7 +218,7 @@ async fn an_upload_that_is_sent_again_must_have_the_same_boards() {
 
     let other = v1::UploadRequest { first_index: 0, ..block(&id, 1..31, false) };
     let refused = |result| assert_refused(result, Code::AlreadyExists, "REQUEST_ID_USED", &id);
-    for end in [100, 150] {
+    for end in [50, 100, 150] {
         refused(rig.upload(vec![other.clone(), block(&id, 30..end, true)]).await);
     }
     // The digest carries the comparison across a broken stream.

@@ -142,6 +142,40 @@ async fn a_damaged_batch_is_listed_and_can_be_deleted_while_the_others_go_on() {
 }
 
 #[tokio::test]
+async fn a_database_with_a_broken_page_is_not_written_to() {
+    let sample = Sample::write().await;
+    let mut files = sample.files[0].clone();
+    let break_trash = |bytes: &mut Vec<u8>| {
+        let copy = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&copy, &bytes).unwrap();
+        let sql = "SELECT rootpage FROM sqlite_schema WHERE name = 'trash'";
+        let page: usize = rusqlite::Connection::open(&copy)
+            .unwrap()
+            .query_one(sql, [], |row| row.get(0))
+            .unwrap();
+        bytes[(page - 1) * PAGE..page * PAGE].fill(0);
+    };
+    break_trash(files.get_mut(DATABASE).unwrap());
+    let rig = Rig::with(|config| restore(&files, config)).await;
+    let running = sample.batch("running");
+    assert_eq!(rig.read(follow(&running.id)).await.unwrap().len() as u64, running.results);
+    assert_eq!(rig.batch(&running.id).await.state(), BatchState::Damaged);
+    assert_solved(&rig.results(&sample.batch("done").id).await);
+    assert_refused(rig.try_create(random(1)).await, Code::DataLoss, "DAMAGED", DATABASE);
+    let Rig { coordinator, config, dir, .. } = rig;
+    coordinator.shutdown().await.unwrap();
+    let (path, mut old) = (dir.path().join(DATABASE), include_bytes!("stored_v1.db").to_vec());
+    assert!(fs::read(&path).unwrap() == files[DATABASE]);
+
+    // An earlier format is not migrated, so that the release that wrote it can still read it.
+    break_trash(&mut old);
+    fs::write(&path, &old).unwrap();
+    let refusal = Coordinator::serve(config, listen().await, None).await.unwrap_err();
+    assert!(refusal.to_string().contains("left in format 1"), "{refusal}");
+    assert!(fs::read(&path).unwrap() == old);
+}
+
+#[tokio::test]
 async fn a_used_directory_with_no_database_is_refused_and_keeps_its_log() {
     let Rig { coordinator, config, dir, .. } = Rig::new().await;
     coordinator.shutdown().await.unwrap();
