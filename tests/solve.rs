@@ -50,6 +50,14 @@ fn standard_input_is_answered_before_it_ends() {
 }
 
 #[test]
+fn easy_boards_do_not_wait_for_the_hard_ones_ahead_of_them() {
+    let boards = |args| run(&mut taquin(&format!("generate --seed 1 {args}")), "").exits(0).stdout;
+    let mut solve = Process::start(&mut taquin(&format!("{SOLVE} --threads 2 --timeout 60s")));
+    solve.type_in(&(boards("--random 2 --size 6x6") + &boards("--random 1000 --size 3x3")));
+    assert!(solve.rows(1000).iter().all(|row| row.status == "solved"));
+}
+
+#[test]
 fn each_limit_is_reported_with_its_bound() {
     for limit in ["--timeout 50ms", "--max-nodes 100000", "--max-length 150"] {
         let mut command = taquin(&format!("{SOLVE} --random 1 --size 7x7 {limit}"));

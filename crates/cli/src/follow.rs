@@ -107,9 +107,10 @@ impl Follower {
         if let Some(advice) = self.advice.take_if(|advice| searching >= advice.after()) {
             // A forecast says more than a warning that it may take long.
             match batch.searches.iter().find(|search| search.time_left.is_some()) {
-                Some(search) if describe::is_out_of_reach(search) => {}
-                Some(search) => note(format_args!("note: {}", describe::search(search))),
-                None => note(advice),
+                Some(search) if !describe::is_out_of_reach(search) => {
+                    note(format_args!("note: {}", describe::search(search)));
+                }
+                _ => note(advice),
             }
         }
         for search in batch.searches.iter().filter(|search| search.elapsed >= SOLUTION_AFTER) {

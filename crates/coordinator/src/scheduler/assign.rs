@@ -1,11 +1,10 @@
 //! Hands queued work to workers.
 
-use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use taquin_proto::limits::CHUNK_BOARDS;
 
-use super::batch::Batch;
+use super::batch::{Batch, Turn};
 use super::lease::Key;
 use super::load::CHUNK_SECONDS;
 use super::queue::{Category, Standing, Task};
@@ -22,25 +21,26 @@ const ROUND_WEIGHT: u64 = 8 << 20;
 /// The most boards in a chunk that has been lost before. A worker holds about two such chunks.
 pub(super) const LOST_BOARDS: u64 = 32;
 
-/// A batch that has work, and the search time that it has received.
-type Turn = (f64, BatchId);
+/// The batches that have work, the next first.
+type Line = Vec<(Turn, BatchId)>;
 
 impl Scheduler {
     /// Leases whatever can be leased, other than suspects. Call it after each group of events.
     pub(crate) fn assign(&mut self) {
-        if !self.idle.is_empty() || !self.hungry.is_empty() {
-            let waiting = self.batches.iter().filter(|(_, batch)| batch.has_work());
-            let mut line: Vec<Turn> = waiting.map(|(&id, batch)| (batch.served, id)).collect();
-            line.sort_unstable_by(by_turn);
-            self.feed(&mut line, |scheduler| &scheduler.idle);
-            self.feed(&mut line, |scheduler| &scheduler.hungry);
-        }
-        self.admit_waiting_batches();
+        let is_wanted = !self.idle.is_empty() || !self.hungry.is_empty();
+        let waiting = self.batches.iter().filter(|(_, batch)| batch.has_work());
+        let waiting = waiting.filter(|(_, batch)| is_wanted || self.is_urgent(batch));
+        let mut line: Line =
+            waiting.map(|(&id, batch)| (batch.turn(self.fair_clock), id)).collect();
+        line.sort_unstable_by(|a, b| a.partial_cmp(b).expect("times are numbers"));
+        self.feed(&mut line, |scheduler| &scheduler.idle);
+        self.feed(&mut line, |scheduler| &scheduler.hungry);
+        self.admit_waiting_batches(line);
     }
 
     /// Goes round a set of workers, a lease each, until they are full or the work runs out. Each is
     /// served by the first batch in `line` that has something for it.
-    fn feed(&mut self, line: &mut Vec<Turn>, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
+    fn feed(&mut self, line: &mut Line, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
         let mut fed = true;
         while std::mem::take(&mut fed) {
             let mut from = WorkerId(0);
@@ -53,28 +53,31 @@ impl Scheduler {
                     Some((place, self.offer(batch, &self.batches[&batch], worker)?))
                 });
                 let Some((place, (category, task))) = offer else { continue };
-                let (served, batch) = line.remove(place);
-                self.fair_clock = self.fair_clock.max(served);
+                let (_, batch) = line[place];
+                self.fair_clock = self.fair_clock.max(self.batches[&batch].served);
+                if self.is_urgent(&self.batches[&batch]) && !self.takes_urgent(worker) {
+                    continue;
+                }
+                line.remove(place);
                 self.grant(id, batch, category, task);
                 fed = true;
                 if self.batches[&batch].has_work() {
-                    let turn = (self.batches[&batch].served, batch);
-                    line.insert(line.partition_point(|other| by_turn(other, &turn).is_lt()), turn);
+                    let turn = (self.batches[&batch].turn(self.fair_clock), batch);
+                    line.insert(line.partition_point(|other| *other < turn), turn);
                 }
             }
         }
     }
 
     /// A batch that is owed its turn and has nothing out does not wait for a worker to have room.
-    fn admit_waiting_batches(&mut self) {
-        let waiting = self.batches.iter().filter(|(_, batch)| self.is_urgent(batch));
-        for id in waiting.map(|(&id, _)| id).collect::<Vec<BatchId>>() {
-            let mut open = self
-                .workers
-                .iter()
-                .filter(|&(&id, worker)| {
-                    worker.leases.len() < 2 * worker.about.threads as usize + 16 && self.is_open(id)
-                })
+    fn admit_waiting_batches(&mut self, line: Line) {
+        for (_, id) in line {
+            if !self.batches[&id].leases.is_empty() || !self.is_urgent(&self.batches[&id]) {
+                continue;
+            }
+            let open = self.workers.iter();
+            let mut open = open
+                .filter(|&(&id, worker)| self.is_open(id) && self.takes_urgent(worker))
                 .peekable();
             if open.peek().is_none() {
                 return;
@@ -91,7 +94,15 @@ impl Scheduler {
     }
 
     fn is_urgent(&self, batch: &Batch) -> bool {
-        batch.has_work() && batch.leases.is_empty() && batch.served <= self.fair_clock
+        let is_owed = batch.leases.is_empty() && batch.served <= self.fair_clock;
+        batch.has_work() && (is_owed || (self.batches.len() > 1 && batch.is_fresh(self.fair_clock)))
+    }
+
+    /// A worker holds urgent work for its threads to run now and next, and no more. The rest waits
+    /// here, where a batch that comes later can pass it.
+    fn takes_urgent(&self, worker: &Worker) -> bool {
+        let urgent = worker.leases.iter().map(|id| &self.leases[id]).filter(|lease| lease.urgent);
+        urgent.map(|lease| lease.left.min(worker.threads())).sum::<u64>() < 2 * worker.threads()
     }
 
     /// The first work that a batch has for a worker.
@@ -99,7 +110,7 @@ impl Scheduler {
         let takes_lost = worker.lost_before < LOST_BOARDS + worker.threads();
         let worst = if takes_lost { Standing::LostOnce } else { Standing::Clear };
         let admit = |of: Category| of.standing <= worst && self.suits(worker, id, of.cells);
-        batch.queue.next(admit).filter(|_| !batch.held)
+        batch.queue.next(batch.boards_first, admit).filter(|_| !batch.held)
     }
 
     /// Leases a queued part, or a chunk that starts at a queued board.
@@ -120,6 +131,7 @@ impl Scheduler {
             }
         };
         self.open_lease(worker, key.clone(), of, [key.range.clone()].into());
+        self.lease(id).urgent = urgent;
         self.orders.push(Order::Lease(worker, Grant { key, part, urgent }));
     }
 
@@ -139,8 +151,4 @@ impl Scheduler {
         };
         by_time.min(by_evidence).min(by_share).min(by_weight).clamp(1, most)
     }
-}
-
-fn by_turn(a: &Turn, b: &Turn) -> Ordering {
-    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }

@@ -48,7 +48,8 @@ impl Scheduler {
         }
         self.checkpoint();
         self.find_work_for_idle_threads();
-        self.make_room_for_other_batches();
+        self.rank_untried_boards(passed);
+        self.make_room_for_waiting_work();
         self.relieve_stuck_workers();
     }
 
@@ -136,25 +137,11 @@ impl Scheduler {
         }
     }
 
-    /// Pauses a long search that keeps a less served batch waiting on the same worker.
-    fn make_room_for_other_batches(&mut self) {
-        if self.batches.len() < 2 {
-            return;
-        }
-        let crowded = self.workers.values().filter(|worker| worker.load > worker.threads());
-        let blockers = crowded.filter_map(|worker| {
-            let mut leases = worker.leases.iter().map(|id| &self.leases[id]);
-            let served = |lease: &Lease| self.batches[&lease.key.batch].served;
-            let waiter = leases.clone().min_by(|a, b| served(a).total_cmp(&served(b)))?;
-            let pausing = leases.clone().any(|lease| lease.pausing_since.is_some());
-            leases.find(|lease| {
-                !pausing
-                    && lease.key.batch != waiter.key.batch
-                    && lease.since <= waiter.since
-                    && self.age(lease) >= SPLIT_AFTER
-                    && self.can_pause(lease)
-            })
-        });
+    /// Pauses the long searches that keep more deserving work waiting.
+    fn make_room_for_waiting_work(&mut self) {
+        let busy = self.workers.values().filter(|worker| worker.load >= worker.threads());
+        let can_yield = |lease: &Lease| self.age(lease) >= SPLIT_AFTER && self.can_pause(lease);
+        let blockers = busy.flat_map(|worker| self.blockers(worker, can_yield));
         ids(blockers).into_iter().for_each(|id| self.pause(id));
     }
 

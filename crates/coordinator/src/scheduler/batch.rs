@@ -1,5 +1,6 @@
 //! What the scheduler knows of a batch.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use taquin_board::{Options, Size, TableNeed};
@@ -11,6 +12,22 @@ use crate::ids::LeaseId;
 
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
 const CREDIT: f64 = 1.0;
+/// A batch is *fresh* until it has used this much of its credit, which is less than a long search
+/// runs before it is paused.
+const FRESH: f64 = 0.2;
+/// Boards with tables of up to so many cells are all quick.
+const QUICK_CELLS: u8 = 12;
+
+/// A batch's place in line. The least goes next.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Turn {
+    /// [`Batch::served`], which is the same for all that are fresh.
+    served: f64,
+    may_be_slow: bool,
+    /// Nothing else tells a quick batch from a hard one before it has run. A newcomer that went
+    /// last would wait for a first search of each hard one.
+    newest: Reverse<u64>,
+}
 
 /// What a batch asks of the workers, beyond its options.
 #[derive(Clone, Copy)]
@@ -22,6 +39,8 @@ pub(crate) struct Demands {
 }
 
 pub(super) struct Batch {
+    /// It is greater for each batch that is added.
+    number: u64,
     pub(super) options: Options,
     pub(super) demands: Demands,
     pub(super) queue: Queue,
@@ -43,6 +62,10 @@ pub(super) struct Batch {
     /// Seconds of search received, counting open leases at their estimates. The batch that has
     /// received the least goes next.
     pub(super) served: f64,
+    /// Whether its untried boards go ahead of its paused searches. See [`preempt`](super::preempt).
+    pub(super) boards_first: bool,
+    /// Seconds spent on tries that ended in a pause, less the seconds since given to parts.
+    pub(super) owed_to_parts: f64,
 }
 
 /// The recent mean search time of a board.
@@ -53,8 +76,9 @@ pub(super) struct Cost {
 }
 
 impl Batch {
-    pub(super) fn new(options: Options, demands: Demands, fair_clock: f64) -> Batch {
+    pub(super) fn new(number: u64, options: Options, demands: Demands, fair_clock: f64) -> Batch {
         Batch {
+            number,
             options,
             demands,
             queue: Queue::default(),
@@ -70,6 +94,8 @@ impl Batch {
             held: false,
             cost: Cost::default(),
             served: fair_clock - CREDIT,
+            boards_first: false,
+            owed_to_parts: 0.0,
         }
     }
 
@@ -80,6 +106,18 @@ impl Batch {
     /// Whether its searches cannot run without their pattern tables.
     pub(super) fn needs_tables(&self) -> bool {
         self.options.table_need(Size::FIFTEEN) == TableNeed::Required
+    }
+
+    pub(super) fn is_fresh(&self, fair_clock: f64) -> bool {
+        self.served < fair_clock - CREDIT + FRESH
+    }
+
+    pub(super) fn turn(&self, fair_clock: f64) -> Turn {
+        Turn {
+            served: self.served.max(fair_clock - CREDIT + FRESH),
+            may_be_slow: !(1..=QUICK_CELLS).contains(&self.cells),
+            newest: Reverse(self.number),
+        }
     }
 
     /// Keeps a batch that had nothing to run from saving up its turn.

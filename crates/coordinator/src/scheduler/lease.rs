@@ -28,6 +28,8 @@ pub(super) struct Lease {
     /// When it was granted, and how long it had run by then if it was adopted.
     pub(super) since: Duration,
     pub(super) head_start: Duration,
+    /// Its worker starts it before those that are not.
+    pub(super) urgent: bool,
     /// It is for a suspect that must have its worker to itself.
     pub(super) alone: bool,
     /// For a part: its search's time when the lease began, and the nodes of the run so far.

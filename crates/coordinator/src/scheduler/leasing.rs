@@ -94,6 +94,7 @@ impl Scheduler {
             cost,
             since,
             head_start: Duration::ZERO,
+            urgent: false,
             alone,
             search_elapsed,
             nodes: 0,

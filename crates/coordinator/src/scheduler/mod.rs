@@ -16,6 +16,7 @@ mod leasing;
 mod load;
 mod membership;
 mod outlook;
+mod preempt;
 mod queue;
 mod search;
 #[cfg(test)]
@@ -195,7 +196,8 @@ impl Scheduler {
     }
 
     pub(crate) fn add_batch(&mut self, id: BatchId, options: Options, demands: Demands) {
-        self.batches.insert(id, Batch::new(options, demands, self.fair_clock));
+        let number = self.new_id();
+        self.batches.insert(id, Batch::new(number, options, demands, self.fair_clock));
     }
 
     pub(crate) fn add_boards(&mut self, id: BatchId, span: Span) {

@@ -67,18 +67,25 @@ impl Queue {
         self.boards.keys().chain(self.parts.keys()).copied()
     }
 
-    /// The first work of a category that `admit` accepts. Parts come before boards, which bounds the
-    /// searches in progress, and then the lowest index, which keeps results nearly in order.
-    pub(super) fn next(&self, admit: impl Fn(Category) -> bool) -> Option<(Category, Task)> {
+    pub(super) fn has_boards(&self) -> bool {
+        !self.boards.is_empty()
+    }
+
+    /// The first work of a category that `admit` accepts: of the boards and of the parts, that with
+    /// the lowest index, which keeps results nearly in order.
+    pub(super) fn next(
+        &self,
+        boards_first: bool,
+        admit: impl Fn(Category) -> bool,
+    ) -> Option<(Category, Task)> {
         let parts = self.parts.iter().filter(|(category, _)| admit(**category));
         let part = parts.filter_map(|(&category, parts)| Some((*parts.first()?, category))).min();
-        if let Some(((index, id), category)) = part {
-            return Some((category, (index, Some(id))));
-        }
+        let part = part.map(|((index, id), category)| (category, (index, Some(id))));
         let boards = self.boards.iter().filter(|(category, _)| admit(**category));
-        let first =
+        let board =
             boards.filter_map(|(&category, set)| Some((set.first()?.start, category))).min();
-        first.map(|(index, category)| (category, (index, None)))
+        let board = board.map(|(index, category)| (category, (index, None)));
+        if boards_first { board.or(part) } else { part.or(board) }
     }
 
     /// The tasks of the suspects.

@@ -38,6 +38,7 @@ impl Scheduler {
             let plan = Plan::new(bound).in_metric(batch.options.metric);
             batch.searches.insert(index, Search::new(progress, plan));
             batch.cost.observe(1, seconds);
+            batch.owed_to_parts += seconds;
         }
         self.unsaved.insert(Unsaved::Search(key.batch, index));
         if let Some(part) = key.part {

@@ -35,6 +35,66 @@ fn one_board_is_not_stuck_behind_a_long_search() {
 }
 
 #[test]
+fn a_small_batch_is_not_stuck_behind_hard_batches_that_have_not_run() {
+    // Its boards are as large as theirs, or it is of small boards and in the middle of them.
+    for (cells, later) in [(16, 0), (9, 100)] {
+        for (workers, threads, boards) in [(1, 1, 1), (1, 2, 1), (1, 2, 50), (3, 8, 1)] {
+            let mut world = cluster(workers, threads);
+            let submit_hard = |world: &mut World, count| {
+                (0..count).for_each(|_| {
+                    _ = world.submit(Options::default(), 16, vec![endless(); boards])
+                });
+            };
+            submit_hard(&mut world, 100);
+            world.run_for(millis(100));
+            let small = world.submit(Options::default(), cells, plain(boards, millis(1)));
+            submit_hard(&mut world, later);
+            world.run_for(seconds(2));
+            assert!(
+                world.batches[&small].finished.is_some(),
+                "{workers} {threads} {boards} {cells}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_oldest_of_many_hard_batches_gets_its_turn() {
+    let mut world = cluster(1, 2);
+    let batches = [(); 30].map(|()| world.submit(Options::default(), 16, vec![endless()]));
+    world.run_for(seconds(6));
+    assert!(batches.iter().all(|&batch| world.scheduler.count_searches(batch) == 1));
+}
+
+#[test]
+fn untried_boards_go_ahead_of_searches_that_have_run_long() {
+    for (workers, threads, hard, limit) in [(1, 1, 1, 2), (1, 2, 2, 2), (1, 2, 8, 5), (4, 4, 16, 3)]
+    {
+        let mut world = cluster(workers, threads);
+        let puzzles = [vec![endless(); hard], plain(1000, Duration::from_micros(20))].concat();
+        let batch = world.submit(Options::default(), 16, puzzles);
+        world.run_for(seconds(limit));
+        assert_eq!(world.batches[&batch].results.len(), 1000, "{workers} {threads} {hard}");
+    }
+}
+
+#[test]
+fn a_batch_of_hard_boards_gives_results_before_all_are_tried_and_leaves_few_paused() {
+    let mut world = cluster(1, 2);
+    // Each takes 3.4 s.
+    let tree = Tree { last: 4, solution: 255, leaf: millis(10) };
+    let batch = world.submit(Options::default(), 16, vec![Puzzle::Tree(tree); 1000]);
+    world.run_for(seconds(30));
+    assert!(world.batches[&batch].results.len() >= 6, "{}", world.batches[&batch].results.len());
+
+    let mut world = cluster(1, 2);
+    let slow = Tree { last: 20, solution: 0, leaf: millis(100) };
+    let batch = world.submit(Options::default(), 16, vec![Puzzle::Tree(slow); 1000]);
+    world.run_for(seconds(1000));
+    assert!((256..280).contains(&world.scheduler.count_searches(batch)));
+}
+
+#[test]
 fn batches_get_equal_search_time_whatever_their_boards_cost() {
     let mut world = cluster(4, 2);
     let cheap = world.submit(Options::default(), 16, plain(100_000, millis(2)));
