@@ -22,3 +22,4 @@ mod seeds;
 mod solve;
 mod split;
 mod stored_data;
+mod tables;

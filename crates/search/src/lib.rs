@@ -21,4 +21,4 @@ pub use ground::pass::Start;
 pub use ground::vector::cpu::Backend;
 pub use pattern_db::directory::TableFile;
 pub use resources::config::{Config, TableEvent};
-pub use solver::{Cost, End, Run, Solver};
+pub use solver::{Cost, End, Run, Solver, Unchecked};

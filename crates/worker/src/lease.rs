@@ -35,6 +35,15 @@ pub(crate) struct Lease {
     given_up: AtomicBool,
 }
 
+/// What decides which tables a board of some batch wants.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Tables {
+    cells: usize,
+    side: usize,
+    /// The blank's cell in the board's own goal, if it has one.
+    blank: Option<usize>,
+}
+
 /// The recipes of the latest batches. A recipe remembers the boards that it has tried.
 #[derive(Default)]
 pub(crate) struct Recipes(Vec<(String, Arc<LengthRecipe>)>);
@@ -98,6 +107,24 @@ impl Lease {
             cancelled: AtomicBool::new(false),
             given_up: AtomicBool::new(false),
         })
+    }
+
+    /// Its boards' offsets by the tables that they want, the smallest boards first. In each group
+    /// the first board is last.
+    pub(crate) fn groups(&self) -> Vec<(Tables, Vec<u32>)> {
+        let mut groups: Vec<(Tables, Vec<u32>)> = Vec::new();
+        for (offset, Instance { entry, goal, .. }) in (0..self.key.count).zip(&self.boards).rev() {
+            let tables = entry.board.as_ref().map_or(Tables::default(), |board| {
+                let size = board.size();
+                let blank = goal.as_ref().and_then(|goal| Some(goal.board(size).ok()?.blank()));
+                Tables { cells: size.cells(), side: size.width().min(size.height()), blank }
+            });
+            match groups.binary_search_by_key(&tables, |group| group.0) {
+                Ok(place) => groups[place].1.push(offset),
+                Err(place) => groups.insert(place, (tables, vec![offset])),
+            }
+        }
+        groups
     }
 
     pub(crate) fn can_pause(&self) -> bool {

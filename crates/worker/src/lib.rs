@@ -42,6 +42,7 @@ pub struct Worker {
     hello: v1::Hello,
     /// Whether boards that it cannot search are for other workers to try.
     hands_back: bool,
+    solver: Arc<Solver>,
     queue: Arc<Queue>,
     building: watch::Receiver<Option<v1::TableBuild>>,
     joined: watch::Sender<bool>,
@@ -107,10 +108,10 @@ impl Worker {
             revision: PROTOCOL_REVISION,
         };
         let joined = watch::Sender::new(false);
-        let worker =
-            Worker { hello, hands_back: true, queue: Arc::default(), building, joined, span };
+        let (solver, queue) = (Arc::clone(solver), Arc::default());
+        let worker = Worker { hello, hands_back: true, solver, queue, building, joined, span };
         for number in 0..capacity.threads {
-            let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(solver));
+            let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(&worker.solver));
             let span = worker.span.clone();
             let builder = thread::Builder::new().name(format!("search-{number}"));
             let search = move || span.in_scope(|| queue.serve(|job| search::run(&solver, job)));
@@ -200,7 +201,7 @@ impl Worker {
     async fn connect(&self, address: &Address, leaving: &CancellationToken) -> Result<(), Status> {
         let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
         let leases = hello.held.len();
-        let open = Session::open(address, hello, self.hands_back);
+        let open = Session::open(address, hello, self.hands_back, Arc::clone(&self.solver));
         let session =
             if leases == 0 { leaving.run_until_cancelled(open).await } else { Some(open.await) };
         let Some(session) = session.transpose()? else { return Ok(()) };

@@ -8,9 +8,10 @@ use std::time::Duration;
 
 use taquin_board::Entry;
 use taquin_proto::{packed, v1};
+use taquin_search::Unchecked;
 use tokio::sync::Notify;
 
-use crate::lease::Lease;
+use crate::lease::{Lease, Tables};
 use crate::search::{Job, Outcome};
 
 /// A report this large is sent without waiting for more. Many fit in what a proxy lets through
@@ -34,6 +35,8 @@ pub(crate) struct Queue {
 struct State {
     /// Urgent leases first, and otherwise oldest first.
     leases: Vec<Held>,
+    /// The tables of the board that was started last.
+    tables: Tables,
     kept_bytes: usize,
     /// How many reports have been sent on the current stream, and whether any has been stored.
     sent: u64,
@@ -46,8 +49,11 @@ struct State {
 /// Each board is unstarted, running, in a report that is kept, or stored by the coordinator.
 struct Held {
     lease: Arc<Lease>,
-    /// The first unstarted board.
-    next: u32,
+    /// What is left of the lease's [groups](Lease::groups). None is empty.
+    unstarted: Vec<(Tables, Vec<u32>)>,
+    /// Whether it was here when the tables last changed. Only then may its boards pass an older
+    /// lease's, which so cannot wait for ever.
+    may_pass: bool,
     running: Vec<u32>,
     /// Oldest first, so those that have been sent come before the others.
     reports: VecDeque<Report>,
@@ -62,6 +68,8 @@ struct Report {
     offsets: Vec<u32>,
     /// Its place among the reports of the current stream, from 1, once it has been sent on that.
     number: Option<u64>,
+    /// The earliest mark among its results, until their tables have been checked.
+    unchecked: Option<Unchecked>,
 }
 
 #[derive(Default)]
@@ -72,6 +80,7 @@ struct Draft {
     unable: Vec<u32>,
     run: Option<v1::Run>,
     offsets: Vec<u32>,
+    unchecked: Option<Unchecked>,
 }
 
 impl Queue {
@@ -95,6 +104,7 @@ impl Queue {
     }
 
     pub(crate) fn add(&self, lease: Lease) {
+        let unstarted = lease.groups();
         let mut state = self.lock();
         // A lease that comes during a goodbye goes back with everything else.
         if state.closed {
@@ -104,7 +114,9 @@ impl Queue {
         let boards = lease.boards.len();
         let lease = Arc::new(lease);
         let (running, reports, draft) = Default::default();
-        state.leases.insert(place, Held { lease, next: 0, running, reports, draft });
+        state
+            .leases
+            .insert(place, Held { lease, unstarted, may_pass: false, running, reports, draft });
         drop(state);
         if boards == 1 { self.work.notify_one() } else { self.work.notify_all() }
     }
@@ -156,9 +168,19 @@ impl Queue {
     }
 
     /// The reports that have not been sent on this stream. They are kept until they are stored.
-    pub(crate) fn unsent_reports(&self) -> Vec<v1::Report> {
-        let State { leases, sent, .. } = &mut *self.lock();
-        leases.iter_mut().for_each(Held::close_draft);
+    /// One that does not pass `confirm` hands its boards back instead.
+    pub(crate) fn unsent_reports(&self, confirm: impl Fn(Unchecked) -> bool) -> Vec<v1::Report> {
+        let (mut state, mut bytes) = (self.lock(), 0);
+        state.leases.iter_mut().for_each(Held::close_draft);
+        for report in state.leases.iter_mut().flat_map(|held| &mut held.reports) {
+            if report.unchecked.take().is_some_and(|mark| !confirm(mark)) {
+                bytes += report.message.answers.len();
+                let (lease_id, returned) = (report.message.lease_id, report.offsets.clone());
+                report.message = v1::Report { lease_id, returned, ..Default::default() };
+            }
+        }
+        self.release(&mut state, bytes);
+        let State { leases, sent, .. } = &mut *state;
         let reports = leases.iter_mut().flat_map(|held| &mut held.reports);
         let send = |report: &mut Report| {
             *sent += 1;
@@ -189,9 +211,9 @@ impl Queue {
             held.reports.iter_mut().for_each(|report| report.number = None);
             let reported = held.reports.iter().flat_map(|report| &report.offsets);
             let started = reported.chain(&held.draft.offsets).chain(&held.running);
-            let mut offsets: Vec<u32> = started.copied().collect();
+            let unstarted = held.unstarted.iter().flat_map(|group| &group.1);
+            let mut offsets: Vec<u32> = started.chain(unstarted).copied().collect();
             offsets.sort_unstable();
-            offsets.extend(held.next..held.lease.key.count);
             let (key, searched_millis) =
                 (Some(held.lease.key.clone()), held.lease.searched_millis());
             v1::HeldLease { key, offsets, searched_millis }
@@ -221,6 +243,7 @@ impl Queue {
         let draft = &mut held.draft;
         let (first, before) = (draft.offsets.is_empty(), draft.answers.len());
         draft.offsets.push(job.offset);
+        draft.unchecked = draft.unchecked.into_iter().chain(job.unchecked.get()).min();
         if let (Some(_), Outcome::Answer(answer) | Outcome::Unable(answer)) =
             (&job.lease.recipe, &outcome)
         {
@@ -271,36 +294,55 @@ impl State {
         if self.kept_bytes >= KEPT_BYTES {
             return None;
         }
-        let held = self.leases.iter_mut().find(|held| held.next < held.lease.key.count)?;
-        let offset = held.next;
-        held.next += 1;
+        let (place, group) = self.next_group()?;
+        let held = &mut self.leases[place];
+        let offset = held.unstarted[group].1.pop()?;
+        if held.unstarted[group].1.is_empty() {
+            held.unstarted.remove(group);
+        }
         held.running.push(offset);
         self.running += 1;
         Some(Job::new(Arc::clone(&held.lease), offset))
+    }
+
+    /// The places of a lease and of its group that go next. A batch stays with the same tables
+    /// while it can, since another set may not fit in memory beside them.
+    fn next_group(&mut self) -> Option<(usize, usize)> {
+        let first = self.leases.iter().position(|held| !held.unstarted.is_empty())?;
+        let batch = &self.leases[first].lease.key.batch_id;
+        let same = self.leases.iter().enumerate().skip(first).find_map(|(place, held)| {
+            let group = held.unstarted.iter().position(|group| group.0 == self.tables)?;
+            let may_go = place == first || (held.may_pass && held.lease.key.batch_id == *batch);
+            may_go.then_some((place, group))
+        });
+        same.or_else(|| {
+            self.tables = self.leases[first].unstarted[0].0;
+            self.leases.iter_mut().for_each(|held| held.may_pass = true);
+            Some((first, 0))
+        })
     }
 }
 
 impl Held {
     fn close_draft(&mut self) {
-        let Draft { answers, drawn, returned, unable, run, offsets } = mem::take(&mut self.draft);
+        let Draft { answers, drawn, returned, unable, run, offsets, unchecked } =
+            mem::take(&mut self.draft);
         if !offsets.is_empty() {
             let (lease_id, answers, drawn) = (self.lease.key.id, answers.into(), drawn.into());
             let message = v1::Report { lease_id, answers, returned, run, unable, drawn };
-            self.reports.push_back(Report { message, offsets, number: None });
+            self.reports.push_back(Report { message, offsets, number: None, unchecked });
         }
     }
 
     fn return_unstarted(&mut self) {
-        let count = self.lease.key.count;
-        let unstarted = mem::replace(&mut self.next, count)..count;
-        if !unstarted.is_empty() {
-            self.draft.returned.extend(unstarted.clone());
-            self.draft.offsets.extend(unstarted);
+        for (_, offsets) in self.unstarted.drain(..) {
+            self.draft.returned.extend(offsets.iter().rev());
+            self.draft.offsets.extend(offsets);
         }
     }
 
     fn is_over(&self) -> bool {
-        self.next == self.lease.key.count && self.running.is_empty()
+        self.unstarted.is_empty() && self.running.is_empty()
     }
 }
 

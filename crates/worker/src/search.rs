@@ -1,6 +1,6 @@
 //! One search, on a search thread.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use taquin_board::{Answer, Entry, Heuristic, Plan, Status};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, run};
-use taquin_search::{End, Error, ErrorKind, Signal, Solver, Start};
+use taquin_search::{End, Error, ErrorKind, Signal, Solver, Start, Unchecked};
 use tracing::error;
 
 use crate::lease::Lease;
@@ -31,6 +31,8 @@ pub(crate) struct Job {
     pub(crate) offset: u32,
     /// For a lease with a recipe: how many nanoseconds the draw took, and what it gave.
     pub(crate) drawn: OnceCell<(u64, Entry)>,
+    /// Set if the outcome counts only once its tables have been checked.
+    pub(crate) unchecked: Cell<Option<Unchecked>>,
 }
 
 /// How a board is accounted for.
@@ -91,7 +93,11 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
             let answer = solver.label(board, goal, options, instance.solution.as_ref(), watch);
             Ok(job.started(Start::Done(answer)))
         }
-        (None, _) => Ok(job.started(solver.start(board, goal, options, watch))),
+        (None, _) => {
+            let (start, unchecked) = solver.start_unchecked(board, goal, options, watch);
+            job.unchecked.set(unchecked);
+            Ok(job.started(start))
+        }
         (Some(_), Some(plan)) if job.lease.replan && is_planned => {
             // Planning goes by what is left of the limits.
             let (mut options, budget) = (options.clone(), job.lease.budget);
@@ -112,7 +118,7 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
 
 impl Job {
     pub(crate) fn new(lease: Arc<Lease>, offset: u32) -> Job {
-        Job { lease, offset, drawn: OnceCell::new() }
+        Job { lease, offset, drawn: OnceCell::new(), unchecked: Cell::new(None) }
     }
 
     /// The board's position in its batch.

@@ -1,6 +1,7 @@
 //! One stream to the coordinator.
 
 use std::pin::pin;
+use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_proto::dial::Address;
@@ -9,6 +10,7 @@ use taquin_proto::v1::work_request::Kind as Request;
 use taquin_proto::v1::work_response::Kind as Order;
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, WorkRequest, WorkResponse};
+use taquin_search::Solver;
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_stream::wrappers::ReceiverStream;
@@ -40,6 +42,8 @@ struct Outbox {
     acknowledged: bool,
     /// Whether boards that this worker cannot search are for other workers to try.
     hands_back: bool,
+    /// Checks the tables of the results, before they are sent.
+    solver: Arc<Solver>,
 }
 
 /// The stream takes no more. The receiving side learns why.
@@ -52,9 +56,10 @@ impl Session {
         address: &Address,
         hello: v1::Hello,
         hands_back: bool,
+        solver: Arc<Solver>,
     ) -> Result<Session, Status> {
         let (sender, requests) = mpsc::channel(2);
-        let mut outbox = Outbox { requests: sender, acknowledged: false, hands_back };
+        let mut outbox = Outbox { requests: sender, acknowledged: false, hands_back, solver };
         // The call returns only once the coordinator has read the hello.
         let _ = outbox.send(Request::Hello(hello)).await;
         let mut client = WorkerServiceClient::new(address.dial())
@@ -163,7 +168,7 @@ impl Outbox {
     }
 
     async fn report(&self, queue: &Queue) -> Result<(), Closed> {
-        let reports = queue.unsent_reports();
+        let reports = queue.unsent_reports(|mark| self.solver.confirm(mark));
         if !self.acknowledged {
             queue.forget_reports(u64::MAX);
         }

@@ -81,6 +81,11 @@ impl LengthRecipe {
         self.lengths
     }
 
+    /// Whether it keeps what it has measured for later draws.
+    pub fn remembers(&self) -> bool {
+        self.candidates.as_ref().is_some_and(|(candidates, _)| candidates.count() <= IN_TURN)
+    }
+
     /// The board at `index`. `measure` gives a board's optimal length if that is at most the number
     /// that it is given, and its error ends the draw.
     pub fn board<E: From<LengthError>>(
@@ -94,7 +99,7 @@ impl LengthRecipe {
                 let random = &mut SplitMix::new(self.seed, index);
                 climb::board(&self.goal, self.lengths, random, measure)?
             }
-            Some((candidates, order)) if candidates.count() <= IN_TURN => {
+            Some((candidates, order)) if self.remembers() => {
                 self.in_turn(index, candidates, order, measure)?
             }
             Some((candidates, order)) => from_own_place(index, candidates, order, measure)?,

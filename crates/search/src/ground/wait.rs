@@ -64,6 +64,15 @@ impl<'a> Wait<'a> {
         }
     }
 
+    /// Runs `work`, and calls `beat` many times a second while that waits or builds.
+    pub(crate) fn beating<T>(&mut self, beat: impl Fn(), work: impl FnOnce(&mut Wait) -> T) -> T {
+        let watch = &mut |nodes| {
+            beat();
+            (self.watch)(nodes)
+        };
+        work(&mut Wait { watch, sleep: self.sleep, patience: self.patience })
+    }
+
     /// Runs `build` on a thread of its own, and stops it if the caller cancels.
     ///
     /// The thread also serves a caller inside a rayon pool. That one would take on its pool's jobs

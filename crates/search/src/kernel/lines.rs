@@ -9,9 +9,6 @@
 //!
 //! The members are each tile's place within its class. They only serve to recognise the goal.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
 use taquin_board::Metric;
 
 use super::block::{Block, CHILDREN, Column, Lineage, PARENT_ROOM};
@@ -171,8 +168,7 @@ impl Space for Lines<'_> {
     }
 
     fn identity(&self) -> u64 {
-        let [rows, columns] = &self.database.views;
-        FxBuildHasher.hash_one((rows.classes, columns.classes))
+        self.database.identity
     }
 
     #[inline(always)]

@@ -83,6 +83,12 @@ impl Content {
         Content { size: classes.size, kind: Kind::Lines(classes) }
     }
 
+    /// Whether it holds estimates. The other files hold positions, with which a search would go
+    /// out of bounds if they changed.
+    pub(super) fn is_table(self) -> bool {
+        matches!(self.kind, Kind::Table { .. } | Kind::Lines(_))
+    }
+
     /// The size of its file, or a little more.
     pub(crate) fn bytes(self) -> u64 {
         let packing = Packing::of(self.size);

@@ -16,7 +16,7 @@ pub(crate) struct PatternDb {
     pub(crate) class: GoalClass,
     /// The patterns of each partition. The estimate is the larger of their sums.
     pub(crate) views: Vec<Vec<Pattern>>,
-    /// Tells it from a database of other files.
+    /// Tells it from a database of other files, or of another reading of them.
     pub(crate) identity: u64,
     automaton: Shared<ReadOnlyWords>,
     index: Shared<ReadOnlyWords>,
@@ -72,12 +72,14 @@ impl PatternDb {
             }
         };
         let views = selection.partitions.iter().map(|view| view.patterns().iter().map(pattern));
+        let files: Vec<_> = selection.contents().into_iter().map(&file).collect();
+        let serials: Vec<u64> = files.iter().map(|file| file.serial).collect();
         PatternDb {
             class,
             views: views.map(Iterator::collect).collect(),
-            identity: FxBuildHasher.hash_one(selection),
+            identity: FxBuildHasher.hash_one((selection, serials)),
             automaton: file(selection.automaton()),
-            bytes: selection.contents().into_iter().map(|content| file(content).bytes()).sum(),
+            bytes: files.iter().map(|file| file.bytes()).sum(),
             index,
         }
     }

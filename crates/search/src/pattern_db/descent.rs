@@ -24,6 +24,12 @@ pub(super) fn values(tables: &PatternDb, tiles: &[u8]) -> Values {
     values
 }
 
+/// Unwinds like a panic, but prints nothing: if the table's file has changed, the search is run again.
+#[cold]
+fn unsound() -> ! {
+    std::panic::resume_unwind(Box::new("a pattern table has no way down to the goal"))
+}
+
 struct Walker<'a> {
     grid: &'a Bitboard,
     pattern: &'a Pattern,
@@ -103,7 +109,7 @@ impl<'a> Walker<'a> {
         let home = self.pattern.homes[usize::from(tile)];
         self.homeward ^= self.grid.towards(from, home) | self.grid.towards(to, home);
         self.residue = (self.residue + 3) % 4;
-        self.steps = self.steps.checked_add(1).expect("a sound table leads to the goal");
+        self.steps = self.steps.checked_add(1).unwrap_or_else(|| unsound());
         self.arrive(from);
         true
     }
@@ -123,7 +129,9 @@ impl<'a> Walker<'a> {
     #[inline]
     fn try_next(&mut self) {
         let untried = &mut self.untried[usize::from(self.untried[0] == 0)];
-        assert!(*untried != 0, "a sound table has a way down from every entry");
+        if *untried == 0 {
+            unsound();
+        }
         let (from, to) = self.grid.first_slide(*untried);
         *untried &= *untried - 1;
 

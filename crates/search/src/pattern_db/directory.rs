@@ -1,8 +1,9 @@
 //! The directory of table files: listing, locking and clearing away.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use taquin_board::Size;
 
@@ -26,6 +27,14 @@ pub struct TableFile {
 /// A locked file.
 pub(crate) struct BuildLock(File);
 
+impl BuildLock {
+    /// Shows those who wait that the build is still running.
+    pub(crate) fn renew(&self) {
+        // Unlike setting its time, a write is open to all who share the directory.
+        let _ = (&self.0).rewind().and_then(|()| (&self.0).write_all(b"\n"));
+    }
+}
+
 impl Drop for BuildLock {
     /// Closing it is not enough: a child that was forked meanwhile has it open too.
     fn drop(&mut self) {
@@ -46,11 +55,7 @@ pub(crate) fn remove(dir: &Path, size: Option<Size>) -> Result<Vec<TableFile>, E
     let files = list(dir, size)?;
     sweep(dir, None);
     for TableFile { path, .. } in &files {
-        if let Err(error) = fs::remove_file(path)
-            && error.kind() != io::ErrorKind::NotFound
-        {
-            return Err(refused("remove", path, &error));
-        }
+        remove_file(path).map_err(|error| refused("remove", path, &error))?;
     }
     Ok(files)
 }
@@ -81,6 +86,18 @@ pub(crate) fn try_lock_for_building(dir: &Path, size: Size) -> io::Result<Option
     Ok(try_lock(dir, size)?.inspect(|_| sweep(dir, Some(size))))
 }
 
+/// When the lock for `size` was last [renewed](BuildLock::renew), by its holder's clock.
+pub(crate) fn lock_renewed(dir: &Path, size: Size) -> Option<SystemTime> {
+    // On a network file system, only opening it is sure to fetch the time.
+    File::open(lock_path(dir, size)).and_then(|lock| lock.metadata()?.modified()).ok()
+}
+
+/// Frees the lock for `size`, whoever has it. Two processes may then build the same file, which
+/// costs only time: each writes a draft of its own.
+pub(crate) fn break_lock(dir: &Path, size: Size) -> io::Result<()> {
+    remove_file(&lock_path(dir, size))
+}
+
 /// Deletes the table files in `dir` that were never finished and that no process is writing. The
 /// caller may hold the lock of one size.
 fn sweep(dir: &Path, held: Option<Size>) {
@@ -93,14 +110,26 @@ fn sweep(dir: &Path, held: Option<Size>) {
     }
 }
 
-/// Locks a size's empty file. It is never deleted, or two processes could each lock a file of that
-/// name.
+/// Locks a size's lock file, and leaves its time as it is.
 fn try_lock(dir: &Path, size: Size) -> io::Result<Option<BuildLock>> {
-    let lock = File::create(dir.join(format!("{size}.lock")))?;
+    let path = lock_path(dir, size);
+    let lock = File::options().write(true).create(true).truncate(false).open(path)?;
     match lock.try_lock() {
         Ok(()) => Ok(Some(BuildLock(lock))),
         Err(TryLockError::WouldBlock) => Ok(None),
         Err(TryLockError::Error(error)) => Err(error),
+    }
+}
+
+fn lock_path(dir: &Path, size: Size) -> PathBuf {
+    dir.join(format!("{size}.lock"))
+}
+
+/// Another process may have just removed it.
+fn remove_file(path: &Path) -> io::Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        end => end,
     }
 }
 

@@ -16,16 +16,15 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// Starts the file that will be `path`. Only one draft of a path may exist at a time.
+    /// Starts the file that will be `path`.
     pub(super) fn new(path: &Path) -> io::Result<Draft> {
         unnamed::create(path)
             .map_or_else(|_| Draft::named(path), |file| Ok(Draft { file, partial: None }))
     }
 
     fn named(path: &Path) -> io::Result<Draft> {
-        let partial = path.with_extension(PARTIAL);
-        let mut options = File::options();
-        let file = options.read(true).write(true).create(true).truncate(true).open(&partial)?;
+        let partial = path.with_extension(format!("{:x}.{PARTIAL}", fastrand::u64(..)));
+        let file = File::create_new(&partial)?;
         Ok(Draft { file, partial: Some(partial) })
     }
 
@@ -57,7 +56,7 @@ mod unnamed {
 
     pub(super) fn create(path: &Path) -> io::Result<File> {
         let dir = path.parent().ok_or(io::ErrorKind::InvalidInput)?;
-        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(dir, flags, Mode::from_raw_mode(0o666))?);
         // Without /proc it could never be given a name.
         fs::metadata(handle(&file)).map(|_| file)

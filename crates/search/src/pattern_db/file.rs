@@ -6,13 +6,13 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::content::Content;
 use super::directory::EXTENSION;
 use super::draft::Draft;
+use super::origin::Stamp;
 use super::pages::ReadOnlyWords;
 use crate::ground::wait::Stop;
 
@@ -21,6 +21,8 @@ const VERSION: u32 = 3;
 const CHECKSUM_WORDS: usize = 4;
 /// Words hashed in one piece. Pieces are shared out between threads.
 const PIECE: usize = 1 << 20;
+/// A smaller file is copied, which takes no time worth saving and spares searches its checks.
+const LEAST_MAPPED: u64 = 1 << 20;
 
 /// The place of one content's file.
 pub(crate) struct CacheFile {
@@ -28,12 +30,6 @@ pub(crate) struct CacheFile {
     path: PathBuf,
     threads: usize,
 }
-
-/// A file's length and time of change, which tell it from one that replaces it.
-pub(crate) type Stamp = (u64, Option<SystemTime>);
-
-/// A file that is mapped but not yet read, and so takes no memory.
-pub(crate) struct Opened(ReadOnlyWords);
 
 impl CacheFile {
     pub(crate) fn new(dir: &Path, content: Content, threads: usize) -> CacheFile {
@@ -45,36 +41,36 @@ impl CacheFile {
     }
 
     pub(crate) fn stamp(&self) -> Option<Stamp> {
-        fs::metadata(&self.path).ok().map(|file| (file.len(), file.modified().ok()))
+        fs::metadata(&self.path).ok().map(Stamp::of)
     }
 
-    /// Opens it, if it is no longer than `most` bytes.
-    pub(crate) fn open(&self, most: u64) -> io::Result<Opened> {
-        let file = ReadOnlyWords::map(&File::open(&self.path)?)?;
-        match file.bytes() <= most {
-            true => Ok(Opened(file)),
-            false => Err(io::Error::new(io::ErrorKind::InvalidData, "it is too long")),
-        }
-    }
-
-    /// Reads the whole file, and gives its words if it is sound.
-    pub(crate) fn verify(&self, Opened(file): Opened) -> io::Result<ReadOnlyWords> {
+    /// Reads the whole file, and gives its words if it is sound and no longer than `most` bytes.
+    /// Unless it `may_map`, they are a copy.
+    pub(crate) fn read(&self, most: u64, may_map: bool) -> io::Result<ReadOnlyWords> {
+        let file = File::open(&self.path)?;
+        let stamp = Stamp::of(file.metadata()?);
+        let file = match stamp.bytes {
+            bytes if bytes > most => return Err(io::Error::other("it is too long")),
+            LEAST_MAPPED.. if may_map && self.content.is_table() => {
+                ReadOnlyWords::map(file, stamp)?
+            }
+            _ => ReadOnlyWords::read(file, stamp)?,
+        };
         match file.get().split_last_chunk() {
             Some((image, checksum)) if *checksum == self.checksum(image) => Ok(file),
-            _ => Err(io::Error::new(io::ErrorKind::InvalidData, "its checksum does not match")),
+            _ => Err(io::Error::other("its checksum does not match")),
         }
     }
 
-    /// The caller holds its size's lock. There is no sync: the checksum exposes a file torn by a power cut.
-    pub(crate) fn write(&self, words: &ReadOnlyWords, stop: &Stop) -> io::Result<Opened> {
+    /// There is no sync: the checksum exposes a file torn by a power cut.
+    pub(crate) fn write(&self, words: &ReadOnlyWords, stop: &Stop) -> io::Result<()> {
         let mut draft = Draft::new(&self.path)?;
         for piece in words.get().chunks(PIECE) {
             stop.check()?;
             draft.file.write_all(bytemuck::cast_slice(piece))?;
         }
         draft.file.write_all(bytemuck::cast_slice(&self.checksum(words.get())))?;
-        let written = ReadOnlyWords::map(&draft.file)?;
-        draft.publish(&self.path).map(|()| Opened(written))
+        draft.publish(&self.path)
     }
 
     fn checksum(&self, image: &[u32]) -> [u32; CHECKSUM_WORDS] {

@@ -15,6 +15,7 @@
 
 mod bitboard;
 mod breadth_first;
+mod bus_errors;
 mod cohorts;
 pub(crate) mod content;
 pub(crate) mod database;
@@ -27,6 +28,7 @@ mod huge_pages;
 pub(crate) mod index;
 pub(crate) mod lines;
 mod lookup;
+pub(crate) mod origin;
 pub(crate) mod pages;
 pub(crate) mod partition;
 pub(crate) mod selection;

@@ -2,12 +2,15 @@
 //! translating addresses is a large part of each.
 
 use std::fs::File;
+use std::io::Read;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::{io, thread};
 
-use memmap2::{Mmap, MmapMut};
+use memmap2::{Mmap, MmapMut, MmapOptions};
 
+use super::bus_errors::Guard;
+use super::origin::{Origin, Stamp};
 use crate::ground::ledger::Shared;
 
 /// Words that can be written.
@@ -15,7 +18,11 @@ pub(super) struct Words(MmapMut);
 
 /// Words that can only be read.
 pub(crate) struct ReadOnlyWords {
+    /// If it is a mapped file. Fields drop in order, so the guard goes before the mapping.
+    mapped: Option<(Guard, Arc<Origin>)>,
     map: Mmap,
+    /// Tells it from all others, even from another reading of its file.
+    pub(crate) serial: u64,
     /// How many more nodes may read it before it is worth [moving](note_use). At 0 it
     /// stays as it is.
     nodes_until_move: AtomicU64,
@@ -62,24 +69,43 @@ impl Words {
     }
 
     pub(super) fn freeze(self) -> io::Result<ReadOnlyWords> {
-        self.0.make_read_only().map(ReadOnlyWords::new)
+        self.0.make_read_only().map(|map| ReadOnlyWords::new(map, None))
     }
 }
 
 impl ReadOnlyWords {
-    /// Shares the file's pages with every other process that maps it.
+    /// Shares the file's pages with every other process that maps it, where that can be done.
     #[allow(unsafe_code)]
-    pub(super) fn map(file: &File) -> io::Result<ReadOnlyWords> {
-        // SAFETY: a table file is never written in place. It gets its name only once it is
-        // complete, and replacing or removing it leaves this mapping's pages as they are.
-        let map = unsafe { Mmap::map(file) }?;
+    pub(super) fn map(file: File, stamp: Stamp) -> io::Result<ReadOnlyWords> {
+        // SAFETY: taquin never writes a table file in place, but another program may. The guard
+        // then keeps the pages readable, no unchecked index comes from them, and the origin tells
+        // that what was worked out from them must be dropped.
+        let map = unsafe { MmapOptions::new().len(stamp.bytes as usize).map(&file) }?;
+        let Some((guard, bus_errors)) = Guard::new(&map) else {
+            return ReadOnlyWords::read(file, stamp);
+        };
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(ReadOnlyWords::new(map))
+        stamp.wait_for_tick();
+        Ok(ReadOnlyWords::new(map, Some((guard, Arc::new(Origin { file, stamp, bus_errors })))))
     }
 
-    fn new(map: Mmap) -> ReadOnlyWords {
-        ReadOnlyWords { map, nodes_until_move: AtomicU64::new(0) }
+    /// Copies the file into this process's own memory, where nothing can change it.
+    pub(super) fn read(mut file: File, stamp: Stamp) -> io::Result<ReadOnlyWords> {
+        let mut words = Words::zeroed(stamp.bytes.div_ceil(4) as usize)?;
+        file.read_exact(&mut words.0)?;
+        words.freeze()
+    }
+
+    fn new(map: Mmap, mapped: Option<(Guard, Arc<Origin>)>) -> ReadOnlyWords {
+        static SERIALS: AtomicU64 = AtomicU64::new(0);
+        let serial = SERIALS.fetch_add(1, Relaxed);
+        ReadOnlyWords { mapped, map, serial, nodes_until_move: AtomicU64::new(0) }
+    }
+
+    /// Its file, if a change to that would show in it.
+    pub(crate) fn origin(&self) -> Option<Arc<Origin>> {
+        self.mapped.as_ref().map(|(_, origin)| Arc::clone(origin))
     }
 
     /// Lets a mapped file move into huge pages of this process's own, if it is used enough.

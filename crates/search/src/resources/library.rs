@@ -5,12 +5,15 @@
 
 use std::cmp::Reverse;
 use std::io;
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 use taquin_board::Size;
 
+use super::changes::Changes;
 use super::config::{Config, TableEvent};
 use super::memory::{Key, Memory};
 use crate::ground::error::{Error, ErrorKind};
@@ -18,8 +21,14 @@ use crate::ground::ledger::{Grant, Granted, Shared};
 use crate::ground::wait::{Stop, Wait, lock};
 use crate::pattern_db::content::Content;
 use crate::pattern_db::directory::{self, BuildLock};
-use crate::pattern_db::file::{CacheFile, Stamp};
+use crate::pattern_db::file::CacheFile;
+use crate::pattern_db::origin::Stamp;
 use crate::pattern_db::pages::ReadOnlyWords;
+
+/// A wait for another process's build is announced after this long.
+const QUIET_WAIT: Duration = Duration::from_secs(1);
+/// A build renews its lock many times a second. After this long without, it is taken to be suspended.
+const STALE_LOCK: Duration = Duration::from_secs(3);
 
 /// Loaded files.
 pub(crate) type Files = FxHashMap<Content, Shared<ReadOnlyWords>>;
@@ -27,6 +36,7 @@ pub(crate) type Files = FxHashMap<Content, Shared<ReadOnlyWords>>;
 pub(crate) struct Library {
     pub(crate) config: Config,
     pub(crate) memory: Memory,
+    pub(crate) changes: Changes,
     /// Files that could not be read. Each counts as missing for as long as it keeps this stamp.
     damaged: Mutex<FxHashMap<Content, Stamp>>,
     /// Held while a set is built, since one build keeps every thread busy.
@@ -63,8 +73,8 @@ struct Building<'a> {
 impl Library {
     pub(crate) fn new(config: Config) -> Library {
         let memory = Memory::new(config.memory, config.threads);
-        let (damaged, building, reading) = Default::default();
-        Library { config, memory, damaged, building, reading }
+        let (changes, damaged, building, reading) = Default::default();
+        Library { config, memory, changes, damaged, building, reading }
     }
 
     pub(crate) fn source(&self, content: Content) -> Source {
@@ -124,6 +134,8 @@ impl Library {
             if let Some(files) = self.assemble(set, building.as_ref(), busy, wait)? {
                 return Ok(files);
             }
+            // Another program may be in the middle of writing one.
+            wait.sleep()?;
         }
     }
 
@@ -179,11 +191,17 @@ impl Library {
         for (content, cached) in absent {
             let cost = content.building_nodes();
             let share = move |own: f64| (built as f64 + own * cost as f64) / total as f64;
+            let mut is_unreadable = false;
             let load = |wait: &mut Wait| {
-                let value = match building.filter(|_| cached.is_none()) {
+                let words = match building.filter(|_| cached.is_none()) {
                     Some(building) => building.build(content, share, wait)?,
-                    None => self.read(content, &grant)?,
+                    None => None,
                 };
+                let read = || self.read(content, &grant).inspect_err(|_| is_unreadable = true);
+                let value = words.map_or_else(read, Ok)?;
+                if let Some(origin) = value.origin() {
+                    self.changes.watch(content, origin, &self.memory);
+                }
                 if self.config.huge_pages {
                     value.allow_move();
                 }
@@ -191,7 +209,7 @@ impl Library {
             };
             match self.memory.get_or_load(Key::File(content), wait, load) {
                 Ok(file) => files.insert(content, file),
-                Err(error) if cached.is_some() && error.kind() == ErrorKind::Io => return Ok(None),
+                Err(_) if is_unreadable => return Ok(None),
                 Err(error) => return Err(error),
             };
             built += if cached.is_none() { cost } else { 0 };
@@ -227,7 +245,7 @@ impl Library {
     fn cached_bytes(&self, content: Content) -> Option<u64> {
         let stamp = self.stamp(content)?;
         let is_damaged = lock(&self.damaged).get(&content) == Some(&stamp);
-        (!is_damaged && stamp.0 <= content.bytes()).then_some(stamp.0)
+        (!is_damaged && stamp.bytes <= content.bytes()).then_some(stamp.bytes)
     }
 
     fn file(&self, content: Content) -> Option<CacheFile> {
@@ -238,10 +256,10 @@ impl Library {
     fn read(&self, content: Content, grant: &Grant) -> Result<ReadOnlyWords, Error> {
         let file = self.file(content).expect("a cached file has a directory");
         let stamp = file.stamp();
-        file.open(grant.bytes()).and_then(|opened| file.verify(opened)).map_err(|error| {
-            if let Some(stamp) = stamp {
+        // Where files change, only a copy lets a search get to its end.
+        file.read(grant.bytes(), self.changes.count() == 0).map_err(|error| {
+            if stamp.is_some_and(|stamp| lock(&self.damaged).insert(content, stamp).is_none()) {
                 tracing::warn!("rebuilding {}: {error}", file.path().display());
-                lock(&self.damaged).insert(content, stamp);
             }
             Error::new(ErrorKind::Io, error)
         })
@@ -260,48 +278,45 @@ impl<'a> Building<'a> {
         library.report(size, 0.0);
         let mut building = Building { library, size, lock: None, thousandths: AtomicU32::new(0) };
         let Some(dir) = &library.config.table_dir else { return Ok(building) };
-        while building.lock.is_none() {
-            match directory::try_lock_for_building(dir, size) {
-                Ok(None) => wait.sleep()?,
-                Ok(lock) => building.lock = lock,
-                Err(error) => {
-                    keep_in_memory(dir, &error);
-                    break;
-                }
-            }
+        match lock_for_building(dir, size, wait)? {
+            Ok(lock) => building.lock = Some(lock),
+            Err(error) => keep_in_memory(dir, &error),
         }
         Ok(building)
     }
 
-    /// Builds one file and saves it. `share` turns its progress into the whole set's.
+    /// Builds one file and saves it. `share` turns its progress into the whole set's. Returns the
+    /// words, unless the file is to be read in their place, so that other processes share its pages.
     fn build(
         &self,
         content: Content,
         share: impl Fn(f64) -> f64 + Sync,
         wait: &mut Wait,
-    ) -> Result<ReadOnlyWords, Error> {
+    ) -> Result<Option<ReadOnlyWords>, Error> {
         let progress = |done: f64| {
             let thousandths = ((share(done) * 1000.0) as u32).min(999);
             if self.thousandths.fetch_max(thousandths, Relaxed) < thousandths {
                 self.library.report(self.size, f64::from(thousandths) / 1000.0);
             }
         };
-        let file = self.lock.as_ref().and_then(|_| self.library.file(content));
-        let words = wait.build(|stop| {
-            let pool = rayon::ThreadPoolBuilder::new();
-            let pool = pool.num_threads(self.library.config.threads.max(1)).build();
-            let words =
-                pool.map_err(io::Error::other)?.install(|| content.build(&progress, stop))?;
+        let library = self.library;
+        let file = self.lock.as_ref().and_then(|_| library.file(content));
+        let build = |stop: &Stop| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(library.config.threads.max(1));
+            let pool = pool.build().map_err(io::Error::other)?;
+            let words = pool.install(|| content.build(&progress, stop))?;
             progress(1.0);
-            match &file {
-                Some(file) => save(words, file, stop),
-                None => Ok(words),
-            }
-        })?;
-        if file.is_some() {
-            lock(&self.library.damaged).remove(&content);
-        }
-        Ok(words)
+            // While this process was suspended, another may have saved the file and mapped it.
+            let file = file.as_ref().filter(|_| library.cached_bytes(content).is_none());
+            let is_saved = file.map_or(Ok(false), |file| save(&words, file, stop))?;
+            Ok((words, is_saved))
+        };
+        let renew = || self.lock.iter().for_each(BuildLock::renew);
+        let (words, is_saved) = wait.beating(renew, |wait| wait.build(build))?;
+        // What has damaged a file once may do so again.
+        let is_safe =
+            library.changes.count() == 0 && !lock(&library.damaged).contains_key(&content);
+        Ok((!is_saved || !is_safe).then_some(words))
     }
 }
 
@@ -311,23 +326,44 @@ impl Drop for Building<'_> {
     }
 }
 
-/// Trades built words for their file, whose pages other processes share.
-fn save(words: ReadOnlyWords, file: &CacheFile, stop: &Stop) -> io::Result<ReadOnlyWords> {
-    match file.write(&words, stop) {
-        Ok(written) => {
-            // Reading the file brings it into memory, where there may be no room for both.
-            drop(words);
-            file.verify(written)
+/// Waits for the lock of a size for as long as its holder renews it, and then takes it. The inner
+/// error is the directory's.
+fn lock_for_building(
+    dir: &Path,
+    size: Size,
+    wait: &mut Wait,
+) -> Result<io::Result<BuildLock>, Error> {
+    let (mut renewed, mut since) = (None, Instant::now());
+    let mut announce_at = Some(since + QUIET_WAIT);
+    loop {
+        if let Some(end) = directory::try_lock_for_building(dir, size).transpose() {
+            return Ok(end);
         }
-        Err(error) => {
-            stop.check()?;
-            keep_in_memory(file.path(), &error);
-            Ok(words)
+        if announce_at.take_if(|time| *time <= Instant::now()).is_some() {
+            tracing::warn!("waiting for another process, which is building the {size} tables");
         }
+        let latest = directory::lock_renewed(dir, size);
+        if std::mem::replace(&mut renewed, latest) != latest {
+            since = Instant::now();
+        } else if since.elapsed() > STALE_LOCK {
+            tracing::warn!("the other build of the {size} tables stands still: building them here");
+            if let Err(error) = directory::break_lock(dir, size) {
+                return Ok(Err(error));
+            }
+        }
+        wait.sleep()?;
     }
 }
 
-fn keep_in_memory(path: &std::path::Path, error: &io::Error) {
+/// False if the file cannot be written.
+fn save(words: &ReadOnlyWords, file: &CacheFile, stop: &Stop) -> io::Result<bool> {
+    let Err(error) = file.write(words, stop) else { return Ok(true) };
+    stop.check()?;
+    keep_in_memory(file.path(), &error);
+    Ok(false)
+}
+
+fn keep_in_memory(path: &Path, error: &io::Error) {
     let path = path.display();
     tracing::warn!("keeping the tables in memory only: cannot write {path}: {error}");
 }

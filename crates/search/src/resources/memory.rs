@@ -146,6 +146,12 @@ impl Memory {
         while self.table_bytes() > self.total() / 4 * 3 && self.evict(Loaded::is_idle) {}
     }
 
+    /// Evicts a file, in use or not, and the databases, since any of them may hold it.
+    pub(super) fn forget(&self, content: Content) {
+        let holds = |key: &Key| matches!(key, Key::Patterns(_)) || *key == Key::File(content);
+        lock(&self.tables).retain(|key, loaded| loaded.is_none() || !holds(key));
+    }
+
     /// The share of a search that stores no nodes.
     pub(crate) fn nothing(&self) -> Grant {
         self.ledger.open()

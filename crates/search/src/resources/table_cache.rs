@@ -17,10 +17,10 @@ use crate::heuristics::walking::Walking;
 use crate::kernel::manhattan::PackedManhattan;
 use crate::pattern_db::content::Content;
 use crate::pattern_db::database::PatternDb;
-use crate::pattern_db::file::Stamp;
 use crate::pattern_db::index::Packing;
 use crate::pattern_db::lines::choice::Choice;
 use crate::pattern_db::lines::database::LineDb;
+use crate::pattern_db::origin::Stamp;
 use crate::pattern_db::partition::Partition;
 use crate::pattern_db::selection::Selection;
 

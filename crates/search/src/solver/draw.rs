@@ -19,7 +19,16 @@ impl Solver {
         index: u64,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Board, Error> {
-        let mut watch = unpaused(watch);
+        self.checked(recipe.goal(), &mut unpaused(watch), |watch| self.pick(recipe, index, watch))
+    }
+
+    /// The same, but for the check of its tables. That costs too much to follow each of its searches.
+    fn pick(
+        &self,
+        recipe: &LengthRecipe,
+        index: u64,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> Result<Board, Error> {
         let cancelled = || Error::new(ErrorKind::Cancelled, "the draw was cancelled");
         recipe.board(index, |board, most| {
             // Most of these searches are too short to ask by themselves.
@@ -29,7 +38,12 @@ impl Solver {
             let mut options = Options::default();
             (options.max_length, options.metric) = (Some(most), recipe.metric());
             let problem = Problem { board, goal: recipe.goal().clone(), options: &options };
-            let answer = self.search(&problem, &mut |_| watch(0))?.finished();
+            let search = |watch: &mut dyn FnMut(u64) -> Signal| self.search(&problem, watch);
+            let watch = &mut |_| watch(0);
+            // A length that the recipe keeps would outlive a draw that is run again.
+            let start =
+                if recipe.remembers() { self.checked(board, watch, search) } else { search(watch) };
+            let answer = start?.finished();
             match answer.status {
                 Status::Solved | Status::Limit => Ok(answer.in_metric(options.metric).length()),
                 Status::Cancelled => Err(cancelled()),

@@ -61,14 +61,19 @@ impl Solver {
 
         (plain.algorithm, plain.solutions) = (Algorithm::Ida, None);
         let (goal, nodes, elapsed) = (&problem.goal, answer.nodes, answer.elapsed);
-        let mut around = Neighbours { solver: self, goal, options: &plain, nodes, elapsed, watch };
-        let mut labels = || {
-            let first_moves = options.first_moves.then(|| around.first_moves(board, &best));
-            let first_moves = first_moves.transpose()?;
-            let grade = solution.filter(|_| options.grade).map(|s| around.grade(board, &best, s));
-            Ok((first_moves, grade.transpose()?))
-        };
-        match labels() {
+        let (labels, nodes, elapsed) = self.checked(board, watch, |watch| {
+            let mut around =
+                Neighbours { solver: self, goal, options: &plain, nodes, elapsed, watch };
+            let mut labels = || {
+                let first_moves = options.first_moves.then(|| around.first_moves(board, &best));
+                let first_moves = first_moves.transpose()?;
+                let grade =
+                    solution.filter(|_| options.grade).map(|s| around.grade(board, &best, s));
+                Ok((first_moves, grade.transpose()?))
+            };
+            (labels(), around.nodes, around.elapsed)
+        });
+        match labels {
             Ok(labels) => (answer.first_moves, answer.grade) = labels,
             Err(stop) => {
                 let memory = answer.memory;
@@ -76,7 +81,7 @@ impl Solver {
                 answer.memory = memory;
             }
         }
-        (answer.nodes, answer.elapsed) = (around.nodes, around.elapsed);
+        (answer.nodes, answer.elapsed) = (nodes, elapsed);
         answer
     }
 }

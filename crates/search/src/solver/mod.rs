@@ -1,5 +1,6 @@
 //! The library's front: checks what it is given, and hands it to a [`method`].
 
+mod checking;
 mod descent;
 mod draw;
 mod estimate;
@@ -16,6 +17,8 @@ use taquin_board::{
     Answer, Board, Goal, Metric, Moves, Options, Part, Plan, Size, Status, TableNeed,
 };
 
+use self::checking::Check;
+pub use self::checking::Unchecked;
 pub use self::estimate::Cost;
 use self::input::Problem;
 use self::method::{Loaded, Methods};
@@ -114,7 +117,8 @@ impl Solver {
 
     /// Like [`Solver::solve`], but every few thousand nodes `watch` is told the count so far and
     /// says whether to go on. A board may be tried without its tables before they are loaded. If
-    /// that does not settle it, the count and the limits start again from zero.
+    /// that does not settle it, or if a table's file changes under it, the count and the limits start
+    /// again from zero.
     ///
     /// While the search builds tables, or waits for them or for memory, `watch` is told 0 and only
     /// [`Signal::Cancel`] stops it. The status is `Failed` only if the tables cannot be had.
@@ -125,32 +129,67 @@ impl Solver {
         options: &Options,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Start {
+        self.begin(board, goal, options, Check::Now, watch).0
+    }
+
+    /// Like [`Solver::start`], which ends by checking that no table's file has changed. That takes
+    /// some microseconds, so here a brief search leaves it to the caller, who can check many at
+    /// once. If it comes with a mark, the result may be wrong unless [`Solver::confirm`] passes that.
+    pub fn start_unchecked(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> (Start, Option<Unchecked>) {
+        self.begin(board, goal, options, Check::ByCaller, watch)
+    }
+
+    /// Whether a result with this mark stands. If not, its board must be searched again.
+    pub fn confirm(&self, Unchecked(since): Unchecked) -> bool {
+        let library = &self.methods.tables.library;
+        library.changes.are_none_since(since, None, &library.memory)
+    }
+
+    fn begin(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        check: Check,
+        watch: &mut dyn FnMut(u64) -> Signal,
+    ) -> (Start, Option<Unchecked>) {
         if options.has_labels() {
-            return Start::Done(self.label(board, goal, options, None, watch));
+            return (Start::Done(self.label(board, goal, options, None, watch)), None);
         }
         let done = |answer: Answer| Start::Done(answer.in_metric(options.metric));
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
-            Err(error) => return done(Answer::stopped(Status::Invalid, error.to_string())),
+            Err(error) => return (done(Answer::stopped(Status::Invalid, error.to_string())), None),
         };
         if let Some(answer) = descent::solve(board, &problem.goal, options) {
-            return Start::Done(answer);
+            return (Start::Done(answer), None);
         } else if !problem.is_solvable() {
-            return done(Answer::new(Status::Unsolvable));
+            return (done(Answer::new(Status::Unsolvable)), None);
         }
         let _shift = self.methods.crew.start_shift();
-        let start = self.search(&problem, watch).unwrap_or_else(|error| {
+        let (start, mark) =
+            checking::run(&self.methods.tables.library, (board.size(), check), watch, |watch| {
+                self.search(&problem, watch)
+            });
+        let start = start.unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
             let status = if cancelled { Status::Cancelled } else { Status::Failed };
             Start::Done(Answer::stopped(status, error.to_string()))
         });
-        match start {
+        let start = match start {
             Start::Done(answer) if Plan::covers(board.size()) => {
                 Start::Done(self.planning(&problem).hand_over(answer.in_metric(options.metric)))
             }
             Start::Done(answer) => done(answer),
             start => start,
-        }
+        };
+        (start, mark)
     }
 
     /// Like [`Solver::start`], for a search whose `plan` is between two iterations. It plans
@@ -167,7 +206,9 @@ impl Solver {
         let first = plan.next_bound(options).unwrap_or(plan.lower_bound);
         problem.check_paused(Some(plan), &Part::whole(first))?;
         let _shift = self.methods.crew.start_shift();
-        Ok(self.planning(&problem).carry_on(plan.clone(), &mut Meter::new(options, watch)))
+        Ok(self.checked(board, watch, |watch| {
+            self.planning(&problem).carry_on(plan.clone(), &mut Meter::new(options, watch))
+        }))
     }
 
     /// Searches one part of a paused search. The limits in `options` are left to whoever holds
@@ -181,7 +222,8 @@ impl Solver {
         part: &Part,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Run, Error> {
-        self.search_part(&Problem::new(board, goal, options)?, None, part, watch)
+        let problem = Problem::new(board, goal, options)?;
+        self.checked(board, watch, |watch| self.search_part(&problem, None, part, watch))
     }
 
     /// Like [`Solver::resume`], for a part of the iteration that `plan` is at. A solution that it
@@ -195,8 +237,9 @@ impl Solver {
         part: &Part,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Result<Run, Error> {
-        let run =
-            self.search_part(&Problem::new(board, goal, options)?, Some(plan), part, watch)?;
+        let problem = Problem::new(board, goal, options)?;
+        let run = self
+            .checked(board, watch, |watch| self.search_part(&problem, Some(plan), part, watch))?;
         self.planner.earn(run.nodes);
         Ok(run)
     }
@@ -241,21 +284,24 @@ impl Solver {
     pub fn estimate(&self, board: &Board, goal: &Goal, options: &Options) -> Result<u32, Error> {
         let problem = Problem::new(board, goal, options)?;
         let puzzle = problem.puzzle(false);
-        let mut unwatched = |_| Signal::Continue;
-        let wait = &mut Wait::new(&mut unwatched);
-        let heuristic = match problem.is_solvable() {
-            true => self.methods.load(puzzle.class, options, wait)?,
-            // A table may hold nothing for a board that cannot reach the goal.
-            false => self.methods.load_without_patterns(puzzle.class, options, wait)?,
-        };
-        Ok(heuristic.estimate(&puzzle))
+        self.checked(board, &mut |_| Signal::Continue, |watch| {
+            let wait = &mut Wait::new(watch);
+            let heuristic = match problem.is_solvable() {
+                true => self.methods.load(puzzle.class, options, wait)?,
+                // A table may hold nothing for a board that cannot reach the goal.
+                false => self.methods.load_without_patterns(puzzle.class, options, wait)?,
+            };
+            Ok(heuristic.estimate(&puzzle))
+        })
     }
 
     /// What it would take to solve `board`, found within seconds once its standard tables are built.
     /// Only a search that [can be split](Options::can_split) is estimated, and limits are ignored.
     pub fn cost(&self, board: &Board, goal: &Goal, options: &Options) -> Result<Cost, Error> {
         let solve = |options: &Options| self.solve(board, goal, options);
-        estimate::cost(&self.planner, &self.methods, (board, goal, options), solve)
+        self.checked(board, &mut |_| Signal::Continue, |_| {
+            estimate::cost(&self.planner, &self.methods, (board, goal, options), solve)
+        })
     }
 
     /// Loads the tables for `size` and `goal`, building those that are not cached.
@@ -310,6 +356,16 @@ impl Solver {
     /// whatever killed builds have left.
     pub fn remove_tables(&self, size: Option<Size>) -> Result<Vec<TableFile>, Error> {
         self.table_dir.as_ref().map_or(Ok(Vec::new()), |dir| directory::remove(dir, size))
+    }
+
+    /// All work that reads tables for a `board` goes through here, or through [`Solver::begin`].
+    fn checked<T>(
+        &self,
+        board: &Board,
+        watch: &mut dyn FnMut(u64) -> Signal,
+        work: impl FnMut(&mut dyn FnMut(u64) -> Signal) -> T,
+    ) -> T {
+        checking::run(&self.methods.tables.library, (board.size(), Check::Now), watch, work).0
     }
 
     fn planning<'a>(&'a self, problem: &'a Problem) -> Planning<'a> {

@@ -2,6 +2,7 @@
 
 mod auto;
 mod beam;
+mod changed;
 mod exhaustive;
 mod interrupted;
 mod kernel;

@@ -1,12 +1,17 @@
-use taquin_board::{Answer, Entry, Goal, Size, Status};
-use taquin_search::Signal;
+use taquin_board::{Answer, Entry, Goal, Heuristic, Options, Status};
+use taquin_search::{Config, Signal, Solver};
 
 use super::*;
 
 pub(crate) fn lease(id: u64, count: u32, urgent: bool) -> Lease {
-    let mut entries = Vec::new();
-    let entry = Entry::from(Goal::Last.board(Size::FIFTEEN).unwrap());
-    (0..count).for_each(|_| packed::put(&mut entries, &entry));
+    lease_of(id, &vec!["4x4"; count as usize], urgent)
+}
+
+fn lease_of(id: u64, sizes: &[&str], urgent: bool) -> Lease {
+    let (mut entries, count) = (Vec::new(), sizes.len() as u32);
+    for size in sizes {
+        packed::put(&mut entries, &Entry::from(Goal::Last.board(size.parse().unwrap()).unwrap()));
+    }
     let key = Some(v1::LeaseKey { id, count, ..Default::default() });
     Lease::read(
         v1::Lease { key, entries: entries.into(), urgent, ..Default::default() },
@@ -39,12 +44,50 @@ fn urgent_leases_go_first_and_otherwise_the_oldest() {
 }
 
 #[test]
+fn boards_that_share_tables_go_together_but_a_later_lease_cannot_pass() {
+    let queue = Queue::default();
+    let next = || {
+        let job = start(&queue);
+        (job.lease.key.id, job.offset)
+    };
+    queue.add(lease_of(1, &["5x5", "3x4", "5x5", "4x3"], false));
+    queue.add(lease_of(2, &["5x5", "3x4"], false));
+    assert_eq!(next(), (1, 1));
+    queue.add(lease_of(3, &["3x4", "5x5"], false));
+    let rest = [(1, 3), (2, 1), (1, 0), (1, 2), (2, 0), (3, 1), (3, 0)];
+    assert_eq!(rest.map(|_| next()), rest);
+}
+
+#[test]
+fn results_that_are_not_confirmed_are_handed_back() {
+    let (queue, mut config) = (Queue::default(), Config::default());
+    config.table_dir = None;
+    let board = "4 1 3/7 2 6/5 8 0".parse().unwrap();
+    let mut options = Options::default();
+    options.heuristic = Heuristic::LinearConflict;
+    let solver = Solver::new(config).unwrap();
+    let (_, mark) =
+        solver.start_unchecked(&board, &Goal::Last, &options, &mut |_| Signal::Continue);
+    queue.add(lease(1, 2, false));
+    for is_sound in [true, false] {
+        let job = start(&queue);
+        job.unchecked.set(mark);
+        answer(&queue, &job, "");
+        let report = queue.unsent_reports(|_| is_sound).remove(0);
+        let returned = if is_sound { vec![] } else { vec![job.offset] };
+        assert_eq!((report.answers.is_empty(), report.returned), (!is_sound, returned));
+    }
+    queue.forget_reports(2);
+    assert_eq!(queue.lock().kept_bytes, 0);
+}
+
+#[test]
 fn a_recall_returns_only_unstarted_boards_and_pauses_only_long_searches() {
     let queue = Queue::default();
     queue.add(lease(1, 4, false));
     let slow = start(&queue);
     queue.recall(1, Some(Duration::from_secs(2)), false);
-    assert_eq!(queue.unsent_reports()[0].returned, [1, 2, 3]);
+    assert_eq!(queue.unsent_reports(|_| true)[0].returned, [1, 2, 3]);
     assert!(queue.lock().start().is_none());
     assert_eq!((signal(&slow, 1), signal(&slow, 2)), (Signal::Continue, Signal::Pause));
 }
@@ -55,18 +98,18 @@ fn a_report_is_sent_on_each_new_stream_until_it_is_stored() {
     queue.add(lease(1, 4, false));
     let [running, stored, lost] = [(); 3].map(|()| start(&queue));
     answer(&queue, &stored, "stored");
-    assert_eq!(queue.unsent_reports().len(), 1);
+    assert_eq!(queue.unsent_reports(|_| true).len(), 1);
     answer(&queue, &lost, "lost");
-    let sent = queue.unsent_reports();
+    let sent = queue.unsent_reports(|_| true);
     queue.forget_reports(1);
-    assert_eq!(queue.unsent_reports(), []);
+    assert_eq!(queue.unsent_reports(|_| true), []);
 
     assert_eq!(queue.start_stream()[0].offsets, [0, 2, 3]);
     queue.forget_reports(9);
-    assert_eq!(queue.unsent_reports(), sent);
+    assert_eq!(queue.unsent_reports(|_| true), sent);
     answer(&queue, &running, "");
     answer(&queue, &start(&queue), "");
-    assert_eq!(queue.unsent_reports().len(), 1);
+    assert_eq!(queue.unsent_reports(|_| true).len(), 1);
     queue.forget_reports(2);
     assert_eq!(queue.start_stream(), []);
 }
@@ -80,7 +123,7 @@ fn a_revoked_lease_is_cancelled_and_never_reported() {
     queue.revoke(1);
     assert_eq!(signal(&running, 0), Signal::Cancel);
     answer(&queue, &running, "");
-    assert_eq!(queue.unsent_reports(), []);
+    assert_eq!(queue.unsent_reports(|_| true), []);
     assert!(!queue.is_searching());
 }
 
@@ -95,7 +138,9 @@ fn searching_stops_while_too_much_is_not_stored() {
         done += 1;
     }
     assert!(done <= KEPT_BYTES / text.len());
-    assert!(queue.unsent_reports().iter().all(|report| report.answers.len() < 2 * REPORT_BYTES));
+    assert!(
+        queue.unsent_reports(|_| true).iter().all(|report| report.answers.len() < 2 * REPORT_BYTES)
+    );
     assert!(queue.lock().start().is_none());
     queue.forget_reports(u64::MAX);
     assert!(queue.lock().start().is_some());

@@ -1,7 +1,9 @@
 //! Loaded tables of lines, and how one board at a time reads them. The kernel has its own lookup.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use rustc_hash::FxBuildHasher;
 use taquin_board::{Metric, Move};
 
 use super::choice::Choice;
@@ -18,6 +20,8 @@ use crate::pattern_db::pages::{self, ReadOnlyWords};
 pub(crate) struct LineDb {
     /// The estimate is the larger of theirs. The first sees the board as it is.
     pub(crate) views: [View; 2],
+    /// Tells it from a database of other files, or of another reading of them.
+    pub(crate) identity: u64,
     automaton: Shared<ReadOnlyWords>,
     bytes: u64,
 }
@@ -61,7 +65,13 @@ impl LineDb {
         let second =
             view(columns, shared.unwrap_or_else(|| index(columns)), size.width() == size.height());
         let bytes = choice.contents().into_iter().map(|content| file(content).bytes()).sum();
-        LineDb { views: [first, second], automaton: file(choice.automaton()), bytes }
+        let identity = FxBuildHasher.hash_one((
+            choice.rows,
+            choice.columns,
+            first.table.serial,
+            second.table.serial,
+        ));
+        LineDb { views: [first, second], identity, automaton: file(choice.automaton()), bytes }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
@@ -133,7 +143,8 @@ impl View {
                 self.index.cells(line.number).map(|cell| self.index.crossing(line, cell));
             others.find(|&other| self.residue(other) == wanted)
         };
-        std::iter::successors(Some(line), lower).count() as u8
+        // A table that has changed on disk may lead round in a circle.
+        std::iter::successors(Some(line), lower).take(u8::MAX.into()).count() as u8
     }
 }
 
