@@ -101,6 +101,11 @@ impl Earlier {
         Ok(())
     }
 
+    /// Whether some of its results fall short, so that [`Earlier::reopen`] leaves them out.
+    pub(crate) fn drops_rows(&self) -> bool {
+        self.done != self.answered
+    }
+
     /// Reads the input as far as the earlier run had come, and refuses it if it is another.
     /// Returns the boards that are not done.
     pub(crate) fn compare(&self, source: Source, resources: &Resources) -> Result<Remaining> {

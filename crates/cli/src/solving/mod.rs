@@ -95,8 +95,10 @@ impl<'a> Job<'a> {
             return run.finish(batch, rest).await;
         };
 
-        // A server that cannot be reached must leave the file as it is.
-        client.batches(1).await?;
+        if earlier.drops_rows() {
+            // A server that cannot be reached must leave them in the file.
+            client.batches(1).await?;
+        }
         let (done, left_behind) = (earlier.done.clone(), earlier.batch.clone());
         let (sink, journal) = earlier.reopen(flags, &plan.batch, settings)?;
         let recorder = RefCell::new(Recorder::resumed(sink, journal));
