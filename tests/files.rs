@@ -143,8 +143,10 @@ fn show_takes_other_solvers_moves_and_knows_the_other_convention() {
 #[ignore = "needs util-linux"]
 fn on_a_terminal_one_answer_fits_80_columns_and_many_are_a_table() {
     let on_terminal = |flags: &str| {
-        let solve =
-            format!("{} solve --size 4x4 --scramble 12 {flags}", env!("CARGO_BIN_EXE_taquin"));
+        let solve = format!(
+            "{} solve --size 4x4 --scramble 12 --seed 0 {flags}",
+            env!("CARGO_BIN_EXE_taquin")
+        );
         let mut script = std::process::Command::new("script");
         run(script.env("TERM", "dumb").args(["-qec", &solve, "/dev/null"]), "").exits(0).stdout
     };
