@@ -1,10 +1,6 @@
 //! When a batch expires, and how the space of a deleted one comes back.
 //!
-//! A batch expires a fixed time after it was last read to its end. That time is on the store's own
-//! clock, which runs only while a coordinator does. So neither an outage nor the age of a backup
-//! counts, and nor does a jump of the system's clock.
-
-use std::time::{Duration, Instant, SystemTime};
+//! A batch expires a fixed time after it was last read to its end, by the [`clock`](super::clock).
 
 use rusqlite::params;
 use rusqlite::types::ValueRef::Integer;
@@ -17,42 +13,6 @@ const TIDY_ROWS: usize = 64;
 const TIDY_PAGES: u64 = 256;
 /// The clock belongs to no batch.
 const NO_BATCH: BatchId = BatchId(0);
-
-/// Counts the milliseconds for which coordinators have run on one database.
-#[derive(Clone, Copy)]
-pub(super) struct Clock {
-    retention: Duration,
-    started: Instant,
-    at_start: i64,
-}
-
-impl Clock {
-    pub(super) fn new(retention: Duration, at_start: i64) -> Clock {
-        Clock { retention, started: Instant::now(), at_start }
-    }
-
-    pub(super) fn starting_at(self, at_start: i64) -> Clock {
-        Clock::new(self.retention, at_start)
-    }
-
-    pub(super) fn now(&self) -> i64 {
-        self.at_start + self.started.elapsed().as_millis() as i64
-    }
-
-    /// When a batch that was `read` then expires, in milliseconds since 1970, if there is no outage.
-    pub(super) fn expiry(&self, read: i64) -> Option<i64> {
-        (unix_millis() + (read - self.now())).checked_add(self.retention_millis()?)
-    }
-
-    /// `None` if batches are kept for good.
-    fn retention_millis(&self) -> Option<i64> {
-        self.retention.as_millis().try_into().ok()
-    }
-}
-
-pub(crate) fn unix_millis() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64)
-}
 
 impl Store {
     /// Stores the clock, and that some batches have just been read, each to its end or not. A read

@@ -6,6 +6,7 @@
 
 mod batches;
 mod checked;
+mod clock;
 mod directory;
 mod error;
 mod expiry;
@@ -20,14 +21,14 @@ mod shared;
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
+use self::clock::Clock;
 use self::directory::Directory;
-use self::expiry::Clock;
 use self::fork::Pass;
 use self::row_cache::RowCache;
 
 pub(crate) use self::batches::{Listed, StoredBatch};
+pub(crate) use self::clock::unix_millis;
 pub(crate) use self::error::{StoreError, unless_damaged};
-pub(crate) use self::expiry::unix_millis;
 pub use self::fork::ForkGuard;
 pub(crate) use self::inputs::placeholders;
 pub(crate) use self::log::{LogSegment, Mark};

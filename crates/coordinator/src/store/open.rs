@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 
+use super::clock::Clock;
 use super::directory::Directory;
-use super::expiry::Clock;
 use super::fork::Pass;
 use super::migrate::FORMAT;
 use super::row_cache::RowCache;
