@@ -94,9 +94,10 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
             Ok(job.started(Start::Done(answer)))
         }
         (None, _) => {
-            let (start, unchecked) = solver.start_unchecked(board, goal, options, watch);
-            job.unchecked.set(unchecked);
-            Ok(job.started(start))
+            let mut mark = None;
+            let start = solver.start_unchecked(board, goal, options, &mut mark, watch);
+            job.unchecked.set(mark);
+            return job.started(start);
         }
         (Some(_), Some(plan)) if job.lease.replan && is_planned => {
             // Planning goes by what is left of the limits.
@@ -126,7 +127,16 @@ impl Job {
         self.lease.key.first_index.saturating_add(self.offset.into())
     }
 
+    /// Most boards are solved, and copying their answers about would cost more than a short search.
+    #[inline(always)]
     fn started(&self, start: Start) -> Outcome {
+        match start {
+            Start::Done(answer) if answer.status == Status::Solved => Outcome::Answer(answer),
+            start => self.unsolved(start),
+        }
+    }
+
+    fn unsolved(&self, start: Start) -> Outcome {
         match start {
             // Its bound and its best solution are all that a checkpoint needs.
             Start::Done(Answer {

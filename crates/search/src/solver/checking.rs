@@ -17,20 +17,15 @@ const POLLS: u64 = 64;
 #[must_use]
 pub struct Unchecked(pub(super) u64);
 
-/// When the tables of brief work are checked.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Check {
-    Now,
-    ByCaller,
-}
-
 /// The result of `work` on boards of this `size`. Its `watch` also cancels it if a table changes.
+/// Given a place for a `mark`, brief work leaves one there in place of being checked.
 pub(super) fn run<T>(
     library: &Library,
-    (size, check): (Size, Check),
+    size: Size,
+    mut mark: Option<&mut Option<Unchecked>>,
     watch: &mut dyn FnMut(u64) -> Signal,
     mut work: impl FnMut(&mut dyn FnMut(u64) -> Signal) -> T,
-) -> (T, Option<Unchecked>) {
+) -> T {
     // This ends, because after the first change the library maps no more files.
     loop {
         let since = library.changes.count();
@@ -43,12 +38,14 @@ pub(super) fn run<T>(
         };
         // A damaged table may break what a search takes for granted.
         match panic::catch_unwind(AssertUnwindSafe(|| work(&mut watch))) {
-            Ok(end) if check == Check::ByCaller && polls < POLLS => {
-                return (end, Some(Unchecked(since)));
+            Ok(end)
+                if polls < POLLS
+                    && let Some(mark) = mark.take() =>
+            {
+                *mark = Some(Unchecked(since));
+                return end;
             }
-            end if is_sound() => {
-                return (end.unwrap_or_else(|cause| panic::resume_unwind(cause)), None);
-            }
+            end if is_sound() => return end.unwrap_or_else(|cause| panic::resume_unwind(cause)),
             _ => {}
         }
     }

@@ -17,7 +17,6 @@ use taquin_board::{
     Answer, Board, Goal, Metric, Moves, Options, Part, Plan, Size, Status, TableNeed,
 };
 
-use self::checking::Check;
 pub use self::checking::Unchecked;
 pub use self::estimate::Cost;
 use self::input::Problem;
@@ -129,20 +128,21 @@ impl Solver {
         options: &Options,
         watch: &mut dyn FnMut(u64) -> Signal,
     ) -> Start {
-        self.begin(board, goal, options, Check::Now, watch).0
+        self.begin(board, goal, options, None, watch)
     }
 
     /// Like [`Solver::start`], which ends by checking that no table's file has changed. That takes
     /// some microseconds, so here a brief search leaves it to the caller, who can check many at
-    /// once. If it comes with a mark, the result may be wrong unless [`Solver::confirm`] passes that.
+    /// once. If it leaves a `mark`, the result may be wrong unless [`Solver::confirm`] passes that.
     pub fn start_unchecked(
         &self,
         board: &Board,
         goal: &Goal,
         options: &Options,
+        mark: &mut Option<Unchecked>,
         watch: &mut dyn FnMut(u64) -> Signal,
-    ) -> (Start, Option<Unchecked>) {
-        self.begin(board, goal, options, Check::ByCaller, watch)
+    ) -> Start {
+        self.begin(board, goal, options, Some(mark), watch)
     }
 
     /// Whether a result with this mark stands. If not, its board must be searched again.
@@ -156,40 +156,38 @@ impl Solver {
         board: &Board,
         goal: &Goal,
         options: &Options,
-        check: Check,
+        mark: Option<&mut Option<Unchecked>>,
         watch: &mut dyn FnMut(u64) -> Signal,
-    ) -> (Start, Option<Unchecked>) {
+    ) -> Start {
         if options.has_labels() {
-            return (Start::Done(self.label(board, goal, options, None, watch)), None);
+            return Start::Done(self.label(board, goal, options, None, watch));
         }
         let done = |answer: Answer| Start::Done(answer.in_metric(options.metric));
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
-            Err(error) => return (done(Answer::stopped(Status::Invalid, error.to_string())), None),
+            Err(error) => return done(Answer::stopped(Status::Invalid, error.to_string())),
         };
         if let Some(answer) = descent::solve(board, &problem.goal, options) {
-            return (Start::Done(answer), None);
+            return Start::Done(answer);
         } else if !problem.is_solvable() {
-            return (done(Answer::new(Status::Unsolvable)), None);
+            return done(Answer::new(Status::Unsolvable));
         }
         let _shift = self.methods.crew.start_shift();
-        let (start, mark) =
-            checking::run(&self.methods.tables.library, (board.size(), check), watch, |watch| {
-                self.search(&problem, watch)
-            });
+        let library = &self.methods.tables.library;
+        let start =
+            checking::run(library, board.size(), mark, watch, |watch| self.search(&problem, watch));
         let start = start.unwrap_or_else(|error| {
             let cancelled = error.kind() == ErrorKind::Cancelled;
             let status = if cancelled { Status::Cancelled } else { Status::Failed };
             Start::Done(Answer::stopped(status, error.to_string()))
         });
-        let start = match start {
+        match start {
             Start::Done(answer) if Plan::covers(board.size()) => {
                 Start::Done(self.planning(&problem).hand_over(answer.in_metric(options.metric)))
             }
             Start::Done(answer) => done(answer),
             start => start,
-        };
-        (start, mark)
+        }
     }
 
     /// Like [`Solver::start`], for a search whose `plan` is between two iterations. It plans
@@ -365,7 +363,7 @@ impl Solver {
         watch: &mut dyn FnMut(u64) -> Signal,
         work: impl FnMut(&mut dyn FnMut(u64) -> Signal) -> T,
     ) -> T {
-        checking::run(&self.methods.tables.library, (board.size(), Check::Now), watch, work).0
+        checking::run(&self.methods.tables.library, board.size(), None, watch, work)
     }
 
     fn planning<'a>(&'a self, problem: &'a Problem) -> Planning<'a> {

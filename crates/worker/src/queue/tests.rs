@@ -66,8 +66,8 @@ fn results_that_are_not_confirmed_are_handed_back() {
     let mut options = Options::default();
     options.heuristic = Heuristic::LinearConflict;
     let solver = Solver::new(config).unwrap();
-    let (_, mark) =
-        solver.start_unchecked(&board, &Goal::Last, &options, &mut |_| Signal::Continue);
+    let mut mark = None;
+    solver.start_unchecked(&board, &Goal::Last, &options, &mut mark, &mut |_| Signal::Continue);
     queue.add(lease(1, 2, false));
     for is_sound in [true, false] {
         let job = start(&queue);
