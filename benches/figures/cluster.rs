@@ -64,7 +64,7 @@ pub(crate) fn releases(report: &mut Report) {
 }
 
 pub(crate) fn throughput(report: &mut Report) {
-    const ROUNDS: usize = 7;
+    const ROUNDS: usize = 21;
     let boards = report.scaled(3 * MILLION);
     let (file, releases) = (easy_boards(boards), Release::available());
     let recipe = format!("solve --random {boards} {EASY} --format jsonl");
@@ -80,8 +80,16 @@ pub(crate) fn throughput(report: &mut Report) {
         let rate = |(release, (cluster, _)): (&Release, &(Cluster, _))| {
             boards as f64 / solve(&mut release.runs(command(cluster)), boards).seconds
         };
-        // The releases take turns, so that a change in the machine's speed falls on both.
-        let round = |_| releases.iter().zip(&clusters).map(rate).collect();
+        // The releases take turns, also at going first, so that a change in the machine's speed
+        // falls on both.
+        let round = |number: usize| {
+            let (mut turns, shift): (Vec<_>, _) =
+                (releases.iter().zip(&clusters).collect(), number % releases.len());
+            turns.rotate_left(shift);
+            let mut rates: Vec<f64> = turns.into_iter().map(rate).collect();
+            rates.rotate_right(shift);
+            rates
+        };
         let rounds: Vec<Vec<f64>> = (0..ROUNDS).map(round).collect();
         let measure = format!("Nearly free boards {way}");
         report.row(&measure, median(rounds.iter().map(|rates| rates[0])), "/s", target);

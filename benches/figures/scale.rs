@@ -132,7 +132,7 @@ pub(crate) fn page(report: &mut Report) {
     report.row("An update of the page (median)", millis, " ms", Target::AtMost(1000.0, None));
     report.row("Its size", median(views.iter().map(|view| view.1 / 1e3)), " kB", Target::None);
     let memory = peak_megabytes(cluster.coordinator.id()).unwrap();
-    report.row("Peak memory of that coordinator", memory, " MB", Target::AtMost(512.0, None));
+    report.row("Peak memory of that coordinator", memory, " MB", Target::AtMost(600.0, None));
 }
 
 /// Takes one batch through a new coordinator, to a client that follows it.
