@@ -37,16 +37,12 @@ pub(super) fn run<T>(
             if has_changed { Signal::Cancel } else { watch(nodes) }
         };
         // A damaged table may break what a search takes for granted.
-        match panic::catch_unwind(AssertUnwindSafe(|| work(&mut watch))) {
-            Ok(end)
-                if polls < POLLS
-                    && let Some(mark) = mark.take() =>
-            {
-                *mark = Some(Unchecked(since));
-                return end;
-            }
-            end if is_sound() => return end.unwrap_or_else(|cause| panic::resume_unwind(cause)),
-            _ => {}
+        let end = panic::catch_unwind(AssertUnwindSafe(|| work(&mut watch)));
+        match mark.take_if(|_| end.is_ok() && polls < POLLS) {
+            Some(mark) => *mark = Some(Unchecked(since)),
+            None if is_sound() => {}
+            None => continue,
         }
+        return end.unwrap_or_else(|cause| panic::resume_unwind(cause));
     }
 }
