@@ -86,7 +86,9 @@ impl Intake {
     /// Drops the first `count` boards.
     pub(crate) fn skip(&mut self, count: u64) {
         self.skipped = self.skipped.saturating_add(count).min(self.total);
-        if count > 0 {
+        if self.count() == 0 {
+            self.digest = Digest::default();
+        } else if count > 0 {
             let wanted = self.request.rows(self.skipped).flatten();
             self.digest = wanted.fold(Digest::default(), |sum, row| sum + row.digest);
         }
@@ -130,9 +132,12 @@ impl Request {
                     };
                     let refuse = |error| refusal::field(&format!("{field}[{count}]"), error);
                     let instance: Instance = instance.map_err(refuse)?;
+                    let start = row.entries.len();
                     packed::put(&mut row.entries, &instance);
-                    let size = instance.entry.board.as_ref().ok().map(|board| board.size());
-                    (size, Digest::of(index, instance))
+                    match instance.entry.board.as_ref().ok().map(|board| board.size()) {
+                        None => (None, Digest::of(index, instance)),
+                        size => (size, Digest::of_packed(index, &row.entries[start..])),
+                    }
                 };
                 row.digest = row.digest + digest;
                 (row.count, row.cells) =
