@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use serde_json::Value;
-use taquin_board::{Answer, Instance, Metric, Moves, Options, Record, Status};
+use taquin_board::{Answer, Entry, Metric, Moves, Options, Record, Status};
 use taquin_client::NewBatch;
 use taquin_formats::{Attempt, Claim, Format, Graded, Item, Verdict, printable};
 use taquin_runner::{InOrder, Place, Run};
@@ -167,11 +167,7 @@ fn unwrap_client(error: taquin_runner::Error) -> anyhow::Error {
 }
 
 /// Every board is graded in one `metric`.
-fn pose(
-    Item { entry, goal, claim, .. }: Item,
-    input: &ResultsInput,
-    metric: Metric,
-) -> (Instance, Given) {
+fn pose(Item { entry, claim, .. }: Item, input: &ResultsInput, metric: Metric) -> (Entry, Given) {
     let (claim, unread) = claim.map_or((None, None), |claim| (claim.clone().ok(), claim.err()));
     let (claim, notation) = (claim.map(|claim| input.settle(claim)), input.moves);
     let own_metric = claim.as_ref().map_or(metric, |claim| claim.metric.unwrap_or_default());
@@ -184,7 +180,7 @@ fn pose(
         first_moves: None,
         misstatement: unread,
     };
-    let own = goal.clone().unwrap_or_default();
+    let own = entry.goal.clone().unwrap_or_default();
     if let (Some(claim), Ok(board)) = (claim, &entry.board)
         && let Ok(target) = own.board(board.size())
     {
@@ -202,7 +198,7 @@ fn pose(
             "it counts in {own_metric}, and the first result in {metric}: give `metric`"
         ));
     }
-    let mut instance = Instance::new(entry, goal);
+    let mut instance = entry;
     instance.solution = given.attempt.solution();
     (instance, given)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use rangemap::RangeSet;
-use taquin_board::{Board, Goal, Instance, Metric, Size};
+use taquin_board::{Board, Entry, Goal, Metric, Size};
 use taquin_formats::{Encoding, Hints, Item, Notation};
 
 use crate::files::Items;
@@ -64,7 +64,7 @@ pub(crate) enum Source {
 }
 
 /// [`Entries`], each with its position in the input.
-pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Instance)>> + Send>;
+pub(crate) type Numbered = Box<dyn Iterator<Item = Result<(u64, Entry)>> + Send>;
 
 impl InputFlags {
     /// Checks the flags and the files. It may block until the first board has been read.
@@ -79,7 +79,7 @@ impl InputFlags {
             let Some(item) = items.next().transpose()? else { break };
             first.push(item);
         }
-        let own = first.last().and_then(|item| item.goal.clone());
+        let own = first.last().and_then(|item| item.entry.goal.clone());
         let goal = self.recipe.goal.clone().or(own).unwrap_or_default();
         if self.recipe.goal.is_none() && goal != Goal::default() {
             note(format_args!("note: the goal is {goal}, as the input says of its first board"));
@@ -88,7 +88,8 @@ impl InputFlags {
         let (first_size, batch_goal) = (board.map(Board::size), goal.clone());
         let mut is_surprise = goal != Goal::default();
         let entries = first.into_iter().map(Ok).chain(items).map(move |item| {
-            let Item { entry, goal: own, line, .. } = item?;
+            let Item { mut entry, line, .. } = item?;
+let own = entry.goal.take();
             if own.is_none() && entry.board.is_ok() && std::mem::take(&mut is_surprise) {
                 note(format_args!(
                     "warning: the board on line {line} is given no goal, so it takes the first board's"
@@ -97,7 +98,7 @@ impl InputFlags {
             let size = entry.board.as_ref().map(Board::size);
             let differs = |own: &Goal| *own != batch_goal && size.is_ok_and(|size| own.board(size) != batch_goal.board(size));
             let own = own.filter(differs);
-            Ok(Instance::new(entry, own))
+            Ok(Entry { goal: own, ..entry })
         });
         let source = Source::Entries(Box::new(entries));
         Ok(Input { goal, size: self.recipe.size, first: first_size, source })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use rangemap::RangeSet;
-use taquin_board::{Board, Entry, Goal, Instance, LengthRecipe, Lengths, Metric, Recipe, Size};
+use taquin_board::{Board, Entry, Goal, LengthRecipe, Lengths, Metric, Recipe, Size};
 use taquin_search::Signal;
 
 use crate::progress::Activity;
@@ -16,7 +16,7 @@ use crate::terminal::note;
 const DRAWN_TOGETHER: usize = 64;
 
 /// Blocks while it waits for input. An error is its last item: the input cannot be read further.
-pub(crate) type Entries = Box<dyn Iterator<Item = Result<Instance>> + Send>;
+pub(crate) type Entries = Box<dyn Iterator<Item = Result<Entry>> + Send>;
 
 /// The flags that make random boards. Size and goal apply to files too.
 #[derive(Clone, Debug, clap::Args)]
@@ -85,7 +85,7 @@ impl RecipeFlags {
         let too_long = || format!("--scramble takes at most {} moves", Recipe::MAX_SCRAMBLE);
         let maker = match (scramble, length) {
             (_, Some(lengths)) => {
-                Maker::Searched(LengthRecipe::in_metric(metric, start, seed, lengths)?.into())
+                Maker::Searched(LengthRecipe::new(metric, start, seed, lengths)?.into())
             }
             (Some(moves), _) => {
                 Maker::Plain(Recipe::scrambled(start, seed, moves).with_context(too_long)?)
@@ -132,7 +132,7 @@ impl Random {
         let mut drawn = Vec::new().into_iter();
         Ok(Box::new((0..count).map(move |index| {
             if unwanted.contains(&index) {
-                return Ok(Entry { id: None, board: Err(String::new()) }.into());
+                return Ok(Entry::new(None, Err(String::new())).into());
             }
             if drawn.len() == 0 {
                 let (rest, activity) = (index..count, Activity::new());

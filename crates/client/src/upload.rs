@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use taquin_board::{Entry, Instance};
+use taquin_board::Entry;
 use taquin_proto::packed;
 use taquin_proto::v1::{self, UploadRequest, UploadResponse};
 use tokio::sync::mpsc;
@@ -30,12 +30,6 @@ impl Block {
     /// Adds a board. Send the block once it is full.
     pub fn push(&mut self, entry: &Entry) {
         packed::put(&mut self.packed, entry);
-        self.count += 1;
-    }
-
-    /// Adds a board that may have a goal of its own. A coordinator of the first release refuses those.
-    pub fn push_instance(&mut self, instance: &Instance) {
-        packed::put(&mut self.packed, instance);
         self.count += 1;
     }
 

@@ -14,35 +14,19 @@
 //! # }
 //! ```
 //!
-//! The gRPC services in `api` check what peers send and pass it to three `threads`: the `engine`,
+//! The gRPC services in `grpc` check what peers send and pass it to three `threads`: the `engine`,
 //! which owns the `scheduler`, and the `writer` and the `reader` of the `store`.
 
-mod api;
-mod check;
-mod checkpoint;
 mod config;
-mod digest;
-mod engine;
 mod error;
-mod histogram;
-mod ids;
-mod intake;
-mod labels;
-mod mailbox;
-mod metrics;
-mod ops;
-mod page;
-mod reader;
-mod readers;
-mod refusal;
-mod result_set;
+mod grpc;
+mod http;
+mod model;
 mod scheduler;
 mod server;
-mod spec;
 mod store;
 mod threads;
-mod wire;
-mod writer;
+mod verify;
 
 pub use config::{Config, Tls, Token};
 pub use error::{Error, ErrorKind};

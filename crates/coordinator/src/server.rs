@@ -16,12 +16,16 @@ use tonic::transport::{Server, ServerTlsConfig};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::metrics::Metrics;
-use crate::ops::Ops;
+use crate::Config;
+use crate::Error;
+use crate::ErrorKind;
+use crate::grpc;
+use crate::http::ops::Ops;
+use crate::http::page;
+use crate::model::metrics::Metrics;
 use crate::scheduler::TICK;
 use crate::store::Store;
 use crate::threads::{Outcome, Threads};
-use crate::{Config, Error, ErrorKind, api, page};
 
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
@@ -140,7 +144,7 @@ impl Coordinator {
         let (threads, outcome) =
             Threads::start(config.clone(), open, metrics.clone(), stopping.clone()).await?;
         Ok(Coordinator {
-            routes: api::routes(&config, threads.clone(), metrics.clone(), stopping.clone()),
+            routes: grpc::routes(&config, threads.clone(), metrics.clone(), stopping.clone()),
             _stop_on_drop: stop_on_drop,
             ops: Ops { threads, metrics, stopping },
             outcome,
@@ -203,7 +207,7 @@ fn server(config: &Config) -> Result<Server, Error> {
     let server = Server::builder()
         .http2_keepalive_interval(Some(KEEPALIVE_INTERVAL))
         .http2_keepalive_timeout(Some(ping_timeout))
-        .initial_stream_window_size(api::STREAM_WINDOW)
+        .initial_stream_window_size(grpc::STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_frame_size(FRAME_BYTES);
     let Some(tls) = &config.tls else { return Ok(server) };
@@ -230,7 +234,7 @@ fn with_reflection(routes: Routes) -> Result<Routes, Error> {
 }
 
 async fn set_health(health: &HealthReporter, status: ServingStatus) {
-    for service in api::SERVICES.into_iter().chain([""]) {
+    for service in grpc::SERVICES.into_iter().chain([""]) {
         health.set_service_status(service, status).await;
     }
 }

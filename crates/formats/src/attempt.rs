@@ -1,6 +1,6 @@
 //! Someone's answer to a board, and the report on it.
 
-use taquin_board::{Answer, Board, Instance, MoveError, Moves, Status};
+use taquin_board::{Answer, Board, Entry, MoveError, Moves, Status};
 
 use crate::Notation;
 
@@ -65,7 +65,7 @@ pub struct Graded {
 impl Attempt {
     /// Reads `text` as [`Notation::read_any`] does, and plays it from `board` towards `goal`.
     pub fn read(board: &Board, goal: &Board, text: &str, notation: Notation) -> Attempt {
-        let (mut moves, most) = (Vec::new(), Instance::MAX_MOVES);
+        let (mut moves, most) = (Vec::new(), Entry::MAX_MOVES);
         let mut read = notation.of_text(text).read_into(board, text, &mut moves);
         if moves.len() > most {
             moves.truncate(most);

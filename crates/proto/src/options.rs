@@ -129,9 +129,7 @@ impl v1::Random {
         }
         let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
         let lengths = Lengths::new(min, max.unwrap_or(min)).map_err(Malformed::invalid)?;
-        LengthRecipe::in_metric(metric, goal, self.seed, lengths)
-            .map(Some)
-            .map_err(Malformed::invalid)
+        LengthRecipe::new(metric, goal, self.seed, lengths).map(Some).map_err(Malformed::invalid)
     }
 
     /// The boards that this describes for `goal`. Those with a `length` take a search to draw.

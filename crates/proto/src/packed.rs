@@ -34,7 +34,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Grade, Instance, Metric, Move, Moves, Plan, Record, Size,
+    Answer, Board, Entry, Forecast, Goal, Grade, Metric, Move, Moves, Plan, Record, Size,
     SizeError, Solutions, Status,
 };
 
@@ -150,7 +150,6 @@ mod sealed {
     impl Sealed for u64 {}
     impl Sealed for taquin_board::Answer {}
     impl Sealed for taquin_board::Entry {}
-    impl Sealed for taquin_board::Instance {}
     impl Sealed for taquin_board::Moves {}
     impl Sealed for taquin_board::Plan {}
     impl Sealed for taquin_board::Record {}
@@ -253,21 +252,9 @@ impl Packed for Moves {
 }
 
 /// Tiles that are not a board are read as an entry that says why.
-/// One with a goal or a solution is refused: read that as an [`Instance`].
 impl Packed for Entry {
     fn put(&self, out: &mut Vec<u8>) {
-        put_place(out, self.id.as_deref(), self.board.as_ref().map_err(|e| Some(&**e)), None);
-    }
-
-    fn take(bytes: &mut &[u8]) -> Result<Entry, Malformed> {
-        let Instance { entry, goal, solution, .. } = Instance::take(bytes)?;
-        if goal.is_some() || solution.is_some() { Err(unknown_flags()) } else { Ok(entry) }
-    }
-}
-
-impl Packed for Instance {
-    fn put(&self, out: &mut Vec<u8>) {
-        let (Entry { id, board }, flags) = (&self.entry, out.len());
+        let (Entry { id, board, .. }, flags) = (self, out.len());
         put_place(out, id.as_deref(), board.as_ref().map_err(|e| Some(&**e)), self.goal.as_ref());
         if let Some(solution) = &self.solution {
             out[flags] |= SOLUTION;
@@ -276,7 +263,7 @@ impl Packed for Instance {
     }
 
     #[inline]
-    fn take(bytes: &mut &[u8]) -> Result<Instance, Malformed> {
+    fn take(bytes: &mut &[u8]) -> Result<Entry, Malformed> {
         let flags = take_byte(bytes)?;
         let id = take_id(bytes, flags)?;
         let board = match flags & !(ID | GOAL | SOLUTION) {
@@ -284,9 +271,12 @@ impl Packed for Instance {
             ERROR => Err(take_text(bytes)?.to_owned()),
             _ => return Err(unknown_flags()),
         };
-        let mut instance = Instance::new(Entry { id, board }, take_goal(bytes, flags)?);
-        instance.solution = take_solution(bytes, flags)?;
-        Ok(instance)
+        Ok(Entry {
+            id,
+            board,
+            goal: take_goal(bytes, flags)?,
+            solution: take_solution(bytes, flags)?,
+        })
     }
 }
 
@@ -508,7 +498,7 @@ fn take_solution(bytes: &mut &[u8], flags: u8) -> Result<Option<Moves>, Malforme
 }
 
 pub(crate) fn check_solution(moves: Moves) -> Result<Moves, Malformed> {
-    let (length, most) = (moves.len(), Instance::MAX_MOVES);
+    let (length, most) = (moves.len(), Entry::MAX_MOVES);
     if length > most {
         return Err(Malformed::invalid(format!(
             "a solution has {length} moves, and the limit is {most}"
@@ -545,7 +535,10 @@ fn take_labels(bytes: &mut &[u8], answer: &mut Answer) -> Result<(), Malformed> 
     answer.first_moves = (flags & FIRST_MOVES != 0).then(|| take_list(bytes)).transpose()?;
     if flags & GRADE != 0 {
         let (excess, mistake) = <(u32, u32)>::take(bytes)?;
-        answer.grade = Some(Grade::new(excess.checked_sub(1), (mistake > 0).then_some(mistake)));
+        answer.grade = Some(Grade {
+            excess: excess.checked_sub(1),
+            first_mistake: (mistake > 0).then_some(mistake),
+        });
     }
     Ok(())
 }

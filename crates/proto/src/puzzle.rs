@@ -1,8 +1,6 @@
 //! Conversions of boards, results and parts.
 
-use taquin_board::{
-    Answer, Board, Entry, Goal, Grade, Instance, Moves, Part, Record, Size, Status,
-};
+use taquin_board::{Answer, Board, Entry, Goal, Grade, Moves, Part, Record, Size, Status};
 
 use crate::numbering::{METRICS, STATUSES};
 use crate::options::seconds;
@@ -25,41 +23,36 @@ impl From<&Entry> for v1::Board {
             Ok(board) => board.into(),
             Err(error) => v1::Board { error: error.clone(), ..v1::Board::default() },
         };
-        v1::Board { id: entry.id.clone(), ..board }
+        let (goal, solution) =
+            (entry.goal.as_ref().map(Into::into), entry.solution.as_ref().map(letters));
+        v1::Board { id: entry.id.clone(), goal, solution, ..board }
     }
 }
 
 /// Tiles that are not a board give an entry that says why. Only an overlong id is an error.
+/// A goal or a solution that makes no sense is that board's fault, and not the call's.
 impl TryFrom<v1::Board> for Entry {
     type Error = Malformed;
 
-    fn try_from(wire: v1::Board) -> Result<Entry, Malformed> {
-        packed::check_id(wire.id.as_deref().unwrap_or_default())?;
-        let board = if wire.error.is_empty() { board(&wire) } else { Err(wire.error) };
-        Ok(Entry { id: wire.id, board })
-    }
-}
-
-/// A goal or a solution that makes no sense is that board's fault, and not the call's.
-impl TryFrom<v1::Board> for Instance {
-    type Error = Malformed;
-
-    fn try_from(mut wire: v1::Board) -> Result<Instance, Malformed> {
+    fn try_from(mut wire: v1::Board) -> Result<Entry, Malformed> {
         let goal = wire.goal.take().map(Goal::try_from).transpose();
         let solution = wire.solution.take().map(|letters| {
             let moves =
                 letters.parse().map_err(|e| Malformed::invalid(format!("in the solution, {e}")));
             packed::check_solution(moves?)
         });
-        let (mut entry, solution) = (Entry::try_from(wire)?, solution.transpose());
-        if let (Ok(_), Some(error)) =
-            (&entry.board, goal.as_ref().err().or(solution.as_ref().err()))
-        {
-            entry.board = Err(error.to_string());
+        let solution = solution.transpose();
+        packed::check_id(wire.id.as_deref().unwrap_or_default())?;
+        let mut board = if wire.error.is_empty() { board(&wire) } else { Err(wire.error) };
+        if let (Ok(_), Some(error)) = (&board, goal.as_ref().err().or(solution.as_ref().err())) {
+            board = Err(error.to_string());
         }
-        let mut instance = Instance::new(entry, goal.ok().flatten());
-        instance.solution = solution.ok().flatten();
-        Ok(instance)
+        Ok(Entry {
+            id: wire.id,
+            board,
+            goal: goal.ok().flatten(),
+            solution: solution.ok().flatten(),
+        })
     }
 }
 
@@ -110,7 +103,8 @@ impl TryFrom<v1::BoardResult> for Record {
         let first_moves: Vec<Moves> =
             wire.first_moves.iter().map(moves).collect::<Result<_, _>>()?;
         answer.first_moves = (!first_moves.is_empty()).then_some(first_moves);
-        answer.grade = wire.grade.map(|grade| Grade::new(grade.excess, grade.first_mistake));
+        answer.grade =
+            wire.grade.map(|v1::Grade { excess, first_mistake }| Grade { excess, first_mistake });
         answer.metric = METRICS.value(wire.metric, "metric")?;
         answer.nodes = wire.nodes;
         answer.elapsed = seconds(wire.seconds, "seconds")?;

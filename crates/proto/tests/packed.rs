@@ -13,7 +13,7 @@ use taquin_proto::{MalformedKind, v1};
 #[test]
 fn the_examples_in_the_docs_are_exact() {
     let board = Board::new(Size::new(3, 2).unwrap(), &[1, 2, 3, 0, 4, 5]).unwrap();
-    let entry = Entry { id: Some("a".into()), board: Ok(board.clone()) };
+    let entry = Entry::new(Some("a".into()), Ok(board.clone()));
     assert_eq!(packed::to_bytes(&entry), [3, 1, b'a', 0x21, 1, 2, 3, 0, 4, 5]);
 
     let mut answer = Answer::solved("RR".parse().unwrap(), 2);
@@ -54,7 +54,7 @@ fn records_survive_both_encodings() {
 fn skipping_an_entry_goes_as_far_as_reading_it() {
     let mut random = Rng::with_seed(2);
     for Record { id, board, .. } in (0..500).map(|_| record(&mut random)) {
-        let entry = Entry { id, board: board.ok_or("torn".to_owned()) };
+        let entry = Entry::new(id, board.ok_or("torn".to_owned()));
         let bytes = [packed::to_bytes(&entry), vec![42]].concat();
         let (mut read, mut skipped) = (&bytes[..], &bytes[..]);
         assert_eq!(Entry::take(&mut read), Ok(entry));

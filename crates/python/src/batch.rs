@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::{PyException, PyOSError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
-use taquin_board::{Goal, Instance, Record};
+use taquin_board::{Entry, Goal, Record};
 use taquin_formats::{Attempt, Item, Reader};
 use taquin_proto::packed;
 use taquin_runner::{InOrder, Place, Run};
@@ -213,7 +213,7 @@ impl Batch {
 }
 
 impl Source {
-    fn next(&mut self, py: Python, settings: &Settings) -> PyResult<Option<(Instance, Attempt)>> {
+    fn next(&mut self, py: Python, settings: &Settings) -> PyResult<Option<(Entry, Attempt)>> {
         match self {
             Source::File(reader) => {
                 let item = py.detach(|| reader.next());
@@ -221,8 +221,8 @@ impl Source {
                 let item =
                     item.transpose().map_err(|error| PyOSError::new_err(error.to_string()))?;
                 let own = |goal: Option<Goal>| goal.filter(|goal| *goal != settings.goal);
-                Ok(item.map(|Item { entry, goal, .. }| {
-                    (Instance::new(entry, own(goal)), Attempt::Nothing)
+                Ok(item.map(|Item { entry, .. }| {
+                    (Entry { goal: own(entry.goal), ..entry }, Attempt::Nothing)
                 }))
             }
             Source::Values(values, has_triples) => {

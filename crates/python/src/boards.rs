@@ -7,7 +7,7 @@ use std::io::Cursor;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList, PyString, PyTuple};
-use taquin_board::{Board, Entry, Goal, Instance, Size};
+use taquin_board::{Board, Entry, Goal, Size};
 use taquin_formats::{Hints, Item, Reader, printable};
 
 use crate::errors::value_error;
@@ -26,17 +26,17 @@ enum Fault {
 }
 
 /// A list, an array or a text, flat or in rows.
-pub(crate) fn instance(value: &Bound<PyAny>, hints: &Hints) -> PyResult<Instance> {
+pub(crate) fn instance(value: &Bound<PyAny>, hints: &Hints) -> PyResult<Entry> {
     let read = match value.cast::<PyString>() {
         Ok(text) => read_text(&text.to_string_lossy(), hints).map_err(Fault::Cause),
         Err(_) => tiles(value).and_then(|tiles| Ok((tiles.board(hints.size)?, None))),
     };
     Ok(match read.map_err(|fault| fault.cause(value.py())) {
-        Ok((board, goal)) => Instance::new(
-            board.into(),
-            goal.filter(|goal| *goal != hints.goal.clone().unwrap_or_default()),
-        ),
-        Err(cause) => Entry { id: None, board: Err(cause?) }.into(),
+        Ok((board, goal)) => Entry {
+            goal: goal.filter(|goal| *goal != hints.goal.clone().unwrap_or_default()),
+            ..board.into()
+        },
+        Err(cause) => Entry::new(None, Err(cause?)),
     })
 }
 
@@ -62,7 +62,8 @@ fn read_text(text: &str, hints: &Hints) -> Result<(Board, Option<Goal>), String>
     }
     let mut reader = Reader::new(Cursor::new(text.to_owned()), "board", hints);
     let first = reader.next().ok_or("the text holds no board")?;
-    let Item { entry, goal, .. } = first.map_err(|error| error.to_string())?;
+    let Item { mut entry, .. } = first.map_err(|error| error.to_string())?;
+    let goal = entry.goal.take();
     let board = entry.board.map_err(|cause| cause.trim_start_matches("board:1: ").to_owned())?;
     match reader.next() {
         None => Ok((board, goal)),

@@ -44,7 +44,7 @@ fn solve_at_once<'py>(
         true => attempt::triple(board, settings)?,
         false => (boards::instance(board, &settings.hints)?, Attempt::Nothing),
     };
-    let board = instance.entry.board.as_ref().map_err(value_error)?;
+    let board = instance.board.as_ref().map_err(value_error)?;
     let goal = instance.goal.as_ref().unwrap_or(goal);
     goal.board(board.size()).map_err(value_error)?;
     options.check_size(board.size()).map_err(value_error)?;

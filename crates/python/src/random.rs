@@ -74,7 +74,7 @@ impl Draw {
                 (plain(Recipe::scrambled(goal, seed, moves).ok_or_else(too_long)?), 1)
             }
             (None, Some(lengths)) => searched(
-                LengthRecipe::in_metric(settings.options.metric, goal, seed, lengths)
+                LengthRecipe::new(settings.options.metric, goal, seed, lengths)
                     .map_err(value_error)?,
                 settings,
             )?,

@@ -125,7 +125,7 @@ struct Played {
 impl Played {
     fn of(result: &Bound<PyAny>) -> PyResult<Played> {
         let instance = boards::instance(&result.getattr("board")?, &Hints::default())?;
-        let board = instance.entry.board.map_err(value_error)?;
+        let board = instance.board.map_err(value_error)?;
         let notation = settings::notation(&result.getattr("notation")?)?;
         let metric = settings::parsed(&result.getattr("metric")?)?.unwrap_or_default();
         let text = |name: &str| result.getattr(name)?.extract::<Option<String>>();

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use taquin_board::Instance;
+use taquin_board::Entry;
 use taquin_client::{Block, Checkpoint, Error, Upload};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
@@ -105,11 +105,11 @@ impl<E> Filler<E> {
     }
 
     /// Adds a board once there is room. Its search goes on from `checkpoint`, if it has one.
-    pub fn push(&self, instance: &Instance, checkpoint: Option<Checkpoint>) {
+    pub fn push(&self, instance: &Entry, checkpoint: Option<Checkpoint>) {
         let room = self.0.emptied.wait_while(self.0.lock(), |tray| tray.block.is_full());
         let mut tray = room.unwrap_or_else(PoisonError::into_inner);
         let first = tray.block.is_empty();
-        tray.block.push_instance(instance);
+        tray.block.push(instance);
         if let Some(checkpoint) = checkpoint {
             tray.block.resume(checkpoint);
         }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::time::Duration;
 use std::{mem, process};
 
-use taquin_board::{Instance, Record, Status};
+use taquin_board::{Entry, Record, Status};
 use taquin_client::{Batch, BatchState, Client, NewBatch, Results};
 use taquin_worker::Worker;
 use tokio::runtime::{Builder, Runtime};
@@ -61,7 +61,7 @@ impl Run {
     }
 
     /// Sends the next board. Call it only when there [is room](Run::has_room).
-    pub fn send(&mut self, instance: &Instance) {
+    pub fn send(&mut self, instance: &Entry) {
         self.sent += 1;
         self.filler.iter().for_each(|filler| filler.push(instance, None));
     }

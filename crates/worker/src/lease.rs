@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use taquin_board::{Goal, Instance, LengthRecipe, Metric, Options, Part, Plan};
+use taquin_board::{Entry, Goal, LengthRecipe, Metric, Options, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
@@ -14,7 +14,7 @@ pub(crate) struct Lease {
     pub(crate) urgent: bool,
     pub(crate) goal: Goal,
     pub(crate) options: Options,
-    pub(crate) boards: Vec<Instance>,
+    pub(crate) boards: Vec<Entry>,
     /// Where the boards come from instead, if they are of a known length.
     pub(crate) recipe: Option<Arc<LengthRecipe>>,
     /// The share of the one board to search, if not all of it.
@@ -78,8 +78,8 @@ impl Lease {
     ) -> Result<Lease, String> {
         let cause = |error: Malformed| error.to_string();
         let key = lease.key.ok_or("it has no key")?;
-        let entries = packed::read::<Instance>(&lease.entries).take(key.count as usize + 1);
-        let boards: Vec<Instance> = entries.collect::<Result<_, _>>().map_err(cause)?;
+        let entries = packed::read::<Entry>(&lease.entries).take(key.count as usize + 1);
+        let boards: Vec<Entry> = entries.collect::<Result<_, _>>().map_err(cause)?;
         let part = lease.part.map(Part::try_from).transpose().map_err(cause)?;
         if boards.len() != key.count as usize || boards.is_empty() {
             return Err(format!("it holds {} boards, and says {}", boards.len(), key.count));
@@ -113,7 +113,7 @@ impl Lease {
     /// the first board is last.
     pub(crate) fn groups(&self) -> Vec<(Tables, Vec<u32>)> {
         let mut groups: Vec<(Tables, Vec<u32>)> = Vec::new();
-        for (offset, Instance { entry, goal, .. }) in (0..self.key.count).zip(&self.boards).rev() {
+        for (offset, entry @ Entry { goal, .. }) in (0..self.key.count).zip(&self.boards).rev() {
             let tables = entry.board.as_ref().map_or(Tables::default(), |board| {
                 let size = board.size();
                 let blank = goal.as_ref().and_then(|goal| Some(goal.board(size).ok()?.blank()));

@@ -247,8 +247,7 @@ impl Queue {
         if let (Some(_), Outcome::Answer(answer) | Outcome::Unable(answer)) =
             (&job.lease.recipe, &outcome)
         {
-            let undrawn =
-                || (0, Entry { id: None, board: Err(answer.error.clone().unwrap_or_default()) });
+            let undrawn = || (0, Entry::new(None, Err(answer.error.clone().unwrap_or_default())));
             packed::put(&mut draft.drawn, job.drawn.get_or_init(undrawn));
         }
         match outcome {

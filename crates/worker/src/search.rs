@@ -70,7 +70,7 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
         signal => signal,
     };
     let instance = &boards[job.offset as usize];
-    let mut entry = &instance.entry;
+    let mut entry = instance;
     if let Some(recipe) = &job.lease.recipe {
         let since = Instant::now();
         let board = match solver.draw(recipe, job.index(), watch) {
@@ -81,7 +81,7 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
             board => board.map_err(|error| error.to_string()),
         };
         let nanos = since.elapsed().as_nanos() as u64;
-        entry = &job.drawn.get_or_init(|| (nanos, Entry { id: None, board })).1;
+        entry = &job.drawn.get_or_init(|| (nanos, Entry::new(None, board))).1;
     }
     let (board, goal) = match &entry.board {
         Ok(board) => (board, instance.goal.as_ref().unwrap_or(goal)),
@@ -235,7 +235,7 @@ mod tests {
         let mut config = Config::default();
         config.table_dir = None;
         // By then it is planning, and it is called off as one that waits for a table would be.
-        let (board, options) = (job.lease.boards[0].entry.board.as_ref(), &job.lease.options);
+        let (board, options) = (job.lease.boards[0].board.as_ref(), &job.lease.options);
         let watch = &mut |nodes| if nodes < 5_000_000 { Signal::Continue } else { Signal::Cancel };
         let start = Solver::new(config).unwrap().start(board.unwrap(), &Goal::Last, options, watch);
         job.lease.pause_after(Duration::ZERO);

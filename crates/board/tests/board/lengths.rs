@@ -35,7 +35,8 @@ fn every_board_of_the_lengths_comes_once_before_any_comes_again() {
             let lengths: Lengths = text.parse().unwrap();
             let wanted = depths.iter().filter(|(_, depth)| lengths.contains(**depth));
             let wanted: HashSet<Board> = wanted.map(|(board, _)| board.clone()).collect();
-            let recipe = LengthRecipe::new(goal.clone(), 3, lengths).unwrap();
+            let recipe =
+                LengthRecipe::new(taquin_board::Metric::Stm, goal.clone(), 3, lengths).unwrap();
             let board = |index| draw(&recipe, index, &depths).unwrap();
             let count = wanted.len() as u64;
             assert!((0..count).map(board).collect::<HashSet<_>>() == wanted, "{size} {text}");
@@ -50,7 +51,13 @@ fn each_board_is_equally_likely_however_many_walks_reach_it() {
     let depths = depths(&goal);
     let mut counts: HashMap<Board, f64> = HashMap::new();
     for seed in 0..seeds {
-        let recipe = LengthRecipe::new(goal.clone(), seed, "11..12".parse().unwrap()).unwrap();
+        let recipe = LengthRecipe::new(
+            taquin_board::Metric::Stm,
+            goal.clone(),
+            seed,
+            "11..12".parse().unwrap(),
+        )
+        .unwrap();
         *counts.entry(draw(&recipe, seed % 3, &depths).unwrap()).or_default() += 1.0;
     }
     let boards = depths.values().filter(|depth| (11..=12).contains(*depth)).count();
@@ -70,8 +77,14 @@ fn no_length_that_a_board_has_is_called_impossible() {
     {
         let deepest = |&home: &usize| depths(&goal(size, home)).into_values().max().unwrap();
         let most = homes.iter().map(deepest).max().unwrap();
-        let recipe =
-            |length| LengthRecipe::new(goal(size, 0), 0, Lengths::new(length, length).unwrap());
+        let recipe = |length| {
+            LengthRecipe::new(
+                taquin_board::Metric::Stm,
+                goal(size, 0),
+                0,
+                Lengths::new(length, length).unwrap(),
+            )
+        };
         assert!(recipe(most).is_ok(), "{size}");
         assert_eq!(
             recipe(most + 1).unwrap_err(),
@@ -82,7 +95,9 @@ fn no_length_that_a_board_has_is_called_impossible() {
 
 #[test]
 fn a_length_that_cannot_be_had_is_refused() {
-    let recipe = |size, home, text: &str| LengthRecipe::new(goal(size, home), 0, text.parse()?);
+    let recipe = |size, home, text: &str| {
+        LengthRecipe::new(taquin_board::Metric::Stm, goal(size, home), 0, text.parse()?)
+    };
     let refusal = |size, text| recipe(size, 0, text).unwrap_err().to_string();
     assert!(refusal("4x4", "81").contains("no 4x4 board needs more than 80 moves"));
     assert!(refusal("4x4", "75..80").contains("up to a length of 70"));

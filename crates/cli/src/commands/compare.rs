@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::json;
-use taquin_board::{Algorithm, Answer, Heuristic, Instance, Options, Size, Status, Weight};
+use taquin_board::{Algorithm, Answer, Entry, Heuristic, Options, Size, Status, Weight};
 use taquin_formats::{TextTable, printable};
 
 use crate::exit;
@@ -84,7 +84,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let mut tallies = Vec::new();
     let mut all_valid = true;
     for (index, entry) in input.source.entries(&args.resources, Default::default())?.enumerate() {
-        let Instance { entry, goal, .. } = entry?;
+        let mut entry: Entry = entry?;
+        let goal = entry.goal.take();
         let goal = goal.as_ref().unwrap_or(&input.goal);
         let posed = entry.board.and_then(|board| match goal.board(board.size()) {
             Ok(goal) => Ok((board.can_reach(&goal), board)),

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use serde_json::Value;
-use taquin_board::{Board, Goal, Heuristic, Instance, Metric, Options, Status};
+use taquin_board::{Board, Entry, Goal, Heuristic, Metric, Options, Status};
 use taquin_formats::{Format, printable};
 use taquin_search::{Cost, ErrorKind, Solver};
 
@@ -85,7 +85,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let spinner = progress::Activity::new();
     let (mut total, mut all_estimated) = (0.0, true);
     for (index, entry) in (0..).zip(input.source.entries(&args.resources, Default::default())?) {
-        let Instance { entry, goal, .. } = entry?;
+        let mut entry: Entry = entry?;
+        let goal = entry.goal.take();
         let goal = goal.as_ref().unwrap_or(&input.goal);
         spinner.say(format!("estimating board {index}"));
         let board = entry.board.map_err(|cause| (Status::Invalid, Some(cause)));

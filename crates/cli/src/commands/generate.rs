@@ -54,7 +54,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let Random { size, goal, .. } = random.clone();
     let (out, mut file) = OutputFile::open(path, &[])?;
     let boards = random.entries(&args.resources, Default::default())?.map(|one| {
-        let board = one?.entry.board.map_err(|cause| anyhow!(cause))?;
+        let board = one?.board.map_err(|cause| anyhow!(cause))?;
         file.begin().map(|()| board)
     });
     let out = BufWriter::with_capacity(1 << 16, out);

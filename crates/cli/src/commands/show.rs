@@ -172,7 +172,7 @@ impl Args {
             if self.index.is_none_or(|wanted| wanted == index)
                 && (self.id.is_none() || self.id == item.entry.id)
             {
-                let goal = item.goal.unwrap_or_default();
+                let goal = item.entry.goal.unwrap_or_default();
                 return Ok(Chosen { id: item.entry.id, board: item.entry.board, goal, claim });
             }
         }

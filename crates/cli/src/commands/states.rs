@@ -52,7 +52,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let sheet = Sheet::start(format.unwrap_or(Format::Csv), &COLUMNS, &mut out)?;
     let mut sheet = sheet.context("states are not written as a table")?;
     let (mut place, mut is_whole) = (0, true);
-    while let Some(Item { entry, goal, line, claim, .. }) = item {
+    while let Some(Item { mut entry, line, claim, .. }) = item {
+        let goal = entry.goal.take();
         let (goal, here) =
             (goal.unwrap_or_default(), |cause| format!("{}:{line}: {cause}", items.name));
         let claim = claim.unwrap_or_else(|| Err(here("this is not a result".to_owned())));

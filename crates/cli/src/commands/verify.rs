@@ -69,7 +69,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn check(item: Item, name: &str, input: &ResultsInput) -> Result<Status, String> {
-    let Item { entry, goal, line, claim, .. } = item;
+    let Item { mut entry, line, claim, .. } = item;
+    let goal = entry.goal.take();
     let Some(claim) = claim.transpose()?.map(|claim| input.settle(claim)) else {
         return Err(entry.board.err().unwrap_or(format!("{name}:{line}: this is not a result")));
     };

@@ -6,7 +6,7 @@
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
 use anyhow::Result;
-use taquin_board::{Board, Goal, Instance};
+use taquin_board::{Board, Entry, Goal};
 use taquin_proto::packed::{self, Packed};
 use tempfile::{SpooledTempFile, spooled_tempfile};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -47,7 +47,7 @@ impl Remaining {
         while self.read < count {
             let Some((index, entry)) = self.unread.next().transpose()? else { break };
             self.read += 1;
-            let board = entry.entry.board.as_ref().ok();
+            let board = entry.board.as_ref().ok();
             if self.answered.contains(&index) {
                 let hash = hash_with_goal(index, board, entry.goal.as_ref());
                 self.answered_hash = self.answered_hash.wrapping_add(hash);
@@ -98,7 +98,7 @@ fn hash(index: u64, board: Option<&Board>) -> u64 {
     xxh3_64_with_seed(tiles, index.rotate_left(8) ^ width as u64)
 }
 
-fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Instance)>> {
+fn unspool(spool: &mut impl Read) -> Result<Option<(u64, Entry)>> {
     let mut length = [0; 4];
     match spool.read_exact(&mut length) {
         Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),

@@ -10,7 +10,7 @@ use super::load::CHUNK_SECONDS;
 use super::queue::{Category, Standing, Task};
 use super::worker::Worker;
 use super::{Grant, Order, Scheduler};
-use crate::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, WorkerId};
 
 /// A chunk that keeps a worker's threads busy for less than this is not worth its messages. That
 /// matters when the workers outrun an upload, since then the queue is always nearly empty.

@@ -8,7 +8,7 @@ use taquin_board::{Options, Size, TableNeed};
 use super::queue::{Queue, Task};
 use super::search::{SavedSearch, Search};
 use super::suspect::Suspect;
-use crate::ids::LeaseId;
+use crate::model::ids::LeaseId;
 
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
 const CREDIT: f64 = 1.0;

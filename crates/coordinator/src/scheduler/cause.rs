@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ids::LeaseId;
+use crate::model::ids::LeaseId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {

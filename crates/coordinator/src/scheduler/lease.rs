@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::queue::{Category, Indices, Task};
-use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
 
 /// Names a lease and its work.
 #[derive(Clone, Debug, PartialEq, Eq)]

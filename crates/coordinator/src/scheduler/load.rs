@@ -3,7 +3,7 @@
 use super::Scheduler;
 use super::queue::Standing;
 use super::worker::Worker;
-use crate::ids::{BatchId, WorkerId};
+use crate::model::ids::{BatchId, WorkerId};
 
 /// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
 pub(super) const CHUNK_SECONDS: f64 = 0.2;

@@ -13,7 +13,7 @@ use super::lease::Key;
 use super::queue::{Category, Indices, count};
 use super::worker::Worker;
 use super::{Order, Scheduler};
-use crate::ids::{LeaseId, WorkerId};
+use crate::model::ids::{LeaseId, WorkerId};
 
 /// An absent worker's leases are kept from idle threads for as long as they had run, and at least
 /// this long. Waiting and starting again then each waste no more than the other would.

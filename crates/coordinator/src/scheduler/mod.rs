@@ -39,7 +39,7 @@ use self::lease::Lease;
 use self::queue::Category;
 use self::suspect::Control;
 use self::worker::Worker;
-use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
 
 pub(crate) use self::batch::Demands;
 pub(crate) use self::cause::Cause;

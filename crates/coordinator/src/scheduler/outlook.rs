@@ -8,7 +8,7 @@ use taquin_proto::v1;
 use super::Scheduler;
 use super::lease::Lease;
 use super::search::Search;
-use crate::ids::BatchId;
+use crate::model::ids::BatchId;
 
 /// With no forecast, and until it has been measured: how many times more nodes a search has after
 /// one more iteration.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rangemap::RangeSet;
 
-use crate::ids::PartId;
+use crate::model::ids::PartId;
 
 /// Positions in a batch.
 pub(crate) type Indices = RangeSet<u64>;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use taquin_board::{Moves, Plan};
 use taquin_proto::{packed, v1};
 
-use crate::ids::PartId;
+use crate::model::ids::PartId;
 
 pub(super) struct Search {
     pub(super) progress: Progress,

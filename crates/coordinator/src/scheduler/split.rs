@@ -13,7 +13,7 @@ use taquin_proto::v1;
 use super::queue::{Category, Standing, just};
 use super::search::{End, Progress, Run, Search};
 use super::{Order, Scheduler, Share, Unsaved};
-use crate::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
 
 /// How many leases in a row may plan, and bring nothing. Planning cannot be paused for some seconds,
 /// so on workers that keep dying it must give way to searching.

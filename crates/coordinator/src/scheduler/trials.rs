@@ -12,7 +12,7 @@ use super::lease::Lease;
 use super::queue::{Category, Standing, Task, just};
 use super::suspect::{Control, Suspect};
 use super::worker::Worker;
-use crate::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, WorkerId};
 
 /// The most suspects of a batch for which a tick looks through the workers.
 const TRIALS_PER_TICK: usize = 256;

@@ -8,7 +8,7 @@ use taquin_proto::v1;
 use super::batch::Batch;
 use super::queue::Standing;
 use super::{SavedSearch, Scheduler};
-use crate::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::ids::{BatchId, LeaseId, WorkerId};
 
 /// The backlog asks for enough threads to finish in about this many seconds.
 const HORIZON: f64 = 10.0;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use taquin_proto::v1;
 
-use crate::ids::{BatchId, LeaseId};
+use crate::model::ids::{BatchId, LeaseId};
 
 pub(super) struct Worker {
     pub(super) about: v1::Worker,

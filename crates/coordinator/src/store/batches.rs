@@ -8,11 +8,11 @@ use tonic::Status;
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, unix_millis, unless_damaged};
-use crate::digest::Digest;
-use crate::histogram::Histogram;
-use crate::ids::BatchId;
-use crate::intake::Intake;
-use crate::refusal;
+use crate::model::digest::Digest;
+use crate::model::histogram::Histogram;
+use crate::model::ids::BatchId;
+use crate::model::intake::Intake;
+use crate::model::refusal;
 use crate::scheduler::{Indices, Span};
 
 /// A row of `batches`, whose columns schema.sql describes.

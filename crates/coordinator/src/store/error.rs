@@ -8,7 +8,7 @@ use rusqlite::ffi::{
 use taquin_proto::Malformed;
 use tonic::Status;
 
-use crate::refusal;
+use crate::model::refusal;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum StoreError {

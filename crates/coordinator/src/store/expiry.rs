@@ -6,7 +6,7 @@ use rusqlite::params;
 use rusqlite::types::ValueRef::Integer;
 
 use super::{Result, Store, unless_damaged};
-use crate::ids::BatchId;
+use crate::model::ids::BatchId;
 
 /// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
 const TIDY_ROWS: usize = 64;

@@ -3,17 +3,17 @@
 use std::ops::Range;
 
 use rusqlite::types::ValueRef::Blob;
-use taquin_board::{Entry, Instance};
+use taquin_board::Entry;
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
 use super::checked::number;
 use super::row_cache::InputRow;
 use super::{Result, Store, StoreError, StoredBatch};
-use crate::ids::BatchId;
-use crate::intake::Intake;
+use crate::model::ids::BatchId;
+use crate::model::intake::Intake;
+use crate::model::spec::Spec;
 use crate::scheduler::Span;
-use crate::spec::Spec;
 
 impl Store {
     /// The packed entries at some positions of any batch.
@@ -24,8 +24,8 @@ impl Store {
         }
     }
 
-    pub(crate) fn instance(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Instance> {
-        Ok(Instance::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
+    pub(crate) fn instance(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Entry> {
+        Ok(Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
     }
 
     /// The packed entries at some positions of an upload. A board that has its result may be gone,
@@ -113,7 +113,7 @@ impl Store {
 
 /// Packed entries with no board, which stand for some that cannot be read.
 pub(crate) fn placeholders(boards: Range<u64>) -> Vec<u8> {
-    packed::to_bytes(&Entry { id: None, board: Err(String::new()) })
+    packed::to_bytes(&Entry::new(None, Err(String::new())))
         .repeat((boards.end - boards.start) as usize)
 }
 

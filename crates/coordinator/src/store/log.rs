@@ -10,8 +10,8 @@ use taquin_proto::v1;
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, StoredBatch};
-use crate::ids::BatchId;
-use crate::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
+use crate::model::ids::BatchId;
+use crate::model::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
 use crate::scheduler::{Change, count};
 
 /// The results from some position on.

@@ -3,13 +3,13 @@
 //! Each step raises the format in the transaction that ends it, so a start that is cut short leaves
 //! a database from which the next start goes on.
 
-use taquin_board::{Entry, Instance, Record};
+use taquin_board::{Entry, Record};
 use taquin_proto::packed;
 
 use super::checked::checksum;
 use super::{LogSegment, Result, Store, unless_damaged};
-use crate::digest::Digest;
-use crate::ids::BatchId;
+use crate::model::digest::Digest;
+use crate::model::ids::BatchId;
 
 /// The stored format. A release opens every format up to its own.
 pub(super) const FORMAT: u32 = 5;
@@ -88,8 +88,8 @@ impl Store {
         {
             for record in packed::read::<Record>(&row.records) {
                 let Record { index, id, board, goal, .. } = record?;
-                let entry = Entry { id, board: board.ok_or(String::new()) };
-                digest = digest + Digest::of(index, Instance::new(entry, goal));
+                let entry = Entry::new(id, board.ok_or(String::new()));
+                digest = digest + Digest::of(index, Entry { goal, ..entry });
             }
             position += row.count;
         }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use taquin_proto::{Malformed, packed};
 
-use crate::ids::BatchId;
+use crate::model::ids::BatchId;
 
 const ROWS: usize = 32;
 

@@ -7,7 +7,7 @@ use taquin_proto::{packed, v1};
 
 use super::checked::{blob, number};
 use super::{Result, Store, StoreError, unless_damaged};
-use crate::ids::{BatchId, PartId};
+use crate::model::ids::{BatchId, PartId};
 use crate::scheduler::{Change, Progress, SavedSearch};
 
 impl Store {

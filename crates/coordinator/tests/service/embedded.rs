@@ -24,8 +24,7 @@ async fn a_reader_that_waits_holds_back_the_workers_and_the_upload() {
     let id = client().create_batch(open_upload()).await.unwrap().into_inner().batch.unwrap().id;
 
     let mut entries = Vec::new();
-    (0..BLOCK)
-        .for_each(|_| packed::put(&mut entries, &Entry { id: None, board: Err("x".repeat(1000)) }));
+    (0..BLOCK).for_each(|_| packed::put(&mut entries, &Entry::new(None, Err("x".repeat(1000)))));
     let template = v1::UploadRequest { packed: entries.into(), ..block(&id, 0..0, false) };
     let blocks = (0..BOARDS).step_by(BLOCK as usize).map(move |first_index| v1::UploadRequest {
         first_index,

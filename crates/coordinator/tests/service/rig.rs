@@ -201,7 +201,7 @@ pub(crate) fn open_upload() -> v1::CreateBatchRequest {
 pub(crate) fn block(id: &str, range: std::ops::Range<u64>, commit: bool) -> v1::UploadRequest {
     let mut entries = Vec::new();
     for index in range.clone() {
-        packed::put(&mut entries, &Entry { id: Some(index.to_string()), board: Ok(board(index)) });
+        packed::put(&mut entries, &Entry::new(Some(index.to_string()), Ok(board(index))));
     }
     v1::UploadRequest {
         batch_id: id.to_owned(),

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use taquin_board::{Answer, Board, Goal, Instance, Metric, Moves, Status};
+use taquin_board::{Answer, Board, Entry, Goal, Metric, Moves, Status};
 
 use super::names::{ByRole, Role, name};
 use super::tiles::words;
@@ -110,7 +110,7 @@ impl Claim {
         let length = metric.length(&moves);
         if let Some(bound) = self.lower_bound.filter(|&bound| self.optimal && bound < length) {
             return Err(format!("said to be optimal at {length}, but the bound is only {bound}"));
-        } else if self.optimal && moves.len() > Instance::MAX_MOVES {
+        } else if self.optimal && moves.len() > Entry::MAX_MOVES {
             return Err(format!("said to be optimal at {length}, which no board needs"));
         }
         let mut listed = HashSet::new();

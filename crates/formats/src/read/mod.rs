@@ -26,7 +26,7 @@ mod tiles;
 
 use std::io::Read;
 
-use taquin_board::{Entry, Goal};
+use taquin_board::Entry;
 
 pub use self::claim::Claim;
 use self::context::{Context, Found};
@@ -41,10 +41,8 @@ use crate::text::printable;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Item {
-    /// The board and its label, or the place and the cause of what is wrong with it.
+    /// The board. Its goal is [`Hints::goal`], or else the one that the file gives for it.
     pub entry: Entry,
-    /// [`Hints::goal`], or else the goal that the file gives for it.
-    pub goal: Option<Goal>,
     /// Its line, from 1.
     pub line: u64,
     /// Under [`Reader::with_claims`], the result that the file gives for it, or the place and the
@@ -105,6 +103,10 @@ impl Iterator for Reader {
         let goal = context.hints.goal.clone().or(goal.and_then(Result::ok));
         let claim = fields.and_then(|fields| Claim::new(*fields).transpose());
         let claim = claim.map(|claim| claim.map(Box::new).map_err(place));
-        Some(Ok(Item { entry: Entry { id, board: board.map_err(place) }, goal, line, claim }))
+        Some(Ok(Item {
+            entry: Entry { id, board: board.map_err(place), goal, solution: None },
+            line,
+            claim,
+        }))
     }
 }

@@ -23,7 +23,7 @@ pub(crate) fn check(bytes: &[u8]) {
             Ok(item) => match (item.entry.board, item.claim) {
                 (Ok(board), Some(Ok(claim))) => {
                     let verdict =
-                        claim.check(&board, &item.goal.unwrap_or_default(), Notation::Blank);
+                        claim.check(&board, &item.entry.goal.unwrap_or_default(), Notation::Blank);
                     messages.extend(verdict.err().map(|cause| format!("f: {cause}")));
                 }
                 (board, _) => messages.extend(board.err()),

@@ -107,10 +107,10 @@ fn a_file_can_give_its_goal_and_is_overruled_aloud() {
         r#"{"goal":"First","board":[[1,0],[2,3]]}"#,
         r#"{"boards":[[[1,0],[2,3]]],"goal":"first"}"#,
     ] {
-        assert_eq!(read(text).items[0].goal, Some(Goal::First), "{text}");
+        assert_eq!(read(text).items[0].entry.goal, Some(Goal::First), "{text}");
         assert!(read_with(text, |hints| hints.goal = Some(Goal::First)).warnings.is_empty());
         let overruled = read_with(text, |hints| hints.goal = Some(Goal::Last));
-        assert_eq!(overruled.items[0].goal, Some(Goal::Last));
+        assert_eq!(overruled.items[0].entry.goal, Some(Goal::Last));
         assert!(overruled.warnings[0].contains("gives the goal first, but `goal` last is used"));
     }
 }

@@ -23,7 +23,10 @@ fn fill(template: &str) -> String {
 fn posed(outcome: &Outcome) -> String {
     let one = |item: &taquin_formats::Item| {
         let board = item.entry.board.as_ref().map_or_else(String::clone, ToString::to_string);
-        format!("{board} to {}", item.goal.as_ref().map_or("none".to_owned(), ToString::to_string))
+        format!(
+            "{board} to {}",
+            item.entry.goal.as_ref().map_or("none".to_owned(), ToString::to_string)
+        )
     };
     outcome.items.iter().map(one).chain(outcome.error.clone()).collect::<Vec<_>>().join("; ")
 }

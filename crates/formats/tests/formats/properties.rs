@@ -111,7 +111,7 @@ proptest! {
         let outcome = read(written(&records, format, Notation::Blank, &goal));
         prop_assert_eq!(valid(&outcome), all(&boards));
         for (item, record) in outcome.items.iter().zip(&records) {
-            prop_assert_eq!(item.goal.as_ref().unwrap_or(&Goal::Last), record.goal.as_ref().unwrap_or(&goal));
+            prop_assert_eq!(item.entry.goal.as_ref().unwrap_or(&Goal::Last), record.goal.as_ref().unwrap_or(&goal));
             // A table is for people, and tidies a label's spaces.
             if format != Format::Table {
                 prop_assert_eq!(&item.entry.id, &record.id);

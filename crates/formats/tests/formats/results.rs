@@ -48,7 +48,7 @@ fn verdicts(text: &str) -> Vec<String> {
     let verdict = |item: taquin_formats::Item| {
         let claim = item.claim.unwrap()?;
         if let Ok(board) = &item.entry.board {
-            claim.check(board, &item.goal.unwrap_or_default(), Notation::Blank)?;
+            claim.check(board, &item.entry.goal.unwrap_or_default(), Notation::Blank)?;
         }
         Ok(claim.status.to_string())
     };

@@ -135,7 +135,8 @@ fn no_estimate_or_drawn_board_rests_on_a_changed_table() {
     });
     assert_unmoved("2x6", Metric::Stm, |solver, watch| {
         let goal = Goal::Last.board("2x6".parse().unwrap()).unwrap();
-        let recipe = LengthRecipe::new(goal, 1, "50".parse().unwrap()).unwrap();
+        let recipe =
+            LengthRecipe::new(taquin_board::Metric::Stm, goal, 1, "50".parse().unwrap()).unwrap();
         format!("{:?}", solver.draw(&recipe, 0, watch))
     });
 }

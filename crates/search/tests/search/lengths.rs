@@ -9,7 +9,7 @@ use crate::rig::{SOLVER, config, options, solved};
 
 fn recipe(size: &str, lengths: &str) -> LengthRecipe {
     let goal = Goal::Last.board(size.parse().unwrap()).unwrap();
-    LengthRecipe::new(goal, 1, lengths.parse().unwrap()).unwrap()
+    LengthRecipe::new(taquin_board::Metric::Stm, goal, 1, lengths.parse().unwrap()).unwrap()
 }
 
 fn draw(solver: &Solver, recipe: &LengthRecipe, count: u64) -> Vec<Board> {

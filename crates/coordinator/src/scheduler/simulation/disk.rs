@@ -6,7 +6,7 @@ use std::time::Duration;
 use taquin_board::{Answer, Options};
 
 use super::jobs::Puzzle;
-use crate::ids::BatchId;
+use crate::model::ids::BatchId;
 use crate::scheduler::{Change, SavedSearch, Scheduler, Span};
 
 /// A batch, and what the disk has of it.

@@ -7,7 +7,7 @@ use taquin_board::{Answer, Part};
 
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
-use crate::ids::{BatchId, LeaseId};
+use crate::model::ids::{BatchId, LeaseId};
 use crate::scheduler::{Grant, Held, Indices, Key, Order, Run};
 
 pub(super) struct Worker {

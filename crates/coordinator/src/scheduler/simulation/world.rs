@@ -10,7 +10,7 @@ use super::disk::StoredBatch;
 use super::jobs::Puzzle;
 use super::worker::{Report, Worker};
 use super::{millis, seconds};
-use crate::ids::{BatchId, WorkerId};
+use crate::model::ids::{BatchId, WorkerId};
 use crate::scheduler::{
     Arrival, Key, Order, Scheduler, TICK, count,
     queue::{Standing, just},

@@ -1,0 +1,7 @@
+//! What goes into a batch, and what comes out.
+
+mod answer;
+mod entry;
+
+pub use answer::{Answer, Grade, Limit, Status};
+pub use entry::{Entry, Record};

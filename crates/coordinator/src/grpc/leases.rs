@@ -1,0 +1,85 @@
+//! Puts the boards into a worker's leases, on the task of that worker's stream.
+
+use taquin_proto::packed;
+use taquin_proto::v1::{self, work_response::Kind};
+use tonic::Status;
+
+use crate::scheduler::Grant;
+use crate::store::{StoreError, placeholders};
+use crate::threads::Threads;
+use crate::threads::engine::{Leased, Outgoing};
+use crate::verify::check::Checker;
+
+/// The message for one of the engine's orders to a worker of this `revision`. The stream asks for it
+/// when it has room, so a worker that does not read has no more boards loaded for it.
+pub(super) async fn response(
+    threads: Threads,
+    revision: u32,
+    order: Box<Outgoing>,
+) -> Result<v1::WorkResponse, Status> {
+    let kind = match *order {
+        Outgoing::Order(kind) => kind,
+        Outgoing::Lease(leased, grant) => {
+            Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant, revision))
+        }
+        Outgoing::Farewell(status) => return Err(status),
+    };
+    Ok(v1::WorkResponse { kind: Some(kind) })
+}
+
+/// Loads a lease's boards, the first time that they are needed. By then the lease may be over, and
+/// some of them gone from the store, but then no report on it counts.
+pub(super) async fn checker<'a>(
+    threads: &Threads,
+    leased: &'a Leased,
+) -> Result<&'a Checker, Status> {
+    let Leased { key, spec, part, checker } = leased;
+    let load = async || {
+        let (id, range) = (key.batch, key.range.clone());
+        let entries = match &spec.random {
+            Some(random) => random.entries(range),
+            None => match threads.read(move |store| Ok(store.uploaded(id, range))).await? {
+                Ok(entries) => entries,
+                // Cancelling ends the lease, so whatever stands for its boards gets no result.
+                Err(damage @ StoreError::Damaged(_)) => {
+                    tracing::error!("{damage}");
+                    threads
+                        .writer
+                        .call(move |writer| writer.cancel(id, &damage.to_string()))
+                        .await?;
+                    placeholders(key.range.clone())
+                }
+                Err(error) => return threads.writer.call(|writer| Err(writer.refuse(error))).await,
+            },
+        };
+        Ok(Checker::new(key.clone(), spec.clone(), entries.into(), part.clone()))
+    };
+    checker.get_or_try_init(load).await
+}
+
+fn lease(leased: &Leased, checker: &Checker, grant: Grant, revision: u32) -> v1::Lease {
+    let (Grant { key, part, urgent }, spec) = (grant, &leased.spec);
+    let (entries, goal) = checker.posed(revision);
+    let plan = part.as_ref().map(|share| match share.plan.backward {
+        true => packed::to_bytes(&share.plan.reversed()),
+        false => packed::to_bytes(&share.plan),
+    });
+    v1::Lease {
+        key: Some(v1::LeaseKey {
+            id: key.id.0,
+            batch_id: key.batch.to_string(),
+            first_index: key.range.start,
+            count: (key.range.end - key.range.start) as u32,
+            part_id: key.part.map(|part| part.0),
+        }),
+        goal: Some(goal),
+        options: Some((&spec.options).into()),
+        random: spec.drawn().map(|(random, _)| random.wire),
+        entries,
+        plan: plan.unwrap_or_default().into(),
+        replan: part.as_ref().is_some_and(|share| share.replan),
+        budget: part.as_ref().map(|share| share.budget),
+        part: part.map(|share| share.subtrees),
+        urgent,
+    }
+}

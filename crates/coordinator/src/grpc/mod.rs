@@ -1,0 +1,132 @@
+//! The gRPC services: which call goes to which handler, behind which token.
+
+mod auth;
+mod checkpoints;
+mod inbox;
+mod leases;
+mod requests;
+mod results;
+mod solver;
+mod streams;
+pub(crate) mod wire;
+mod worker;
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::Request;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use axum::routing::post;
+use prost::Message;
+use taquin_proto::limits;
+use taquin_proto::v1::{checkpoint_service_server, solver_service_server, worker_service_server};
+use tokio::sync::Semaphore;
+use tokio_stream::Stream;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+use tonic::codec::{Codec, EncodeBody};
+use tonic::service::Routes;
+use tonic_prost::ProstCodec;
+
+use self::inbox::{Budget, Inbox};
+use self::solver::Solver;
+use self::streams::Streams;
+use self::worker::Workers;
+use crate::Config;
+use crate::Token;
+use crate::model::metrics::Metrics;
+use crate::model::refusal;
+use crate::threads::Threads;
+
+pub(crate) use self::auth::check as check_token;
+pub(crate) use self::inbox::STREAM_WINDOW;
+
+/// The names of the services, as health checks and paths have them.
+pub(crate) const SERVICES: [&str; 3] = [
+    solver_service_server::SERVICE_NAME,
+    checkpoint_service_server::SERVICE_NAME,
+    worker_service_server::SERVICE_NAME,
+];
+
+/// The most calls of clients that have not been answered yet. Streams have a limit of their own.
+const MAX_CALLS: usize = 2048;
+
+struct Api {
+    solver: Solver,
+    workers: Workers,
+    client_token: Option<Token>,
+    worker_token: Option<Token>,
+    client_budget: Budget,
+    worker_budget: Budget,
+    calls: Semaphore,
+}
+
+pub(crate) fn routes(
+    config: &Config,
+    threads: Threads,
+    metrics: Arc<Metrics>,
+    stopping: CancellationToken,
+) -> Routes {
+    let streams = Streams::new(config.max_streams, stopping.clone());
+    let api = Arc::new(Api {
+        solver: Solver { threads: threads.clone(), streams },
+        workers: Workers { threads, metrics, stopping },
+        client_token: config.client_token.clone(),
+        worker_token: config.worker_token.clone(),
+        client_budget: Budget::new(limits::MESSAGE_BYTES),
+        worker_budget: Budget::new(limits::WORKER_MESSAGE_BYTES),
+        calls: Semaphore::new(MAX_CALLS),
+    });
+    let handler = post(move |request: Request| async move {
+        api.call(request).await.unwrap_or_else(Status::into_http)
+    });
+    let router = SERVICES.iter().fold(Routes::default().into_axum_router(), |router, service| {
+        router.route(&format!("/{service}/{{method}}"), handler.clone())
+    });
+    Routes::from(router)
+}
+
+impl Api {
+    async fn call(&self, request: Request) -> Result<Response, Status> {
+        let (head, body) = request.into_parts();
+        let method = head.uri.path().trim_start_matches("/taquin.v1.");
+        if method == "WorkerService/Work" {
+            auth::check(&head.headers, "worker", self.worker_token.as_ref())?;
+            return self.workers.work(Inbox::new(body, &self.worker_budget)).await.map(stream);
+        }
+        auth::check(&head.headers, "client", self.client_token.as_ref())?;
+        let _call = self.calls.try_acquire().map_err(|_| refusal::busy())?;
+        let (solver, inbox) = (&self.solver, Inbox::new(body, &self.client_budget));
+        if method == "SolverService/Upload" {
+            return solver.upload(inbox).map(stream);
+        }
+        let request = inbox.only().await?;
+        match method {
+            "SolverService/Solve" => solver.solve(request).await.map(stream),
+            "SolverService/CreateBatch" => solver.create_batch(request).await.map(once),
+            "SolverService/ReadResults" => solver.read_results(request.decode()?).await.map(stream),
+            "SolverService/GetBatch" => solver.get_batch(request.decode()?).await.map(once),
+            "SolverService/ListBatches" => solver.list_batches(request.decode()?).await.map(once),
+            "SolverService/ListWorkers" => solver.list_workers().await.map(once),
+            "SolverService/CancelBatch" => solver.cancel_batch(request.decode()?).await.map(once),
+            "SolverService/DeleteBatch" => solver.delete_batch(request.decode()?).await.map(once),
+            "CheckpointService/ReadCheckpoints" => {
+                checkpoints::read(solver, request.decode()?).await.map(stream)
+            }
+            _ => Err(Status::unimplemented("this release of taquin does not have that call")),
+        }
+    }
+}
+
+fn once<M: Message + 'static>(message: M) -> Response {
+    stream(tokio_stream::once(Ok(message)))
+}
+
+fn stream<M: Message + 'static>(
+    messages: impl Stream<Item = Result<M, Status>> + Send + 'static,
+) -> Response {
+    let encoder = ProstCodec::<M, ()>::default().encoder();
+    let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
+    ([(CONTENT_TYPE, "application/grpc")], Body::new(body)).into_response()
+}

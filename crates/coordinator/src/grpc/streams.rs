@@ -1,0 +1,73 @@
+//! Response streams to clients: limited in number, paced by their readers, ended at shutdown.
+
+use std::sync::Arc;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::model::refusal;
+
+pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
+
+pub(super) struct Streams {
+    most: usize,
+    slots: Arc<Semaphore>,
+    pub(super) stopping: CancellationToken,
+}
+
+/// The right to one stream.
+pub(super) struct Slot {
+    permit: OwnedSemaphorePermit,
+    stopping: CancellationToken,
+}
+
+/// The sending end of a stream. It holds one message, so a slow reader holds no more.
+pub(super) struct Sink<T>(mpsc::Sender<Result<T, Status>>);
+
+impl Streams {
+    pub(super) fn new(most: usize, stopping: CancellationToken) -> Streams {
+        let slots = Arc::new(Semaphore::new(most.min(Semaphore::MAX_PERMITS)));
+        Streams { most, slots, stopping }
+    }
+
+    pub(super) fn slot(&self) -> Result<Slot, Status> {
+        match self.slots.clone().try_acquire_owned() {
+            Ok(permit) => Ok(Slot { permit, stopping: self.stopping.clone() }),
+            Err(_) => Err(refusal::limit("max_streams", self.most, "client streams at once")),
+        }
+    }
+}
+
+impl Slot {
+    /// Runs `produce` until it ends, the reader goes or the coordinator stops. The stream ends
+    /// cleanly only if `produce` does.
+    pub(super) fn stream<T, F>(self, produce: impl FnOnce(Sink<T>) -> F) -> Stream<T>
+    where
+        T: Send + 'static,
+        F: Future<Output = Result<(), Status>> + Send + 'static,
+    {
+        let (sender, receiver) = mpsc::channel(2);
+        let last = sender.clone().try_reserve_owned().expect("a new channel has room");
+        let work = produce(Sink(sender.clone()));
+        tokio::spawn(async move {
+            let result = tokio::select! {
+                result = work => result,
+                () = sender.closed() => Ok(()),
+                () = self.stopping.cancelled() => Err(refusal::shutting_down()),
+            };
+            drop(self.permit);
+            if let Err(status) = result {
+                last.send(Err(status));
+            }
+        });
+        ReceiverStream::new(receiver)
+    }
+}
+
+impl<T> Sink<T> {
+    pub(super) async fn send(&self, message: T) -> Result<(), Status> {
+        self.0.send(Ok(message)).await.map_err(|_| Status::cancelled("the reader has gone"))
+    }
+}

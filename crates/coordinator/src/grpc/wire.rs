@@ -1,0 +1,102 @@
+//! Decodes requests without letting them swell.
+//!
+//! An empty board is two bytes on the wire and eighty in a `Vec`. So a request's boards are left
+//! encoded, and are taken one at a time.
+
+use bytes::Bytes;
+use prost::Message;
+use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
+use tokio::sync::OwnedSemaphorePermit;
+use tonic::Status;
+
+use crate::model::refusal;
+
+/// An encoded message. While it exists, it counts against the budget that let it in.
+pub(crate) struct Received {
+    bytes: Bytes,
+    _room: Option<OwnedSemaphorePermit>,
+}
+
+/// The top-level fields of an encoded message. It ends after the first error.
+pub(crate) struct Fields(Bytes);
+
+pub(crate) struct Field {
+    number: u32,
+    /// All of it, from its key on.
+    encoded: Bytes,
+    /// Its value, if that is a message, a string or the like.
+    pub(crate) nested: Option<Bytes>,
+}
+
+impl Received {
+    pub(crate) fn new(bytes: Bytes, room: Option<OwnedSemaphorePermit>) -> Received {
+        Received { bytes, _room: room }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub(crate) fn fields(&self) -> Fields {
+        Fields(self.bytes.clone())
+    }
+
+    pub(crate) fn decode<M: Message + Default>(&self) -> Result<M, Status> {
+        M::decode(self.bytes.clone()).map_err(malformed)
+    }
+
+    /// Decodes all but the repeated field `number`.
+    pub(crate) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Status> {
+        let mut message = M::default();
+        for field in self.fields() {
+            let field = field?;
+            if field.number != number || field.nested.is_none() {
+                message.merge(field.encoded).map_err(malformed)?;
+            }
+        }
+        Ok(message)
+    }
+
+    /// The messages in the repeated field `number`.
+    pub(crate) fn repeated<M: Message + Default>(
+        &self,
+        number: u32,
+    ) -> impl Iterator<Item = Result<M, Status>> + use<M> {
+        self.fields().filter_map(move |field| match field {
+            Ok(field) if field.number != number => None,
+            Ok(field) => Some(M::decode(&field.nested?[..]).map_err(malformed)),
+            Err(status) => Some(Err(status)),
+        })
+    }
+}
+
+impl Fields {
+    pub(crate) fn of(message: Bytes) -> Fields {
+        Fields(message)
+    }
+
+    fn take_field(&mut self) -> Result<Field, prost::DecodeError> {
+        let mut rest = &self.0[..];
+        let (number, kind) = decode_key(&mut rest)?;
+        let mut value = rest;
+        skip_field(kind, number, &mut rest, DecodeContext::default())?;
+        let length = (kind == WireType::LengthDelimited).then(|| decode_varint(&mut value));
+        let length = length.transpose()?;
+        let encoded = self.0.split_to(self.0.len() - rest.len());
+        let nested = length.map(|length| encoded.slice(encoded.len() - length as usize..));
+        Ok(Field { number, encoded, nested })
+    }
+}
+
+impl Iterator for Fields {
+    type Item = Result<Field, Status>;
+
+    fn next(&mut self) -> Option<Result<Field, Status>> {
+        let field = (!self.0.is_empty()).then(|| self.take_field())?;
+        Some(field.map_err(malformed).inspect_err(|_| self.0.clear()))
+    }
+}
+
+fn malformed(error: prost::DecodeError) -> Status {
+    refusal::field("request", error)
+}

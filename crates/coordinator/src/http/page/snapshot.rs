@@ -1,0 +1,104 @@
+//! One picture of the cluster that all viewers share, so that many cost the engine no more than one.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use taquin_proto::v1;
+use tokio::sync::Mutex;
+use tonic::Status;
+
+use crate::model::histogram::Histogram;
+use crate::model::ids::BatchId;
+use crate::store::{Listed, Store, StoreError};
+use crate::threads::Threads;
+use crate::threads::engine::{Described, Engine, Loss, Overview};
+
+/// A little under the second between a viewer's requests, so that each of those gets a new one.
+const FRESH_FOR: Duration = Duration::from_millis(900);
+/// One that was slow to take serves this many times as long, so that watching takes the engine at
+/// most about 2% of its time in a cluster of any size.
+const REST: u32 = 50;
+const FINISHED_BATCHES: u32 = 100;
+
+pub(super) struct Snapshot {
+    pub(super) taken: Instant,
+    /// Its batches are the unfinished ones, newest first. Its workers are those with some trouble
+    /// first, and its losses those of workers that have not come back.
+    pub(super) overview: Overview,
+    /// The latest first.
+    pub(super) finished: Vec<(BatchId, v1::Batch)>,
+    pub(super) lengths: HashMap<BatchId, Histogram>,
+    /// By worker.
+    pub(super) leases_lost: HashMap<Arc<str>, u64>,
+}
+
+/// A snapshot, and until when it serves.
+type Cached = (Arc<Snapshot>, Instant);
+
+pub(super) struct Snapshots {
+    threads: Threads,
+    latest: Arc<Mutex<Option<Cached>>>,
+}
+
+impl Snapshots {
+    pub(super) fn new(threads: Threads) -> Snapshots {
+        Snapshots { threads, latest: Arc::default() }
+    }
+
+    pub(super) async fn latest(&self) -> Result<Arc<Snapshot>, Status> {
+        let mut latest = Arc::clone(&self.latest).lock_owned().await;
+        if let Some((snapshot, _)) = latest.as_ref().filter(|(_, until)| Instant::now() < *until) {
+            return Ok(Arc::clone(snapshot));
+        }
+        // A task of its own, so that a viewer who hangs up cannot have one taken and thrown away.
+        let threads = self.threads.clone();
+        let renewed = tokio::spawn(async move {
+            let (snapshot, cost) = Snapshot::take(&threads).await?;
+            let until = snapshot.taken + FRESH_FOR.max(cost * REST);
+            Ok(Arc::clone(&latest.insert((Arc::new(snapshot), until)).0))
+        });
+        renewed.await.map_err(|_| crate::model::refusal::shutting_down())?
+    }
+}
+
+impl Snapshot {
+    /// Also returns how long it took the engine.
+    async fn take(threads: &Threads) -> Result<(Snapshot, Duration), Status> {
+        let look = |engine: &mut Engine| {
+            let taken = Instant::now();
+            Ok((taken, engine.overview(), taken.elapsed()))
+        };
+        let (taken, mut overview, cost) = threads.engine.call(look).await?;
+        let open = overview.batches.iter().map(|described| described.id).collect();
+        let (finished, lengths) = threads.read(|store| Ok(read_store(store, open)?)).await?;
+        let finished = finished.into_iter().map(|one| (one.id, one.summary));
+
+        let Overview { batches, workers, losses, .. } = &mut overview;
+        batches
+            .sort_by_key(|Described { id, batch, .. }| Reverse((batch.created_unix_millis, *id)));
+        let leases_lost: HashMap<Arc<str>, u64> =
+            losses.iter().map(|Loss { worker, leases, .. }| (worker.clone(), *leases)).collect();
+        workers.sort_by_cached_key(|worker| {
+            (worker.building.is_none(), Reverse(leases_lost.get(&*worker.id).copied()))
+        });
+        let connected: HashSet<&str> = workers.iter().map(|worker| &*worker.id).collect();
+        losses.retain(|loss| !connected.contains(&*loss.worker));
+        Ok((Snapshot { taken, overview, finished: finished.collect(), lengths, leases_lost }, cost))
+    }
+}
+
+/// The batches that finished last, and the lengths of those and of the `open` ones.
+fn read_store(
+    store: &Store,
+    open: HashSet<BatchId>,
+) -> Result<(Vec<Listed>, HashMap<BatchId, Histogram>), StoreError> {
+    let mut finished = store.list_finished(FINISHED_BATCHES)?;
+    // Some may have finished since the engine was asked.
+    finished.retain(|listed| !open.contains(&listed.id));
+    let ids = open.into_iter().chain(finished.iter().map(|listed| listed.id));
+    // The list of batches shows any damage.
+    let lengths = ids.filter_map(|id| Some((id, store.batch(id).ok()??.lengths().ok()?))).collect();
+    Ok((finished, lengths))
+}

@@ -1,0 +1,44 @@
+//! A worker's open leases. The engine shares them with the worker's task, which loads their boards
+//! and checks the reports on them.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use taquin_board::Plan;
+use taquin_proto::v1;
+use tokio::sync::OnceCell;
+
+use crate::model::ids::LeaseId;
+use crate::model::spec::Spec;
+use crate::scheduler::Key;
+use crate::verify::check::Checker;
+
+#[derive(Clone, Default)]
+pub(crate) struct Leases(Arc<Mutex<HashMap<LeaseId, Arc<Leased>>>>);
+
+pub(crate) struct Leased {
+    pub(crate) key: Key,
+    pub(crate) spec: Arc<Spec>,
+    /// The subtrees of a part, and the plan of their search.
+    pub(crate) part: Option<(v1::Part, Plan)>,
+    /// It holds the boards, so it is made when they are first needed.
+    pub(crate) checker: OnceCell<Checker>,
+}
+
+impl Leases {
+    pub(crate) fn get(&self, lease: LeaseId) -> Option<Arc<Leased>> {
+        self.lock().get(&lease).cloned()
+    }
+
+    pub(super) fn insert(&self, leased: Arc<Leased>) {
+        self.lock().insert(leased.key.id, leased);
+    }
+
+    pub(super) fn remove(&self, lease: LeaseId) {
+        self.lock().remove(&lease);
+    }
+
+    fn lock(&self) -> MutexGuard<'_, HashMap<LeaseId, Arc<Leased>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,87 @@
+//! The whole cluster at one moment, for the status page.
+
+use std::sync::Arc;
+
+use taquin_proto::v1;
+
+use super::Engine;
+use super::history::Sample;
+use super::losses::Loss;
+use super::status::{NO_WORKER_CAN_SEARCH, Reason};
+use crate::model::ids::BatchId;
+use crate::model::spec::Spec;
+use crate::scheduler::Totals;
+use crate::store::StoreError;
+
+pub(crate) struct Overview {
+    pub(crate) totals: Totals,
+    pub(crate) time_left: Option<TimeLeft>,
+    pub(crate) is_disk_full: bool,
+    /// Oldest first.
+    pub(crate) history: Vec<Sample>,
+    pub(crate) batches: Vec<Described>,
+    pub(crate) workers: Vec<v1::Worker>,
+    /// Newest first.
+    pub(crate) losses: Vec<Loss>,
+    pub(crate) leases_lost: u64,
+}
+
+/// An unfinished batch.
+pub(crate) struct Described {
+    pub(crate) id: BatchId,
+    pub(crate) batch: v1::Batch,
+    pub(crate) spec: Arc<Spec>,
+    /// How many split searches it has. Only the longest are in `batch`.
+    pub(crate) searches: usize,
+    /// If its reason quotes a worker, one that does not.
+    pub(crate) plain_reason: Option<&'static str>,
+}
+
+/// Until every batch is finished.
+#[derive(Clone, Copy)]
+pub(crate) struct TimeLeft {
+    pub(crate) seconds: f64,
+    /// Some batch has no estimate yet, and is left out.
+    pub(crate) is_partial: bool,
+}
+
+impl Engine {
+    pub(crate) fn overview(&self) -> Overview {
+        let describe = |(&id, open): (&BatchId, &super::Open)| {
+            let (mut batch, reason) = self.outline(id, open);
+            batch.searches = self.scheduler.searches(id).0;
+            let plain_reason = matches!(reason, Reason::Quoted).then_some(NO_WORKER_CAN_SEARCH);
+            let (spec, searches) = (Arc::clone(&open.spec), self.scheduler.count_searches(id));
+            Described { id, batch, spec, searches, plain_reason }
+        };
+        let batches: Vec<Described> = self.open.iter().map(describe).collect();
+        Overview {
+            totals: self.scheduler.totals(),
+            time_left: self.time_left(&batches),
+            is_disk_full: self.stall == Some(StoreError::Full),
+            history: self.history.samples.iter().copied().collect(),
+            batches,
+            workers: self.workers(),
+            losses: self.losses.recent.iter().cloned().collect(),
+            leases_lost: self.losses.leases,
+        }
+    }
+
+    /// Each batch's own estimate holds for the threads that it has now, and those go to the others
+    /// when it ends. So the whole takes the mean of the estimates, weighted by threads.
+    fn time_left(&self, batches: &[Described]) -> Option<TimeLeft> {
+        let (mut work, mut threads, mut is_partial) = (0.0, 0.0, false);
+        for Described { id, batch, searches, .. } in batches {
+            let own = match batch.boards - batch.results == *searches as u64 {
+                true => batch.searches.iter().map(|one| f64::from(one.threads.max(1))).sum(),
+                false => batch.boards_per_second * self.scheduler.seconds_per_board(*id),
+            };
+            match batch.seconds_left {
+                Some(seconds) => (work, threads) = (work + seconds * own, threads + own),
+                None => is_partial = true,
+            }
+        }
+        let seconds = work / threads;
+        (seconds.is_finite() && !self.links.is_empty()).then_some(TimeLeft { seconds, is_partial })
+    }
+}

@@ -1,0 +1,147 @@
+//! What the scheduler has accepted and the store does not have yet.
+
+use std::collections::BTreeMap;
+
+use taquin_board::Answer;
+
+use crate::model::ids::{BatchId, WorkerId};
+use crate::model::result_set::ResultSet;
+use crate::scheduler::{Change, Indices};
+
+/// A commit is closed at this weight, which keeps SQLite's write-ahead log short.
+const COMMIT_BYTES: u64 = 4 << 20;
+/// With more than this waiting for the disk, no more work goes out.
+const BACKLOG_BYTES: u64 = 32 << 20;
+/// What a report or an answer weighs beyond its records.
+const ITEM_BYTES: u64 = 256;
+
+#[derive(Default)]
+pub(super) struct Unsaved {
+    /// Oldest first. The writer has not taken them yet.
+    commits: Vec<Commit>,
+    /// Their weight, and that of the commits that the writer has taken and not stored.
+    bytes: u64,
+}
+
+/// What to store in one transaction.
+#[derive(Default)]
+pub(crate) struct Commit {
+    pub(crate) batches: BTreeMap<BatchId, Accepted>,
+    pub(crate) changes: Vec<Change>,
+    pub(crate) receipt: Receipt,
+}
+
+/// New results of one batch.
+#[derive(Default)]
+pub(crate) struct Accepted {
+    /// The results of each report, and the boards of which they count.
+    pub(crate) reports: Vec<(ResultSet, Indices)>,
+    /// What the scheduler worked out itself, by board.
+    pub(crate) answers: Vec<(u64, Answer)>,
+}
+
+/// Goes back to the engine once its commit is on disk.
+#[derive(Default)]
+pub(crate) struct Receipt {
+    /// How many of each worker's reports it settles.
+    pub(super) reports: BTreeMap<WorkerId, u64>,
+    bytes: u64,
+}
+
+impl Unsaved {
+    pub(super) fn is_waiting(&self) -> bool {
+        !self.commits.is_empty()
+    }
+
+    pub(super) fn is_too_large(&self) -> bool {
+        self.bytes > BACKLOG_BYTES
+    }
+
+    /// Adds a worker's next report, and its results for a batch if any count.
+    pub(super) fn add_report(
+        &mut self,
+        worker: WorkerId,
+        results: Option<(BatchId, ResultSet, Indices)>,
+    ) {
+        let bytes = results.as_ref().map_or(0, |(_, results, _)| results.bytes());
+        let commit = self.make_room(bytes);
+        *commit.receipt.reports.entry(worker).or_default() += 1;
+        if let Some((id, results, accepted)) = results {
+            commit.batches.entry(id).or_default().reports.push((results, accepted));
+        }
+    }
+
+    pub(super) fn add_answer(&mut self, id: BatchId, index: u64, answer: Answer) {
+        self.make_room(0).batches.entry(id).or_default().answers.push((index, answer));
+    }
+
+    pub(super) fn remove_batch(&mut self, id: BatchId) {
+        self.commits.iter_mut().for_each(|commit| drop(commit.batches.remove(&id)));
+    }
+
+    /// Everything so far, to be stored in order. The scheduler's `changes` and its own answers all go
+    /// in the first commit: a search must end in the transaction that stores its answer, and be on
+    /// disk before any report about it is acknowledged.
+    pub(super) fn take(&mut self, changes: Vec<Change>) -> Vec<Commit> {
+        let mut commits = std::mem::take(&mut self.commits);
+        if commits.is_empty() && !changes.is_empty() {
+            commits.push(Commit::default());
+        }
+        if let Some((first, later)) = commits.split_first_mut() {
+            first.changes = changes;
+            for (&id, accepted) in later.iter_mut().flat_map(|commit| &mut commit.batches) {
+                first.batches.entry(id).or_default().answers.append(&mut accepted.answers);
+            }
+        }
+        for commit in &mut commits {
+            commit.batches.retain(|_, new| !new.reports.is_empty() || !new.answers.is_empty());
+        }
+        commits
+    }
+
+    pub(super) fn settle(&mut self, receipt: &Receipt) {
+        self.bytes -= receipt.bytes;
+    }
+
+    fn make_room(&mut self, bytes: u64) -> &mut Commit {
+        if self.commits.last().is_none_or(|commit| commit.receipt.bytes >= COMMIT_BYTES) {
+            self.commits.push(Commit::default());
+        }
+        let commit = self.commits.last_mut().expect("a commit was just added");
+        commit.receipt.bytes += bytes + ITEM_BYTES;
+        self.bytes += bytes + ITEM_BYTES;
+        commit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use taquin_board::{Record, Status};
+
+    use super::*;
+
+    #[test]
+    fn a_backlog_is_cut_into_commits_and_a_search_ends_with_its_answer_in_the_first() {
+        let (mut unsaved, batch, worker) = (Unsaved::default(), BatchId(1), WorkerId(2));
+        let answer = || Answer::stopped(Status::Invalid, "x".repeat(1000));
+        let mut count = 0;
+        while !unsaved.is_too_large() {
+            let results = ResultSet::of(&Record::new(count, None, None, answer()));
+            let accepted = results.indices.clone();
+            unsaved.add_report(worker, Some((batch, results, accepted)));
+            count += 1;
+        }
+        unsaved.add_answer(batch, count, answer());
+
+        let commits = unsaved.take(vec![Change::Search(batch, count, None)]);
+        let ends = |commit: &Commit| (commit.changes.len(), commit.batches[&batch].answers.len());
+        assert_eq!(commits.len() as u64, BACKLOG_BYTES / COMMIT_BYTES);
+        assert_eq!(ends(&commits[0]), (1, 1));
+        assert!(commits[1..].iter().all(|commit| ends(commit) == (0, 0)));
+        assert_eq!(commits.iter().map(|one| one.receipt.reports[&worker]).sum::<u64>(), count);
+
+        assert!(unsaved.is_too_large() && !unsaved.is_waiting());
+        commits.iter().for_each(|commit| unsaved.settle(&commit.receipt));
+        assert_eq!(unsaved.bytes, 0);
+    }
+}

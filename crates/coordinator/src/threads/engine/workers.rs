@@ -1,0 +1,205 @@
+//! The engine's end of the workers' streams.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use taquin_board::Plan;
+use taquin_proto::PROTOCOL_REVISION;
+use taquin_proto::v1::{self, work_response::Kind};
+use tokio::sync::OnceCell;
+use tokio::sync::mpsc::{self, error::TrySendError};
+use tokio_util::sync::CancellationToken;
+use tonic::{Code, Status};
+
+use super::Engine;
+use super::leased::{Leased, Leases};
+use super::link::{Joined, Link, Outgoing};
+use crate::model::ids::{LeaseId, WorkerId};
+use crate::model::metrics::SearchTimes;
+use crate::model::refusal;
+use crate::scheduler::{Arrival, Cause, Grant, Key, Order, Scheduler};
+use crate::verify::check::Checked;
+
+/// A worker may miss several heartbeats before it is taken for dead.
+const HEARTBEATS_PER_TIMEOUT: u128 = 10;
+/// A stream that has been silent this long gets a heartbeat, so that no proxy takes it for idle.
+const QUIET: Duration = Duration::from_millis(750);
+/// How often such streams are looked for.
+const QUIET_ROUND: Duration = Duration::from_millis(250);
+
+impl Engine {
+    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
+        let Arrival { about, held, .. } = &arrival;
+        let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
+        if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
+            return Err(refusal::limit("max_workers", most, "workers"));
+        }
+        // Room for every order about every lease that the worker can hold.
+        let (out, receiver) = mpsc::channel(8 * threads as usize + 2 * held.len() + 1024);
+        let (leases, dismissed) = (Leases::default(), CancellationToken::new());
+        let link = Link {
+            name: name.clone(),
+            farewell: out.clone().try_reserve_owned().ok(),
+            out,
+            leases: leases.clone(),
+            stored: 0,
+            last_sent: Instant::now(),
+            _dismissed: dismissed.clone().drop_guard(),
+        };
+        let keys: Vec<Key> = held.iter().map(|held| held.key.clone()).collect();
+        let id = self.scheduler.join(arrival);
+        self.links.insert(id, link);
+        let millis = self.config.lease_timeout.as_millis() / HEARTBEATS_PER_TIMEOUT;
+        let heartbeat_millis = millis.clamp(10, 1000) as u32;
+        self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis, revision: PROTOCOL_REVISION }));
+
+        let (held, mut adopted) = (keys.len(), 0);
+        for key in keys {
+            if self.scheduler.holds(id, key.id) {
+                let part = self.scheduler.part_of(key.id);
+                self.add_lease(id, key, part);
+                adopted += 1;
+            }
+        }
+        tracing::info!(worker = name, threads, held, adopted, "worker joined");
+        Ok(Joined { id, out: receiver, leases, dismissed })
+    }
+
+    /// The scheduler, for news from a worker that is still a member.
+    pub(crate) fn hear(&mut self, worker: WorkerId) -> Option<&mut Scheduler> {
+        self.scheduler.hear(worker).then_some(&mut self.scheduler)
+    }
+
+    /// Takes a worker's next report. It is `None` if its lease is over, and is acknowledged as well.
+    pub(crate) fn report(&mut self, worker: WorkerId, report: Option<Checked>) {
+        let (Some(scheduler), Some(report)) = (self.hear(worker), report) else {
+            return self.accept(worker, None);
+        };
+        let Checked { key, results, times, returned, given_up, run, unable } = report;
+        let accepted = scheduler.answered(worker, key.id, &results.indices, times.seconds);
+        scheduler.count_nodes(results.nodes);
+        if let Some(run) = run {
+            scheduler.ran(worker, key.id, run);
+        }
+        scheduler.returned(worker, key.id, &returned);
+        if let Some((boards, cause)) = unable {
+            scheduler.unable(worker, key.id, &boards, cause);
+        }
+        self.keep_given_up(key.batch, given_up);
+        self.accept(worker, (!accepted.is_empty()).then_some((key.batch, results, accepted)));
+    }
+
+    pub(super) fn send_heartbeats(&mut self) {
+        if self.last_heartbeats.elapsed() >= QUIET_ROUND {
+            self.last_heartbeats = Instant::now();
+            let is_quiet = |link: &&mut Link| link.last_sent + QUIET <= self.last_heartbeats;
+            self.links.values_mut().filter(is_quiet).for_each(Link::send_stored);
+        }
+    }
+
+    pub(super) fn carry_out_orders(&mut self) {
+        loop {
+            let orders = self.scheduler.take_orders();
+            if orders.is_empty() {
+                return;
+            }
+            orders.into_iter().for_each(|order| self.carry_out(order));
+        }
+    }
+
+    fn carry_out(&mut self, order: Order) {
+        match order {
+            Order::Lease(worker, grant) => self.send_lease(worker, grant),
+            Order::Recall(worker, lease, pause_after) => {
+                let pause_after_millis = pause_after.map(|time| time.as_millis() as u32);
+                let recall = v1::Recall { lease_id: lease.0, pause_after_millis, give_up: false };
+                self.send(worker, Kind::Recall(recall));
+            }
+            Order::Revoke(worker, lease) => {
+                self.forget(worker, lease);
+                self.send(worker, Kind::Revoke(v1::Revoke { lease_id: lease.0 }));
+            }
+            Order::Forget(worker, lease) => self.forget(worker, lease),
+            Order::HangUp(worker, cause) => self.hang_up(worker, &cause),
+            Order::Departed(name, cause, lost) => self.log_departure(&name, &cause, &lost),
+            Order::Record(id, index, answer) if self.open.contains_key(&id) => {
+                if answer.status == taquin_board::Status::Failed {
+                    tracing::error!(batch = %id, index, cause = answer.error, "board failed");
+                }
+                self.metrics.time_searches(&SearchTimes::of(answer.elapsed.as_secs_f64()));
+                self.pacing(|engine| engine.unsaved.add_answer(id, index, answer));
+            }
+            Order::Record(..) => {}
+        }
+    }
+
+    fn send_lease(&mut self, worker: WorkerId, grant: Grant) {
+        let part = grant.part.as_ref().map(|share| (&share.subtrees, &share.plan));
+        if let Some(leased) = self.add_lease(worker, grant.key.clone(), part) {
+            self.queue(worker, Outgoing::Lease(leased, grant));
+        }
+    }
+
+    /// Tells a worker's task of a lease, unless the worker or the batch has gone.
+    fn add_lease(
+        &self,
+        worker: WorkerId,
+        key: Key,
+        part: Option<(&v1::Part, &Plan)>,
+    ) -> Option<Arc<Leased>> {
+        let (link, spec) = (self.links.get(&worker)?, self.open.get(&key.batch)?.spec.clone());
+        let part = part.map(|(subtrees, plan)| (subtrees.clone(), plan.clone()));
+        let leased = Arc::new(Leased { key, spec, part, checker: OnceCell::new() });
+        link.leases.insert(Arc::clone(&leased));
+        Some(leased)
+    }
+
+    fn forget(&self, worker: WorkerId, lease: LeaseId) {
+        if let Some(link) = self.links.get(&worker) {
+            link.leases.remove(lease);
+        }
+    }
+
+    pub(super) fn send(&mut self, worker: WorkerId, kind: Kind) {
+        self.queue(worker, Outgoing::Order(kind));
+    }
+
+    fn queue(&mut self, worker: WorkerId, message: Outgoing) {
+        let Some(link) = self.links.get_mut(&worker) else { return };
+        link.last_sent = Instant::now();
+        // A closed stream is not acted on here: reports from it may still be on their way.
+        if let Err(TrySendError::Full(_)) = link.out.try_send(message.into()) {
+            self.scheduler.leave(worker, Cause::Blocked);
+        }
+    }
+
+    fn hang_up(&mut self, worker: WorkerId, cause: &Cause) {
+        let Some(mut link) = self.links.remove(&worker) else { return };
+        if *cause == Cause::Crashed {
+            tracing::info!(worker = link.name, "worker disconnected; its leases wait for it");
+        }
+        if let Some(farewell) = link.farewell.take().filter(|_| *cause != Cause::Left) {
+            let status = refusal::because(Code::Aborted, "DISMISSED", cause.to_string());
+            farewell.send(Outgoing::Farewell(status).into());
+        }
+    }
+
+    fn log_departure(&mut self, worker: &str, cause: &Cause, lost: &[Key]) {
+        for Key { id, batch, range, .. } in lost {
+            let (lease, first, boards) = (id.0, range.start, range.end - range.start);
+            if *cause == Cause::Left {
+                tracing::info!(worker, %batch, lease, first, boards, %cause, "lease handed back");
+            } else {
+                tracing::warn!(worker, %batch, lease, first, boards, %cause, "lease lost");
+            }
+        }
+        match cause {
+            Cause::Left => return tracing::info!(worker, "worker left"),
+            Cause::Replaced if lost.is_empty() => return,
+            Cause::Replaced => {}
+            _ => tracing::warn!(worker, %cause, "worker lost"),
+        }
+        self.metrics.count_lost_leases(cause.name(), lost.len() as u64);
+        self.losses.add(worker, cause.name(), lost.len() as u64);
+    }
+}

@@ -1,0 +1,98 @@
+//! How others reach a thread that owns some state: a bounded queue of closures to run on it.
+
+use tokio::sync::{mpsc, oneshot};
+use tonic::Status;
+
+use crate::model::refusal;
+
+/// How many calls may wait.
+const QUEUE: usize = 128;
+
+/// `None` asks the thread to stop.
+type Call<T> = Option<Box<dyn FnOnce(&mut T) + Send>>;
+
+/// The way to the thread that owns a `T`. Calls run in the order in which they were queued.
+pub(crate) struct Handle<T>(mpsc::Sender<Call<T>>);
+
+/// The thread's own end.
+pub(crate) struct Mailbox<T> {
+    queue: mpsc::Receiver<Call<T>>,
+    taken: Vec<Call<T>>,
+}
+
+/// Stops a thread when it is dropped, once the calls that were queued before have run.
+pub(crate) struct StopGuard<T>(Handle<T>);
+
+pub(crate) fn open<T>() -> (Handle<T>, Mailbox<T>) {
+    let (sender, queue) = mpsc::channel(QUEUE);
+    (Handle(sender), Mailbox { queue, taken: Vec::new() })
+}
+
+impl<T> Handle<T> {
+    /// Runs `work` on the thread and waits for its result.
+    pub(crate) async fn call<R: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut T) -> Result<R, Status> + Send + 'static,
+    ) -> Result<R, Status> {
+        let (reply, result) = oneshot::channel();
+        self.cast(|state| drop(reply.send(work(state)))).await?;
+        result.await.map_err(|_| refusal::shutting_down())?
+    }
+
+    /// Queues `work`, and does not wait for it to run.
+    pub(crate) async fn cast(
+        &self,
+        work: impl FnOnce(&mut T) + Send + 'static,
+    ) -> Result<(), Status> {
+        self.0.send(Some(Box::new(work))).await.map_err(|_| refusal::shutting_down())
+    }
+
+    pub(crate) async fn stop(&self) {
+        // It may have stopped by itself.
+        let _ = self.0.send(None).await;
+    }
+
+    /// Like [`Handle::call`], from a plain thread. `None` if the other has stopped.
+    pub(crate) fn blocking_call<R: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut T) -> R + Send + 'static,
+    ) -> Option<R> {
+        let (reply, result) = oneshot::channel();
+        self.blocking_cast(|state| drop(reply.send(work(state))));
+        result.blocking_recv().ok()
+    }
+
+    /// Like [`Handle::cast`], from a plain thread. A thread that has stopped needs no news.
+    pub(crate) fn blocking_cast(&self, work: impl FnOnce(&mut T) + Send + 'static) {
+        let _ = self.0.blocking_send(Some(Box::new(work)));
+    }
+
+    /// For a plain thread to hold.
+    pub(crate) fn stop_guard(&self) -> StopGuard<T> {
+        StopGuard(self.clone())
+    }
+}
+
+impl<T> Clone for Handle<T> {
+    fn clone(&self) -> Handle<T> {
+        Handle(self.0.clone())
+    }
+}
+
+impl<T> Mailbox<T> {
+    /// Waits for a call, and runs it and those that wait behind it. `is_ready` comes before each.
+    /// Returns false once the thread is asked to stop, or `is_ready` says no.
+    pub(crate) fn serve(&mut self, state: &mut T, is_ready: impl Fn(&mut T) -> bool) -> bool {
+        self.queue.blocking_recv_many(&mut self.taken, QUEUE) > 0
+            && self
+                .taken
+                .drain(..)
+                .all(|call| is_ready(state) && call.map(|run| run(state)).is_some())
+    }
+}
+
+impl<T> Drop for StopGuard<T> {
+    fn drop(&mut self) {
+        let _ = self.0.0.blocking_send(None);
+    }
+}

@@ -1,0 +1,240 @@
+//! The three threads behind the API, their start and end, and the questions that take several.
+//!
+//! ```text
+//!            ┌──> writer ──┐          the writer commits; the reader has a connection of its own
+//!   API ─────┼─────────────┼──> engine
+//!            └──> reader ──┘          an arrow is "may wait for", and there is no circle
+//! ```
+
+pub(crate) mod engine;
+pub(crate) mod mailbox;
+pub(crate) mod reader;
+pub(crate) mod readers;
+pub(crate) mod writer;
+
+use std::sync::Arc;
+use std::thread::{self, Scope, ScopedJoinHandle};
+use std::time::{Duration, Instant};
+
+use taquin_proto::v1;
+use tokio::sync::{Notify, oneshot};
+use tokio::time::MissedTickBehavior;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::model::ids::{BatchId, LeaseId};
+use crate::model::metrics::Metrics;
+use crate::scheduler::TICK;
+use crate::store::{Shared, Store, StoreError};
+use crate::threads::engine::{Engine, Log};
+use crate::threads::mailbox::Handle;
+use crate::threads::reader::Reader;
+use crate::threads::readers::Readers;
+use crate::threads::writer::Writer;
+use crate::{Config, Error, ErrorKind};
+
+#[derive(Clone)]
+pub(crate) struct Threads {
+    pub(crate) engine: Handle<Engine>,
+    pub(crate) writer: Handle<Writer>,
+    reader: Handle<Reader>,
+    pub(crate) readers: Readers,
+}
+
+/// Resolves once the threads have ended and the data directory is released.
+pub(crate) struct Outcome(oneshot::Receiver<Result<(), Error>>);
+
+impl Threads {
+    /// They run until `stopping` is cancelled. If one ends by itself, it cancels that.
+    pub(crate) async fn start(
+        config: Config,
+        open: impl FnOnce(&Config) -> Result<Store, Error> + Send + 'static,
+        metrics: Arc<Metrics>,
+        stopping: CancellationToken,
+    ) -> Result<(Threads, Outcome), Error> {
+        let (engine, engine_calls) = mailbox::open();
+        let (writer, writer_calls) = mailbox::open();
+        let (reader, reader_calls) = mailbox::open();
+        let threads = Threads { engine, writer, reader, readers: Readers::default() };
+        let ((started, start), (ended, outcome)) = (oneshot::channel(), oneshot::channel());
+        let has_unsaved = Arc::new(Notify::new());
+
+        let (own, wake, stop) = (threads.clone(), has_unsaved.clone(), stopping.clone());
+        let run = move || {
+            let folder = config.data_dir.display().to_string();
+            let broken = |error: StoreError| {
+                Error::new(ErrorKind::Store, format!("the store in {folder} failed: {error}"))
+            };
+            let (writing, reading) = Shared::pair(open(&config)?).map_err(broken)?;
+            let is_durable = writing.lock().is_durable();
+            let mut engine = Engine::new(config.clone(), is_durable, metrics.clone(), wake);
+            writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
+            let reader = Reader { store: reading, engine: own.engine.clone() };
+            // The last connection to close tidies the directory, and it must hold the lock till then.
+            let (_last, readers) = (writing.clone(), own.readers.clone());
+            let writer = Writer::new(config, writing, own.engine.clone(), metrics, readers);
+            thread::scope(|scope| {
+                let guards = (own.reader.stop_guard(), own.engine.stop_guard());
+                let others = [
+                    spawn(scope, "coordinator", &stop, || engine.run(engine_calls))?,
+                    spawn(scope, "reader", &stop, || reader.run(reader_calls))?,
+                ];
+                let _ = started.send(());
+                let end = writer.run(writer_calls).map_err(broken);
+                drop(guards);
+                let ends = others.map(ScopedJoinHandle::join);
+                if ends.iter().all(Result::is_ok) { end } else { Err(panicked()) }
+            })
+        };
+        let run = supervised(&stopping, move || drop(ended.send(run())));
+        thread::Builder::new().name("writer".to_owned()).spawn(run).map_err(no_thread)?;
+
+        let outcome = Outcome(outcome);
+        if start.await.is_err() {
+            return Err(outcome.wait().await.err().unwrap_or_else(panicked));
+        }
+        tokio::spawn(threads.clone().drive(has_unsaved, stopping));
+        Ok((threads, outcome))
+    }
+
+    /// Runs `work` on the reader's thread.
+    pub(crate) async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Store) -> Result<T, Status> + Send + 'static,
+    ) -> Result<T, Status> {
+        self.reader.call(|reader| work(&reader.store.lock())).await
+    }
+
+    pub(crate) fn reader(&self) -> &Handle<Reader> {
+        &self.reader
+    }
+
+    pub(crate) async fn describe(&self, id: BatchId) -> Result<v1::Batch, Status> {
+        Ok(self.start_reading(id, false).await?.0)
+    }
+
+    /// A batch, and its log unless it is finished.
+    pub(crate) async fn start_reading(
+        &self,
+        id: BatchId,
+        follow: bool,
+    ) -> Result<(v1::Batch, Option<Log>), Status> {
+        let mut has_waited = false;
+        loop {
+            let open = self.engine.call(move |engine| Ok(engine.start_reading(id, follow))).await?;
+            if let Some((batch, log)) = open {
+                if !batch.searches.is_empty() {
+                    // Their bounds and best solutions are the scheduler's, which may be ahead of the disk.
+                    self.writer.call(Writer::catch_up).await?;
+                }
+                return Ok((batch, Some(log)));
+            }
+            let mut stored =
+                self.read(move |store| Ok(store.describe(store.requested_batch(id)?))).await?;
+            if stored.finished_unix_millis.is_some() || stored.state() == v1::BatchState::Damaged {
+                return Ok((stored, None));
+            } else if std::mem::replace(&mut has_waited, true) {
+                // The engine was never given it, so it stays as it is.
+                stored.set_state(v1::BatchState::Damaged);
+                stored.reason = "taquin.db is damaged, and this batch cannot go on".to_owned();
+                return Ok((stored, None));
+            }
+            // It has only just been stored. The writer tells the engine before it takes this call.
+            self.writer.call(|_| Ok(())).await?;
+        }
+    }
+
+    /// The newest batches with a sequence number below `before`.
+    pub(crate) async fn list(
+        &self,
+        before: i64,
+        most: u32,
+    ) -> Result<v1::ListBatchesResponse, Status> {
+        let mut page = self.read(move |store| Ok(store.list(before, most + 1)?)).await?;
+        let more = page.len() > most as usize;
+        page.truncate(most as usize);
+        let last = page.last().filter(|_| more);
+        let next_page_token = last.map(|listed| listed.seq.to_string()).unwrap_or_default();
+        let update = |engine: &mut Engine| {
+            Ok(page.into_iter().map(|one| engine.list(one.id).unwrap_or(one.summary)).collect())
+        };
+        let batches = self.engine.call(update).await?;
+        Ok(v1::ListBatchesResponse { batches, next_page_token })
+    }
+
+    /// Waits until these leases have ended, or for `patience`.
+    pub(crate) async fn await_leases(
+        &self,
+        mut leases: Vec<LeaseId>,
+        patience: Duration,
+    ) -> Result<(), Status> {
+        let deadline = Instant::now() + patience;
+        while !leases.is_empty() && Instant::now() < deadline {
+            tokio::time::sleep(TICK).await;
+            let open = move |engine: &mut Engine| {
+                leases.retain(|&lease| engine.is_leased(lease));
+                Ok(leases)
+            };
+            leases = self.engine.call(open).await?;
+        }
+        Ok(())
+    }
+
+    /// Ticks the engine and prompts the writer until the coordinator is stopping, and then stops the
+    /// writer, which stops the others.
+    async fn drive(self, has_unsaved: Arc<Notify>, stopping: CancellationToken) {
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let keep_time = async {
+            loop {
+                ticks.tick().await;
+                // Waiting for each tick keeps them from piling up.
+                let tick = self.engine.call(|engine| {
+                    engine.tick();
+                    Ok(())
+                });
+                let _ = tick.await;
+            }
+        };
+        tokio::select! {
+            () = stopping.cancelled() => {}
+            () = keep_time => {}
+            () = writer::keep_saving(&self.writer, &has_unsaved) => {}
+        }
+        self.writer.stop().await;
+    }
+}
+
+impl Outcome {
+    pub(crate) async fn wait(self) -> Result<(), Error> {
+        self.0.await.unwrap_or_else(|_| Err(panicked()))
+    }
+}
+
+fn spawn<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    name: &str,
+    stopping: &CancellationToken,
+    run: impl FnOnce() + Send + 'scope,
+) -> Result<ScopedJoinHandle<'scope, ()>, Error> {
+    let builder = thread::Builder::new().name(name.to_owned());
+    builder.spawn_scoped(scope, supervised(stopping, run)).map_err(no_thread)
+}
+
+/// A thread's work, made to log where its starter does, and to stop the coordinator when it ends.
+fn supervised<F: FnOnce()>(stopping: &CancellationToken, run: F) -> impl FnOnce() + use<F> {
+    let (stop, logs) =
+        (stopping.clone().drop_guard(), tracing::dispatcher::get_default(Clone::clone));
+    move || {
+        let _stop = stop;
+        tracing::dispatcher::with_default(&logs, run);
+    }
+}
+
+fn no_thread(error: std::io::Error) -> Error {
+    Error::new(ErrorKind::Internal, format!("cannot start a thread: {error}"))
+}
+
+fn panicked() -> Error {
+    Error::new(ErrorKind::Internal, "a thread of the coordinator panicked")
+}

@@ -1,0 +1,58 @@
+//! Who is reading each batch, so that none expires unread or under its reader.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::model::ids::BatchId;
+
+/// Shared by the streams of results and the writer.
+#[derive(Clone, Default)]
+pub(crate) struct Readers(Arc<Mutex<HashMap<BatchId, Reads>>>);
+
+/// The reads of one batch that the store does not know of yet.
+#[derive(Default)]
+struct Reads {
+    open: usize,
+    /// One of them has reached the end of the finished batch.
+    is_whole: bool,
+}
+
+/// One read. Its batch does not expire while it exists.
+pub(crate) struct Reading {
+    readers: Readers,
+    id: BatchId,
+}
+
+impl Readers {
+    pub(crate) fn start(&self, id: BatchId) -> Reading {
+        self.lock().entry(id).or_default().open += 1;
+        Reading { readers: self.clone(), id }
+    }
+
+    /// The batches whose last reader has left since the last call, and whether each was read whole.
+    pub(crate) fn take_ended(&self) -> Vec<(BatchId, bool)> {
+        let mut batches = self.lock();
+        let ended = batches.extract_if(|_, reads| reads.open == 0);
+        ended.map(|(id, reads)| (id, reads.is_whole)).collect()
+    }
+
+    pub(crate) fn has(&self, id: BatchId) -> bool {
+        self.lock().contains_key(&id)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, HashMap<BatchId, Reads>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Reading {
+    pub(crate) fn reached_the_end(&self) {
+        self.readers.lock().entry(self.id).or_default().is_whole = true;
+    }
+}
+
+impl Drop for Reading {
+    fn drop(&mut self) {
+        self.readers.lock().entry(self.id).and_modify(|reads| reads.open -= 1);
+    }
+}

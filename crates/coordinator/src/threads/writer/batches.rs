@@ -1,0 +1,186 @@
+//! A batch's life in the store: created, uploaded and deleted.
+
+use std::sync::Arc;
+
+use prost::Message;
+use taquin_proto::v1;
+use tonic::{Code, Status};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::Writer;
+use crate::model::digest::Digest;
+use crate::model::ids::BatchId;
+use crate::model::intake::Intake;
+use crate::model::refusal;
+use crate::model::spec::Spec;
+use crate::store::{StoredBatch, unix_millis};
+use crate::verify::checkpoint::{self, Resumed};
+
+/// A checked request for a batch.
+pub(crate) struct NewBatch {
+    pub(crate) request_id: String,
+    pub(crate) fingerprint: i64,
+    /// The request, if it takes the seed of an earlier one with its id.
+    pub(crate) any_seed: Option<v1::CreateBatchRequest>,
+    /// With the label, goal, options and recipe, and whether it is committed.
+    pub(crate) summary: v1::Batch,
+    pub(crate) spec: Spec,
+    pub(crate) intake: Intake,
+}
+
+/// One message of an upload, checked as far as it can be without its batch.
+pub(crate) struct NewBoards {
+    pub(crate) first: u64,
+    /// Of the boards that the client has before `first`, if that is known.
+    pub(crate) before: Option<Digest>,
+    pub(crate) intake: Intake,
+    pub(crate) commit: Option<u64>,
+    /// For the last board.
+    pub(crate) checkpoint: Option<v1::Checkpoint>,
+}
+
+/// The outcome of one message of an upload.
+pub(crate) struct Appended {
+    pub(crate) response: v1::UploadResponse,
+    /// Keeps the upload from counting as abandoned.
+    pub(crate) presence: Option<Arc<()>>,
+}
+
+impl Writer {
+    pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Status> {
+        let NewBatch { request_id, mut fingerprint, any_seed, mut summary, spec, intake } = new;
+        let store = self.store.lock();
+        if let Some(earlier) = store.made_by(&request_id)? {
+            if let Some((mut request, stored)) = any_seed.zip(earlier.summary.random)
+                && let Some(random) = &mut request.random
+            {
+                random.seed = stored.seed;
+                fingerprint = xxh3_64(&request.encode_to_vec()) as i64;
+            }
+            let is_same = earlier.fingerprint == fingerprint;
+            return if is_same {
+                Ok(earlier.id)
+            } else {
+                Err(request_id_used(earlier.id, "another request"))
+            };
+        }
+        if store.count_unfinished()? >= self.config.max_open_batches {
+            let most = self.config.max_open_batches;
+            return Err(refusal::limit("max_open_batches", most, "unfinished batches"));
+        }
+        summary.boards = summary.random.map_or(0, |random| random.count);
+        self.check_room(summary.boards.saturating_add(intake.count()))?;
+
+        let mut id = BatchId::random();
+        while store.is_taken(id)? {
+            id = BatchId::random();
+        }
+        summary.id = id.to_string();
+        summary.created_unix_millis = unix_millis();
+        summary.counts = Some(v1::Counts::default());
+        let stored = store.create(id, (&request_id, fingerprint), summary, &intake);
+        drop(store);
+        let (summary, mut spans) = stored.map_err(|error| self.refuse(error))?;
+        spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
+        tracing::info!(batch = %id, label = summary.label, boards = summary.boards, "batch created");
+        self.engine.blocking_cast(move |engine| engine.open_batch(id, summary, spec, spans));
+        Ok(id)
+    }
+
+    pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Status> {
+        let NewBoards { first, before, mut intake, commit, checkpoint } = boards;
+        let mut batch = self.store.lock().requested_batch(id)?;
+        let StoredBatch { summary, digest, .. } = &mut batch;
+        let refuse = |reason, message: String| {
+            Err(refusal::because(Code::FailedPrecondition, reason, message))
+        };
+        let stored = summary.boards;
+        if summary.state() == v1::BatchState::Cancelled {
+            return refuse("CANCELLED", format!("batch {id} is cancelled: {}", summary.reason));
+        }
+        if first > stored {
+            let message = format!("batch {id} has {stored} boards, so the next cannot be {first}");
+            return refuse("UPLOAD_GAP", message);
+        }
+        let (after, end) = (before.map(|before| before + intake.digest()), first + intake.count());
+        intake.skip(stored - first);
+        // Boards that are sent again are compared once the last of them has come, or the commit.
+        if (end >= stored || commit == Some(end))
+            && after.is_some_and(|after| after != *digest + intake.digest())
+        {
+            return Err(request_id_used(id, "other boards"));
+        }
+        let total = stored + intake.count();
+        if summary.committed && total > stored {
+            return refuse("COMMITTED", format!("batch {id} is complete, with {stored} boards"));
+        }
+        if let Some(count) = commit.filter(|&count| count != total) {
+            let message = format!("the commit counts {count} boards, but batch {id} has {total}");
+            return refuse("COUNT_MISMATCH", message);
+        }
+        let committed = summary.committed || commit.is_some();
+        if total > stored || committed != summary.committed {
+            self.check_room(total)?;
+            let checkpoint = checkpoint.filter(|_| total > stored);
+            let resumed = checkpoint.map(|wire| read_checkpoint(wire, summary, &intake));
+            let resumed = resumed.transpose()?;
+            summary.committed = committed;
+            let appended = self.store.lock().append(batch, &intake);
+            let (summary, spans) = appended.map_err(|error| self.refuse(error))?;
+            // In one call, so that the last board is not leased before it has its checkpoint.
+            self.engine.blocking_cast(move |engine| {
+                engine.add_boards(id, spans);
+                engine.publish(id, summary);
+                resumed.into_iter().for_each(|resumed| engine.resume(id, total - 1, resumed));
+            });
+        }
+        let presence = self.engine.blocking_call(move |engine| engine.hear_upload(id)).flatten();
+        let digest = after.map(|after| after.0);
+        Ok(Appended { response: v1::UploadResponse { stored: total, committed, digest }, presence })
+    }
+
+    pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
+        // A damaged batch can be deleted too.
+        if let Ok(None) = self.store.lock().batch(id) {
+            return Err(refusal::no_batch(&id.to_string()));
+        }
+        let deleted = self.store.lock().delete(&[id]);
+        deleted.map_err(|error| self.refuse(error))?;
+        tracing::info!(batch = %id, "batch deleted");
+        self.pending.iter_mut().for_each(|pending| pending.remove_batch(id));
+        self.engine.blocking_cast(move |engine| engine.close_batch(id));
+        self.is_untidy = true;
+        Ok(())
+    }
+
+    fn check_room(&self, boards: u64) -> Result<(), Status> {
+        // SQLite's integers are signed.
+        let most = self.config.max_batch_boards.min(1 << 62);
+        if boards > most {
+            Err(refusal::limit("max_batch_boards", most, "boards in a batch"))
+        } else {
+            self.stall.clone().map_or(Ok(()), |stall| Err(stall.into()))
+        }
+    }
+}
+
+fn request_id_used(id: BatchId, what: &str) -> Status {
+    let message =
+        format!("this `request_id` made batch {id} earlier, for {what}: choose a new one");
+    refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message)
+}
+
+/// A checkpoint must fit the batch, and be for the last board of `intake`.
+fn read_checkpoint(
+    wire: v1::Checkpoint,
+    batch: &v1::Batch,
+    intake: &Intake,
+) -> Result<Resumed, Status> {
+    let (spec, refuse) = (Spec::of(batch)?, |cause| refusal::field("checkpoint", cause));
+    let resumed = checkpoint::read(wire, &spec).map_err(refuse)?;
+    match intake.last().and_then(|last| spec.ends(last).ok()) {
+        Some([board, goal]) if board == resumed.board && goal == resumed.goal => Ok(resumed),
+        Some([board, _]) if board == resumed.board => Err(refuse("it is for another goal".into())),
+        _ => Err(refuse(format!("it is not for board {}", batch.boards + intake.count() - 1))),
+    }
+}

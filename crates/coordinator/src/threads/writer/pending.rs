@@ -1,0 +1,58 @@
+//! A commit from the engine, with its results gathered into rows.
+
+use std::collections::BTreeMap;
+
+use taquin_board::Answer;
+
+use crate::model::ids::BatchId;
+use crate::model::result_set::ResultSet;
+use crate::model::spec::Spec;
+use crate::scheduler::Change;
+use crate::store::{Store, StoreError};
+use crate::threads::engine::{Accepted, Commit, Receipt};
+
+pub(super) struct Pending {
+    pub(super) results: BTreeMap<BatchId, ResultSet>,
+    pub(super) changes: Vec<Change>,
+    pub(super) receipt: Receipt,
+}
+
+impl Pending {
+    pub(super) fn new(store: &Store, commit: Commit) -> Result<Pending, StoreError> {
+        let Commit { batches, changes, receipt } = commit;
+        let gather = |(id, Accepted { reports, answers }): (BatchId, Accepted)| {
+            let mut all = results_of(store, id, answers)?;
+            reports.into_iter().for_each(|(results, counted)| all.absorb(results.only(&counted)));
+            Ok((id, all))
+        };
+        let results = batches.into_iter().map(gather).collect::<Result<_, StoreError>>()?;
+        Ok(Pending { results, changes, receipt })
+    }
+
+    pub(super) fn remove_batch(&mut self, id: BatchId) {
+        self.results.remove(&id);
+        self.changes.retain(|change| change.batch() != id);
+    }
+}
+
+/// The results for boards that no worker answered.
+pub(super) fn results_of(
+    store: &Store,
+    id: BatchId,
+    answers: Vec<(u64, Answer)>,
+) -> Result<ResultSet, StoreError> {
+    let mut results = ResultSet::default();
+    if !answers.is_empty() {
+        let spec = stored_spec(&store.known_batch(id)?.summary)?;
+        for (index, answer) in answers {
+            let record = store.instance(id, &spec, index)?.into_record(index, answer);
+            results.absorb(ResultSet::of(&record));
+        }
+    }
+    Ok(results)
+}
+
+/// What a stored batch asks for. That was checked before it was stored.
+pub(super) fn stored_spec(summary: &taquin_proto::v1::Batch) -> Result<Spec, StoreError> {
+    Spec::of(summary).map_err(|status| StoreError::Damaged(status.message().into()))
+}

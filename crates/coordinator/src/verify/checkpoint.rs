@@ -1,0 +1,119 @@
+//! A split search in one message, so that it can go on in another batch.
+
+use std::collections::HashSet;
+
+use taquin_board::{Board, Entry, Goal, Metric, Move, Moves, Part, Plan};
+use taquin_proto::{Malformed, packed, v1};
+use tonic::Status;
+
+use crate::model::spec::Spec;
+use crate::scheduler::{Progress, SavedSearch};
+use crate::verify::check::{by_moves, check_planned};
+
+/// The most moves in a checkpoint's prefixes, which keeps it under 450 kB.
+const MAX_MOVES: usize = 1_600_000;
+
+/// A split search, and what it is a search for.
+pub(crate) struct Search {
+    pub(crate) board: Board,
+    pub(crate) goal: Board,
+    pub(crate) saved: SavedSearch,
+}
+
+/// A checkpoint that fits its batch.
+pub(crate) struct Resumed {
+    pub(crate) board: Board,
+    pub(crate) goal: Board,
+    pub(crate) progress: Progress,
+    pub(crate) plan: Plan,
+    pub(crate) rest: v1::Part,
+}
+
+pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Status> {
+    let SavedSearch { index, progress, plan, parts } = saved;
+    let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)
+        .map_err(|error| Status::data_loss(format!("in the store, {error}")))?;
+    let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
+    Ok(v1::Checkpoint {
+        index,
+        board: Some((&board).into()),
+        goal: Some(v1::Goal { tiles: v1::Board::from(&goal).tiles, ..Default::default() }),
+        bound,
+        prefixes,
+        progress: progress.pack().into(),
+        plan: packed::to_bytes(&plan).into(),
+    })
+}
+
+pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, String> {
+    let cause = |error: Malformed| error.to_string();
+    let v1::Checkpoint { board, goal, bound, prefixes, progress, plan, .. } = checkpoint;
+    let board = Entry::try_from(board.unwrap_or_default()).map_err(cause)?.board;
+    let board = board.map_err(|_| "its board is damaged")?;
+    let goal = Goal::try_from(goal.unwrap_or_default()).map_err(cause)?;
+    let goal = spec.goal_for(board.size(), Some(&goal))?;
+    if !spec.options.can_split() || !board.can_reach(&goal) {
+        return Err("this search cannot go on from a checkpoint, or has another goal".to_owned());
+    }
+    // A copy, so as not to keep the whole request alive.
+    let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
+    // Without its plan, nothing says which way the prefixes run.
+    let plan: Plan = packed::read(&plan).next().ok_or("it has no plan")?.map_err(cause)?;
+    let mut roots = check_planned(&board, &goal, spec.options.metric, &plan, &rest)?.prefixes;
+    roots.sort_unstable_by(|a, b| by_moves(plan.metric, a, b));
+    if roots.windows(2).any(|pair| plan.metric.starts_with(&pair[1], &pair[0])) {
+        return Err("its subtrees overlap".to_owned());
+    }
+    let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
+    Ok(Resumed { board, goal, progress: progress.ok_or("its progress is damaged")?, plan, rest })
+}
+
+/// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few
+/// enough differ. A shorter prefix covers all that the longer ones did, so nothing is skipped, and
+/// only the smallest subtrees are searched again.
+fn merge(
+    parts: impl Iterator<Item = v1::Part>,
+    metric: Metric,
+    most: usize,
+) -> Result<Vec<Moves>, Malformed> {
+    let (mut merged, mut depth): (Vec<Moves>, usize) = (Vec::new(), usize::MAX);
+    let mut parts = parts.peekable();
+    while let Some(part) = parts.next() {
+        merged.extend(Part::try_from(part)?.prefixes);
+        // Cutting now and then on the way bounds the memory, however many parts there are.
+        while parts.peek().is_none() || merged.len() > 2 * most {
+            let letters =
+                |prefix: &[Move]| metric.split(prefix).take(depth).map(<[Move]>::len).sum();
+            let cut = merged.iter().map(|prefix| &prefix[..letters(prefix)]);
+            let mut seen = HashSet::new();
+            merged = cut.filter(|&cut| seen.insert(cut)).map(|cut| cut.to_vec().into()).collect();
+            if merged.len() <= most
+                && merged.iter().map(|prefix| prefix.len()).sum::<usize>() <= MAX_MOVES
+            {
+                break;
+            }
+            depth =
+                merged.iter().map(|prefix| metric.length(prefix) as usize).max().unwrap_or(1) - 1;
+        }
+    }
+    Ok(merged)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn too_many_prefixes_give_way_to_fewer_that_cover_them() {
+        let moves = |text: &str| text.split(' ').map(|word| word.parse().unwrap()).collect();
+        let parts = ["L UUL UURR", "UD", "DDU DDL"];
+        let parts = parts.map(|text| v1::Part::from(&Part { bound: 9, prefixes: moves(text) }));
+        let merged = |most| merge(parts.clone().into_iter(), Metric::Stm, most).unwrap();
+        assert_eq!(merged(6), moves("L UUL UURR UD DDU DDL"));
+        assert_eq!(merged(5), moves("L UU UD DD"));
+        assert_eq!(merged(3), moves("L U D"));
+        assert_eq!(merged(1), [Moves::default()]);
+        // A multi-tile move is never cut in two.
+        assert_eq!(merge(parts.into_iter(), Metric::Mtm, 5).unwrap(), moves("L UU U DD"));
+    }
+}
