@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 use std::time::Instant;
 
-use taquin_board::{Board, Goal, Heuristic, Options, Part, Recipe, Size};
+use taquin_board::{Board, Goal, Heuristic, Metric, Options, Part, Recipe, Size};
 use taquin_search::{End, Signal};
 use tempfile::NamedTempFile;
 
@@ -105,7 +105,7 @@ pub(crate) fn overhead(report: &mut Report) {
     let boards = report.scaled(50_000);
     let (cluster, workers) = warm_cluster();
     let solver = solver(None).unwrap();
-    solver.prepare(Size::FIFTEEN, &Goal::Last).unwrap();
+    solver.prepare(Size::FIFTEEN, &Goal::Last, Metric::Stm, &mut |_| Signal::Continue).unwrap();
     let recipe = Recipe::uniform(Goal::Last.board(Size::FIFTEEN).unwrap(), 1);
     let library = || {
         let (next, started) = (AtomicU64::new(0), Instant::now());

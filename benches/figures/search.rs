@@ -114,7 +114,7 @@ pub(crate) fn multi_tile(report: &mut Report) {
     let (mut config, cache) = (Config::default(), scratch());
     (config.table_dir, config.threads) = (Some(cache.path().to_owned()), 2);
     let (solver, started) = (Solver::new(config).unwrap(), Instant::now());
-    solver.prepare_in(Metric::Mtm, Size::FIFTEEN, &Goal::Last, &mut |_| Signal::Continue).unwrap();
+    solver.prepare(Size::FIFTEEN, &Goal::Last, Metric::Mtm, &mut |_| Signal::Continue).unwrap();
     let built = started.elapsed().as_secs_f64();
     report.row(
         "Multi-tile 4x4 tables, built on two threads",

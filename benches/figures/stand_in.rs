@@ -9,12 +9,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use std::{fs, thread};
 
-use taquin_board::{Answer, Board, Goal, Options, Recipe, Size};
+use taquin_board::{Answer, Board, Goal, Metric, Options, Recipe, Size};
 use taquin_proto::dial::Address;
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, work_request::Kind as Request, work_response::Kind as Order};
 use taquin_proto::{PROTOCOL_REVISION, PROTOCOL_VERSION};
+use taquin_search::Signal;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio_stream::wrappers::ReceiverStream;
@@ -139,7 +140,7 @@ pub(crate) async fn join(
 
 fn solve(count: u64) -> Vec<u8> {
     let (solver, boards) = (solver(None).unwrap(), boards(count).collect::<Vec<Board>>());
-    solver.prepare(Size::FIFTEEN, &Goal::Last).unwrap();
+    solver.prepare(Size::FIFTEEN, &Goal::Last, Metric::Stm, &mut |_| Signal::Continue).unwrap();
     let answer =
         |board: &Board| packed::to_bytes(&solver.solve(board, &Goal::Last, &Options::default()));
     let share = boards.len().div_ceil(thread::available_parallelism().unwrap().get());

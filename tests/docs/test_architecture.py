@@ -28,7 +28,7 @@ def test_a_circle_is_found_through_a_re_export(tmp_path: Path) -> None:
 
 
 def test_each_layer_of_the_search_imports_only_those_below_it() -> None:
-    layers = re.findall(r"^\| `(\w+)/` \|", section("### `search`"), re.MULTILINE)
+    layers = re.findall(r"^\| `(\w+)/?` \|", section("### `search`"), re.MULTILINE)
     for module, imported in imports.graph(ROOT / "crates/search/src").items():
         for other in imported:
             assert layers.index(module[0]) <= layers.index(other[0]), (module, other)

@@ -361,7 +361,7 @@ impl Packed for Plan {
             return Err(unknown_flags());
         }
         let (lower_bound, (threads, notes)) = <(u32, (u32, u32))>::take(bytes)?;
-        let mut plan = Plan::new(lower_bound).in_metric(metric(flags & PLAN_MULTI_TILE));
+        let mut plan = Plan::new(lower_bound, metric(flags & PLAN_MULTI_TILE));
         (plan.backward, plan.threads) = (flags & BACKWARD != 0, threads);
         plan.notes = take_bytes(bytes, notes as usize)?.to_vec();
         if flags & PLAN_BEST != 0 {

@@ -27,7 +27,7 @@ fn the_examples_in_the_docs_are_exact() {
 
 #[test]
 fn a_plan_is_stored_exactly() {
-    let mut plan = Plan::new(93);
+    let mut plan = Plan::new(93, Metric::Stm);
     (plan.backward, plan.best, plan.notes) = (true, "RR".parse().ok(), vec![7, 16]);
     assert_eq!(packed::to_bytes(&plan), [3, 93, 0, 2, 7, 16, 2, 0x0f]);
     plan.forecast = Forecast::new(95, 2.5e30, 5.9);

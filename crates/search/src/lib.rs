@@ -3,22 +3,28 @@
 // The layers, from the top. Each imports only those below it.
 mod solver;
 
-mod resources;
+mod cache;
 
 mod algorithms;
 
 mod kernel;
 
-mod pattern_db;
+mod tables;
 
 mod heuristics;
 
-mod ground;
+mod puzzle;
 
-pub use ground::error::{Error, ErrorKind};
-pub use ground::meter::Signal;
-pub use ground::pass::Start;
-pub use ground::vector::cpu::Backend;
-pub use pattern_db::directory::TableFile;
-pub use resources::config::{Config, TableEvent};
-pub use solver::{Cost, End, Run, Solver, Unchecked};
+mod limits;
+
+mod simd;
+
+mod error;
+
+pub use algorithms::ida::Start;
+pub use cache::disk::directory::TableFile;
+pub use error::{Error, ErrorKind};
+pub use limits::config::{Config, TableEvent};
+pub use limits::meter::{Signal, Watch};
+pub use simd::cpu::Backend;
+pub use solver::{Cost, End, Resumed, Solver, Unchecked};

@@ -145,7 +145,7 @@ impl Job {
                 best_moves: Some(_),
                 ..
             }) if self.lease.is_hurried() => {
-                self.carried_on(start, &Plan::new(0).in_metric(self.lease.options.metric))
+                self.carried_on(start, &Plan::new(0, self.lease.options.metric))
             }
             Start::Done(mut answer) => {
                 answer.best_moves.take_if(|_| !self.lease.takes_plans);
@@ -179,7 +179,7 @@ impl Job {
         }
     }
 
-    fn resumed(&self, run: taquin_search::Run) -> Outcome {
+    fn resumed(&self, run: taquin_search::Resumed) -> Outcome {
         let end = match run.end {
             End::Exhausted => run::End::Exhausted(v1::Exhausted {}),
             End::Found(moves) => run::End::Found(moves.to_string()),

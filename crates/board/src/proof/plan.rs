@@ -50,13 +50,8 @@ impl Plan {
     }
 
     /// The plan of a search that knows only this bound.
-    pub fn new(lower_bound: u32) -> Plan {
-        Plan { lower_bound, ..Plan::default() }
-    }
-
-    /// The same plan, with its lengths counted in `metric`.
-    pub fn in_metric(self, metric: Metric) -> Plan {
-        Plan { metric, ..self }
+    pub fn new(lower_bound: u32, metric: Metric) -> Plan {
+        Plan { lower_bound, metric, ..Plan::default() }
     }
 
     /// The length of the best solution.

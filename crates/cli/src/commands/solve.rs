@@ -58,10 +58,10 @@ async fn solve_embedded(args: &Args, job: Job<'_>) -> Result<ExitCode> {
     if let Some(size) = plan.size
         && plan.batch.options.table_need(size) == TableNeed::Required
     {
-        let checked = args.resources.solver()?.check_tables_in(
-            plan.batch.options.metric,
+        let checked = args.resources.solver()?.check_tables(
             size,
             &plan.batch.goal,
+            plan.batch.options.metric,
         );
         checked
             .map_err(|error| anyhow!("{error}\nhint: raise --memory, or use --heuristic auto"))?;

@@ -111,7 +111,7 @@ fn build(
         let mut watch = |_| if signals.has_stopped() { Signal::Cancel } else { Signal::Continue };
         let built = match library {
             true => solver.prepare_library(size, goal, &mut watch),
-            false => solver.prepare_in(metric, size, goal, &mut watch),
+            false => solver.prepare(size, goal, metric, &mut watch),
         };
         terminal::stop_bars();
         match built {

@@ -35,7 +35,7 @@ impl Scheduler {
         if key.part.is_none() {
             let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
             let progress = Progress { bound, ..Progress::default() };
-            let plan = Plan::new(bound).in_metric(batch.options.metric);
+            let plan = Plan::new(bound, batch.options.metric);
             batch.searches.insert(index, Search::new(progress, plan));
             batch.cost.observe(1, seconds);
             batch.owed_to_parts += seconds;

@@ -2,7 +2,7 @@
 
 use rusqlite::params;
 use rusqlite::types::ValueRef::Blob;
-use taquin_board::Plan;
+use taquin_board::{Metric, Plan};
 use taquin_proto::{packed, v1};
 
 use super::checked::{blob, number};
@@ -75,7 +75,7 @@ impl Store {
             // A search from format 1 has no plan. It runs forward, and has ruled out all that is
             // under its bound.
             let plan = packed::read(blob(row, "plan")?).next().transpose()?;
-            let plan = plan.unwrap_or(Plan::new(progress.bound));
+            let plan = plan.unwrap_or(Plan::new(progress.bound, Metric::Stm));
             let (index, mut unmatched): (u64, i64) = (row.get("board")?, row.get("parts")?);
             let sql = "SELECT * FROM parts WHERE batch = ? AND board = ?";
             let parts = self.get(sql, id, [id.0, index], |row| {

@@ -1,7 +1,7 @@
 //! Searches that have a plan: a direction, and a solution to search under.
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Limit, Moves, Options, Part, Plan, Recipe, Status,
+    Answer, Board, Entry, Forecast, Goal, Limit, Metric, Moves, Options, Part, Plan, Recipe, Status,
 };
 use taquin_proto::packed;
 use taquin_proto::v1::checkpoint_service_client::CheckpointServiceClient;
@@ -22,7 +22,7 @@ fn easy() -> (Board, Moves) {
 
 /// A backward plan whose best solution is `excess` moves too long.
 fn backward(shortest: &Moves, excess: usize) -> Plan {
-    let mut plan = Plan::new(shortest.len() as u32 - 4);
+    let mut plan = Plan::new(shortest.len() as u32 - 4, Metric::Stm);
     let detour = [shortest[0], shortest[0].opposite()].repeat(excess / 2);
     (plan.backward, plan.best) = (true, Some([&detour, &shortest[..]].concat().into()));
     plan.forecast = Forecast::new(shortest.len() as u32, 1e9, 6.0);

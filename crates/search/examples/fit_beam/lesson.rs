@@ -3,12 +3,12 @@
 use taquin_board::{Move, Options};
 
 use crate::features::{self, CONFLICT, SIMPLE};
-use crate::ground::meter::{Meter, Signal};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
 use crate::layers::{Layers, Step};
+use crate::limits::meter::Meter;
 use crate::model::{Difference, Model};
+use crate::puzzle::Puzzle;
 use crate::score::Scorer;
 use crate::squares::{self, CORNERS, Flips};
 
@@ -37,8 +37,7 @@ pub(crate) fn teach(
 ) -> (f32, usize) {
     let conflict = LinearConflict::new(puzzle.class);
     let longest = 2 * conflict.start(&puzzle.tiles) + 100;
-    let mut watch = |_| Signal::Continue;
-    let mut meter = Meter::new(&Options::default(), &mut watch);
+    let mut meter = Meter::unwatched(&Options::default());
     let (mut layers, mut drawn) = (Layers::new(puzzle, scorer, width), Vec::new());
     while layers.deepen(width, longest, &mut meter) == Ok(Step::Deeper) {
         let is_due = layers.narrowed && layers.depth() % STRIDE == 0;

@@ -11,16 +11,22 @@
 // The score is private to the library, so its modules are compiled in here.
 #![allow(dead_code, unreachable_pub, unused_imports)]
 
+#[path = "../../src/error.rs"]
+mod error;
 #[path = "../../src/algorithms/beam/features.rs"]
 mod features;
-#[path = "../../src/ground/mod.rs"]
-mod ground;
 #[path = "../../src/heuristics/mod.rs"]
 mod heuristics;
 #[path = "../../src/algorithms/beam/layers.rs"]
 mod layers;
+#[path = "../../src/limits/mod.rs"]
+mod limits;
+#[path = "../../src/puzzle/mod.rs"]
+mod puzzle;
 #[path = "../../src/algorithms/beam/score.rs"]
 mod score;
+#[path = "../../src/simd/mod.rs"]
+mod simd;
 #[path = "../../src/algorithms/beam/squares.rs"]
 mod squares;
 #[path = "../../src/algorithms/beam/weights.rs"]
@@ -34,8 +40,8 @@ use std::io::Write;
 
 use taquin_board::{Goal, Recipe, Size};
 
-use crate::ground::puzzle::Puzzle;
 use crate::model::Model;
+use crate::puzzle::Puzzle;
 use crate::score::Scorer;
 use crate::weights::Weights;
 

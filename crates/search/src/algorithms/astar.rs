@@ -13,17 +13,17 @@ use rustc_hash::FxBuildHasher;
 use taquin_board::{Answer, Move, Options};
 
 use super::depth_first::is_solved;
-use crate::ground::grid::Grid;
-use crate::ground::ledger::Share;
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::ledger::Share;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
+use crate::puzzle::grid::Grid;
 
 /// The index's bytes a node at their worst, while it doubles: five a slot, in the old table (7/8
 /// full) and in the new.
 const INDEX_BYTES: usize = 18;
 
-struct Search<'a, E: Estimator> {
+struct AStar<'a, E: Estimator> {
     puzzle: &'a Puzzle,
     estimator: &'a E,
     grid: Grid,
@@ -72,7 +72,7 @@ pub(crate) fn solve<E: Estimator>(
     let capacity = |share: &Share| {
         (share.bytes() / (node_bytes + INDEX_BYTES) as u64).min(u32::MAX.into()) as usize
     };
-    let mut search = Search {
+    let mut search = AStar {
         puzzle,
         estimator,
         grid: Grid::new(puzzle.class.size),
@@ -103,7 +103,7 @@ pub(crate) fn solve<E: Estimator>(
     answer
 }
 
-impl<E: Estimator> Search<'_, E> {
+impl<E: Estimator> AStar<'_, E> {
     /// Returns the goal's node, which stays open.
     fn run(&mut self, meter: &mut Meter) -> Result<u32, Halt> {
         let mut tiles = self.puzzle.tiles.clone();

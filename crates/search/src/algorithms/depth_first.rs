@@ -4,10 +4,10 @@
 
 use taquin_board::{Metric, Move, Size};
 
-use crate::ground::grid::{Grid, MoveSet};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
+use crate::puzzle::grid::{Grid, MoveSet};
 
 /// A path from the puzzle's board, and the moves not yet tried along it. No move undoes the last.
 /// Multi-tile moves alternate between rows and columns.

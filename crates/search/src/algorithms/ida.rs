@@ -3,13 +3,45 @@
 //! The outer loop serves the [kernel](crate::kernel) too. The passes here take one node at a time,
 //! and work for any size and any heuristic.
 
+use std::time::Duration;
+
 use taquin_board::{Answer, Move, Options, Part, Plan};
 
 use super::depth_first::{DepthFirst, Node};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::pass::{Pass, Passes, Start};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
+use crate::puzzle::tree::{Pass, Passes};
+
+/// How [`Solver::start`](crate::Solver::start) ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// The board's result.
+    Done(Answer),
+    /// The search was paused.
+    #[non_exhaustive]
+    Paused {
+        /// What is left of the lowest bound that has not been ruled out, searching from the board.
+        rest: Part,
+        /// For a board of over 16 cells: what has been learnt of it, and what is left of the
+        /// iteration that this plan is at. Going on from here, in place of `rest`, is faster.
+        planned: Option<Box<(Plan, Part)>>,
+        /// Nodes generated so far.
+        nodes: u64,
+        /// Search time so far.
+        elapsed: Duration,
+    },
+}
+
+impl Start {
+    /// The answer of a search whose `watch` never asks for a pause.
+    pub(crate) fn finished(self) -> Answer {
+        match self {
+            Start::Done(answer) => answer,
+            Start::Paused { .. } => unreachable!("nothing asked for a pause"),
+        }
+    }
+}
 
 /// Why [`narrow`] returned.
 pub(crate) enum Narrowed {
@@ -63,7 +95,7 @@ pub(crate) fn solve(
     options: &Options,
     meter: &mut Meter,
 ) -> Start {
-    let mut plan = Plan::default().in_metric(options.metric);
+    let mut plan = Plan::new(0, options.metric);
     match narrow(passes, puzzle, options, &mut plan, u64::MAX, meter) {
         Narrowed::Paused(rest) => {
             Start::Paused { rest, planned: None, nodes: meter.nodes(), elapsed: meter.elapsed() }
@@ -83,19 +115,19 @@ pub(crate) fn proven(plan: Plan) -> Answer {
 }
 
 /// Passes that take one node at a time.
-pub(crate) struct Plain<'a, E: Estimator> {
+pub(crate) struct PlainSearch<'a, E: Estimator> {
     walk: DepthFirst<'a, E>,
     estimate: u32,
 }
 
-impl<'a, E: Estimator> Plain<'a, E> {
-    pub(crate) fn new(puzzle: &'a Puzzle, estimator: &'a E) -> Plain<'a, E> {
+impl<'a, E: Estimator> PlainSearch<'a, E> {
+    pub(crate) fn new(puzzle: &'a Puzzle, estimator: &'a E) -> PlainSearch<'a, E> {
         let walk = DepthFirst::new(puzzle, estimator);
-        Plain { estimate: walk.estimate(), walk }
+        PlainSearch { estimate: walk.estimate(), walk }
     }
 }
 
-impl<E: Estimator> Passes for Plain<'_, E> {
+impl<E: Estimator> Passes for PlainSearch<'_, E> {
     fn estimate(&self) -> u32 {
         self.estimate
     }
@@ -123,7 +155,7 @@ impl<E: Estimator> Passes for Plain<'_, E> {
                 };
                 let untried = walk.untried();
                 if prefixes.len() + untried <= Part::MAX_PREFIXES {
-                    // The search is stopping already, whatever else the meter has to say.
+                    // The search is already stopping, so a second reason to stop is ignored.
                     let _ = meter.count(untried as u64);
                     prefixes.extend(walk.unwind(fits).into_iter().rev());
                 } else if halt == Halt::Paused {

@@ -3,9 +3,9 @@
 use taquin_board::{Answer, Metric, Moves, Options, Solutions};
 
 use super::depth_first::{DepthFirst, Node};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
 
 /// The fewest single-tile moves that lead back to a board without undoing one: three turns round a square.
 const SHORTEST_CYCLE: usize = 12;

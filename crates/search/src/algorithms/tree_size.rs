@@ -16,15 +16,15 @@
 use fastrand::Rng;
 use taquin_board::{Forecast, Metric, Move, Size};
 
-use crate::ground::grid::Grid;
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::pass::{Child, Layer};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
+use crate::puzzle::grid::Grid;
+use crate::puzzle::tree::{Child, Layer};
 
-/// One estimate to make.
+/// The settings for one estimate of a tree's size.
 #[derive(Clone, Copy)]
-pub(crate) struct Sweep {
+pub(crate) struct Sampling {
     pub(crate) size: Size,
     pub(crate) metric: Metric,
     pub(crate) bound: u32,
@@ -40,7 +40,7 @@ struct Sample {
     slack: u32,
 }
 
-impl Sweep {
+impl Sampling {
     /// `layer` holds the root.
     pub(crate) fn run(self, layer: &mut dyn Layer, meter: &mut Meter) -> Result<Forecast, Halt> {
         let (random, branching) =
@@ -121,7 +121,7 @@ fn thin(nodes: &mut Vec<(u32, Sample)>, width: usize, branching: f64, random: &m
     });
 }
 
-/// A [`Layer`] of the tree that [`Plain`](super::ida::Plain) searches.
+/// A [`Layer`] of the tree that [`PlainSearch`](super::ida::PlainSearch) searches.
 pub(crate) struct PlainLayer<'a, E: Estimator> {
     estimator: &'a E,
     grid: Grid,
@@ -191,37 +191,35 @@ mod tests {
     use taquin_board::{Goal, Options, Recipe};
 
     use super::*;
-    use crate::algorithms::ida::Plain;
-    use crate::ground::ledger::Ledger;
-    use crate::ground::meter::Signal;
-    use crate::ground::pass::{Pass, Passes};
-    use crate::ground::puzzle::GoalClass;
-    use crate::ground::vector::cpu::{Backend, Cpu};
+    use crate::algorithms::ida::PlainSearch;
     use crate::heuristics::crossings::Crossings;
     use crate::heuristics::linear_conflict::LinearConflict;
+    use crate::kernel::iteration::BlockSearch;
     use crate::kernel::layer::BlockLayer;
     use crate::kernel::lines::Lines;
     use crate::kernel::patterns::Patterns;
-    use crate::kernel::search::Search;
     use crate::kernel::workspace::Workspace;
-    use crate::pattern_db::lines;
-    use crate::pattern_db::selection::Selection;
-    use crate::pattern_db::tests::build;
+    use crate::limits::ledger::Ledger;
+    use crate::puzzle::GoalClass;
+    use crate::puzzle::tree::{Pass, Passes};
+    use crate::simd::cpu::{Backend, Cpu};
+    use crate::tables::additive::selection::Selection;
+    use crate::tables::additive::tests::build;
+    use crate::tables::lines;
 
     fn metered<T>(work: impl FnOnce(&mut Meter) -> T) -> (T, u64) {
-        let mut watch = |_| Signal::Continue;
-        let mut meter = Meter::new(&Options::default(), &mut watch);
+        let mut meter = Meter::unwatched(&Options::default());
         (work(&mut meter), meter.nodes())
     }
 
-    /// A sweep that keeps every node counts the tree, and narrow ones are right on average.
+    /// A sampling that keeps every node counts the tree, and narrow ones are right on average.
     fn check<L: Layer>(class: GoalClass, passes: &mut dyn Passes, root: impl Fn() -> L) {
         let bound = passes.estimate() + if class.metric == Metric::Mtm { 7 } else { 8 };
         let (end, nodes) = metered(|meter| passes.resume(bound, vec![vec![]], meter));
         assert!(end == Pass::Exhausted && nodes > 5000, "{nodes}");
         let ratio = |width, seed| {
-            let sweep = Sweep { size: class.size, metric: class.metric, bound, width, seed };
-            metered(|meter| sweep.run(&mut root(), meter)).0.unwrap().nodes(bound) / nodes as f64
+            let sampling = Sampling { size: class.size, metric: class.metric, bound, width, seed };
+            metered(|meter| sampling.run(&mut root(), meter)).0.unwrap().nodes(bound) / nodes as f64
         };
         assert_eq!(ratio(usize::MAX, 0), 1.0);
         assert_eq!(ratio(40, 1), ratio(40, 1));
@@ -238,12 +236,14 @@ mod tests {
         let (database, conflict) = (build(&Selection::standard(class)), LinearConflict::new(class));
         let space = Patterns::new(&database);
         for puzzle in &[0, 1].map(puzzle) {
-            check(class, &mut Plain::new(puzzle, &conflict), || PlainLayer::new(puzzle, &conflict));
+            check(class, &mut PlainSearch::new(puzzle, &conflict), || {
+                PlainLayer::new(puzzle, &conflict)
+            });
             for cpu in
                 Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect).chain([Cpu::PORTABLE_16])
             {
                 let work = &mut Workspace::new(Ledger::new(0).open());
-                let search = &mut Search::new(cpu, &space, puzzle, work);
+                let search = &mut BlockSearch::new(cpu, &space, puzzle, work);
                 check(class, search, || BlockLayer::new(cpu, &space, puzzle));
             }
         }
@@ -255,11 +255,13 @@ mod tests {
         let board = Recipe::uniform(goal.clone(), 2).board(0);
         let puzzle = &Puzzle::new(&board, &goal).in_metric(Metric::Mtm);
         let (class, crossings) = (puzzle.class, &Crossings::new(puzzle.class));
-        check(class, &mut Plain::new(puzzle, crossings), || PlainLayer::new(puzzle, crossings));
+        check(class, &mut PlainSearch::new(puzzle, crossings), || {
+            PlainLayer::new(puzzle, crossings)
+        });
         let database = lines::tests::small(class);
         let (space, cpu) = (&Lines::new(&database), Cpu::PORTABLE);
         let work = &mut Workspace::new(Ledger::new(0).open());
-        check(class, &mut Search::new(cpu, space, puzzle, work), || {
+        check(class, &mut BlockSearch::new(cpu, space, puzzle, work), || {
             BlockLayer::new(cpu, space, puzzle)
         });
     }

@@ -6,12 +6,12 @@
 use taquin_board::{Answer, Options};
 
 use super::depth_first::{DepthFirst, Node};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
 
-/// The greatest weight used, in thousandths. More only gives a depth-first walk room to wander,
-/// and a smaller weight keeps a greater one's promise.
+/// The greatest weight used, in thousandths. A greater one only lets a depth-first search wander. A
+/// solution within this factor of the optimum is within any greater factor too.
 const MAX_WEIGHT: u32 = 5000;
 
 pub(crate) fn solve<E: Estimator>(

@@ -8,8 +8,8 @@
 use taquin_board::{Metric, Move, Size};
 
 use super::estimator::Estimator;
-use crate::ground::grid::{Grid, is_sideways};
-use crate::ground::puzzle::GoalClass;
+use crate::puzzle::GoalClass;
+use crate::puzzle::grid::{Grid, is_sideways};
 
 pub(crate) struct Crossings {
     grid: Grid,

@@ -3,8 +3,8 @@
 use std::marker::PhantomData;
 
 use super::estimator::Estimator;
-use crate::ground::grid::{Grid, Point};
-use crate::ground::puzzle::GoalClass;
+use crate::puzzle::GoalClass;
+use crate::puzzle::grid::{Grid, Point};
 
 /// The sum of `M` over the tiles. The blank is no tile.
 pub(crate) struct Distance<M> {

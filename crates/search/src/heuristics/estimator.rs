@@ -5,7 +5,7 @@ use taquin_board::{Metric, Move};
 /// A lower bound on the moves left, kept up to date tile by tile. In single-tile moves it is
 /// consistent.
 ///
-/// `tiles` is a [`Puzzle`](crate::ground::puzzle::Puzzle)'s: each cell holds the goal cell of its tile,
+/// `tiles` is a [`Puzzle`](crate::puzzle::Puzzle)'s: each cell holds the goal cell of its tile,
 /// and the blank is named after its home.
 pub(crate) trait Estimator {
     /// How the moves are counted. An algorithm makes moves of its heuristic's metric.
@@ -14,7 +14,7 @@ pub(crate) trait Estimator {
     /// What is remembered about one board.
     type State: Copy + PartialEq + std::fmt::Debug;
 
-    /// Works a board's state out from nothing.
+    /// Computes a board's state from scratch.
     fn start(&self, tiles: &[u8]) -> Self::State;
 
     /// The state after a tile slid from cell `from` to cell `to`. `tiles` already shows the move,
@@ -31,9 +31,9 @@ pub(crate) trait Estimator {
         self.value(state)
     }
 
-    /// In a debug build, checks a state that came from [`Estimator::step`] against one worked out
-    /// from nothing. Given a search's count of nodes, it checks a few early ones and then one in
-    /// 4096, which costs little. An error is handed down to every descendant, so it still shows.
+    /// In a debug build, checks a state that came from [`Estimator::step`] against one computed
+    /// from scratch. `nodes` is the search's count: a few early nodes are checked, and then one in
+    /// 4096. Every descendant inherits an error, so it still shows.
     #[inline(always)]
     fn debug_check(&self, state: &Self::State, tiles: &[u8], nodes: u64) {
         if cfg!(debug_assertions) && (nodes.is_multiple_of(4096) || nodes.is_power_of_two()) {

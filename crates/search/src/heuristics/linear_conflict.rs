@@ -10,7 +10,7 @@ use taquin_board::Size;
 
 use super::distance::{Distance, Manhattan};
 use super::estimator::Estimator;
-use crate::ground::puzzle::GoalClass;
+use crate::puzzle::GoalClass;
 
 pub(crate) struct LinearConflict {
     manhattan: Distance<Manhattan>,

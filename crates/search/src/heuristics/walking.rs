@@ -10,9 +10,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::estimator::Estimator;
-use crate::ground::grid::{Grid, Point};
-use crate::ground::puzzle::GoalClass;
-use crate::ground::wait::Stop;
+use crate::limits::wait::Stop;
+use crate::puzzle::GoalClass;
+use crate::puzzle::grid::{Grid, Point};
 
 /// The longest side that [`Counts`] has room for. `Options::check_size` refuses the rest.
 const MAX_SIDE: usize = 5;

@@ -1,23 +1,23 @@
 //! Picks the back end, and checks it before trusting it.
 //!
-//! A vector back end may be the default on CPUs that no test of this build ever ran on. So before
-//! its first search of each kind, it runs a tiny one beside the portable back end. If the two
-//! differ in any way it is dropped with a warning, and the next fastest is tried.
+//! A build may run on a CPU that none of its tests ran on. So before its first search of each kind,
+//! a vector back end runs a tiny one beside the portable back end. If the two differ in any way it
+//! is dropped with a warning, and the next fastest is tried.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use taquin_board::{Goal, Options, Recipe};
 
-use super::search::Search;
+use super::iteration::BlockSearch;
 use super::space::Space;
 use super::workspace::Workspace;
-use crate::ground::error::{Error, ErrorKind};
-use crate::ground::ledger::Ledger;
-use crate::ground::meter::{Meter, Signal};
-use crate::ground::pass::Pass;
-use crate::ground::puzzle::{GoalClass, Puzzle};
-use crate::ground::vector::cpu::{Backend, Cpu};
+use crate::error::{Error, ErrorKind};
+use crate::limits::ledger::Ledger;
+use crate::limits::meter::Meter;
+use crate::puzzle::tree::Pass;
+use crate::puzzle::{GoalClass, Puzzle};
+use crate::simd::cpu::{Backend, Cpu};
 
 /// The length of the tiny search: enough for many full blocks.
 const CHECK_NODES: u64 = 2000;
@@ -88,11 +88,11 @@ fn agrees<S: Space>(cpu: Cpu, space: &S, class: GoalClass) -> bool {
 
 /// Runs the tiny search. Gives how it ended, its node count, and the nodes stored after each pass.
 fn trace<S: Space>(cpu: Cpu, space: &S, puzzle: &Puzzle) -> (Pass, u64, Vec<u32>) {
-    let (mut options, mut unwatched) = (Options::default(), |_| Signal::Continue);
+    let mut options = Options::default();
     options.max_nodes = Some(CHECK_NODES);
-    let meter = &mut Meter::new(&options, &mut unwatched);
+    let meter = &mut Meter::unwatched(&options);
     let mut work = Box::new(Workspace::new(Ledger::new(0).open()));
-    let mut search = Search::new(cpu, space, puzzle, &mut work);
+    let mut search = BlockSearch::new(cpu, space, puzzle, &mut work);
     let (mut end, mut stored) = (Pass::Exhausted, Vec::new());
     // The bounds are few, since a faulty back end may never count a node.
     for bound in (search.estimate..).step_by(S::METRIC.stride() as usize).take(20) {

@@ -3,8 +3,8 @@
 use taquin_board::Metric;
 
 use super::nodes::STATE;
-use crate::ground::automaton::state;
-use crate::ground::vector::isa::{Isa, Vector};
+use crate::puzzle::automaton::state;
+use crate::simd::isa::{Isa, Vector};
 
 /// The most parents in a block.
 pub(super) const PARENTS: usize = 64;
@@ -32,17 +32,17 @@ impl<const N: usize> Default for Column<N> {
 /// Children lie in their parents' order, and every parent has a child. So the parents of one vector
 /// of children lie within one vector too, and reading them is a shuffle in registers, not a gather.
 #[derive(Clone, Copy)]
-pub(super) struct Lineage<I: Isa> {
+pub(super) struct ParentIndex<I: Isa> {
     first: usize,
     offsets: I::Vector,
 }
 
-impl<I: Isa> Lineage<I> {
+impl<I: Isa> ParentIndex<I> {
     /// Of the vector of children that starts `at`.
     #[inline(always)]
-    pub(super) fn of(isa: I, origins: &Column<CHILDREN>, at: usize) -> Lineage<I> {
+    pub(super) fn of(isa: I, origins: &Column<CHILDREN>, at: usize) -> ParentIndex<I> {
         let first = origins.0[at] as usize % PARENTS;
-        Lineage { first, offsets: isa.load(&origins.0[at..]) - first as u32 }
+        ParentIndex { first, offsets: isa.load(&origins.0[at..]) - first as u32 }
     }
 
     /// Each child's parent's word in a column.
@@ -57,7 +57,7 @@ impl<I: Isa> Lineage<I> {
     }
 }
 
-/// The nodes in hand.
+/// The nodes that are being expanded.
 #[derive(Default)]
 pub(crate) struct Block {
     pub(super) parents: [Column<PARENT_ROOM>; COLUMNS],
@@ -75,7 +75,8 @@ pub(crate) struct Block {
 /// Where each child's next read of a pattern database is, for one view.
 #[derive(Default)]
 pub(super) struct Reads {
-    /// Which of the node's values the entry changes: that of the pattern whose tile moved, or of a line.
+    /// Which of the node's values the entry replaces: the pattern whose tile moved, or in
+    /// multi-tile moves the row or the column.
     pub(super) patterns: Column<CHILDREN>,
     /// The blank's cell, in the frame of that pattern's table.
     pub(super) blanks: Column<CHILDREN>,
@@ -84,7 +85,8 @@ pub(super) struct Reads {
 }
 
 impl Block {
-    /// Where each vector of children starts. The cap spares the callers their bounds checks.
+    /// Where each vector of children starts. The `min` lets the compiler drop the callers' bounds
+    /// checks.
     #[inline(always)]
     pub(super) fn vectors<I: Isa>(&self) -> impl Iterator<Item = usize> + use<I> {
         (0..self.count.min(4 * PARENTS).div_ceil(I::LANES)).map(|vector| vector * I::LANES)

@@ -4,13 +4,13 @@
 
 use taquin_board::Metric;
 
-use super::block::{Block, CHILDREN, Column, Lineage, PARENTS};
+use super::block::{Block, CHILDREN, Column, PARENTS, ParentIndex};
 use super::nodes::{LINK, Nodes, STATE};
 use super::parent_links::{DEPTH, MARK_SHIFT, MAX_MARKS};
 use super::space::Space;
 use super::workspace::Workspace;
-use crate::ground::automaton::state;
-use crate::ground::vector::isa::{Isa, Task, Vector};
+use crate::puzzle::automaton::state;
+use crate::simd::isa::{Isa, Task, Vector};
 
 /// Runs blocks until there are no more, a solution turns up, or it has made `nodes` nodes.
 pub(super) struct Burst<'a, S> {
@@ -56,14 +56,15 @@ impl Workspace {
     fn width(&self) -> usize {
         let top = self.stack.column(LINK).last().map_or(0, |link| link & DEPTH);
         match self.made {
-            _ if top >= self.breakaway => 4,
+            _ if top >= self.promising_depth => 4,
             0..2_000 => 24,
             2_000..65_536 => 48,
             _ => PARENTS,
         }
     }
 
-    /// Step 1. Fills the block's parents from the top of the stack, and then from what is under it.
+    /// Step 1. Fills the block's parents from the top of the stack, and then from the waiting
+    /// fringe.
     #[inline(always)]
     fn pop<I: Isa>(&mut self, isa: I, width: usize) -> usize {
         let Workspace { stack, waiting, block, .. } = self;
@@ -130,7 +131,7 @@ impl Workspace {
             let (estimates, children) = (&block.estimates, &mut block.children);
             let lanes = (1 << (block.count - at).min(I::LANES)) - 1;
             let states = isa.load(&children[STATE].0[at..]);
-            let link = Lineage::of(isa, &block.origins, at).read(&block.parents[LINK]);
+            let link = ParentIndex::of(isa, &block.origins, at).read(&block.parents[LINK]);
             let (parent, depth) = (isa.load(&block.origins.0[at..]), (link & DEPTH) + 1);
             (((parent + first_mark) << MARK_SHIFT) | depth).store(&mut children[LINK].0[at..]);
 
@@ -143,7 +144,7 @@ impl Workspace {
             if goals != 0 {
                 return Some(children[LINK].0[at + goals.trailing_zeros() as usize]);
             }
-            // Drop the children from which the automaton allows no move: `Lineage` counts on every
+            // Drop the children from which the automaton allows no move: `ParentIndex` counts on every
             // parent having a child.
             let edges = states & state::edge_bits(S::METRIC);
             let lanes = I::Vector::bits(edges.above(isa.splat(0))) & lanes;
@@ -171,7 +172,7 @@ fn append<I: Isa>(isa: I, nodes: &mut Nodes, children: &[Column<CHILDREN>], at: 
     }
 }
 
-/// Writes those lanes of each column at the start of that column's `room`.
+/// Packs the chosen `lanes` of each column at the start of that column's `room`.
 #[inline(always)]
 fn compress<I: Isa>(
     isa: I,

@@ -19,8 +19,8 @@
 use super::nodes::{LINK, Nodes};
 use super::parent_links::DEPTH;
 
-/// Neighbours in a fringe often have one depth. They take turns among this many counters for it, so
-/// that counting one need not wait for the last.
+/// Nodes that lie side by side in a fringe often have the same depth. So each depth has this many
+/// counters, used in rotation, and one increment need not wait for the one before.
 const WAYS: usize = 8;
 
 #[derive(Default)]
@@ -109,7 +109,7 @@ impl Fringe {
     }
 }
 
-/// Where the links of each depth and way end, once they are sorted by the two.
+/// For a counting sort by depth and counter: where each bucket ends.
 fn ends(links: &[u32]) -> Vec<[u32; WAYS]> {
     // This is at least the greatest depth, and quicker to find.
     let deepest = links.iter().fold(0, |all, link| all | link) & DEPTH;

@@ -3,11 +3,11 @@
 use super::block::{Block, CHILDREN};
 use super::nodes::{Nodes, STATE};
 use super::space::{Space, root};
-use crate::ground::automaton::state;
-use crate::ground::pass::{Child, Layer};
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::cpu::Cpu;
-use crate::ground::vector::isa::{Isa, Task};
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton::state;
+use crate::puzzle::tree::{Child, Layer};
+use crate::simd::cpu::Cpu;
+use crate::simd::isa::{Isa, Task};
 
 pub(crate) struct BlockLayer<'a, S> {
     cpu: Cpu,

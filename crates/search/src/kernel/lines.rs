@@ -1,4 +1,4 @@
-//! [Tables of lines](crate::pattern_db::lines) in the kernel, for multi-tile moves. Each child takes
+//! [Tables of lines](crate::tables::lines) in the kernel, for multi-tile moves. Each child takes
 //! two steps for each view: find the entry of its new line, and read it.
 //!
 //! ```text
@@ -7,20 +7,20 @@
 //! values:  | view 1's row | view 1's column | view 0's row | view 0's column |     a byte each
 //! ```
 //!
-//! The members are each tile's place within its class. They only serve to recognise the goal.
+//! The members are each tile's rank within its class. They serve only to recognise the goal.
 
 use taquin_board::Metric;
 
-use super::block::{Block, CHILDREN, Column, Lineage, PARENT_ROOM};
+use super::block::{Block, CHILDREN, Column, PARENT_ROOM, ParentIndex};
 use super::nodes::{OWN, STATE};
 use super::space::Space;
-use crate::ground::automaton::state;
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::isa::{Isa, Vector, prefetch};
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::lines::classes::BITS;
-use crate::pattern_db::lines::database::LineDb;
-use crate::pattern_db::lines::index::{PIECE_BITS, PIECE_MASK};
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton::state;
+use crate::simd::isa::{Isa, Vector, prefetch};
+use crate::tables::lines::classes::BITS;
+use crate::tables::lines::database::LineDb;
+use crate::tables::lines::index::{PIECE_BITS, PIECE_MASK};
 
 const VALUES: usize = OWN;
 const MEMBERS: usize = OWN + 1;
@@ -50,7 +50,7 @@ struct Sequences<V> {
     high: V,
 }
 
-/// A [lift](crate::pattern_db::lines::index::Lift) in each lane.
+/// A [lift](crate::tables::lines::index::Lift) in each lane.
 #[derive(Clone, Copy)]
 struct Lift<V> {
     above: Sequences<V>,
@@ -81,8 +81,8 @@ impl Lines<'_> {
         let (index, column) = (&*own.index, SEQUENCES + 2 * view);
         for at in block.vectors::<I>() {
             let Block { parents, children, origins, reads, estimates, .. } = block;
-            let lineage = Lineage::of(isa, origins, at);
-            let (old, new) = (lineage.read(&parents[STATE]), isa.load(&children[STATE].0[at..]));
+            let parent_of = ParentIndex::of(isa, origins, at);
+            let (old, new) = (parent_of.read(&parents[STATE]), isa.load(&children[STATE].0[at..]));
             let numbers = new.lookup(&cells.numbers);
             let in_row = ((numbers ^ old.lookup(&cells.numbers)) & 255).equals(zero);
 
@@ -90,11 +90,11 @@ impl Lines<'_> {
             // Along a row the sequence stays, and the two steps cancel.
             let up = cells.lift(I::Vector::select(in_row, new, old), index.leap);
             let down = cells.lift(new, index.leap);
-            let lifted = up.apply(Sequences::read(lineage, &parents[column..]));
+            let lifted = up.apply(Sequences::read(parent_of, &parents[column..]));
             let sequence = down.undo(lifted);
             sequence.store(&mut children[column..], at);
             if view == 0 {
-                let members = down.undo(up.apply(Sequences::read(lineage, &parents[MEMBERS..])));
+                let members = down.undo(up.apply(Sequences::read(parent_of, &parents[MEMBERS..])));
                 members.store(&mut children[MEMBERS..], at);
                 // Until the tables are read, the estimate only says whether this is the goal.
                 let away = (new & state::BLANK) ^ u32::from(own.classes.home);
@@ -110,11 +110,11 @@ impl Lines<'_> {
             let first = ((low & PIECE_MASK) + index.lists[0]).gather(&index.words);
             let middle = (((low >> PIECE_BITS) & PIECE_MASK) + index.lists[1]).gather(&index.words);
             let last = (last + index.lists[2]).gather(&index.words);
-            let run = (first >> 16) * index.last_mixes + (last >> 16) + index.starts;
+            let segment = (first >> 16) * index.last_mixes + (last >> 16) + index.starts;
             let rank = (first & 255) * ((middle >> 8) & 255) + (middle & 255);
             let rank = rank * ((last >> 8) & 255) + (last & 255);
             let number = I::Vector::select(in_row, numbers >> 8, numbers & 255);
-            let entry = (run.gather(&index.words) + rank) * index.lines() + number;
+            let entry = (segment.gather(&index.words) + rank) * index.lines() + number;
 
             let reads = &mut reads[view];
             (entry >> 4).store(&mut reads.words.0[at..]);
@@ -135,7 +135,7 @@ impl Lines<'_> {
             let word = isa.load(&reads.words.0[at..]).gather(self.database.views[view].table());
             let residue = (word >> isa.load(&reads.bits.0[at..])) & 3;
             let values = match view {
-                0 => Lineage::of(isa, origins, at).read(&parents[VALUES]),
+                0 => ParentIndex::of(isa, origins, at).read(&parents[VALUES]),
                 _ => isa.load(&children[VALUES].0[at..]),
             };
             let shift = isa.load(&reads.patterns.0[at..]) + 16 * view as u32;
@@ -235,8 +235,11 @@ impl<V: Vector> Lift<V> {
 impl<V: Vector> Sequences<V> {
     /// Each child's parent's, from the first two of these columns.
     #[inline(always)]
-    fn read<I: Isa<Vector = V>>(lineage: Lineage<I>, columns: &[Column<PARENT_ROOM>]) -> Self {
-        Sequences { low: lineage.read(&columns[0]), high: lineage.read(&columns[1]) }
+    fn read<I: Isa<Vector = V>>(
+        parent_of: ParentIndex<I>,
+        columns: &[Column<PARENT_ROOM>],
+    ) -> Self {
+        Sequences { low: parent_of.read(&columns[0]), high: parent_of.read(&columns[1]) }
     }
 
     #[inline(always)]

@@ -10,14 +10,14 @@ use std::io;
 
 use taquin_board::Size;
 
-use super::block::{Block, Lineage};
+use super::block::{Block, ParentIndex};
 use super::nodes::{OWN, STATE};
 use super::space::Space;
-use crate::ground::automaton;
-use crate::ground::automaton::state;
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::isa::{Isa, Vector};
-use crate::ground::wait::Stop;
+use crate::limits::wait::Stop;
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton;
+use crate::puzzle::automaton::state;
+use crate::simd::isa::{Isa, Vector};
 
 /// The longest path that the automaton knows. Every solver builds it afresh.
 const AUTOMATON_DEPTH: usize = 12;
@@ -87,13 +87,13 @@ impl Space for PackedManhattan {
             let ([states, _, lows, highs, distances, ..], children) =
                 (&block.parents, &mut block.children);
             let child = isa.load(&children[STATE].0[at..]);
-            let lineage = Lineage::of(isa, &block.origins, at);
+            let parent_of = ParentIndex::of(isa, &block.origins, at);
             // The tile slides from the child's blank to the parent's.
             let from = child & state::BLANK;
-            let to = lineage.read(states) & state::BLANK;
+            let to = parent_of.read(states) & state::BLANK;
 
             // A shift that is meant for the other word is out of range, and gives zero.
-            let (low, high) = (lineage.read(lows), lineage.read(highs));
+            let (low, high) = (parent_of.read(lows), parent_of.read(highs));
             let (out, into) = (from << 2, to << 2);
             let tile = ((low >> out) | (high >> (out - 32))) & 15;
             (low ^ (tile << out) ^ (tile << into)).store(&mut children[OWN].0[at..]);
@@ -102,7 +102,7 @@ impl Space for PackedManhattan {
 
             let source = from.lookup(&self.lines);
             let regained = (source ^ to.lookup(&self.lines)) & (source ^ tile.lookup(&self.lines));
-            let before = lineage.read(distances);
+            let before = parent_of.read(distances);
             let estimate = I::Vector::select(regained.equals(isa.splat(0)), before + 1, before - 1);
             estimate.store(&mut children[OWN + 2].0[at..]);
             estimate.store(&mut block.estimates.0[at..]);

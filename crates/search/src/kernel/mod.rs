@@ -19,7 +19,7 @@
 //! one node, so the steps use vectors, and all of a block's table reads are in flight together.
 //! Step 3 may only start those reads: step 5 then completes them, a vector at a time.
 //!
-//! [`burst`] is the loop above. [`search`] runs it for whole iterations and [`split`] for parts of
+//! [`burst`] is the loop above. [`iteration`] runs it for whole iterations and [`parts`] for parts of
 //! one, in a [`workspace`] that holds their memory. [`backends`] picks the instruction set.
 //! [`layer`] runs steps 2 and 3 breadth-first, for estimating the size of a tree.
 
@@ -27,16 +27,16 @@ pub(crate) mod backends;
 mod block;
 mod burst;
 mod fringe;
+pub(crate) mod iteration;
 pub(crate) mod layer;
 pub(crate) mod lines;
 pub(crate) mod manhattan;
 mod nodes;
 mod parent_links;
+pub(crate) mod parts;
 pub(crate) mod patterns;
 mod placement;
-pub(crate) mod search;
 pub(crate) mod space;
-pub(crate) mod split;
 #[cfg(test)]
 mod tests;
 pub(crate) mod workspace;

@@ -14,7 +14,7 @@
 
 use taquin_board::{Move, Size};
 
-use crate::ground::grid::{is_sideways, towards};
+use crate::puzzle::grid::{is_sideways, towards};
 
 pub(super) const MARK_SHIFT: u32 = 9;
 pub(super) const DEPTH: u32 = (1 << MARK_SHIFT) - 1;

@@ -11,22 +11,22 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Lineage, PARENTS};
+use super::block::{Block, PARENTS, ParentIndex};
 use super::nodes::{OWN, STATE};
 use super::placement::{excess, find, locate, packing};
 use super::space::Space;
-use crate::ground::automaton::state;
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::isa::{Isa, Vector, prefetch};
-use crate::ground::vector::tables::Tables;
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::database::{Pattern, PatternDb, places};
-use crate::pattern_db::index::Packing;
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton::state;
+use crate::simd::gather::TableSet;
+use crate::simd::isa::{Isa, Vector, prefetch};
+use crate::tables::additive::database::{Pattern, PatternDb, places};
+use crate::tables::additive::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
-/// Children that take one step together. With fewer, a step waits for the arithmetic of the one before.
-/// With more, the prefetches come in bursts that the CPU cannot take.
-const RUN: usize = 32;
+/// How many children go through each step together. With fewer, a step waits for the arithmetic of
+/// the one before. With more, the CPU is sent more prefetches at once than it can hold.
+const GROUP: usize = 32;
 /// A smaller automaton stays in the CPU's cache, and prefetching its rows only costs time.
 const CACHED_WORDS: usize = 1 << 18;
 
@@ -47,7 +47,7 @@ struct View<'a> {
     /// By pattern: the parts of its section, and its table.
     indexes: [u32; 8],
     strides: [u32; 8],
-    tables: Tables<'a>,
+    tables: TableSet<'a>,
 }
 
 impl Patterns<'_> {
@@ -123,21 +123,21 @@ impl Space for Patterns<'_> {
 }
 
 impl Patterns<'_> {
-    /// Starts every child's table reads, a [`RUN`] at a time. They are all in flight together, while
-    /// the next run's arithmetic goes on.
+    /// Starts every child's table reads, a [`GROUP`] at a time. They are all in flight together, while
+    /// the next group's arithmetic goes on.
     #[inline(always)]
     fn evaluate_packed<I: Isa, const WIDE: bool>(&self, isa: I, block: &mut Block) {
         // A constant view lets the compiler work out every column's place.
         let (has_two, count) = (self.database.views.len() > 1, block.count.min(4 * PARENTS));
-        for first in (0..count).step_by(RUN) {
-            let run = first..count.min(first + RUN);
-            self.place::<I, WIDE>(isa, block, 0, run.clone());
+        for first in (0..count).step_by(GROUP) {
+            let group = first..count.min(first + GROUP);
+            self.place::<I, WIDE>(isa, block, 0, group.clone());
             if has_two {
-                self.place::<I, WIDE>(isa, block, 1, run.clone());
+                self.place::<I, WIDE>(isa, block, 1, group.clone());
             }
-            self.index::<I, WIDE>(isa, block, 0, run.clone());
+            self.index::<I, WIDE>(isa, block, 0, group.clone());
             if has_two {
-                self.index::<I, WIDE>(isa, block, 1, run);
+                self.index::<I, WIDE>(isa, block, 1, group);
             }
         }
         if self.automaton.len() > CACHED_WORDS {
@@ -154,24 +154,24 @@ impl Patterns<'_> {
         isa: I,
         block: &mut Block,
         view: usize,
-        run: Range<usize>,
+        group: Range<usize>,
     ) {
         let (packing, own) = (packing::<WIDE>(), &self.views[view]);
         let first = OWN + view * (1 + packing.patterns) + 1;
         let zero = isa.splat(0);
-        for at in run.clone().step_by(I::LANES) {
+        for at in group.clone().step_by(I::LANES) {
             let Block { parents, children, origins, reads, .. } = block;
-            let (lineage, reads) = (Lineage::of(isa, origins, at), &mut reads[view]);
+            let (parent_of, reads) = (ParentIndex::of(isa, origins, at), &mut reads[view]);
             // The tile slides from the child's blank to the parent's.
             let from = own.blanks::<_, WIDE>(isa.load(&children[STATE].0[at..]));
-            let to = own.blanks::<_, WIDE>(lineage.read(&parents[STATE]));
+            let to = own.blanks::<_, WIDE>(parent_of.read(&parents[STATE]));
 
             // Exactly one pattern has a tile there.
             let (mut before, mut tops) = ([zero; 4], [zero; 4]);
             let (mut pattern, mut moved, mut top) = (zero, zero, zero);
             for p in 0..packing.patterns {
                 let cell = (from >> (8 * p as u32)) & packing.field();
-                before[p] = lineage.read(&parents[first + p]);
+                before[p] = parent_of.read(&parents[first + p]);
                 tops[p] = find::<_, WIDE>(before[p], own.tops[p], cell);
                 pattern = I::Vector::select(tops[p].equals(zero), pattern, isa.splat(p as u32));
                 moved = I::Vector::select(tops[p].equals(zero), moved, before[p]);
@@ -192,7 +192,7 @@ impl Patterns<'_> {
             pattern.store(&mut reads.patterns.0[at..]);
             blank.store(&mut reads.blanks.0[at..]);
         }
-        for at in run.step_by(I::LANES) {
+        for at in group.step_by(I::LANES) {
             for &word in &block.reads[view].words.0[at..][..I::LANES] {
                 prefetch(self.index.as_ptr(), word);
             }
@@ -206,12 +206,12 @@ impl Patterns<'_> {
         isa: I,
         block: &mut Block,
         view: usize,
-        run: Range<usize>,
+        group: Range<usize>,
     ) {
         let (Packing { span, region_bits, .. }, tables) =
             (packing::<WIDE>(), &self.views[view].tables);
         let reads = &mut block.reads[view];
-        for at in run.clone().step_by(I::LANES) {
+        for at in group.clone().step_by(I::LANES) {
             let record = isa.load(&reads.words.0[at..]).gather(self.index);
             let blank = isa.load(&reads.blanks.0[at..]) & (span - 1);
             let offset = (record >> (blank * region_bits)) & ((1 << region_bits) - 1);
@@ -222,7 +222,7 @@ impl Patterns<'_> {
                 .store(&mut reads.words.0[at..]);
             (bit & 31).store(&mut reads.bits.0[at..]);
         }
-        for at in run.step_by(I::LANES) {
+        for at in group.step_by(I::LANES) {
             tables.prefetch(&reads.patterns.0[at..], &reads.words.0[at..][..I::LANES]);
         }
     }
@@ -236,7 +236,7 @@ impl Patterns<'_> {
         let pattern = isa.load(&reads.patterns.0[at..]);
         let word = self.views[view].tables.gather(isa, pattern, isa.load(&reads.words.0[at..]));
         let bit = (word >> isa.load(&reads.bits.0[at..])) & 1;
-        let before = Lineage::of(isa, origins, at).read(&parents[column]);
+        let before = ParentIndex::of(isa, origins, at).read(&parents[column]);
         let values = step(before, pattern, bit);
         values.store(&mut children[column].0[at..]);
 
@@ -248,7 +248,7 @@ impl Patterns<'_> {
 
 impl View<'_> {
     fn new(patterns: &[Pattern], packing: Packing) -> View<'_> {
-        let tables = Tables::new(std::array::from_fn(|p| patterns[p % patterns.len()].table()));
+        let tables = TableSet::new(std::array::from_fn(|p| patterns[p % patterns.len()].table()));
         let mut view =
             View { mappings: [0; 32], tops: [0; 4], indexes: [0; 8], strides: [0; 8], tables };
         for (p, pattern) in patterns.iter().enumerate() {

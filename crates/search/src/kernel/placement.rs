@@ -1,8 +1,8 @@
-//! Placements, a vector at a time. [`index`](crate::pattern_db::index) has their layout, and the same
+//! Placements, a vector at a time. [`index`](crate::tables::additive::index) has their layout, and the same
 //! arithmetic for one.
 
-use crate::ground::vector::isa::{Isa, Vector};
-use crate::pattern_db::index::{BINOMIALS, Packing};
+use crate::simd::isa::{Isa, Vector};
+use crate::tables::additive::index::{BINOMIALS, Packing};
 
 /// Sorts six values.
 const SORTING_NETWORK: [(usize, usize); 12] = [
@@ -110,9 +110,10 @@ fn rank<V: Vector>([a, b, c, d, e, f, ..]: [V; 8]) -> V {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ground::vector::cpu::{Backend, Cpu};
-    use crate::ground::vector::isa::Task;
-    use crate::pattern_db::index::{order, set_of};
+    use crate::puzzle::bitboard::set_of;
+    use crate::simd::cpu::{Backend, Cpu};
+    use crate::simd::isa::Task;
+    use crate::tables::additive::index::order;
 
     struct Locate(u32);
 

@@ -4,9 +4,9 @@ use taquin_board::Metric;
 
 use super::block::Block;
 use super::nodes::{OWN, STATE};
-use crate::ground::automaton::state;
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::isa::Isa;
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton::state;
+use crate::simd::isa::Isa;
 
 /// A board's encoding in a few words, and a heuristic that is zero only at the goal. Every
 /// single-tile move changes it by exactly 1. A multi-tile move may change it by anything.
@@ -25,27 +25,27 @@ pub(crate) trait Space {
         state::max_edges(Self::METRIC)
     }
 
-    /// Tells it from another space of its goal class, whose nodes mean nothing to it.
+    /// Differs between two spaces of one goal class that cannot read each other's nodes.
     fn identity(&self) -> u64 {
         0
     }
 
-    /// Is told every few thousand nodes how many have been made.
+    /// The kernel calls this every few thousand nodes, with how many it has generated since.
     fn note_use(&self, _nodes: u64) {}
 
     /// How many words a node has: the kernel's two, then the space's own. In multi-tile moves
     /// the kernel keeps one more at the end, for the estimate.
     fn columns(&self) -> usize;
 
-    /// A solvable board's own words, and its estimate, both worked out from nothing.
+    /// The space's own words for a solvable board, and its estimate, both computed from scratch.
     fn root(&self, puzzle: &Puzzle) -> (Vec<u32>, u32);
 
-    /// Works out each child's own words and its estimate from its parent's, but for what it leaves
-    /// to [`Space::finish`].
+    /// Computes each child's own words and its estimate from its parent's. It may leave table reads
+    /// for [`Space::finish`] to complete.
     fn evaluate<I: Isa>(&self, isa: I, block: &mut Block);
 
-    /// Completes the vector of children that starts `at`, just before it is needed. So what waits
-    /// for memory has had as long as it can.
+    /// Completes the vector of children that starts `at`. It is called as late as possible, so that
+    /// prefetches have time to arrive.
     #[inline(always)]
     fn finish<I: Isa>(&self, _isa: I, _block: &mut Block, _at: usize) {}
 }

@@ -8,26 +8,26 @@ use taquin_board::{Goal, Metric, Move, Options, Recipe};
 use super::backends::Backends;
 use super::block::Block;
 use super::fringe::Fringe;
+use super::iteration::BlockSearch;
 use super::lines::Lines;
 use super::manhattan::PackedManhattan;
 use super::patterns::Patterns;
-use super::search::Search;
 use super::space::Space;
 use super::workspace::{Caps, Workspace};
-use crate::ground::automaton::state;
-use crate::ground::grid::towards;
-use crate::ground::ledger::Ledger;
-use crate::ground::meter::{Meter, Signal};
-use crate::ground::pass::{Pass, Passes};
-use crate::ground::puzzle::Puzzle;
-use crate::ground::vector::cpu::{Backend, Cpu};
-use crate::ground::vector::isa::Isa;
-use crate::ground::wait::Stop;
 use crate::heuristics::distance::{Distance, Manhattan};
 use crate::heuristics::estimator::Estimator;
-use crate::pattern_db::lines;
-use crate::pattern_db::selection::Selection;
-use crate::pattern_db::tests::build;
+use crate::limits::ledger::Ledger;
+use crate::limits::meter::Meter;
+use crate::limits::wait::Stop;
+use crate::puzzle::Puzzle;
+use crate::puzzle::automaton::state;
+use crate::puzzle::grid::towards;
+use crate::puzzle::tree::{Pass, Passes};
+use crate::simd::cpu::{Backend, Cpu};
+use crate::simd::isa::Isa;
+use crate::tables::additive::selection::Selection;
+use crate::tables::additive::tests::build;
+use crate::tables::lines;
 
 /// Every back end that this CPU runs, and the portable one at AVX-512's width.
 static CPUS: LazyLock<Vec<Cpu>> = LazyLock::new(|| {
@@ -134,8 +134,7 @@ struct Tally {
 
 /// Runs one pass and checks its outcome. Gives its nodes.
 fn checked_pass(puzzle: &Puzzle, plain: &Iteration, pass: impl FnOnce(&mut Meter) -> Pass) -> u64 {
-    let mut watch = |_| Signal::Continue;
-    let mut meter = Meter::new(&Options::default(), &mut watch);
+    let mut meter = Meter::unwatched(&Options::default());
     match pass(&mut meter) {
         Pass::Found(moves) => {
             assert!(plain.found && puzzle.length(&moves) == plain.bound, "{puzzle:?}");
@@ -148,7 +147,7 @@ fn checked_pass(puzzle: &Puzzle, plain: &Iteration, pass: impl FnOnce(&mut Meter
 
 /// After each iteration the fringe must hold exactly the pruned nodes that lie deeper than its
 /// floor, and the nodes must be those that a whole fringe, or a probe and the root, lead to.
-fn compare_iterate<S: Space>(mut search: Search<S>, plain: &[Iteration], tally: &mut Tally) {
+fn compare_iterate<S: Space>(mut search: BlockSearch<S>, plain: &[Iteration], tally: &mut Tally) {
     let (puzzle, probe_cap) = (search.puzzle, search.work.caps.probe_nodes);
     // The nodes of the previous iteration, if its fringe is whole, and that fringe's size.
     let (mut whole, mut kept) = (None, 0);
@@ -196,10 +195,10 @@ fn compare<S: Space, E: Estimator>(
         for ((caps, memory), tally) in SETTINGS.into_iter().zip(&mut *tallies) {
             let mut work = Workspace::new(Ledger::new(memory).open());
             work.caps = caps;
-            compare_iterate(Search::new(cpu, space, puzzle, &mut work), &plain, tally);
+            compare_iterate(BlockSearch::new(cpu, space, puzzle, &mut work), &plain, tally);
             // Each of these finds the last one's fringe in the workspace, and must not count it.
             for plain in &plain {
-                let mut search = Search::new(cpu, space, puzzle, &mut work);
+                let mut search = BlockSearch::new(cpu, space, puzzle, &mut work);
                 let pass = |meter: &mut Meter| search.resume(plain.bound, vec![vec![]], meter);
                 let nodes = checked_pass(puzzle, plain, pass);
                 assert!(plain.found || nodes == plain.nodes, "{cpu:?} {caps:?} {puzzle:?}");

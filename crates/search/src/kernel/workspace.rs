@@ -6,35 +6,37 @@ use super::block::{Block, CHILDREN};
 use super::fringe::Fringe;
 use super::nodes::{LINK, Nodes};
 use super::parent_links::{CROWDED, ParentLinks};
-use crate::ground::ledger::Grant;
-use crate::ground::puzzle::GoalClass;
+use crate::limits::ledger::Grant;
+use crate::puzzle::GoalClass;
 
-/// See [`Workspace::breakaway`].
-const BREAKAWAY_MOVES: u32 = 7;
+/// See [`Workspace::promising_depth`].
+const PROMISING_MOVES: u32 = 7;
 
-/// It outlives a search, so that the next allocates nothing and may use its fringe.
+/// The stack, the fringes and the block of one search. It is kept for the next search, which then
+/// allocates nothing and may reuse its fringe.
 pub(crate) struct Workspace {
     pub(super) stack: Nodes,
-    /// The previous iteration's fringe, which lies under the stack.
+    /// The previous iteration's fringe. Its nodes are expanded once the stack is empty.
     pub(super) waiting: Fringe,
     /// The fringe that this iteration is filling.
     pub(super) pruned: Fringe,
-    /// Whose pruned nodes those are, while they are of any use.
-    pub(super) owner: Option<Owner>,
+    /// The search that left `pruned` behind, if another could start from it.
+    pub(super) fringe_source: Option<FringeSource>,
     pub(super) parent_links: ParentLinks,
     pub(super) block: Block,
     /// Nodes made in this iteration.
     pub(super) made: usize,
-    /// A node this deep is well past the deepest of the previous iteration.
-    pub(super) breakaway: u32,
+    /// A node this deep is well past the deepest of the previous iteration, so the goal is likely
+    /// to be near it.
+    pub(super) promising_depth: u32,
     pub(super) caps: Caps,
     grant: Grant,
     /// Whether this search has been refused memory.
     is_short: bool,
 }
 
-/// One iteration of one board.
-pub(super) struct Owner {
+/// The board, the tables and the bound that a fringe belongs to.
+pub(super) struct FringeSource {
     pub(super) class: GoalClass,
     /// See [`Space::identity`](super::space::Space::identity).
     pub(super) space: u64,
@@ -76,11 +78,11 @@ impl Workspace {
             stack: Nodes::default(),
             waiting: Fringe::default(),
             pruned: Fringe::default(),
-            owner: None,
+            fringe_source: None,
             parent_links: ParentLinks::default(),
             block: Block::default(),
             made: 0,
-            breakaway: u32::MAX,
+            promising_depth: u32::MAX,
             caps: Caps::DEFAULT,
             grant,
             is_short: false,
@@ -101,7 +103,7 @@ impl Workspace {
         self.waiting.reset(self.stack.columns(), Fringe::CLOSED);
         self.pruned.reset(self.stack.columns(), floor);
         self.parent_links.reset();
-        (self.made, self.breakaway) = (0, u32::MAX);
+        (self.made, self.promising_depth) = (0, u32::MAX);
     }
 
     /// Queues the pruned nodes to be searched under `bound`. The new fringe takes no more nodes until
@@ -114,7 +116,8 @@ impl Workspace {
             self.waiting.hold_back(bound, &mut self.pruned);
         }
         self.made = 0;
-        self.breakaway = self.waiting.deepest().map_or(u32::MAX, |depth| depth + BREAKAWAY_MOVES);
+        self.promising_depth =
+            self.waiting.deepest().map_or(u32::MAX, |depth| depth + PROMISING_MOVES);
     }
 
     /// Nodes that wait to be expanded.

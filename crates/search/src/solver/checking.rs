@@ -4,11 +4,11 @@ use std::panic::{self, AssertUnwindSafe};
 
 use taquin_board::Size;
 
-use crate::ground::meter::Signal;
-use crate::resources::library::Library;
+use crate::cache::library::Library;
+use crate::limits::meter::{Signal, Watch};
 
-/// A search is checked each time it has asked its `watch` this often, which takes some
-/// milliseconds. On a damaged table it might never end by itself.
+/// The tables are also checked after each so many calls of `watch`, which is every few
+/// milliseconds. On a damaged table a search might never end by itself.
 const POLLS: u64 = 64;
 
 /// Marks a result whose tables have yet to be checked, by [`Solver::confirm`](crate::Solver::confirm).
@@ -17,14 +17,16 @@ const POLLS: u64 = 64;
 #[must_use]
 pub struct Unchecked(pub(super) u64);
 
-/// The result of `work` on boards of this `size`. Its `watch` also cancels it if a table changes.
-/// Given a place for a `mark`, brief work leaves one there in place of being checked.
+/// Runs `work`, which reads tables for boards of this `size`, until it ends with no table changed.
+/// The `watch` that it is given cancels it as soon as one has. If the caller passes a `mark` and
+/// the work is brief, the last check is skipped, and the mark is set so that the caller can make
+/// it.
 pub(super) fn run<T>(
     library: &Library,
     size: Size,
     mut mark: Option<&mut Option<Unchecked>>,
-    watch: &mut dyn FnMut(u64) -> Signal,
-    mut work: impl FnMut(&mut dyn FnMut(u64) -> Signal) -> T,
+    watch: Watch,
+    mut work: impl FnMut(Watch) -> T,
 ) -> T {
     // This ends, because after the first change the library maps no more files.
     loop {

@@ -1,4 +1,4 @@
-//! Random boards of a known length. The recipe picks them, and the solver measures for it.
+//! Random boards of a known length. The recipe proposes boards, and the solver finds their lengths.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -8,39 +8,31 @@ use taquin_board::{Board, LengthRecipe, Options, Status};
 
 use super::Solver;
 use super::input::Problem;
-use crate::ground::error::{Error, ErrorKind};
-use crate::ground::meter::{Signal, unpaused};
+use crate::error::{Error, ErrorKind};
+use crate::limits::meter::{Signal, Watch, unpaused};
 
 impl Solver {
     /// The recipe's board at `index`. `watch` is told 0, and only [`Signal::Cancel`] stops the draw.
-    pub fn draw(
-        &self,
-        recipe: &LengthRecipe,
-        index: u64,
-        watch: &mut dyn FnMut(u64) -> Signal,
-    ) -> Result<Board, Error> {
+    pub fn draw(&self, recipe: &LengthRecipe, index: u64, watch: Watch) -> Result<Board, Error> {
         self.checked(recipe.goal(), &mut unpaused(watch), |watch| self.pick(recipe, index, watch))
     }
 
-    /// The same, but for the check of its tables. That costs too much to follow each of its searches.
-    fn pick(
-        &self,
-        recipe: &LengthRecipe,
-        index: u64,
-        watch: &mut dyn FnMut(u64) -> Signal,
-    ) -> Result<Board, Error> {
+    /// The draw itself. Its caller checks the table files once at the end, since a check after each
+    /// of its short searches would cost too much.
+    fn pick(&self, recipe: &LengthRecipe, index: u64, watch: Watch) -> Result<Board, Error> {
         let cancelled = || Error::new(ErrorKind::Cancelled, "the draw was cancelled");
         recipe.board(index, |board, most| {
-            // Most of these searches are too short to ask by themselves.
+            // Most of these searches end before they would first call `watch`.
             if watch(0) == Signal::Cancel {
                 return Err(cancelled());
             }
             let mut options = Options::default();
             (options.max_length, options.metric) = (Some(most), recipe.metric());
             let problem = Problem { board, goal: recipe.goal().clone(), options: &options };
-            let search = |watch: &mut dyn FnMut(u64) -> Signal| self.search(&problem, watch);
+            let search = |watch: Watch| self.search(&problem, watch);
             let watch = &mut |_| watch(0);
-            // A length that the recipe keeps would outlive a draw that is run again.
+            // A recipe that remembers lengths would keep a wrong one even if the draw were run
+            // again, so there each search is checked.
             let start =
                 if recipe.remembers() { self.checked(board, watch, search) } else { search(watch) };
             let answer = start?.finished();

@@ -2,11 +2,11 @@
 
 use taquin_board::{Board, Goal, Metric, Options, Part, Plan, Size};
 
-use crate::ground::error::{Error, ErrorKind};
-use crate::ground::puzzle::{GoalClass, Puzzle};
-use crate::kernel::split;
+use crate::error::{Error, ErrorKind};
+use crate::kernel::parts;
+use crate::puzzle::{GoalClass, Puzzle};
 
-/// Past any board's optimum. It keeps a peer's part from growing the stack without end.
+/// More than any board's optimum. It keeps a part from a peer from growing the stack without limit.
 const MAX_BOUND: u32 = 65_535;
 
 /// A board, and a goal and options that fit it.
@@ -28,7 +28,7 @@ impl<'a> Problem<'a> {
         self.board.can_reach(&self.goal)
     }
 
-    /// The way from the board to the goal, or back, in the frame of its goal class.
+    /// The puzzle that leads from the board to the goal, or from the goal to the board.
     pub(super) fn puzzle(&self, backward: bool) -> Puzzle {
         let (from, to) = if backward { (&self.goal, self.board) } else { (self.board, &self.goal) };
         Puzzle::new(from, to).in_metric(self.options.metric)
@@ -36,7 +36,7 @@ impl<'a> Problem<'a> {
 
     /// The plan of a search that knows nothing yet.
     pub(super) fn plan(&self) -> Plan {
-        Plan::default().in_metric(self.options.metric)
+        Plan::new(0, self.options.metric)
     }
 
     /// Refuses to go on with a search that could not have been paused here.
@@ -72,7 +72,7 @@ fn check_part(board: &Board, options: &Options, part: &Part) -> Result<(), Error
     }
     let small = board.size().cells() <= Options::MAX_TABLE_CELLS;
     let (max_bound, max_moves) =
-        if small { (split::MAX_BOUND, split::MAX_PART_MOVES) } else { (MAX_BOUND, usize::MAX) };
+        if small { (parts::MAX_BOUND, parts::MAX_PART_MOVES) } else { (MAX_BOUND, usize::MAX) };
     let (bound, count) = (part.bound, part.prefixes.len());
     let moves: usize = part.prefixes.iter().map(|prefix| prefix.len()).sum();
     if bound > max_bound || moves > max_moves || count > Part::MAX_PREFIXES {

@@ -1,4 +1,4 @@
-//! What a solved board's neighbours tell: its first moves, and the grade of someone's solution.
+//! Labels of a solved board: its optimal first moves, and the grade of someone's solution.
 //!
 //! Both ask whether one move leads closer to the goal. With the optimum known, that is a single
 //! iteration from the board after the move, which runs on the kernel like any other.
@@ -11,11 +11,11 @@ use taquin_board::{
 
 use super::Solver;
 use super::input::Problem;
-use crate::ground::error::{Error, ErrorKind};
-use crate::ground::meter::{Halt, Meter, Signal, unpaused};
-use crate::ground::pass::Pass;
-use crate::ground::wait::Wait;
-use crate::resources::table_cache::Availability;
+use crate::cache::table_cache::Availability;
+use crate::error::{Error, ErrorKind};
+use crate::limits::meter::{Halt, Meter, Watch, unpaused};
+use crate::limits::wait::Wait;
+use crate::puzzle::tree::Pass;
 
 /// The searches that follow a solution. They share the board's limits with the one that found it.
 struct Neighbours<'a> {
@@ -25,11 +25,11 @@ struct Neighbours<'a> {
     /// What the board has cost so far.
     nodes: u64,
     elapsed: Duration,
-    watch: &'a mut dyn FnMut(u64) -> Signal,
+    watch: Watch<'a>,
 }
 
 /// Why a label was not found.
-enum Stop {
+enum Unfinished {
     Halted(Halt),
     Failed(Error),
 }
@@ -44,7 +44,7 @@ impl Solver {
         goal: &Goal,
         options: &Options,
         solution: Option<&Moves>,
-        watch: &mut dyn FnMut(u64) -> Signal,
+        watch: Watch,
     ) -> Answer {
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
@@ -77,7 +77,7 @@ impl Solver {
             Ok(labels) => (answer.first_moves, answer.grade) = labels,
             Err(stop) => {
                 let memory = answer.memory;
-                answer = Stop::answer(stop, best, options.metric);
+                answer = Unfinished::answer(stop, best, options.metric);
                 answer.memory = memory;
             }
         }
@@ -87,7 +87,7 @@ impl Solver {
 }
 
 impl Neighbours<'_> {
-    fn first_moves(&mut self, board: &Board, best: &Moves) -> Result<Vec<Moves>, Stop> {
+    fn first_moves(&mut self, board: &Board, best: &Moves) -> Result<Vec<Moves>, Unfinished> {
         let mut first_moves = Vec::new();
         for first in self.options.metric.moves(board.size(), board.blank(), None) {
             if self.rest_after(board, best, &first)?.is_some() {
@@ -98,7 +98,12 @@ impl Neighbours<'_> {
     }
 
     /// Follows `solution` for as long as it stays on some shortest path.
-    fn grade(&mut self, board: &Board, best: &Moves, solution: &Moves) -> Result<Grade, Stop> {
+    fn grade(
+        &mut self,
+        board: &Board,
+        best: &Moves,
+        solution: &Moves,
+    ) -> Result<Grade, Unfinished> {
         let is_right = board.replay(solution).as_ref() == Ok(self.goal);
         let metric = self.options.metric;
         let excess = metric.length(solution).checked_sub(metric.length(best)).filter(|_| is_right);
@@ -126,7 +131,7 @@ impl Neighbours<'_> {
         board: &Board,
         best: &Moves,
         letters: &[Move],
-    ) -> Result<Option<Moves>, Stop> {
+    ) -> Result<Option<Moves>, Unfinished> {
         let metric = self.options.metric;
         let (Some(bound), Ok(next)) = (metric.length(best).checked_sub(1), board.replay(letters))
         else {
@@ -141,8 +146,9 @@ impl Neighbours<'_> {
         let (puzzle, methods, before) = (problem.puzzle(false), &self.solver.methods, self.nodes);
         let watch = &mut |nodes| (self.watch)(if nodes == 0 { 0 } else { before + nodes });
 
-        // A hard board gains more from a plan than its lower iterations cost, and an easy one is not
-        // to wait for tables. Both are searched like any board.
+        // Two kinds of board get a whole search in place of one iteration. A large one gains more
+        // from a plan than its lower iterations cost, and an easy one should not wait for tables to
+        // load.
         let is_deferred =
             || matches!(methods.tables.availability(puzzle.class), Availability::Deferred(_));
         if Plan::covers(next.size()) || (options.heuristic == Heuristic::Auto && is_deferred()) {
@@ -153,9 +159,9 @@ impl Neighbours<'_> {
                 Status::Solved => Ok(answer.moves),
                 Status::Limit if answer.lower_bound > Some(bound) => Ok(None),
                 Status::Limit => {
-                    Err(self.left_of_limits().err().unwrap_or(Stop::Halted(Halt::Timeout)))
+                    Err(self.left_of_limits().err().unwrap_or(Unfinished::Halted(Halt::Timeout)))
                 }
-                Status::Cancelled => Err(Stop::Halted(Halt::Cancelled)),
+                Status::Cancelled => Err(Unfinished::Halted(Halt::Cancelled)),
                 _ => Err(Error::new(ErrorKind::Memory, answer.error.unwrap_or_default()).into()),
             };
         }
@@ -173,31 +179,31 @@ impl Neighbours<'_> {
         match end {
             Pass::Found(moves) => Ok(Some(puzzle.export(&moves))),
             Pass::Exhausted => Ok(None),
-            Pass::Halted(halt, _) => Err(Stop::Halted(halt)),
+            Pass::Halted(halt, _) => Err(Unfinished::Halted(halt)),
         }
     }
 
-    fn left_of_limits(&self) -> Result<Options, Stop> {
+    fn left_of_limits(&self) -> Result<Options, Unfinished> {
         let mut options = self.options.clone();
         options.max_nodes = options.max_nodes.map(|most| most.saturating_sub(self.nodes));
         options.timeout = options.timeout.map(|most| most.saturating_sub(self.elapsed));
         match (options.max_nodes, options.timeout) {
-            (Some(0), _) => Err(Stop::Halted(Halt::MaxNodes)),
-            (_, Some(Duration::ZERO)) => Err(Stop::Halted(Halt::Timeout)),
+            (Some(0), _) => Err(Unfinished::Halted(Halt::MaxNodes)),
+            (_, Some(Duration::ZERO)) => Err(Unfinished::Halted(Halt::Timeout)),
             _ => Ok(options),
         }
     }
 }
 
-impl Stop {
+impl Unfinished {
     /// The answer for a board whose shortest solution is `best`, and whose labels are not known.
     fn answer(self, best: Moves, metric: Metric) -> Answer {
         let length = metric.length(&best);
         let mut answer = match self {
-            Stop::Failed(error) => {
+            Unfinished::Failed(error) => {
                 return Answer::stopped(Status::Failed, error.to_string()).in_metric(metric);
             }
-            Stop::Halted(halt) => halt.answer(length).in_metric(metric),
+            Unfinished::Halted(halt) => halt.answer(length).in_metric(metric),
         };
         if answer.status == Status::Limit {
             let cause = answer.error.take().unwrap_or_default();
@@ -210,11 +216,11 @@ impl Stop {
     }
 }
 
-impl From<Error> for Stop {
-    fn from(error: Error) -> Stop {
+impl From<Error> for Unfinished {
+    fn from(error: Error) -> Unfinished {
         match error.kind() {
-            ErrorKind::Cancelled => Stop::Halted(Halt::Cancelled),
-            _ => Stop::Failed(error),
+            ErrorKind::Cancelled => Unfinished::Halted(Halt::Cancelled),
+            _ => Unfinished::Failed(error),
         }
     }
 }

@@ -2,49 +2,34 @@
 
 use taquin_board::{Algorithm, Heuristic, Metric, Options, TableNeed, Weight};
 
+use crate::algorithms::ida::Start;
 use crate::algorithms::tree_size::PlainLayer;
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
-use crate::ground::crew::Crew;
-use crate::ground::error::{Error, ErrorKind};
-use crate::ground::ledger::{Grant, Share, Shared};
-use crate::ground::meter::{Meter, Signal};
-use crate::ground::pass::{Layer, Passes, Start};
-use crate::ground::puzzle::{GoalClass, Puzzle};
-use crate::ground::wait::Wait;
+use crate::cache::table_cache::{Loaded, TableCache};
+use crate::error::{Error, ErrorKind};
 use crate::heuristics::crossings::{Crossings, Uninformed};
 use crate::heuristics::distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
-use crate::heuristics::walking::Walking;
 use crate::kernel::backends::Backends;
+use crate::kernel::iteration::BlockSearch;
 use crate::kernel::layer::BlockLayer;
 use crate::kernel::lines::Lines;
 use crate::kernel::manhattan::PackedManhattan;
 use crate::kernel::patterns::Patterns;
-use crate::kernel::search::Search;
 use crate::kernel::space::Space;
-use crate::pattern_db::database::PatternDb;
-use crate::pattern_db::lines::database::LineDb;
-use crate::resources::table_cache::{Database, TableCache};
+use crate::limits::ledger::{Grant, Share};
+use crate::limits::meter::{Meter, Watch};
+use crate::limits::threads::Threads;
+use crate::limits::wait::Wait;
+use crate::puzzle::tree::{Layer, Passes};
+use crate::puzzle::{GoalClass, Puzzle};
 
 /// What the methods run on.
 pub(super) struct Methods {
     pub(super) tables: TableCache,
     pub(super) backends: Backends,
-    pub(super) crew: Crew,
-}
-
-/// A heuristic, with whatever tables it needs loaded.
-#[derive(Clone)]
-pub(super) enum Loaded {
-    PatternDb(Shared<PatternDb>),
-    Lines(Shared<LineDb>),
-    Walking(Shared<Walking>),
-    /// Manhattan distance in the kernel. Only for searches that [`Options::can_split`].
-    Packed(Shared<PackedManhattan>),
-    /// One that needs no table. Linear conflict stands in for any that does, or in multi-tile moves
-    /// the count of crossings.
-    Computed(Heuristic),
+    pub(super) threads: Threads,
 }
 
 /// Evaluates `$body` with the heuristic's [`Estimator`]. Each has a type of its own, so that the
@@ -89,7 +74,7 @@ impl Methods {
             TableNeed::Unused => None,
         };
         match database {
-            Some(database) => Ok(database.into()),
+            Some(database) => Ok(database),
             None => self.load_without_patterns(class, options, wait),
         }
     }
@@ -121,7 +106,7 @@ impl Methods {
         mut load: impl FnMut(&mut Wait) -> Result<Loaded, Error>,
         puzzle: &Puzzle,
         options: &Options,
-        watch: &mut dyn FnMut(u64) -> Signal,
+        watch: Watch,
     ) -> Result<Start, Error> {
         // Step 1. Get the tables, and memory for the nodes.
         let wait = &mut Wait::new(watch);
@@ -129,7 +114,8 @@ impl Methods {
             let heuristic = load(wait)?;
             match self.try_grant(options) {
                 Some(grant) => break (heuristic, grant),
-                // Whoever has the memory may be waiting for these tables to go.
+                // Drop the tables before waiting, since the thread that holds the memory may be
+                // waiting for their room.
                 None => drop(heuristic),
             }
             wait.sleep()?;
@@ -146,7 +132,7 @@ impl Methods {
             Start::Done(with_estimator!(&heuristic, puzzle.class, |h| {
                 match (options.algorithm, options.solutions) {
                     (Algorithm::Beam, _) => {
-                        let idle = || self.crew.borrow(|| self.try_grant(options));
+                        let idle = || self.threads.borrow(|| self.try_grant(options));
                         beam::solve(puzzle, h, options, share.bytes(), idle, meter)
                     }
                     (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
@@ -181,24 +167,26 @@ impl Methods {
             Loaded::Lines(database) => self.in_kernel(&Lines::new(database), puzzle, search),
             Loaded::Packed(space) => self.in_kernel(&space.value, puzzle, search),
             _ => with_estimator!(heuristic, puzzle.class, |estimator| {
-                search(&mut ida::Plain::new(puzzle, estimator))
+                search(&mut ida::PlainSearch::new(puzzle, estimator))
             }),
         }
     }
 
-    /// Lends `sweep` the root of the tree that [`Methods::with_passes`] searches.
+    /// Lends `sampling` the root of the tree that [`Methods::with_passes`] searches.
     pub(super) fn with_layer<T>(
         &self,
         heuristic: &Loaded,
         puzzle: &Puzzle,
-        sweep: impl FnOnce(&mut dyn Layer) -> T,
+        sampling: impl FnOnce(&mut dyn Layer) -> T,
     ) -> T {
         match heuristic {
-            Loaded::PatternDb(database) => sweep(&mut self.layer(&Patterns::new(database), puzzle)),
-            Loaded::Lines(database) => sweep(&mut self.layer(&Lines::new(database), puzzle)),
-            Loaded::Packed(space) => sweep(&mut self.layer(&space.value, puzzle)),
+            Loaded::PatternDb(database) => {
+                sampling(&mut self.layer(&Patterns::new(database), puzzle))
+            }
+            Loaded::Lines(database) => sampling(&mut self.layer(&Lines::new(database), puzzle)),
+            Loaded::Packed(space) => sampling(&mut self.layer(&space.value, puzzle)),
             _ => with_estimator!(heuristic, puzzle.class, |estimator| {
-                sweep(&mut PlainLayer::new(puzzle, estimator))
+                sampling(&mut PlainLayer::new(puzzle, estimator))
             }),
         }
     }
@@ -216,7 +204,7 @@ impl Methods {
         let cpu = self.backends.checked(space, puzzle.class);
         self.tables
             .memory()
-            .with_workspace(|work| search(&mut Search::new(cpu, space, puzzle, work)))
+            .with_workspace(|work| search(&mut BlockSearch::new(cpu, space, puzzle, work)))
     }
 
     /// The memory in which the algorithm stores its nodes, unless others hold it for now.
@@ -226,15 +214,6 @@ impl Methods {
             (Algorithm::Ida, None) => Some(memory.nothing()),
             (Algorithm::Ida, Some(_)) => memory.try_share(Some(solutions::MAX_BYTES)),
             _ => memory.try_share(None),
-        }
-    }
-}
-
-impl From<Database> for Loaded {
-    fn from(database: Database) -> Loaded {
-        match database {
-            Database::Additive(database) => Loaded::PatternDb(database),
-            Database::Lines(database) => Loaded::Lines(database),
         }
     }
 }
@@ -254,7 +233,7 @@ impl Loaded {
     }
 }
 
-/// Tables that a search can do without. A cancelled wait for them still ends it.
+/// Turns a failure to get optional tables into `None`. A cancelled wait is still an error.
 pub(super) fn optional<T>(tables: Result<T, Error>) -> Result<Option<T>, Error> {
     match tables {
         Err(error) if error.kind() != ErrorKind::Cancelled => Ok(None),

@@ -7,13 +7,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use taquin_board::{Answer, Options, Status};
 
-use super::method::{Loaded, Methods};
-use crate::ground::error::Error;
-use crate::ground::meter::{Signal, unpaused};
-use crate::ground::pass::Start;
-use crate::ground::puzzle::Puzzle;
-use crate::ground::wait::Wait;
+use super::method::Methods;
+use crate::algorithms::ida::Start;
+use crate::cache::table_cache::Loaded;
+use crate::error::Error;
 use crate::kernel::manhattan::PackedManhattan;
+use crate::limits::meter::{Watch, unpaused};
+use crate::limits::wait::Wait;
+use crate::puzzle::Puzzle;
 
 /// The board's answer, if the `allowance` was enough to settle it.
 pub(super) fn solve(
@@ -21,13 +22,14 @@ pub(super) fn solve(
     puzzle: &Puzzle,
     options: &Options,
     allowance: &AtomicU64,
-    watch: &mut dyn FnMut(u64) -> Signal,
+    watch: Watch,
 ) -> Result<Option<Answer>, Error> {
     let heuristic = match allowance.load(Relaxed) < PackedManhattan::SET_UP_NODES {
         true => Loaded::Computed(options.heuristic),
         false => methods.load_without_patterns(puzzle.class, options, &mut Wait::new(watch))?,
     };
-    // The allowance counts the kernel's nodes on Manhattan distance. Others cost roughly this many.
+    // The allowance is in nodes of the kernel on Manhattan distance. A node of another search costs
+    // roughly this many of those.
     let cost = match heuristic {
         Loaded::Packed(_) => 1,
         _ if options.can_split() => 10,
@@ -44,7 +46,8 @@ pub(super) fn solve(
     let spent = answer.nodes * cost;
     let _ = allowance.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(spent)));
 
-    // The tables might get past any limit, except a proof that every solution is too long.
+    // After a limit, the board is searched again with its tables, unless it is proven that every
+    // solution is longer than `max_length`.
     let too_long = options.max_length.is_some_and(|most| answer.lower_bound > Some(most));
     let stands = answer.status != Status::Limit || too_long;
     Ok((stands && !answer.solutions_cut).then_some(answer))

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use taquin_board::{Algorithm, Goal, Heuristic, LengthRecipe, Metric, Options, Part, Plan};
 use taquin_search::{Signal, Solver, Start};
 
-use crate::rig::{SOLVER, config, options, random};
+use crate::rig::{SOLVER, config, options, prepare, random};
 
 type Watch<'a> = &'a mut dyn FnMut(u64) -> Signal;
 
@@ -43,7 +43,7 @@ impl Damage {
 fn assert_unmoved(size: &str, metric: Metric, work: impl Fn(&Solver, Watch) -> String) {
     let (size, dir) = (size.parse().unwrap(), tempfile::tempdir().unwrap());
     let prepare = |solver: &Solver| {
-        solver.prepare_in(metric, size, &Goal::Last, &mut |_| Signal::Continue).unwrap();
+        solver.prepare(size, &Goal::Last, metric, &mut |_| Signal::Continue).unwrap();
     };
     prepare(&SOLVER);
     let expected = work(&SOLVER, &mut |_| Signal::Continue);
@@ -119,7 +119,7 @@ fn no_part_or_plan_rests_on_a_changed_table() {
         format!("{:?}", (run.end, run.nodes))
     });
     assert_unmoved("3x6", Metric::Stm, |solver, watch| {
-        let plan = Plan::new(length % 2);
+        let plan = Plan::new(length % 2, Metric::Stm);
         match solver.carry_on(&board, &Goal::Last, &pdb, &plan, watch).unwrap() {
             Start::Done(answer) => format!("{:?}", (answer.length(), answer.lower_bound)),
             paused => panic!("{paused:?}"),
@@ -150,11 +150,11 @@ fn a_bus_error_outside_the_tables_still_ends_the_process() {
 
     use rustix::process::{Resource, Rlimit, Signal, setrlimit};
 
-    use crate::rig::{child, own_task};
+    use crate::rig::{child, own_task, prepare};
 
     if own_task().is_some() {
         setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) }).unwrap();
-        SOLVER.prepare("2x6".parse().unwrap(), &Goal::Last).unwrap();
+        prepare(&SOLVER, "2x6".parse().unwrap(), &Goal::Last);
         let empty = tempfile::tempfile().unwrap();
         // SAFETY: the read past the file's end is meant to end this process.
         let map = unsafe { memmap2::MmapOptions::new().len(1).map(&empty) }.unwrap();

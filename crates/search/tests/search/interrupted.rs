@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use taquin_board::{Algorithm, Goal, Heuristic, Options, Part, Size, Status};
+use taquin_board::{Algorithm, Goal, Heuristic, Metric, Options, Part, Size, Status};
 use taquin_search::{End, ErrorKind, Signal, Solver, Start};
 
-use crate::rig::{config, options, random};
+use crate::rig::{config, options, prepare, random};
 
 fn pdb() -> Options {
     options(Algorithm::Ida, Heuristic::Pdb)
@@ -86,7 +86,8 @@ fn a_wait_for_another_process_can_be_cancelled() {
     let run = solver.resume(&random("3x4", 0), &Goal::Last, &pdb(), &part, watch).unwrap();
     assert_eq!((run.end, run.nodes), (End::Paused(part), 0));
 
-    let error = solver.prepare_watched("3x4".parse().unwrap(), &Goal::Last, watch).unwrap_err();
+    let error =
+        solver.prepare("3x4".parse().unwrap(), &Goal::Last, Metric::Stm, watch).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
 
@@ -118,7 +119,7 @@ fn a_search_that_waits_takes_over_from_one_that_is_cancelled() {
 
 #[test]
 fn unfinished_files_are_swept_unless_they_are_being_written() {
-    let build = |solver: &Solver| solver.prepare("3x3".parse().unwrap(), &Goal::Last).unwrap();
+    let build = |solver: &Solver| prepare(solver, "3x3".parse().unwrap(), &Goal::Last);
     let remove = |solver: &Solver| drop(solver.remove_tables(Some(Size::FIFTEEN)).unwrap());
     for sweep in [&build as &dyn Fn(&Solver), &remove] {
         let dir = tempfile::tempdir().unwrap();
@@ -141,13 +142,13 @@ fn a_process_that_dies_while_it_writes_leaves_no_file() {
 
     use rustix::process::{Resource, Rlimit, setrlimit};
 
-    use crate::rig::{child, own_task};
+    use crate::rig::{child, own_task, prepare};
 
     if let Some(dir) = own_task() {
         for (resource, most) in [(Resource::Fsize, 1_000_000), (Resource::Core, 0)] {
             setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) }).unwrap();
         }
-        return solver(dir.as_ref(), |_| {}).prepare("3x4".parse().unwrap(), &Goal::Last).unwrap();
+        return prepare(&solver(dir.as_ref(), |_| {}), "3x4".parse().unwrap(), &Goal::Last);
     }
     let dir = tempfile::tempdir().unwrap();
     let end = child(dir.path().to_str().unwrap()).output().unwrap().status;

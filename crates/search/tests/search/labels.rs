@@ -6,7 +6,7 @@ use taquin_board::{
 use taquin_search::{Signal, Solver};
 
 use crate::reference::Space;
-use crate::rig::{SOLVER, config, options, random, shuffled_goal, solved};
+use crate::rig::{SOLVER, config, options, prepare, random, shuffled_goal, solved};
 
 fn with_first_moves(mut options: Options) -> Options {
     options.first_moves = true;
@@ -29,7 +29,7 @@ fn graded(board: &Board, goal: &Goal, moves: &[Move]) -> Answer {
 #[test]
 fn first_moves_are_those_of_brute_force_on_all_of_3x3() {
     let (space, options) = (Space::new("3x3", Goal::Last), with_first_moves(Options::default()));
-    SOLVER.prepare("3x3".parse().unwrap(), &Goal::Last).unwrap();
+    prepare(&SOLVER, "3x3".parse().unwrap(), &Goal::Last);
     for (board, _) in &space.boards {
         let expected = closer(board, |board| space.depth(board));
         assert_eq!(solved(board, &Goal::Last, &options).first_moves, expected, "{board}");

@@ -7,7 +7,7 @@ use std::{fs, thread};
 use taquin_board::{Algorithm, Goal, Heuristic, Options, Size, Status};
 use taquin_search::{Config, Solver};
 
-use crate::rig::{SOLVER, child, config, least_memory, options, own_task, random};
+use crate::rig::{SOLVER, child, config, least_memory, options, own_task, prepare, random};
 
 const MB: u64 = 1_000_000;
 
@@ -62,7 +62,7 @@ fn methods_whose_memory_does_not_fit_together_take_turns() {
     ];
     if own_task().is_none() {
         for size in ["2x7", "3x6"] {
-            SOLVER.prepare(size.parse().unwrap(), &Goal::Last).unwrap();
+            prepare(&SOLVER, size.parse().unwrap(), &Goal::Last);
         }
     }
     let tasks = ["in turn", "at once"].map(String::from);
@@ -118,7 +118,7 @@ fn assert_builds_fit(sizes: &[String]) {
         config
     };
     assert_capped(sizes, configure, |size, solver| {
-        solver.prepare(size.parse().unwrap(), &Goal::Last).unwrap();
+        prepare(&solver, size.parse().unwrap(), &Goal::Last);
     });
 }
 
@@ -147,11 +147,11 @@ fn walking_distance_fails_if_its_tables_do_not_fit() {
 #[test]
 fn astar_takes_the_room_of_idle_tables_before_it_gives_up() {
     let size = "3x6".parse().unwrap();
-    SOLVER.prepare(size, &Goal::Last).unwrap();
+    prepare(&SOLVER, size, &Goal::Last);
     let solver = Solver::new(limited(20, 1)).unwrap();
     let astar = options(Algorithm::Astar, Heuristic::Manhattan);
     let nodes = || solver.solve(&random("7x7", 0), &Goal::Last, &astar).nodes;
     let alone = nodes();
-    solver.prepare(size, &Goal::Last).unwrap();
+    prepare(&solver, size, &Goal::Last);
     assert_eq!(nodes(), alone);
 }

@@ -87,8 +87,7 @@ fn smaller_tables_stand_in_where_memory_is_short() {
             (solver.solve(&board, &Goal::Last, &options), solved(&board, &Goal::Last, &options));
         assert!(short.length() == full.length() && short.memory < full.memory, "{short:?}");
     }
-    let refusal =
-        |size: &str| solver.check_tables_in(Metric::Mtm, size.parse().unwrap(), &Goal::Last);
+    let refusal = |size: &str| solver.check_tables(size.parse().unwrap(), &Goal::Last, Metric::Mtm);
     assert_eq!(refusal("4x4").unwrap_err().kind(), ErrorKind::Memory);
     assert_eq!(refusal("5x4").unwrap_err().kind(), ErrorKind::Size);
 }
@@ -216,11 +215,11 @@ fn a_planned_search_proves_what_a_plain_one_does() {
         let carry_on = |plan: &Plan| {
             SOLVER.carry_on(&board, &Goal::Last, &options, plan, &mut |_| Signal::Continue)
         };
-        let Ok(Start::Done(answer)) = carry_on(&Plan::new(1).in_metric(Metric::Mtm)) else {
+        let Ok(Start::Done(answer)) = carry_on(&Plan::new(1, Metric::Mtm)) else {
             panic!("no answer")
         };
         assert!(answer.is_optimal() && answer.length() == optimum, "{answer:?}");
-        assert_eq!(carry_on(&Plan::new(0)).unwrap_err().kind(), ErrorKind::Part);
+        assert_eq!(carry_on(&Plan::new(0, Metric::Stm)).unwrap_err().kind(), ErrorKind::Part);
     }
 }
 

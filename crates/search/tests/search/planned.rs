@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use taquin_board::{
-    Algorithm, Answer, Board, Goal, Heuristic, Options, Part, Plan, Status, Weight,
+    Algorithm, Answer, Board, Goal, Heuristic, Metric, Options, Part, Plan, Status, Weight,
 };
 use taquin_search::{End, ErrorKind, Signal, Start};
 
@@ -33,7 +33,7 @@ fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
     let (auto, mut pause) = (Options::default(), |_| Signal::Pause);
     for (board, length) in HARD.clone() {
         assert_optimal(&board, &Goal::Last, &auto, length);
-        let (mut plan, mut pauses) = (Plan::new(length % 2), 0);
+        let (mut plan, mut pauses) = (Plan::new(length % 2, Metric::Stm), 0);
         while plan.next_bound(&auto).is_some() {
             let (new, part) =
                 match SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut pause).unwrap() {
@@ -157,9 +157,13 @@ fn a_cost_brackets_the_length_and_knows_a_hopeless_board() {
 fn a_plan_for_another_board_is_refused() {
     let (board, auto) = (random("3x6", 0), Options::default());
     let lower_bound = SOLVER.estimate(&board, &Goal::Last, &auto).unwrap();
-    let mut false_solution = Plan::new(lower_bound);
+    let mut false_solution = Plan::new(lower_bound, Metric::Stm);
     false_solution.best = "UD".repeat(50).parse().ok();
-    for plan in [Plan::new(lower_bound + 1), Plan::new(lower_bound + 100_000), false_solution] {
+    for plan in [
+        Plan::new(lower_bound + 1, Metric::Stm),
+        Plan::new(lower_bound + 100_000, Metric::Stm),
+        false_solution,
+    ] {
         let refused = SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut |_| Signal::Pause);
         assert_eq!(refused.unwrap_err().kind(), ErrorKind::Part, "{plan:?}");
     }

@@ -4,8 +4,10 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use taquin_board::{Algorithm, Answer, Board, Goal, Heuristic, Options, Recipe, Size, Status};
-use taquin_search::{Config, Solver};
+use taquin_board::{
+    Algorithm, Answer, Board, Goal, Heuristic, Metric, Options, Recipe, Size, Status,
+};
+use taquin_search::{Config, Signal, Solver};
 
 pub(crate) static SOLVER: LazyLock<Solver> = LazyLock::new(|| Solver::new(config()).unwrap());
 
@@ -20,6 +22,10 @@ pub(crate) fn options(algorithm: Algorithm, heuristic: Heuristic) -> Options {
     let mut options = Options::default();
     (options.algorithm, options.heuristic) = (algorithm, heuristic);
     options
+}
+
+pub(crate) fn prepare(solver: &Solver, size: Size, goal: &Goal) {
+    solver.prepare(size, goal, Metric::Stm, &mut |_| Signal::Continue).unwrap();
 }
 
 /// A uniform random board for the goal `last`.
@@ -58,7 +64,7 @@ pub(crate) fn least_memory(config: &Config, size: Size) -> u64 {
     let accepts = |memory| {
         let mut config = config.clone();
         config.memory = memory;
-        Solver::new(config).unwrap().check_tables(size, &Goal::Last).is_ok()
+        Solver::new(config).unwrap().check_tables(size, &Goal::Last, Metric::Stm).is_ok()
     };
     (0..32).rev().fold(u32::MAX.into(), |least: u64, bit| {
         if accepts(least - (1 << bit)) { least - (1 << bit) } else { least }

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 use std::{fs, thread};
 
-use taquin_board::{Algorithm, Answer, Goal, Heuristic, Options, Recipe, Size, Status};
+use taquin_board::{Algorithm, Answer, Goal, Heuristic, Metric, Options, Recipe, Size, Status};
 use taquin_search::{Config, ErrorKind, Solver, TableFile};
 
-use crate::rig::{options, random, shuffled_goal};
+use crate::rig::{options, prepare, random, shuffled_goal};
 
 /// A solver, and the progress that it has reported.
 fn watched(dir: &Path, memory: u64) -> (Solver, Arc<Mutex<Vec<f64>>>) {
@@ -54,7 +54,7 @@ fn another_goal_builds_only_the_tables_that_it_does_not_share() {
     let (dir, size) = (tempfile::tempdir().unwrap(), "3x4".parse().unwrap());
     let bytes_after = |goal| {
         let solver = watched(dir.path(), 1 << 30).0;
-        solver.prepare(size, &goal).unwrap();
+        prepare(&solver, size, &goal);
         solver.table_files(None).unwrap().iter().map(|file| file.bytes).sum::<u64>()
     };
     let [last, first, edge] = [Goal::Last, Goal::First, shuffled_goal(size, 1)].map(bytes_after);
@@ -151,21 +151,21 @@ fn only_table_files_that_are_there_are_listed() {
 fn cached_tables_need_only_their_own_size_whoever_cached_them() {
     let (dir, size) = (tempfile::tempdir().unwrap(), "2x6".parse().unwrap());
     let large = watched(dir.path(), 1 << 30).0;
-    large.prepare(size, &Goal::Last).unwrap();
+    prepare(&large, size, &Goal::Last);
     let bytes = large.remove_tables(None).unwrap().iter().map(|file| file.bytes).sum();
 
     let (small, events) = watched(dir.path(), bytes);
     let pdb = options(Algorithm::Ida, Heuristic::Pdb);
     let solve = || small.solve(&random("6x2", 0), &Goal::Last, &pdb).status;
     assert_eq!(solve(), Status::Failed);
-    let error = small.check_tables(size, &Goal::Last).unwrap_err();
+    let error = small.check_tables(size, &Goal::Last, Metric::Stm).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Memory);
     assert!(error.to_string().ends_with(&format!("room for {} MB", bytes / 1_000_000)), "{error}");
 
-    watched(dir.path(), 1 << 30).0.prepare(size, &Goal::Last).unwrap();
-    assert!(small.check_tables(size, &Goal::Last).is_ok());
-    assert!(small.check_tables(size, &Goal::Snail).is_err());
-    assert!(watched(dir.path(), bytes - 1).0.check_tables(size, &Goal::Last).is_err());
+    prepare(&watched(dir.path(), 1 << 30).0, size, &Goal::Last);
+    assert!(small.check_tables(size, &Goal::Last, Metric::Stm).is_ok());
+    assert!(small.check_tables(size, &Goal::Snail, Metric::Stm).is_err());
+    assert!(watched(dir.path(), bytes - 1).0.check_tables(size, &Goal::Last, Metric::Stm).is_err());
     assert_eq!(solve(), Status::Solved);
     assert!(events.lock().unwrap().is_empty());
 }

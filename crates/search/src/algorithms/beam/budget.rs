@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use taquin_board::Options;
 
-use crate::ground::meter::Meter;
+use crate::limits::meter::Meter;
 
 /// The nodes for a search with no limit of its own. Unlike a time, it gives repeatable answers.
 const DEFAULT_NODES: u64 = 10_000_000;

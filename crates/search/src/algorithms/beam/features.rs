@@ -6,7 +6,7 @@
 
 use taquin_board::Move;
 
-use crate::ground::grid::Grid;
+use crate::puzzle::grid::Grid;
 
 // Where each group of features starts among the weights.
 pub(super) const CONFLICT: usize = 0;
@@ -23,7 +23,8 @@ pub(super) const SIMPLE: usize = ARRIVALS + 15;
 const REACH: i32 = 2;
 const SPAN: i32 = 2 * REACH + 1;
 
-/// What a cell shows its neighbours: a tile's offset from its goal, or one of these two.
+/// What a cell holds, for scoring: its tile's offset from that tile's goal, or [`BLANK`], or
+/// [`WALL`].
 pub(super) type Heading = u8;
 pub(super) const BLANK: Heading = (SPAN * SPAN) as Heading;
 pub(super) const WALL: Heading = BLANK + 1;

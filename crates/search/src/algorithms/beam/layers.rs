@@ -5,25 +5,25 @@ use std::hint::select_unpredictable;
 use taquin_board::{Metric, Move, Size};
 
 use super::score::{Rating, Scorer};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
 
 /// No layer is wider. A link has room for the places of a few times as many boards.
 pub(super) const MAX_WIDTH: usize = 1 << 20;
 /// Slots for recent boards, for each board of a layer: about that many layers are remembered.
 const RECENT_LAYERS: usize = 8;
-/// A narrow beam needs a long memory, or it circles in a hollow of the score.
+/// A narrow beam must still remember many boards, or it circles in a local minimum of the score.
 const MIN_RECENT: usize = 1 << 15;
 /// Added to a score each time the number of boards that share its blank's cell doubles.
 const CROWDING: i32 = 140;
-/// Passes that search side by side divide the boards of this depth between them.
-const PARTING_DEPTH: usize = 12;
+/// Beam that search side by side divide the boards of this depth between them.
+const SHARD_DEPTH: usize = 12;
 
 /// Which of several passes over one puzzle this is, from 0, and how many they are.
-pub(super) type Lane = (u32, u32);
+pub(super) type Shard = (u32, u32);
 
 pub(super) struct Layers<'a> {
-    pub(super) lane: Lane,
+    pub(super) shard: Shard,
     scorer: &'a Scorer<'a>,
     /// The XOR of the keys of the puzzle's board.
     origin: u64,
@@ -34,7 +34,8 @@ pub(super) struct Layers<'a> {
     images: Vec<u8>,
     /// For each layer after the first, how each of its nodes was reached.
     links: Vec<Vec<Link>>,
-    /// Hashes of boards met lately. A clash forgets a board or drops one; neither breaks a path.
+    /// Hashes of boards met lately. A collision lets a duplicate through or drops a new board, and
+    /// neither makes a solution wrong.
     recent: Vec<u32>,
     /// Whether a board was ever dropped for lack of width.
     pub(super) narrowed: bool,
@@ -79,7 +80,7 @@ impl<'a> Layers<'a> {
         let (images, rating) = scorer.start(&puzzle.tiles);
         let children = branches(scorer) * width + branches(scorer) + 1;
         Layers {
-            lane: (0, 1),
+            shard: (0, 1),
             scorer,
             origin: keys(&puzzle.tiles, puzzle.blank),
             start: puzzle.blank,
@@ -163,15 +164,15 @@ impl<'a> Layers<'a> {
             return Ok(Step::Solved);
         }
         self.drop_useless(longest);
-        if let (PARTING_DEPTH, (own, lanes @ 2..)) = (self.depth() + 1, self.lane) {
-            // Too few boards may leave a lane none.
-            if self.children.len() >= 16 * lanes as usize {
+        if let (SHARD_DEPTH, (own, shards @ 2..)) = (self.depth() + 1, self.shard) {
+            // Too few boards may leave a shard none.
+            if self.children.len() >= 16 * shards as usize {
                 self.narrowed = true;
-                retain(&mut self.children, |child| (child.hash >> 32) as u32 % lanes == own);
+                retain(&mut self.children, |child| (child.hash >> 32) as u32 % shards == own);
             }
         }
         self.keep_best(width);
-        self.settle();
+        self.adopt_children();
         Ok(if self.nodes.is_empty() { Step::Empty } else { Step::Deeper })
     }
 
@@ -255,7 +256,8 @@ impl<'a> Layers<'a> {
     /// Drops the children that were met before, and those that cannot be solved in `longest` moves.
     fn drop_useless(&mut self, longest: u32) {
         let (left, recent) = (longest.saturating_sub(self.depth() as u32), &mut self.recent[..]);
-        // In a loop of their own the reads of `recent` overlap: no store's address waits for one.
+        // These reads of `recent` have a loop of their own so that their cache misses overlap.
+        // Inside `retain`, the address of each store would depend on one.
         for Node { hash, rating, .. } in &mut self.children {
             let (slot, tag) = (((*hash >> 32) * recent.len() as u64) >> 32, *hash as u32);
             let is_new = std::mem::replace(&mut recent[slot as usize], tag) != tag;
@@ -284,8 +286,8 @@ impl<'a> Layers<'a> {
         });
     }
 
-    /// Boards with the blank in one cell tend to be close kin. Left alone, one family fills the
-    /// beam, and on a large board it then never leaves the corner that it has tidied.
+    /// Boards with the blank in the same cell tend to share a recent ancestor. Without a penalty
+    /// they fill the beam, and on a large board it then never leaves the corner that it has solved.
     fn penalise_crowds(&mut self) {
         let mut crowds = [0_u32; Size::MAX_CELLS];
         self.children.iter().for_each(|child| crowds[usize::from(child.link.blank())] += 1);
@@ -296,7 +298,7 @@ impl<'a> Layers<'a> {
     }
 
     /// Makes the children the deepest layer.
-    fn settle(&mut self) {
+    fn adopt_children(&mut self) {
         let bytes = self.scorer.image_bytes();
         let images = &mut self.spare_images;
         images.clear();

@@ -7,8 +7,8 @@
 
 mod budget;
 mod features;
-mod helpers;
 mod layers;
+mod parallel;
 mod passes;
 mod placing;
 mod score;
@@ -19,14 +19,14 @@ use taquin_board::{Answer, Move, Options, Plan, Status};
 
 use self::budget::Budget;
 use self::layers::{Layers, MAX_WIDTH};
-use self::passes::{Passes, descend};
+use self::passes::{Beam, descend};
 use self::score::Scorer;
 use crate::algorithms::depth_first::{DepthFirst, Node, is_solved};
-use crate::ground::crew::Hand;
-use crate::ground::ledger::Grant;
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
 use crate::heuristics::estimator::Estimator;
+use crate::limits::ledger::Grant;
+use crate::limits::meter::{Halt, Meter};
+use crate::limits::threads::BorrowedThread;
+use crate::puzzle::Puzzle;
 
 /// IDA* stops at this many nodes, or at this share of the budget.
 const PROOF_NODES: u64 = 200_000;
@@ -38,11 +38,11 @@ pub(crate) fn solve<'a, E: Estimator>(
     estimator: &E,
     options: &Options,
     memory: u64,
-    borrow: impl FnOnce() -> Vec<Hand<'a>>,
+    borrow: impl FnOnce() -> Vec<BorrowedThread<'a>>,
     meter: &mut Meter,
 ) -> Answer {
     let least = puzzle.round_up(estimator.value(&estimator.start(&puzzle.tiles)));
-    let mut search = Passes::new(puzzle, Budget::new(options), first_solution(puzzle), least);
+    let mut search = Beam::new(puzzle, Budget::new(options), first_solution(puzzle), least);
     let longest = options.max_length.unwrap_or(u32::MAX);
     let end = prove(&mut search, estimator, meter).and_then(|()| {
         if search.proven > longest || search.is_optimal() {
@@ -50,8 +50,8 @@ pub(crate) fn solve<'a, E: Estimator>(
         }
         // A budget of nodes gives the same moves every time, however many threads are idle.
         let is_timed = options.timeout.is_some() && options.max_nodes.is_none();
-        let hands = if is_timed { borrow() } else { Vec::new() };
-        helpers::shorten(&mut search, hands, options, memory, meter)
+        let threads = if is_timed { borrow() } else { Vec::new() };
+        parallel::shorten(&mut search, threads, options, memory, meter)
     });
     let (length, proven) = (puzzle.length(&search.best), search.proven);
     let mut answer = if end == Err(Halt::Cancelled) {
@@ -75,7 +75,7 @@ pub(crate) fn solve<'a, E: Estimator>(
     answer
 }
 
-/// A solution that takes no search to speak of, and is several times too long.
+/// A solution that takes almost no search, and is several times too long.
 pub(crate) fn first_solution(puzzle: &Puzzle) -> Vec<Move> {
     placing::solve(puzzle, &[])
 }
@@ -102,7 +102,7 @@ pub(crate) fn shorten(
 }
 
 /// Runs IDA* for a small share of the budget.
-fn prove<E: Estimator>(search: &mut Passes, estimator: &E, meter: &mut Meter) -> Result<(), Halt> {
+fn prove<E: Estimator>(search: &mut Beam, estimator: &E, meter: &mut Meter) -> Result<(), Halt> {
     let mut walk = DepthFirst::new(search.puzzle, estimator);
     if walk.is_goal() {
         search.best.clear();

@@ -3,30 +3,30 @@
 use taquin_board::Move;
 
 use super::budget::Budget;
-use super::layers::{Lane, Layers, Step};
+use super::layers::{Layers, Shard, Step};
 use super::score::Scorer;
 use super::{placing, weights};
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
+use crate::limits::meter::{Halt, Meter};
+use crate::puzzle::Puzzle;
 
 const FIRST_WIDTH: usize = 32;
 /// How many times wider each pass is than the one before.
 const GROWTH: usize = 16;
 
-pub(super) struct Passes<'a> {
+pub(super) struct Beam<'a> {
     pub(super) puzzle: &'a Puzzle,
     pub(super) budget: Budget,
     /// The shortest solution so far.
     pub(super) best: Vec<Move>,
     /// No solution is shorter.
     pub(super) proven: u32,
-    pub(super) lane: Lane,
+    pub(super) shard: Shard,
     pub(super) peak_bytes: u64,
 }
 
-impl Passes<'_> {
-    pub(super) fn new(puzzle: &Puzzle, budget: Budget, best: Vec<Move>, proven: u32) -> Passes<'_> {
-        Passes { puzzle, budget, best, proven, lane: (0, 1), peak_bytes: 0 }
+impl Beam<'_> {
+    pub(super) fn new(puzzle: &Puzzle, budget: Budget, best: Vec<Move>, proven: u32) -> Beam<'_> {
+        Beam { puzzle, budget, best, proven, shard: (0, 1), peak_bytes: 0 }
     }
 
     fn length(&self) -> usize {
@@ -63,10 +63,10 @@ impl Passes<'_> {
 
     /// Looks for a shorter solution. False if a wider pass would search the same boards.
     fn pass(&mut self, scorer: &Scorer, width: usize, meter: &mut Meter) -> Result<bool, Halt> {
-        let Passes { puzzle, budget, best, .. } = self;
+        let Beam { puzzle, budget, best, .. } = self;
         let (mut layers, length, mut expanded) =
             (Layers::new(puzzle, scorer, width), puzzle.length(best) as usize, 0);
-        layers.lane = self.lane;
+        layers.shard = self.shard;
         let end = descend(puzzle, &mut layers, best, meter, |layers, meter| {
             budget.record(std::mem::replace(&mut expanded, layers.len()), meter);
             let horizon =
@@ -87,7 +87,7 @@ pub(super) fn descend(
     meter: &mut Meter,
     mut width: impl FnMut(&Layers, &Meter) -> usize,
 ) -> Result<(), Halt> {
-    // A pass that gets no nearer for this many layers is stuck in a hollow of the score.
+    // A pass that gets no nearer for this many layers is stuck in a local minimum of the score.
     let patience = 200 + 2 * puzzle.tiles.len();
     let longest = puzzle.length(best).saturating_sub(puzzle.class.metric.stride());
     let end = loop {

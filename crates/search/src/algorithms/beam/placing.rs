@@ -1,14 +1,14 @@
 //! Solves any board as a person would: an outer row or column at a time, down to a 2x2.
 //!
-//! The solution is several times too long, but it takes no search to speak of.
+//! The solution is several times too long, but it takes almost no search.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 use taquin_board::{Move, Size};
 
-use crate::ground::grid::Grid;
-use crate::ground::puzzle::Puzzle;
+use crate::puzzle::Puzzle;
+use crate::puzzle::grid::Grid;
 
 struct Placer {
     grid: Grid,

@@ -18,10 +18,10 @@ use taquin_board::{Metric, Move, Size};
 use super::features::{self, BLANK, Heading, WALL};
 use super::squares::{Squares, Window};
 use super::weights::Weights;
-use crate::ground::grid::Grid;
-use crate::ground::puzzle::GoalClass;
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
+use crate::puzzle::GoalClass;
+use crate::puzzle::grid::Grid;
 
 /// The weights, summed into tables for one class.
 pub(super) struct Scorer<'a> {
@@ -31,12 +31,12 @@ pub(super) struct Scorer<'a> {
     home: u8,
     conflict: LinearConflict,
     conflict_weight: i32,
-    /// By [cell][tile].
+    /// By `[cell][tile]`.
     placements: Vec<i32>,
     squares: &'a [Squares; 2],
-    /// By [cut][flow].
+    /// By `[cut][flow]`.
     cuts: Vec<[i32; Size::MAX_CELLS]>,
-    /// By [the tile's cell][the blank's move][tile].
+    /// By `[the tile's cell][the blank's move][tile]`.
     slides: Vec<Slide>,
     /// Where in an image each cell is in each map, and where the flows start.
     spots: [[u16; Size::MAX_CELLS]; 2],
@@ -53,15 +53,15 @@ pub(super) struct Rating {
     pub(super) estimate: u32,
 }
 
-/// All that one tile's slide does whatever the other tiles are.
+/// The effects of one tile's slide that do not depend on the other tiles.
 #[derive(Clone, Copy, Default)]
 struct Slide {
     change: i32,
     arrival: i16,
-    /// The tile's, once it has slid.
+    /// The tile's heading after the slide.
     heading: Heading,
     cut: u8,
-    /// To the tile's distance, and so to the cut's flow: 1 or -1.
+    /// What the slide adds to the tile's distance, and so to the cut's flow: 1 or -1.
     gain: i8,
     may_conflict: bool,
 }
@@ -119,7 +119,8 @@ impl<'a> Scorer<'a> {
         self.flows + self.cuts.len()
     }
 
-    /// Works a board out from nothing, by putting its tiles one by one on a board of blanks.
+    /// Computes a board's image and rating from scratch, by putting its tiles one by one on a board
+    /// of blanks.
     pub(super) fn start(&self, tiles: &[u8]) -> (Vec<u8>, Rating) {
         let mut image = tiles.to_vec();
         image.resize(self.flows, WALL);

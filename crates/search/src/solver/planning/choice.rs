@@ -13,48 +13,49 @@ use taquin_board::Plan;
 
 use super::notes;
 use super::planner::Planning;
-use super::tables::Basket;
-use crate::algorithms::tree_size::Sweep;
-use crate::ground::error::ErrorKind;
-use crate::ground::meter::{Halt, Meter};
-use crate::ground::puzzle::Puzzle;
-use crate::ground::wait::Wait;
-use crate::pattern_db::partition::Partition;
-use crate::pattern_db::selection::Selection;
-use crate::resources::library::{Files, IfBusy};
-use crate::solver::method::Loaded;
+use super::tables::TableBudget;
+use crate::algorithms::tree_size::Sampling;
+use crate::cache::library::{Files, IfBusy};
+use crate::cache::table_cache::Loaded;
+use crate::error::ErrorKind;
+use crate::limits::meter::{Halt, Meter, Watch};
+use crate::limits::wait::Wait;
+use crate::puzzle::Puzzle;
+use crate::tables::additive::partition::Partition;
+use crate::tables::additive::selection::Selection;
 
 /// The most that one choice spends on estimates, and on tables.
 const MAX_ESTIMATES: u64 = 100_000_000;
 const MAX_TABLES: u64 = 1_000_000_000;
-/// What one node of a sweep's layer costs: two or three children, and the draw among them.
-const SWEEP_COST: u64 = 4;
-/// A narrower sweep is all noise, and a wider one gains nothing.
+/// What one node of a sampled layer costs: two or three children, and the draw among them.
+const SAMPLE_COST: u64 = 4;
+/// The least and the most nodes in a sampled layer. Fewer give only noise, and more gain nothing.
 const WIDTHS: (u64, u64) = (48, 4096);
 /// A choice waits this long for another search's build, and then makes do with fewer tables.
 const PATIENCE: Duration = Duration::from_millis(100);
 
-/// The candidates of one direction, with their files loaded.
-struct Field<'a> {
+/// The partitions that compete for one direction, with their files loaded.
+struct Candidates<'a> {
     planning: Planning<'a>,
     puzzle: Puzzle,
     automaton_depth: usize,
     partitions: Vec<Partition>,
     files: Files,
-    sweep: Sweep,
+    sampling: Sampling,
 }
 
-/// `sweep`, at the width that costs so many `nodes`.
-pub(super) fn costing(sweep: Sweep, nodes: u64) -> Sweep {
-    let width = nodes / (SWEEP_COST * u64::from(sweep.bound.max(1)));
-    Sweep { width: width.clamp(WIDTHS.0, WIDTHS.1) as usize, ..sweep }
+/// `sampling`, at the width that costs so many `nodes`.
+pub(super) fn with_cost(sampling: Sampling, nodes: u64) -> Sampling {
+    let width = nodes / (SAMPLE_COST * u64::from(sampling.bound.max(1)));
+    Sampling { width: width.clamp(WIDTHS.0, WIDTHS.1) as usize, ..sampling }
 }
 
-/// Points the plan at the smallest tree that about so many `nodes` can find.
+/// Sets the plan's direction and partitions to those with the smallest tree, and spends about so
+/// many `nodes` on finding them.
 pub(super) fn choose(
     planning: Planning,
     plan: &mut Plan,
-    sweep: Sweep,
+    sampling: Sampling,
     nodes: u64,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
@@ -71,20 +72,24 @@ pub(super) fn choose(
             let current = notes::selection(&before, class, &catalogue);
             let current = current.filter(|_| backward == before.backward);
             let (own, saved) = (nodes.min(MAX_TABLES / 2), credit.load(Relaxed).min(MAX_TABLES));
-            let mut basket = Basket::new(tables, own + saved / 2, plan.threads);
-            let field = Field::gather(planning, puzzle, current, &mut basket, sweep, each, meter)?;
-            let spent = (saved / 2).saturating_sub(basket.nodes);
+            let mut budget = TableBudget::new(tables, own + saved / 2, plan.threads);
+            let candidates =
+                Candidates::gather(planning, puzzle, current, &mut budget, sampling, each, meter)?;
+            let spent = (saved / 2).saturating_sub(budget.nodes);
             let _ = credit.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(spent)));
-            match field {
-                Some(field) => notes::select(&mut candidate, &field.best(each, meter)?, &catalogue),
+            match candidates {
+                Some(candidates) => {
+                    notes::select(&mut candidate, &candidates.best(each, meter)?, &catalogue)
+                }
                 None if backward == before.backward => {}
                 None => continue,
             }
         }
         // The winner of a tournament was partly lucky, so it is estimated afresh.
-        let fresh = costing(Sweep { seed: !sweep.seed, ..sweep }, each / 4);
+        let fresh = with_cost(Sampling { seed: !sampling.seed, ..sampling }, each / 4);
         planning.forecast(&mut candidate, fresh, meter)?;
-        let size = candidate.forecast.map_or(f64::INFINITY, |forecast| forecast.nodes(sweep.bound));
+        let size =
+            candidate.forecast.map_or(f64::INFINITY, |forecast| forecast.nodes(sampling.bound));
         if size < least {
             (least, *plan) = (size, candidate);
         }
@@ -98,40 +103,41 @@ impl Planning<'_> {
     pub(super) fn forecast(
         self,
         plan: &mut Plan,
-        sweep: Sweep,
+        sampling: Sampling,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let heuristic = self.load(plan, meter).map_err(|_| Halt::Cancelled)?;
-        self.forecast_with(&heuristic, plan, sweep, meter)
+        self.forecast_with(&heuristic, plan, sampling, meter)
     }
 
     pub(super) fn forecast_with(
         self,
         heuristic: &Loaded,
         plan: &mut Plan,
-        sweep: Sweep,
+        sampling: Sampling,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let puzzle = self.problem.puzzle(plan.backward);
         plan.lower_bound = plan.lower_bound.max(puzzle.round_up(heuristic.estimate(&puzzle)));
-        let forecast = self.methods.with_layer(heuristic, &puzzle, |root| sweep.run(root, meter));
+        let forecast =
+            self.methods.with_layer(heuristic, &puzzle, |root| sampling.run(root, meter));
         plan.forecast = Some(forecast?);
         Ok(())
     }
 }
 
-impl<'a> Field<'a> {
-    /// Loads as many of the catalogue's partitions as the basket holds and so many `nodes` can
+impl<'a> Candidates<'a> {
+    /// Loads as many of the catalogue's partitions as the budget holds and so many `nodes` can
     /// compare, starting with the `current` ones. `None` if there is not even one.
     fn gather(
         planning: Planning<'a>,
         puzzle: Puzzle,
         current: Option<Selection>,
-        basket: &mut Basket,
-        sweep: Sweep,
+        budget: &mut TableBudget,
+        sampling: Sampling,
         nodes: u64,
         meter: &mut Meter,
-    ) -> Result<Option<Field<'a>>, Halt> {
+    ) -> Result<Option<Candidates<'a>>, Halt> {
         let (tables, class) = (&planning.methods.tables, puzzle.class);
         let [shallow, deep] = Selection::automaton_depths(class.size);
         let alone = |partition: &Partition, automaton_depth| Selection {
@@ -141,20 +147,20 @@ impl<'a> Field<'a> {
         };
         let catalogue = tables.catalogue(class);
         // The deep automaton may take up to half of the budget.
-        let kept = basket.nodes / 2;
-        basket.nodes -= kept;
-        let is_deep = basket.add(&[alone(&catalogue[0], deep).automaton()]);
-        basket.nodes += kept;
+        let kept = budget.nodes / 2;
+        budget.nodes -= kept;
+        let is_deep = budget.add(&[alone(&catalogue[0], deep).automaton()]);
+        budget.nodes += kept;
         let automaton_depth = if is_deep { deep } else { shallow };
 
         // Each candidate runs in three tournaments of about three rounds.
-        let most = (nodes / (9 * WIDTHS.0 * SWEEP_COST * u64::from(sweep.bound.max(1)))).max(2);
+        let most = (nodes / (9 * WIDTHS.0 * SAMPLE_COST * u64::from(sampling.bound.max(1)))).max(2);
         let mut partitions: Vec<Partition> = Vec::new();
         let current = current.map(|current| current.partitions).unwrap_or_default();
         for partition in current.iter().chain(catalogue.iter()) {
             if (partitions.len() as u64) < most
                 && !partitions.contains(partition)
-                && basket.add(&alone(partition, automaton_depth).contents())
+                && budget.add(&alone(partition, automaton_depth).contents())
             {
                 partitions.push(partition.clone());
             }
@@ -162,7 +168,7 @@ impl<'a> Field<'a> {
         // Where other searches hold the memory, half as many may fit.
         while !partitions.is_empty() {
             let all = Selection { class, partitions, automaton_depth };
-            let get = |watch: &mut dyn FnMut(u64) -> _| {
+            let get = |watch: Watch| {
                 let get = |wait: &mut Wait| tables.library.get(&all.contents(), IfBusy::Fail, wait);
                 Wait::new(watch).at_most(PATIENCE, get)
             };
@@ -170,13 +176,13 @@ impl<'a> Field<'a> {
             partitions = all.partitions;
             match files {
                 Ok(files) => {
-                    return Ok(Some(Field {
+                    return Ok(Some(Candidates {
                         planning,
                         puzzle,
                         automaton_depth,
                         partitions,
                         files,
-                        sweep,
+                        sampling,
                     }));
                 }
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(Halt::Cancelled),
@@ -196,7 +202,7 @@ impl<'a> Field<'a> {
             |one| (0..count).filter(|&other| other != one).map(|other| vec![one, other]).collect();
         let alone = self.tournament((0..count).map(|one| vec![one]).collect(), nodes / 6, meter)?;
         let pair = self.tournament(with(alone[0]), nodes / 3, meter)?;
-        // The first two are the pair that was in use.
+        // Partitions 0 and 1 are the pair that the plan used until now, so they compete too.
         let mut pairs: Vec<Vec<usize>> = with(pair[1]);
         pairs.extend((pair[1] > 1).then(|| vec![0, 1]));
         Ok(self.selection(&self.tournament(pairs, nodes / 3, meter)?))
@@ -214,16 +220,18 @@ impl<'a> Field<'a> {
         let mut entries: Vec<(f64, Vec<usize>)> =
             entries.into_iter().map(|one| (0.0, one)).collect();
         while entries.len() > 1 {
-            let seed = self.sweep.seed << 16 | entries.len() as u64;
-            let sweep =
-                costing(Sweep { seed, ..self.sweep }, nodes / rounds / entries.len() as u64);
+            let seed = self.sampling.seed << 16 | entries.len() as u64;
+            let sampling = with_cost(
+                Sampling { seed, ..self.sampling },
+                nodes / rounds / entries.len() as u64,
+            );
             for (score, entry) in &mut entries {
                 let Planning { methods, .. } = self.planning;
                 let database = methods.tables.database(&self.selection(entry), &self.files);
                 let heuristic = Loaded::PatternDb(Arc::new(database));
-                let size =
-                    methods.with_layer(&heuristic, &self.puzzle, |root| sweep.run(root, meter))?;
-                *score += size.nodes(sweep.bound).ln() * sweep.width as f64;
+                let size = methods
+                    .with_layer(&heuristic, &self.puzzle, |root| sampling.run(root, meter))?;
+                *score += size.nodes(sampling.bound).ln() * sampling.width as f64;
             }
             entries.sort_by(|a, b| a.0.total_cmp(&b.0));
             entries.truncate(entries.len().div_ceil(3));

@@ -9,9 +9,10 @@
 //! the last iteration is just under that solution; if it holds a shorter one, search under that
 //! ```
 //!
-//! Each step lowers the expected cost or leaves it as it was, so planning ends by itself. All that
-//! the steps learn is in the [`Plan`], and a pause between two of them loses nothing. Budgets are in
-//! nodes and samples are seeded, so one thread with the same tables at hand makes the same plan.
+//! A step is taken only while it costs a small share of the expected search. Steps double in cost
+//! and the expected search never grows, so planning ends by itself. All that the steps learn is in
+//! the [`Plan`], and a pause between two of them loses nothing. Budgets are in nodes and samples
+//! are seeded, so one thread with the same tables at hand makes the same plan.
 
 mod choice;
 mod notes;
@@ -25,13 +26,12 @@ use taquin_board::{Answer, Options, Part, Plan, Status};
 
 pub(super) use self::planner::{Planner, Planning};
 pub(super) use self::tables::prepare_library;
-use super::method::Loaded;
-use crate::algorithms::ida::{self, Narrowed};
-use crate::ground::error::ErrorKind;
-use crate::ground::meter::{Halt, Meter, Signal};
-use crate::ground::pass::Start;
+use crate::algorithms::ida::{self, Narrowed, Start};
+use crate::cache::table_cache::Loaded;
+use crate::error::ErrorKind;
+use crate::limits::meter::{Halt, Meter};
 
-/// A search that stops with no solution spends one node in this many more on finding one.
+/// A search that stops with no solution spends a further 1/32 of its nodes on finding one.
 const SPARE: u64 = 32;
 
 impl Planning<'_> {
@@ -47,7 +47,7 @@ impl Planning<'_> {
         {
             Narrowed::Paused(_) if !meter.is_pause_wanted() => Narrowed::Long,
             Narrowed::Paused(rest) => {
-                self.sketch(&heuristic, &mut plan, meter.nodes());
+                self.plan_for_pause(&heuristic, &mut plan, meter.nodes());
                 let rest = if may_stall { Part::whole(rest.bound) } else { rest };
                 plan.next_bound(options).map_or(Narrowed::Proven, |_| Narrowed::Paused(rest))
             }
@@ -85,7 +85,8 @@ impl Planning<'_> {
                     return Start::Done(Answer::stopped(Status::Failed, error.to_string()));
                 }
             };
-            // While a step is still to come, one iteration at a time.
+            // While another step is still worth taking, stop after each iteration to see if it is
+            // due.
             let is_planned = !self.is_auto() || !self.is_worth_a_step(&plan, meter);
             let until = if is_planned { u64::MAX } else { meter.nodes() + 1 };
             memory = heuristic.table_bytes();
@@ -107,14 +108,16 @@ impl Planning<'_> {
                 end => break end,
             }
         };
-        self.planner.earn(meter.nodes());
+        self.planner.add_credit(meter.nodes());
         conclude(end, plan, memory, meter)
     }
 
     /// Gives the answer of a search that stopped short a solution, if it has none.
-    pub(super) fn hand_over(self, answer: Answer) -> Answer {
-        // Whoever cancels wants an end at once. A limit can spare a little of what it allowed, and
-        // one that ended the search at its start, as it may for millions of boards, spares nothing.
+    pub(super) fn add_solution(self, answer: Answer) -> Answer {
+        // A cancelled search must end at once, so it gets the narrowest beam. After a limit the
+        // beam may cost a small share of what was searched. If that was next to nothing, as it may
+        // be for each of millions of boards, there is no beam and the tiles are only placed row by
+        // row.
         let width = match answer.status {
             _ if answer.best_moves.is_some() => return answer,
             Status::Cancelled => self.brief_width(0),
@@ -129,7 +132,7 @@ impl Planning<'_> {
 
     /// Plans as [`Planning::carry_on`] would, as far as that takes only seconds, and estimates the
     /// tree with care.
-    pub(super) fn outline(self, plan: &mut Plan) {
+    pub(super) fn plan_briefly(self, plan: &mut Plan) {
         unwatched(|meter| {
             while self.is_worth_a_step(plan, meter) && self.is_step_brief(plan) {
                 self.take_step(plan, meter)?;
@@ -138,10 +141,11 @@ impl Planning<'_> {
         });
     }
 
-    /// Takes the first step for a search that is paused before it was planned, so that whoever
-    /// holds its parts has a solution. Its few nodes are not counted. A named heuristic gets no
-    /// further steps, and a forecast that rested on so rough a solution would only mislead.
-    fn sketch(self, heuristic: &Loaded, plan: &mut Plan, nodes: u64) {
+    /// Finds a solution for a search that is paused before it was planned, so that the holder of
+    /// its parts has one to show. These few nodes are not counted. With a named heuristic no
+    /// forecast is made: no later step would improve this rough solution, so a forecast from it
+    /// would mislead.
+    fn plan_for_pause(self, heuristic: &Loaded, plan: &mut Plan, nodes: u64) {
         unwatched(|meter| match self.is_auto() {
             true => self.take_first_step(heuristic, plan, meter),
             false => self.shorten(plan, false, self.brief_width(nodes / SPARE), meter),
@@ -182,5 +186,5 @@ fn conclude(end: Narrowed, plan: Plan, memory: u64, meter: &Meter) -> Start {
 
 /// Runs brief work that nothing stops.
 fn unwatched(work: impl FnOnce(&mut Meter) -> Result<(), Halt>) {
-    let _ = work(&mut Meter::new(&Options::default(), &mut |_| Signal::Continue));
+    let _ = work(&mut Meter::unwatched(&Options::default()));
 }

@@ -4,14 +4,15 @@
 //! | steps taken | the automaton's depth | each partition's place in its class's catalogue |
 //! ```
 //!
-//! Each is a byte, and all but the first may be missing. They may come from a peer or from another
-//! release. Any that make no sense are ignored, and any others name sound tables.
+//! Each is a byte, and all but the first may be missing. They may come from a peer or a stored
+//! checkpoint. Notes that make no sense are ignored, and all others name valid tables, so no note
+//! can make a result wrong.
 
 use taquin_board::Plan;
 
-use crate::ground::puzzle::GoalClass;
-use crate::pattern_db::partition::Partition;
-use crate::pattern_db::selection::Selection;
+use crate::puzzle::GoalClass;
+use crate::tables::additive::partition::Partition;
+use crate::tables::additive::selection::Selection;
 
 pub(super) fn steps_taken(plan: &Plan) -> u8 {
     plan.notes.first().copied().unwrap_or(0)

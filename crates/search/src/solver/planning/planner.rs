@@ -16,8 +16,8 @@ pub(in crate::solver) struct Planner {
     pub(super) share: f64,
     /// The most steps for one board.
     pub(super) steps: u8,
-    /// Nodes' worth of time that may go on tables, beyond what any one board would pay for. Every
-    /// planned search adds a share of its own nodes, so that many short ones build the library too.
+    /// Extra time for building tables, in nodes, beyond what one board alone would justify. Each
+    /// planned search adds a tenth of its nodes, so that many short searches also get tables built.
     pub(super) credit: AtomicU64,
 }
 
@@ -35,7 +35,7 @@ impl Planner {
     }
 
     /// Notes that a planned search has generated `nodes`.
-    pub(in crate::solver) fn earn(&self, nodes: u64) {
+    pub(in crate::solver) fn add_credit(&self, nodes: u64) {
         self.credit.fetch_add(nodes / 10, Relaxed);
     }
 }

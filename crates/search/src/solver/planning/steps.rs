@@ -7,13 +7,13 @@ use taquin_board::{Moves, Plan};
 use super::planner::Planning;
 use super::{choice, notes};
 use crate::algorithms::beam;
-use crate::algorithms::tree_size::Sweep;
-use crate::ground::meter::{Halt, Meter};
-use crate::solver::method::Loaded;
+use crate::algorithms::tree_size::Sampling;
+use crate::cache::table_cache::Loaded;
+use crate::limits::meter::{Halt, Meter};
 
 /// The width of the first step's beam.
 const FIRST_WIDTH: u64 = 128;
-/// What one board of a beam's layer costs: two or three children, each dearer than a node.
+/// What one board of a beam's layer costs: two or three children, each slower than a node.
 const BEAM_COST: u64 = 5;
 /// No beam costs more: a few seconds, for which the search cannot be paused.
 const MAX_BEAM: u64 = 250_000_000;
@@ -35,16 +35,16 @@ impl Planning<'_> {
         let by_time = time.map(|time| time.as_secs_f64() * NODES_PER_SECOND);
         let per_thread =
             expected.min(by_nodes.unwrap_or(f64::MAX)) / f64::from(plan.threads.max(1));
-        // A search that will not end in time is worth a larger share: its best solution is all
-        // that it will have to show.
+        // With a time limit, a step may take up to a fifth of the time left. That is a larger
+        // share, because a search that times out has only its best solution to show.
         let affordable = (planner.share * per_thread).min(0.2 * by_time.unwrap_or(f64::MAX));
         let has_library = self.uses_library();
         cost(plan) as f64 <= affordable && (cost(plan) <= MAX_BEAM || has_library)
     }
 
-    /// Whether the next step comes before the next iteration. The expected cost rests on the best
-    /// solution, and where the beam does badly, an early iteration may end the search. So no step
-    /// costs much more than the iteration that it holds up.
+    /// Whether to take the next step before the next iteration. A step should take no longer than
+    /// that iteration would: if the best solution is far too long, so is the expected cost, and an
+    /// early iteration may end the search.
     pub(super) fn is_step_due(self, plan: &Plan, meter: &Meter) -> bool {
         let next = plan.forecast.zip(plan.next_bound(self.problem.options));
         let next = next.map_or(f64::MAX, |(forecast, bound)| forecast.nodes(bound));
@@ -54,20 +54,20 @@ impl Planning<'_> {
 
     pub(super) fn take_step(self, plan: &mut Plan, meter: &mut Meter) -> Result<(), Halt> {
         let step = notes::steps_taken(plan).min(self.planner.steps);
-        // The two directions lead a beam astray on different boards, so they take turns.
+        // On some boards a beam does better forward and on others backward, so the steps alternate.
         if cost(plan) <= MAX_BEAM {
             self.shorten(plan, step % 2 == 1, FIRST_WIDTH << step, meter)?;
         }
         let cost = cost(plan);
         notes::count_step(plan);
-        let sweep = self.sweep(plan);
+        let sampling = self.sampling(plan);
         if self.is_auto() && step > 0 && step.is_multiple_of(2) {
-            choice::choose(self, plan, sweep, cost, meter)?;
+            choice::choose(self, plan, sampling, cost, meter)?;
         }
-        self.forecast(plan, choice::costing(sweep, cost / 8), meter)
+        self.forecast(plan, choice::with_cost(sampling, cost / 8), meter)
     }
 
-    /// The same for a search that has no plan yet, and holds its `heuristic`.
+    /// The first step, for a search that has its `heuristic` loaded already.
     pub(super) fn take_first_step(
         self,
         heuristic: &Loaded,
@@ -75,9 +75,9 @@ impl Planning<'_> {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         self.shorten(plan, false, FIRST_WIDTH, meter)?;
-        let sweep = choice::costing(self.sweep(plan), cost(plan) / 8);
+        let sampling = choice::with_cost(self.sampling(plan), cost(plan) / 8);
         notes::count_step(plan);
-        self.forecast_with(heuristic, plan, sweep, meter)
+        self.forecast_with(heuristic, plan, sampling, meter)
     }
 
     /// Whether the next step takes about a second at most.
@@ -89,7 +89,7 @@ impl Planning<'_> {
         if plan.best.is_none() {
             self.shorten(plan, false, FIRST_WIDTH, meter)?;
         }
-        self.forecast(plan, choice::costing(self.sweep(plan), MAX_BEAM / 50), meter)
+        self.forecast(plan, choice::with_cost(self.sampling(plan), MAX_BEAM / 50), meter)
     }
 
     /// The width of a beam of about so many `nodes`, or of a very narrow one.
@@ -103,13 +103,14 @@ impl Planning<'_> {
         width * BEAM_COST * cells * cells.isqrt()
     }
 
-    /// A sweep of the last iteration, which is nearly all of the search. It has no width yet.
-    fn sweep(self, plan: &Plan) -> Sweep {
+    /// The settings for estimating the last iteration, which is nearly all of the search. The
+    /// caller sets the width.
+    fn sampling(self, plan: &Plan) -> Sampling {
         let under_best = plan.best_length().unwrap_or(0).saturating_sub(plan.metric.stride());
         let longest = self.problem.options.max_length.unwrap_or(u32::MAX);
         let excess = under_best.saturating_sub(longest).next_multiple_of(plan.metric.stride());
         let (size, seed) = (self.problem.board.size(), notes::steps_taken(plan).into());
-        Sweep {
+        Sampling {
             size,
             metric: plan.metric,
             bound: under_best.saturating_sub(excess),

@@ -7,38 +7,39 @@ use taquin_board::Plan;
 
 use super::notes;
 use super::planner::Planning;
-use crate::ground::error::Error;
-use crate::ground::meter::Meter;
-use crate::ground::puzzle::GoalClass;
-use crate::ground::wait::Wait;
-use crate::pattern_db::content::Content;
-use crate::pattern_db::selection::Selection;
-use crate::resources::library::{IfBusy, Source};
-use crate::resources::table_cache::TableCache;
-use crate::solver::method::{Loaded, optional};
+use crate::cache::library::{IfBusy, Source};
+use crate::cache::table_cache::{Loaded, TableCache};
+use crate::error::Error;
+use crate::limits::meter::Meter;
+use crate::limits::wait::Wait;
+use crate::puzzle::GoalClass;
+use crate::solver::method::optional;
+use crate::tables::additive::selection::Selection;
+use crate::tables::content::Content;
 
 /// Reading a file takes about as long as a node for each this many bytes.
 const BYTES_PER_NODE: u64 = 200;
-/// Another thread may be building the very tables that were chosen, which takes less than this.
+/// How long to wait for the chosen tables. Another thread may be building them, which takes less
+/// than this.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-/// A set of files that grows for as long as a budget lasts.
-pub(super) struct Basket<'a> {
+/// Collects table files for as long as the time to get them and the memory to hold them last.
+pub(super) struct TableBudget<'a> {
     tables: &'a TableCache,
     contents: Vec<Content>,
-    /// Nodes' worth of time, and bytes, that are left.
+    /// The time that is left, in nodes, and the memory.
     pub(super) nodes: u64,
     bytes: u64,
     /// The threads that would otherwise stand idle during a build.
     builders: u64,
 }
 
-impl<'a> Basket<'a> {
-    pub(super) fn new(tables: &'a TableCache, nodes: u64, threads: u32) -> Basket<'a> {
+impl<'a> TableBudget<'a> {
+    pub(super) fn new(tables: &'a TableCache, nodes: u64, threads: u32) -> TableBudget<'a> {
         let builders = u64::from(threads).min(tables.library.config.threads as u64).max(1);
         // The rest is left for builds, and for the other searches.
         let bytes = tables.memory().total() / 3 * 2;
-        Basket { tables, contents: Vec::new(), nodes, bytes, builders }
+        TableBudget { tables, contents: Vec::new(), nodes, bytes, builders }
     }
 
     /// Adds all of `contents`, if there is enough left for them.
@@ -91,15 +92,16 @@ fn load_chosen(
     let has_chosen = plan.notes.len() > 1 && planning.uses_library();
     let chosen = has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)));
     let Some(mut chosen) = chosen.flatten() else { return Ok(None) };
-    // They were chosen for saving about half of the search, which this process has a share of.
+    // The chosen tables should save about half of the search. This thread gains only its share of
+    // that, and may spend as much on getting them.
     let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
     let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
-    let mut basket = Basket::new(tables, saved as u64, plan.threads);
-    basket.bytes = u64::MAX;
+    let mut budget = TableBudget::new(tables, saved as u64, plan.threads);
+    budget.bytes = u64::MAX;
     for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]] {
         chosen.automaton_depth = automaton_depth;
         let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
-        if chosen.contents().iter().all(is_at_hand) || basket.add(&chosen.contents()) {
+        if chosen.contents().iter().all(is_at_hand) || budget.add(&chosen.contents()) {
             let database =
                 optional(wait.at_most(PATIENCE, |wait| tables.load(&chosen, IfBusy::Fail, wait)))?;
             return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));

@@ -3,17 +3,17 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use taquin_board::{Board, Goal, Move, Moves, Options, Part, Plan};
+use taquin_board::{Board, Goal, Metric, Move, Moves, Options, Part, Plan};
 
 use super::notes;
-use crate::ground::meter::Signal;
-use crate::ground::pass::Start;
-use crate::ground::wait::Wait;
-use crate::pattern_db::selection::Selection;
-use crate::resources::config::Config;
-use crate::resources::library::IfBusy;
+use crate::algorithms::ida::Start;
+use crate::cache::library::IfBusy;
+use crate::limits::config::Config;
+use crate::limits::meter::Signal;
+use crate::limits::wait::Wait;
 use crate::solver::input::Problem;
 use crate::solver::{End, Solver};
+use crate::tables::additive::selection::Selection;
 
 /// A board, its goal, and a shortest solution by breadth-first search.
 struct Case {
@@ -51,14 +51,14 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
 fn solver(steps: u8) -> Solver {
     let mut solver = Solver::new(Config { table_dir: None, ..Config::default() }).unwrap();
     (solver.planner.share, solver.planner.steps) = (f64::INFINITY, steps);
-    solver.planner.earn(u64::MAX);
+    solver.planner.add_credit(u64::MAX);
     solver
 }
 
 impl Case {
     /// A plan whose solution is `excess` moves too long, and which has chosen two partitions.
     fn plan(&self, solver: &Solver, backward: bool, excess: usize) -> Plan {
-        let mut plan = Plan::new(self.shortest.len() as u32 % 2);
+        let mut plan = Plan::new(self.shortest.len() as u32 % 2, Metric::Stm);
         let step = Move::ALL.into_iter().find(|&step| self.board.replay(&[step]).is_ok()).unwrap();
         let detour = [step, step.opposite()].repeat(excess / 2);
         (plan.backward, plan.best) =
@@ -112,7 +112,7 @@ fn parts(start: &Board, bound: u32, depth: u32) -> Vec<Part> {
 fn planning_from_the_start_proves_the_true_length() {
     let solver = solver(5);
     for case in CASES.iter() {
-        case.carry_on(&solver, &Plan::new(case.shortest.len() as u32 % 2));
+        case.carry_on(&solver, &Plan::new(case.shortest.len() as u32 % 2, Metric::Stm));
     }
 }
 
@@ -123,7 +123,7 @@ fn planning_chooses_each_direction_and_several_partitions() {
     for case in CASES.iter().filter(|case| case.board.size().cells() == 10) {
         let (problem, mut plan) =
             (Problem::new(&case.board, &case.goal, &options).unwrap(), Plan::default());
-        solver.planning(&problem).outline(&mut plan);
+        solver.planning(&problem).plan_briefly(&mut plan);
         assert!(plan.fits(&case.board, &problem.goal));
         choices.insert((plan.backward, plan.notes[1..].to_vec()));
         case.carry_on(&solver, &plan);
