@@ -31,8 +31,9 @@ fn a_plan_is_stored_exactly() {
     (plan.backward, plan.best, plan.notes) = (true, "RR".parse().ok(), vec![7, 16]);
     assert_eq!(packed::to_bytes(&plan), [3, 93, 0, 2, 7, 16, 2, 0x0f]);
     plan.forecast = Forecast::new(95, 2.5e30, 5.9);
-    for plan in [plan.clone(), plan.in_metric(Metric::Mtm)] {
-        assert_eq!(Plan::take(&mut &packed::to_bytes(&plan)[..]), Ok(plan));
+    for metric in [Metric::Stm, Metric::Mtm] {
+        plan.metric = metric;
+        assert_eq!(Plan::take(&mut &packed::to_bytes(&plan)[..]), Ok(plan.clone()));
     }
     let not_a_number = [&[4, 0, 0, 0, 1][..], &packed::to_bytes(&(f64::NAN.to_bits(), 0_u64))];
     assert!(Plan::take(&mut &not_a_number.concat()[..]).is_err());

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use taquin_board::{Algorithm, Goal, Heuristic, LengthRecipe, Metric, Options, Part, Plan};
 use taquin_search::{Signal, Solver, Start};
 
-use crate::rig::{SOLVER, config, options, prepare, random};
+use crate::rig::{SOLVER, config, options, random};
 
 type Watch<'a> = &'a mut dyn FnMut(u64) -> Signal;
 

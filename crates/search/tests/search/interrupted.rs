@@ -142,7 +142,7 @@ fn a_process_that_dies_while_it_writes_leaves_no_file() {
 
     use rustix::process::{Resource, Rlimit, setrlimit};
 
-    use crate::rig::{child, own_task, prepare};
+    use crate::rig::{child, own_task};
 
     if let Some(dir) = own_task() {
         for (resource, most) in [(Resource::Fsize, 1_000_000), (Resource::Core, 0)] {
