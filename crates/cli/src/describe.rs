@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indicatif::HumanCount;
 use taquin_board::{Algorithm, Metric, Options, Solutions, Weight};
-use taquin_client::{Batch, BatchState, Search};
+use taquin_client::{Batch, BatchState, SearchProgress};
 
 use crate::flag_names::with_flags;
 
@@ -56,8 +56,8 @@ pub(crate) fn time_left(batch: &Batch) -> Option<String> {
 
 /// `board 0: between 95 and 99 moves, 1,200,000 nodes, about 3m 10s left, 8 threads`. A board of
 /// up to 16 cells has no forecast: `board 0: at least 72 moves, 1,200,000 nodes`.
-pub(crate) fn search(search: &Search) -> String {
-    let Search { index, nodes, threads, .. } = *search;
+pub(crate) fn search(search: &SearchProgress) -> String {
+    let SearchProgress { index, nodes, threads, .. } = *search;
     let mut text = format!("board {index}: {}, {} nodes", length(search), HumanCount(nodes));
     match (search.time_left, search.iteration_done) {
         _ if is_out_of_reach(search) => text += ", a proof is out of reach",
@@ -74,7 +74,7 @@ pub(crate) fn search(search: &Search) -> String {
 }
 
 /// `between 95 and 99 moves`.
-pub(crate) fn length(search: &Search) -> String {
+pub(crate) fn length(search: &SearchProgress) -> String {
     match search.best_length {
         Some(best) if best == search.bound => format!("{best} moves"),
         Some(best) => format!("between {} and {best} moves", search.bound),
@@ -82,7 +82,7 @@ pub(crate) fn length(search: &Search) -> String {
     }
 }
 
-pub(crate) fn is_out_of_reach(search: &Search) -> bool {
+pub(crate) fn is_out_of_reach(search: &SearchProgress) -> bool {
     search.time_left.is_some_and(|left| left.as_secs_f64() > LIFETIME)
 }
 

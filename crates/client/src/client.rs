@@ -19,7 +19,6 @@ pub struct Client {
 
 /// What a batch is for, and how to search it.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct NewBatch {
     /// The goal of every board that has none of its own.
     pub goal: Goal,
@@ -34,7 +33,6 @@ pub struct NewBatch {
 
 /// Random solvable boards, which the coordinator makes itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Random {
     /// How many boards.
     pub count: u64,

@@ -6,7 +6,6 @@
 pub enum Error {
     /// No answer came within [`Client::connect_timeout`](crate::Client::connect_timeout).
     #[error("cannot reach {address}: {cause}")]
-    #[non_exhaustive]
     Unreachable {
         /// The coordinator's URL.
         address: String,

@@ -13,7 +13,7 @@ pub use checkpoint::Checkpoint;
 pub use client::{Client, NewBatch, Random};
 pub use error::Error;
 pub use results::Results;
-pub use status::{Batch, BatchState, Counts, Search, TableBuild, Worker};
+pub use status::{Batch, BatchState, Counts, SearchProgress, TableBuild, Worker};
 pub use taquin_proto::dial::{Address, AddressError, AddressErrorKind};
 pub use tonic::{Code, Status};
 pub use upload::{Block, Upload};

@@ -9,7 +9,6 @@ use crate::Error;
 
 /// A batch and its progress.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Batch {
     /// Chosen by the coordinator.
     pub id: String,
@@ -48,12 +47,11 @@ pub struct Batch {
     /// When it will be deleted, if the coordinator runs on. `None` until it has been read to its end.
     pub expires: Option<SystemTime>,
     /// Its longest searches, the longest first. A list of batches leaves them out.
-    pub searches: Vec<Search>,
+    pub searches: Vec<SearchProgress>,
 }
 
 /// Where a batch is in its life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum BatchState {
     /// More boards may come. Those that have come are being solved.
     Uploading,
@@ -71,7 +69,6 @@ pub enum BatchState {
 
 /// How many results have each status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Counts {
     /// Boards with a solution.
     pub solved: u64,
@@ -89,8 +86,7 @@ pub struct Counts {
 
 /// The progress of a long search for one board.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Search {
+pub struct SearchProgress {
     /// The board's position in its batch.
     pub index: u64,
     /// No solution is shorter.
@@ -116,7 +112,6 @@ pub struct Search {
 
 /// A connected worker.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Worker {
     /// Chosen by the worker, and the same after it reconnects.
     pub id: String,
@@ -142,7 +137,6 @@ pub struct Worker {
 
 /// Progress in building pattern tables.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct TableBuild {
     /// The boards that they are for.
     pub size: Size,
@@ -185,14 +179,14 @@ impl Batch {
             searches: wire
                 .searches
                 .iter()
-                .map(|one| Search::read(one, &wire.best_solutions))
+                .map(|one| SearchProgress::read(one, &wire.best_solutions))
                 .collect(),
         })
     }
 }
 
-impl Search {
-    fn read(wire: &v1::Search, solutions: &[v1::BestSolution]) -> Search {
+impl SearchProgress {
+    fn read(wire: &v1::Search, solutions: &[v1::BestSolution]) -> SearchProgress {
         let v1::Search {
             index, bound, nodes, iteration_done, threads, seconds, best_length, ..
         } = *wire;
@@ -200,7 +194,7 @@ impl Search {
         let best = solutions.iter().find(|best| best.index == index);
         let best = best.and_then(|best| best.moves.parse().ok());
         let (time_left, backward) = (wire.seconds_left.and_then(duration), wire.backward);
-        Search {
+        SearchProgress {
             index,
             bound,
             best,

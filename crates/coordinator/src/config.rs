@@ -8,7 +8,6 @@ use crate::error::{Error, ErrorKind};
 
 /// The settings of a coordinator that listens.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Config {
     /// Where batches and results are kept. It is created if need be.
     pub data_dir: PathBuf,
@@ -44,7 +43,10 @@ pub struct Config {
 
 /// A server's TLS identity.
 #[derive(Clone)]
-pub struct Tls(pub(crate) tonic::transport::Identity);
+pub struct Tls {
+    pub(crate) certificate: Vec<u8>,
+    pub(crate) key: Vec<u8>,
+}
 
 /// A bearer token. It never prints.
 #[derive(Clone)]
@@ -75,7 +77,7 @@ impl Config {
 impl Tls {
     /// A certificate chain and its private key, both in PEM.
     pub fn from_pem(certificate: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Tls {
-        Tls(tonic::transport::Identity::from_pem(certificate, key))
+        Tls { certificate: certificate.as_ref().to_vec(), key: key.as_ref().to_vec() }
     }
 }
 

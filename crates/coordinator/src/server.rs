@@ -12,20 +12,17 @@ use tokio::task::JoinSet;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tonic::service::Routes;
 use tonic::transport::server::TcpIncoming;
-use tonic::transport::{Server, ServerTlsConfig};
+use tonic::transport::{Identity, Server, ServerTlsConfig};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::Config;
-use crate::Error;
-use crate::ErrorKind;
-use crate::grpc;
 use crate::http::ops::Ops;
 use crate::http::page;
-use crate::model::metrics::Metrics;
 use crate::scheduler::TICK;
 use crate::store::Store;
+use crate::threads::metrics::Metrics;
 use crate::threads::{Outcome, Threads};
+use crate::{Config, Error, ErrorKind, grpc};
 
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
@@ -211,7 +208,8 @@ fn server(config: &Config) -> Result<Server, Error> {
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_frame_size(FRAME_BYTES);
     let Some(tls) = &config.tls else { return Ok(server) };
-    let tls = ServerTlsConfig::new().identity(tls.0.clone()).timeout(KEEPALIVE_TIMEOUT);
+    let identity = Identity::from_pem(&tls.certificate, &tls.key);
+    let tls = ServerTlsConfig::new().identity(identity).timeout(KEEPALIVE_TIMEOUT);
     server.tls_config(tls).map_err(|error| {
         let cause = error.source().map_or(error.to_string(), ToString::to_string);
         Error::new(ErrorKind::Config, format!("cannot use the TLS certificate and key: {cause}"))

@@ -93,7 +93,6 @@ pub fn skip_entry(bytes: &mut &[u8]) -> Result<(), Malformed> {
 
 /// An entry as nearly all are: a sound board, and at most an id.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct PlainEntry<'a> {
     /// Its board.
     pub board: Board,
@@ -103,7 +102,6 @@ pub struct PlainEntry<'a> {
 
 /// An answer as nearly all are: one solution in single-tile moves, and a lower bound.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct PlainAnswer<'a> {
     /// No solution is shorter.
     pub lower_bound: u32,

@@ -9,7 +9,7 @@ use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::{Value, json};
 use taquin_board::Goal;
-use taquin_client::{Batch, Search, Worker};
+use taquin_client::{Batch, SearchProgress, Worker};
 use taquin_formats::{TextTable, printable};
 
 use crate::access::ServerFlags;
@@ -141,7 +141,7 @@ fn details(batch: &Batch) -> String {
 }
 
 fn batch_json(batch: &Batch) -> Value {
-    let search = |search: &Search| {
+    let search = |search: &SearchProgress| {
         json!({
             "index": search.index,
             "bound": search.bound,

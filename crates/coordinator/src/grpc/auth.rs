@@ -2,13 +2,12 @@
 
 use axum::http::HeaderMap;
 use subtle::ConstantTimeEq;
-use tonic::{Code, Status};
 
 use crate::Token;
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 
 /// Lets through the calls that present `token`, or all calls if there is none.
-pub(crate) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> Result<(), Status> {
+pub(crate) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> Result<(), Refusal> {
     let Some(Token(token)) = token else { return Ok(()) };
     let header = headers.get("authorization").and_then(|value| value.to_str().ok());
     let bearer = header
@@ -19,5 +18,5 @@ pub(crate) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> R
         Some(_) => format!("the token is not this coordinator's {role} token"),
         None => format!("this coordinator needs its {role} token"),
     };
-    Err(refusal::because(Code::Unauthenticated, "BAD_TOKEN", message))
+    Err(Refusal::BadToken(message))
 }

@@ -8,6 +8,7 @@ use tonic::Status;
 use super::requests;
 use super::solver::Solver;
 use super::streams::Stream;
+use crate::model::refusal::Refusal;
 use crate::threads::writer::Writer;
 use crate::verify::checkpoint::{self, Search};
 
@@ -20,7 +21,7 @@ const LAST_PAUSE_TIMEOUT: Duration = Duration::from_secs(15);
 pub(super) async fn read(
     solver: &Solver,
     request: v1::ReadCheckpointsRequest,
-) -> Result<Stream<v1::ReadCheckpointsResponse>, Status> {
+) -> Result<Stream<v1::ReadCheckpointsResponse>, Refusal> {
     let (id, slot) = (requests::batch(&request.batch_id)?, solver.streams.slot()?);
     let threads = solver.threads.clone();
     threads.describe(id).await?;
@@ -38,11 +39,13 @@ pub(super) async fn read(
         {
             let index = saved.index;
             from = index + 1;
-            let ends = threads.read(move |store| Ok(spec.ends(store.instance(id, &spec, index)?)));
+            let ends = threads.read(move |store| Ok(spec.ends(store.entry(id, &spec, index)?)));
             // A search that has ended since needs no checkpoint, and its board may be gone.
             if let Ok([board, goal]) = ends.await? {
                 threads.writer.call(Writer::catch_up).await?;
-                let checkpoint = Some(checkpoint::write(Search { board, goal, saved })?);
+                let damaged = |error| Status::data_loss(format!("in the store, {error}"));
+                let checkpoint =
+                    Some(checkpoint::write(Search { board, goal, saved }).map_err(damaged)?);
                 sink.send(v1::ReadCheckpointsResponse { checkpoint }).await?;
             }
         }

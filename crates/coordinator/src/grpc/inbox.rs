@@ -15,7 +15,7 @@ use tokio_stream::StreamExt;
 use tonic::Status;
 
 use crate::grpc::wire::Received;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 
 /// How much of a stream that is not being read may arrive.
 pub(crate) const STREAM_WINDOW: u32 = 512 << 10;
@@ -50,14 +50,14 @@ impl Budget {
         Budget { message_bytes, room: Arc::new(room), waiting_room: Arc::new(waiting_room) }
     }
 
-    async fn reserve(&self, bytes: u32) -> Result<Option<OwnedSemaphorePermit>, Status> {
+    async fn reserve(&self, bytes: u32) -> Result<Option<OwnedSemaphorePermit>, Refusal> {
         if bytes as usize > self.message_bytes {
-            return Err(refusal::too_large(self.message_bytes));
+            return Err(Refusal::TooLarge(self.message_bytes));
         } else if bytes as usize <= SMALL_BYTES {
             return Ok(None);
         }
         let place = self.waiting_room.try_acquire_many(bytes.min(STREAM_WINDOW));
-        let _place = place.map_err(|_| refusal::busy())?;
+        let _place = place.map_err(|_| Refusal::Busy)?;
         Ok(self.room.clone().acquire_many_owned(bytes).await.ok())
     }
 }
@@ -87,7 +87,7 @@ impl Inbox {
         let message = if self.has_more_soon().await? { self.next().await? } else { None };
         match (message, self.has_more_soon().await?) {
             (Some(message), false) => Ok(message),
-            _ => Err(refusal::field("request", "this call takes exactly one message")),
+            _ => Err(refusal::field("request", "this call takes exactly one message").into()),
         }
     }
 

@@ -4,6 +4,7 @@ use taquin_proto::packed;
 use taquin_proto::v1::{self, work_response::Kind};
 use tonic::Status;
 
+use crate::model::refusal::Refusal;
 use crate::scheduler::Grant;
 use crate::store::{StoreError, placeholders};
 use crate::threads::Threads;
@@ -22,7 +23,7 @@ pub(super) async fn response(
         Outgoing::Lease(leased, grant) => {
             Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant, revision))
         }
-        Outgoing::Farewell(status) => return Err(status),
+        Outgoing::Farewell(refusal) => return Err(refusal.into()),
     };
     Ok(v1::WorkResponse { kind: Some(kind) })
 }
@@ -32,7 +33,7 @@ pub(super) async fn response(
 pub(super) async fn checker<'a>(
     threads: &Threads,
     leased: &'a Leased,
-) -> Result<&'a Checker, Status> {
+) -> Result<&'a Checker, Refusal> {
     let Leased { key, spec, part, checker } = leased;
     let load = async || {
         let (id, range) = (key.batch, key.range.clone());

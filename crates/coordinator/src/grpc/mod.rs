@@ -1,14 +1,16 @@
 //! The gRPC services: which call goes to which handler, behind which token.
 
 mod auth;
+mod boards;
 mod checkpoints;
 mod inbox;
 mod leases;
 mod requests;
 mod results;
 mod solver;
+mod status;
 mod streams;
-pub(crate) mod wire;
+mod wire;
 mod worker;
 
 use std::sync::Arc;
@@ -33,11 +35,10 @@ use self::inbox::{Budget, Inbox};
 use self::solver::Solver;
 use self::streams::Streams;
 use self::worker::Workers;
-use crate::Config;
-use crate::Token;
-use crate::model::metrics::Metrics;
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 use crate::threads::Threads;
+use crate::threads::metrics::Metrics;
+use crate::{Config, Token};
 
 pub(crate) use self::auth::check as check_token;
 pub(crate) use self::inbox::STREAM_WINDOW;
@@ -96,13 +97,13 @@ impl Api {
             return self.workers.work(Inbox::new(body, &self.worker_budget)).await.map(stream);
         }
         auth::check(&head.headers, "client", self.client_token.as_ref())?;
-        let _call = self.calls.try_acquire().map_err(|_| refusal::busy())?;
+        let _call = self.calls.try_acquire().map_err(|_| Refusal::Busy)?;
         let (solver, inbox) = (&self.solver, Inbox::new(body, &self.client_budget));
         if method == "SolverService/Upload" {
-            return solver.upload(inbox).map(stream);
+            return Ok(stream(solver.upload(inbox)?));
         }
         let request = inbox.only().await?;
-        match method {
+        let response = match method {
             "SolverService/Solve" => solver.solve(request).await.map(stream),
             "SolverService/CreateBatch" => solver.create_batch(request).await.map(once),
             "SolverService/ReadResults" => solver.read_results(request.decode()?).await.map(stream),
@@ -114,8 +115,13 @@ impl Api {
             "CheckpointService/ReadCheckpoints" => {
                 checkpoints::read(solver, request.decode()?).await.map(stream)
             }
-            _ => Err(Status::unimplemented("this release of taquin does not have that call")),
-        }
+            _ => {
+                return Err(Status::unimplemented(
+                    "this release of taquin does not have that call",
+                ));
+            }
+        };
+        Ok(response?)
     }
 }
 

@@ -3,14 +3,13 @@
 use bytes::Bytes;
 use prost::Message;
 use taquin_proto::{limits, v1};
-use tonic::Status;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::grpc::wire::Received;
+use super::boards::Boards;
+use super::wire::Received;
 use crate::model::digest::Digest;
 use crate::model::ids::BatchId;
-use crate::model::intake::Intake;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 use crate::model::spec::Spec;
 use crate::threads::writer::{NewBatch, NewBoards};
 
@@ -25,16 +24,16 @@ const SLOW_BYTES: usize = 512 << 10;
 /// Runs one of the checks below, on a thread of its own if the request is large.
 pub(super) async fn check<T: Send + 'static>(
     message: Received,
-    check: fn(Received) -> Result<T, Status>,
-) -> Result<T, Status> {
+    check: fn(Received) -> Result<T, Refusal>,
+) -> Result<T, Refusal> {
     if message.len() < SLOW_BYTES {
         return check(message);
     }
     let checked = tokio::task::spawn_blocking(move || check(message)).await;
-    checked.map_err(|_| refusal::shutting_down())?
+    checked.map_err(|_| Refusal::ShuttingDown)?
 }
 
-pub(super) fn solve(message: Received) -> Result<NewBatch, Status> {
+pub(super) fn solve(message: Received) -> Result<NewBatch, Refusal> {
     let v1::SolveRequest { random, goal, options, .. } = message.decode_without(SOLVE_BOARDS)?;
     let request = v1::CreateBatchRequest { random, goal, options, ..Default::default() };
     let new = new_batch(request, message, SOLVE_BOARDS)?;
@@ -44,15 +43,15 @@ pub(super) fn solve(message: Received) -> Result<NewBatch, Status> {
     Ok(new)
 }
 
-pub(super) fn create_batch(message: Received) -> Result<NewBatch, Status> {
+pub(super) fn create_batch(message: Received) -> Result<NewBatch, Refusal> {
     new_batch(message.decode_without(CREATE_BOARDS)?, message, CREATE_BOARDS)
 }
 
-pub(super) fn upload(message: Received) -> Result<(BatchId, NewBoards), Status> {
+pub(super) fn upload(message: Received) -> Result<(BatchId, NewBoards), Refusal> {
     let request: v1::UploadRequest = message.decode_without(UPLOAD_BOARDS)?;
     let v1::UploadRequest { first_index: first, commit_count: commit, checkpoint, .. } = request;
     let id = batch(&request.batch_id)?;
-    let intake = Intake::new(message, UPLOAD_BOARDS, request.packed, first)?;
+    let intake = Boards { message, field: UPLOAD_BOARDS, packed: request.packed, first }.check()?;
     if checkpoint.is_some() && intake.count() == 0 {
         return Err(refusal::field("checkpoint", "its board must come in the same message"));
     }
@@ -60,8 +59,8 @@ pub(super) fn upload(message: Received) -> Result<(BatchId, NewBoards), Status> 
     Ok((id, NewBoards { first, before, intake, commit, checkpoint }))
 }
 
-pub(super) fn batch(id: &str) -> Result<BatchId, Status> {
-    BatchId::parse(id).ok_or_else(|| refusal::no_batch(id))
+pub(super) fn batch(id: &str) -> Result<BatchId, Refusal> {
+    BatchId::parse(id).ok_or_else(|| Refusal::NoBatch(id.to_owned()))
 }
 
 /// `request` is all of `message` but the boards.
@@ -69,13 +68,13 @@ fn new_batch(
     mut request: v1::CreateBatchRequest,
     message: Received,
     boards_field: u32,
-) -> Result<NewBatch, Status> {
+) -> Result<NewBatch, Refusal> {
     let any_seed = std::mem::take(&mut request.any_seed).then(|| request.clone());
     let fingerprint = fingerprint(&request, &message)?;
     let v1::CreateBatchRequest { request_id, label, goal, options, random, upload, .. } = request;
     refusal::check_length("request_id", &request_id, limits::NAME_BYTES)?;
     refusal::check_length("label", &label, limits::LABEL_BYTES)?;
-    let intake = Intake::new(message, boards_field, Bytes::new(), 0)?;
+    let intake = Boards { message, field: boards_field, packed: Bytes::new(), first: 0 }.check()?;
     if random.is_some() && (upload || intake.count() > 0) {
         return Err(refusal::field("random", "a batch has random boards or given ones, not both"));
     }
@@ -90,7 +89,7 @@ fn new_batch(
 
 /// The hash of a request with an id, as prost would encode it whole. It is stored to tell a retry
 /// from a clash, so it must stay the same in every release.
-fn fingerprint(request: &v1::CreateBatchRequest, message: &Received) -> Result<i64, Status> {
+fn fingerprint(request: &v1::CreateBatchRequest, message: &Received) -> Result<i64, Refusal> {
     if request.request_id.is_empty() {
         return Ok(0);
     }
@@ -143,7 +142,9 @@ mod tests {
             let plain = v1::CreateBatchRequest::decode(&bytes[..]);
             match create_batch(Received::new(bytes.into(), None)) {
                 Ok(new) => assert_eq!(new.intake.count(), plain.unwrap().boards.len() as u64),
-                Err(status) => assert!(plain.is_err() || !status.message().starts_with("request:")),
+                Err(status) => {
+                    assert!(plain.is_err() || !status.to_string().starts_with("request:"))
+                }
             }
         }
     }

@@ -10,11 +10,12 @@ use tonic::Status;
 
 use super::streams::Sink;
 use crate::model::ids::BatchId;
+use crate::model::refusal::Refusal;
 use crate::model::result_set::Row;
 use crate::store::StoreError;
 use crate::threads::Threads;
 use crate::threads::engine::Log;
-use crate::threads::readers::Reading;
+use crate::threads::open_reads::OpenRead;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Results as messages are many times their packed size, so few are built at a time.
@@ -26,7 +27,7 @@ pub(super) struct Cursor {
     id: BatchId,
     /// `None` once the batch is finished.
     log: Option<Log>,
-    reading: Reading,
+    reading: OpenRead,
     pub(super) position: u64,
     /// Names the log that the results before `position` came from.
     pub(super) mark: Bytes,
@@ -59,9 +60,9 @@ impl Cursor {
         threads: &Threads,
         id: BatchId,
         follow: bool,
-    ) -> Result<(v1::Batch, Cursor), Status> {
+    ) -> Result<(v1::Batch, Cursor), Refusal> {
         let (batch, log) = threads.start_reading(id, follow).await?;
-        let (threads, reading) = (threads.clone(), threads.readers.start(id));
+        let (threads, reading) = (threads.clone(), threads.open_reads.start(id));
         let (position, mark, until, form) = (0, Bytes::new(), None, Form::Messages);
         Ok((
             batch,
@@ -85,7 +86,8 @@ impl Cursor {
             match self.next(progress_due).await? {
                 Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
                     if self.form == Form::PackedPlain {
-                        records = without_extras(&records).map_err(StoreError::from)?;
+                        records = without_extras(&records)
+                            .map_err(|error| Refusal::from(StoreError::from(error)))?;
                     }
                     self.position += count;
                     send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
@@ -98,7 +100,7 @@ impl Cursor {
                         let results: Vec<v1::BoardResult> = some
                             .map(|record| record.map(|record| (&record).into()))
                             .collect::<Result<_, _>>()
-                            .map_err(StoreError::from)?;
+                            .map_err(|error| Refusal::from(StoreError::from(error)))?;
                         self.position += results.len() as u64;
                         send(v1::ReadResultsResponse { results, ..self.message() }).await?;
                     }
@@ -129,7 +131,7 @@ impl Cursor {
 
     /// Reads what there is at its position. If that is nothing yet, it waits for a change or the
     /// `deadline`.
-    async fn next(&mut self, deadline: Instant) -> Result<Read, Status> {
+    async fn next(&mut self, deadline: Instant) -> Result<Read, Refusal> {
         self.log.take_if(|log| log.has_changed().is_err());
         let (id, position) = (self.id, self.position);
         let end = self.log.as_mut().map(|log| *log.borrow_and_update());
@@ -138,13 +140,13 @@ impl Cursor {
             let _ = timeout_at(deadline, log.changed()).await;
             return Ok(Read::NothingYet);
         }
-        let read = self.threads.reader().call(move |reader| reader.read(id, position, end)).await?;
+        let read = self.threads.reader.call(move |reader| reader.read(id, position, end)).await?;
         let Some((row, mark)) = read else { return Ok(Read::End) };
         self.mark = mark.to_bytes().into();
         Ok(Read::Results(row))
     }
 
-    async fn progress(&self) -> Result<v1::ReadResultsResponse, Status> {
+    async fn progress(&self) -> Result<v1::ReadResultsResponse, Refusal> {
         let batch = self.threads.describe(self.id).await?;
         Ok(v1::ReadResultsResponse { batch: Some(batch), ..self.message() })
     }

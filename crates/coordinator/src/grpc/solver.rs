@@ -11,9 +11,9 @@ use super::inbox::Inbox;
 use super::requests;
 use super::results::{Cursor, Form};
 use super::streams::{Sink, Stream, Streams};
-use crate::grpc::wire::Received;
+use super::wire::Received;
 use crate::model::digest::Digest;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 use crate::store::Mark;
 use crate::threads::Threads;
 use crate::threads::writer::Appended;
@@ -36,7 +36,7 @@ impl Solver {
     pub(super) async fn solve(
         &self,
         request: Received,
-    ) -> Result<Stream<v1::SolveResponse>, Status> {
+    ) -> Result<Stream<v1::SolveResponse>, Refusal> {
         let (new, slot) = (requests::check(request, requests::solve).await?, self.streams.slot()?);
 
         // A task of its own makes the batch, so that hanging up at any moment cancels it.
@@ -53,7 +53,7 @@ impl Solver {
                 let _ = writer.call(move |writer| writer.cancel_unless_followed(id)).await;
             }
         });
-        let id = creation.await.map_err(|_| refusal::shutting_down())??;
+        let id = creation.await.map_err(|_| Refusal::ShuttingDown)??;
 
         let (_, cursor) = Cursor::open(&self.threads, id, false).await?;
         let response =
@@ -76,13 +76,13 @@ impl Solver {
     pub(super) async fn create_batch(
         &self,
         request: Received,
-    ) -> Result<v1::CreateBatchResponse, Status> {
+    ) -> Result<v1::CreateBatchResponse, Refusal> {
         let new = requests::check(request, requests::create_batch).await?;
         let id = self.threads.writer.call(|writer| writer.create(new)).await?;
         Ok(v1::CreateBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
 
-    pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>, Status> {
+    pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>, Refusal> {
         let threads = self.threads.clone();
         Ok(self.streams.slot()?.stream(|sink| upload(threads, inbox, sink)))
     }
@@ -90,17 +90,17 @@ impl Solver {
     pub(super) async fn read_results(
         &self,
         request: v1::ReadResultsRequest,
-    ) -> Result<Stream<v1::ReadResultsResponse>, Status> {
+    ) -> Result<Stream<v1::ReadResultsResponse>, Refusal> {
         let v1::ReadResultsRequest { position, follow, packed, packed_extras, mark, .. } = request;
         let (id, slot) = (requests::batch(&request.batch_id)?, self.streams.slot()?);
         let (batch, mut cursor) = Cursor::open(&self.threads, id, follow).await?;
         if !mark.is_empty() {
             let mark = Mark::from_bytes(&mark);
             let mark = mark.ok_or_else(|| refusal::field("mark", "no response gave this"))?;
-            self.threads.reader().call(move |reader| reader.check(id, mark)).await?;
+            self.threads.reader.call(move |reader| reader.check(id, mark)).await?;
         }
         if position > batch.results {
-            return Err(refusal::position(&batch, position));
+            return Err(Refusal::PastTheEnd { id, results: batch.results, position });
         }
         (cursor.position, cursor.mark) = (position, mark);
         // A reader that starts at the end has only waited for the batch, and read none of it.
@@ -121,7 +121,7 @@ impl Solver {
     pub(super) async fn get_batch(
         &self,
         request: v1::GetBatchRequest,
-    ) -> Result<v1::GetBatchResponse, Status> {
+    ) -> Result<v1::GetBatchResponse, Refusal> {
         let id = requests::batch(&request.batch_id)?;
         Ok(v1::GetBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
@@ -129,15 +129,17 @@ impl Solver {
     pub(super) async fn list_batches(
         &self,
         request: v1::ListBatchesRequest,
-    ) -> Result<v1::ListBatchesResponse, Status> {
+    ) -> Result<v1::ListBatchesResponse, Refusal> {
         let v1::ListBatchesRequest { page_size, page_token } = request;
         let most = if page_size == 0 { DEFAULT_PAGE } else { page_size.min(MAX_PAGE) };
         let before = if page_token.is_empty() { Ok(i64::MAX) } else { page_token.parse() };
         let before = before.map_err(|_| refusal::field("page_token", "no response gave this"))?;
-        self.threads.list(before, most).await
+        let (batches, next) = self.threads.list(before, most).await?;
+        let next_page_token = next.map(|next| next.to_string()).unwrap_or_default();
+        Ok(v1::ListBatchesResponse { batches, next_page_token })
     }
 
-    pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse, Status> {
+    pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse, Refusal> {
         let workers = self.threads.engine.call(|engine| Ok(engine.workers())).await?;
         Ok(v1::ListWorkersResponse { workers })
     }
@@ -145,7 +147,7 @@ impl Solver {
     pub(super) async fn cancel_batch(
         &self,
         request: v1::CancelBatchRequest,
-    ) -> Result<v1::CancelBatchResponse, Status> {
+    ) -> Result<v1::CancelBatchResponse, Refusal> {
         let id = requests::batch(&request.batch_id)?;
         let threads = self.threads.clone();
         // A task of its own, so that hanging up cannot leave the searches given up for nothing.
@@ -155,14 +157,14 @@ impl Solver {
             threads.writer.call(move |writer| writer.cancel(id, "the batch was cancelled")).await?;
             threads.describe(id).await
         });
-        let batch = cancelled.await.map_err(|_| refusal::shutting_down())??;
+        let batch = cancelled.await.map_err(|_| Refusal::ShuttingDown)??;
         Ok(v1::CancelBatchResponse { batch: Some(batch) })
     }
 
     pub(super) async fn delete_batch(
         &self,
         request: v1::DeleteBatchRequest,
-    ) -> Result<v1::DeleteBatchResponse, Status> {
+    ) -> Result<v1::DeleteBatchResponse, Refusal> {
         let id = requests::batch(&request.batch_id)?;
         self.threads.writer.call(move |writer| writer.delete(id)).await?;
         Ok(v1::DeleteBatchResponse {})
@@ -176,21 +178,22 @@ async fn upload(
 ) -> Result<(), Status> {
     let (mut batch, mut _presence) = (None, None);
     // Where the last message ended, and the digest of the client's boards up to there.
-    let mut last: Option<(u64, u64)> = None;
+    let mut last: Option<(u64, Digest)> = None;
     while let Some(request) = inbox.next().await? {
         let (id, mut boards) = requests::check(request, requests::upload).await?;
         if *batch.get_or_insert(id) != id {
-            return Err(refusal::field("batch_id", "a stream uploads to one batch"));
+            return Err(refusal::field("batch_id", "a stream uploads to one batch").into());
         }
         if let Some((_, digest)) = last.filter(|&(end, _)| end == boards.first) {
-            boards.before = Some(Digest(digest));
+            boards.before = Some(digest);
         }
         let (is_last, end) =
             (boards.commit.is_some(), boards.first.wrapping_add(boards.intake.count()));
-        let Appended { response, presence } =
+        let Appended { stored, committed, digest, presence } =
             writer.call(move |writer| writer.append(id, boards)).await?;
-        (_presence, last) = (presence, response.digest.map(|digest| (end, digest)));
-        sink.send(response).await?;
+        (_presence, last) = (presence, digest.map(|digest| (end, digest)));
+        let digest = digest.map(|digest| digest.0);
+        sink.send(v1::UploadResponse { stored, committed, digest }).await?;
         if is_last {
             break;
         }

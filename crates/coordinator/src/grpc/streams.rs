@@ -7,7 +7,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 
 pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
 
@@ -32,7 +32,7 @@ impl Streams {
         Streams { most, slots, stopping }
     }
 
-    pub(super) fn slot(&self) -> Result<Slot, Status> {
+    pub(super) fn slot(&self) -> Result<Slot, Refusal> {
         match self.slots.clone().try_acquire_owned() {
             Ok(permit) => Ok(Slot { permit, stopping: self.stopping.clone() }),
             Err(_) => Err(refusal::limit("max_streams", self.most, "client streams at once")),
@@ -55,7 +55,7 @@ impl Slot {
             let result = tokio::select! {
                 result = work => result,
                 () = sender.closed() => Ok(()),
-                () = self.stopping.cancelled() => Err(refusal::shutting_down()),
+                () = self.stopping.cancelled() => Err(Refusal::ShuttingDown.into()),
             };
             drop(self.permit);
             if let Err(status) = result {

@@ -7,46 +7,45 @@ use bytes::Bytes;
 use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 use tokio::sync::OwnedSemaphorePermit;
-use tonic::Status;
 
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 
 /// An encoded message. While it exists, it counts against the budget that let it in.
-pub(crate) struct Received {
+pub(super) struct Received {
     bytes: Bytes,
     _room: Option<OwnedSemaphorePermit>,
 }
 
 /// The top-level fields of an encoded message. It ends after the first error.
-pub(crate) struct Fields(Bytes);
+pub(super) struct Fields(Bytes);
 
-pub(crate) struct Field {
+pub(super) struct Field {
     number: u32,
     /// All of it, from its key on.
     encoded: Bytes,
     /// Its value, if that is a message, a string or the like.
-    pub(crate) nested: Option<Bytes>,
+    pub(super) nested: Option<Bytes>,
 }
 
 impl Received {
-    pub(crate) fn new(bytes: Bytes, room: Option<OwnedSemaphorePermit>) -> Received {
+    pub(super) fn new(bytes: Bytes, room: Option<OwnedSemaphorePermit>) -> Received {
         Received { bytes, _room: room }
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.bytes.len()
     }
 
-    pub(crate) fn fields(&self) -> Fields {
+    pub(super) fn fields(&self) -> Fields {
         Fields(self.bytes.clone())
     }
 
-    pub(crate) fn decode<M: Message + Default>(&self) -> Result<M, Status> {
+    pub(super) fn decode<M: Message + Default>(&self) -> Result<M, Refusal> {
         M::decode(self.bytes.clone()).map_err(malformed)
     }
 
     /// Decodes all but the repeated field `number`.
-    pub(crate) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Status> {
+    pub(super) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Refusal> {
         let mut message = M::default();
         for field in self.fields() {
             let field = field?;
@@ -58,10 +57,10 @@ impl Received {
     }
 
     /// The messages in the repeated field `number`.
-    pub(crate) fn repeated<M: Message + Default>(
+    pub(super) fn repeated<M: Message + Default>(
         &self,
         number: u32,
-    ) -> impl Iterator<Item = Result<M, Status>> + use<M> {
+    ) -> impl Iterator<Item = Result<M, Refusal>> + use<M> {
         self.fields().filter_map(move |field| match field {
             Ok(field) if field.number != number => None,
             Ok(field) => Some(M::decode(&field.nested?[..]).map_err(malformed)),
@@ -71,7 +70,7 @@ impl Received {
 }
 
 impl Fields {
-    pub(crate) fn of(message: Bytes) -> Fields {
+    pub(super) fn of(message: Bytes) -> Fields {
         Fields(message)
     }
 
@@ -89,14 +88,14 @@ impl Fields {
 }
 
 impl Iterator for Fields {
-    type Item = Result<Field, Status>;
+    type Item = Result<Field, Refusal>;
 
-    fn next(&mut self) -> Option<Result<Field, Status>> {
+    fn next(&mut self) -> Option<Result<Field, Refusal>> {
         let field = (!self.0.is_empty()).then(|| self.take_field())?;
         Some(field.map_err(malformed).inspect_err(|_| self.0.clear()))
     }
 }
 
-fn malformed(error: prost::DecodeError) -> Status {
+fn malformed(error: prost::DecodeError) -> Refusal {
     refusal::field("request", error)
 }

@@ -10,17 +10,17 @@ use tokio::sync::oneshot;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tokio_util::sync::CancellationToken;
-use tonic::{Code, Status};
+use tonic::Status;
 
 use super::inbox::Inbox;
 use super::leases;
 use crate::grpc::wire::{Fields, Received};
 use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
-use crate::model::metrics::Metrics;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler, TICK};
 use crate::threads::Threads;
 use crate::threads::engine::{Engine, Joined, Leased, Leases};
+use crate::threads::metrics::Metrics;
 use crate::verify::check::{Checker, Rejection};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
@@ -41,16 +41,16 @@ impl Workers {
     ) -> Result<impl Stream<Item = Result<v1::WorkResponse, Status>> + use<>, Status> {
         let first = tokio::time::timeout(HELLO_TIMEOUT, inbox.next());
         let first = self.stopping.run_until_cancelled(first).await;
-        let first = first.ok_or_else(refusal::shutting_down)?;
+        let first = first.ok_or(Refusal::ShuttingDown)?;
         let first = first.map_err(|_| Status::deadline_exceeded("no hello came"))??;
         // A worker gives up on a malformed hello, so one that a proxy swallowed must not be that.
         let first = first.ok_or_else(|| Status::unavailable("the stream ended before a hello"))?;
         let Some(Kind::Hello(hello)) = decode(&first)? else {
-            return Err(refusal::field("hello", "the first message must be a hello"));
+            return Err(refusal::field("hello", "the first message must be a hello").into());
         };
         let revision = hello.revision;
         let arrival = check_hello(hello)
-            .inspect_err(|status| tracing::warn!(cause = status.message(), "worker refused"))?;
+            .inspect_err(|status| tracing::warn!(cause = %status, "worker refused"))?;
 
         // The task joins, so that a call dropped at this point cannot leave a member behind.
         let (this, (joined, stream)) = (self.clone(), oneshot::channel());
@@ -63,7 +63,7 @@ impl Workers {
                 Err(status) => drop(joined.send(Err(status))),
             }
         });
-        let orders = ReceiverStream::new(stream.await.map_err(|_| refusal::shutting_down())??);
+        let orders = ReceiverStream::new(stream.await.map_err(|_| Refusal::ShuttingDown)??);
         let threads = self.threads.clone();
         Ok(orders.then(move |order| leases::response(threads.clone(), revision, order)))
     }
@@ -75,7 +75,7 @@ impl Workers {
         revision: u32,
         leases: &Leases,
         mut inbox: Inbox,
-    ) -> Result<(), Status> {
+    ) -> Result<(), Refusal> {
         while let Ok(Some(message)) = inbox.next().await {
             let Ok(request) = decode(&message) else { break };
             match request {
@@ -112,7 +112,7 @@ impl Workers {
 
     /// The boards of a lease that a worker brought with it may have to be read first. Its heartbeats
     /// are not read meanwhile, so however slow the disk is, the worker counts as heard.
-    async fn checker<'a>(&self, id: WorkerId, leased: &'a Leased) -> Result<&'a Checker, Status> {
+    async fn checker<'a>(&self, id: WorkerId, leased: &'a Leased) -> Result<&'a Checker, Refusal> {
         let vouch = async {
             loop {
                 tokio::time::sleep(TICK).await;
@@ -130,13 +130,13 @@ impl Workers {
         &self,
         id: WorkerId,
         news: impl FnOnce(&mut Scheduler) + Send + 'static,
-    ) -> Result<(), Status> {
+    ) -> Result<(), Refusal> {
         self.threads.engine.cast(move |engine: &mut Engine| engine.hear(id).map_or((), news)).await
     }
 }
 
 /// Refuses a list of more leases than any worker holds before it can fill memory.
-fn decode(message: &Received) -> Result<Option<Kind>, Status> {
+fn decode(message: &Received) -> Result<Option<Kind>, Refusal> {
     let kinds = message.fields().filter_map(|field| field.ok()?.nested);
     if kinds.flat_map(Fields::of).nth(2 * MAX_HELD).is_some() {
         return Err(refusal::field("request", "it lists too many leases"));
@@ -144,7 +144,7 @@ fn decode(message: &Received) -> Result<Option<Kind>, Status> {
     Ok(message.decode::<v1::WorkRequest>()?.kind)
 }
 
-fn check_hello(hello: v1::Hello) -> Result<Arrival, Status> {
+fn check_hello(hello: v1::Hello) -> Result<Arrival, Refusal> {
     if hello.protocol_version != PROTOCOL_VERSION {
         let (theirs, release) = (hello.protocol_version, env!("CARGO_PKG_VERSION"));
         let older = if theirs < PROTOCOL_VERSION { "worker" } else { "coordinator" };
@@ -152,7 +152,7 @@ fn check_hello(hello: v1::Hello) -> Result<Arrival, Status> {
             "the worker speaks protocol version {theirs}, and the coordinator (taquin {release}) \
              speaks version {PROTOCOL_VERSION}: upgrade the {older}"
         );
-        return Err(refusal::because(Code::FailedPrecondition, "PROTOCOL_VERSION", message));
+        return Err(Refusal::ProtocolVersion(message));
     }
     let revision = hello.revision;
     let v1::Hello { id, version, threads, memory_bytes, max_table_cells, backend, held, .. } =

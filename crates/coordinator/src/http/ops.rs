@@ -9,10 +9,10 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
 use tokio_util::sync::CancellationToken;
-use tonic::Status;
 
-use crate::model::metrics::{Levels, Metrics};
+use crate::model::refusal::Refusal;
 use crate::threads::Threads;
+use crate::threads::metrics::{Levels, Metrics};
 
 /// A thread that does not answer within this long is stuck.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -44,7 +44,7 @@ impl Ops {
 
     async fn answer<T>(
         &self,
-        call: impl Future<Output = Result<T, Status>>,
+        call: impl Future<Output = Result<T, Refusal>>,
     ) -> Result<T, Unavailable> {
         match tokio::time::timeout(PATIENCE, call).await {
             Ok(Ok(answer)) if !self.stopping.is_cancelled() => Ok(answer),

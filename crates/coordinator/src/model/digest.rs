@@ -15,9 +15,9 @@ pub(crate) struct Digest(pub(crate) u64);
 
 impl Digest {
     /// Why an entry is no board is left out, since those words depend on the client's release.
-    pub(crate) fn of(index: u64, mut instance: Entry) -> Digest {
-        instance.board = instance.board.map_err(|_| String::new());
-        Digest::of_packed(index, &packed::to_bytes(&instance))
+    pub(crate) fn of(index: u64, mut entry: Entry) -> Digest {
+        entry.board = entry.board.map_err(|_| String::new());
+        Digest::of_packed(index, &packed::to_bytes(&entry))
     }
 
     /// The same, for a packed entry that is a board.

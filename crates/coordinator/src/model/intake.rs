@@ -1,18 +1,11 @@
 //! Boards on their way into the store.
 
-use bytes::Bytes;
 use taquin_board::Entry;
-use taquin_proto::packed::{self, Packed, PlainEntry};
-use taquin_proto::v1;
-use tonic::Status;
+use taquin_proto::packed;
 
-use crate::grpc::wire::Received;
 use crate::model::digest::Digest;
-use crate::model::refusal;
-use crate::model::spec::table_cells;
+use crate::model::refusal::Refusal;
 
-/// A row is closed at this size, so that finding one board in it stays cheap.
-const ROW_BYTES: usize = 64 << 10;
 /// The most rows made ahead, which is more than any message of good boards fills. A bad board is
 /// stored as the reason, which may be twenty times its size.
 const READY_ROWS: usize = 80;
@@ -21,7 +14,7 @@ const READY_ROWS: usize = 80;
 pub(crate) struct Intake {
     /// The first boards, ready to be stored. The others are read from the request again.
     ready: Vec<Row>,
-    request: Request,
+    request: Box<dyn Source>,
     /// How many boards the request has, and how many of the first are not wanted.
     total: u64,
     skipped: u64,
@@ -39,27 +32,14 @@ pub(crate) struct Row {
     pub(crate) digest: Digest,
 }
 
-struct Request {
-    message: Received,
-    boards_field: u32,
-    packed: Bytes,
-    /// The position of its first board in the batch.
-    first: u64,
+/// The request that the boards came in.
+pub(crate) trait Source: Send + Sync {
+    /// Its boards but the first `skipped`, a row at a time. Read no further than an error.
+    fn rows(&self, skipped: u64) -> Box<dyn Iterator<Item = Result<Row, Refusal>> + '_>;
 }
 
 impl Intake {
-    /// Takes the boards in the field `boards_field` of `message`, or else those in `packed`. They
-    /// start at the position `first` of their batch.
-    pub(crate) fn new(
-        message: Received,
-        boards_field: u32,
-        packed: Bytes,
-        first: u64,
-    ) -> Result<Intake, Status> {
-        if !packed.is_empty() && message.repeated::<v1::Board>(boards_field).next().is_some() {
-            return Err(refusal::field("packed", "send boards or packed, not both"));
-        }
-        let request = Request { message, boards_field, packed, first };
+    pub(crate) fn new(request: Box<dyn Source>) -> Result<Intake, Refusal> {
         let (mut ready, mut total, mut digest) = (Vec::new(), 0, Digest::default());
         for row in request.rows(0) {
             let row = row?;
@@ -107,49 +87,5 @@ impl Intake {
             self.request.rows(done).flatten().try_for_each(|row| store(&row))?;
         }
         Ok(())
-    }
-}
-
-impl Request {
-    /// Its boards but the first `skipped`, a row at a time. Read no further than an error.
-    fn rows(&self, skipped: u64) -> impl Iterator<Item = Result<Row, Status>> {
-        let mut messages = self.message.repeated::<v1::Board>(self.boards_field);
-        let (mut rest, mut count) = (&self.packed[..], 0);
-        let mut fill = move || {
-            let mut row = Row::default();
-            while row.entries.len() < ROW_BYTES {
-                let index = self.first.wrapping_add(count);
-                let (size, digest) = if let Some(entry) = PlainEntry::peek(rest) {
-                    row.entries.extend_from_slice(entry.packed);
-                    rest = &rest[entry.packed.len()..];
-                    (Some(entry.board.size()), Digest::of_packed(index, entry.packed))
-                } else {
-                    let (field, instance) = if rest.is_empty() {
-                        let Some(board) = messages.next() else { break };
-                        ("boards", board?.try_into())
-                    } else {
-                        ("packed", Entry::take(&mut rest))
-                    };
-                    let refuse = |error| refusal::field(&format!("{field}[{count}]"), error);
-                    let instance: Entry = instance.map_err(refuse)?;
-                    let start = row.entries.len();
-                    packed::put(&mut row.entries, &instance);
-                    match instance.board.as_ref().ok().map(|board| board.size()) {
-                        None => (None, Digest::of(index, instance)),
-                        size => (size, Digest::of_packed(index, &row.entries[start..])),
-                    }
-                };
-                row.digest = row.digest + digest;
-                (row.count, row.cells) =
-                    (row.count + 1, row.cells.max(size.map_or(0, table_cells)));
-                count += 1;
-                if count <= skipped {
-                    row = Row::default();
-                }
-            }
-            row.entries.shrink_to_fit();
-            Ok((row.count > 0).then_some(row))
-        };
-        std::iter::from_fn(move || fill().transpose())
     }
 }

@@ -3,8 +3,9 @@
 pub(crate) mod digest;
 pub(crate) mod histogram;
 pub(crate) mod ids;
+pub(crate) mod indices;
 pub(crate) mod intake;
-pub(crate) mod metrics;
 pub(crate) mod refusal;
 pub(crate) mod result_set;
+pub(crate) mod search_times;
 pub(crate) mod spec;

@@ -5,7 +5,7 @@ use taquin_proto::packed::{self, PlainAnswer};
 use taquin_proto::v1;
 
 use crate::model::histogram::Histogram;
-use crate::scheduler::Indices;
+use crate::model::indices::Indices;
 
 /// A row is closed at this size, which bounds what a reader is handed at once.
 pub(crate) const ROW_BYTES: usize = 128 << 10;

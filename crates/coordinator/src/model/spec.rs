@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use taquin_board::{Board, Entry, Goal, Lengths, Metric, Options, Recipe, Size, TableNeed};
 use taquin_proto::{packed, v1};
-use tonic::Status;
 
-use crate::model::refusal;
-use crate::scheduler::{Demands, Span};
+use crate::model::indices::Span;
+use crate::model::refusal::{self, Refusal};
+use crate::scheduler::Demands;
 
 /// The first revision of workers that label boards, draw those of a known length, and count in
 /// multi-tile moves.
@@ -35,7 +35,7 @@ enum Source {
 }
 
 impl Spec {
-    pub(crate) fn of(batch: &v1::Batch) -> Result<Spec, Status> {
+    pub(crate) fn of(batch: &v1::Batch) -> Result<Spec, Refusal> {
         let goal = Goal::try_from(batch.goal.clone().unwrap_or_default())
             .map_err(|error| refusal::field("goal", error))?;
         let options = Options::try_from(batch.options.unwrap_or_default())
@@ -48,7 +48,7 @@ impl Spec {
                 None => wire.recipe(&goal).map(Source::Recipe),
             });
             let source = source.map_err(|error| refusal::field("random", error))?;
-            Ok::<Random, Status>(Random { wire, size, source })
+            Ok::<Random, Refusal>(Random { wire, size, source })
         };
         let random = batch.random.map(random).transpose()?;
         Ok(Spec { goal, options, random })
@@ -77,10 +77,10 @@ impl Spec {
         own.unwrap_or(&self.goal).board(size).map_err(|error| error.to_string())
     }
 
-    /// An instance's board and its goal.
-    pub(crate) fn ends(&self, instance: Entry) -> Result<[Board; 2], String> {
-        let board = instance.board?;
-        let goal = self.goal_for(board.size(), instance.goal.as_ref())?;
+    /// An entry's board and its goal.
+    pub(crate) fn ends(&self, entry: Entry) -> Result<[Board; 2], String> {
+        let board = entry.board?;
+        let goal = self.goal_for(board.size(), entry.goal.as_ref())?;
         Ok([board, goal])
     }
 

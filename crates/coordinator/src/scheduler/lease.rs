@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::queue::{Category, Indices, Task};
+use super::queue::{Category, Task};
 use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::indices::Indices;
 
 /// Names a lease and its work.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::lease::{Key, Lease};
-use super::queue::{Category, Indices, Standing, count, just};
+use super::queue::{Category, Standing, just};
 use super::{Order, Scheduler};
 use crate::model::ids::{LeaseId, WorkerId};
+use crate::model::indices::{Indices, count};
 
 /// What a part is taken to cost, in seconds, until its run is reported.
 const PART_SECONDS: f64 = 1.0;

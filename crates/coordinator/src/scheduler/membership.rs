@@ -10,10 +10,11 @@ use taquin_proto::v1;
 
 use super::cause::Cause;
 use super::lease::Key;
-use super::queue::{Category, Indices, count};
+use super::queue::Category;
 use super::worker::Worker;
 use super::{Order, Scheduler};
 use crate::model::ids::{LeaseId, WorkerId};
+use crate::model::indices::{Indices, count};
 
 /// An absent worker's leases are kept from idle threads for as long as they had run, and at least
 /// this long. Waiting and starting again then each waste no more than the other would.

@@ -28,7 +28,6 @@ mod view;
 mod worker;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 use std::time::Duration;
 
 use taquin_board::{Answer, Options, Plan};
@@ -40,12 +39,12 @@ use self::queue::Category;
 use self::suspect::Control;
 use self::worker::Worker;
 use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::indices::Span;
 
 pub(crate) use self::batch::Demands;
 pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{Arrival, Held};
-pub(crate) use self::queue::{Indices, count};
 pub(crate) use self::search::{End, Progress, Run, SavedSearch};
 pub(crate) use self::view::{Backlog, Totals, Wait};
 
@@ -129,16 +128,6 @@ pub(crate) enum Change {
     Assigned(BatchId, u64),
     Search(BatchId, u64, Option<(Progress, Plan)>),
     Part(BatchId, u64, PartId, Option<v1::Part>),
-}
-
-/// Consecutive boards of a batch.
-#[derive(Clone, Debug)]
-pub(crate) struct Span {
-    pub(crate) range: Range<u64>,
-    /// The cells of the largest that wants pattern tables, or 0.
-    pub(crate) cells: u8,
-    /// What one of them costs the coordinator to hand out, in bytes or the like.
-    pub(crate) weight: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

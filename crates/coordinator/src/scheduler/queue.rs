@@ -3,12 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use rangemap::RangeSet;
-
 use crate::model::ids::PartId;
-
-/// Positions in a batch.
-pub(crate) type Indices = RangeSet<u64>;
+use crate::model::indices::Indices;
 
 /// What decides where work may go. A lease holds work of one category.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,10 +35,6 @@ pub(super) struct Queue {
     boards: BTreeMap<Category, Indices>,
     board_count: u64,
     parts: BTreeMap<Category, BTreeSet<(u64, PartId)>>,
-}
-
-pub(crate) fn count(indices: &Indices) -> u64 {
-    indices.iter().map(|range| range.end - range.start).sum()
 }
 
 pub(crate) fn just(index: u64) -> Indices {

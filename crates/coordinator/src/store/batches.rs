@@ -4,16 +4,15 @@ use prost::Message;
 use rusqlite::params;
 use rusqlite::types::ValueRef::{Blob, Integer, Null};
 use taquin_proto::{packed, v1};
-use tonic::Status;
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, unix_millis, unless_damaged};
 use crate::model::digest::Digest;
 use crate::model::histogram::Histogram;
 use crate::model::ids::BatchId;
+use crate::model::indices::{Indices, Span};
 use crate::model::intake::Intake;
-use crate::model::refusal;
-use crate::scheduler::{Indices, Span};
+use crate::model::refusal::Refusal;
 
 /// A row of `batches`, whose columns schema.sql describes.
 #[derive(Default)]
@@ -76,11 +75,11 @@ impl Store {
     }
 
     /// A batch that a client names.
-    pub(crate) fn requested_batch(&self, id: BatchId) -> Result<StoredBatch, Status> {
+    pub(crate) fn requested_batch(&self, id: BatchId) -> Result<StoredBatch, Refusal> {
         match (self.batch(id)?, &self.damage) {
             (Some(batch), _) => Ok(batch),
             (None, Some(damage)) => Err(damage.clone().at(format_args!("no batch {id}")).into()),
-            (None, None) => Err(refusal::no_batch(&id.to_string())),
+            (None, None) => Err(Refusal::NoBatch(id.to_string())),
         }
     }
 

@@ -6,9 +6,8 @@ use rusqlite::ffi::{
     self, SQLITE_FULL, SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_SHORT_READ, SQLITE_IOERR_WRITE,
 };
 use taquin_proto::Malformed;
-use tonic::Status;
 
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -66,14 +65,14 @@ impl From<Malformed> for StoreError {
     }
 }
 
-impl From<StoreError> for Status {
-    fn from(error: StoreError) -> Status {
+impl From<StoreError> for Refusal {
+    fn from(error: StoreError) -> Refusal {
         match error {
-            StoreError::Full => refusal::disk_full(),
-            StoreError::Damaged(_) => refusal::damaged(error, None),
-            StoreError::System(_) => {
-                Status::internal(format!("the coordinator's store failed: {error}"))
+            StoreError::Full => Refusal::DiskFull,
+            StoreError::Damaged(_) => {
+                Refusal::Damaged { cause: error.to_string(), next_position: None }
             }
+            StoreError::System(cause) => Refusal::StoreFailed(cause),
         }
     }
 }

@@ -11,9 +11,9 @@ use super::checked::number;
 use super::row_cache::InputRow;
 use super::{Result, Store, StoreError, StoredBatch};
 use crate::model::ids::BatchId;
+use crate::model::indices::Span;
 use crate::model::intake::Intake;
 use crate::model::spec::Spec;
-use crate::scheduler::Span;
 
 impl Store {
     /// The packed entries at some positions of any batch.
@@ -24,7 +24,7 @@ impl Store {
         }
     }
 
-    pub(crate) fn instance(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Entry> {
+    pub(crate) fn entry(&self, id: BatchId, spec: &Spec, index: u64) -> Result<Entry> {
         Ok(Entry::take(&mut self.entries(id, spec, index..index + 1)?.as_slice())?)
     }
 

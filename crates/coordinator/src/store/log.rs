@@ -11,8 +11,9 @@ use taquin_proto::v1;
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, StoredBatch};
 use crate::model::ids::BatchId;
+use crate::model::indices::count;
 use crate::model::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
-use crate::scheduler::{Change, count};
+use crate::scheduler::Change;
 
 /// The results from some position on.
 pub(crate) enum LogSegment {

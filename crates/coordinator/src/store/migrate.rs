@@ -96,8 +96,8 @@ impl Store {
         for gap in batch.done()?.gaps(&(0..batch.summary.boards)) {
             for first in gap.clone().step_by(BOARDS_AT_ONCE as usize) {
                 let entries = self.uploaded(id, first..gap.end.min(first + BOARDS_AT_ONCE))?;
-                for (index, instance) in (first..).zip(packed::read(&entries)) {
-                    digest = digest + Digest::of(index, instance?);
+                for (index, entry) in (first..).zip(packed::read(&entries)) {
+                    digest = digest + Digest::of(index, entry?);
                 }
             }
         }

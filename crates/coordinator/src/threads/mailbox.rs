@@ -1,9 +1,8 @@
 //! How others reach a thread that owns some state: a bounded queue of closures to run on it.
 
 use tokio::sync::{mpsc, oneshot};
-use tonic::Status;
 
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 
 /// How many calls may wait.
 const QUEUE: usize = 128;
@@ -32,19 +31,19 @@ impl<T> Handle<T> {
     /// Runs `work` on the thread and waits for its result.
     pub(crate) async fn call<R: Send + 'static>(
         &self,
-        work: impl FnOnce(&mut T) -> Result<R, Status> + Send + 'static,
-    ) -> Result<R, Status> {
+        work: impl FnOnce(&mut T) -> Result<R, Refusal> + Send + 'static,
+    ) -> Result<R, Refusal> {
         let (reply, result) = oneshot::channel();
         self.cast(|state| drop(reply.send(work(state)))).await?;
-        result.await.map_err(|_| refusal::shutting_down())?
+        result.await.map_err(|_| Refusal::ShuttingDown)?
     }
 
     /// Queues `work`, and does not wait for it to run.
     pub(crate) async fn cast(
         &self,
         work: impl FnOnce(&mut T) + Send + 'static,
-    ) -> Result<(), Status> {
-        self.0.send(Some(Box::new(work))).await.map_err(|_| refusal::shutting_down())
+    ) -> Result<(), Refusal> {
+        self.0.send(Some(Box::new(work))).await.map_err(|_| Refusal::ShuttingDown)
     }
 
     pub(crate) async fn stop(&self) {

@@ -8,8 +8,9 @@
 
 pub(crate) mod engine;
 pub(crate) mod mailbox;
+pub(crate) mod metrics;
+pub(crate) mod open_reads;
 pub(crate) mod reader;
-pub(crate) mod readers;
 pub(crate) mod writer;
 
 use std::sync::Arc;
@@ -20,16 +21,16 @@ use taquin_proto::v1;
 use tokio::sync::{Notify, oneshot};
 use tokio::time::MissedTickBehavior;
 use tokio_util::sync::CancellationToken;
-use tonic::Status;
 
 use crate::model::ids::{BatchId, LeaseId};
-use crate::model::metrics::Metrics;
+use crate::model::refusal::Refusal;
 use crate::scheduler::TICK;
 use crate::store::{Shared, Store, StoreError};
 use crate::threads::engine::{Engine, Log};
 use crate::threads::mailbox::Handle;
+use crate::threads::metrics::Metrics;
+use crate::threads::open_reads::OpenReads;
 use crate::threads::reader::Reader;
-use crate::threads::readers::Readers;
 use crate::threads::writer::Writer;
 use crate::{Config, Error, ErrorKind};
 
@@ -37,8 +38,8 @@ use crate::{Config, Error, ErrorKind};
 pub(crate) struct Threads {
     pub(crate) engine: Handle<Engine>,
     pub(crate) writer: Handle<Writer>,
-    reader: Handle<Reader>,
-    pub(crate) readers: Readers,
+    pub(crate) reader: Handle<Reader>,
+    pub(crate) open_reads: OpenReads,
 }
 
 /// Resolves once the threads have ended and the data directory is released.
@@ -55,7 +56,7 @@ impl Threads {
         let (engine, engine_calls) = mailbox::open();
         let (writer, writer_calls) = mailbox::open();
         let (reader, reader_calls) = mailbox::open();
-        let threads = Threads { engine, writer, reader, readers: Readers::default() };
+        let threads = Threads { engine, writer, reader, open_reads: OpenReads::default() };
         let ((started, start), (ended, outcome)) = (oneshot::channel(), oneshot::channel());
         let has_unsaved = Arc::new(Notify::new());
 
@@ -71,8 +72,8 @@ impl Threads {
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let reader = Reader { store: reading, engine: own.engine.clone() };
             // The last connection to close tidies the directory, and it must hold the lock till then.
-            let (_last, readers) = (writing.clone(), own.readers.clone());
-            let writer = Writer::new(config, writing, own.engine.clone(), metrics, readers);
+            let (_last, open_reads) = (writing.clone(), own.open_reads.clone());
+            let writer = Writer::new(config, writing, own.engine.clone(), metrics, open_reads);
             thread::scope(|scope| {
                 let guards = (own.reader.stop_guard(), own.engine.stop_guard());
                 let others = [
@@ -100,16 +101,12 @@ impl Threads {
     /// Runs `work` on the reader's thread.
     pub(crate) async fn read<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Store) -> Result<T, Status> + Send + 'static,
-    ) -> Result<T, Status> {
+        work: impl FnOnce(&Store) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
         self.reader.call(|reader| work(&reader.store.lock())).await
     }
 
-    pub(crate) fn reader(&self) -> &Handle<Reader> {
-        &self.reader
-    }
-
-    pub(crate) async fn describe(&self, id: BatchId) -> Result<v1::Batch, Status> {
+    pub(crate) async fn describe(&self, id: BatchId) -> Result<v1::Batch, Refusal> {
         Ok(self.start_reading(id, false).await?.0)
     }
 
@@ -118,7 +115,7 @@ impl Threads {
         &self,
         id: BatchId,
         follow: bool,
-    ) -> Result<(v1::Batch, Option<Log>), Status> {
+    ) -> Result<(v1::Batch, Option<Log>), Refusal> {
         let mut has_waited = false;
         loop {
             let open = self.engine.call(move |engine| Ok(engine.start_reading(id, follow))).await?;
@@ -144,22 +141,20 @@ impl Threads {
         }
     }
 
-    /// The newest batches with a sequence number below `before`.
+    /// The newest batches with a sequence number below `before`, and the `before` of the next page.
     pub(crate) async fn list(
         &self,
         before: i64,
         most: u32,
-    ) -> Result<v1::ListBatchesResponse, Status> {
+    ) -> Result<(Vec<v1::Batch>, Option<i64>), Refusal> {
         let mut page = self.read(move |store| Ok(store.list(before, most + 1)?)).await?;
         let more = page.len() > most as usize;
         page.truncate(most as usize);
-        let last = page.last().filter(|_| more);
-        let next_page_token = last.map(|listed| listed.seq.to_string()).unwrap_or_default();
+        let next = page.last().filter(|_| more).map(|listed| listed.seq);
         let update = |engine: &mut Engine| {
             Ok(page.into_iter().map(|one| engine.list(one.id).unwrap_or(one.summary)).collect())
         };
-        let batches = self.engine.call(update).await?;
-        Ok(v1::ListBatchesResponse { batches, next_page_token })
+        Ok((self.engine.call(update).await?, next))
     }
 
     /// Waits until these leases have ended, or for `patience`.
@@ -167,7 +162,7 @@ impl Threads {
         &self,
         mut leases: Vec<LeaseId>,
         patience: Duration,
-    ) -> Result<(), Status> {
+    ) -> Result<(), Refusal> {
         let deadline = Instant::now() + patience;
         while !leases.is_empty() && Instant::now() < deadline {
             tokio::time::sleep(TICK).await;

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use taquin_board::{Answer, Entry, Status as Outcome};
+use taquin_board::{Answer, Entry, Status};
 use taquin_proto::{packed, v1};
-use tonic::Status;
 
 use crate::model::ids::BatchId;
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 use crate::model::result_set::{ROW_BYTES, Row};
 use crate::model::spec::Spec;
 use crate::store::{LogSegment, Mark, Shared, Store, StoreError, placeholders, unless_damaged};
@@ -35,7 +34,7 @@ impl Reader {
         id: BatchId,
         position: u64,
         end: Option<u64>,
-    ) -> Result<Option<(Row, Mark)>, Status> {
+    ) -> Result<Option<(Row, Mark)>, Refusal> {
         let store = self.store.lock();
         let summary = store.requested_batch(id)?.summary;
         let end = end.unwrap_or(summary.results);
@@ -53,14 +52,17 @@ impl Reader {
         store.requested_batch(id)?;
         let (row, mark) = match read {
             Err(StoreError::Damaged(_)) if !store.is_durable() => {
-                return Err(refusal::position(&summary, position));
+                return Err(Refusal::AlreadyRead { id, position });
             }
             Err(damage @ StoreError::Damaged(_)) => {
                 let next = store.after_damage(id, position..end);
                 let damage =
                     damage.at(format_args!("batch {id}, results {position} to {}", next - 1));
                 tracing::error!("{damage}");
-                return Err(refusal::damaged(damage, Some(next)));
+                return Err(Refusal::Damaged {
+                    cause: damage.to_string(),
+                    next_position: Some(next),
+                });
             }
             read => read?,
         };
@@ -72,11 +74,11 @@ impl Reader {
     }
 
     /// Refuses a reader whose results so far came from another log than the batch has now.
-    pub(crate) fn check(&self, id: BatchId, mark: Mark) -> Result<(), Status> {
+    pub(crate) fn check(&self, id: BatchId, mark: Mark) -> Result<(), Refusal> {
         let store = self.store.lock();
         // A store in memory has no backups, and forgets the rows that have been read.
         if store.is_durable() && !store.has(id, mark) {
-            Err(refusal::log_changed(id))
+            Err(Refusal::LogChanged(id))
         } else {
             Ok(())
         }
@@ -88,7 +90,7 @@ fn cancelled(
     id: BatchId,
     batch: &v1::Batch,
     boards: Range<u64>,
-) -> Result<Row, Status> {
+) -> Result<Row, Refusal> {
     let spec = Spec::of(batch)?;
     let weight = spec.random.as_ref().map_or(1, |random| random.span(0..1).weight);
     let most = (ROW_BYTES as u64 / weight).clamp(1, CANCELLED_BOARDS);
@@ -96,11 +98,11 @@ fn cancelled(
     let entries = unless_damaged(store.entries(id, &spec, boards.clone()))?;
     let entries = entries.unwrap_or_else(|| placeholders(boards.clone()));
     let mut row = Row::default();
-    for (index, instance) in boards.zip(packed::read::<Entry>(&entries)) {
+    for (index, entry) in boards.zip(packed::read::<Entry>(&entries)) {
         let answer =
-            Answer::stopped(Outcome::Cancelled, &batch.reason).in_metric(spec.options.metric);
-        let instance = instance.map_err(StoreError::from)?;
-        packed::put(&mut row.records, &instance.into_record(index, answer));
+            Answer::stopped(Status::Cancelled, &batch.reason).in_metric(spec.options.metric);
+        let entry = entry.map_err(StoreError::from)?;
+        packed::put(&mut row.records, &entry.into_record(index, answer));
         row.count += 1;
     }
     Ok(row)

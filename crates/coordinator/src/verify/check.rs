@@ -13,10 +13,11 @@ use taquin_board::{
 use taquin_proto::packed::{self, Packed, PlainAnswer, PlainEntry};
 use taquin_proto::v1;
 
-use crate::model::metrics::SearchTimes;
+use crate::model::indices::Indices;
 use crate::model::result_set::{ResultSet, ResultSetBuilder};
+use crate::model::search_times::SearchTimes;
 use crate::model::spec::Spec;
-use crate::scheduler::{End, Indices, Key, Run};
+use crate::scheduler::{End, Key, Run};
 use crate::verify::labels;
 
 /// The most moves in one answer, so that its result fits a message.

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 
 use taquin_board::{Board, Entry, Goal, Metric, Move, Moves, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
-use tonic::Status;
 
 use crate::model::spec::Spec;
 use crate::scheduler::{Progress, SavedSearch};
@@ -29,10 +28,9 @@ pub(crate) struct Resumed {
     pub(crate) rest: v1::Part,
 }
 
-pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Status> {
+pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Malformed> {
     let SavedSearch { index, progress, plan, parts } = saved;
-    let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)
-        .map_err(|error| Status::data_loss(format!("in the store, {error}")))?;
+    let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)?;
     let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
     Ok(v1::Checkpoint {
         index,

@@ -15,10 +15,9 @@ use axum::routing::get;
 
 use self::snapshot::Snapshots;
 use self::view::{Access, Endpoint, Offsets, View};
-use crate::Config;
-use crate::Token;
 use crate::grpc;
 use crate::threads::Threads;
+use crate::{Config, Token};
 
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 /// Each file's path, type and content.
@@ -63,9 +62,7 @@ async fn status(
     Query(offsets): Query<Offsets>,
     given: HeaderMap,
 ) -> Result<impl IntoResponse, (StatusCode, String)> {
-    let unavailable = |status: tonic::Status| {
-        (StatusCode::SERVICE_UNAVAILABLE, format!("{}\n", status.message()))
-    };
+    let unavailable = |refusal| (StatusCode::SERVICE_UNAVAILABLE, format!("{refusal}\n"));
     let access = match grpc::check_token(&given, "client", page.token.as_ref()) {
         Ok(()) if page.token.is_none() => Access::Open,
         Ok(()) => Access::Unlocked,

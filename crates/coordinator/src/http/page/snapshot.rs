@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use taquin_proto::v1;
 use tokio::sync::Mutex;
-use tonic::Status;
 
 use crate::model::histogram::Histogram;
 use crate::model::ids::BatchId;
+use crate::model::refusal::Refusal;
 use crate::store::{Listed, Store, StoreError};
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Engine, Loss, Overview};
@@ -47,7 +47,7 @@ impl Snapshots {
         Snapshots { threads, latest: Arc::default() }
     }
 
-    pub(super) async fn latest(&self) -> Result<Arc<Snapshot>, Status> {
+    pub(super) async fn latest(&self) -> Result<Arc<Snapshot>, Refusal> {
         let mut latest = Arc::clone(&self.latest).lock_owned().await;
         if let Some((snapshot, _)) = latest.as_ref().filter(|(_, until)| Instant::now() < *until) {
             return Ok(Arc::clone(snapshot));
@@ -59,13 +59,13 @@ impl Snapshots {
             let until = snapshot.taken + FRESH_FOR.max(cost * REST);
             Ok(Arc::clone(&latest.insert((Arc::new(snapshot), until)).0))
         });
-        renewed.await.map_err(|_| crate::model::refusal::shutting_down())?
+        renewed.await.map_err(|_| Refusal::ShuttingDown)?
     }
 }
 
 impl Snapshot {
     /// Also returns how long it took the engine.
-    async fn take(threads: &Threads) -> Result<(Snapshot, Duration), Status> {
+    async fn take(threads: &Threads) -> Result<(Snapshot, Duration), Refusal> {
         let look = |engine: &mut Engine| {
             let taken = Instant::now();
             Ok((taken, engine.overview(), taken.elapsed()))

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use taquin_board::{Entry, Metric, Options};
 use taquin_proto::v1;
-use tonic::Status;
 
 use super::snapshot::Snapshot;
 use crate::Config;
 use crate::model::histogram::Histogram;
 use crate::model::ids::BatchId;
+use crate::model::refusal::Refusal;
 use crate::model::result_set::by_status;
 use crate::model::spec::Spec;
 use crate::store::{Store, StoreError};
@@ -223,18 +223,18 @@ impl<'a> View<'a> {
     }
 
     /// Loads the boards of the searches in view, for a viewer who may see them.
-    pub(super) async fn add_boards(&mut self, threads: &Threads) -> Result<(), Status> {
+    pub(super) async fn add_boards(&mut self, threads: &Threads) -> Result<(), Refusal> {
         let Some(batches) = self.access.show(&mut self.batches.rows) else { return Ok(()) };
         for Batch { source, searches, .. } in batches {
             let Some((id, spec)) = source.filter(|_| !searches.is_empty()) else { continue };
             let indices: Vec<u64> = searches.iter().map(|search| search.index).collect();
             let spec = Arc::clone(spec);
             let load = move |store: &Store| -> Result<Vec<Entry>, StoreError> {
-                indices.into_iter().map(|index| store.instance(id, &spec, index)).collect()
+                indices.into_iter().map(|index| store.entry(id, &spec, index)).collect()
             };
-            let instances = threads.read(|store| Ok(load(store)?)).await?;
-            for (search, instance) in searches.iter_mut().zip(instances) {
-                search.board = instance.board.ok().map(|board| {
+            let entries = threads.read(|store| Ok(load(store)?)).await?;
+            for (search, entry) in searches.iter_mut().zip(entries) {
+                search.board = entry.board.ok().map(|board| {
                     board.tiles().chunks(board.size().width()).map(<[u8]>::to_vec).collect()
                 });
             }

@@ -7,7 +7,8 @@ use taquin_board::{Answer, Options};
 
 use super::jobs::Puzzle;
 use crate::model::ids::BatchId;
-use crate::scheduler::{Change, SavedSearch, Scheduler, Span};
+use crate::model::indices::Span;
+use crate::scheduler::{Change, SavedSearch, Scheduler};
 
 /// A batch, and what the disk has of it.
 pub(super) struct StoredBatch {

@@ -8,7 +8,8 @@ use taquin_board::{Answer, Part};
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
 use crate::model::ids::{BatchId, LeaseId};
-use crate::scheduler::{Grant, Held, Indices, Key, Order, Run};
+use crate::model::indices::Indices;
+use crate::scheduler::{Grant, Held, Key, Order, Run};
 
 pub(super) struct Worker {
     pub(super) cells: u32,

@@ -11,8 +11,9 @@ use super::jobs::Puzzle;
 use super::worker::{Report, Worker};
 use super::{millis, seconds};
 use crate::model::ids::{BatchId, WorkerId};
+use crate::model::indices::count;
 use crate::scheduler::{
-    Arrival, Key, Order, Scheduler, TICK, count,
+    Arrival, Key, Order, Scheduler, TICK,
     queue::{Standing, just},
 };
 

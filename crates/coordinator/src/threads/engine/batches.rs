@@ -10,8 +10,9 @@ use super::rate::Rate;
 use super::saving::WINDOW_BYTES;
 use super::{Engine, Open};
 use crate::model::ids::BatchId;
+use crate::model::indices::Span;
 use crate::model::spec::Spec;
-use crate::scheduler::{SavedSearch, Span};
+use crate::scheduler::SavedSearch;
 
 /// How many results of a batch may be shown. It closes when the batch is finished or deleted.
 pub(crate) type Log = watch::Receiver<u64>;

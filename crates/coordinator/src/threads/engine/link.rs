@@ -6,11 +6,10 @@ use std::time::Instant;
 use taquin_proto::v1::{self, work_response::Kind};
 use tokio::sync::mpsc::{self, OwnedPermit};
 use tokio_util::sync::{CancellationToken, DropGuard};
-use tonic::Status;
 
 use super::leased::{Leased, Leases};
 use crate::model::ids::WorkerId;
-use crate::model::refusal;
+use crate::model::refusal::Refusal;
 use crate::scheduler::Grant;
 
 /// What the engine has for a worker. It travels boxed, since a channel takes room for 32 at a time.
@@ -19,7 +18,7 @@ pub(crate) enum Outgoing {
     /// The boards are still to be put in.
     Lease(Arc<Leased>, Grant),
     /// Ends the stream.
-    Farewell(Status),
+    Farewell(Refusal),
 }
 
 pub(super) struct Link {
@@ -57,7 +56,7 @@ impl Link {
 impl Drop for Link {
     fn drop(&mut self) {
         if let Some(farewell) = self.farewell.take() {
-            farewell.send(Outgoing::Farewell(refusal::shutting_down()).into());
+            farewell.send(Outgoing::Farewell(Refusal::ShuttingDown).into());
         }
     }
 }

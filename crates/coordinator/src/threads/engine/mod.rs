@@ -38,11 +38,11 @@ use self::rate::Rate;
 use self::unsaved::Unsaved;
 use crate::Config;
 use crate::model::ids::{BatchId, WorkerId};
-use crate::model::metrics::Metrics;
 use crate::model::spec::Spec;
 use crate::scheduler::Scheduler;
 use crate::store::StoreError;
 use crate::threads::mailbox::Mailbox;
+use crate::threads::metrics::Metrics;
 
 pub(crate) use self::batches::Log;
 pub(crate) use self::history::Sample;

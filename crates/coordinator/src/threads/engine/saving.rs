@@ -5,8 +5,8 @@ use taquin_proto::v1;
 use super::Engine;
 use super::unsaved::{Commit, Receipt};
 use crate::model::ids::{BatchId, WorkerId};
+use crate::model::indices::Indices;
 use crate::model::result_set::ResultSet;
-use crate::scheduler::Indices;
 use crate::store::StoreError;
 
 /// In memory, an upload waits while this many bytes of boards have no result, and searches wait

@@ -4,9 +4,9 @@ use taquin_proto::v1;
 
 use super::{Engine, Open};
 use crate::model::ids::BatchId;
-use crate::model::metrics::Levels;
 use crate::scheduler::Wait;
 use crate::store::StoreError;
+use crate::threads::metrics::Levels;
 
 pub(super) const NO_WORKER_CAN_SEARCH: &str =
     "no worker can search it: start one with more `memory`";

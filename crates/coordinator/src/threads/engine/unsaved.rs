@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use taquin_board::Answer;
 
 use crate::model::ids::{BatchId, WorkerId};
+use crate::model::indices::Indices;
 use crate::model::result_set::ResultSet;
-use crate::scheduler::{Change, Indices};
+use crate::scheduler::Change;
 
 /// A commit is closed at this weight, which keeps SQLite's write-ahead log short.
 const COMMIT_BYTES: u64 = 4 << 20;

@@ -9,14 +9,13 @@ use taquin_proto::v1::{self, work_response::Kind};
 use tokio::sync::OnceCell;
 use tokio::sync::mpsc::{self, error::TrySendError};
 use tokio_util::sync::CancellationToken;
-use tonic::{Code, Status};
 
 use super::Engine;
 use super::leased::{Leased, Leases};
 use super::link::{Joined, Link, Outgoing};
 use crate::model::ids::{LeaseId, WorkerId};
-use crate::model::metrics::SearchTimes;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
+use crate::model::search_times::SearchTimes;
 use crate::scheduler::{Arrival, Cause, Grant, Key, Order, Scheduler};
 use crate::verify::check::Checked;
 
@@ -28,7 +27,7 @@ const QUIET: Duration = Duration::from_millis(750);
 const QUIET_ROUND: Duration = Duration::from_millis(250);
 
 impl Engine {
-    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Status> {
+    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Refusal> {
         let Arrival { about, held, .. } = &arrival;
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
@@ -179,8 +178,7 @@ impl Engine {
             tracing::info!(worker = link.name, "worker disconnected; its leases wait for it");
         }
         if let Some(farewell) = link.farewell.take().filter(|_| *cause != Cause::Left) {
-            let status = refusal::because(Code::Aborted, "DISMISSED", cause.to_string());
-            farewell.send(Outgoing::Farewell(status).into());
+            farewell.send(Outgoing::Farewell(Refusal::Dismissed(cause.to_string())).into());
         }
     }
 

@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use prost::Message;
 use taquin_proto::v1;
-use tonic::{Code, Status};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Writer;
 use crate::model::digest::Digest;
 use crate::model::ids::BatchId;
 use crate::model::intake::Intake;
-use crate::model::refusal;
+use crate::model::refusal::{self, Refusal};
 use crate::model::spec::Spec;
 use crate::store::{StoredBatch, unix_millis};
 use crate::verify::checkpoint::{self, Resumed};
@@ -41,13 +40,17 @@ pub(crate) struct NewBoards {
 
 /// The outcome of one message of an upload.
 pub(crate) struct Appended {
-    pub(crate) response: v1::UploadResponse,
+    /// How many of the batch's boards are on disk.
+    pub(crate) stored: u64,
+    pub(crate) committed: bool,
+    /// Of all the boards that the client has sent, if that is known.
+    pub(crate) digest: Option<Digest>,
     /// Keeps the upload from counting as abandoned.
     pub(crate) presence: Option<Arc<()>>,
 }
 
 impl Writer {
-    pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Status> {
+    pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Refusal> {
         let NewBatch { request_id, mut fingerprint, any_seed, mut summary, spec, intake } = new;
         let store = self.store.lock();
         if let Some(earlier) = store.made_by(&request_id)? {
@@ -61,7 +64,7 @@ impl Writer {
             return if is_same {
                 Ok(earlier.id)
             } else {
-                Err(request_id_used(earlier.id, "another request"))
+                Err(Refusal::RequestIdUsed { id: earlier.id, what: "another request" })
             };
         }
         if store.count_unfinished()? >= self.config.max_open_batches {
@@ -87,20 +90,16 @@ impl Writer {
         Ok(id)
     }
 
-    pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Status> {
+    pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Refusal> {
         let NewBoards { first, before, mut intake, commit, checkpoint } = boards;
         let mut batch = self.store.lock().requested_batch(id)?;
         let StoredBatch { summary, digest, .. } = &mut batch;
-        let refuse = |reason, message: String| {
-            Err(refusal::because(Code::FailedPrecondition, reason, message))
-        };
         let stored = summary.boards;
         if summary.state() == v1::BatchState::Cancelled {
-            return refuse("CANCELLED", format!("batch {id} is cancelled: {}", summary.reason));
+            return Err(Refusal::Cancelled { id, reason: batch.summary.reason });
         }
         if first > stored {
-            let message = format!("batch {id} has {stored} boards, so the next cannot be {first}");
-            return refuse("UPLOAD_GAP", message);
+            return Err(Refusal::UploadGap { id, stored, first });
         }
         let (after, end) = (before.map(|before| before + intake.digest()), first + intake.count());
         intake.skip(stored - first);
@@ -108,15 +107,14 @@ impl Writer {
         if (end >= stored || commit == Some(end))
             && after.is_some_and(|after| after != *digest + intake.digest())
         {
-            return Err(request_id_used(id, "other boards"));
+            return Err(Refusal::RequestIdUsed { id, what: "other boards" });
         }
         let total = stored + intake.count();
         if summary.committed && total > stored {
-            return refuse("COMMITTED", format!("batch {id} is complete, with {stored} boards"));
+            return Err(Refusal::Committed { id, stored });
         }
         if let Some(count) = commit.filter(|&count| count != total) {
-            let message = format!("the commit counts {count} boards, but batch {id} has {total}");
-            return refuse("COUNT_MISMATCH", message);
+            return Err(Refusal::CountMismatch { id, count, total });
         }
         let committed = summary.committed || commit.is_some();
         if total > stored || committed != summary.committed {
@@ -135,14 +133,13 @@ impl Writer {
             });
         }
         let presence = self.engine.blocking_call(move |engine| engine.hear_upload(id)).flatten();
-        let digest = after.map(|after| after.0);
-        Ok(Appended { response: v1::UploadResponse { stored: total, committed, digest }, presence })
+        Ok(Appended { stored: total, committed, digest: after, presence })
     }
 
-    pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Status> {
+    pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Refusal> {
         // A damaged batch can be deleted too.
         if let Ok(None) = self.store.lock().batch(id) {
-            return Err(refusal::no_batch(&id.to_string()));
+            return Err(Refusal::NoBatch(id.to_string()));
         }
         let deleted = self.store.lock().delete(&[id]);
         deleted.map_err(|error| self.refuse(error))?;
@@ -153,21 +150,15 @@ impl Writer {
         Ok(())
     }
 
-    fn check_room(&self, boards: u64) -> Result<(), Status> {
+    fn check_room(&self, boards: u64) -> Result<(), Refusal> {
         // SQLite's integers are signed.
         let most = self.config.max_batch_boards.min(1 << 62);
         if boards > most {
-            Err(refusal::limit("max_batch_boards", most, "boards in a batch"))
+            Err(Refusal::Limit { setting: "max_batch_boards", most, of: "boards in a batch" })
         } else {
             self.stall.clone().map_or(Ok(()), |stall| Err(stall.into()))
         }
     }
-}
-
-fn request_id_used(id: BatchId, what: &str) -> Status {
-    let message =
-        format!("this `request_id` made batch {id} earlier, for {what}: choose a new one");
-    refusal::because(Code::AlreadyExists, "REQUEST_ID_USED", message)
 }
 
 /// A checkpoint must fit the batch, and be for the last board of `intake`.
@@ -175,7 +166,7 @@ fn read_checkpoint(
     wire: v1::Checkpoint,
     batch: &v1::Batch,
     intake: &Intake,
-) -> Result<Resumed, Status> {
+) -> Result<Resumed, Refusal> {
     let (spec, refuse) = (Spec::of(batch)?, |cause| refusal::field("checkpoint", cause));
     let resumed = checkpoint::read(wire, &spec).map_err(refuse)?;
     match intake.last().and_then(|last| spec.ends(last).ok()) {

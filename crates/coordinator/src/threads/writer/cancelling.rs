@@ -1,22 +1,22 @@
 //! Cancels a batch. Its results so far are stored first, and so is what its searches had found.
 
 use taquin_proto::v1;
-use tonic::Status;
 
 use super::Writer;
 use super::pending::results_of;
 use crate::model::ids::BatchId;
+use crate::model::refusal::Refusal;
 use crate::store::{StoreError, unless_damaged};
 use crate::threads::engine::Engine;
 
 impl Writer {
     /// A batch that is finished, or gone, is left as it is.
-    pub(crate) fn cancel(&mut self, id: BatchId, reason: &str) -> Result<(), Status> {
+    pub(crate) fn cancel(&mut self, id: BatchId, reason: &str) -> Result<(), Refusal> {
         self.try_cancel(id, reason).map_err(|error| self.refuse(error))
     }
 
     /// The client of a `Solve` call has gone.
-    pub(crate) fn cancel_unless_followed(&mut self, id: BatchId) -> Result<(), Status> {
+    pub(crate) fn cancel_unless_followed(&mut self, id: BatchId) -> Result<(), Refusal> {
         match self.engine.blocking_call(move |engine| engine.is_followed(id)) {
             Some(false) => self.cancel(id, "the client hung up"),
             _ => Ok(()),

@@ -17,15 +17,14 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tonic::Status;
-
 use self::pending::Pending;
 use crate::Config;
-use crate::model::metrics::Metrics;
+use crate::model::refusal::Refusal;
 use crate::store::{Shared, StoreError};
 use crate::threads::engine::Engine;
 use crate::threads::mailbox::{Handle, Mailbox};
-use crate::threads::readers::Readers;
+use crate::threads::metrics::Metrics;
+use crate::threads::open_reads::OpenReads;
 
 pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
 pub(crate) use self::recovery::recover;
@@ -36,7 +35,7 @@ pub(crate) struct Writer {
     store: Shared,
     engine: Handle<Engine>,
     metrics: Arc<Metrics>,
-    readers: Readers,
+    open_reads: OpenReads,
     /// Taken from the engine and not stored yet, oldest first. Only a stall leaves any.
     pending: VecDeque<Pending>,
     /// Why the last commit of results failed: a full disk, or damage.
@@ -57,7 +56,7 @@ impl Writer {
         store: Shared,
         engine: Handle<Engine>,
         metrics: Arc<Metrics>,
-        readers: Readers,
+        open_reads: OpenReads,
     ) -> Writer {
         let is_untidy = store.lock().is_durable();
         Writer {
@@ -65,7 +64,7 @@ impl Writer {
             store,
             engine,
             metrics,
-            readers,
+            open_reads,
             pending: VecDeque::new(),
             stall: None,
             logged: None,
@@ -107,7 +106,7 @@ impl Writer {
     }
 
     /// What a client is told of a failed write.
-    pub(crate) fn refuse(&mut self, error: StoreError) -> Status {
+    pub(crate) fn refuse(&mut self, error: StoreError) -> Refusal {
         self.survive::<()>(Err(error.clone()));
         error.into()
     }

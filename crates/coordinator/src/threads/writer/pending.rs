@@ -45,7 +45,7 @@ pub(super) fn results_of(
     if !answers.is_empty() {
         let spec = stored_spec(&store.known_batch(id)?.summary)?;
         for (index, answer) in answers {
-            let record = store.instance(id, &spec, index)?.into_record(index, answer);
+            let record = store.entry(id, &spec, index)?.into_record(index, answer);
             results.absorb(ResultSet::of(&record));
         }
     }
@@ -54,5 +54,5 @@ pub(super) fn results_of(
 
 /// What a stored batch asks for. That was checked before it was stored.
 pub(super) fn stored_spec(summary: &taquin_proto::v1::Batch) -> Result<Spec, StoreError> {
-    Spec::of(summary).map_err(|status| StoreError::Damaged(status.message().into()))
+    Spec::of(summary).map_err(|refusal| StoreError::Damaged(refusal.to_string()))
 }

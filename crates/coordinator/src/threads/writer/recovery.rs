@@ -1,8 +1,8 @@
 //! Picks up the unfinished batches after a restart.
 
 use super::pending::stored_spec;
+use crate::model::indices::{Indices, Span};
 use crate::model::result_set::ResultSet;
-use crate::scheduler::{Indices, Span};
 use crate::store::{Store, StoreError, StoredBatch, unless_damaged};
 use crate::threads::engine::Engine;
 

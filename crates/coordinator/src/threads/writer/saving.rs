@@ -1,15 +1,14 @@
 //! Stores what the engine has accepted.
 
-use tonic::Status;
-
 use super::Writer;
 use super::pending::Pending;
+use crate::model::refusal::Refusal;
 use crate::store::StoreError;
 use crate::threads::engine::{Commit, Engine};
 
 impl Writer {
     /// Stores what the engine has accepted so far, unless storing has stalled.
-    pub(crate) fn catch_up(&mut self) -> Result<(), Status> {
+    pub(crate) fn catch_up(&mut self) -> Result<(), Refusal> {
         match if self.stall.is_some() { Ok(()) } else { self.save() } {
             Err(error @ StoreError::System(_)) => Err(self.refuse(error)),
             _ => Ok(()),

@@ -57,7 +57,7 @@ impl Writer {
 
     /// Stores the reads that have ended, and the clock if it has not been stored for `interval`.
     pub(super) fn note_reads(&mut self, interval: Duration) {
-        let reads = self.readers.take_ended();
+        let reads = self.open_reads.take_ended();
         if !reads.is_empty() || self.clock_stored.elapsed() >= interval {
             self.clock_stored = Instant::now();
             let noted = self.store.lock().note_reads(&reads);
@@ -68,7 +68,7 @@ impl Writer {
     fn expire(&mut self) -> Result<(), StoreError> {
         let store = self.store.lock();
         let mut expired = store.expired()?;
-        expired.retain(|&id| !self.readers.has(id));
+        expired.retain(|&id| !self.open_reads.has(id));
         if !expired.is_empty() {
             store.delete(&expired)?;
             expired.iter().for_each(|id| tracing::info!(batch = %id, "batch expired"));

@@ -7,7 +7,7 @@ use crate::model::ids::BatchId;
 
 /// Shared by the streams of results and the writer.
 #[derive(Clone, Default)]
-pub(crate) struct Readers(Arc<Mutex<HashMap<BatchId, Reads>>>);
+pub(crate) struct OpenReads(Arc<Mutex<HashMap<BatchId, Reads>>>);
 
 /// The reads of one batch that the store does not know of yet.
 #[derive(Default)]
@@ -18,15 +18,15 @@ struct Reads {
 }
 
 /// One read. Its batch does not expire while it exists.
-pub(crate) struct Reading {
-    readers: Readers,
+pub(crate) struct OpenRead {
+    open_reads: OpenReads,
     id: BatchId,
 }
 
-impl Readers {
-    pub(crate) fn start(&self, id: BatchId) -> Reading {
+impl OpenReads {
+    pub(crate) fn start(&self, id: BatchId) -> OpenRead {
         self.lock().entry(id).or_default().open += 1;
-        Reading { readers: self.clone(), id }
+        OpenRead { open_reads: self.clone(), id }
     }
 
     /// The batches whose last reader has left since the last call, and whether each was read whole.
@@ -45,14 +45,14 @@ impl Readers {
     }
 }
 
-impl Reading {
+impl OpenRead {
     pub(crate) fn reached_the_end(&self) {
-        self.readers.lock().entry(self.id).or_default().is_whole = true;
+        self.open_reads.lock().entry(self.id).or_default().is_whole = true;
     }
 }
 
-impl Drop for Reading {
+impl Drop for OpenRead {
     fn drop(&mut self) {
-        self.readers.lock().entry(self.id).and_modify(|reads| reads.open -= 1);
+        self.open_reads.lock().entry(self.id).and_modify(|reads| reads.open -= 1);
     }
 }

@@ -1,10 +1,8 @@
 //! Prometheus metrics.
 
-use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use prometheus_client::encoding::{EncodeMetric, MetricEncoder, NoLabelSet, text};
-use prometheus_client::metrics::MetricType;
+use prometheus_client::encoding::text;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;
@@ -12,10 +10,8 @@ use prometheus_client::registry::Registry;
 use taquin_proto::v1;
 
 use crate::model::result_set::by_status;
+use crate::model::search_times::SearchTimes;
 use crate::scheduler::{Backlog, Totals};
-
-/// The upper bounds of the buckets of search times, in seconds. The library writes the last as +Inf.
-const BUCKETS: [f64; 12] = [1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0, 1e3, 1e4, 1e5, f64::MAX];
 
 type Labelled = Family<[(&'static str, &'static str); 1], Counter>;
 
@@ -27,15 +23,7 @@ pub(crate) struct Metrics {
     solve_seconds: Mutex<SearchTimes>,
 }
 
-/// A histogram of search times. The library's own takes a lock for each, which all workers' tasks
-/// would fight over. This one is filled for a whole report, and added at once.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SearchTimes {
-    pub(crate) seconds: f64,
-    counts: [u64; BUCKETS.len()],
-}
-
-/// How things stand.
+/// The values of the gauges at one moment.
 pub(crate) struct Levels {
     pub(crate) backlog: Backlog,
     pub(crate) batches: u64,
@@ -71,9 +59,7 @@ impl Metrics {
     }
 
     pub(crate) fn time_searches(&self, more: &SearchTimes) {
-        let mut times = self.solve_seconds.lock().unwrap_or_else(PoisonError::into_inner);
-        times.seconds += more.seconds;
-        times.counts.iter_mut().zip(more.counts).for_each(|(count, more)| *count += more);
+        self.solve_seconds.lock().unwrap_or_else(PoisonError::into_inner).absorb(more);
     }
 
     /// The metrics in the OpenMetrics text format.
@@ -98,31 +84,5 @@ impl Metrics {
         let mut rendered = String::new();
         text::encode(&mut rendered, &registry).expect("writing to a string cannot fail");
         rendered
-    }
-}
-
-impl SearchTimes {
-    pub(crate) fn of(seconds: f64) -> SearchTimes {
-        let mut times = SearchTimes::default();
-        times.add(seconds);
-        times
-    }
-
-    #[inline]
-    pub(crate) fn add(&mut self, seconds: f64) {
-        self.seconds += seconds;
-        self.counts[BUCKETS.iter().filter(|&&bound| seconds > bound).count()] += 1;
-    }
-}
-
-impl EncodeMetric for SearchTimes {
-    fn encode(&self, mut encoder: MetricEncoder) -> fmt::Result {
-        let buckets: Vec<(f64, u64)> = BUCKETS.into_iter().zip(self.counts).collect();
-        let count = self.counts.iter().sum();
-        encoder.encode_histogram::<NoLabelSet>(self.seconds, count, &buckets, None)
-    }
-
-    fn metric_type(&self) -> MetricType {
-        MetricType::Histogram
     }
 }
