@@ -7,7 +7,8 @@ mod recipe;
 mod result;
 
 pub use options::{
-    Algorithm, Heuristic, Options, OptionsError, OptionsErrorKind, Solutions, TableNeed, Weight,
+    Algorithm, Heuristic, Options, OptionsError, OptionsErrorKind, Setting, Solutions, TableNeed,
+    Weight, parse_duration,
 };
 pub use proof::{Forecast, Part, Plan};
 pub use puzzle::{

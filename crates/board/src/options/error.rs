@@ -34,8 +34,10 @@ pub enum OptionsErrorKind {
     WeightRange,
     /// The number of solutions is not one that can be listed.
     SolutionsRange,
-    /// The text names no algorithm, heuristic, metric or status.
+    /// The text names no option, algorithm, heuristic, metric or status.
     UnknownName,
+    /// The text is no value of the option.
+    Unreadable,
     /// The algorithm or the heuristic cannot count in the metric.
     MethodWithMetric,
 }

@@ -4,33 +4,35 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::options::named;
+use super::named;
+use super::setting::{Setting, Value, options};
 use crate::{Metric, OptionsError, OptionsErrorKind as Kind, Size};
 
-/// The method and the limits for each board. The default finds one optimal solution.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The search algorithm.
-    pub algorithm: Algorithm,
-    /// The estimate that guides it.
-    pub heuristic: Heuristic,
-    /// Accept a solution up to this many times as long as the optimum.
-    pub weight: Weight,
-    /// List several solutions.
-    pub solutions: Option<Solutions>,
-    /// Also find every move that begins an optimal solution.
-    pub first_moves: bool,
-    /// Also grade the [solution](crate::Instance::solution) that comes with each board.
-    pub grade: bool,
-    /// Give up after this much search time. Building tables does not count.
-    pub timeout: Option<Duration>,
-    /// Give up after about this many generated nodes.
-    pub max_nodes: Option<u64>,
-    /// Give up once no solution this short is possible.
-    pub max_length: Option<u32>,
-    /// How moves are counted, in every length and bound.
-    pub metric: Metric,
+options! {
+    method {
+        /// ida and astar find a shortest solution; beam finds a short one for any size.
+        algorithm: Algorithm,
+        /// The estimate of the moves left; auto is the strongest that fits in memory.
+        heuristic: Heuristic,
+        /// Accept a solution up to this many times as long as the shortest.
+        weight: Weight,
+        /// List this many of the shortest solutions, or all the optimal ones.
+        solutions: Option<Solutions>,
+        /// What is one move: stm is one tile, and mtm is a slide of several in one line.
+        metric: Metric,
+        /// Also find every move that begins an optimal solution.
+        first_moves: bool,
+        /// Also grade the solution that comes with each board.
+        grade: bool,
+    }
+    limits {
+        /// Give up after this much search time, such as 500ms, 2s or 1h. Building tables does not count.
+        timeout: Option<Duration>,
+        /// Give up after about this many generated nodes.
+        max_nodes: Option<u64>,
+        /// Give up once no solution this short is possible.
+        max_length: Option<u32>,
+    }
 }
 
 /// A search algorithm.
@@ -260,6 +262,18 @@ impl FromStr for Weight {
     }
 }
 
+impl Value for Weight {
+    const PLACEHOLDER: Option<&'static str> = Some("W");
+
+    fn read(text: &str) -> Result<Weight, OptionsError> {
+        text.parse()
+    }
+
+    fn text(&self) -> String {
+        self.to_string()
+    }
+}
+
 impl Solutions {
     /// The most solutions listed for one board.
     pub const MAX: u32 = 10_000;
@@ -277,14 +291,29 @@ impl Solutions {
     }
 }
 
-impl FromStr for Solutions {
-    type Err = OptionsError;
+impl Value for Solutions {
+    const PLACEHOLDER: Option<&'static str> = Some("N|all");
 
-    fn from_str(text: &str) -> Result<Solutions, OptionsError> {
+    fn read(text: &str) -> Result<Solutions, OptionsError> {
         if text.eq_ignore_ascii_case("all") {
             return Ok(Solutions::AllOptimal);
         }
         let solutions = Solutions::Shortest(text.parse().unwrap_or(0));
         solutions.check().map(|()| solutions)
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Solutions::AllOptimal => "all".to_owned(),
+            Solutions::Shortest(count) => count.to_string(),
+        }
+    }
+}
+
+impl FromStr for Solutions {
+    type Err = OptionsError;
+
+    fn from_str(text: &str) -> Result<Solutions, OptionsError> {
+        Solutions::read(text)
     }
 }

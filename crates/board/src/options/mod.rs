@@ -3,7 +3,10 @@
 mod error;
 mod method;
 mod named;
+mod setting;
 
 pub use error::{OptionsError, OptionsErrorKind};
 pub use method::{Algorithm, Heuristic, Options, Solutions, TableNeed, Weight};
 pub(crate) use named::named;
+pub(crate) use setting::Value;
+pub use setting::{Setting, parse_duration};

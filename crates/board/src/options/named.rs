@@ -21,6 +21,19 @@ macro_rules! named {
             }
         }
 
+        impl $crate::options::Value for $kind {
+            const PLACEHOLDER: Option<&'static str> = Some("NAME");
+            const CHOICES: &'static [&'static str] = &[$($name),+];
+
+            fn read(text: &str) -> Result<$kind, $crate::OptionsError> {
+                text.parse()
+            }
+
+            fn text(&self) -> String {
+                self.to_string()
+            }
+        }
+
         impl std::str::FromStr for $kind {
             type Err = $crate::OptionsError;
 

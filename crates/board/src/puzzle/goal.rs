@@ -43,6 +43,17 @@ impl Goal {
     /// The goals that have names.
     pub const NAMED: &'static [Goal] = &[Goal::Last, Goal::First, Goal::Snail];
 
+    /// Its name, unless it is given as tiles.
+    #[inline]
+    pub fn name(&self) -> Option<&'static str> {
+        match self {
+            Goal::Last => Some("last"),
+            Goal::First => Some("first"),
+            Goal::Snail => Some("snail"),
+            Goal::Tiles(_) => None,
+        }
+    }
+
     /// Checks that `tiles` are a goal for at least one size.
     pub fn from_numbers(tiles: &[u32]) -> Result<Goal, GoalError> {
         let cells = tiles.len();
@@ -80,12 +91,10 @@ impl Goal {
 impl fmt::Display for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Goal::Last => f.pad("last"),
-            Goal::First => f.pad("first"),
-            Goal::Snail => f.pad("snail"),
             Goal::Tiles(tiles) => {
                 f.pad(&tiles.iter().map(u8::to_string).collect::<Vec<_>>().join(" "))
             }
+            named => f.pad(named.name().unwrap_or_default()),
         }
     }
 }

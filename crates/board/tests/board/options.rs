@@ -77,3 +77,28 @@ fn a_weight_is_never_rounded_up() {
     }
     assert_eq!("1.0019".parse::<Weight>().unwrap().thousandths(), 1001);
 }
+
+#[test]
+fn every_option_is_read_back_from_its_text() {
+    let texts = [
+        ("algorithm", "astar"),
+        ("heuristic", "linear-conflict"),
+        ("weight", "1.001"),
+        ("solutions", "all"),
+        ("metric", "mtm"),
+        ("first_moves", "true"),
+        ("grade", "true"),
+        ("timeout", "1s 500ms 1ns"),
+        ("max_nodes", "18446744073709551615"),
+        ("max_length", "0"),
+    ];
+    let mut options = Options::default();
+    for (done, (name, text)) in texts.into_iter().enumerate() {
+        assert_eq!(options.values().len(), done);
+        assert!(options.set(name, "-1").is_err(), "{name}");
+        options.set(name, text).unwrap();
+        assert_eq!(options.has_limit(), Options::SETTINGS[done].is_limit);
+    }
+    assert_eq!(options.values(), texts.map(|(name, text)| (name, text.to_owned())));
+    assert!(options.set("time_out", "1").is_err());
+}
