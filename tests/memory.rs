@@ -63,13 +63,8 @@ async fn the_most_workers_and_readers_that_the_defaults_allow_fit_in_what_the_po
         let endpoint =
             Endpoint::new(cluster.url.clone()).unwrap().initial_stream_window_size(1 << 16);
         let (batch_id, packed) = (id.clone(), number % 4 > 0);
-        let request = v1::ReadResultsRequest {
-            batch_id,
-            packed,
-            packed_extras: true,
-            follow: true,
-            ..Default::default()
-        };
+        let request =
+            v1::ReadResultsRequest { batch_id, packed, follow: true, ..Default::default() };
         stopped_readers.push(
             SolverServiceClient::new(endpoint.connect_lazy()).read_results(request).await.unwrap(),
         );

@@ -185,13 +185,8 @@ async fn batch(
 
 /// Reads a batch's log to its end without unpacking it, which would take the coordinator's cores.
 async fn follow(address: &Address, batch_id: String, boards: u64) {
-    let request = v1::ReadResultsRequest {
-        batch_id,
-        follow: true,
-        packed: true,
-        packed_extras: true,
-        ..Default::default()
-    };
+    let request =
+        v1::ReadResultsRequest { batch_id, follow: true, packed: true, ..Default::default() };
     let mut client = SolverServiceClient::new(address.dial());
     let (mut log, mut last) = (client.read_results(request).await.unwrap().into_inner(), None);
     while let Some(message) = log.message().await.unwrap() {

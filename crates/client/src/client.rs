@@ -1,4 +1,4 @@
-//! The calls.
+//! The client and its calls.
 
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
@@ -40,8 +40,8 @@ pub struct Random {
     pub size: Size,
     /// The same seed always gives the same boards.
     pub seed: u64,
-    /// The seed was drawn, not chosen. So a batch that the same request id made earlier counts as
-    /// the same whatever its seed, which [`Batch::seed`] then gives.
+    /// Any seed will do. So if the same request id made a batch earlier with another seed, that
+    /// batch is returned, and [`Batch::seed`] gives its seed.
     pub any_seed: bool,
     /// Make each board by this many random moves from the goal, instead of drawing it uniformly.
     pub scramble: Option<u32>,
@@ -160,7 +160,7 @@ impl Client {
 
     /// Stops a batch and removes it with its results.
     pub async fn delete(&self, id: &str) -> Result<(), Error> {
-        // A batch that is found here and missing below was deleted by an attempt that broke off.
+        // Looked up first, so that "not found" below can only mean that a retried delete had worked.
         self.batch(id).await?;
         let call = |mut stub: Stub| async move {
             stub.delete_batch(v1::DeleteBatchRequest { batch_id: id.to_owned() }).await
@@ -184,6 +184,10 @@ impl Client {
         random: Option<v1::Random>,
         any_seed: bool,
     ) -> Result<Batch, Error> {
+        // A coordinator that is too old shows that by its first answer, which must not make a batch.
+        if !self.connection.has_reached() {
+            self.batches(1).await?;
+        }
         let request = &v1::CreateBatchRequest {
             request_id: batch.request_id.clone().unwrap_or_else(random_id),
             label: batch.label.clone(),
@@ -195,29 +199,8 @@ impl Client {
             any_seed,
         };
         let call = |mut stub: Stub| async move { stub.create_batch(request.clone()).await };
-        let created = self.connection.call(Endless, call).await?.batch;
-        // A coordinator drops the fields that it does not know, and would solve another batch.
-        if let Some(created) = &created
-            && let Some(setting) = dropped_setting(request, created)
-        {
-            let _ = self.delete(&created.id).await;
-            let message = format!("the coordinator does not know `{setting}`: upgrade it");
-            return Err(Error::Refused(tonic::Status::failed_precondition(message)));
-        }
-        Batch::read(created)
+        Batch::read(self.connection.call(Endless, call).await?.batch)
     }
-}
-
-fn dropped_setting(request: &v1::CreateBatchRequest, batch: &v1::Batch) -> Option<&'static str> {
-    let [asked, kept] = [request.options, batch.options].map(Option::unwrap_or_default);
-    let [length, kept_length] = [request.random, batch.random].map(|random| random?.length);
-    let settings = [
-        ("first_moves", asked.first_moves == kept.first_moves),
-        ("grade", asked.grade == kept.grade),
-        ("metric", asked.metric == kept.metric),
-        ("length", length == kept_length),
-    ];
-    settings.into_iter().find(|(_, is_kept)| !is_kept).map(|(setting, _)| setting)
 }
 
 /// The hasher's keys come from the system, so ids differ between machines that start together.

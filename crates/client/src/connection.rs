@@ -78,23 +78,28 @@ impl Connection {
         }
     }
 
+    /// Whether the coordinator has ever answered.
+    pub(crate) fn has_reached(&self) -> bool {
+        self.shared.reached.load(Relaxed)
+    }
+
     pub(crate) fn stub(&self) -> Stub {
         Stub::new(self.link()).max_decoding_message_size(MESSAGE_BYTES)
     }
 
     pub(crate) fn link(&self) -> Link {
-        lock(&self.shared.link).get_or_insert_with(|| self.shared.address.dial()).clone()
+        lock(&self.shared.link).get_or_insert_with(|| self.shared.address.dial_as_client()).clone()
     }
 
     /// Waits until the next attempt is due, or gives up.
     pub(crate) async fn recover(&self, retry: &mut Retry, status: Status) -> Result<(), Error> {
-        if !is_passing(&status) {
+        if !is_transient(&status) {
             return Err(Error::Refused(status));
         }
         *lock(&self.shared.link) = None;
         let (address, cause) = (self.shared.address.to_string(), dial::cause(&status));
         let mut delay = retry.backoff.delay();
-        if retry.patience == Patience::Endless && self.shared.reached.load(Relaxed) {
+        if retry.patience == Patience::Endless && self.has_reached() {
             let is_news =
                 |(at, last): &(Instant, String)| at.elapsed() >= REMINDER || *last != cause;
             let mut warned = lock(&self.shared.warned);
@@ -120,8 +125,8 @@ impl Retry {
     }
 }
 
-/// Whether it was the way to the coordinator that failed, and not the call.
-fn is_passing(status: &Status) -> bool {
+/// Whether the connection failed, rather than the coordinator refusing the call.
+fn is_transient(status: &Status) -> bool {
     match status.code() {
         Code::Unavailable | Code::Unknown | Code::Cancelled => true,
         // What tonic makes of a stream that is cut inside a message.
@@ -131,9 +136,9 @@ fn is_passing(status: &Status) -> bool {
     }
 }
 
-/// For the refusal of a stream that takes the place of a broken one. That may still hold its
-/// place, so a full coordinator is waited out.
-pub(crate) fn passing_if_full(status: Status) -> Status {
+/// For reopening a broken stream. The coordinator may still count the old one against its limit on
+/// streams, so a refusal for that limit is worth retrying.
+pub(crate) fn transient_if_full(status: Status) -> Status {
     match status.code() {
         Code::ResourceExhausted => Status::unavailable(status.message()),
         _ => status,

@@ -8,11 +8,12 @@ use tonic::{Response, Status, Streaming};
 use tonic_types::StatusExt;
 use tracing::warn;
 
-use crate::connection::{Connection, Patience, Retry, Stub, ended_early, passing_if_full};
+use crate::connection::{Connection, Patience, Retry, Stub, ended_early, transient_if_full};
 use crate::delivered::Delivered;
 use crate::{Batch, BatchState, Error};
 
-/// A result is many times its packed size. This many stay in the CPU's cache until they are used.
+/// How many results are unpacked at a time. Each is many times its packed size, and this many
+/// stay in the CPU's cache.
 const AT_ONCE: usize = 256;
 
 /// A batch's results, in order of completion. Those not yet asked for stay on the coordinator.
@@ -33,10 +34,10 @@ pub struct Results {
     batch: Batch,
     goal: Goal,
     /// How many results there were when reading began.
-    at_first: u64,
-    /// `None` if it did not begin at the start.
+    results_at_start: u64,
+    /// `None` if reading did not begin at position 0.
     delivered: Option<Delivered>,
-    /// The first damage that it passed over, and how many results it has lost in all.
+    /// The first damage that was skipped, and how many results have been lost in all.
     damage: Option<(String, u64)>,
     ended: bool,
 }
@@ -53,9 +54,8 @@ impl Results {
             position,
             follow,
             packed: true,
-            packed_extras: true,
-            mark: Default::default(),
             received: Some(false),
+            ..Default::default()
         };
         let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
@@ -67,7 +67,7 @@ impl Results {
             request,
             stream: Some(stream),
             unread: ReadResultsResponse::default(),
-            at_first: batch.results,
+            results_at_start: batch.results,
             batch,
             goal,
             delivered: (position == 0).then(Delivered::default),
@@ -137,7 +137,8 @@ impl Results {
         Ok(())
     }
 
-    /// Moves to where reading can go on, if `status` says that it cannot go on here.
+    /// Skips damaged results, or goes back to the start of a restored log, if `status` calls for
+    /// that. Returns whether it did.
     fn reposition(&mut self, status: &Status) -> bool {
         let Some(info) = status.get_details_error_info() else { return false };
         let next = info.metadata.get("next_position").and_then(|next| next.parse::<u64>().ok());
@@ -164,7 +165,7 @@ impl Results {
         match self.request.follow {
             true => finished && self.position() >= results,
             // A log that has been restored may be shorter than it was.
-            false => self.position() >= self.at_first.min(results),
+            false => self.position() >= self.results_at_start.min(results),
         }
     }
 
@@ -173,7 +174,7 @@ impl Results {
             return stream.message().await;
         }
         let resumed = start(self.connection.stub(), self.request.clone()).await;
-        let (stream, first) = resumed.map_err(passing_if_full)?.into_inner();
+        let (stream, first) = resumed.map_err(transient_if_full)?.into_inner();
         self.stream = Some(stream);
         Ok(Some(first))
     }
@@ -183,10 +184,8 @@ impl Results {
             let earlier = std::mem::replace(&mut self.batch, Batch::read(response.batch.take())?);
             if earlier.committed && !self.batch.committed {
                 let cause = "was restored from a backup that lacks the end of its upload";
-                return Err(Error::Refused(Status::data_loss(format!(
-                    "batch {} {cause}",
-                    earlier.id
-                ))));
+                let message = format!("batch {} {cause}", earlier.id);
+                return Err(Error::Refused(Status::data_loss(message)));
             }
         }
         self.request.mark = response.mark.clone();
@@ -213,7 +212,7 @@ impl Results {
         }
         unread.packed = unread.packed.slice_ref(rest);
         self.request.position = reached;
-        self.delivered.iter_mut().for_each(|delivered| delivered.pass(&mut records));
+        self.delivered.iter_mut().for_each(|delivered| delivered.keep_new(&mut records));
         Ok(records)
     }
 }

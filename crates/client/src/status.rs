@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use taquin_board::{Goal, Moves, Options, Size};
-use taquin_proto::v1;
+use taquin_proto::v1::{self, Counts};
 
 use crate::Error;
 
@@ -67,23 +67,6 @@ pub enum BatchState {
     Damaged,
 }
 
-/// How many results have each status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Counts {
-    /// Boards with a solution.
-    pub solved: u64,
-    /// Boards that cannot reach the goal.
-    pub unsolvable: u64,
-    /// Entries that are no board, or that the method does not cover.
-    pub invalid: u64,
-    /// Searches that reached a limit.
-    pub limit: u64,
-    /// Boards given up when the batch was cancelled.
-    pub cancelled: u64,
-    /// Boards that could not be searched.
-    pub failed: u64,
-}
-
 /// The progress of a long search for one board.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SearchProgress {
@@ -145,11 +128,11 @@ pub struct TableBuild {
 }
 
 impl Batch {
-    /// Reads a field that the coordinator always fills.
+    /// Reads a response's `batch`, which the coordinator always sets.
     pub(crate) fn read(wire: Option<v1::Batch>) -> Result<Batch, Error> {
         let wire = wire.ok_or_else(|| Error::Protocol("it describes no batch".to_owned()))?;
-        let v1::Counts { solved, unsolvable, invalid, limit, cancelled, failed, .. } =
-            wire.counts.unwrap_or_default();
+        let searches =
+            wire.searches.iter().map(|one| SearchProgress::read(one, &wire.best_solutions));
         Ok(Batch {
             state: match wire.state() {
                 v1::BatchState::Uploading => BatchState::Uploading,
@@ -168,7 +151,7 @@ impl Batch {
             boards: wire.boards,
             committed: wire.committed,
             results: wire.results,
-            counts: Counts { solved, unsolvable, invalid, limit, cancelled, failed },
+            counts: wire.counts.unwrap_or_default(),
             nodes: wire.nodes,
             boards_per_second: wire.boards_per_second,
             time_left: wire.seconds_left.and_then(duration),
@@ -176,35 +159,25 @@ impl Batch {
             created: time(wire.created_unix_millis),
             finished: wire.finished_unix_millis.map(time),
             expires: wire.expires_unix_millis.map(time),
-            searches: wire
-                .searches
-                .iter()
-                .map(|one| SearchProgress::read(one, &wire.best_solutions))
-                .collect(),
+            searches: searches.collect(),
         })
     }
 }
 
 impl SearchProgress {
     fn read(wire: &v1::Search, solutions: &[v1::BestSolution]) -> SearchProgress {
-        let v1::Search {
-            index, bound, nodes, iteration_done, threads, seconds, best_length, ..
-        } = *wire;
-        let elapsed = duration(seconds).unwrap_or_default();
-        let best = solutions.iter().find(|best| best.index == index);
-        let best = best.and_then(|best| best.moves.parse().ok());
-        let (time_left, backward) = (wire.seconds_left.and_then(duration), wire.backward);
+        let best = solutions.iter().find(|best| best.index == wire.index);
         SearchProgress {
-            index,
-            bound,
-            best,
-            best_length,
-            time_left,
-            backward,
-            nodes,
-            iteration_done,
-            threads,
-            elapsed,
+            index: wire.index,
+            bound: wire.bound,
+            best: best.and_then(|best| best.moves.parse().ok()),
+            best_length: wire.best_length,
+            time_left: wire.seconds_left.and_then(duration),
+            backward: wire.backward,
+            nodes: wire.nodes,
+            iteration_done: wire.iteration_done,
+            threads: wire.threads,
+            elapsed: duration(wire.seconds).unwrap_or_default(),
         }
     }
 }

@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
-use crate::connection::{Connection, Patience, Retry, ended_early, passing_if_full};
+use crate::connection::{Connection, Patience, Retry, ended_early, transient_if_full};
 use crate::{Batch, Checkpoint, Error};
 
 /// Blocks sent and not yet stored. They are kept, to be sent again after a break.
@@ -56,7 +56,8 @@ pub struct Upload {
     connection: Connection,
     batch: Batch,
     sent: u64,
-    /// The coordinator's hash of the boards that it has answered for, which a new stream starts with.
+    /// The coordinator's hash of the boards that it has acknowledged. A new stream sends it back, so
+    /// that the coordinator can go on comparing the boards with those that it has.
     digest: Option<u64>,
     /// Each is answered by one response, in order.
     unanswered: VecDeque<UploadRequest>,
@@ -72,7 +73,7 @@ struct Stream {
     requests: mpsc::Sender<UploadRequest>,
     responses: Streaming<UploadResponse>,
     /// How many of the unanswered blocks, from the first, have been put on it.
-    carrying: usize,
+    in_flight: usize,
 }
 
 impl Upload {
@@ -89,18 +90,18 @@ impl Upload {
     /// Sends the next boards. It waits only while the coordinator is several blocks behind.
     pub async fn send(&mut self, block: Block) -> Result<(), Error> {
         self.push(block, false);
-        self.settle(WINDOW - 1).await
+        self.await_answers(WINDOW - 1).await
     }
 
     /// Waits until every board sent is on disk. Dropping the future loses nothing.
     pub async fn flush(&mut self) -> Result<(), Error> {
-        self.settle(0).await
+        self.await_answers(0).await
     }
 
     /// Sends the last boards, if any, and completes the batch. Returns once all is on disk.
     pub async fn commit(mut self, last: Block) -> Result<(), Error> {
         self.push(last, true);
-        self.settle(0).await
+        self.await_answers(0).await
     }
 
     fn push(&mut self, block: Block, commit: bool) {
@@ -121,15 +122,16 @@ impl Upload {
 
     fn fill_window(&mut self) {
         let Some(stream) = &mut self.stream else { return };
-        for request in self.unanswered.iter().take(self.window).skip(stream.carrying) {
+        for request in self.unanswered.iter().take(self.window).skip(stream.in_flight) {
             // The queue holds a window, so this fails only on a broken stream. Its responses say so.
             let _ = stream.requests.try_send(request.clone());
-            stream.carrying += 1;
+            stream.in_flight += 1;
         }
     }
 
-    /// Waits until there is a stream with at most `allowed` requests unanswered.
-    async fn settle(&mut self, allowed: usize) -> Result<(), Error> {
+    /// Waits until at most `allowed` requests are unanswered. With no stream open nothing is on its
+    /// way, so then it waits for at least one answer.
+    async fn await_answers(&mut self, allowed: usize) -> Result<(), Error> {
         let mut retry = Retry::new(Patience::Endless);
         while self.unanswered.len() > if self.stream.is_some() { allowed } else { 0 } {
             match self.receive().await {
@@ -139,10 +141,6 @@ impl Upload {
                         && !response.committed
                     {
                         return Err(Error::Protocol("the commit was not confirmed".to_owned()));
-                    }
-                    if self.batch.boards > 0 && response.digest.is_none() {
-                        let cause = "it did not compare these boards with those of the request id";
-                        return Err(Error::Protocol(format!("{cause}: upgrade it")));
                     }
                     (retry, self.digest) = (Retry::new(Patience::Endless), response.digest);
                     self.window = WINDOW.min(self.window + 1);
@@ -163,17 +161,18 @@ impl Upload {
             None => {
                 let (requests, queue) = mpsc::channel(WINDOW);
                 self.unanswered.iter_mut().take(1).for_each(|first| first.digest = self.digest);
-                let carrying = self.unanswered.len().min(self.window);
-                for request in self.unanswered.range(..carrying) {
+                let in_flight = self.unanswered.len().min(self.window);
+                for request in self.unanswered.range(..in_flight) {
                     requests.try_send(request.clone()).expect("the queue holds a window");
                 }
                 let opened = self.connection.stub().upload(ReceiverStream::new(queue)).await;
-                let opened = if self.has_broken { opened.map_err(passing_if_full) } else { opened };
-                self.stream.insert(Stream { requests, responses: opened?.into_inner(), carrying })
+                let opened =
+                    if self.has_broken { opened.map_err(transient_if_full) } else { opened };
+                self.stream.insert(Stream { requests, responses: opened?.into_inner(), in_flight })
             }
         };
         let response = stream.responses.message().await?.ok_or_else(ended_early)?;
-        stream.carrying = stream.carrying.saturating_sub(1);
+        stream.in_flight = stream.in_flight.saturating_sub(1);
         Ok(response)
     }
 }

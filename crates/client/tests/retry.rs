@@ -1,4 +1,4 @@
-//! A real coordinator, behind a link that loses its answers.
+//! A real coordinator, behind a link that loses or changes its answers.
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -9,8 +9,9 @@ use axum::body::Body;
 use axum::extract::Request;
 use axum::middleware::{Next, from_fn};
 use taquin_board::{Goal, Recipe, Size};
-use taquin_client::{Address, Client, Error, NewBatch, Status};
+use taquin_client::{Address, Client, Code, Error, NewBatch, Random, Status};
 use taquin_coordinator::{Config, Coordinator};
+use taquin_proto::release;
 use tokio::net::TcpListener;
 use tonic::service::Routes;
 
@@ -74,4 +75,34 @@ async fn an_attempt_that_meets_silence_counts_against_the_connect_timeout() {
     let client = Client::new(Address::from(routes)).connect_timeout(TIMEOUT);
     assert!(matches!(client.workers().await, Err(Error::Unreachable { .. })));
     assert_eq!(ATTEMPTS.load(Relaxed), 1);
+}
+
+#[tokio::test]
+async fn a_coordinator_of_an_earlier_release_is_refused_before_it_makes_a_batch() {
+    let coordinator = Coordinator::embedded().await.unwrap();
+    let claiming = |version: Option<&'static str>| {
+        let change = move |request: Request, next: Next| async move {
+            let mut response = next.run(request).await;
+            let headers = response.headers_mut();
+            headers.remove(release::HEADER).unwrap();
+            if let Some(version) = version {
+                headers.insert(release::HEADER, version.parse().unwrap());
+            }
+            response
+        };
+        let routes = Routes::from(coordinator.routes().into_axum_router().layer(from_fn(change)));
+        Client::new(Address::from(routes))
+    };
+    let (batch, random) = (NewBatch::default(), Random::new(1, Size::FIFTEEN, 1));
+    let later = claiming(Some("100.0.0"));
+    let id = later.submit_random(&batch, random).await.unwrap().id;
+    for older in [None, Some("0.1.99")].map(claiming) {
+        let submit = older.submit_random(&batch, random).await.err();
+        for error in [submit, older.results(&id, 0).await.err()] {
+            let Some(Error::Refused(status)) = error else { panic!("{error:?}") };
+            assert_eq!(status.code(), Code::FailedPrecondition);
+            assert!(status.message().contains("older than this client"), "{status}");
+        }
+    }
+    assert_eq!(later.batches(10).await.unwrap().len(), 1);
 }

@@ -15,7 +15,9 @@
 //! ```
 //!
 //! The gRPC services in `grpc` check what peers send and pass it to three `threads`: the `engine`,
-//! which owns the `scheduler`, and the `writer` and the `reader` of the `store`.
+//! which owns the `scheduler`, and the `writer` and the `reader` of the `store`. The folders are
+//! layers, and each imports only those after it: `http`, `grpc`, `threads`, `store`, `verify`,
+//! `scheduler`, `model`.
 
 mod config;
 mod error;

@@ -27,10 +27,10 @@ use crate::{Config, Error, ErrorKind, grpc};
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
 const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(20);
-/// A longer timeout would be past what a clock can express, on some systems.
+/// A longer timeout would overflow the clock on some systems.
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(365 * 24 * 3600);
-/// HTTP/2 flow control. Each stream has a window of its own, and those bound what is buffered.
-/// Streams that wait for room must not use up their connection's, which the others need to finish.
+/// The HTTP/2 window of a connection. Its streams' own windows bound what is buffered. This one is
+/// large so that streams that wait for memory cannot fill it, and block those that must finish first.
 const CONNECTION_WINDOW: u32 = 1 << 30;
 const FRAME_BYTES: u32 = 64 << 10;
 /// Health and reflection need no token, and their requests are only names.
@@ -59,10 +59,8 @@ impl Coordinator {
             .map_err(|error| Error::new(ErrorKind::Internal, error.to_string()))?;
         check_exposure(&config, address)?;
         if config.lease_timeout < 10 * TICK {
-            return Err(Error::new(
-                ErrorKind::Config,
-                format!("the lease timeout must be at least {:?}", 10 * TICK),
-            ));
+            let message = format!("the lease timeout must be at least {:?}", 10 * TICK);
+            return Err(Error::new(ErrorKind::Config, message));
         }
         let mut server = server(&config)?;
         let mut coordinator = Coordinator::start(config.clone(), Store::open).await?;
@@ -100,7 +98,7 @@ impl Coordinator {
     /// Its memory stays bounded for a batch of any size. Each result can be read only once, and
     /// uploads and searches wait for the reader, so read while you upload.
     pub async fn embedded() -> Result<Coordinator, Error> {
-        // Its peers share its fate, so it never gives up on them.
+        // Its clients and workers are in this process, so they never time out.
         let never = Duration::from_secs(u32::MAX.into());
         let config = Config {
             lease_timeout: never,

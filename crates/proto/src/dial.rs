@@ -1,6 +1,4 @@
 //! Reaching a coordinator, as clients and workers both do.
-//!
-//! The items hidden from these docs serve taquin's own crates, and may change in any release.
 
 use std::error::Error;
 use std::fmt;
@@ -16,12 +14,14 @@ use tonic::{Request, Status};
 use tower::ServiceExt;
 use tower::util::BoxCloneSyncService;
 
+use crate::release;
+
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// Without pings, a peer that has gone silent would be waited for without end.
 const PING_INTERVAL: Duration = Duration::from_secs(5);
 const PING_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Where a coordinator is, and how to be let in.
+/// Where a coordinator is, with the TLS settings and the token that it takes.
 #[derive(Clone, Debug)]
 pub struct Address {
     target: Target,
@@ -67,14 +67,12 @@ impl AddressError {
 }
 
 /// A connection that sends the token with each call.
-#[doc(hidden)]
 pub type Link = InterceptedService<Transport, Bearer>;
 
 type Transport = BoxCloneSyncService<http::Request<Body>, http::Response<Body>, Status>;
 
 /// Adds the token to a call. Its `Debug` form hides the token.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
 pub struct Bearer(Option<AsciiMetadataValue>);
 
 impl Address {
@@ -117,7 +115,18 @@ impl Address {
     /// A fresh connection, made on first use, so that the host's name is looked up again.
     #[doc(hidden)]
     pub fn dial(&self) -> Link {
-        let transport = match &self.target {
+        InterceptedService::new(self.transport(), self.bearer.clone())
+    }
+
+    /// The same, but every call fails if the coordinator is of an earlier [`release`].
+    #[doc(hidden)]
+    pub fn dial_as_client(&self) -> Link {
+        let checked = self.transport().map_result(|response| response.and_then(release::check));
+        InterceptedService::new(Transport::new(checked), self.bearer.clone())
+    }
+
+    fn transport(&self) -> Transport {
+        match &self.target {
             Target::Remote(remote) => {
                 let channel = remote.0.connect_lazy();
                 let channel = channel.map_err(|error| Status::from_error(error.into()));
@@ -127,8 +136,7 @@ impl Address {
                 routes.clone(),
                 |never| match never {},
             )),
-        };
-        InterceptedService::new(transport, self.bearer.clone())
+        }
     }
 
     fn remote(url: &str, ca: Option<&[u8]>) -> Result<Address, AddressError> {
@@ -138,10 +146,8 @@ impl Address {
         let url = if url.contains("://") { url.to_owned() } else { format!("{scheme}://{url}") };
         let uri = url.parse::<Uri>().ok().filter(is_plain);
         let uri = uri.ok_or_else(|| {
-            AddressError::new(
-                AddressErrorKind::Url,
-                "a URL is http://HOST:PORT or https://HOST:PORT",
-            )
+            let message = "a URL is http://HOST:PORT or https://HOST:PORT";
+            AddressError::new(AddressErrorKind::Url, message)
         })?;
         let is_https = uri.scheme_str() == Some("https");
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
@@ -167,8 +173,8 @@ impl Address {
     }
 }
 
-/// A proxy answers for a coordinator that is away with an HTTP status and a page of HTML. tonic
-/// would read the page as a message, and report a protocol error that nobody tries again after.
+/// While the coordinator is down, a proxy answers with an HTTP status and a page of HTML. tonic would
+/// read the page as a message and report a protocol error, which callers do not retry.
 fn without_error_page(response: http::Response<Body>) -> Result<http::Response<Body>, Status> {
     let status = response.status();
     if status.is_success() || response.headers().contains_key("grpc-status") {
@@ -181,13 +187,10 @@ fn without_error_page(response: http::Response<Body>) -> Result<http::Response<B
 }
 
 fn secure(endpoint: Endpoint, tls: ClientTlsConfig) -> Result<Endpoint, AddressError> {
-    let cause = |error| {
-        AddressError::new(
-            AddressErrorKind::Tls,
-            format!("cannot set up TLS: {}", root_cause(&error)),
-        )
-    };
-    endpoint.tls_config(tls).map_err(cause)
+    endpoint.tls_config(tls).map_err(|error| {
+        let message = format!("cannot set up TLS: {}", root_cause(&error));
+        AddressError::new(AddressErrorKind::Tls, message)
+    })
 }
 
 /// For the services of a coordinator in this process.
@@ -218,7 +221,6 @@ impl Interceptor for Bearer {
 /// Waits between attempts: they double up to a cap, and are jittered so that peers that lost the
 /// coordinator together do not return together.
 #[derive(Debug, Default)]
-#[doc(hidden)]
 pub struct Backoff {
     attempts: u32,
 }
@@ -235,7 +237,6 @@ impl Backoff {
 }
 
 /// What went wrong, without the layers that only say "transport error".
-#[doc(hidden)]
 pub fn cause(status: &Status) -> String {
     status.source().map_or_else(|| status.message().to_owned(), root_cause)
 }

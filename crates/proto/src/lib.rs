@@ -11,14 +11,18 @@
 //! ```
 
 pub mod dial;
+mod entry;
+mod goal;
 pub mod limits;
 mod malformed;
 mod numbering;
 mod options;
 pub mod packed;
-mod puzzle;
+mod plan;
+pub mod release;
+mod result;
 
-pub use malformed::{Malformed, MalformedKind};
+pub use malformed::Malformed;
 
 /// The code generated from `proto/taquin/v1`. Messages gain fields in any release, so build them
 /// with `..Default::default()` and take them apart with `..`.

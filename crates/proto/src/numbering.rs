@@ -1,22 +1,14 @@
 //! The numbers that enums have on the wire.
 
-use taquin_board::{Metric, Status};
+use taquin_board::Metric;
 
-use crate::{Malformed, MalformedKind, v1};
+use crate::{Malformed, v1};
 
-/// Pairs the values of an enum with their numbers on the wire.
+/// Pairs the values of an enum with their numbers on the wire. A value that has two numbers is
+/// written as the first.
 pub(crate) struct Numbering<T: 'static, W: 'static>(pub(crate) &'static [(T, W)]);
 
-pub(crate) const STATUSES: Numbering<Status, v1::Status> = Numbering(&[
-    (Status::Solved, v1::Status::Solved),
-    (Status::Unsolvable, v1::Status::Unsolvable),
-    (Status::Invalid, v1::Status::Invalid),
-    (Status::Limit, v1::Status::Limit),
-    (Status::Cancelled, v1::Status::Cancelled),
-    (Status::Failed, v1::Status::Failed),
-]);
-
-/// The default has no number on the wire, so that a peer that knows of no metric gives it back.
+/// Single-tile moves are written as 0, so that a message leaves the field out.
 pub(crate) const METRICS: Numbering<Metric, v1::Metric> = Numbering(&[
     (Metric::Stm, v1::Metric::Unspecified),
     (Metric::Mtm, v1::Metric::Mtm),
@@ -31,10 +23,7 @@ impl<T: Clone + PartialEq, W: Copy + Into<i32>> Numbering<T, W> {
     pub(crate) fn value(&self, number: i32, noun: &str) -> Result<T, Malformed> {
         let found = self.0.iter().find(|&&(_, wire)| wire.into() == number);
         found.map(|(value, _)| value.clone()).ok_or_else(|| {
-            Malformed::new(
-                MalformedKind::Unknown,
-                format!("this release of taquin knows no {noun} numbered {number}"),
-            )
+            Malformed::new(format!("this release of taquin knows no {noun} numbered {number}"))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Conversions of what a batch asks for: its goal, options and recipe.
+//! What a batch asks for, as messages: its options and its recipe.
 
 use std::time::Duration;
 
@@ -9,13 +9,6 @@ use taquin_board::{
 
 use crate::numbering::{METRICS, Numbering};
 use crate::{Malformed, v1};
-
-const GOALS: Numbering<Goal, v1::GoalName> = Numbering(&[
-    (Goal::Last, v1::GoalName::Last),
-    (Goal::First, v1::GoalName::First),
-    (Goal::Snail, v1::GoalName::Snail),
-    (Goal::Last, v1::GoalName::Unspecified),
-]);
 
 const ALGORITHMS: Numbering<Algorithm, v1::Algorithm> = Numbering(&[
     (Algorithm::Ida, v1::Algorithm::Ida),
@@ -35,28 +28,6 @@ const HEURISTICS: Numbering<Heuristic, v1::Heuristic> = Numbering(&[
     (Heuristic::None, v1::Heuristic::None),
     (Heuristic::Auto, v1::Heuristic::Unspecified),
 ]);
-
-impl From<&Goal> for v1::Goal {
-    fn from(goal: &Goal) -> v1::Goal {
-        let tiles = match goal {
-            Goal::Tiles(tiles) => tiles.iter().map(|&tile| tile.into()).collect(),
-            _ => Vec::new(),
-        };
-        v1::Goal { name: GOALS.number(goal), tiles }
-    }
-}
-
-impl TryFrom<v1::Goal> for Goal {
-    type Error = Malformed;
-
-    fn try_from(goal: v1::Goal) -> Result<Goal, Malformed> {
-        match (goal.name, goal.tiles.as_slice()) {
-            (name, []) => GOALS.value(name, "goal"),
-            (0, tiles) => Goal::from_numbers(tiles).map_err(Malformed::invalid),
-            _ => Err(Malformed::invalid("a goal has a name or tiles, not both")),
-        }
-    }
-}
 
 impl From<&Options> for v1::Options {
     fn from(options: &Options) -> v1::Options {
@@ -86,19 +57,18 @@ impl TryFrom<v1::Options> for Options {
         let mut options = Options::default();
         options.algorithm = ALGORITHMS.value(wire.algorithm, "algorithm")?;
         options.heuristic = HEURISTICS.value(wire.heuristic, "heuristic")?;
-        options.weight = Weight::new(wire.weight.unwrap_or(1.0)).map_err(Malformed::invalid)?;
+        options.weight = Weight::new(wire.weight.unwrap_or(1.0)).map_err(Malformed::new)?;
         options.solutions = match wire.solutions {
             Some(v1::options::Solutions::Shortest(count)) => Some(Solutions::Shortest(count)),
             Some(v1::options::Solutions::AllOptimal(all)) => all.then_some(Solutions::AllOptimal),
             None => None,
         };
-        options.timeout =
-            wire.timeout_seconds.map(|s| seconds(s, "timeout_seconds")).transpose()?;
+        options.timeout = wire.timeout_seconds.map(timeout).transpose()?;
         options.max_nodes = wire.max_nodes;
         options.max_length = wire.max_length;
         (options.first_moves, options.grade) = (wire.first_moves, wire.grade);
         options.metric = METRICS.value(wire.metric, "metric")?;
-        options.check().map_err(Malformed::invalid)?;
+        options.check().map_err(Malformed::new)?;
         Ok(options)
     }
 }
@@ -114,7 +84,7 @@ impl v1::Random {
     pub fn size(&self) -> Result<Size, Malformed> {
         let width = if self.width == 0 { 4 } else { self.width };
         let height = if self.height == 0 { width } else { self.height };
-        Size::new(width as usize, height as usize).map_err(Malformed::invalid)
+        Size::new(width as usize, height as usize).map_err(Malformed::new)
     }
 
     /// The boards that this describes for `goal`, if it has a `length`.
@@ -125,27 +95,27 @@ impl v1::Random {
     ) -> Result<Option<LengthRecipe>, Malformed> {
         let Some(v1::Lengths { min, max }) = self.length else { return Ok(None) };
         if self.scramble.is_some() {
-            return Err(Malformed::invalid("random boards have a scramble or a length, not both"));
+            return Err(Malformed::new("random boards have a scramble or a length, not both"));
         }
-        let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
-        let lengths = Lengths::new(min, max.unwrap_or(min)).map_err(Malformed::invalid)?;
-        LengthRecipe::new(metric, goal, self.seed, lengths).map(Some).map_err(Malformed::invalid)
+        let goal = goal.board(self.size()?).map_err(Malformed::new)?;
+        let lengths = Lengths::new(min, max.unwrap_or(min)).map_err(Malformed::new)?;
+        LengthRecipe::new(metric, goal, self.seed, lengths).map(Some).map_err(Malformed::new)
     }
 
     /// The boards that this describes for `goal`. Those with a `length` take a search to draw.
     pub fn recipe(&self, goal: &Goal) -> Result<Recipe, Malformed> {
         if self.length.is_some() {
-            return Err(Malformed::invalid("boards of a known length have a recipe of their own"));
+            return Err(Malformed::new("boards of a known length have a recipe of their own"));
         }
-        let goal = goal.board(self.size()?).map_err(Malformed::invalid)?;
+        let goal = goal.board(self.size()?).map_err(Malformed::new)?;
         let Some(moves) = self.scramble else { return Ok(Recipe::uniform(goal, self.seed)) };
         Recipe::scrambled(goal, self.seed, moves).ok_or_else(|| {
-            Malformed::invalid(format!("a scramble has at most {} moves", Recipe::MAX_SCRAMBLE))
+            Malformed::new(format!("a scramble has at most {} moves", Recipe::MAX_SCRAMBLE))
         })
     }
 }
 
-pub(crate) fn seconds(seconds: f64, field: &str) -> Result<Duration, Malformed> {
+fn timeout(seconds: f64) -> Result<Duration, Malformed> {
     Duration::try_from_secs_f64(seconds)
-        .map_err(|_| Malformed::invalid(format!("{field} is {seconds:e}, which is not a time")))
+        .map_err(|_| Malformed::new(format!("timeout_seconds is {seconds:e}, which is not a time")))
 }

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Metric, Move, Moves, Plan, Recipe, Record, Size, Status,
+    Answer, Board, Entry, Forecast, Goal, Grade, Metric, Move, Moves, Plan, Recipe, Record, Size,
+    Status,
 };
 use taquin_proto::packed::{self, Packed};
-use taquin_proto::{MalformedKind, v1};
+use taquin_proto::v1;
 
 #[test]
 fn the_examples_in_the_docs_are_exact() {
@@ -26,6 +27,50 @@ fn the_examples_in_the_docs_are_exact() {
 }
 
 #[test]
+fn a_record_with_every_field_is_exact_both_packed_and_as_a_message() {
+    let moves = |letters: &str| letters.parse::<Moves>().unwrap();
+    let mut answer = Answer::solved(moves("RR"), 1).in_metric(Metric::Mtm);
+    (answer.solutions, answer.solutions_cut) = (vec![moves("RR"), moves("UD")], true);
+    (answer.best_moves, answer.first_moves) = (Some(moves("DL")), Some(vec![moves("R")]));
+    answer.grade = Some(Grade { excess: Some(2), first_mistake: Some(1) });
+    (answer.nodes, answer.elapsed, answer.memory) = (4, Duration::from_nanos(100), 9);
+    answer.error = Some("e".into());
+    let board = Board::new(Size::new(3, 2).unwrap(), &[1, 2, 3, 0, 4, 5]).ok();
+    let record = Record { index: 7, id: Some("a".into()), board, goal: Some(Goal::Snail), answer };
+
+    let entry = [7, 11, 1, b'a', 0x21, 1, 2, 3, 0, 4, 5, 2];
+    let labels = [7, 7, 1, 1, 3, 3, 1];
+    let answer = [249, 2, 0x0f, 1, 4, 100, 9, 2, 2, 0x0f, 2, 0x04, 1, b'e', 2, 0x09];
+    let bytes = [&entry[..], &labels, &answer].concat();
+    assert_eq!(packed::to_bytes(&record), bytes);
+    assert_eq!(Record::take(&mut &bytes[..]).as_ref(), Ok(&record));
+
+    let goal = Some(v1::Goal { name: v1::GoalName::Snail.into(), tiles: Vec::new() });
+    let (tiles, id) = (vec![1, 2, 3, 0, 4, 5], Some("a".into()));
+    let message = v1::BoardResult {
+        index: 7,
+        board: Some(v1::Board { tiles, width: 3, height: 2, id, goal, ..Default::default() }),
+        status: v1::Status::Solved.into(),
+        length: Some(1),
+        moves: "RR".into(),
+        optimal: true,
+        lower_bound: Some(1),
+        nodes: 4,
+        seconds: 1e-7,
+        memory_bytes: 9,
+        solutions: vec!["RR".into(), "UD".into()],
+        solutions_cut: true,
+        error: "e".into(),
+        best_length: Some(2),
+        best_moves: "DL".into(),
+        first_moves: vec!["R".into()],
+        grade: Some(v1::Grade { excess: Some(2), first_mistake: Some(1) }),
+        metric: v1::Metric::Mtm.into(),
+    };
+    assert_eq!(v1::BoardResult::from(&record), message);
+}
+
+#[test]
 fn a_plan_is_stored_exactly() {
     let mut plan = Plan::new(93, Metric::Stm);
     (plan.backward, plan.best, plan.notes) = (true, "RR".parse().ok(), vec![7, 16]);
@@ -40,14 +85,10 @@ fn a_plan_is_stored_exactly() {
 }
 
 #[test]
-fn records_survive_both_encodings() {
+fn records_read_back_as_they_were_packed() {
     let mut random = Rng::with_seed(1);
     for record in (0..500).map(|_| record(&mut random)) {
-        assert_eq!(
-            packed::read(&packed::to_bytes(&record)).collect::<Vec<_>>(),
-            [Ok(record.clone())]
-        );
-        assert_eq!(Record::try_from(v1::BoardResult::from(&record)), Ok(record));
+        assert_eq!(packed::read(&packed::to_bytes(&record)).collect::<Vec<_>>(), [Ok(record)]);
     }
 }
 
@@ -69,7 +110,7 @@ fn cut_bytes_are_an_error_and_damaged_ones_are_no_panic() {
     let mut random = Rng::with_seed(3);
     for mut bytes in (0..2000).map(|seed| packed::to_bytes(&record(&mut Rng::with_seed(seed)))) {
         let cut = Record::take(&mut &bytes[..random.usize(..bytes.len())]);
-        assert_eq!(cut.unwrap_err().kind(), MalformedKind::Truncated);
+        assert!(cut.unwrap_err().to_string().contains("end in the middle"));
         let at = random.usize(..bytes.len());
         bytes[at] = random.u8(..);
         reads_back::<Record>(&bytes);

@@ -12,7 +12,7 @@ use crate::model::refusal::Refusal;
 use crate::threads::writer::Writer;
 use crate::verify::checkpoint::{self, Search};
 
-/// How long workers are given to pause. For one that takes longer, its last checkpoint stands.
+/// How long workers are given to pause. If one takes longer, its earlier checkpoint is sent.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
 /// The same for a client that wants all the work so far, because it is about to stop. It is well
 /// under the 30 s between a container's SIGTERM and its kill.

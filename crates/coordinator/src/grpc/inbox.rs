@@ -23,7 +23,8 @@ pub(crate) const STREAM_WINDOW: u32 = 512 << 10;
 const SMALL_BYTES: usize = 4 << 10;
 /// The budget is this many messages of the largest size.
 const MESSAGES: usize = 4;
-/// The most that may have arrived of the messages that wait for room. More are refused.
+/// Each message that waits for room may have a window of bytes buffered. Past this many bytes in
+/// all, more messages are refused.
 const WAITING_BYTES: usize = 64 << 20;
 /// A sender that stops for this long in the middle of a message gives up its room.
 const PATIENCE: Duration = Duration::from_secs(20);

@@ -17,12 +17,11 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::Request;
-use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
 use prost::Message;
-use taquin_proto::limits;
 use taquin_proto::v1::{checkpoint_service_server, solver_service_server, worker_service_server};
+use taquin_proto::{limits, release};
 use tokio::sync::Semaphore;
 use tokio_stream::Stream;
 use tokio_util::sync::CancellationToken;
@@ -134,5 +133,6 @@ fn stream<M: Message + 'static>(
 ) -> Response {
     let encoder = ProstCodec::<M, ()>::default().encoder();
     let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
-    ([(CONTENT_TYPE, "application/grpc")], Body::new(body)).into_response()
+    let headers = [("content-type", "application/grpc"), (release::HEADER, release::VERSION)];
+    (headers, Body::new(body)).into_response()
 }

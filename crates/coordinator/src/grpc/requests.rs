@@ -1,9 +1,7 @@
 //! Checks the requests that carry boards.
 
 use bytes::Bytes;
-use prost::Message;
 use taquin_proto::{limits, v1};
-use xxhash_rust::xxh3::Xxh3;
 
 use super::boards::Boards;
 use super::wire::Received;
@@ -18,7 +16,7 @@ const SOLVE_BOARDS: u32 = 1;
 const CREATE_BOARDS: u32 = 5;
 const UPLOAD_BOARDS: u32 = 3;
 
-/// A request of this size takes long enough to hold up the other streams of its thread.
+/// Checking a request of this size would hold up the other streams on the runtime's thread.
 const SLOW_BYTES: usize = 512 << 10;
 
 /// Runs one of the checks below, on a thread of its own if the request is large.
@@ -65,12 +63,10 @@ pub(super) fn batch(id: &str) -> Result<BatchId, Refusal> {
 
 /// `request` is all of `message` but the boards.
 fn new_batch(
-    mut request: v1::CreateBatchRequest,
+    request: v1::CreateBatchRequest,
     message: Received,
     boards_field: u32,
 ) -> Result<NewBatch, Refusal> {
-    let any_seed = std::mem::take(&mut request.any_seed).then(|| request.clone());
-    let fingerprint = fingerprint(&request, &message)?;
     let v1::CreateBatchRequest { request_id, label, goal, options, random, upload, .. } = request;
     refusal::check_length("request_id", &request_id, limits::NAME_BYTES)?;
     refusal::check_length("label", &label, limits::LABEL_BYTES)?;
@@ -84,50 +80,14 @@ fn new_batch(
     // Stored with the defaults filled in, so that a later release cannot change their meaning.
     summary.goal = Some((&spec.goal).into());
     summary.options = Some((&spec.options).into());
-    Ok(NewBatch { request_id, fingerprint, any_seed, summary, spec, intake })
-}
-
-/// The hash of a request with an id, as prost would encode it whole. It is stored to tell a retry
-/// from a clash, so it must stay the same in every release.
-fn fingerprint(request: &v1::CreateBatchRequest, message: &Received) -> Result<i64, Refusal> {
-    if request.request_id.is_empty() {
-        return Ok(0);
-    }
-    let before = v1::CreateBatchRequest { random: None, upload: false, ..request.clone() };
-    let (encoded, mut hash) = (request.encode_to_vec(), Xxh3::new());
-    let (before, after) = encoded.split_at(before.encoded_len());
-    hash.update(before);
-    let mut field = Vec::new();
-    for board in message.repeated::<v1::Board>(CREATE_BOARDS) {
-        field.clear();
-        prost::encoding::message::encode(CREATE_BOARDS, &board?, &mut field);
-        hash.update(&field);
-    }
-    hash.update(after);
-    Ok(hash.digest() as i64)
+    Ok(NewBatch { request_id, any_seed: request.any_seed, summary, spec, intake })
 }
 
 #[cfg(test)]
 mod tests {
-    use xxhash_rust::xxh3::xxh3_64;
+    use prost::Message;
 
     use super::*;
-
-    #[test]
-    fn a_fingerprint_is_that_of_the_first_release() {
-        let board = |tile| v1::Board { tiles: vec![tile, 2, 3, 0], ..Default::default() };
-        let request = v1::CreateBatchRequest {
-            request_id: "once".into(),
-            label: "mine".into(),
-            options: Some(v1::Options { max_nodes: Some(9), ..Default::default() }),
-            boards: (0..100).map(board).collect(),
-            upload: true,
-            ..Default::default()
-        };
-        let new = create_batch(Received::new(request.encode_to_vec().into(), None)).unwrap();
-        assert_eq!(new.fingerprint, xxh3_64(&request.encode_to_vec()) as i64);
-        assert_eq!(new.intake.count(), 100);
-    }
 
     #[test]
     fn a_damaged_request_is_refused_where_prost_would_refuse_it() {
@@ -142,8 +102,8 @@ mod tests {
             let plain = v1::CreateBatchRequest::decode(&bytes[..]);
             match create_batch(Received::new(bytes.into(), None)) {
                 Ok(new) => assert_eq!(new.intake.count(), plain.unwrap().boards.len() as u64),
-                Err(status) => {
-                    assert!(plain.is_err() || !status.to_string().starts_with("request:"))
+                Err(error) => {
+                    assert!(plain.is_err() || !error.to_string().starts_with("request:"))
                 }
             }
         }

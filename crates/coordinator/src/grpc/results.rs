@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use bytes::Bytes;
-use taquin_board::{Answer, Record};
-use taquin_proto::{Malformed, packed, v1};
+use taquin_board::Record;
+use taquin_proto::{packed, v1};
 use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
@@ -27,24 +27,15 @@ pub(super) struct Cursor {
     id: BatchId,
     /// `None` once the batch is finished.
     log: Option<Log>,
-    reading: OpenRead,
+    open_read: OpenRead,
     pub(super) position: u64,
     /// Names the log that the results before `position` came from.
     pub(super) mark: Bytes,
     /// Stop once this position is reached, instead of following the batch to its end.
     pub(super) until: Option<u64>,
-    pub(super) form: Form,
+    pub(super) is_packed: bool,
     /// Whether the batch may expire once this cursor has come to its end.
     pub(super) counts_as_read: bool,
-}
-
-/// How a reader wants its results.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
-    Messages,
-    Packed,
-    /// For a reader that would refuse a record with a best solution, labels, a goal or a metric.
-    PackedPlain,
 }
 
 /// What there is at a position of a log.
@@ -62,12 +53,18 @@ impl Cursor {
         follow: bool,
     ) -> Result<(v1::Batch, Cursor), Refusal> {
         let (batch, log) = threads.start_reading(id, follow).await?;
-        let (threads, reading) = (threads.clone(), threads.open_reads.start(id));
-        let (position, mark, until, form) = (0, Bytes::new(), None, Form::Messages);
-        Ok((
-            batch,
-            Cursor { threads, id, log, reading, position, mark, until, form, counts_as_read: true },
-        ))
+        let cursor = Cursor {
+            threads: threads.clone(),
+            id,
+            log,
+            open_read: threads.open_reads.start(id),
+            position: 0,
+            mark: Bytes::new(),
+            until: None,
+            is_packed: false,
+            counts_as_read: true,
+        };
+        Ok((batch, cursor))
     }
 
     /// Sends results, with the batch's progress now and then and at the end. `shape` turns each
@@ -84,11 +81,7 @@ impl Cursor {
         let mut progress_due = Instant::now() + PROGRESS_INTERVAL;
         while self.until.is_none_or(|end| self.position < end) {
             match self.next(progress_due).await? {
-                Read::Results(Row { count, mut records }) if self.form != Form::Messages => {
-                    if self.form == Form::PackedPlain {
-                        records = without_extras(&records)
-                            .map_err(|error| Refusal::from(StoreError::from(error)))?;
-                    }
+                Read::Results(Row { count, records }) if self.is_packed => {
                     self.position += count;
                     send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
                         .await?;
@@ -119,7 +112,7 @@ impl Cursor {
         });
         send(last).await?;
         if is_at_end && self.counts_as_read {
-            self.reading.reached_the_end();
+            self.open_read.reached_the_end();
         }
         Ok(())
     }
@@ -136,7 +129,7 @@ impl Cursor {
         let (id, position) = (self.id, self.position);
         let end = self.log.as_mut().map(|log| *log.borrow_and_update());
         if let Some(log) = self.log.as_mut().filter(|_| end == Some(position)) {
-            // Whether it is a change, the batch's end or the time, the next read will tell.
+            // The next call finds out whether the log grew, the batch ended or the time ran out.
             let _ = timeout_at(deadline, log.changed()).await;
             return Ok(Read::NothingYet);
         }
@@ -150,23 +143,4 @@ impl Cursor {
         let batch = self.threads.describe(self.id).await?;
         Ok(v1::ReadResultsResponse { batch: Some(batch), ..self.message() })
     }
-}
-
-fn without_extras(records: &[u8]) -> Result<Vec<u8>, Malformed> {
-    let mut plain = Vec::with_capacity(records.len());
-    for record in packed::read::<Record>(records) {
-        let mut record = record?;
-        let Answer { best_moves, first_moves, grade, .. } = &mut record.answer;
-        (*best_moves, *first_moves, *grade) = (None, None, None);
-        if record.goal.take().is_some() {
-            // Shown beside the batch's goal, its answer would be a wrong one.
-            let cause = "this board has a goal of its own: read its result with a newer client";
-            record.answer = Answer::stopped(taquin_board::Status::Invalid, cause);
-        } else if record.answer.metric != taquin_board::Metric::Stm {
-            let cause = "this result counts multi-tile moves: read it with a newer client";
-            record.answer = Answer::stopped(taquin_board::Status::Invalid, cause);
-        }
-        packed::put(&mut plain, &record);
-    }
-    Ok(plain)
 }

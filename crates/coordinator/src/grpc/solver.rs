@@ -9,7 +9,7 @@ use tonic::Status;
 
 use super::inbox::Inbox;
 use super::requests;
-use super::results::{Cursor, Form};
+use super::results::Cursor;
 use super::streams::{Sink, Stream, Streams};
 use super::wire::Received;
 use crate::model::digest::Digest;
@@ -91,7 +91,7 @@ impl Solver {
         &self,
         request: v1::ReadResultsRequest,
     ) -> Result<Stream<v1::ReadResultsResponse>, Refusal> {
-        let v1::ReadResultsRequest { position, follow, packed, packed_extras, mark, .. } = request;
+        let v1::ReadResultsRequest { position, follow, packed, mark, .. } = request;
         let (id, slot) = (requests::batch(&request.batch_id)?, self.streams.slot()?);
         let (batch, mut cursor) = Cursor::open(&self.threads, id, follow).await?;
         if !mark.is_empty() {
@@ -107,11 +107,7 @@ impl Solver {
         cursor.counts_as_read =
             request.received.unwrap_or(position == 0 || position < batch.results);
         cursor.until = (!follow).then_some(batch.results);
-        cursor.form = match (packed, packed_extras) {
-            (false, _) => Form::Messages,
-            (true, true) => Form::Packed,
-            (true, false) => Form::PackedPlain,
-        };
+        cursor.is_packed = packed;
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
@@ -150,7 +146,7 @@ impl Solver {
     ) -> Result<v1::CancelBatchResponse, Refusal> {
         let id = requests::batch(&request.batch_id)?;
         let threads = self.threads.clone();
-        // A task of its own, so that hanging up cannot leave the searches given up for nothing.
+        // On a task of its own, so that a client that hangs up cannot leave it half done.
         let cancelled = tokio::spawn(async move {
             let running = threads.engine.call(move |engine| Ok(engine.give_up(id))).await?;
             threads.await_leases(running, GIVE_UP_WITHIN).await?;

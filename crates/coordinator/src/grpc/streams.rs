@@ -17,7 +17,7 @@ pub(super) struct Streams {
     pub(super) stopping: CancellationToken,
 }
 
-/// The right to one stream.
+/// A place among the `max_streams`.
 pub(super) struct Slot {
     permit: OwnedSemaphorePermit,
     stopping: CancellationToken,
@@ -49,6 +49,7 @@ impl Slot {
         F: Future<Output = Result<(), Status>> + Send + 'static,
     {
         let (sender, receiver) = mpsc::channel(2);
+        // Room for the error that ends the stream is reserved, so that sending it never waits.
         let last = sender.clone().try_reserve_owned().expect("a new channel has room");
         let work = produce(Sink(sender.clone()));
         tokio::spawn(async move {

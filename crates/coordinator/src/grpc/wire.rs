@@ -1,4 +1,4 @@
-//! Decodes requests without letting them swell.
+//! Decodes requests without using far more memory than their encoded size.
 //!
 //! An empty board is two bytes on the wire and eighty in a `Vec`. So a request's boards are left
 //! encoded, and are taken one at a time.

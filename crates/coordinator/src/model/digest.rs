@@ -14,13 +14,13 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 pub(crate) struct Digest(pub(crate) u64);
 
 impl Digest {
-    /// Why an entry is no board is left out, since those words depend on the client's release.
+    /// The error text of an invalid entry is left out, since it depends on the client's release.
     pub(crate) fn of(index: u64, mut entry: Entry) -> Digest {
         entry.board = entry.board.map_err(|_| String::new());
         Digest::of_packed(index, &packed::to_bytes(&entry))
     }
 
-    /// The same, for a packed entry that is a board.
+    /// The same, for a packed entry whose board is valid.
     #[inline]
     pub(crate) fn of_packed(index: u64, entry: &[u8]) -> Digest {
         Digest(xxh3_64_with_seed(entry, index))

@@ -10,7 +10,8 @@ pub(crate) struct BatchId(pub(crate) u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct WorkerId(pub(crate) u64);
 
-/// Workers bring these back after a restart, so each run counts up from a random start.
+/// Workers keep their leases through a restart of the coordinator, so each start of it counts up from
+/// a random number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LeaseId(pub(crate) u64);
 

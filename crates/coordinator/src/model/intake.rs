@@ -6,8 +6,8 @@ use taquin_proto::packed;
 use crate::model::digest::Digest;
 use crate::model::refusal::Refusal;
 
-/// The most rows made ahead, which is more than any message of good boards fills. A bad board is
-/// stored as the reason, which may be twenty times its size.
+/// The most rows kept in memory. No message of valid boards fills as many, but an invalid board is
+/// stored as its error text, which may be twenty times its size.
 const READY_ROWS: usize = 80;
 
 /// The checked boards of one request.
@@ -15,10 +15,10 @@ pub(crate) struct Intake {
     /// The first boards, ready to be stored. The others are read from the request again.
     ready: Vec<Row>,
     request: Box<dyn Source>,
-    /// How many boards the request has, and how many of the first are not wanted.
+    /// How many boards the request has, and how many of the first the store has already.
     total: u64,
     skipped: u64,
-    /// Of the boards that are wanted.
+    /// Of the boards that are not skipped.
     digest: Digest,
 }
 

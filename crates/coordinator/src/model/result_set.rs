@@ -83,7 +83,7 @@ impl ResultSetBuilder {
         if let Some(pair) = self.indices.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(pair[0]);
         }
-        // Thousands of reports may wait for the disk, and only their lengths count against its limit.
+        // The limit on unsaved results counts lengths, so spare capacity would go uncounted.
         self.results.rows.iter_mut().for_each(|row| row.records.shrink_to_fit());
         let runs = self.indices.chunk_by(|&a, &b| a + 1 == b);
         self.results.indices = runs.map(|run| run[0]..run[0] + run.len() as u64).collect();
@@ -130,6 +130,7 @@ impl ResultSet {
         self.nodes = self.nodes.saturating_add(other.nodes);
     }
 
+    /// The last row, or a new one if adding `room` bytes would fill that.
     fn open_row(&mut self, room: usize) -> &mut Row {
         if self.rows.last().is_none_or(|row| row.records.len() + room >= ROW_BYTES) {
             self.rows.push(Row::default());

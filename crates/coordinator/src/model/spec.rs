@@ -77,14 +77,14 @@ impl Spec {
         own.unwrap_or(&self.goal).board(size).map_err(|error| error.to_string())
     }
 
-    /// An entry's board and its goal.
+    /// An entry's board and its goal, or why its result is `invalid`.
     pub(crate) fn ends(&self, entry: Entry) -> Result<[Board; 2], String> {
         let board = entry.board?;
         let goal = self.goal_for(board.size(), entry.goal.as_ref())?;
         Ok([board, goal])
     }
 
-    /// Cuts a span's claim to pattern tables down to those that the options use.
+    /// Lowers a span's `cells` to what these options use tables for, so that more workers can take it.
     pub(crate) fn fit(&self, span: Span) -> Span {
         let unused =
             self.options.table_need(Size::FIFTEEN) == TableNeed::Unused && self.drawn().is_none();
@@ -95,7 +95,7 @@ impl Spec {
 
 impl Random {
     pub(crate) fn span(&self, range: Range<u64>) -> Span {
-        // A scramble is small, but takes time to make.
+        // Scrambling takes time, so four of its moves weigh as much as a byte.
         let weight = 2 + self.size.cells() as u64 + u64::from(self.wire.scramble() / 4);
         Span { range, cells: table_cells(self.size), weight }
     }

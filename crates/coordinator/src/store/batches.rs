@@ -20,13 +20,13 @@ pub(crate) struct StoredBatch {
     seq: i64,
     pub(crate) id: BatchId,
     request_id: Option<String>,
-    pub(crate) fingerprint: i64,
     pub(crate) summary: v1::Batch,
     /// These two stay packed, since most readers of the row want neither.
     done: Vec<u8>,
     lengths: Vec<u8>,
     pub(crate) assigned: u64,
     pub(crate) digest: Digest,
+    pub(crate) first_digest: Option<Digest>,
     pub(super) read: Option<i64>,
 }
 
@@ -43,19 +43,17 @@ impl Store {
     pub(crate) fn create(
         &self,
         id: BatchId,
-        (request_id, fingerprint): (&str, i64),
+        request_id: &str,
         summary: v1::Batch,
         intake: &Intake,
     ) -> Result<(v1::Batch, Vec<Span>)> {
         self.write(|| {
             let request_id = Some(request_id.to_owned()).filter(|text| !text.is_empty());
-            self.execute(
-                "INSERT INTO batches (id, request_id, fingerprint, summary) VALUES (?, ?, ?, x'')",
-                params![id.0, request_id, fingerprint],
-            )?;
-            let seq = self.db.last_insert_rowid();
+            let sql = "INSERT INTO batches (id, request_id, summary) VALUES (?, ?, x'')";
+            self.execute(sql, params![id.0, request_id])?;
+            let (seq, first_digest) = (self.db.last_insert_rowid(), Some(intake.digest()));
             let batch =
-                StoredBatch { seq, id, request_id, fingerprint, summary, ..Default::default() };
+                StoredBatch { seq, id, request_id, summary, first_digest, ..Default::default() };
             self.put_inputs(batch, intake)
         })
     }
@@ -74,7 +72,7 @@ impl Store {
         Ok(rows.map_err(|error| error.at(format_args!("batch {id}")))?.pop())
     }
 
-    /// A batch that a client names.
+    /// A batch that a client names. In a damaged database, a missing one may have been lost.
     pub(crate) fn requested_batch(&self, id: BatchId) -> Result<StoredBatch, Refusal> {
         match (self.batch(id)?, &self.damage) {
             (Some(batch), _) => Ok(batch),
@@ -88,7 +86,8 @@ impl Store {
         self.batch(id)?.ok_or_else(|| StoreError::Damaged(format!("batch {id} is missing")))
     }
 
-    /// A batch as clients see it: with its rate and expiry if it is finished, or why it never will be.
+    /// A batch as clients see it. A finished one has its rate and expiry. In a damaged database, an
+    /// unfinished one is shown as damaged.
     pub(crate) fn describe(&self, StoredBatch { mut summary, read, .. }: StoredBatch) -> v1::Batch {
         if let Some(finished) = summary.finished_unix_millis {
             let searched = summary.results - summary.counts.map_or(0, |counts| counts.cancelled);
@@ -96,8 +95,7 @@ impl Store {
             summary.boards_per_second = searched as f64 * 1000.0 / millis as f64;
             summary.expires_unix_millis = read.and_then(|read| self.clock.expiry(read));
         } else if let Some(damage) = &self.damage {
-            summary.set_state(v1::BatchState::Damaged);
-            summary.reason = damage.to_string();
+            return shown_as_damaged(summary, damage);
         }
         summary
     }
@@ -114,7 +112,7 @@ impl Store {
         id.map(|id| self.known_batch(id)).transpose()
     }
 
-    /// Whether a batch has this id, or had it and is not yet tidied away.
+    /// Whether a batch has this id, or had it and its rows are still to be removed.
     pub(crate) fn is_taken(&self, id: BatchId) -> Result<bool> {
         let sql = "SELECT 1 FROM batches WHERE id = ?1 UNION SELECT 1 FROM trash WHERE batch = ?1";
         Ok(!self.query(sql, [id.0], |_| Ok(()))?.is_empty())
@@ -162,21 +160,22 @@ impl Store {
     }
 
     pub(super) fn put_batch(&self, batch: &StoredBatch) -> Result<()> {
-        let StoredBatch { seq, id, request_id, fingerprint, summary, done, lengths, .. } = batch;
-        let sql = "UPDATE batches SET summary = ?5, done = ?6, dealt = ?7, finished = ?8,
-                   lengths = ?9, digest = ?10, read = ?11, checksum = ?12 WHERE seq = ?1";
+        let StoredBatch { seq, id, request_id, summary, done, lengths, .. } = batch;
+        let sql = "UPDATE batches SET summary = ?4, done = ?5, assigned = ?6, finished = ?7,
+                   lengths = ?8, digest = ?9, first_digest = ?10, read = ?11, checksum = ?12
+                   WHERE seq = ?1";
         let encoded = summary.encode_to_vec();
         let values = [
             Integer(*seq),
             number(id.0),
             request_id.as_deref().into(),
-            Integer(*fingerprint),
             Blob(&encoded),
             Blob(done),
             number(batch.assigned),
             summary.finished_unix_millis.map_or(Null, Integer),
             Blob(lengths),
             number(batch.digest.0),
+            batch.first_digest.map_or(Null, |digest| number(digest.0)),
             batch.read.map_or(Null, Integer),
         ];
         self.put(sql, *id, &values).map(drop)
@@ -186,12 +185,9 @@ impl Store {
     fn listed(&self, row: &rusqlite::Row) -> Result<Listed> {
         let id = id_of(row);
         let summary = match read(id, row) {
-            Err(damage @ StoreError::Damaged(_)) => v1::Batch {
-                id: id.to_string(),
-                state: v1::BatchState::Damaged.into(),
-                reason: damage.to_string(),
-                ..Default::default()
-            },
+            Err(damage @ StoreError::Damaged(_)) => {
+                shown_as_damaged(v1::Batch { id: id.to_string(), ..Default::default() }, damage)
+            }
             batch => self.describe(batch?),
         };
         Ok(Listed { seq: row.get("seq")?, id, summary })
@@ -219,24 +215,30 @@ impl StoredBatch {
     }
 }
 
-/// A row's id, as far as it can be made out. Reading the row then shows whether it is right.
+/// How a batch that cannot go on is shown to clients. This state is never stored.
+pub(crate) fn shown_as_damaged(summary: v1::Batch, cause: impl ToString) -> v1::Batch {
+    v1::Batch { state: v1::BatchState::Damaged.into(), reason: cause.to_string(), ..summary }
+}
+
+/// A row's id, which is not checked yet: it is the seed of the row's checksum.
 fn id_of(row: &rusqlite::Row) -> BatchId {
     BatchId(row.get("id").unwrap_or_default())
 }
 
 fn read(id: BatchId, row: &rusqlite::Row) -> Result<StoredBatch> {
     verify(id, row)?;
+    let digest = |stored: i64| Digest(stored as u64);
     let summary = v1::Batch::decode(blob(row, "summary")?);
     Ok(StoredBatch {
         seq: row.get("seq")?,
         id,
         request_id: row.get("request_id")?,
-        fingerprint: row.get("fingerprint")?,
         summary: summary.map_err(|error| StoreError::Damaged(error.to_string()))?,
         done: row.get("done")?,
         lengths: row.get("lengths")?,
-        assigned: row.get("dealt")?,
-        digest: Digest(row.get::<_, i64>("digest")? as u64),
+        assigned: row.get("assigned")?,
+        digest: digest(row.get("digest")?),
+        first_digest: row.get::<_, Option<i64>>("first_digest")?.map(digest),
         read: row.get("read")?,
     })
 }

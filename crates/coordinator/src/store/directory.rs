@@ -84,7 +84,7 @@ impl Directory {
 
     /// Notes the clock of a commit outside the database, to tell later if the commit has been lost.
     pub(super) fn note_commit(&self, clock: i64) {
-        // It is not synced, and may fail: a note that is behind only hides a loss.
+        // The note is not synced, and may fail. An old note can miss a loss, but never invents one.
         let mut lock = &self.lock;
         let _ = lock.rewind().and_then(|()| lock.write_all(format!("{clock:20}\n").as_bytes()));
     }

@@ -8,15 +8,15 @@ use rusqlite::types::ValueRef::Integer;
 use super::{Result, Store, unless_damaged};
 use crate::model::ids::BatchId;
 
-/// Rows removed, or pages given back, in one step of tidying. A step takes milliseconds.
-const TIDY_ROWS: usize = 64;
-const TIDY_PAGES: u64 = 256;
-/// The clock belongs to no batch.
+/// Rows removed, or pages given back, in one step of freeing space. A step takes milliseconds.
+const ROWS_PER_STEP: usize = 64;
+const PAGES_PER_STEP: u64 = 256;
+/// The seed of the checksum of the clock's row, which belongs to no batch.
 const NO_BATCH: BatchId = BatchId(0);
 
 impl Store {
-    /// Stores the clock, and that some batches have just been read, each to its end or not. A read
-    /// that stopped short only renews a time that is running already.
+    /// Stores the clock, and the batches that have just been read, with whether each was read to its
+    /// end. A partial read restarts the time to expiry only if a whole read had started it.
     pub(crate) fn note_reads(&self, reads: &[(BatchId, bool)]) -> Result<()> {
         self.write_to_free(|| {
             for &(id, is_whole) in reads {
@@ -42,7 +42,7 @@ impl Store {
         Ok(ids)
     }
 
-    /// Makes batches disappear at once. [`Store::tidy`] frees their space.
+    /// Makes batches disappear at once. [`Store::free_space`] frees their space.
     pub(crate) fn delete(&self, ids: &[BatchId]) -> Result<()> {
         self.write_to_free(|| {
             for id in ids {
@@ -54,25 +54,25 @@ impl Store {
     }
 
     /// Takes one short step in freeing the space of deleted batches. False when none is left.
-    pub(crate) fn tidy(&self) -> Result<bool> {
+    pub(crate) fn free_space(&self) -> Result<bool> {
         let sql = "SELECT batch FROM trash WHERE batch NOT IN (SELECT id FROM batches) LIMIT ?";
-        let trash: Vec<u64> = self.query(sql, [TIDY_ROWS], |row| Ok(row.get(0)?))?;
+        let trash: Vec<u64> = self.query(sql, [ROWS_PER_STEP], |row| Ok(row.get(0)?))?;
         if !trash.is_empty() {
             return self.write_to_free(|| self.empty_trash(&trash)).map(|()| true);
         }
         let free: u64 = self.db.pragma_query_value(None, "freelist_count", |row| row.get(0))?;
         if free > 0 {
-            let sql = format!("PRAGMA incremental_vacuum({TIDY_PAGES})");
+            let sql = format!("PRAGMA incremental_vacuum({PAGES_PER_STEP})");
             self.write_to_free(|| self.query(&sql, [], |_| Ok(())))?;
         }
-        // Running batches free pages all the time, and will use a few again.
-        if free <= TIDY_PAGES
+        // Running batches keep freeing a few pages, so this does not wait for none to be left.
+        if free <= PAGES_PER_STEP
             && let Some(directory) = &self.directory
         {
             self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
             directory.fill_reserve();
         }
-        Ok(free > TIDY_PAGES)
+        Ok(free > PAGES_PER_STEP)
     }
 
     pub(super) fn stored_clock(&self) -> Result<i64> {
@@ -85,12 +85,13 @@ impl Store {
         self.put(sql, NO_BATCH, &[Integer(millis)]).map(drop)
     }
 
+    /// A write that is needed to free space, and so may spend the reserve on a full disk.
     fn write_to_free<T>(&self, work: impl Fn() -> Result<T>) -> Result<T> {
         self.with_reserve(|| self.write(&work))
     }
 
     fn empty_trash(&self, batches: &[u64]) -> Result<()> {
-        let mut budget = TIDY_ROWS;
+        let mut budget = ROWS_PER_STEP;
         for &batch in batches {
             for table in ["results", "inputs", "parts", "searches"] {
                 let rows = format!("SELECT rowid FROM {table} WHERE batch = ? LIMIT ?");

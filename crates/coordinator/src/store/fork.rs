@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 use std::time::Duration;
 
-/// How many passes are out, or [`CLOSED`].
+/// How many [`Pass`]es exist, or [`CLOSED`].
 static GATE: AtomicUsize = AtomicUsize::new(0);
 const CLOSED: usize = usize::MAX;
 const PAUSE: Duration = Duration::from_micros(200);

@@ -23,8 +23,9 @@ pub(crate) enum LogSegment {
     Cancelled(Range<u64>),
 }
 
-/// Names one row of a log. A row is salted, and written once after those before it. So a log that
-/// has the row is the same up to there, and one that has grown anew from a backup lacks it.
+/// Names one row of a log, by its position and checksum. Rows are only appended, and each has a random
+/// salt. So a log that has this row is unchanged up to it, and a log that was restored from an
+/// earlier backup never has it.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     position: u64,
@@ -107,13 +108,13 @@ impl Store {
             }
             Err(StoreError::Damaged("a row is missing".to_owned()))
         };
-        // Records that were gathered are given first. The next read meets again what ended them.
+        // If any records were gathered, they are returned. The next read then meets the error or the
+        // cancelled boards that came after them.
         let end = gather();
         last.map_or(end, |mark| Ok((LogSegment::Records(read), mark)))
     }
 
-    /// Where a reader goes on that has met damage at the start of `positions`: at the next row that
-    /// can be read, or else at their end.
+    /// The first readable position after damage at the start of `positions`, or else their end.
     pub(crate) fn after_damage(&self, id: BatchId, positions: Range<u64>) -> u64 {
         let sql = "SELECT position FROM results WHERE batch = ? AND position > ?
                    ORDER BY position LIMIT 1";
@@ -137,8 +138,8 @@ impl Store {
 
     /// Removes the rows that lie wholly before `position`, and returns their bytes.
     pub(crate) fn forget(&self, id: BatchId, position: u64) -> Result<u64> {
-        let sql =
-            "DELETE FROM results WHERE batch = ?1 AND position < ?2 AND position + count <= ?2
+        let sql = "DELETE FROM results
+                   WHERE batch = ?1 AND position < ?2 AND position + count <= ?2
                    RETURNING length(records)";
         Ok(self.query(sql, [id.0, position], |row| Ok(row.get::<_, u64>(0)?))?.into_iter().sum())
     }

@@ -7,7 +7,7 @@ use taquin_board::{Entry, Record};
 use taquin_proto::packed;
 
 use super::checked::checksum;
-use super::{LogSegment, Result, Store, unless_damaged};
+use super::{LogSegment, Result, Store, StoredBatch, unless_damaged};
 use crate::model::digest::Digest;
 use crate::model::ids::BatchId;
 
@@ -15,13 +15,16 @@ use crate::model::ids::BatchId;
 pub(super) const FORMAT: u32 = 5;
 
 /// What turns formats 1, 2 and 3 each into the next.
-const NEW_COLUMNS: [&str; 3] = [
+const STEPS: [&str; 3] = [
     // Results may now hold a best solution, too. Those that are stored need no change.
     "ALTER TABLE searches ADD COLUMN plan BLOB NOT NULL DEFAULT x''",
     // The results that are stored already are left out of the histogram.
     "ALTER TABLE batches ADD COLUMN lengths BLOB NOT NULL DEFAULT x''",
     // Format 4 is format 5 with checksums still to be filled in.
-    "ALTER TABLE batches ADD COLUMN digest INTEGER NOT NULL DEFAULT 0;
+    "ALTER TABLE batches DROP COLUMN fingerprint;
+     ALTER TABLE batches RENAME COLUMN dealt TO assigned;
+     ALTER TABLE batches ADD COLUMN digest INTEGER NOT NULL DEFAULT 0;
+     ALTER TABLE batches ADD COLUMN first_digest INTEGER;
      ALTER TABLE batches ADD COLUMN read INTEGER;
      ALTER TABLE batches ADD COLUMN checksum INTEGER;
      CREATE INDEX batches_by_read ON batches (read) WHERE read IS NOT NULL;
@@ -42,7 +45,7 @@ const BOARDS_AT_ONCE: u64 = 4096;
 
 impl Store {
     pub(super) fn migrate(&self, format: u32) -> Result<()> {
-        for (sql, next) in NEW_COLUMNS.iter().zip(2..).filter(|&(_, next)| next > format) {
+        for (sql, next) in STEPS.iter().zip(2..).filter(|&(_, next)| next > format) {
             let step = format!("{sql}; PRAGMA user_version = {next}");
             self.with_reserve(|| self.transaction(|| Ok(self.db.execute_batch(&step)?)))?;
         }
@@ -76,32 +79,44 @@ impl Store {
         .map(drop)
     }
 
-    /// Works out an upload's digest. A board is in its result, or else still among the inputs.
     fn add_digest(&self, id: BatchId) -> Result<()> {
         let mut batch = self.known_batch(id)?;
-        if batch.summary.random.is_some() {
-            return Ok(());
+        if batch.summary.random.is_none() {
+            batch.digest = self.digest_before(&batch, batch.summary.boards)?;
+            self.put_batch(&batch)?;
         }
-        let (mut digest, mut position) = (Digest::default(), 0);
-        while position < batch.summary.results
-            && let (LogSegment::Records(row), _) = self.read(id, position..batch.summary.results)?
-        {
-            for record in packed::read::<Record>(&row.records) {
-                let Record { index, id, board, goal, .. } = record?;
-                let entry = Entry::new(id, board.ok_or(String::new()));
-                digest = digest + Digest::of(index, Entry { goal, ..entry });
-            }
-            position += row.count;
-        }
-        for gap in batch.done()?.gaps(&(0..batch.summary.boards)) {
+        Ok(())
+    }
+
+    /// The digest of an upload's boards before the position `end`, which earlier formats did not
+    /// store. Each board is in its result, or else still among the inputs.
+    ///
+    /// A result does not keep the solution that it graded, so such boards never match their digest.
+    pub(crate) fn digest_before(&self, batch: &StoredBatch, end: u64) -> Result<Digest> {
+        let (boards, results) = (0..end.min(batch.summary.boards), batch.summary.results);
+        let (mut digest, mut position, mut missing) = (Digest::default(), 0, boards.end);
+        for gap in batch.done()?.gaps(&boards) {
             for first in gap.clone().step_by(BOARDS_AT_ONCE as usize) {
-                let entries = self.uploaded(id, first..gap.end.min(first + BOARDS_AT_ONCE))?;
+                let entries =
+                    self.uploaded(batch.id, first..gap.end.min(first + BOARDS_AT_ONCE))?;
                 for (index, entry) in (first..).zip(packed::read(&entries)) {
-                    digest = digest + Digest::of(index, entry?);
+                    (digest, missing) = (digest + Digest::of(index, entry?), missing - 1);
                 }
             }
         }
-        batch.digest = digest;
-        self.put_batch(&batch)
+        while missing > 0
+            && let (LogSegment::Records(row), _) = self.read(batch.id, position..results)?
+        {
+            for record in packed::read::<Record>(&row.records) {
+                let Record { index, id, board, goal, .. } = record?;
+                if boards.contains(&index) {
+                    let entry = Entry { goal, ..Entry::new(id, board.ok_or(String::new())) };
+                    (digest, missing) =
+                        (digest + Digest::of(index, entry), missing.saturating_sub(1));
+                }
+            }
+            position += row.count;
+        }
+        Ok(digest)
     }
 }

@@ -26,7 +26,7 @@ use self::directory::Directory;
 use self::fork::Pass;
 use self::row_cache::RowCache;
 
-pub(crate) use self::batches::{Listed, StoredBatch};
+pub(crate) use self::batches::{Listed, StoredBatch, shown_as_damaged};
 pub(crate) use self::clock::unix_millis;
 pub(crate) use self::error::{StoreError, unless_damaged};
 pub use self::fork::ForkGuard;
@@ -36,15 +36,15 @@ pub(crate) use self::shared::Shared;
 
 pub(crate) struct Store {
     db: Connection,
-    /// Dropped after the connection, so that the lock outlasts it. Only the connection that writes to
-    /// disk has it.
+    /// Only the connection that writes to disk has it. It comes after `db`, so that the directory
+    /// stays locked until the connection has closed.
     directory: Option<Directory>,
     is_durable: bool,
     clock: Clock,
-    /// Damage that a write could spread, so that none is made.
+    /// Damage to SQLite's own pages. A write could spread it, so none is made while this is set.
     damage: Option<StoreError>,
     input_rows: RowCache,
-    /// Set when it is dropped, and kept until the connection has closed.
+    /// Set on drop, to hold off a fork while the connection closes.
     closing: Option<Pass>,
 }
 
@@ -66,7 +66,7 @@ impl Store {
 
     fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.damage.clone().map_or(Ok(()), Err)?;
-        // One that began by reading would fail, and not wait, if another program held the lock.
+        // An immediate transaction waits for another program's lock. A deferred one would fail.
         let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?;
         let value = work()?;
         transaction.commit()?;
@@ -78,7 +78,7 @@ impl Store {
         match (write(), &self.directory) {
             (Err(StoreError::Full), Some(directory)) => {
                 directory.spend_reserve();
-                // An emptied write-ahead log is room as well. Should this fail, so does the retry.
+                // Emptying the write-ahead log frees space too. If that fails, so does the retry.
                 let _ = self.db.execute_batch("PRAGMA wal_checkpoint(RESTART)");
                 write()
             }

@@ -32,7 +32,7 @@ impl Store {
         let made = directory.ensure_database(|draft| create(&Connection::open(draft)?));
         made.map_err(|error| refuse(ErrorKind::Store, &error))?;
 
-        // Even reading takes a little space, and a coordinator must start to delete anything.
+        // Even opening takes a little space, and on a full disk batches cannot be deleted until it works.
         let connected = connect(&path, OpenFlags::default()).or_else(|_| {
             directory.spend_reserve();
             connect(&path, OpenFlags::default())
@@ -121,7 +121,7 @@ impl Store {
     /// Has SQLite check its pages and indexes. A write that trusts a broken page can destroy sound ones.
     fn check_structure(&self, format: u32) -> Result<()> {
         let pages: u64 = self.db.pragma_query_value(None, "page_count", |row| row.get(0))?;
-        // The table of batches is always checked, since nothing else would show that one is gone.
+        // The table of batches is always checked, since nothing else would show a missing batch.
         let is_whole = format < FORMAT || pages * PAGE_BYTES <= CHECKED_BYTES;
         let sql =
             if is_whole { "PRAGMA integrity_check" } else { "PRAGMA integrity_check(batches)" };

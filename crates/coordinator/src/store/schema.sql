@@ -5,13 +5,14 @@ CREATE TABLE batches (
     seq         INTEGER PRIMARY KEY AUTOINCREMENT,
     id          INTEGER NOT NULL UNIQUE,
     request_id  TEXT UNIQUE,
-    fingerprint INTEGER NOT NULL,           -- of the request, to tell a retry from a clash
     summary     BLOB NOT NULL,              -- a Batch message
     done        BLOB NOT NULL DEFAULT x'',  -- packed (start, length) pairs: boards with a result
-    dealt       INTEGER NOT NULL DEFAULT 0, -- no board from here on has been assigned
+    assigned    INTEGER NOT NULL DEFAULT 0, -- no board from here on has been assigned
     finished    INTEGER,                    -- milliseconds since 1970
     lengths     BLOB NOT NULL DEFAULT x'',  -- packed (length, count) pairs: a histogram of solutions
     digest      INTEGER NOT NULL DEFAULT 0, -- of the uploaded boards, to tell them from others
+    -- Of those that came with CreateBatch. NULL in a batch from an earlier format.
+    first_digest INTEGER,
     read        INTEGER,                    -- the clock when it was last read to its end
     checksum    INTEGER
 ) STRICT;

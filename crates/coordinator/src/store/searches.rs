@@ -59,7 +59,7 @@ impl Store {
             let place = format_args!("batch {id}, the search of board {index}, which starts again");
             match unless_damaged(self.search(id, index).map_err(|error| error.at(place)))? {
                 Some(search) => searches.push(search),
-                // Rows that cannot be removed only make the next start pass over the search too.
+                // If its rows cannot be removed, the next start just skips this search again.
                 None => drop(self.write(|| self.drop_search(id, index))),
             }
         }

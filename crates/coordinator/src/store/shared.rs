@@ -6,14 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::fork::Pass;
 use super::{Result, Store};
 
-/// A write-ahead log past this size has been kept from starting again.
+/// A write-ahead log grows past this size only if reads keep SQLite from resetting it.
 const LONG_LOG_BYTES: u64 = 24 << 20;
 
 /// On disk each thread has a connection of its own, so a read does not wait for a commit to sync,
 /// and SQLite shows it a commit only after that. In memory they take turns with one.
 #[derive(Clone)]
 pub(crate) struct Shared {
-    /// For the writer's connection on disk, the reader's. It comes first so that it closes first.
+    /// The reader's connection, if this is the writer's and on disk. It is first so that it closes first.
     reader: Option<Arc<Mutex<Store>>>,
     store: Arc<Mutex<Store>>,
 }
@@ -36,8 +36,8 @@ impl Shared {
         Locked { store: lock(&self.store), _pass: Pass::take() }
     }
 
-    /// SQLite starts its write-ahead log again only at a moment when no read needs any of it. A
-    /// reader that is never idle can deny it that for good, so then the writer makes such a moment.
+    /// SQLite resets its write-ahead log only while no read is using it, and a busy reader may never
+    /// pause. So once the log is long, this holds the reader off for one checkpoint.
     pub(crate) fn keep_log_short(&self) {
         let (Some(reader), store) = (&self.reader, self.lock()) else { return };
         if store.directory.as_ref().is_some_and(|folder| folder.log_bytes() > LONG_LOG_BYTES) {

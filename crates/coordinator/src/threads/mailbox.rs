@@ -10,10 +10,10 @@ const QUEUE: usize = 128;
 /// `None` asks the thread to stop.
 type Call<T> = Option<Box<dyn FnOnce(&mut T) + Send>>;
 
-/// The way to the thread that owns a `T`. Calls run in the order in which they were queued.
+/// Sends calls to the thread that owns a `T`. Calls run in the order in which they were queued.
 pub(crate) struct Handle<T>(mpsc::Sender<Call<T>>);
 
-/// The thread's own end.
+/// The receiving end, which the thread holds.
 pub(crate) struct Mailbox<T> {
     queue: mpsc::Receiver<Call<T>>,
     taken: Vec<Call<T>>,
@@ -61,12 +61,12 @@ impl<T> Handle<T> {
         result.blocking_recv().ok()
     }
 
-    /// Like [`Handle::cast`], from a plain thread. A thread that has stopped needs no news.
+    /// Like [`Handle::cast`], from a plain thread. It does nothing if the other has stopped.
     pub(crate) fn blocking_cast(&self, work: impl FnOnce(&mut T) + Send + 'static) {
         let _ = self.0.blocking_send(Some(Box::new(work)));
     }
 
-    /// For a plain thread to hold.
+    /// Dropping it may block, so only a plain thread may hold it.
     pub(crate) fn stop_guard(&self) -> StopGuard<T> {
         StopGuard(self.clone())
     }
@@ -79,14 +79,14 @@ impl<T> Clone for Handle<T> {
 }
 
 impl<T> Mailbox<T> {
-    /// Waits for a call, and runs it and those that wait behind it. `is_ready` comes before each.
-    /// Returns false once the thread is asked to stop, or `is_ready` says no.
-    pub(crate) fn serve(&mut self, state: &mut T, is_ready: impl Fn(&mut T) -> bool) -> bool {
+    /// Waits for a call, and runs it and those that wait behind it. Returns false once the thread
+    /// is asked to stop, or `may_go_on`, which is run before each call, returns false.
+    pub(crate) fn serve(&mut self, state: &mut T, may_go_on: impl Fn(&mut T) -> bool) -> bool {
         self.queue.blocking_recv_many(&mut self.taken, QUEUE) > 0
             && self
                 .taken
                 .drain(..)
-                .all(|call| is_ready(state) && call.map(|run| run(state)).is_some())
+                .all(|call| may_go_on(state) && call.map(|run| run(state)).is_some())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The three threads behind the API, their start and end, and the questions that take several.
+//! The three threads behind the API, their start and end, and the queries that need more than one.
 //!
 //! ```text
 //!            ┌──> writer ──┐          the writer commits; the reader has a connection of its own
@@ -25,7 +25,7 @@ use tokio_util::sync::CancellationToken;
 use crate::model::ids::{BatchId, LeaseId};
 use crate::model::refusal::Refusal;
 use crate::scheduler::TICK;
-use crate::store::{Shared, Store, StoreError};
+use crate::store::{Shared, Store, StoreError, shown_as_damaged};
 use crate::threads::engine::{Engine, Log};
 use crate::threads::mailbox::Handle;
 use crate::threads::metrics::Metrics;
@@ -71,7 +71,8 @@ impl Threads {
             let mut engine = Engine::new(config.clone(), is_durable, metrics.clone(), wake);
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let reader = Reader { store: reading, engine: own.engine.clone() };
-            // The last connection to close tidies the directory, and it must hold the lock till then.
+            // SQLite folds its log into the database when the last connection closes. This clone
+            // makes that the writer's, which holds the directory's lock.
             let (_last, open_reads) = (writing.clone(), own.open_reads.clone());
             let writer = Writer::new(config, writing, own.engine.clone(), metrics, open_reads);
             thread::scope(|scope| {
@@ -110,7 +111,8 @@ impl Threads {
         Ok(self.start_reading(id, false).await?.0)
     }
 
-    /// A batch, and its log unless it is finished.
+    /// A batch and, if it is unfinished, the length of its log to wait on. A batch that someone has
+    /// come to `follow` is not cancelled when its `Solve` call ends.
     pub(crate) async fn start_reading(
         &self,
         id: BatchId,
@@ -121,22 +123,21 @@ impl Threads {
             let open = self.engine.call(move |engine| Ok(engine.start_reading(id, follow))).await?;
             if let Some((batch, log)) = open {
                 if !batch.searches.is_empty() {
-                    // Their bounds and best solutions are the scheduler's, which may be ahead of the disk.
+                    // The searches' bounds and best solutions may not be on disk yet.
                     self.writer.call(Writer::catch_up).await?;
                 }
                 return Ok((batch, Some(log)));
             }
-            let mut stored =
+            let stored =
                 self.read(move |store| Ok(store.describe(store.requested_batch(id)?))).await?;
             if stored.finished_unix_millis.is_some() || stored.state() == v1::BatchState::Damaged {
                 return Ok((stored, None));
             } else if std::mem::replace(&mut has_waited, true) {
-                // The engine was never given it, so it stays as it is.
-                stored.set_state(v1::BatchState::Damaged);
-                stored.reason = "taquin.db is damaged, and this batch cannot go on".to_owned();
-                return Ok((stored, None));
+                // The engine did not take it up at the start, so it will never finish.
+                let cause = "taquin.db is damaged, and this batch cannot go on";
+                return Ok((shown_as_damaged(stored, cause), None));
             }
-            // It has only just been stored. The writer tells the engine before it takes this call.
+            // It may have been stored just now. Then the engine has it once the writer answers this.
             self.writer.call(|_| Ok(())).await?;
         }
     }
@@ -175,8 +176,8 @@ impl Threads {
         Ok(())
     }
 
-    /// Ticks the engine and prompts the writer until the coordinator is stopping, and then stops the
-    /// writer, which stops the others.
+    /// Has the engine tick and the writer commit until the coordinator is stopping. Then it stops the
+    /// writer, which stops the other two.
     async fn drive(self, has_unsaved: Arc<Notify>, stopping: CancellationToken) {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -216,7 +217,8 @@ fn spawn<'scope>(
     builder.spawn_scoped(scope, supervised(stopping, run)).map_err(no_thread)
 }
 
-/// A thread's work, made to log where its starter does, and to stop the coordinator when it ends.
+/// Wraps a thread's work, so that it logs to the caller's subscriber, and its end, even by a panic,
+/// stops the coordinator.
 fn supervised<F: FnOnce()>(stopping: &CancellationToken, run: F) -> impl FnOnce() + use<F> {
     let (stop, logs) =
         (stopping.clone().drop_guard(), tracing::dispatcher::get_default(Clone::clone));

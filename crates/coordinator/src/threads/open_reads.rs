@@ -1,4 +1,4 @@
-//! Who is reading each batch, so that none expires unread or under its reader.
+//! The streams that are reading each batch, so that no batch expires unread or while it is being read.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -9,7 +9,7 @@ use crate::model::ids::BatchId;
 #[derive(Clone, Default)]
 pub(crate) struct OpenReads(Arc<Mutex<HashMap<BatchId, Reads>>>);
 
-/// The reads of one batch that the store does not know of yet.
+/// The reads of one batch, until the writer stores that they have happened.
 #[derive(Default)]
 struct Reads {
     open: usize,

@@ -22,13 +22,12 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    /// The thread's life.
     pub(crate) fn run(mut self, mut mailbox: Mailbox<Reader>) {
         while mailbox.serve(&mut self, |_| true) {}
     }
 
     /// Some results from `position` on, or `None` at the end of the log. For an unfinished batch,
-    /// `end` is the length that the engine knows of, so that no reader is ahead of its progress.
+    /// `end` is the engine's count of results, so that a client never has more than the batch shows.
     pub(crate) fn read(
         &self,
         id: BatchId,
@@ -41,30 +40,19 @@ impl Reader {
         if position == end {
             return Ok(None);
         }
-        let read = match store.read(id, position..end) {
-            Ok((LogSegment::Records(row), mark)) => Ok((row, mark)),
+        // Each statement sees the latest commit. So whatever is missing may have been deleted just
+        // now, with its batch, and then that is the refusal to give.
+        let (row, mark) = match store.read(id, position..end) {
+            Ok((LogSegment::Records(row), mark)) => (row, mark),
             Ok((LogSegment::Cancelled(boards), mark)) => {
-                Ok((cancelled(&store, id, &summary, boards)?, mark))
+                let row = cancelled(&store, id, &summary, boards)?;
+                store.requested_batch(id)?;
+                (row, mark)
             }
-            Err(error) => Err(error),
-        };
-        // Each statement sees the latest commit, so the batch may have been deleted meanwhile.
-        store.requested_batch(id)?;
-        let (row, mark) = match read {
-            Err(StoreError::Damaged(_)) if !store.is_durable() => {
-                return Err(Refusal::AlreadyRead { id, position });
+            Err(error) => {
+                store.requested_batch(id)?;
+                return Err(unreadable(&store, id, position..end, error));
             }
-            Err(damage @ StoreError::Damaged(_)) => {
-                let next = store.after_damage(id, position..end);
-                let damage =
-                    damage.at(format_args!("batch {id}, results {position} to {}", next - 1));
-                tracing::error!("{damage}");
-                return Err(Refusal::Damaged {
-                    cause: damage.to_string(),
-                    next_position: Some(next),
-                });
-            }
-            read => read?,
         };
         if !store.is_durable() {
             let freed = store.forget(id, position + row.count)?;
@@ -85,6 +73,21 @@ impl Reader {
     }
 }
 
+fn unreadable(store: &Store, id: BatchId, positions: Range<u64>, error: StoreError) -> Refusal {
+    let position = positions.start;
+    match error {
+        StoreError::Damaged(_) if !store.is_durable() => Refusal::AlreadyRead { id, position },
+        StoreError::Damaged(_) => {
+            let next = store.after_damage(id, positions);
+            let damage = error.at(format_args!("batch {id}, results {position} to {}", next - 1));
+            tracing::error!("{damage}");
+            Refusal::Damaged { cause: damage.to_string(), next_position: Some(next) }
+        }
+        _ => error.into(),
+    }
+}
+
+/// Makes the records of the first few of these cancelled `boards`.
 fn cancelled(
     store: &Store,
     id: BatchId,

@@ -84,6 +84,45 @@ async fn a_retried_submit_makes_one_batch() {
 }
 
 #[tokio::test]
+async fn a_request_id_is_refused_if_any_value_differs() {
+    let rig = Rig::new().await;
+    Peer::join(&rig, "a").await.work();
+    let boards = |indices: &[u64]| indices.iter().map(|&index| (&board(index)).into()).collect();
+    for upload in [false, true] {
+        let request_id = upload.to_string();
+        let first =
+            v1::CreateBatchRequest { request_id, upload, boards: boards(&[0, 1]), ..open_upload() };
+        let id = rig.create(first.clone()).await;
+        if upload {
+            rig.upload(vec![block(&id, 2..9, true)]).await.unwrap();
+        }
+        assert_solved(&rig.results(&id).await);
+
+        let goal = |name: v1::GoalName| Some(v1::Goal { name: name.into(), tiles: Vec::new() });
+        let default_goal =
+            v1::CreateBatchRequest { goal: goal(v1::GoalName::Last), ..first.clone() };
+        assert_eq!(rig.create(first.clone()).await, id);
+        assert_eq!(rig.create(default_goal).await, id);
+        for other in [
+            v1::CreateBatchRequest { label: "other".into(), ..first.clone() },
+            v1::CreateBatchRequest { goal: goal(v1::GoalName::First), ..first.clone() },
+            v1::CreateBatchRequest { options: None, ..first.clone() },
+            v1::CreateBatchRequest { boards: boards(&[1, 0]), ..first.clone() },
+            v1::CreateBatchRequest { boards: boards(&[0]), ..first.clone() },
+            v1::CreateBatchRequest { boards: Vec::new(), upload: true, ..first.clone() },
+            v1::CreateBatchRequest { request_id: first.request_id.clone(), ..random(2) },
+        ] {
+            assert_refused(
+                rig.try_create(other).await,
+                Code::AlreadyExists,
+                "REQUEST_ID_USED",
+                &id,
+            );
+        }
+    }
+}
+
+#[tokio::test]
 async fn an_upload_is_solved_as_it_comes_and_only_a_commit_completes_it() {
     let rig = Rig::new().await;
     Peer::join(&rig, "a").await.work();
@@ -135,9 +174,11 @@ async fn the_log_reads_the_same_from_any_position_in_either_form() {
     let id = rig.create(random(8000)).await;
     let log = rig.read(follow(&id)).await.unwrap();
     assert_solved(&log);
-    for (position, packed) in [(0, false), (1, true), (4321, false), (7999, true), (8000, true)] {
-        let request = v1::ReadResultsRequest { position, packed, follow: false, ..follow(&id) };
-        assert_eq!(rig.read(request).await.unwrap(), log[position as usize..]);
+    for position in [0, 1, 4321, 7999, 8000] {
+        let request = v1::ReadResultsRequest { position, follow: false, ..follow(&id) };
+        let rest = &log[position as usize..];
+        assert_eq!(rig.read(request.clone()).await.unwrap(), rest);
+        assert_eq!(rig.read_messages(request).await, Vec::from_iter(rest.iter().map(Into::into)));
     }
     let past = rig.read(v1::ReadResultsRequest { position: u64::MAX, ..follow(&id) }).await;
     assert_refused(past, Code::OutOfRange, "BAD_POSITION", "8000 results");

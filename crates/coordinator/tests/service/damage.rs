@@ -127,7 +127,10 @@ async fn a_damaged_batch_is_listed_and_can_be_deleted_while_the_others_go_on() {
     let sample = Sample::write().await;
     let rig = Rig::with(|config| {
         restore(&sample.files[0], config);
-        edit(&config.data_dir, "UPDATE batches SET dealt = dealt + 1 WHERE request_id = 'split'");
+        edit(
+            &config.data_dir,
+            "UPDATE batches SET assigned = assigned + 1 WHERE request_id = 'split'",
+        );
     })
     .await;
     let (damaged, sound) = (&sample.batch("split").id, &sample.batch("running").id);

@@ -1,11 +1,11 @@
 //! Which workers are given labels to find, and which of their reports are believed.
 
-use taquin_board::{Answer, Board, Entry, Goal, Grade, Record, Status};
+use taquin_board::{Answer, Board, Entry, Goal, Grade, Status};
 use taquin_proto::{PROTOCOL_REVISION, packed, v1};
 use tonic::Code;
 
 use crate::peer::{self, Peer};
-use crate::rig::{Rig, assert_refused, random};
+use crate::rig::{Rig, assert_refused, follow, random};
 
 const BOARD: &str = "1 2 3/4 5 6/0 7 8";
 
@@ -58,13 +58,9 @@ async fn labels_that_cannot_be_true_are_rejected() {
         let lease = honest.lease().await;
         honest.report(peer::answers(&lease, [right.clone()])).await;
         rig.wait_for(&id, |batch| batch.results == 1).await;
-        let request = v1::ReadResultsRequest { batch_id: id, ..Default::default() };
-        let mut stream = rig.client().read_results(request).await.unwrap().into_inner();
-        let mut results = Vec::new();
-        while let Some(message) = stream.message().await.unwrap() {
-            results.extend(message.results);
-        }
-        assert_eq!(Record::try_from(results.remove(0)).unwrap().answer, right);
+        let record = rig.results(&id).await.remove(0);
+        assert_eq!(rig.read_messages(follow(&id)).await, [(&record).into()]);
+        assert_eq!(record.answer, right);
         let _ = honest.close().await;
     }
 }

@@ -182,7 +182,7 @@ async fn a_backward_search_starts_from_its_boards_own_goal() {
 }
 
 #[tokio::test]
-async fn a_best_solution_is_replayed_and_kept_from_readers_that_would_refuse_it() {
+async fn a_best_solution_is_replayed_before_it_is_shown() {
     let ((board, shortest), rig) = (easy(), Rig::new().await);
     let id = rig.create(request(&board)).await;
     let limit = |best: Moves| Answer::limit(Limit::Timeout, 1).with_best(Some(best));
@@ -194,13 +194,8 @@ async fn a_best_solution_is_replayed_and_kept_from_readers_that_would_refuse_it(
     let mut worker = Peer::join(&rig, "honest").await;
     let lease = worker.lease().await;
     worker.report(peer::answers(&lease, [limit(shortest.clone())])).await;
-    for (packed, packed_extras, shown) in
-        [(true, true, true), (false, false, true), (true, false, false)]
-    {
-        let request = v1::ReadResultsRequest { packed, packed_extras, ..follow(&id) };
-        let answer = rig.read(request).await.unwrap().remove(0).answer;
-        assert_eq!(answer.best_moves, shown.then(|| shortest.clone()));
-    }
+    assert_eq!(rig.read_messages(follow(&id)).await[0].best_moves, shortest.to_string());
+    assert_eq!(rig.results(&id).await.remove(0).answer.best_moves, Some(shortest));
 }
 
 #[tokio::test]

@@ -109,12 +109,26 @@ impl Rig {
         let read = async {
             while let Some(message) = stream.message().await? {
                 records.extend(packed::read::<Record>(&message.packed).map(Result::unwrap));
-                records.extend(message.results.into_iter().map(|r| Record::try_from(r).unwrap()));
                 assert_eq!(message.next_position, from + records.len() as u64);
             }
             Ok(records)
         };
         tokio::time::timeout(PATIENCE, read).await.unwrap()
+    }
+
+    /// Like [`Rig::read`], for results as messages.
+    pub(crate) async fn read_messages(
+        &self,
+        request: v1::ReadResultsRequest,
+    ) -> Vec<v1::BoardResult> {
+        let (mut results, from) = (Vec::new(), request.position);
+        let request = v1::ReadResultsRequest { packed: false, ..request };
+        let mut stream = self.client().read_results(request).await.unwrap().into_inner();
+        while let Some(message) = stream.message().await.unwrap() {
+            results.extend(message.results);
+            assert_eq!(message.next_position, from + results.len() as u64);
+        }
+        results
     }
 
     /// Follows a batch to its end, and checks that each board has one result. In input order.
@@ -168,7 +182,6 @@ pub(crate) fn follow(id: &str) -> v1::ReadResultsRequest {
         batch_id: id.to_owned(),
         follow: true,
         packed: true,
-        packed_extras: true,
         ..Default::default()
     }
 }

@@ -35,7 +35,9 @@ async fn a_version_1_directory_opens_and_its_work_carries_on() {
         label: "finished".into(),
         ..random(50)
     };
-    assert_eq!(rig.create(retry).await, finished.id);
+    assert_eq!(rig.create(retry.clone()).await, finished.id);
+    let other = rig.try_create(v1::CreateBatchRequest { options: None, ..retry }).await;
+    assert_refused(other, tonic::Code::AlreadyExists, "REQUEST_ID_USED", &finished.id);
     assert_eq!(rig.results(&cancelled.id).await[4].board, Some(board(4)));
 
     finish(&rig, &running.id).await;

@@ -14,7 +14,7 @@ use axum::response::IntoResponse;
 use axum::routing::get;
 
 use self::snapshot::Snapshots;
-use self::view::{Access, Endpoint, Offsets, View};
+use self::view::{Access, Offsets, View};
 use crate::grpc;
 use crate::threads::Threads;
 use crate::{Config, Token};
@@ -40,7 +40,7 @@ struct Page {
     threads: Threads,
     snapshots: Snapshots,
     token: Option<Token>,
-    endpoint: Endpoint,
+    endpoint: serde_json::Value,
 }
 
 /// `grpc` is where workers and clients connect, for the commands that the page suggests.
@@ -49,7 +49,7 @@ pub(crate) fn router(config: &Config, grpc: SocketAddr, threads: Threads) -> Rou
         snapshots: Snapshots::new(threads.clone()),
         threads,
         token: config.client_token.clone(),
-        endpoint: Endpoint::new(config, grpc),
+        endpoint: view::endpoint(config, grpc),
     };
     let router = Router::new().route("/status.json", get(status)).with_state(Arc::new(page));
     FILES.into_iter().fold(router, |router, (path, kind, content)| {
@@ -69,8 +69,8 @@ async fn status(
         Err(_) => Access::Locked,
     };
     let snapshot = page.snapshots.latest().await.map_err(unavailable)?;
-    let mut view = View::new(&snapshot, &page.endpoint, offsets, access);
-    view.add_boards(&page.threads).await.map_err(unavailable)?;
+    let view = View::new(&page.threads, &snapshot, &page.endpoint, offsets, access);
+    let view = view.await.map_err(unavailable)?;
     let json = serde_json::to_vec(&view).expect("a view has only numbers, text and lists");
     Ok((headers("application/json"), json))
 }

@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use taquin_proto::v1;
 use tokio::sync::Mutex;
 
 use crate::model::histogram::Histogram;
@@ -17,24 +16,24 @@ use crate::threads::engine::{Described, Engine, Loss, Overview};
 
 /// A little under the second between a viewer's requests, so that each of those gets a new one.
 const FRESH_FOR: Duration = Duration::from_millis(900);
-/// One that was slow to take serves this many times as long, so that watching takes the engine at
-/// most about 2% of its time in a cluster of any size.
-const REST: u32 = 50;
+/// A snapshot is kept for at least this many times as long as it took the engine. So viewers take at
+/// most about 2% of the engine's time in a cluster of any size.
+const KEPT_PER_COST: u32 = 50;
 const FINISHED_BATCHES: u32 = 100;
 
 pub(super) struct Snapshot {
     pub(super) taken: Instant,
-    /// Its batches are the unfinished ones, newest first. Its workers are those with some trouble
-    /// first, and its losses those of workers that have not come back.
+    /// Its batches are sorted newest first. Workers that build tables come first, and then those that
+    /// have lost leases. Its losses are only those of workers that have not come back.
     pub(super) overview: Overview,
     /// The latest first.
-    pub(super) finished: Vec<(BatchId, v1::Batch)>,
+    pub(super) finished: Vec<Listed>,
     pub(super) lengths: HashMap<BatchId, Histogram>,
     /// By worker.
     pub(super) leases_lost: HashMap<Arc<str>, u64>,
 }
 
-/// A snapshot, and until when it serves.
+/// A snapshot, and when it expires.
 type Cached = (Arc<Snapshot>, Instant);
 
 pub(super) struct Snapshots {
@@ -52,11 +51,11 @@ impl Snapshots {
         if let Some((snapshot, _)) = latest.as_ref().filter(|(_, until)| Instant::now() < *until) {
             return Ok(Arc::clone(snapshot));
         }
-        // A task of its own, so that a viewer who hangs up cannot have one taken and thrown away.
+        // On a task of its own, so that the snapshot is kept even if this viewer hangs up.
         let threads = self.threads.clone();
         let renewed = tokio::spawn(async move {
             let (snapshot, cost) = Snapshot::take(&threads).await?;
-            let until = snapshot.taken + FRESH_FOR.max(cost * REST);
+            let until = snapshot.taken + FRESH_FOR.max(cost * KEPT_PER_COST);
             Ok(Arc::clone(&latest.insert((Arc::new(snapshot), until)).0))
         });
         renewed.await.map_err(|_| Refusal::ShuttingDown)?
@@ -73,7 +72,6 @@ impl Snapshot {
         let (taken, mut overview, cost) = threads.engine.call(look).await?;
         let open = overview.batches.iter().map(|described| described.id).collect();
         let (finished, lengths) = threads.read(|store| Ok(read_store(store, open)?)).await?;
-        let finished = finished.into_iter().map(|one| (one.id, one.summary));
 
         let Overview { batches, workers, losses, .. } = &mut overview;
         batches
@@ -85,7 +83,7 @@ impl Snapshot {
         });
         let connected: HashSet<&str> = workers.iter().map(|worker| &*worker.id).collect();
         losses.retain(|loss| !connected.contains(&*loss.worker));
-        Ok((Snapshot { taken, overview, finished: finished.collect(), lengths, leases_lost }, cost))
+        Ok((Snapshot { taken, overview, finished, lengths, leases_lost }, cost))
     }
 }
 
@@ -98,7 +96,7 @@ fn read_store(
     // Some may have finished since the engine was asked.
     finished.retain(|listed| !open.contains(&listed.id));
     let ids = open.into_iter().chain(finished.iter().map(|listed| listed.id));
-    // The list of batches shows any damage.
+    // A damaged batch just has no histogram here. Its row in the list names the damage.
     let lengths = ids.filter_map(|id| Some((id, store.batch(id).ok()??.lengths().ok()?))).collect();
     Ok((finished, lengths))
 }

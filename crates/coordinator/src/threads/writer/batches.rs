@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use prost::Message;
 use taquin_proto::v1;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::Writer;
 use crate::model::digest::Digest;
@@ -12,15 +10,14 @@ use crate::model::ids::BatchId;
 use crate::model::intake::Intake;
 use crate::model::refusal::{self, Refusal};
 use crate::model::spec::Spec;
-use crate::store::{StoredBatch, unix_millis};
+use crate::store::{Store, StoredBatch, unix_millis};
 use crate::verify::checkpoint::{self, Resumed};
 
 /// A checked request for a batch.
 pub(crate) struct NewBatch {
     pub(crate) request_id: String,
-    pub(crate) fingerprint: i64,
-    /// The request, if it takes the seed of an earlier one with its id.
-    pub(crate) any_seed: Option<v1::CreateBatchRequest>,
+    /// An earlier batch with this request id may have another seed.
+    pub(crate) any_seed: bool,
     /// With the label, goal, options and recipe, and whether it is committed.
     pub(crate) summary: v1::Batch,
     pub(crate) spec: Spec,
@@ -34,7 +31,7 @@ pub(crate) struct NewBoards {
     pub(crate) before: Option<Digest>,
     pub(crate) intake: Intake,
     pub(crate) commit: Option<u64>,
-    /// For the last board.
+    /// A search of the last board, to go on from.
     pub(crate) checkpoint: Option<v1::Checkpoint>,
 }
 
@@ -45,28 +42,42 @@ pub(crate) struct Appended {
     pub(crate) committed: bool,
     /// Of all the boards that the client has sent, if that is known.
     pub(crate) digest: Option<Digest>,
-    /// Keeps the upload from counting as abandoned.
+    /// The upload does not count as abandoned while this is held.
     pub(crate) presence: Option<Arc<()>>,
+}
+
+impl NewBatch {
+    /// Whether it asks for what an `earlier` batch was made for. Boards that an upload sends later
+    /// are compared as they come, by [`Writer::append`].
+    fn is_repeat_of(&self, earlier: &StoredBatch, store: &Store) -> Result<bool, Refusal> {
+        let (mine, theirs, digest) = (&self.summary, &earlier.summary, self.intake.digest());
+        let (my_spec, their_spec) = (Spec::of(mine)?, Spec::of(theirs)?);
+        let seed = theirs.random.filter(|_| self.any_seed).map(|random| random.seed);
+        let random = mine.random.map(|mine| v1::Random { seed: seed.unwrap_or(mine.seed), ..mine });
+        if (&mine.label, my_spec.goal, my_spec.options, random)
+            != (&theirs.label, their_spec.goal, their_spec.options, theirs.random)
+        {
+            Ok(false)
+        } else if mine.committed {
+            Ok(theirs.committed && digest == earlier.digest)
+        } else if let Some(first_digest) = earlier.first_digest {
+            Ok(digest == first_digest)
+        } else {
+            Ok(digest == store.digest_before(earlier, self.intake.count())?)
+        }
+    }
 }
 
 impl Writer {
     pub(crate) fn create(&mut self, new: NewBatch) -> Result<BatchId, Refusal> {
-        let NewBatch { request_id, mut fingerprint, any_seed, mut summary, spec, intake } = new;
         let store = self.store.lock();
-        if let Some(earlier) = store.made_by(&request_id)? {
-            if let Some((mut request, stored)) = any_seed.zip(earlier.summary.random)
-                && let Some(random) = &mut request.random
-            {
-                random.seed = stored.seed;
-                fingerprint = xxh3_64(&request.encode_to_vec()) as i64;
-            }
-            let is_same = earlier.fingerprint == fingerprint;
-            return if is_same {
-                Ok(earlier.id)
-            } else {
-                Err(Refusal::RequestIdUsed { id: earlier.id, what: "another request" })
+        if let Some(earlier) = store.made_by(&new.request_id)? {
+            return match new.is_repeat_of(&earlier, &store)? {
+                true => Ok(earlier.id),
+                false => Err(Refusal::RequestIdUsed { id: earlier.id, what: "another request" }),
             };
         }
+        let NewBatch { request_id, mut summary, spec, intake, .. } = new;
         if store.count_unfinished()? >= self.config.max_open_batches {
             let most = self.config.max_open_batches;
             return Err(refusal::limit("max_open_batches", most, "unfinished batches"));
@@ -81,7 +92,7 @@ impl Writer {
         summary.id = id.to_string();
         summary.created_unix_millis = unix_millis();
         summary.counts = Some(v1::Counts::default());
-        let stored = store.create(id, (&request_id, fingerprint), summary, &intake);
+        let stored = store.create(id, &request_id, summary, &intake);
         drop(store);
         let (summary, mut spans) = stored.map_err(|error| self.refuse(error))?;
         spans.extend(spec.random.as_ref().map(|random| random.span(0..summary.boards)));
@@ -103,7 +114,8 @@ impl Writer {
         }
         let (after, end) = (before.map(|before| before + intake.digest()), first + intake.count());
         intake.skip(stored - first);
-        // Boards that are sent again are compared once the last of them has come, or the commit.
+        // Only the digest of all stored boards is kept. So boards that are sent again are compared
+        // once the client has caught up with the store, or commits.
         if (end >= stored || commit == Some(end))
             && after.is_some_and(|after| after != *digest + intake.digest())
         {
@@ -146,7 +158,7 @@ impl Writer {
         tracing::info!(batch = %id, "batch deleted");
         self.pending.iter_mut().for_each(|pending| pending.remove_batch(id));
         self.engine.blocking_cast(move |engine| engine.close_batch(id));
-        self.is_untidy = true;
+        self.has_space_to_free = true;
         Ok(())
     }
 

@@ -15,7 +15,7 @@ impl Writer {
         self.try_cancel(id, reason).map_err(|error| self.refuse(error))
     }
 
-    /// The client of a `Solve` call has gone.
+    /// For a `Solve` call whose client has hung up, and may have gone on with `ReadResults`.
     pub(crate) fn cancel_unless_followed(&mut self, id: BatchId) -> Result<(), Refusal> {
         match self.engine.blocking_call(move |engine| engine.is_followed(id)) {
             Some(false) => self.cancel(id, "the client hung up"),
@@ -25,7 +25,7 @@ impl Writer {
 
     fn try_cancel(&mut self, id: BatchId, reason: &str) -> Result<(), StoreError> {
         self.save_pending()?;
-        // In one call, so that a search that ends meanwhile is in one or the other.
+        // One call takes both. Between two, a search could end and be in neither.
         let cause = reason.to_owned();
         let take =
             move |engine: &mut Engine| (engine.take_unsaved(), engine.last_answers(id, &cause));

@@ -36,17 +36,17 @@ pub(crate) struct Writer {
     engine: Handle<Engine>,
     metrics: Arc<Metrics>,
     open_reads: OpenReads,
-    /// Taken from the engine and not stored yet, oldest first. Only a stall leaves any.
+    /// Taken from the engine and not stored yet, oldest first. Any stay here only while commits fail.
     pending: VecDeque<Pending>,
     /// Why the last commit of results failed: a full disk, or damage.
     stall: Option<StoreError>,
     /// The damage that was logged last, so that trying again does not log it again.
     logged: Option<StoreError>,
     /// Deleted batches may have space to give back.
-    is_untidy: bool,
+    has_space_to_free: bool,
     last_upkeep: Instant,
     clock_stored: Instant,
-    /// Set to stop.
+    /// An error that the coordinator cannot outlast. Setting it stops the thread.
     failure: Option<StoreError>,
 }
 
@@ -58,7 +58,7 @@ impl Writer {
         metrics: Arc<Metrics>,
         open_reads: OpenReads,
     ) -> Writer {
-        let is_untidy = store.lock().is_durable();
+        let has_space_to_free = store.lock().is_durable();
         Writer {
             config,
             store,
@@ -68,18 +68,17 @@ impl Writer {
             pending: VecDeque::new(),
             stall: None,
             logged: None,
-            is_untidy,
+            has_space_to_free,
             last_upkeep: Instant::now(),
             clock_stored: Instant::now(),
             failure: None,
         }
     }
 
-    /// The thread's life. When it is asked to stop, it stores what has arrived.
+    /// Serves calls until it is asked to stop, and then stores what has arrived.
     pub(crate) fn run(mut self, mut mailbox: Mailbox<Writer>) -> Result<(), StoreError> {
-        while mailbox.serve(&mut self, |writer| writer.failure.is_none()) && self.failure.is_none()
-        {
-        }
+        let is_sound = |writer: &mut Writer| writer.failure.is_none();
+        while is_sound(&mut self) && mailbox.serve(&mut self, is_sound) {}
         if self.failure.is_none() {
             let saved = self.save();
             self.survive(saved);
@@ -88,9 +87,9 @@ impl Writer {
         self.failure.map_or(Ok(()), Err)
     }
 
-    /// A full disk can be waited out, and what is not damaged can still be read. After any other
-    /// failure the state on disk is unknown, so the coordinator stops, and a restart goes by what
-    /// is there.
+    /// Decides what a failed write means. A full disk can be waited out, and after damage the rest
+    /// can still be read. After any other failure the state on disk is unknown, so the coordinator
+    /// stops, and a restart recovers from the disk.
     fn survive<T>(&mut self, result: Result<T, StoreError>) -> Option<T> {
         match result {
             Ok(value) => return Some(value),
@@ -105,7 +104,7 @@ impl Writer {
         None
     }
 
-    /// What a client is told of a failed write.
+    /// Handles a failed write, and returns what its client is told.
     pub(crate) fn refuse(&mut self, error: StoreError) -> Refusal {
         self.survive::<()>(Err(error.clone()));
         error.into()

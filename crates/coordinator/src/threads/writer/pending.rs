@@ -35,7 +35,7 @@ impl Pending {
     }
 }
 
-/// The results for boards that no worker answered.
+/// Makes records of the answers that the scheduler gave, such as those of split searches.
 pub(super) fn results_of(
     store: &Store,
     id: BatchId,
@@ -52,7 +52,7 @@ pub(super) fn results_of(
     Ok(results)
 }
 
-/// What a stored batch asks for. That was checked before it was stored.
+/// What a stored batch asks for. It was checked before it was stored, so an error means damage.
 pub(super) fn stored_spec(summary: &taquin_proto::v1::Batch) -> Result<Spec, StoreError> {
     Spec::of(summary).map_err(|refusal| StoreError::Damaged(refusal.to_string()))
 }

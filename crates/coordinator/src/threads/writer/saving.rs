@@ -24,7 +24,7 @@ impl Writer {
 
     pub(super) fn save_commits(&mut self, commits: Vec<Commit>) -> Result<(), StoreError> {
         for commit in commits {
-            // Later commits build on this one, so if it is lost only a restart can go on.
+            // Later commits depend on this one, so any error in it must stop the coordinator.
             let pending = Pending::new(&self.store.lock(), commit);
             self.pending.push_back(pending.map_err(|error| StoreError::System(error.to_string()))?);
         }

@@ -12,8 +12,8 @@ use crate::threads::mailbox::Handle;
 
 /// How often batches expire, and results that could not be stored are tried again.
 const UPKEEP: Duration = Duration::from_millis(500);
-/// The pause between two steps of tidying, when there is nothing to commit.
-const TIDY_PAUSE: Duration = Duration::from_millis(20);
+/// The pause between two steps of freeing space, when there is nothing to commit.
+const FREEING_PAUSE: Duration = Duration::from_millis(20);
 /// How often an idle coordinator stores its clock. A crash delays expiry by no more than this.
 const STORE_CLOCK: Duration = Duration::from_secs(300);
 
@@ -26,13 +26,13 @@ pub(crate) async fn keep_saving(writer: &Handle<Writer>, has_unsaved: &Notify) {
 }
 
 impl Writer {
-    /// Returns how long the next turn may wait.
+    /// Does the upkeep that is due, and commits. Returns the longest wait until the next turn.
     fn turn(&mut self) -> Duration {
         let is_due = self.last_upkeep.elapsed() >= UPKEEP;
         // What frees space comes first, since saving may be waiting for it.
-        if std::mem::take(&mut self.is_untidy) {
-            let tidied = self.store.lock().tidy();
-            self.is_untidy = self.survive(tidied).unwrap_or(false);
+        if std::mem::take(&mut self.has_space_to_free) {
+            let freed = self.store.lock().free_space();
+            self.has_space_to_free = self.survive(freed).unwrap_or(false);
         }
         if is_due {
             self.last_upkeep = Instant::now();
@@ -50,9 +50,9 @@ impl Writer {
                 let _ = self.cancel(id, "the upload was interrupted and never resumed");
             }
         }
-        // Uploads and tidying fill the log too.
+        // Uploads and deletions also grow the write-ahead log.
         self.store.keep_log_short();
-        if self.is_untidy { TIDY_PAUSE } else { UPKEEP }
+        if self.has_space_to_free { FREEING_PAUSE } else { UPKEEP }
     }
 
     /// Stores the reads that have ended, and the clock if it has not been stored for `interval`.
@@ -72,7 +72,7 @@ impl Writer {
         if !expired.is_empty() {
             store.delete(&expired)?;
             expired.iter().for_each(|id| tracing::info!(batch = %id, "batch expired"));
-            self.is_untidy = true;
+            self.has_space_to_free = true;
         }
         Ok(())
     }

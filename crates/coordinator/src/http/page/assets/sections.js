@@ -1,6 +1,6 @@
 // The page's sections, each a function of the coordinator's status.
 
-/** @import { Batch, Listing, LostWorker, Search, Status, Worker } from "./status.d.ts" */
+/** @import { Batch, Listing, LostWorker, SearchRow, Status, Worker } from "./status.d.ts" */
 /** @import { Child } from "./dom.js" */
 
 import { histogram, timeline } from "./charts.js";
@@ -125,7 +125,7 @@ function batch(batch) {
 
 /** @type {(batch: Batch) => Element} */
 function searches({ searches, long_searches: count }) {
-  /** @type {(search: Search) => Child[]} */
+  /** @type {(search: SearchRow) => Child[]} */
   const cells = (search) => [
     tag("span.search", `board ${whole(search.index)}`, search.board && board(search.board)),
     search.best_length === null

@@ -42,7 +42,7 @@ export interface Batch {
   multi_tile: boolean;
   lengths: Lengths;
   long_searches: number;
-  searches: Search[];
+  searches: SearchRow[];
 }
 
 export interface Lengths {
@@ -51,7 +51,7 @@ export interface Lengths {
   counts: number[];
 }
 
-export interface Search {
+export interface SearchRow {
   index: number;
   board: number[][] | null;
   lower_bound: number;
