@@ -44,6 +44,7 @@ class Installation:
         }
         self.certificate = directory / "tls.crt"
         trust = (f"--tls-ca={self.certificate}", "--tls-name=taquin-coordinator")
+        self.client = TAQUIN
         self.client_flags = trust if tls else ()
 
     def kubectl(self, *arguments: str | Path) -> str:
@@ -114,7 +115,7 @@ class Installation:
         return self.get("pods", f"--selector=app.kubernetes.io/component={component}")
 
     def status(self) -> Node:
-        status = run(TAQUIN, "status", "--format=json", *self.client_flags, env=self.env)
+        status = run(self.client, "status", "--format=json", *self.client_flags, env=self.env)
         return dict(json.loads(status))
 
 

@@ -15,7 +15,7 @@ from deploy.image import CURRENT, RELEASED
 from deploy.live import ROOM, Installation, installation, patch
 from deploy.manifests import KUBERNETES, Node
 from promises import release
-from rig.programs import TAQUIN, wait_until
+from rig.programs import wait_until
 
 TOO_MANY: int = 8
 
@@ -83,7 +83,9 @@ def test_each_board_gets_one_right_result(cluster: Installation, tmp_path: Path)
     cluster.kubectl("apply", "-k", cluster.overlay(released / "base", RELEASED))
     wait_for_coordinator(cluster, other_than=[])
 
-    with open_batch(TAQUIN, cluster.env, tmp_path) as batch:
+    # A client may be older than its coordinator, but not newer.
+    cluster.client = release.binary()
+    with open_batch(cluster.client, cluster.env, tmp_path) as batch:
         # The upgrade from the release, with its manifests and its binary, on a full node.
         overfill(cluster)
         wait_for_results(cluster, batch, ROOM, old=True)

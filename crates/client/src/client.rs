@@ -147,7 +147,7 @@ impl Client {
     pub async fn workers(&self) -> Result<Vec<Worker>, Error> {
         let call =
             |mut stub: Stub| async move { stub.list_workers(v1::ListWorkersRequest {}).await };
-        Ok(self.connection.call(Brief, call).await?.workers.into_iter().map(Worker::read).collect())
+        Ok(self.connection.call(Brief, call).await?.workers)
     }
 
     /// Stops a batch. Its results are kept, and boards with none are given up as cancelled.

@@ -1,8 +1,8 @@
-//! What a coordinator tells of its batches and workers.
+//! What a coordinator tells of its batches.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use taquin_board::{Goal, Moves, Options, Size};
+use taquin_board::{Goal, Moves, Options};
 use taquin_proto::v1::{self, Counts};
 
 use crate::Error;
@@ -93,40 +93,6 @@ pub struct SearchProgress {
     pub elapsed: Duration,
 }
 
-/// A connected worker.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Worker {
-    /// Chosen by the worker, and the same after it reconnects.
-    pub id: String,
-    /// Its release of taquin.
-    pub version: String,
-    /// Its search threads.
-    pub threads: u32,
-    /// How many of them have work.
-    pub busy_threads: u32,
-    /// The bytes that it may use.
-    pub memory: u64,
-    /// The cells of the largest board whose pattern tables it can hold.
-    pub max_table_cells: u32,
-    /// Its CPU back end.
-    pub backend: String,
-    /// The tables that it is building.
-    pub building: Option<TableBuild>,
-    /// Results that it has delivered on this connection.
-    pub results: u64,
-    /// Whether it is shutting down.
-    pub leaving: bool,
-}
-
-/// Progress in building pattern tables.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TableBuild {
-    /// The boards that they are for.
-    pub size: Size,
-    /// From 0 to 1.
-    pub done: f64,
-}
-
 impl Batch {
     /// Reads a response's `batch`, which the coordinator always sets.
     pub(crate) fn read(wire: Option<v1::Batch>) -> Result<Batch, Error> {
@@ -178,27 +144,6 @@ impl SearchProgress {
             iteration_done: wire.iteration_done,
             threads: wire.threads,
             elapsed: duration(wire.seconds).unwrap_or_default(),
-        }
-    }
-}
-
-impl Worker {
-    pub(crate) fn read(wire: v1::Worker) -> Worker {
-        let building = wire.building.and_then(|build| {
-            let size = Size::new(build.width as usize, build.height as usize).ok()?;
-            Some(TableBuild { size, done: build.done })
-        });
-        Worker {
-            id: wire.id,
-            version: wire.version,
-            threads: wire.threads,
-            busy_threads: wire.busy_threads,
-            memory: wire.memory_bytes,
-            max_table_cells: wire.max_table_cells,
-            backend: wire.backend,
-            building,
-            results: wire.results,
-            leaving: wire.leaving,
         }
     }
 }

@@ -3,24 +3,20 @@
 use std::error::Error as _;
 use std::fmt;
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_proto::FILE_DESCRIPTOR_SET;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
-use tokio_util::sync::{CancellationToken, DropGuard};
 use tonic::service::Routes;
 use tonic::transport::server::TcpIncoming;
 use tonic::transport::{Identity, Server, ServerTlsConfig};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::http::ops::Ops;
-use crate::http::page;
+use crate::http::{ops, page};
 use crate::scheduler::TICK;
 use crate::store::Store;
-use crate::threads::metrics::Metrics;
 use crate::threads::{Outcome, Threads};
 use crate::{Config, Error, ErrorKind, grpc};
 
@@ -39,11 +35,10 @@ const OPEN_MESSAGE_BYTES: usize = 4 << 10;
 /// A running coordinator. Dropping it stops it without waiting.
 pub struct Coordinator {
     routes: Routes,
-    ops: Ops,
+    threads: Threads,
     outcome: Outcome,
     listeners: JoinSet<()>,
     shutdown_timeout: Duration,
-    _stop_on_drop: DropGuard,
 }
 
 impl Coordinator {
@@ -69,7 +64,7 @@ impl Coordinator {
         set_health(&health, ServingStatus::Serving).await;
         let health_service = health_service.max_decoding_message_size(OPEN_MESSAGE_BYTES);
         let routes = with_reflection(coordinator.routes().add_service(health_service))?;
-        let stopping = coordinator.ops.stopping.clone();
+        let stopping = coordinator.threads.stopping.clone();
         let stopped = async move {
             stopping.cancelled().await;
             set_health(&health, ServingStatus::NotServing).await;
@@ -85,9 +80,10 @@ impl Coordinator {
                     "with no client token, whoever reaches the status page sees labels, boards and names"
                 );
             }
-            let page = page::router(&config, address, coordinator.ops.threads.clone());
-            let serving = axum::serve(listener, coordinator.ops.clone().router().merge(page))
-                .with_graceful_shutdown(coordinator.ops.stopping.clone().cancelled_owned());
+            let page = page::router(&config, address, coordinator.threads.clone());
+            let router = ops::router(coordinator.threads.clone()).merge(page);
+            let serving = axum::serve(listener, router)
+                .with_graceful_shutdown(coordinator.threads.stopping.clone().cancelled_owned());
             coordinator.listen(async { serving.await.map_err(|error| error.to_string()) });
         }
         Ok(coordinator)
@@ -116,12 +112,12 @@ impl Coordinator {
 
     /// Resolves if the coordinator stops by itself. [`Coordinator::shutdown`] then says why.
     pub async fn stopped(&self) {
-        self.ops.stopping.cancelled().await;
+        self.threads.stopping.cancelled().await;
     }
 
     /// Ends every stream, stores what has arrived and releases the data directory.
     pub async fn shutdown(mut self) -> Result<(), Error> {
-        self.ops.stopping.cancel();
+        self.threads.stopping.cancel();
         let outcome = self.outcome.wait().await;
         let closed = async { while self.listeners.join_next().await.is_some() {} };
         if tokio::time::timeout(self.shutdown_timeout, closed).await.is_err() {
@@ -134,23 +130,14 @@ impl Coordinator {
         config: Config,
         open: impl FnOnce(&Config) -> Result<Store, Error> + Send + 'static,
     ) -> Result<Coordinator, Error> {
-        let (metrics, stopping) = (Arc::new(Metrics::new()), CancellationToken::new());
-        let stop_on_drop = stopping.clone().drop_guard();
-        let (threads, outcome) =
-            Threads::start(config.clone(), open, metrics.clone(), stopping.clone()).await?;
-        Ok(Coordinator {
-            routes: grpc::routes(&config, threads.clone(), metrics.clone(), stopping.clone()),
-            _stop_on_drop: stop_on_drop,
-            ops: Ops { threads, metrics, stopping },
-            outcome,
-            listeners: JoinSet::new(),
-            shutdown_timeout: config.shutdown_timeout,
-        })
+        let (threads, outcome) = Threads::start(config.clone(), open).await?;
+        let (routes, shutdown_timeout) = (grpc::routes(&config, &threads), config.shutdown_timeout);
+        Ok(Coordinator { routes, threads, outcome, listeners: JoinSet::new(), shutdown_timeout })
     }
 
     /// Runs a listener. If it ends, so does the coordinator.
     fn listen(&mut self, serving: impl Future<Output = Result<(), String>> + Send + 'static) {
-        let stop = self.ops.stopping.clone().drop_guard();
+        let stop = self.threads.stopping.clone().drop_guard();
         self.listeners.spawn(async move {
             if let Err(error) = serving.await {
                 tracing::error!(error, "a listener failed");

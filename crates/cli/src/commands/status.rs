@@ -97,13 +97,13 @@ fn worker_table(workers: &[Worker]) -> String {
     }
     let mut table = TextTable::new("worker >busy >memory backend version >results note");
     for worker in workers {
-        let building = worker
-            .building
-            .map(|build| format!("building {} tables, {:.0}%", build.size, build.done * 100.0));
+        let building = worker.building.map(|build| {
+            format!("building {}x{} tables, {:.0}%", build.width, build.height, build.done * 100.0)
+        });
         table.push([
             worker.id.clone(),
             format!("{}/{}", worker.busy_threads, worker.threads),
-            DecimalBytes(worker.memory).to_string(),
+            DecimalBytes(worker.memory_bytes).to_string(),
             worker.backend.clone(),
             worker.version.clone(),
             HumanCount(worker.results).to_string(),
@@ -178,14 +178,15 @@ fn batch_json(batch: &Batch) -> Value {
 }
 
 fn worker_json(worker: &Worker) -> Value {
-    let building =
-        worker.building.map(|build| json!({ "size": build.size.to_string(), "done": build.done }));
+    let building = worker.building.map(
+        |build| json!({ "size": format!("{}x{}", build.width, build.height), "done": build.done }),
+    );
     json!({
         "id": worker.id,
         "version": worker.version,
         "threads": worker.threads,
         "busy_threads": worker.busy_threads,
-        "memory": worker.memory,
+        "memory": worker.memory_bytes,
         "max_table_cells": worker.max_table_cells,
         "backend": worker.backend,
         "building": building,

@@ -7,7 +7,7 @@ use taquin_proto::v1;
 
 use super::wire::Received;
 use crate::model::digest::Digest;
-use crate::model::intake::{Intake, Row, Source};
+use crate::model::intake::{EntryRow, Intake, Source};
 use crate::model::refusal::{self, Refusal};
 use crate::model::spec::table_cells;
 
@@ -35,11 +35,11 @@ impl Boards {
 }
 
 impl Source for Boards {
-    fn rows(&self, skipped: u64) -> Box<dyn Iterator<Item = Result<Row, Refusal>> + '_> {
+    fn rows(&self, skipped: u64) -> Box<dyn Iterator<Item = Result<EntryRow, Refusal>> + '_> {
         let mut messages = self.message.repeated::<v1::Board>(self.field);
         let (mut rest, mut count) = (&self.packed[..], 0);
         let mut fill = move || {
-            let mut row = Row::default();
+            let mut row = EntryRow::default();
             while row.entries.len() < ROW_BYTES {
                 let index = self.first.wrapping_add(count);
                 let (size, digest) = if let Some(entry) = PlainEntry::peek(rest) {
@@ -67,7 +67,7 @@ impl Source for Boards {
                     (row.count + 1, row.cells.max(size.map_or(0, table_cells)));
                 count += 1;
                 if count <= skipped {
-                    row = Row::default();
+                    row = EntryRow::default();
                 }
             }
             row.entries.shrink_to_fit();

@@ -24,7 +24,6 @@ use taquin_proto::v1::{checkpoint_service_server, solver_service_server, worker_
 use taquin_proto::{limits, release};
 use tokio::sync::Semaphore;
 use tokio_stream::Stream;
-use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::codec::{Codec, EncodeBody};
 use tonic::service::Routes;
@@ -36,7 +35,6 @@ use self::streams::Streams;
 use self::worker::Workers;
 use crate::model::refusal::Refusal;
 use crate::threads::Threads;
-use crate::threads::metrics::Metrics;
 use crate::{Config, Token};
 
 pub(crate) use self::auth::check as check_token;
@@ -62,16 +60,11 @@ struct Api {
     calls: Semaphore,
 }
 
-pub(crate) fn routes(
-    config: &Config,
-    threads: Threads,
-    metrics: Arc<Metrics>,
-    stopping: CancellationToken,
-) -> Routes {
-    let streams = Streams::new(config.max_streams, stopping.clone());
+pub(crate) fn routes(config: &Config, threads: &Threads) -> Routes {
+    let streams = Streams::new(config.max_streams, threads.stopping.clone());
     let api = Arc::new(Api {
         solver: Solver { threads: threads.clone(), streams },
-        workers: Workers { threads, metrics, stopping },
+        workers: Workers { threads: threads.clone() },
         client_token: config.client_token.clone(),
         worker_token: config.worker_token.clone(),
         client_budget: Budget::new(limits::MESSAGE_BYTES),
@@ -102,25 +95,20 @@ impl Api {
             return Ok(stream(solver.upload(inbox)?));
         }
         let request = inbox.only().await?;
-        let response = match method {
-            "SolverService/Solve" => solver.solve(request).await.map(stream),
-            "SolverService/CreateBatch" => solver.create_batch(request).await.map(once),
-            "SolverService/ReadResults" => solver.read_results(request.decode()?).await.map(stream),
-            "SolverService/GetBatch" => solver.get_batch(request.decode()?).await.map(once),
-            "SolverService/ListBatches" => solver.list_batches(request.decode()?).await.map(once),
-            "SolverService/ListWorkers" => solver.list_workers().await.map(once),
-            "SolverService/CancelBatch" => solver.cancel_batch(request.decode()?).await.map(once),
-            "SolverService/DeleteBatch" => solver.delete_batch(request.decode()?).await.map(once),
+        Ok(match method {
+            "SolverService/Solve" => stream(solver.solve(request).await?),
+            "SolverService/CreateBatch" => once(solver.create_batch(request).await?),
+            "SolverService/ReadResults" => stream(solver.read_results(request).await?),
+            "SolverService/GetBatch" => once(solver.get_batch(request).await?),
+            "SolverService/ListBatches" => once(solver.list_batches(request).await?),
+            "SolverService/ListWorkers" => once(solver.list_workers().await?),
+            "SolverService/CancelBatch" => once(solver.cancel_batch(request).await?),
+            "SolverService/DeleteBatch" => once(solver.delete_batch(request).await?),
             "CheckpointService/ReadCheckpoints" => {
-                checkpoints::read(solver, request.decode()?).await.map(stream)
+                stream(checkpoints::read(solver, request.decode()?).await?)
             }
-            _ => {
-                return Err(Status::unimplemented(
-                    "this release of taquin does not have that call",
-                ));
-            }
-        };
-        Ok(response?)
+            _ => Err(Status::unimplemented("this release of taquin does not have that call"))?,
+        })
     }
 }
 

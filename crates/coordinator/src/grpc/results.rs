@@ -10,9 +10,9 @@ use tonic::Status;
 
 use super::streams::Sink;
 use crate::model::ids::BatchId;
-use crate::model::refusal::Refusal;
-use crate::model::result_set::Row;
-use crate::store::StoreError;
+use crate::model::refusal::{self, Refusal};
+use crate::model::result_set::RecordRow;
+use crate::store::{Mark, StoreError};
 use crate::threads::Threads;
 use crate::threads::engine::Log;
 use crate::threads::open_reads::OpenRead;
@@ -28,21 +28,14 @@ pub(super) struct Cursor {
     /// `None` once the batch is finished.
     log: Option<Log>,
     open_read: OpenRead,
-    pub(super) position: u64,
+    position: u64,
     /// Names the log that the results before `position` came from.
-    pub(super) mark: Bytes,
+    mark: Bytes,
     /// Stop once this position is reached, instead of following the batch to its end.
-    pub(super) until: Option<u64>,
-    pub(super) is_packed: bool,
+    until: Option<u64>,
+    is_packed: bool,
     /// Whether the batch may expire once this cursor has come to its end.
-    pub(super) counts_as_read: bool,
-}
-
-/// What there is at a position of a log.
-enum Read {
-    Results(Row),
-    NothingYet,
-    End,
+    counts_as_read: bool,
 }
 
 impl Cursor {
@@ -67,6 +60,28 @@ impl Cursor {
         Ok((batch, cursor))
     }
 
+    /// Makes it read as `request` asks, in a log that has this many `results`.
+    pub(super) async fn seek(
+        &mut self,
+        request: v1::ReadResultsRequest,
+        results: u64,
+    ) -> Result<(), Refusal> {
+        let (id, position) = (self.id, request.position);
+        if !request.mark.is_empty() {
+            let mark = Mark::from_bytes(&request.mark);
+            let mark = mark.ok_or_else(|| refusal::field("mark", "no response gave this"))?;
+            self.threads.reader.call(move |reader| reader.check(id, mark)).await?;
+        }
+        if position > results {
+            return Err(Refusal::PastTheEnd { id, results, position });
+        }
+        (self.position, self.mark, self.is_packed) = (position, request.mark, request.packed);
+        self.until = (!request.follow).then_some(results);
+        // A reader that starts at the end has only waited for the batch, and read none of it.
+        self.counts_as_read = request.received.unwrap_or(position == 0 || position < results);
+        Ok(())
+    }
+
     /// Sends results, with the batch's progress now and then and at the end. `shape` turns each
     /// message into the one to send, if any.
     pub(super) async fn send_all<T>(
@@ -80,26 +95,21 @@ impl Cursor {
         };
         let mut progress_due = Instant::now() + PROGRESS_INTERVAL;
         while self.until.is_none_or(|end| self.position < end) {
-            match self.next(progress_due).await? {
-                Read::Results(Row { count, records }) if self.is_packed => {
-                    self.position += count;
-                    send(v1::ReadResultsResponse { packed: records.into(), ..self.message() })
-                        .await?;
+            let Some(RecordRow { count, records }) = self.next(progress_due).await? else { break };
+            if self.is_packed && count > 0 {
+                self.position += count;
+                send(v1::ReadResultsResponse { packed: records.into(), ..self.message() }).await?;
+            } else {
+                let mut records = packed::read::<Record>(&records).peekable();
+                while records.peek().is_some() {
+                    let some = records.by_ref().take(RESULTS_PER_MESSAGE);
+                    let results: Vec<v1::BoardResult> = some
+                        .map(|record| record.map(|record| (&record).into()))
+                        .collect::<Result<_, _>>()
+                        .map_err(|error| Refusal::from(StoreError::from(error)))?;
+                    self.position += results.len() as u64;
+                    send(v1::ReadResultsResponse { results, ..self.message() }).await?;
                 }
-                Read::Results(row) => {
-                    let mut records = packed::read::<Record>(&row.records).peekable();
-                    while records.peek().is_some() {
-                        let some = records.by_ref().take(RESULTS_PER_MESSAGE);
-                        let results: Vec<v1::BoardResult> = some
-                            .map(|record| record.map(|record| (&record).into()))
-                            .collect::<Result<_, _>>()
-                            .map_err(|error| Refusal::from(StoreError::from(error)))?;
-                        self.position += results.len() as u64;
-                        send(v1::ReadResultsResponse { results, ..self.message() }).await?;
-                    }
-                }
-                Read::NothingYet => {}
-                Read::End => break,
             }
             if Instant::now() >= progress_due {
                 send(self.progress().await?).await?;
@@ -122,21 +132,21 @@ impl Cursor {
         v1::ReadResultsResponse { next_position, mark, ..Default::default() }
     }
 
-    /// Reads what there is at its position. If that is nothing yet, it waits for a change or the
-    /// `deadline`.
-    async fn next(&mut self, deadline: Instant) -> Result<Read, Refusal> {
+    /// The results at its position, or `None` at the end of the log. If there are none yet, it waits
+    /// for a change or the `deadline`, and gives an empty row.
+    async fn next(&mut self, deadline: Instant) -> Result<Option<RecordRow>, Refusal> {
         self.log.take_if(|log| log.has_changed().is_err());
         let (id, position) = (self.id, self.position);
         let end = self.log.as_mut().map(|log| *log.borrow_and_update());
         if let Some(log) = self.log.as_mut().filter(|_| end == Some(position)) {
             // The next call finds out whether the log grew, the batch ended or the time ran out.
             let _ = timeout_at(deadline, log.changed()).await;
-            return Ok(Read::NothingYet);
+            return Ok(Some(RecordRow::default()));
         }
         let read = self.threads.reader.call(move |reader| reader.read(id, position, end)).await?;
-        let Some((row, mark)) = read else { return Ok(Read::End) };
+        let Some((row, mark)) = read else { return Ok(None) };
         self.mark = mark.to_bytes().into();
-        Ok(Read::Results(row))
+        Ok(Some(row))
     }
 
     async fn progress(&self) -> Result<v1::ReadResultsResponse, Refusal> {

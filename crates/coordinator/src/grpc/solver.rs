@@ -14,7 +14,6 @@ use super::streams::{Sink, Stream, Streams};
 use super::wire::Received;
 use crate::model::digest::Digest;
 use crate::model::refusal::{self, Refusal};
-use crate::store::Mark;
 use crate::threads::Threads;
 use crate::threads::writer::Appended;
 
@@ -27,23 +26,22 @@ const KEEP_OPEN: Duration = Duration::from_secs(10);
 /// How long a cancellation waits for the best solutions of running searches.
 const GIVE_UP_WITHIN: Duration = Duration::from_secs(1);
 
+type Result<T, E = Refusal> = std::result::Result<T, E>;
+
 pub(super) struct Solver {
     pub(super) threads: Threads,
     pub(super) streams: Streams,
 }
 
 impl Solver {
-    pub(super) async fn solve(
-        &self,
-        request: Received,
-    ) -> Result<Stream<v1::SolveResponse>, Refusal> {
+    pub(super) async fn solve(&self, request: Received) -> Result<Stream<v1::SolveResponse>> {
         let (new, slot) = (requests::check(request, requests::solve).await?, self.streams.slot()?);
 
         // A task of its own makes the batch, so that hanging up at any moment cancels it.
         let (created, creation) = oneshot::channel();
         let (in_call, call_ended) = oneshot::channel::<()>();
         let writer = self.threads.writer.clone();
-        let stopping = self.streams.stopping.clone();
+        let stopping = self.threads.stopping.clone();
         tokio::spawn(async move {
             let result = writer.call(|writer| writer.create(new)).await;
             let _ = created.send(result.clone());
@@ -73,60 +71,38 @@ impl Solver {
         }))
     }
 
-    pub(super) async fn create_batch(
-        &self,
-        request: Received,
-    ) -> Result<v1::CreateBatchResponse, Refusal> {
+    pub(super) async fn create_batch(&self, request: Received) -> Result<v1::CreateBatchResponse> {
         let new = requests::check(request, requests::create_batch).await?;
         let id = self.threads.writer.call(|writer| writer.create(new)).await?;
         Ok(v1::CreateBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
 
-    pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>, Refusal> {
+    pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>> {
         let threads = self.threads.clone();
         Ok(self.streams.slot()?.stream(|sink| upload(threads, inbox, sink)))
     }
 
     pub(super) async fn read_results(
         &self,
-        request: v1::ReadResultsRequest,
-    ) -> Result<Stream<v1::ReadResultsResponse>, Refusal> {
-        let v1::ReadResultsRequest { position, follow, packed, mark, .. } = request;
+        request: Received,
+    ) -> Result<Stream<v1::ReadResultsResponse>> {
+        let request: v1::ReadResultsRequest = request.decode()?;
         let (id, slot) = (requests::batch(&request.batch_id)?, self.streams.slot()?);
-        let (batch, mut cursor) = Cursor::open(&self.threads, id, follow).await?;
-        if !mark.is_empty() {
-            let mark = Mark::from_bytes(&mark);
-            let mark = mark.ok_or_else(|| refusal::field("mark", "no response gave this"))?;
-            self.threads.reader.call(move |reader| reader.check(id, mark)).await?;
-        }
-        if position > batch.results {
-            return Err(Refusal::PastTheEnd { id, results: batch.results, position });
-        }
-        (cursor.position, cursor.mark) = (position, mark);
-        // A reader that starts at the end has only waited for the batch, and read none of it.
-        cursor.counts_as_read =
-            request.received.unwrap_or(position == 0 || position < batch.results);
-        cursor.until = (!follow).then_some(batch.results);
-        cursor.is_packed = packed;
+        let (batch, mut cursor) = Cursor::open(&self.threads, id, request.follow).await?;
+        cursor.seek(request, batch.results).await?;
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
         }))
     }
 
-    pub(super) async fn get_batch(
-        &self,
-        request: v1::GetBatchRequest,
-    ) -> Result<v1::GetBatchResponse, Refusal> {
-        let id = requests::batch(&request.batch_id)?;
+    pub(super) async fn get_batch(&self, request: Received) -> Result<v1::GetBatchResponse> {
+        let id = requests::batch(&request.decode::<v1::GetBatchRequest>()?.batch_id)?;
         Ok(v1::GetBatchResponse { batch: Some(self.threads.describe(id).await?) })
     }
 
-    pub(super) async fn list_batches(
-        &self,
-        request: v1::ListBatchesRequest,
-    ) -> Result<v1::ListBatchesResponse, Refusal> {
-        let v1::ListBatchesRequest { page_size, page_token } = request;
+    pub(super) async fn list_batches(&self, request: Received) -> Result<v1::ListBatchesResponse> {
+        let v1::ListBatchesRequest { page_size, page_token } = request.decode()?;
         let most = if page_size == 0 { DEFAULT_PAGE } else { page_size.min(MAX_PAGE) };
         let before = if page_token.is_empty() { Ok(i64::MAX) } else { page_token.parse() };
         let before = before.map_err(|_| refusal::field("page_token", "no response gave this"))?;
@@ -135,16 +111,13 @@ impl Solver {
         Ok(v1::ListBatchesResponse { batches, next_page_token })
     }
 
-    pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse, Refusal> {
+    pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse> {
         let workers = self.threads.engine.call(|engine| Ok(engine.workers())).await?;
         Ok(v1::ListWorkersResponse { workers })
     }
 
-    pub(super) async fn cancel_batch(
-        &self,
-        request: v1::CancelBatchRequest,
-    ) -> Result<v1::CancelBatchResponse, Refusal> {
-        let id = requests::batch(&request.batch_id)?;
+    pub(super) async fn cancel_batch(&self, request: Received) -> Result<v1::CancelBatchResponse> {
+        let id = requests::batch(&request.decode::<v1::CancelBatchRequest>()?.batch_id)?;
         let threads = self.threads.clone();
         // On a task of its own, so that a client that hangs up cannot leave it half done.
         let cancelled = tokio::spawn(async move {
@@ -157,11 +130,8 @@ impl Solver {
         Ok(v1::CancelBatchResponse { batch: Some(batch) })
     }
 
-    pub(super) async fn delete_batch(
-        &self,
-        request: v1::DeleteBatchRequest,
-    ) -> Result<v1::DeleteBatchResponse, Refusal> {
-        let id = requests::batch(&request.batch_id)?;
+    pub(super) async fn delete_batch(&self, request: Received) -> Result<v1::DeleteBatchResponse> {
+        let id = requests::batch(&request.decode::<v1::DeleteBatchRequest>()?.batch_id)?;
         self.threads.writer.call(move |writer| writer.delete(id)).await?;
         Ok(v1::DeleteBatchResponse {})
     }
@@ -193,8 +163,9 @@ async fn upload(
         if is_last {
             break;
         }
+        // A store in memory takes no more boards while too many have no result.
         while let Some(mut log) = engine.call(move |engine| Ok(engine.upload_delay(id))).await? {
-            // An error means that the batch has closed, and so does the delay.
+            // An error means that the batch has ended, and then there is no more delay.
             let _ = log.changed().await;
         }
     }

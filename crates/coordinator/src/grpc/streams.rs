@@ -14,7 +14,7 @@ pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
 pub(super) struct Streams {
     most: usize,
     slots: Arc<Semaphore>,
-    pub(super) stopping: CancellationToken,
+    stopping: CancellationToken,
 }
 
 /// A place among the `max_streams`.

@@ -1,7 +1,6 @@
 //! The workers' service.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_proto::v1::{self, work_request::Kind};
@@ -9,7 +8,6 @@ use taquin_proto::{PROTOCOL_VERSION, limits};
 use tokio::sync::oneshot;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
-use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use super::inbox::Inbox;
@@ -20,7 +18,6 @@ use crate::model::refusal::{self, Refusal};
 use crate::scheduler::{Arrival, Cause, Held, Key, Scheduler, TICK};
 use crate::threads::Threads;
 use crate::threads::engine::{Engine, Joined, Leased, Leases};
-use crate::threads::metrics::Metrics;
 use crate::verify::check::{Checker, Rejection};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
@@ -30,8 +27,6 @@ const MAX_HELD: usize = 4 * limits::WORKER_THREADS as usize;
 #[derive(Clone)]
 pub(super) struct Workers {
     pub(super) threads: Threads,
-    pub(super) metrics: Arc<Metrics>,
-    pub(super) stopping: CancellationToken,
 }
 
 impl Workers {
@@ -40,7 +35,7 @@ impl Workers {
         mut inbox: Inbox,
     ) -> Result<impl Stream<Item = Result<v1::WorkResponse, Status>> + use<>, Status> {
         let first = tokio::time::timeout(HELLO_TIMEOUT, inbox.next());
-        let first = self.stopping.run_until_cancelled(first).await;
+        let first = self.threads.stopping.run_until_cancelled(first).await;
         let first = first.ok_or(Refusal::ShuttingDown)?;
         let first = first.map_err(|_| Status::deadline_exceeded("no hello came"))??;
         // A worker gives up on a malformed hello, so one that a proxy swallowed must not be that.
@@ -91,7 +86,9 @@ impl Workers {
                     drop(message);
                     match checked {
                         Ok(checked) => {
-                            checked.iter().for_each(|one| self.metrics.time_searches(&one.times));
+                            checked
+                                .iter()
+                                .for_each(|one| self.threads.metrics.time_searches(&one.times));
                             self.threads.engine.cast(move |e| e.report(id, checked)).await?;
                         }
                         Err(Rejection { index, why }) => {

@@ -13,7 +13,7 @@ const READY_ROWS: usize = 80;
 /// The checked boards of one request.
 pub(crate) struct Intake {
     /// The first boards, ready to be stored. The others are read from the request again.
-    ready: Vec<Row>,
+    ready: Vec<EntryRow>,
     request: Box<dyn Source>,
     /// How many boards the request has, and how many of the first the store has already.
     total: u64,
@@ -24,7 +24,7 @@ pub(crate) struct Intake {
 
 /// Consecutive packed entries.
 #[derive(Default)]
-pub(crate) struct Row {
+pub(crate) struct EntryRow {
     pub(crate) count: u64,
     /// The cells of the largest board that pattern tables cover, or 0.
     pub(crate) cells: u8,
@@ -35,7 +35,7 @@ pub(crate) struct Row {
 /// The request that the boards came in.
 pub(crate) trait Source: Send + Sync {
     /// Its boards but the first `skipped`, a row at a time. Read no further than an error.
-    fn rows(&self, skipped: u64) -> Box<dyn Iterator<Item = Result<Row, Refusal>> + '_>;
+    fn rows(&self, skipped: u64) -> Box<dyn Iterator<Item = Result<EntryRow, Refusal>> + '_>;
 }
 
 impl Intake {
@@ -77,7 +77,7 @@ impl Intake {
     /// Hands `store` the boards that are not skipped, a row at a time.
     pub(crate) fn try_for_each_row<E>(
         &self,
-        mut store: impl FnMut(&Row) -> Result<(), E>,
+        mut store: impl FnMut(&EntryRow) -> Result<(), E>,
     ) -> Result<(), E> {
         let ready = if self.skipped == 0 { &self.ready[..] } else { &[] };
         ready.iter().try_for_each(&mut store)?;

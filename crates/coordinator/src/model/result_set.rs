@@ -13,7 +13,7 @@ pub(crate) const ROW_BYTES: usize = 128 << 10;
 /// Results for distinct boards of one batch.
 #[derive(Default)]
 pub(crate) struct ResultSet {
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<RecordRow>,
     pub(crate) indices: Indices,
     pub(crate) counts: v1::Counts,
     pub(crate) nodes: u64,
@@ -23,7 +23,7 @@ pub(crate) struct ResultSet {
 
 /// Packed records.
 #[derive(Default)]
-pub(crate) struct Row {
+pub(crate) struct RecordRow {
     pub(crate) count: u64,
     pub(crate) records: Vec<u8>,
 }
@@ -131,9 +131,9 @@ impl ResultSet {
     }
 
     /// The last row, or a new one if adding `room` bytes would fill that.
-    fn open_row(&mut self, room: usize) -> &mut Row {
+    fn open_row(&mut self, room: usize) -> &mut RecordRow {
         if self.rows.last().is_none_or(|row| row.records.len() + room >= ROW_BYTES) {
-            self.rows.push(Row::default());
+            self.rows.push(RecordRow::default());
         }
         self.rows.last_mut().expect("a row was just added")
     }

@@ -8,7 +8,7 @@ use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
 use super::checked::number;
-use super::row_cache::InputRow;
+use super::row_cache::IndexedRow;
 use super::{Result, Store, StoreError, StoredBatch};
 use crate::model::ids::BatchId;
 use crate::model::indices::Span;
@@ -49,7 +49,7 @@ impl Store {
     }
 
     /// The first row that has some of `range`.
-    fn row_in(&self, id: BatchId, range: Range<u64>) -> Result<Option<InputRow>> {
+    fn row_in(&self, id: BatchId, range: Range<u64>) -> Result<Option<IndexedRow>> {
         let rows = self.get(
             "SELECT * FROM inputs
              WHERE batch = ?1 AND first < ?3 AND first + count > ?2 AND first >=
@@ -57,7 +57,9 @@ impl Store {
              ORDER BY first LIMIT 1",
             id,
             [id.0, range.start, range.end],
-            |row| Ok(InputRow::new(id, row.get("first")?, row.get("count")?, row.get("entries")?)?),
+            |row| {
+                Ok(IndexedRow::new(id, row.get("first")?, row.get("count")?, row.get("entries")?)?)
+            },
         );
         // A damaged index may lead to another row of the batch.
         Ok(rows?.pop().filter(|row| row.range().start < range.end && row.range().end > range.start))

@@ -12,12 +12,12 @@ use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, StoredBatch};
 use crate::model::ids::BatchId;
 use crate::model::indices::count;
-use crate::model::result_set::{ROW_BYTES, ResultSet, Row, add_counts};
+use crate::model::result_set::{ROW_BYTES, RecordRow, ResultSet, add_counts};
 use crate::scheduler::Change;
 
 /// The results from some position on.
 pub(crate) enum LogSegment {
-    Records(Row),
+    Records(RecordRow),
     /// These boards were cancelled. Their records are made when they are read, so that cancelling
     /// takes no time or space however large the batch.
     Cancelled(Range<u64>),
@@ -82,7 +82,7 @@ impl Store {
     /// About a row of results from the start of `positions`, which must end where some commit did.
     /// The mark is that of the last row that they come from.
     pub(crate) fn read(&self, id: BatchId, positions: Range<u64>) -> Result<(LogSegment, Mark)> {
-        let (mut read, mut last) = (Row::default(), None);
+        let (mut read, mut last) = (RecordRow::default(), None);
         let mut gather = || {
             let mut statement = self.db.prepare_cached(
                 "SELECT * FROM results WHERE batch = ?1 AND position >=

@@ -16,9 +16,9 @@ const ROWS: usize = 32;
 
 /// The one that was used last comes first.
 #[derive(Default)]
-pub(super) struct RowCache(RefCell<VecDeque<Arc<InputRow>>>);
+pub(super) struct RowCache(RefCell<VecDeque<Arc<IndexedRow>>>);
 
-pub(super) struct InputRow {
+pub(super) struct IndexedRow {
     batch: BatchId,
     first: u64,
     entries: Vec<u8>,
@@ -32,8 +32,8 @@ impl RowCache {
         &self,
         batch: BatchId,
         index: u64,
-        load: impl FnOnce() -> Result<Option<InputRow>, E>,
-    ) -> Result<Option<Arc<InputRow>>, E> {
+        load: impl FnOnce() -> Result<Option<IndexedRow>, E>,
+    ) -> Result<Option<Arc<IndexedRow>>, E> {
         let mut rows = self.0.borrow_mut();
         let row =
             match rows.iter().position(|row| row.batch == batch && row.range().contains(&index)) {
@@ -46,19 +46,19 @@ impl RowCache {
     }
 }
 
-impl InputRow {
+impl IndexedRow {
     pub(super) fn new(
         batch: BatchId,
         first: u64,
         count: u64,
         entries: Vec<u8>,
-    ) -> Result<InputRow, Malformed> {
+    ) -> Result<IndexedRow, Malformed> {
         let (mut rest, mut starts) = (&entries[..], vec![0]);
         for _ in 0..count {
             packed::skip_entry(&mut rest)?;
             starts.push((entries.len() - rest.len()) as u32);
         }
-        Ok(InputRow { batch, first, entries, starts })
+        Ok(IndexedRow { batch, first, entries, starts })
     }
 
     /// The positions of its boards in their batch.

@@ -15,7 +15,7 @@ use crate::scheduler::{Backlog, Totals};
 
 type Labelled = Family<[(&'static str, &'static str); 1], Counter>;
 
-/// What has happened since the coordinator started.
+/// The counters, from the start of the coordinator.
 pub(crate) struct Metrics {
     boards: Labelled,
     nodes: Counter,

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 use taquin_proto::v1;
 use tokio::sync::{Notify, oneshot};
 use tokio::time::MissedTickBehavior;
-use tokio_util::sync::CancellationToken;
+use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::model::ids::{BatchId, LeaseId};
 use crate::model::refusal::Refusal;
@@ -40,28 +40,36 @@ pub(crate) struct Threads {
     pub(crate) writer: Handle<Writer>,
     pub(crate) reader: Handle<Reader>,
     pub(crate) open_reads: OpenReads,
+    pub(crate) metrics: Arc<Metrics>,
+    /// Cancelled once the coordinator is stopping, for whatever cause.
+    pub(crate) stopping: CancellationToken,
 }
 
 /// Resolves once the threads have ended and the data directory is released.
-pub(crate) struct Outcome(oneshot::Receiver<Result<(), Error>>);
+pub(crate) struct Outcome {
+    end: oneshot::Receiver<Result<(), Error>>,
+    _stop_on_drop: DropGuard,
+}
 
 impl Threads {
     /// They run until `stopping` is cancelled. If one ends by itself, it cancels that.
     pub(crate) async fn start(
         config: Config,
         open: impl FnOnce(&Config) -> Result<Store, Error> + Send + 'static,
-        metrics: Arc<Metrics>,
-        stopping: CancellationToken,
     ) -> Result<(Threads, Outcome), Error> {
         let (engine, engine_calls) = mailbox::open();
         let (writer, writer_calls) = mailbox::open();
         let (reader, reader_calls) = mailbox::open();
-        let threads = Threads { engine, writer, reader, open_reads: OpenReads::default() };
-        let ((started, start), (ended, outcome)) = (oneshot::channel(), oneshot::channel());
+        let (open_reads, stopping) = Default::default();
+        let metrics = Arc::new(Metrics::new());
+        let threads = Threads { engine, writer, reader, open_reads, metrics, stopping };
+        let ((started, start), (ended, end)) = (oneshot::channel(), oneshot::channel());
+        let outcome = Outcome { end, _stop_on_drop: threads.stopping.clone().drop_guard() };
         let has_unsaved = Arc::new(Notify::new());
 
-        let (own, wake, stop) = (threads.clone(), has_unsaved.clone(), stopping.clone());
+        let (own, wake) = (threads.clone(), has_unsaved.clone());
         let run = move || {
+            let Threads { metrics, open_reads, stopping, .. } = own;
             let folder = config.data_dir.display().to_string();
             let broken = |error: StoreError| {
                 Error::new(ErrorKind::Store, format!("the store in {folder} failed: {error}"))
@@ -73,13 +81,13 @@ impl Threads {
             let reader = Reader { store: reading, engine: own.engine.clone() };
             // SQLite folds its log into the database when the last connection closes. This clone
             // makes that the writer's, which holds the directory's lock.
-            let (_last, open_reads) = (writing.clone(), own.open_reads.clone());
+            let _last = writing.clone();
             let writer = Writer::new(config, writing, own.engine.clone(), metrics, open_reads);
             thread::scope(|scope| {
                 let guards = (own.reader.stop_guard(), own.engine.stop_guard());
                 let others = [
-                    spawn(scope, "coordinator", &stop, || engine.run(engine_calls))?,
-                    spawn(scope, "reader", &stop, || reader.run(reader_calls))?,
+                    spawn(scope, "coordinator", &stopping, || engine.run(engine_calls))?,
+                    spawn(scope, "reader", &stopping, || reader.run(reader_calls))?,
                 ];
                 let _ = started.send(());
                 let end = writer.run(writer_calls).map_err(broken);
@@ -88,14 +96,13 @@ impl Threads {
                 if ends.iter().all(Result::is_ok) { end } else { Err(panicked()) }
             })
         };
-        let run = supervised(&stopping, move || drop(ended.send(run())));
+        let run = supervised(&threads.stopping, move || drop(ended.send(run())));
         thread::Builder::new().name("writer".to_owned()).spawn(run).map_err(no_thread)?;
 
-        let outcome = Outcome(outcome);
         if start.await.is_err() {
             return Err(outcome.wait().await.err().unwrap_or_else(panicked));
         }
-        tokio::spawn(threads.clone().drive(has_unsaved, stopping));
+        tokio::spawn(threads.clone().drive(has_unsaved));
         Ok((threads, outcome))
     }
 
@@ -178,7 +185,7 @@ impl Threads {
 
     /// Has the engine tick and the writer commit until the coordinator is stopping. Then it stops the
     /// writer, which stops the other two.
-    async fn drive(self, has_unsaved: Arc<Notify>, stopping: CancellationToken) {
+    async fn drive(self, has_unsaved: Arc<Notify>) {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let keep_time = async {
@@ -193,7 +200,7 @@ impl Threads {
             }
         };
         tokio::select! {
-            () = stopping.cancelled() => {}
+            () = self.stopping.cancelled() => {}
             () = keep_time => {}
             () = writer::keep_saving(&self.writer, &has_unsaved) => {}
         }
@@ -203,7 +210,7 @@ impl Threads {
 
 impl Outcome {
     pub(crate) async fn wait(self) -> Result<(), Error> {
-        self.0.await.unwrap_or_else(|_| Err(panicked()))
+        self.end.await.unwrap_or_else(|_| Err(panicked()))
     }
 }
 

@@ -7,7 +7,7 @@ use taquin_proto::{packed, v1};
 
 use crate::model::ids::BatchId;
 use crate::model::refusal::Refusal;
-use crate::model::result_set::{ROW_BYTES, Row};
+use crate::model::result_set::{ROW_BYTES, RecordRow};
 use crate::model::spec::Spec;
 use crate::store::{LogSegment, Mark, Shared, Store, StoreError, placeholders, unless_damaged};
 use crate::threads::engine::Engine;
@@ -33,7 +33,7 @@ impl Reader {
         id: BatchId,
         position: u64,
         end: Option<u64>,
-    ) -> Result<Option<(Row, Mark)>, Refusal> {
+    ) -> Result<Option<(RecordRow, Mark)>, Refusal> {
         let store = self.store.lock();
         let summary = store.requested_batch(id)?.summary;
         let end = end.unwrap_or(summary.results);
@@ -93,14 +93,14 @@ fn cancelled(
     id: BatchId,
     batch: &v1::Batch,
     boards: Range<u64>,
-) -> Result<Row, Refusal> {
+) -> Result<RecordRow, Refusal> {
     let spec = Spec::of(batch)?;
     let weight = spec.random.as_ref().map_or(1, |random| random.span(0..1).weight);
     let most = (ROW_BYTES as u64 / weight).clamp(1, CANCELLED_BOARDS);
     let boards = boards.start..boards.end.min(boards.start + most);
     let entries = unless_damaged(store.entries(id, &spec, boards.clone()))?;
     let entries = entries.unwrap_or_else(|| placeholders(boards.clone()));
-    let mut row = Row::default();
+    let mut row = RecordRow::default();
     for (index, entry) in boards.zip(packed::read::<Entry>(&entries)) {
         let answer =
             Answer::stopped(Status::Cancelled, &batch.reason).in_metric(spec.options.metric);

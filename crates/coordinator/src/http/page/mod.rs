@@ -46,7 +46,7 @@ struct Page {
 /// `grpc` is where workers and clients connect, for the commands that the page suggests.
 pub(crate) fn router(config: &Config, grpc: SocketAddr, threads: Threads) -> Router {
     let page = Page {
-        snapshots: Snapshots::new(threads.clone()),
+        snapshots: Snapshots::default(),
         threads,
         token: config.client_token.clone(),
         endpoint: view::endpoint(config, grpc),
@@ -68,7 +68,7 @@ async fn status(
         Ok(()) => Access::Unlocked,
         Err(_) => Access::Locked,
     };
-    let snapshot = page.snapshots.latest().await.map_err(unavailable)?;
+    let snapshot = page.snapshots.latest(&page.threads).await.map_err(unavailable)?;
     let view = View::new(&page.threads, &snapshot, &page.endpoint, offsets, access);
     let view = view.await.map_err(unavailable)?;
     let json = serde_json::to_vec(&view).expect("a view has only numbers, text and lists");

@@ -36,23 +36,17 @@ pub(super) struct Snapshot {
 /// A snapshot, and when it expires.
 type Cached = (Arc<Snapshot>, Instant);
 
-pub(super) struct Snapshots {
-    threads: Threads,
-    latest: Arc<Mutex<Option<Cached>>>,
-}
+#[derive(Default)]
+pub(super) struct Snapshots(Arc<Mutex<Option<Cached>>>);
 
 impl Snapshots {
-    pub(super) fn new(threads: Threads) -> Snapshots {
-        Snapshots { threads, latest: Arc::default() }
-    }
-
-    pub(super) async fn latest(&self) -> Result<Arc<Snapshot>, Refusal> {
-        let mut latest = Arc::clone(&self.latest).lock_owned().await;
+    pub(super) async fn latest(&self, threads: &Threads) -> Result<Arc<Snapshot>, Refusal> {
+        let mut latest = Arc::clone(&self.0).lock_owned().await;
         if let Some((snapshot, _)) = latest.as_ref().filter(|(_, until)| Instant::now() < *until) {
             return Ok(Arc::clone(snapshot));
         }
         // On a task of its own, so that the snapshot is kept even if this viewer hangs up.
-        let threads = self.threads.clone();
+        let threads = threads.clone();
         let renewed = tokio::spawn(async move {
             let (snapshot, cost) = Snapshot::take(&threads).await?;
             let until = snapshot.taken + FRESH_FOR.max(cost * KEPT_PER_COST);
