@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use taquin_board::{Answer, Goal, Status};
 use taquin_proto::limits::MESSAGE_BYTES;
+use taquin_proto::packed;
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
 use taquin_proto::v1::{work_request::Kind as Request, work_response::Kind as Order};
-use taquin_proto::{PROTOCOL_VERSION, packed};
 use tokio::sync::{Barrier, mpsc};
 use tokio::task::JoinSet;
 use tokio_stream::wrappers::ReceiverStream;
@@ -82,9 +82,7 @@ async fn stand_in(
 ) -> impl Sized {
     let (requests, queue) = mpsc::channel(1);
     let send = async |kind| requests.send(v1::WorkRequest { kind: Some(kind) }).await.unwrap();
-    let (protocol_version, id) = (PROTOCOL_VERSION, number.to_string());
-    let hello =
-        v1::Hello { protocol_version, id, threads: 16, max_table_cells: 16, ..Default::default() };
+    let hello = v1::Hello { max_table_cells: 16, ..v1::Hello::new(number.to_string(), 16) };
     send(Request::Hello(hello)).await;
     let mut orders = service.work(ReceiverStream::new(queue)).await.unwrap().into_inner();
     together.wait().await;

@@ -63,6 +63,8 @@ fn a_split_search_survives_a_worker_and_then_the_coordinator() {
 
 #[test]
 fn tables_are_asked_only_of_workers_that_can_hold_them() {
+    // The larger worker can hold these tables, but could not build them.
+    run(&mut taquin("tables build --size 4x4"), "").exits(0);
     let cluster = Cluster::start("");
     let _small = cluster.worker_with("--threads 1 --memory 32MB");
     let id = cluster.submit("--random 20 --heuristic pdb", "");

@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::Path;
 
-use taquin_proto::PROTOCOL_VERSION;
 use taquin_proto::v1::{self, work_request::Kind, worker_service_client::WorkerServiceClient};
 use tokio_stream::StreamExt;
 
@@ -24,14 +23,7 @@ fn a_reader_that_sleeps_through_a_restore_gets_each_board_once() {
     // A worker that never answers keeps the first boards out of this log. The next starts with them.
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let _orders = runtime.block_on(async {
-        let (protocol_version, id) = (PROTOCOL_VERSION, "silent".to_owned());
-        let hello = v1::Hello {
-            protocol_version,
-            id,
-            threads: 1,
-            max_table_cells: 16,
-            ..Default::default()
-        };
+        let hello = v1::Hello { max_table_cells: 16, ..v1::Hello::new("silent", 1) };
         let hello = tokio_stream::once(v1::WorkRequest { kind: Some(Kind::Hello(hello)) });
         let mut service = WorkerServiceClient::connect(cluster.url.clone()).await.unwrap();
         service.work(hello.chain(tokio_stream::pending())).await.unwrap()

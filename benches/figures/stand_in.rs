@@ -14,7 +14,6 @@ use taquin_proto::dial::Address;
 use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, work_request::Kind as Request, work_response::Kind as Order};
-use taquin_proto::{PROTOCOL_REVISION, PROTOCOL_VERSION};
 use taquin_search::Signal;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
@@ -99,13 +98,9 @@ pub(crate) async fn join(
     let mut tasks = JoinSet::new();
     for number in 0..count {
         let hello = v1::Hello {
-            protocol_version: PROTOCOL_VERSION,
-            revision: PROTOCOL_REVISION,
-            id: format!("stand-in-{number}"),
             backend: "none".to_owned(),
-            threads,
             max_table_cells: 16,
-            ..Default::default()
+            ..v1::Hello::new(format!("stand-in-{number}"), threads)
         };
         let (requests, queue) = mpsc::channel(2);
         let send = async move |kind| requests.send(v1::WorkRequest { kind: Some(kind) }).await;

@@ -31,11 +31,19 @@ pub mod v1 {
     tonic::include_proto!("taquin.v1");
 }
 
-/// The version of the worker protocol, for [`v1::Hello`].
-pub const PROTOCOL_VERSION: u32 = 1;
+/// The version of `worker.proto`. A coordinator accepts a worker only if this and the
+/// [release](release::VERSION) are its own: they share proofs, which rest on more than the messages,
+/// such as the order in which moves are tried. This number tells builds between two releases apart,
+/// so raise it with any change to what the messages mean.
+pub const PROTOCOL_VERSION: u32 = 2;
 
-/// The revision of that version, which only adds to it. See `worker.proto`.
-pub const PROTOCOL_REVISION: u32 = 2;
+impl v1::Hello {
+    /// The hello of a worker of this release.
+    pub fn new(id: impl Into<String>, threads: u32) -> v1::Hello {
+        let (protocol_version, version) = (PROTOCOL_VERSION, release::VERSION.to_owned());
+        v1::Hello { protocol_version, version, id: id.into(), threads, ..Default::default() }
+    }
+}
 
 /// The encoded descriptors of the `.proto` files, for reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

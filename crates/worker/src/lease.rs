@@ -17,13 +17,10 @@ pub(crate) struct Lease {
     pub(crate) boards: Vec<Entry>,
     /// Where the boards come from instead, if they are of a known length.
     pub(crate) recipe: Option<Arc<LengthRecipe>>,
-    /// The share of the one board to search, if not all of it.
-    pub(crate) part: Option<Part>,
-    /// The plan of the part's search, and whether the worker may take that further instead.
-    pub(crate) plan: Option<Plan>,
+    /// The part of the one board's search, if the lease is not for all of it, and that search's plan.
+    pub(crate) part: Option<(Part, Plan)>,
+    /// Whether the worker may plan further before it searches the part.
     pub(crate) replan: bool,
-    /// Whether the coordinator knows of plans and best solutions.
-    pub(crate) takes_plans: bool,
     pub(crate) budget: v1::Budget,
     /// Nodes generated so far in the part.
     pub(crate) progress: AtomicU64,
@@ -70,17 +67,16 @@ impl Recipes {
 
 impl Lease {
     /// A lease that cannot be read is an error in the stream, since no report could be right.
-    /// `revision` is the coordinator's.
-    pub(crate) fn read(
-        lease: v1::Lease,
-        revision: u32,
-        recipes: &mut Recipes,
-    ) -> Result<Lease, String> {
+    pub(crate) fn read(lease: v1::Lease, recipes: &mut Recipes) -> Result<Lease, String> {
         let cause = |error: Malformed| error.to_string();
         let key = lease.key.ok_or("it has no key")?;
         let entries = packed::read::<Entry>(&lease.entries).take(key.count as usize + 1);
         let boards: Vec<Entry> = entries.collect::<Result<_, _>>().map_err(cause)?;
         let part = lease.part.map(Part::try_from).transpose().map_err(cause)?;
+        let plan = packed::read(&lease.plan).next().transpose().map_err(cause)?;
+        if part.is_some() != plan.is_some() {
+            return Err("a part and its plan come together".to_owned());
+        }
         if boards.len() != key.count as usize || boards.is_empty() {
             return Err(format!("it holds {} boards, and says {}", boards.len(), key.count));
         }
@@ -96,10 +92,8 @@ impl Lease {
             recipe: recipe.transpose().map_err(cause)?.flatten(),
             options,
             boards,
-            part,
-            plan: packed::read(&lease.plan).next().transpose().map_err(cause)?,
+            part: part.zip(plan),
             replan: lease.replan,
-            takes_plans: revision >= 2,
             budget,
             progress: AtomicU64::new(0),
             searched_millis: AtomicU64::new(0),
@@ -137,8 +131,8 @@ impl Lease {
     }
 
     /// Whether its searches are to pause at once, with whatever they have.
-    pub(crate) fn is_hurried(&self) -> bool {
-        let is_wanted = self.can_pause() && self.takes_plans && !self.cancelled.load(Relaxed);
+    pub(crate) fn must_pause_now(&self) -> bool {
+        let is_wanted = self.can_pause() && !self.cancelled.load(Relaxed);
         is_wanted && self.pause_after_nanos.load(Relaxed) == 0
     }
 

@@ -15,9 +15,8 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io, thread};
 
-use taquin_board::Options;
 use taquin_proto::dial::{self, Address, Backoff};
-use taquin_proto::{PROTOCOL_REVISION, PROTOCOL_VERSION, v1};
+use taquin_proto::v1;
 use taquin_search::{Config, Solver, TableEvent};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
@@ -59,7 +58,7 @@ pub enum Error {
     /// The system would not start another thread.
     #[error("cannot start a search thread")]
     Thread(#[source] io::Error),
-    /// Trying again would not help: the token is wrong, say, or the protocol's version.
+    /// Trying again would not help: the token is wrong, say, or the coordinator is of another version.
     #[error("the coordinator refused this worker: {0}")]
     Refused(String),
 }
@@ -97,15 +96,10 @@ impl Worker {
         building: watch::Receiver<Option<v1::TableBuild>>,
     ) -> Result<Worker, Error> {
         let hello = v1::Hello {
-            protocol_version: PROTOCOL_VERSION,
-            id,
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            threads: capacity.threads as u32,
             memory_bytes: capacity.memory,
             max_table_cells: solver.max_table_cells() as u32,
             backend: solver.backend().name().to_owned(),
-            held: Vec::new(),
-            revision: PROTOCOL_REVISION,
+            ..v1::Hello::new(id, capacity.threads as u32)
         };
         let joined = watch::Sender::new(false);
         let (solver, queue) = (Arc::clone(solver), Arc::default());
@@ -120,10 +114,9 @@ impl Worker {
         Ok(worker)
     }
 
-    /// For a coordinator's only worker: asks even for boards whose tables do not fit, so that they
-    /// fail with the reason instead of waiting for a larger worker.
+    /// For a coordinator's only worker: boards whose tables do not fit fail with the reason, instead
+    /// of waiting for a larger worker.
     pub fn alone(mut self) -> Worker {
-        self.hello.max_table_cells = Options::MAX_TABLE_CELLS as u32;
         self.hands_back = false;
         self
     }

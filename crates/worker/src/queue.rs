@@ -78,7 +78,7 @@ struct Draft {
     drawn: Vec<u8>,
     returned: Vec<u32>,
     unable: Vec<u32>,
-    run: Option<v1::Run>,
+    partial: Option<v1::PartialResult>,
     offsets: Vec<u32>,
     unchecked: Option<Unchecked>,
 }
@@ -256,11 +256,11 @@ impl Queue {
                 draft.unable.push(job.offset);
                 packed::put(&mut draft.answers, &(job.offset, answer));
             }
-            Outcome::Run(run) => draft.run = Some(run),
+            Outcome::Partial(partial) => draft.partial = Some(partial),
             Outcome::Returned => draft.returned.push(job.offset),
         }
         state.kept_bytes += draft.answers.len() - before;
-        if draft.run.is_some()
+        if draft.partial.is_some()
             || draft.answers.len() + draft.drawn.len() >= REPORT_BYTES
             || held.is_over()
         {
@@ -324,11 +324,11 @@ impl State {
 
 impl Held {
     fn close_draft(&mut self) {
-        let Draft { answers, drawn, returned, unable, run, offsets, unchecked } =
+        let Draft { answers, drawn, returned, unable, partial, offsets, unchecked } =
             mem::take(&mut self.draft);
         if !offsets.is_empty() {
             let (lease_id, answers, drawn) = (self.lease.key.id, answers.into(), drawn.into());
-            let message = v1::Report { lease_id, answers, returned, run, unable, drawn };
+            let message = v1::Report { lease_id, answers, returned, partial, unable, drawn };
             self.reports.push_back(Report { message, offsets, number: None, unchecked });
         }
     }

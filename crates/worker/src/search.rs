@@ -8,16 +8,17 @@ use std::time::{Duration, Instant};
 
 use taquin_board::{Answer, Entry, Heuristic, Plan, Status};
 use taquin_proto::packed;
-use taquin_proto::v1::{self, run};
+use taquin_proto::v1::{self, partial_result};
 use taquin_search::{End, Error, ErrorKind, Signal, Solver, Start, Unchecked};
 use tracing::error;
 
 use crate::lease::Lease;
 
-/// A search reads its orders thousands of times a second. A longer gap means a frozen process.
+/// A search polls its lease thousands of times a second. A longer gap than this means that the
+/// process was frozen, which is not search time.
 const LONGEST_STEP: Duration = Duration::from_secs(1);
 
-/// Times one search from when it first reads its orders, so that easy boards never ask the time.
+/// Times one search from its first poll, so that easy boards never read the clock.
 #[derive(Default)]
 struct Clock {
     /// When it was last read, and at how many nodes.
@@ -40,17 +41,18 @@ pub(crate) enum Outcome {
     Answer(Answer),
     /// This worker cannot search it, for the cause in this failed answer. Another may.
     Unable(Answer),
-    Run(v1::Run),
+    /// It was paused, or was a part of a split search.
+    Partial(v1::PartialResult),
     /// It was called off, and nothing of the work is kept.
     Returned,
 }
 
 /// A panic fails the board, and spares the thread and the other boards.
 pub(crate) fn run(solver: &Solver, job: &Job) -> Outcome {
-    contain(job, || search(solver, job))
+    catch_panic(job, || search(solver, job))
 }
 
-fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
+fn catch_panic(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
     panic::catch_unwind(AssertUnwindSafe(search)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
@@ -60,17 +62,17 @@ fn contain(job: &Job, search: impl FnOnce() -> Outcome) -> Outcome {
 }
 
 fn search(solver: &Solver, job: &Job) -> Outcome {
-    let Lease { goal, options, boards, part, plan, .. } = &*job.lease;
+    let Lease { goal, options, boards, part, .. } = &*job.lease;
     let (mut clock, mut was_asked) = (Clock::default(), false);
     let watch = &mut |nodes| match job.lease.signal(nodes, clock.read(nodes)) {
         // A search that goes on after being asked is in a step of planning, which may take long.
-        Signal::Pause if job.lease.is_hurried() && mem::replace(&mut was_asked, true) => {
+        Signal::Pause if job.lease.must_pause_now() && mem::replace(&mut was_asked, true) => {
             Signal::Cancel
         }
         signal => signal,
     };
-    let instance = &boards[job.offset as usize];
-    let mut entry = instance;
+    let leased = &boards[job.offset as usize];
+    let mut entry = leased;
     if let Some(recipe) = &job.lease.recipe {
         let since = Instant::now();
         let board = match solver.draw(recipe, job.index(), watch) {
@@ -84,35 +86,32 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
         entry = &job.drawn.get_or_init(|| (nanos, Entry::new(None, board))).1;
     }
     let (board, goal) = match &entry.board {
-        Ok(board) => (board, instance.goal.as_ref().unwrap_or(goal)),
+        Ok(board) => (board, leased.goal.as_ref().unwrap_or(goal)),
         Err(cause) => return Outcome::Answer(Answer::stopped(Status::Invalid, cause)),
     };
     let is_planned = Plan::covers(board.size()) && options.heuristic == Heuristic::Auto;
-    let outcome = match (part, plan) {
-        (None, _) if options.has_labels() => {
-            let answer = solver.label(board, goal, options, instance.solution.as_ref(), watch);
+    let outcome = match part {
+        None if options.has_labels() => {
+            let answer = solver.label(board, goal, options, leased.solution.as_ref(), watch);
             Ok(job.started(Start::Done(answer)))
         }
-        (None, _) => {
+        None => {
             let mut mark = None;
             let start = solver.start_unchecked(board, goal, options, &mut mark, watch);
             job.unchecked.set(mark);
             return job.started(start);
         }
-        (Some(_), Some(plan)) if job.lease.replan && is_planned => {
-            // Planning goes by what is left of the limits.
+        Some((_, plan)) if job.lease.replan && is_planned => {
+            // The planner must know how much of the limits is left, which is the budget.
             let (mut options, budget) = (options.clone(), job.lease.budget);
             options.max_nodes = budget.nodes.map(|nodes| nodes.max(1));
             options.timeout = budget.nanos.map(|nanos| Duration::from_nanos(nanos.max(1)));
             let start = solver.carry_on(board, goal, &options, plan, watch);
             start.map(|start| job.carried_on(start, plan))
         }
-        (Some(part), Some(plan)) => solver
+        Some((part, plan)) => solver
             .resume_planned(board, goal, options, plan, part, watch)
             .map(|run| job.resumed(run)),
-        (Some(part), None) => {
-            solver.resume(board, goal, options, part, watch).map(|run| job.resumed(run))
-        }
     };
     outcome.unwrap_or_else(|error: Error| Outcome::Unable(failed(error.to_string())))
 }
@@ -138,17 +137,16 @@ impl Job {
 
     fn unsolved(&self, start: Start) -> Outcome {
         match start {
-            // Its bound and its best solution are all that a checkpoint needs.
+            // It was cancelled in order to pause it at once. Its bound and best solution make a plan.
             Start::Done(Answer {
                 status: Status::Cancelled,
                 lower_bound: Some(_),
                 best_moves: Some(_),
                 ..
-            }) if self.lease.is_hurried() => {
+            }) if self.lease.must_pause_now() => {
                 self.carried_on(start, &Plan::new(0, self.lease.options.metric))
             }
-            Start::Done(mut answer) => {
-                answer.best_moves.take_if(|_| !self.lease.takes_plans);
+            Start::Done(answer) => {
                 let is_wanted = answer.best_moves.is_some() && self.lease.is_given_up();
                 match answer.status {
                     Status::Cancelled if !is_wanted => Outcome::Returned,
@@ -157,47 +155,54 @@ impl Job {
                 }
             }
             Start::Paused { rest, planned, nodes, elapsed, .. } => {
-                let planned = planned.filter(|_| self.lease.takes_plans);
                 let (plan, rest) = planned.as_deref().map_or((None, &rest), |(a, b)| (Some(a), b));
-                self.run(plan, Some(run::End::Paused(rest.into())), (nodes, elapsed, 0))
+                self.partial(
+                    plan,
+                    Some(partial_result::End::Paused(rest.into())),
+                    (nodes, elapsed, 0),
+                )
             }
         }
     }
 
-    /// A part never has an answer. Whoever holds the search draws that from its plan.
+    /// Reports a split search that has ended as its last plan. Only the coordinator, which knows the
+    /// cost of all its parts, gives it an answer.
     fn carried_on(&self, start: Start, before: &Plan) -> Outcome {
         let Start::Done(answer) = start else { return self.started(start) };
         let cost = (answer.nodes, answer.elapsed, answer.memory);
         let mut plan = before.clone();
         match (answer.lower_bound, answer.moves.or(answer.best_moves)) {
-            // It is under the plan's lower bound, which the coordinator must learn is false.
-            (None, Some(moves)) => self.run(None, Some(run::End::Found(moves.to_string())), cost),
+            // The solution is under the plan's lower bound, so the coordinator must learn that the
+            // bound is false.
+            (None, Some(moves)) => {
+                self.partial(None, Some(partial_result::End::Found(moves.to_string())), cost)
+            }
             (lower_bound, best) => {
                 (plan.lower_bound, plan.best) = (lower_bound.unwrap_or(plan.lower_bound), best);
-                self.run(Some(&plan), None, cost)
+                self.partial(Some(&plan), None, cost)
             }
         }
     }
 
     fn resumed(&self, run: taquin_search::Resumed) -> Outcome {
         let end = match run.end {
-            End::Exhausted => run::End::Exhausted(v1::Exhausted {}),
-            End::Found(moves) => run::End::Found(moves.to_string()),
-            End::Paused(rest) => run::End::Paused((&rest).into()),
+            End::Exhausted => partial_result::End::Exhausted(v1::Exhausted {}),
+            End::Found(moves) => partial_result::End::Found(moves.to_string()),
+            End::Paused(rest) => partial_result::End::Paused((&rest).into()),
         };
-        self.run(None, Some(end), (run.nodes, run.elapsed, run.memory))
+        self.partial(None, Some(end), (run.nodes, run.elapsed, run.memory))
     }
 
-    fn run(
+    fn partial(
         &self,
         plan: Option<&Plan>,
-        end: Option<run::End>,
+        end: Option<partial_result::End>,
         cost: (u64, Duration, u64),
     ) -> Outcome {
         let (nodes, elapsed, memory_bytes) = cost;
         let (offset, nanos) = (self.offset, elapsed.as_nanos() as u64);
         let plan = plan.map(packed::to_bytes).unwrap_or_default().into();
-        Outcome::Run(v1::Run { offset, nodes, nanos, memory_bytes, plan, end })
+        Outcome::Partial(v1::PartialResult { offset, nodes, nanos, memory_bytes, plan, end })
     }
 }
 
@@ -239,7 +244,7 @@ mod tests {
         let watch = &mut |nodes| if nodes < 5_000_000 { Signal::Continue } else { Signal::Cancel };
         let start = Solver::new(config).unwrap().start(board.unwrap(), &Goal::Last, options, watch);
         job.lease.pause_after(Duration::ZERO);
-        let Outcome::Run(run) = job.started(start) else { panic!("its work is dropped") };
+        let Outcome::Partial(run) = job.started(start) else { panic!("its work is dropped") };
         let plan: Plan = packed::read(&run.plan).next().unwrap().unwrap();
         assert!(run.nodes >= 5_000_000 && Some(plan.lower_bound) < plan.best_length());
     }
@@ -247,7 +252,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_failed_result() {
         let job = Job::new(Arc::new(crate::queue::tests::lease(1, 1, false)), 0);
-        let Outcome::Answer(answer) = contain(&job, || panic!("tile {}", job.offset)) else {
+        let Outcome::Answer(answer) = catch_panic(&job, || panic!("tile {}", job.offset)) else {
             panic!("no answer");
         };
         assert_eq!(answer, Answer::stopped(Status::Failed, "the search panicked: tile 0"));

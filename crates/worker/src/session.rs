@@ -32,14 +32,10 @@ pub(crate) struct Session {
     orders: Streaming<WorkResponse>,
     outbox: Outbox,
     heartbeat: Duration,
-    /// The coordinator's revision of the protocol.
-    revision: u32,
 }
 
 struct Outbox {
     requests: mpsc::Sender<WorkRequest>,
-    /// Whether the coordinator says which reports it has stored. If not, none is kept.
-    acknowledged: bool,
     /// Whether boards that this worker cannot search are for other workers to try.
     hands_back: bool,
     /// Checks the tables of the results, before they are sent.
@@ -59,7 +55,7 @@ impl Session {
         solver: Arc<Solver>,
     ) -> Result<Session, Status> {
         let (sender, requests) = mpsc::channel(2);
-        let mut outbox = Outbox { requests: sender, acknowledged: false, hands_back, solver };
+        let outbox = Outbox { requests: sender, hands_back, solver };
         // The call returns only once the coordinator has read the hello.
         let _ = outbox.send(Request::Hello(hello)).await;
         let mut client = WorkerServiceClient::new(address.dial())
@@ -69,8 +65,7 @@ impl Session {
             match orders.message().await?.and_then(|response| response.kind) {
                 Some(Order::Welcome(welcome)) => {
                     let heartbeat = Duration::from_millis(welcome.heartbeat_millis.max(10).into());
-                    outbox.acknowledged = welcome.revision > 0;
-                    Ok(Session { orders, outbox, heartbeat, revision: welcome.revision })
+                    Ok(Session { orders, outbox, heartbeat })
                 }
                 _ => Err(Status::unavailable("the coordinator sent no welcome")),
             }
@@ -86,7 +81,7 @@ impl Session {
         building: Building,
         leaving: &CancellationToken,
     ) -> Result<(), Status> {
-        let mut listen = pin!(obey(self.orders, self.revision, queue));
+        let mut listen = pin!(obey(self.orders, queue));
         let talk = self.outbox.talk(queue, self.heartbeat, building, leaving);
         let said_goodbye = tokio::select! {
             end = &mut listen => end.map(|()| false)?,
@@ -96,17 +91,13 @@ impl Session {
     }
 }
 
-async fn obey(
-    mut orders: Streaming<WorkResponse>,
-    revision: u32,
-    queue: &Queue,
-) -> Result<(), Status> {
+async fn obey(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), Status> {
     let mut recipes = Recipes::default();
     while let Some(response) = orders.message().await? {
         match response.kind {
             Some(Order::Lease(lease)) => {
                 let unread = |cause| Status::internal(format!("a lease cannot be read: {cause}"));
-                let lease = Lease::read(lease, revision, &mut recipes).map_err(unread)?;
+                let lease = Lease::read(lease, &mut recipes).map_err(unread)?;
                 let v1::LeaseKey { id, batch_id, first_index, count, .. } = &lease.key;
                 debug!(batch = batch_id, lease = id, first_index, count, "leased");
                 queue.add(lease);
@@ -168,11 +159,7 @@ impl Outbox {
     }
 
     async fn report(&self, queue: &Queue) -> Result<(), Closed> {
-        let reports = queue.unsent_reports(|mark| self.solver.confirm(mark));
-        if !self.acknowledged {
-            queue.forget_reports(u64::MAX);
-        }
-        for mut report in reports {
+        for mut report in queue.unsent_reports(|mark| self.solver.confirm(mark)) {
             report.unable.retain(|_| self.hands_back);
             self.send(Request::Report(report)).await?;
         }

@@ -11,17 +11,16 @@ use crate::threads::Threads;
 use crate::threads::engine::{Leased, Outgoing};
 use crate::verify::check::Checker;
 
-/// The message for one of the engine's orders to a worker of this `revision`. The stream asks for it
-/// when it has room, so a worker that does not read has no more boards loaded for it.
+/// The message for one of the engine's orders to a worker. The stream asks for it when it has
+/// room, so a worker that does not read has no more boards loaded for it.
 pub(super) async fn response(
     threads: Threads,
-    revision: u32,
     order: Box<Outgoing>,
 ) -> Result<v1::WorkResponse, Status> {
     let kind = match *order {
         Outgoing::Order(kind) => kind,
         Outgoing::Lease(leased, grant) => {
-            Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant, revision))
+            Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant))
         }
         Outgoing::Farewell(refusal) => return Err(refusal.into()),
     };
@@ -58,13 +57,9 @@ pub(super) async fn checker<'a>(
     checker.get_or_try_init(load).await
 }
 
-fn lease(leased: &Leased, checker: &Checker, grant: Grant, revision: u32) -> v1::Lease {
+fn lease(leased: &Leased, checker: &Checker, grant: Grant) -> v1::Lease {
     let (Grant { key, part, urgent }, spec) = (grant, &leased.spec);
-    let (entries, goal) = checker.posed(revision);
-    let plan = part.as_ref().map(|share| match share.plan.backward {
-        true => packed::to_bytes(&share.plan.reversed()),
-        false => packed::to_bytes(&share.plan),
-    });
+    let plan = part.as_ref().map(|part| packed::to_bytes(&part.plan));
     v1::Lease {
         key: Some(v1::LeaseKey {
             id: key.id.0,
@@ -73,14 +68,14 @@ fn lease(leased: &Leased, checker: &Checker, grant: Grant, revision: u32) -> v1:
             count: (key.range.end - key.range.start) as u32,
             part_id: key.part.map(|part| part.0),
         }),
-        goal: Some(goal),
+        goal: Some((&spec.goal).into()),
         options: Some((&spec.options).into()),
         random: spec.drawn().map(|(random, _)| random.wire),
-        entries,
+        entries: checker.entries(),
         plan: plan.unwrap_or_default().into(),
-        replan: part.as_ref().is_some_and(|share| share.replan),
-        budget: part.as_ref().map(|share| share.budget),
-        part: part.map(|share| share.subtrees),
+        replan: part.as_ref().is_some_and(|part| part.replan),
+        budget: part.as_ref().map(|part| part.budget),
+        part: part.map(|part| part.subtrees),
         urgent,
     }
 }

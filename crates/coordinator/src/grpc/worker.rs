@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use taquin_proto::v1::{self, work_request::Kind};
-use taquin_proto::{PROTOCOL_VERSION, limits};
+use taquin_proto::{PROTOCOL_VERSION, limits, release::VERSION};
 use tokio::sync::oneshot;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
@@ -43,7 +43,6 @@ impl Workers {
         let Some(Kind::Hello(hello)) = decode(&first)? else {
             return Err(refusal::field("hello", "the first message must be a hello").into());
         };
-        let revision = hello.revision;
         let arrival = check_hello(hello)
             .inspect_err(|status| tracing::warn!(cause = %status, "worker refused"))?;
 
@@ -53,24 +52,18 @@ impl Workers {
             match this.threads.engine.call(move |engine| engine.join(arrival)).await {
                 Ok(Joined { id, out, leases, dismissed }) => {
                     let _ = joined.send(Ok(out));
-                    dismissed.run_until_cancelled(this.listen(id, revision, &leases, inbox)).await;
+                    dismissed.run_until_cancelled(this.listen(id, &leases, inbox)).await;
                 }
                 Err(status) => drop(joined.send(Err(status))),
             }
         });
         let orders = ReceiverStream::new(stream.await.map_err(|_| Refusal::ShuttingDown)??);
         let threads = self.threads.clone();
-        Ok(orders.then(move |order| leases::response(threads.clone(), revision, order)))
+        Ok(orders.then(move |order| leases::response(threads.clone(), order)))
     }
 
     /// Passes a worker's messages to the engine until its stream ends.
-    async fn listen(
-        &self,
-        id: WorkerId,
-        revision: u32,
-        leases: &Leases,
-        mut inbox: Inbox,
-    ) -> Result<(), Refusal> {
+    async fn listen(&self, id: WorkerId, leases: &Leases, mut inbox: Inbox) -> Result<(), Refusal> {
         while let Ok(Some(message)) = inbox.next().await {
             let Ok(request) = decode(&message) else { break };
             match request {
@@ -78,9 +71,7 @@ impl Workers {
                     let lease = LeaseId(report.lease_id);
                     // With no lease, the report has crossed a revocation.
                     let checked = match leases.get(lease) {
-                        Some(leased) => {
-                            self.checker(id, &leased).await?.check(report, revision).map(Some)
-                        }
+                        Some(leased) => self.checker(id, &leased).await?.check(report).map(Some),
                         None => Ok(None),
                     };
                     drop(message);
@@ -141,20 +132,26 @@ fn decode(message: &Received) -> Result<Option<Kind>, Refusal> {
     Ok(message.decode::<v1::WorkRequest>()?.kind)
 }
 
-fn check_hello(hello: v1::Hello) -> Result<Arrival, Refusal> {
-    if hello.protocol_version != PROTOCOL_VERSION {
-        let (theirs, release) = (hello.protocol_version, env!("CARGO_PKG_VERSION"));
-        let older = if theirs < PROTOCOL_VERSION { "worker" } else { "coordinator" };
-        let message = format!(
-            "the worker speaks protocol version {theirs}, and the coordinator (taquin {release}) \
-             speaks version {PROTOCOL_VERSION}: upgrade the {older}"
-        );
-        return Err(Refusal::ProtocolVersion(message));
+/// Every release's worker shows this refusal to its user, and exits.
+fn check_version(hello: &v1::Hello) -> Result<(), Refusal> {
+    let v1::Hello { version, protocol_version, .. } = hello;
+    if version == VERSION && *protocol_version == PROTOCOL_VERSION {
+        return Ok(());
     }
-    let revision = hello.revision;
+    let version = version[..version.floor_char_boundary(limits::NAME_BYTES)].escape_debug();
+    let message = format!(
+        "the worker is taquin {version} (protocol {protocol_version}), and must be of the \
+         coordinator's version: install taquin {VERSION} (protocol {PROTOCOL_VERSION}) on the \
+         worker, or upgrade both together"
+    );
+    Err(Refusal::ProtocolVersion(message))
+}
+
+fn check_hello(hello: v1::Hello) -> Result<Arrival, Refusal> {
+    check_version(&hello)?;
     let v1::Hello { id, version, threads, memory_bytes, max_table_cells, backend, held, .. } =
         hello;
-    for (name, text) in [("id", &id), ("version", &version), ("backend", &backend)] {
+    for (name, text) in [("id", &id), ("backend", &backend)] {
         refusal::check_length(name, text, limits::NAME_BYTES)?;
     }
     if id.is_empty() {
@@ -179,7 +176,7 @@ fn check_hello(hello: v1::Hello) -> Result<Arrival, Refusal> {
         backend,
         ..Default::default()
     };
-    Ok(Arrival { about, revision, held })
+    Ok(Arrival { about, held })
 }
 
 fn check_held(held: v1::HeldLease) -> Option<Held> {

@@ -2,16 +2,12 @@
 
 use std::ops::Range;
 
-use taquin_board::{Board, Entry, Goal, Lengths, Metric, Options, Recipe, Size, TableNeed};
+use taquin_board::{Board, Entry, Goal, Lengths, Options, Recipe, Size, TableNeed};
 use taquin_proto::{packed, v1};
 
 use crate::model::indices::Span;
 use crate::model::refusal::{self, Refusal};
-use crate::scheduler::Demands;
 
-/// The first revision of workers that label boards, draw those of a known length, and count in
-/// multi-tile moves.
-const LABELS_REVISION: u32 = 2;
 /// The entry that stands for a board until a worker has drawn it.
 const UNDRAWN: &str = "undrawn";
 
@@ -62,13 +58,9 @@ impl Spec {
         })
     }
 
-    pub(crate) fn demands(&self) -> Demands {
-        let is_drawn = self.drawn().is_some();
-        let is_new = is_drawn || self.options.has_labels() || self.options.metric != Metric::Stm;
-        Demands {
-            revision: if is_new { LABELS_REVISION } else { 0 },
-            can_split: self.options.can_split() && !is_drawn,
-        }
+    /// Whether its searches can be paused, and shared out in parts.
+    pub(crate) fn can_split(&self) -> bool {
+        self.options.can_split() && self.drawn().is_none()
     }
 
     /// A board's `own` goal or else the batch's, as a board of this size, or why that board is invalid.

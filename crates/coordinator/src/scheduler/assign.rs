@@ -7,7 +7,7 @@ use taquin_proto::limits::CHUNK_BOARDS;
 use super::batch::{Batch, Turn};
 use super::lease::Key;
 use super::load::CHUNK_SECONDS;
-use super::queue::{Category, Standing, Task};
+use super::queue::{Category, Suspicion, Task};
 use super::worker::Worker;
 use super::{Grant, Order, Scheduler};
 use crate::model::ids::{BatchId, LeaseId, WorkerId};
@@ -108,8 +108,8 @@ impl Scheduler {
     /// The first work that a batch has for a worker.
     fn offer(&self, id: BatchId, batch: &Batch, worker: &Worker) -> Option<(Category, Task)> {
         let takes_lost = worker.lost_before < LOST_BOARDS + worker.threads();
-        let worst = if takes_lost { Standing::LostOnce } else { Standing::Clear };
-        let admit = |of: Category| of.standing <= worst && self.suits(worker, id, of.cells);
+        let worst = if takes_lost { Suspicion::LostOnce } else { Suspicion::Clear };
+        let admit = |of: Category| of.suspicion <= worst && self.suits(worker, id, of.cells);
         batch.queue.next(batch.boards_first, admit).filter(|_| !batch.held)
     }
 
@@ -117,7 +117,7 @@ impl Scheduler {
     pub(super) fn grant(&mut self, worker: WorkerId, batch: BatchId, of: Category, task: Task) {
         let (id, fair_clock) = (LeaseId(self.new_id()), self.fair_clock);
         // A suspect should start at once, since its time on the worker is evidence.
-        let urgent = of.standing == Standing::Suspect || self.is_urgent(&self.batches[&batch]);
+        let urgent = of.suspicion == Suspicion::Suspect || self.is_urgent(&self.batches[&batch]);
         self.batch(batch).cap_credit(fair_clock);
         let (key, part) = match task {
             (first, None) => {
@@ -126,7 +126,7 @@ impl Scheduler {
                 (Key { id, batch, range, part: None }, None)
             }
             (index, Some(part)) => {
-                let (part, work) = self.take_share(batch, of, index, part);
+                let (part, work) = self.take_part_to_lease(batch, of, index, part);
                 (Key { id, batch, range: index..index + 1, part: Some(part) }, Some(work))
             }
         };
@@ -144,10 +144,10 @@ impl Scheduler {
         let share = batch.queue.len().saturating_mul(threads).div_ceil(self.threads.max(1));
         let by_share = share.max((LEAST_SECONDS * threads as f64 / cost) as u64);
         let by_weight = CHUNK_WEIGHT.min(ROUND_WEIGHT / self.workers.len() as u64) / batch.weight;
-        let most = match category.standing {
-            Standing::Clear => CHUNK_BOARDS.into(),
-            Standing::LostOnce => LOST_BOARDS,
-            Standing::Suspect => 1,
+        let most = match category.suspicion {
+            Suspicion::Clear => CHUNK_BOARDS.into(),
+            Suspicion::LostOnce => LOST_BOARDS,
+            Suspicion::Suspect => 1,
         };
         by_time.min(by_evidence).min(by_share).min(by_weight).clamp(1, most)
     }

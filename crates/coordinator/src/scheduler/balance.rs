@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::lease::Lease;
-use super::queue::Standing;
+use super::queue::Suspicion;
 use super::worker::Worker;
 use super::{Order, Scheduler, Unsaved};
 use crate::model::ids::{BatchId, LeaseId, WorkerId};
@@ -67,7 +67,7 @@ impl Scheduler {
     /// Has every search of a batch pause at once, even one that is young, is building tables or has
     /// been asked before. Returns the leases that will end with that.
     pub(crate) fn pause_batch(&mut self, id: BatchId) -> Vec<LeaseId> {
-        let batch = self.batches.get(&id).filter(|batch| batch.demands.can_split);
+        let batch = self.batches.get(&id).filter(|batch| batch.can_split);
         let leases = batch.into_iter().flat_map(|batch| &batch.leases).map(|id| &self.leases[id]);
         let due = ids(leases.filter(|lease| self.workers[&lease.worker].is_connected()));
         due.iter().for_each(|&lease| self.pause_after(lease, Duration::ZERO));
@@ -81,7 +81,7 @@ impl Scheduler {
     /// The boards that a worker holds whose searches cannot be paused.
     pub(super) fn unpausable_load(&self, worker: &Worker) -> u64 {
         let leases = worker.leases.iter().map(|id| &self.leases[id]);
-        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].demands.can_split);
+        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].can_split);
         unpausable.map(|lease| lease.left).sum()
     }
 
@@ -90,7 +90,7 @@ impl Scheduler {
         let due = self.leases.values().filter(|lease| {
             let interval = match lease.key.part {
                 _ if self.draining == Some(lease.worker) => SPLIT_AFTER,
-                _ if lease.category.standing != Standing::Clear => SUSPECT_CHECKPOINT,
+                _ if lease.category.suspicion != Suspicion::Clear => SUSPECT_CHECKPOINT,
                 Some(_) if is_calm => CHECKPOINT,
                 _ => FIRST_CHECKPOINT,
             };
@@ -181,7 +181,7 @@ impl Scheduler {
         lease.pausing_since.is_none()
             && self.age(lease) >= least_run(lease)
             && self.workers[&lease.worker].is_connected()
-            && self.batches[&lease.key.batch].demands.can_split
+            && self.batches[&lease.key.batch].can_split
     }
 
     fn pause(&mut self, id: LeaseId) {

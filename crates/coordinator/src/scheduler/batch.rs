@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use taquin_board::{Options, Size, TableNeed};
 
 use super::queue::{Queue, Task};
-use super::search::{SavedSearch, Search};
+use super::search::{SavedSearch, SplitSearch};
 use super::suspect::Suspect;
 use crate::model::ids::LeaseId;
 
@@ -29,24 +29,16 @@ pub(super) struct Turn {
     newest: Reverse<u64>,
 }
 
-/// What a batch asks of the workers, beyond its options.
-#[derive(Clone, Copy)]
-pub(crate) struct Demands {
-    /// The earliest revision of the protocol that can search it.
-    pub(crate) revision: u32,
-    /// Whether its searches pause, to be shared out.
-    pub(crate) can_split: bool,
-}
-
 pub(super) struct Batch {
     /// It is greater for each batch that is added.
     number: u64,
     pub(super) options: Options,
-    pub(super) demands: Demands,
+    /// Whether its searches can be paused, and shared out in parts.
+    pub(super) can_split: bool,
     pub(super) queue: Queue,
     /// Work that was out before a restart.
     pub(super) reserve: Queue,
-    pub(super) searches: BTreeMap<u64, Search>,
+    pub(super) searches: BTreeMap<u64, SplitSearch>,
     pub(super) suspects: BTreeMap<Task, Suspect>,
     pub(super) leases: BTreeSet<LeaseId>,
     /// Boards with no result.
@@ -76,11 +68,11 @@ pub(super) struct Cost {
 }
 
 impl Batch {
-    pub(super) fn new(number: u64, options: Options, demands: Demands, fair_clock: f64) -> Batch {
+    pub(super) fn new(number: u64, options: Options, can_split: bool, fair_clock: f64) -> Batch {
         Batch {
             number,
             options,
-            demands,
+            can_split,
             queue: Queue::default(),
             reserve: Queue::default(),
             searches: BTreeMap::new(),
@@ -129,8 +121,10 @@ impl Batch {
         let SavedSearch { index, progress, plan, parts } = saved;
         if let Some((category, _)) = self.queue.take_boards(&(index..index + 1)).pop() {
             parts.keys().for_each(|&id| self.reserve.push_part(category, index, id));
-            self.searches
-                .insert(index, Search { parts, replans: 1, ..Search::new(progress, plan) });
+            self.searches.insert(
+                index,
+                SplitSearch { parts, replans: 1, ..SplitSearch::new(progress, plan) },
+            );
         }
     }
 }

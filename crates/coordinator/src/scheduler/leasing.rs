@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::lease::{Key, Lease};
-use super::queue::{Category, Standing, just};
+use super::queue::{Category, Suspicion, just};
 use super::{Order, Scheduler};
 use crate::model::ids::{LeaseId, WorkerId};
 use crate::model::indices::{Indices, count};
@@ -60,7 +60,7 @@ impl Scheduler {
 
     /// A worker has an answer or a checkpoint for some of a lease.
     pub(super) fn note_progress(&mut self, worker: WorkerId, key: &Key, category: Category) {
-        if category.standing == Standing::Suspect {
+        if category.suspicion == Suspicion::Suspect {
             self.batch(key.batch).suspects.remove(&key.task());
         }
         self.worker(worker).moved = self.now;
@@ -85,7 +85,7 @@ impl Scheduler {
         batch.assigned = batch.assigned.max(key.range.end);
         batch.leases.insert(id);
         let suspect = batch.suspects.get(&key.task());
-        let alone = category.standing == Standing::Suspect && suspect.is_some_and(|s| s.alone);
+        let alone = category.suspicion == Suspicion::Suspect && suspect.is_some_and(|s| s.alone);
         let lease = Lease {
             key,
             worker,
@@ -152,7 +152,7 @@ impl Scheduler {
         let lease = self.leases.remove(&id).expect("the lease is open");
         let end = self.worker(lease.worker).absent_since.unwrap_or(self.now);
         let batch = self.batch(lease.key.batch);
-        if lease.category.standing == Standing::Suspect
+        if lease.category.suspicion == Suspicion::Suspect
             && let Some(suspect) = batch.suspects.get_mut(&lease.key.task())
         {
             suspect.was_held(end.saturating_sub(lease.since));

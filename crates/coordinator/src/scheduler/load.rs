@@ -1,7 +1,7 @@
 //! Which work a worker may be given, and whether it wants more.
 
 use super::Scheduler;
-use super::queue::Standing;
+use super::queue::Suspicion;
 use super::worker::Worker;
 use crate::model::ids::{BatchId, WorkerId};
 
@@ -19,22 +19,12 @@ impl Scheduler {
 
     /// Whether a worker may be given a batch's boards that want tables for `cells`.
     pub(super) fn suits(&self, worker: &Worker, batch: BatchId, cells: u8) -> bool {
-        let demands = self.batches[&batch].demands;
         let has_tables = u32::from(cells) <= worker.about.max_table_cells;
-        let may_try = if self.batches[&batch].needs_tables() {
-            worker.hands_back()
-        } else {
-            // Without its tables a search is far slower, so that is the last resort.
-            u32::from(cells) > self.best_cells(demands.revision)
-        };
-        worker.revision >= demands.revision
-            && (has_tables || may_try)
-            && !worker.unable.contains_key(&(batch, cells))
-    }
-
-    /// The most cells whose tables some worker of at least this `revision` can hold.
-    fn best_cells(&self, revision: u32) -> u32 {
-        self.best_cells.range(revision..).map(|(_, &cells)| cells).max().unwrap_or(0)
+        // A hello speaks only of the standard tables. So a search that needs tables is offered
+        // anyway, and handed back if its own do not fit. One that can do without is far slower
+        // then, so it is offered only if no worker has them.
+        let may_try = self.batches[&batch].needs_tables() || u32::from(cells) > self.best_cells;
+        (has_tables || may_try) && !worker.unable.contains_key(&(batch, cells))
     }
 
     /// Works out again how much a worker holds and whether it wants more.
@@ -46,10 +36,10 @@ impl Scheduler {
         }
         (worker.load, worker.lost_before, worker.suspects, worker.isolated) = (0, 0, 0, false);
         for lease in worker.leases.iter().map(|lease| &self.leases[lease]) {
-            let standing = lease.category.standing;
+            let suspicion = lease.category.suspicion;
             worker.load += lease.left;
-            worker.lost_before += if standing == Standing::Clear { 0 } else { lease.left };
-            worker.suspects += u64::from(standing == Standing::Suspect);
+            worker.lost_before += if suspicion == Suspicion::Clear { 0 } else { lease.left };
+            worker.suspects += u64::from(suspicion == Suspicion::Suspect);
             worker.isolated |= lease.alone;
             seconds += lease.cost * lease.left as f64;
             chunks += usize::from(lease.left > 1);
@@ -77,10 +67,6 @@ impl Scheduler {
     pub(super) fn count_workers(&mut self) {
         let staying = self.workers.values().filter(|worker| worker.is_staying());
         self.threads = staying.clone().map(Worker::threads).sum();
-        self.best_cells.clear();
-        for worker in staying {
-            let best = self.best_cells.entry(worker.revision).or_default();
-            *best = worker.about.max_table_cells.max(*best);
-        }
+        self.best_cells = staying.map(|worker| worker.about.max_table_cells).max().unwrap_or(0);
     }
 }

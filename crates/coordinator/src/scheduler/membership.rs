@@ -27,8 +27,6 @@ const MAX_ABSENT: usize = 4096;
 /// A worker's hello, checked.
 pub(crate) struct Arrival {
     pub(crate) about: v1::Worker,
-    /// Its revision of the protocol.
-    pub(crate) revision: u32,
     pub(crate) held: Vec<Held>,
 }
 
@@ -42,14 +40,14 @@ pub(crate) struct Held {
 
 impl Scheduler {
     /// Adds a worker, or gives a known one its new connection.
-    pub(crate) fn join(&mut self, Arrival { about, revision, held }: Arrival) -> WorkerId {
+    pub(crate) fn join(&mut self, Arrival { about, held }: Arrival) -> WorkerId {
         // Until a first worker gets through, the others may have no way to the coordinator either.
         if std::mem::take(&mut self.awaits_first_worker) {
             self.reserved_until = Some(self.now.saturating_add(self.lease_timeout));
         }
         let id = WorkerId(self.new_id());
         let known = self.workers.iter().find(|(_, known)| known.about.id == about.id);
-        let (known, worker) = (known.map(|(&id, _)| id), Worker::new(about, revision, self.now));
+        let (known, worker) = (known.map(|(&id, _)| id), Worker::new(about, self.now));
         self.workers.insert(id, worker);
         if let Some(old) = known {
             self.take_over(old, id, &held);

@@ -41,11 +41,10 @@ use self::worker::Worker;
 use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
 use crate::model::indices::Span;
 
-pub(crate) use self::batch::Demands;
 pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{Arrival, Held};
-pub(crate) use self::search::{End, Progress, Run, SavedSearch};
+pub(crate) use self::search::{End, PartialResult, Progress, SavedSearch};
 pub(crate) use self::view::{Backlog, Totals, Wait};
 
 /// How often [`Scheduler::tick`] should be called.
@@ -74,10 +73,9 @@ pub(crate) struct Scheduler {
     last_death: Option<Duration>,
     /// The worker being emptied so that a suspect can run alone on it.
     draining: Option<WorkerId>,
-    /// Over the workers that are staying: their threads, and for each revision the most cells that
-    /// any has tables for.
+    /// Over the workers that are staying: their threads, and the most cells that any has tables for.
     threads: u64,
-    best_cells: BTreeMap<u32, u32>,
+    best_cells: u32,
     /// The search time that the batch served last had received. See [`Batch::served`].
     fair_clock: f64,
     /// When work that was out before a restart stops waiting for its worker. That time is set when
@@ -109,13 +107,13 @@ pub(crate) enum Order {
 #[derive(Debug)]
 pub(crate) struct Grant {
     pub(crate) key: Key,
-    pub(crate) part: Option<Share>,
+    pub(crate) part: Option<GrantedPart>,
     pub(crate) urgent: bool,
 }
 
 /// What a lease for a part holds.
 #[derive(Debug)]
-pub(crate) struct Share {
+pub(crate) struct GrantedPart {
     pub(crate) subtrees: v1::Part,
     pub(crate) budget: v1::Budget,
     pub(crate) plan: Plan,
@@ -163,7 +161,7 @@ impl Scheduler {
             last_death: None,
             draining: None,
             threads: 0,
-            best_cells: BTreeMap::new(),
+            best_cells: 0,
             fair_clock: 0.0,
             awaits_first_worker: false,
             reserved_until: None,
@@ -184,9 +182,9 @@ impl Scheduler {
         self.now += gap;
     }
 
-    pub(crate) fn add_batch(&mut self, id: BatchId, options: Options, demands: Demands) {
+    pub(crate) fn add_batch(&mut self, id: BatchId, options: Options, can_split: bool) {
         let number = self.new_id();
-        self.batches.insert(id, Batch::new(number, options, demands, self.fair_clock));
+        self.batches.insert(id, Batch::new(number, options, can_split, self.fair_clock));
     }
 
     pub(crate) fn add_boards(&mut self, id: BatchId, span: Span) {

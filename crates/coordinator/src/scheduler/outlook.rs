@@ -7,7 +7,7 @@ use taquin_proto::v1;
 
 use super::Scheduler;
 use super::lease::Lease;
-use super::search::Search;
+use super::search::SplitSearch;
 use crate::model::ids::BatchId;
 
 /// With no forecast, and until it has been measured: how many times more nodes a search has after
@@ -20,10 +20,10 @@ const SEARCHES_SHOWN: usize = 16;
 impl Scheduler {
     /// A batch's longest split searches, and their best solutions.
     pub(crate) fn searches(&self, id: BatchId) -> (Vec<v1::Search>, Vec<v1::BestSolution>) {
-        let mut searches: Vec<(&u64, &Search)> = self.split_searches(id).collect();
+        let mut searches: Vec<(&u64, &SplitSearch)> = self.split_searches(id).collect();
         searches.sort_by_key(|(_, search)| Reverse(search.progress.work));
         searches.truncate(SEARCHES_SHOWN);
-        let best = |&(&index, search): &(&u64, &Search)| {
+        let best = |&(&index, search): &(&u64, &SplitSearch)| {
             Some(v1::BestSolution { index, moves: search.plan.best.as_ref()?.to_string() })
         };
         let described = searches.iter().map(|&(&index, search)| self.describe(id, index, search));
@@ -52,7 +52,7 @@ impl Scheduler {
 
     /// The answers of a batch's split searches, if it is cancelled now for this `reason`.
     pub(crate) fn cancelled_searches(&self, id: BatchId, reason: &str) -> Vec<(u64, Answer)> {
-        let answer = |(&index, Search { progress, plan, .. }): (&u64, &Search)| {
+        let answer = |(&index, SplitSearch { progress, plan, .. }): (&u64, &SplitSearch)| {
             let mut answer = Answer::stopped(Status::Cancelled, reason)
                 .in_metric(plan.metric)
                 .with_best(plan.best.clone());
@@ -63,12 +63,12 @@ impl Scheduler {
         self.split_searches(id).map(answer).collect()
     }
 
-    fn split_searches(&self, id: BatchId) -> impl Iterator<Item = (&u64, &Search)> {
+    fn split_searches(&self, id: BatchId) -> impl Iterator<Item = (&u64, &SplitSearch)> {
         self.batches.get(&id).into_iter().flat_map(|batch| &batch.searches)
     }
 
-    fn describe(&self, id: BatchId, index: u64, search: &Search) -> v1::Search {
-        let (Search { progress, plan, .. }, options) = (search, &self.batches[&id].options);
+    fn describe(&self, id: BatchId, index: u64, search: &SplitSearch) -> v1::Search {
+        let (SplitSearch { progress, plan, .. }, options) = (search, &self.batches[&id].options);
         let leases: Vec<&Lease> = self.part_leases(id, index).map(|id| &self.leases[&id]).collect();
         let (mut nodes, mut elapsed) = (progress.nodes, progress.elapsed);
         for lease in leases.iter().filter(|lease| lease.nodes > 0) {
@@ -104,7 +104,7 @@ impl Scheduler {
 
 /// The nodes that a search is expected to make after the `nodes` that it has.
 fn nodes_left(
-    Search { progress, plan, .. }: &Search,
+    SplitSearch { progress, plan, .. }: &SplitSearch,
     options: &Options,
     nodes: u64,
 ) -> Option<f64> {
@@ -115,7 +115,7 @@ fn nodes_left(
     Some(allowed.min(later + (iteration - done).max(OVERRUN * done)))
 }
 
-fn iteration_done(Search { progress, plan, .. }: &Search, nodes: u64) -> Option<f64> {
+fn iteration_done(SplitSearch { progress, plan, .. }: &SplitSearch, nodes: u64) -> Option<f64> {
     let [before, earlier] = progress.nodes_before.map(|nodes| nodes as f64);
     let growth = if earlier > 0.0 { (before / earlier).max(1.5) } else { GROWTH };
     let whole = plan.forecast.map_or(before * (growth - 1.0), |known| known.nodes(progress.bound));

@@ -9,14 +9,14 @@ use crate::model::indices::Indices;
 /// What decides where work may go. A lease holds work of one category.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Category {
-    pub(super) standing: Standing,
+    pub(super) suspicion: Suspicion,
     /// The cells of the largest board that wants pattern tables, or 0.
     pub(super) cells: u8,
 }
 
 /// What has become of the workers that held some work, since it last made progress.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum Suspicion {
     #[default]
     Clear,
     /// One died.
@@ -82,11 +82,11 @@ impl Queue {
 
     /// The tasks of the suspects.
     pub(super) fn suspects(&self) -> impl Iterator<Item = (Category, Task)> {
-        let boards = self.boards.iter().filter(|(key, _)| key.standing == Standing::Suspect);
+        let boards = self.boards.iter().filter(|(key, _)| key.suspicion == Suspicion::Suspect);
         let boards = boards.flat_map(|(&category, set)| {
             set.iter().cloned().flatten().map(move |index| (category, (index, None)))
         });
-        let parts = self.parts.iter().filter(|(key, _)| key.standing == Standing::Suspect);
+        let parts = self.parts.iter().filter(|(key, _)| key.suspicion == Suspicion::Suspect);
         let parts = parts.flat_map(|(&category, parts)| {
             parts.iter().map(move |&(index, id)| (category, (index, Some(id))))
         });

@@ -8,7 +8,7 @@ use taquin_proto::{packed, v1};
 
 use crate::model::ids::PartId;
 
-pub(super) struct Search {
+pub(super) struct SplitSearch {
     pub(super) progress: Progress,
     /// What it has proven, its best solution, and the way that its parts run.
     pub(super) plan: Plan,
@@ -17,17 +17,17 @@ pub(super) struct Search {
     pub(super) replans: u8,
 }
 
-/// The iteration that a search is at, and what it has spent. Only reported runs count, each of them once.
+/// The iteration that a search is at, and what it has spent. Only what was reported counts, and only once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Progress {
     pub(crate) bound: u32,
     pub(crate) nodes: u64,
-    /// The longest chain of runs, one after another: threads that overlap count once.
+    /// Wall time: parts that were searched side by side count once.
     pub(crate) elapsed: Duration,
-    /// The time of all runs together.
+    /// The time of all threads together.
     pub(crate) work: Duration,
     pub(crate) memory: u64,
-    /// `nodes` when this iteration began and when the one before did, or 0 if not seen.
+    /// What `nodes` was at the start of this iteration, and of the one before. It is 0 if unknown.
     pub(crate) nodes_before: [u64; 2],
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct SavedSearch {
 
 /// Work on a board that did not give its answer. It has been checked against the board.
 #[derive(Clone, Debug)]
-pub(crate) struct Run {
+pub(crate) struct PartialResult {
     pub(crate) index: u64,
     pub(crate) nodes: u64,
     pub(crate) elapsed: Duration,
@@ -56,13 +56,13 @@ pub(crate) enum End {
     Exhausted,
     /// From the board to the goal, whichever way the search runs.
     Found(Moves),
-    /// The search has this plan now. It is between iterations, or this is left of one.
+    /// The search has a new plan, and this is left of its iteration. With `None`, none has begun.
     Planned(Box<Plan>, Option<v1::Part>),
 }
 
-impl Search {
-    pub(super) fn new(progress: Progress, plan: Plan) -> Search {
-        Search { progress, plan, parts: BTreeMap::new(), replans: 0 }
+impl SplitSearch {
+    pub(super) fn new(progress: Progress, plan: Plan) -> SplitSearch {
+        SplitSearch { progress, plan, parts: BTreeMap::new(), replans: 0 }
     }
 }
 

@@ -10,22 +10,22 @@ use std::time::Duration;
 use taquin_board::{Answer, Limit, Part, Plan, Status};
 use taquin_proto::v1;
 
-use super::queue::{Category, Standing, just};
-use super::search::{End, Progress, Run, Search};
-use super::{Order, Scheduler, Share, Unsaved};
+use super::queue::{Category, Suspicion, just};
+use super::search::{End, PartialResult, Progress, SplitSearch};
+use super::{GrantedPart, Order, Scheduler, Unsaved};
 use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
 
-/// How many leases in a row may plan, and bring nothing. Planning cannot be paused for some seconds,
-/// so on workers that keep dying it must give way to searching.
+/// How many leases in a row may be used for planning without a report coming back. Planning takes
+/// seconds with no checkpoint, so where workers keep dying, the next lease searches instead.
 const REPLANS: u8 = 2;
 
 impl Scheduler {
-    /// A worker paused a board of a chunk, or finished its run of a part.
-    pub(crate) fn ran(&mut self, worker: WorkerId, id: LeaseId, run: Run) {
-        let Run { index, nodes, elapsed, memory, end } = run;
+    /// A worker paused a board of a chunk, or has stopped searching a part.
+    pub(crate) fn searched(&mut self, worker: WorkerId, id: LeaseId, partial: PartialResult) {
+        let PartialResult { index, nodes, elapsed, memory, end } = partial;
         let began = self.leases.get(&id).map_or(Duration::ZERO, |lease| lease.search_elapsed);
         let seconds = elapsed.as_secs_f64();
-        // Heartbeats have told of some already.
+        // The nodes that heartbeats reported have been counted already.
         self.count_nodes(nodes.saturating_sub(self.leases.get(&id).map_or(0, |lease| lease.nodes)));
         let Some((key, category, _)) = self.account(worker, id, &just(index), seconds) else {
             return;
@@ -36,7 +36,7 @@ impl Scheduler {
             let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
             let progress = Progress { bound, ..Progress::default() };
             let plan = Plan::new(bound, batch.options.metric);
-            batch.searches.insert(index, Search::new(progress, plan));
+            batch.searches.insert(index, SplitSearch::new(progress, plan));
             batch.cost.observe(1, seconds);
             batch.owed_to_parts += seconds;
         }
@@ -45,12 +45,12 @@ impl Scheduler {
             self.remove_part(key.batch, index, part);
         }
 
-        let Search { progress, plan, parts, replans } = self.search(key.batch, index);
+        let SplitSearch { progress, plan, parts, replans } = self.search(key.batch, index);
         progress.nodes = progress.nodes.saturating_add(nodes);
         progress.elapsed = progress.elapsed.max(began.saturating_add(elapsed));
         progress.work = progress.work.saturating_add(elapsed);
         progress.memory = progress.memory.max(memory);
-        let category = Category { standing: Standing::Clear, ..category };
+        let category = Category { suspicion: Suspicion::Clear, ..category };
         match end {
             End::Found(moves) if plan.metric.length(&moves) <= plan.lower_bound => {
                 // A solution under the lower bound disproves some worker's earlier claim. It is
@@ -97,10 +97,12 @@ impl Scheduler {
         let Some((category, _)) = batch.queue.take_boards(&(index..index + 1)).pop() else {
             return;
         };
-        batch.searches.insert(index, Search { replans: REPLANS, ..Search::new(from.0, from.1) });
+        batch
+            .searches
+            .insert(index, SplitSearch { replans: REPLANS, ..SplitSearch::new(from.0, from.1) });
         batch.suspects.remove(&(index, None));
         self.unsaved.insert(Unsaved::Search(id, index));
-        self.queue_part(id, Category { standing: Standing::Clear, ..category }, index, rest);
+        self.queue_part(id, Category { suspicion: Suspicion::Clear, ..category }, index, rest);
         self.conclude_if_over(id, index);
     }
 
@@ -112,19 +114,19 @@ impl Scheduler {
     }
 
     /// Takes a queued part for a lease, first dividing it among the threads that have nothing.
-    pub(super) fn take_share(
+    pub(super) fn take_part_to_lease(
         &mut self,
         id: BatchId,
         category: Category,
         index: u64,
         mut part: PartId,
-    ) -> (PartId, Share) {
+    ) -> (PartId, GrantedPart) {
         let idle_threads = self.idle_threads;
         let batch = self.batch(id);
         batch.queue.take_part(index, part);
         let shares = idle_threads.saturating_sub(batch.queue.len()) as usize;
         if shares > 1
-            && category.standing != Standing::Suspect
+            && category.suspicion != Suspicion::Suspect
             && let Ok(whole) = Part::try_from(batch.searches[&index].parts[&part].clone())
             && whole.prefixes.len() > 1
         {
@@ -137,7 +139,7 @@ impl Scheduler {
         let threads = self.threads_per_board();
         let batch = self.batch(id);
         let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
-        let Search { progress, plan, parts, replans } = search;
+        let SplitSearch { progress, plan, parts, replans } = search;
         let nodes_left = batch.options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
         let time_left = batch.options.timeout.map(|most| most.saturating_sub(progress.elapsed));
         let budget = v1::Budget {
@@ -148,7 +150,7 @@ impl Scheduler {
         plan.threads = threads.try_into().unwrap_or(u32::MAX);
         let replan = *replans > 0 && subtrees == v1::Part::from(&Part::whole(progress.bound));
         *replans -= u8::from(replan);
-        (part, Share { subtrees, budget, plan, replan })
+        (part, GrantedPart { subtrees, budget, plan, replan })
     }
 
     /// Records a board's result, with what its search has cost if it was split.
@@ -156,7 +158,7 @@ impl Scheduler {
         let batch = self.batch(id);
         batch.left -= 1;
         answer.metric = batch.options.metric;
-        if let Some(Search { progress, plan, .. }) = batch.searches.get(&index) {
+        if let Some(SplitSearch { progress, plan, .. }) = batch.searches.get(&index) {
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             answer.memory = progress.memory;
             if answer.moves.is_none() {
@@ -199,7 +201,7 @@ impl Scheduler {
         self.drop_parts(id, index);
         let batch = self.batch(id);
         let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
-        let Search { progress, plan, replans, .. } = search;
+        let SplitSearch { progress, plan, replans, .. } = search;
         if let Some(bound) = plan.next_bound(&batch.options) {
             (progress.bound, *replans) = (bound, REPLANS);
             progress.nodes_before = [progress.nodes, progress.nodes_before[0]];
@@ -210,7 +212,7 @@ impl Scheduler {
     /// Ends a search whose best solution is proven shortest, or that has reached a limit.
     fn conclude_if_over(&mut self, id: BatchId, index: u64) {
         let batch = &self.batches[&id];
-        let Some(Search { progress, plan, .. }) = batch.searches.get(&index) else { return };
+        let Some(SplitSearch { progress, plan, .. }) = batch.searches.get(&index) else { return };
         let options = &batch.options;
         let limit = if options.max_length.is_some_and(|most| plan.lower_bound > most) {
             Limit::MaxLength
@@ -243,7 +245,7 @@ impl Scheduler {
         self.unsaved.insert(Unsaved::Part(id, index, part));
     }
 
-    fn search(&mut self, id: BatchId, index: u64) -> &mut Search {
+    fn search(&mut self, id: BatchId, index: u64) -> &mut SplitSearch {
         self.batch(id).searches.get_mut(&index).expect("a search outlives its parts")
     }
 }

@@ -9,7 +9,7 @@ use super::Scheduler;
 use super::assign::LOST_BOARDS;
 use super::cause::Cause;
 use super::lease::Lease;
-use super::queue::{Category, Standing, Task, just};
+use super::queue::{Category, Suspicion, Task, just};
 use super::suspect::{Control, Suspect};
 use super::worker::Worker;
 use crate::model::ids::{BatchId, LeaseId, WorkerId};
@@ -21,8 +21,12 @@ impl Scheduler {
     /// Queues the work of a lease whose worker died at `when`, or fails it.
     pub(super) fn blame_death(&mut self, lease: Lease, when: Duration) {
         let Lease { key, category, open, since, .. } = lease;
-        if category.standing == Standing::Clear {
-            return self.requeue(&key, Category { standing: Standing::LostOnce, ..category }, open);
+        if category.suspicion == Suspicion::Clear {
+            return self.requeue(
+                &key,
+                Category { suspicion: Suspicion::LostOnce, ..category },
+                open,
+            );
         }
         let (time, start, control) = (when.saturating_sub(since), self.control, self.control());
         for index in open.into_iter().flatten() {
@@ -40,7 +44,7 @@ impl Scheduler {
                 );
                 self.fail(key.batch, (index, key.part), error);
             } else {
-                let category = Category { standing: Standing::Suspect, ..category };
+                let category = Category { suspicion: Suspicion::Suspect, ..category };
                 self.requeue(&key, category, just(index));
             }
         }
@@ -54,7 +58,7 @@ impl Scheduler {
             let error = format!("three searches of this board went wrong; the last time, {cause}");
             self.fail(key.batch, (index, key.part), error);
         } else {
-            let category = Category { standing: Standing::Suspect, ..lease.category };
+            let category = Category { suspicion: Suspicion::Suspect, ..lease.category };
             self.requeue(key, category, just(index));
         }
     }
@@ -75,7 +79,7 @@ impl Scheduler {
         });
         for id in survivors.map(|lease| lease.key.id).collect::<Vec<LeaseId>>() {
             let lease = self.lease(id);
-            (lease.alone, lease.category.standing) = (false, Standing::Clear);
+            (lease.alone, lease.category.suspicion) = (false, Suspicion::Clear);
             let (worker, key) = (lease.worker, lease.key.clone());
             self.batch(key.batch).suspects.remove(&key.task());
             self.refresh(worker);

@@ -6,7 +6,7 @@ use taquin_board::Plan;
 use taquin_proto::v1;
 
 use super::batch::Batch;
-use super::queue::Standing;
+use super::queue::Suspicion;
 use super::{SavedSearch, Scheduler};
 use crate::model::ids::{BatchId, LeaseId, WorkerId};
 
@@ -17,10 +17,6 @@ const HORIZON: f64 = 10.0;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Wait {
     NoWorkers,
-    /// Every worker is of a release that cannot search it.
-    OldWorkers,
-    /// No worker can hold the tables for this many cells.
-    NoTables(u8),
     /// Every worker has handed some of it back, one of them for this cause.
     Unable(String),
     /// Workers died while they held what is left of it, so that waits to be tried again.
@@ -115,23 +111,22 @@ impl Scheduler {
         let staying = || self.workers.values().filter(|worker| worker.is_staying());
         let mut cells = batch.queue.categories().map(|category| category.cells);
         let unsuited = cells.find(|&cells| !staying().any(|worker| self.suits(worker, id, cells)));
+        let unable =
+            unsuited.and_then(|cells| staying().find_map(|one| one.unable.get(&(id, cells))));
         let holders = self.workers_on(id);
         if batch.held {
             Some(Wait::Held)
         } else if self.threads == 0 {
             Some(Wait::NoWorkers)
-        } else if staying().all(|worker| worker.revision < batch.demands.revision) {
-            Some(Wait::OldWorkers)
-        } else if let Some(cells) = unsuited {
-            let cause = staying().find_map(|worker| worker.unable.get(&(id, cells)));
-            Some(cause.cloned().map_or(Wait::NoTables(cells), Wait::Unable))
+        } else if let Some(cause) = unable {
+            Some(Wait::Unable(cause.clone()))
         } else if !holders.is_empty() {
             let builds = holders.iter().map(|id| self.workers[id].about.building);
             let builds: Vec<v1::TableBuild> = builds.collect::<Option<_>>()?;
             builds.into_iter().max_by(|a, b| a.done.total_cmp(&b.done)).map(Wait::Building)
         } else if batch.queue.is_empty() {
             Some(if batch.leases.is_empty() { Wait::Reserved } else { Wait::Absent })
-        } else if batch.queue.categories().all(|of| of.standing == Standing::Suspect) {
+        } else if batch.queue.categories().all(|of| of.suspicion == Suspicion::Suspect) {
             Some(Wait::Suspected)
         } else {
             Some(Wait::OtherBatches)

@@ -9,8 +9,6 @@ use crate::model::ids::{BatchId, LeaseId};
 
 pub(super) struct Worker {
     pub(super) about: v1::Worker,
-    /// Its revision of the protocol.
-    pub(super) revision: u32,
     /// Why it cannot search a batch's boards of so many cells.
     pub(super) unable: BTreeMap<(BatchId, u8), String>,
     /// When it first joined, and when its last message came.
@@ -34,10 +32,9 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub(super) fn new(about: v1::Worker, revision: u32, now: Duration) -> Worker {
+    pub(super) fn new(about: v1::Worker, now: Duration) -> Worker {
         Worker {
             about,
-            revision,
             unable: BTreeMap::new(),
             since: now,
             heard: now,
@@ -55,11 +52,6 @@ impl Worker {
 
     pub(super) fn threads(&self) -> u64 {
         self.about.threads.into()
-    }
-
-    /// Whether it hands back work that it cannot do, so that any tables may be asked of it.
-    pub(super) fn hands_back(&self) -> bool {
-        self.revision > 0
     }
 
     pub(super) fn is_connected(&self) -> bool {

@@ -17,7 +17,7 @@ use crate::model::indices::Indices;
 use crate::model::result_set::{ResultSet, ResultSetBuilder};
 use crate::model::search_times::SearchTimes;
 use crate::model::spec::Spec;
-use crate::scheduler::{End, Key, Run};
+use crate::scheduler::{End, Key, PartialResult};
 use crate::verify::labels;
 
 /// The most moves in one answer, so that its result fits a message.
@@ -26,13 +26,6 @@ const MAX_MOVES: usize = 2 * Solutions::MAX_MOVES;
 const MAX_BOUND: u32 = 65_535;
 /// How much of a worker's own words are repeated.
 const CAUSE_BYTES: usize = 256;
-
-/// How a worker of revision 0 says that its tables do not fit. It has no other way.
-const NO_TABLES: &str = "no pattern tables for ";
-/// The first revision of workers that read a goal in an entry, and what an older one is shown in
-/// place of a board that it cannot be asked about.
-const GOALS_REVISION: u32 = 2;
-const WITHHELD: &str = "its goal is not this lease's";
 
 /// Checks the reports on one lease.
 pub(crate) struct Checker {
@@ -54,7 +47,7 @@ pub(crate) struct Checked {
     pub(crate) results: ResultSet,
     pub(crate) times: SearchTimes,
     pub(crate) returned: Indices,
-    pub(crate) run: Option<Run>,
+    pub(crate) partial: Option<PartialResult>,
     /// What had been found of the returned boards whose searches were given up.
     pub(crate) given_up: Vec<(u64, Answer)>,
     /// The boards that the worker cannot search, and why.
@@ -94,37 +87,12 @@ impl Checker {
         }
     }
 
-    /// The entries and the goal, as a worker of this `revision` is to see them. For a search that runs
-    /// backward the board and the goal trade places, so that a worker needs to know nothing of
-    /// directions.
-    pub(crate) fn posed(&self, revision: u32) -> (Bytes, v1::Goal) {
-        let instances = || packed::read::<Entry>(&self.entries).map_while(Result::ok);
-        if self.plan.backward
-            && let Some([board, goal]) = instances().find_map(|first| self.spec.ends(first).ok())
-        {
-            let start = packed::to_bytes(&Entry::from(goal));
-            return (start.into(), (&Goal::Tiles(board.tiles().to_vec())).into());
-        } else if revision >= GOALS_REVISION
-            || instances().all(|one| one.goal.is_none() && one.solution.is_none())
-        {
-            return (self.entries.clone(), (&self.spec.goal).into());
-        }
-        // An older worker takes one goal a lease. It is shown no board for the other goals.
-        let first = instances().find(|one| self.spec.ends(one.clone()).is_ok());
-        let (goal, mut entries) = (first.and_then(|first| first.goal), Vec::new());
-        for mut entry in instances() {
-            let own = entry.goal.take();
-            entry.solution = None;
-            if own != goal {
-                entry.board = Err(WITHHELD.to_owned());
-            }
-            packed::put(&mut entries, &entry);
-        }
-        (entries.into(), goal.as_ref().unwrap_or(&self.spec.goal).into())
+    /// The lease's packed entries.
+    pub(crate) fn entries(&self) -> Bytes {
+        self.entries.clone()
     }
 
-    /// `revision` is the worker's.
-    pub(crate) fn check(&self, report: v1::Report, revision: u32) -> Result<Checked, Rejection> {
+    pub(crate) fn check(&self, report: v1::Report) -> Result<Checked, Rejection> {
         let mut goals = Goals { spec: &self.spec, last: None };
         let (mut results, mut times) = (ResultSetBuilder::default(), SearchTimes::default());
         let (marked, mut unable) = (self.indices(&report.unable)?, None);
@@ -156,7 +124,7 @@ impl Checker {
                 elapsed += Duration::from_nanos(nanos).as_secs_f64();
             }
             if let (Status::Failed, Some(cause)) = (answer.status, &answer.error)
-                && (marked.contains(&index) || (revision == 0 && cause.starts_with(NO_TABLES)))
+                && marked.contains(&index)
             {
                 let first = || (Indices::new(), brief(cause).to_owned());
                 unable.get_or_insert_with(first).0.insert(index..index + 1);
@@ -169,10 +137,6 @@ impl Checker {
                     Answer::stopped(Status::Failed, cause)
                 }
                 Err(cause) => Answer::stopped(Status::Invalid, cause),
-                Ok(_) if revision < GOALS_REVISION && answer.error.as_deref() == Some(WITHHELD) => {
-                    returned.insert(index..index + 1);
-                    continue;
-                }
                 Ok((board, goal)) => {
                     let (options, given) = (&self.spec.options, instance.solution.as_ref());
                     self.check_answer(board, goal, &answer)
@@ -192,8 +156,9 @@ impl Checker {
         }
         let results =
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
-        let run = report.run.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
-        Ok(Checked { key: self.key.clone(), results, times, returned, given_up, run, unable })
+        let partial =
+            report.partial.map(|run| self.check_run(run, &mut goals)).transpose()?.flatten();
+        Ok(Checked { key: self.key.clone(), results, times, returned, given_up, partial, unable })
     }
 
     /// The packed entry at `offset` and the answer that `bytes` start with, if both are plain and the
@@ -256,7 +221,11 @@ impl Checker {
         Ok(())
     }
 
-    fn check_run(&self, run: v1::Run, goals: &mut Goals) -> Result<Option<Run>, Rejection> {
+    fn check_run(
+        &self,
+        run: v1::PartialResult,
+        goals: &mut Goals,
+    ) -> Result<Option<PartialResult>, Rejection> {
         let (index, mut entry) = self.instance(run.offset)?;
         let goal = entry.goal.take();
         // A report that is sent again may find its board finished, and gone from the store.
@@ -266,7 +235,7 @@ impl Checker {
         let end = || {
             let board = entry.board?;
             let goal = goals.of(board.size(), goal.as_ref())?;
-            if !self.spec.demands().can_split || !board.can_reach(goal) {
+            if !self.spec.can_split() || !board.can_reach(goal) {
                 return Err("its search cannot be split".to_owned());
             }
             if let Some(plan) = packed::read::<Plan>(&run.plan).next() {
@@ -280,45 +249,44 @@ impl Checker {
             let ((from, to), metric) =
                 (ends(&board, goal, self.plan.backward), self.spec.options.metric);
             match (run.end, &self.part) {
-                (Some(v1::run::End::Paused(rest)), _) => {
+                (Some(v1::partial_result::End::Paused(rest)), _) => {
                     check_rest(from, to, metric, self.part.as_ref(), &rest)?;
                     Ok(End::Paused(detached(rest)))
                 }
-                (Some(v1::run::End::Exhausted(_)), Some(_)) => Ok(End::Exhausted),
-                (Some(v1::run::End::Found(letters)), Some(part)) => {
+                (Some(v1::partial_result::End::Exhausted(_)), Some(_)) => Ok(End::Exhausted),
+                (Some(v1::partial_result::End::Found(letters)), Some(part)) => {
                     let moves = letters.parse::<Moves>().map_err(|error| error.to_string())?;
                     if metric.length(&moves) > part.bound {
                         return Err("its solution is longer than the bound".to_owned());
                     }
-                    check_solution(from, to, &moves)?;
-                    Ok(End::Found(if self.plan.backward { moves.reversed() } else { moves }))
+                    check_solution(&board, goal, &moves)?;
+                    Ok(End::Found(moves))
                 }
-                _ => Err("its run ends in a way that this lease's cannot".to_owned()),
+                _ => Err("its search ends in a way that this lease's cannot".to_owned()),
             }
         };
         let end = end().map_err(|why| reject(Some(index), why))?;
         let elapsed = Duration::from_nanos(run.nanos);
-        Ok(Some(Run { index, nodes: run.nodes, elapsed, memory: run.memory_bytes, end }))
+        Ok(Some(PartialResult { index, nodes: run.nodes, elapsed, memory: run.memory_bytes, end }))
     }
 
     /// A new plan takes the place of all that is left of a search, so only whoever held all of it
-    /// can have one. It comes as the worker saw the search.
+    /// can have one.
     fn check_plan(
         &self,
         board: &Board,
         goal: &Board,
         plan: Plan,
-        end: Option<v1::run::End>,
+        end: Option<v1::partial_result::End>,
     ) -> Result<End, String> {
-        let plan = if self.plan.backward { plan.reversed() } else { plan };
         let is_whole = |part: &v1::Part| *part == v1::Part::from(&Part::whole(part.bound));
         let rest = match end {
             _ if !self.part.as_ref().is_none_or(is_whole) => {
                 return Err("it has a plan for a search that it holds only some of".to_owned());
             }
             None => v1::Part::from(&Part::whole(plan.lower_bound)),
-            Some(v1::run::End::Paused(rest)) => rest,
-            Some(_) => return Err("its run ends in a way that a plan's cannot".to_owned()),
+            Some(v1::partial_result::End::Paused(rest)) => rest,
+            Some(_) => return Err("its search ends in a way that a plan's cannot".to_owned()),
         };
         check_planned(board, goal, self.spec.options.metric, &plan, &rest)?;
         let is_longer =
@@ -465,7 +433,7 @@ mod tests {
     /// What is kept of a report, or why it is rejected.
     fn verdict(checker: &Checker, answers: &[u8]) -> Result<String, String> {
         let report = v1::Report { answers: answers.to_vec().into(), ..Default::default() };
-        let Checked { results, returned, .. } = checker.check(report, 2).map_err(|no| no.why)?;
+        let Checked { results, returned, .. } = checker.check(report).map_err(|no| no.why)?;
         let ResultSet { rows, indices, counts, nodes, lengths } = results;
         let records = rows.iter().flat_map(|row| packed::read::<Record>(&row.records));
         let records: Vec<Record> = records.map(Result::unwrap).collect();

@@ -9,7 +9,7 @@ use std::time::Duration;
 use taquin_board::{Move, Part, Record, Status as Outcome};
 use taquin_coordinator::{Config, Coordinator};
 use taquin_proto::packed;
-use taquin_proto::v1::{self, BatchState, run::End};
+use taquin_proto::v1::{self, BatchState, partial_result::End};
 use tokio::runtime::Handle;
 use tokio::task::JoinSet;
 use tonic::Code;
@@ -227,7 +227,7 @@ impl Sample {
         let rest =
             Part { bound: optimum(0), prefixes: steps.map(|step| vec![step].into()).collect() };
         let whole = worker.lease().await;
-        worker.report(peer::run(&whole, 100, End::Paused((&rest).into()))).await;
+        worker.report(peer::partial(&whole, 100, End::Paused((&rest).into()))).await;
         rig.wait_for(&ids[3], |batch| batch.searches.iter().any(|one| one.threads > 1)).await;
         ids.push(upload(&rig, "running", 200).await);
         loop {

@@ -1,18 +1,13 @@
-//! Which workers are given labels to find, and which of their reports are believed.
+//! Which reports of labels, and of drawn boards, are believed.
 
 use taquin_board::{Answer, Board, Entry, Goal, Grade, Status};
-use taquin_proto::{PROTOCOL_REVISION, packed, v1};
+use taquin_proto::{packed, v1};
 use tonic::Code;
 
 use crate::peer::{self, Peer};
 use crate::rig::{Rig, assert_refused, follow, random};
 
 const BOARD: &str = "1 2 3/4 5 6/0 7 8";
-
-async fn join(rig: &Rig, id: &str) -> Peer {
-    let hello = v1::Hello { revision: PROTOCOL_REVISION, ..peer::hello(id) };
-    Peer::connect(rig.channel(), hello).await.unwrap()
-}
 
 /// A batch of [`BOARD`], whose only shortest solution is RR, with a longer one to grade.
 fn labelled() -> v1::CreateBatchRequest {
@@ -50,11 +45,11 @@ async fn labels_that_cannot_be_true_are_rejected() {
         (answer(&["R"], Some(2), Some(4)), "grade does not fit"),
         (answer(&["R"], Some(2), None), "grade does not fit"),
     ] {
-        let (id, mut liar) = (rig.create(labelled()).await, join(&rig, "liar").await);
+        let (id, mut liar) = (rig.create(labelled()).await, Peer::join(&rig, "liar").await);
         let lease = liar.lease().await;
         liar.report(peer::answers(&lease, [lie])).await;
         assert_refused(liar.end().await, Code::Aborted, "DISMISSED", why);
-        let mut honest = join(&rig, "honest").await;
+        let mut honest = Peer::join(&rig, "honest").await;
         let lease = honest.lease().await;
         honest.report(peer::answers(&lease, [right.clone()])).await;
         rig.wait_for(&id, |batch| batch.results == 1).await;
@@ -62,18 +57,6 @@ async fn labels_that_cannot_be_true_are_rejected() {
         assert_eq!(rig.read_messages(follow(&id)).await, [(&record).into()]);
         assert_eq!(record.answer, right);
         let _ = honest.close().await;
-    }
-}
-
-#[tokio::test]
-async fn an_older_worker_is_given_no_labels_and_no_draws() {
-    let rig = Rig::new().await;
-    let waiting = [rig.create(labelled()).await, rig.create(of_length(2)).await];
-    let (mut old, plain) = (Peer::join(&rig, "old").await, rig.create(random(1)).await);
-    assert_eq!(old.lease().await.key.unwrap().batch_id, plain);
-    for id in waiting {
-        let batch = rig.batch(&id).await;
-        assert!(batch.workers == 0 && batch.reason.contains("too old"), "{batch:?}");
     }
 }
 
@@ -87,12 +70,12 @@ async fn a_drawn_board_must_be_one_of_the_recipe() {
         v1::Report { drawn, ..peer::answers(lease, [answer]) }
     };
     for lie in ["1 2 3/4 5 6/7 0 8", "1 2 3/0 5 6/4 7 8", "1 2 3/0 4 5", ""] {
-        let (id, mut liar) = (rig.create(of_length(2)).await, join(&rig, "liar").await);
+        let (id, mut liar) = (rig.create(of_length(2)).await, Peer::join(&rig, "liar").await);
         let lease = liar.lease().await;
         let undrawn = || v1::Report { drawn: Default::default(), ..report(&lease, BOARD) };
         liar.report(if lie.is_empty() { undrawn() } else { report(&lease, lie) }).await;
         assert_refused(liar.end().await, Code::Aborted, "DISMISSED", "board 0: it");
-        let mut honest = join(&rig, "honest").await;
+        let mut honest = Peer::join(&rig, "honest").await;
         let lease = honest.lease().await;
         honest.report(report(&lease, BOARD)).await;
         let record = rig.results(&id).await.remove(0);

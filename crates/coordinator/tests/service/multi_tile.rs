@@ -1,7 +1,7 @@
 //! Batches that count multi-tile moves.
 
 use taquin_board::{Answer, Board, Metric, Part, Status};
-use taquin_proto::v1::{self, run::End};
+use taquin_proto::v1::{self, partial_result::End};
 use tonic::Code;
 
 use crate::peer::{self, Peer, hello};
@@ -20,46 +20,30 @@ fn batch() -> v1::CreateBatchRequest {
     }
 }
 
-async fn join(rig: &Rig) -> Peer {
-    Peer::connect(rig.channel(), v1::Hello { revision: 2, ..hello("new") }).await.unwrap()
-}
-
 fn paused(bound: u32, prefixes: &str) -> End {
     let prefixes = prefixes.split(' ').map(|prefix| prefix.parse().unwrap()).collect();
     End::Paused((&Part { bound, prefixes }).into())
 }
 
 #[tokio::test]
-async fn a_worker_that_does_not_know_the_metric_is_given_only_other_boards() {
-    let rig = Rig::new().await;
-    let mut old = Peer::join(&rig, "old").await;
-    let (id, plain) = (rig.create(batch()).await, rig.create(random(1)).await);
-    assert_eq!(old.lease().await.key.unwrap().batch_id, plain);
-    rig.wait_for(&id, |batch| batch.workers == 0 && !batch.reason.is_empty()).await;
-    join(&rig).await.work();
-    let answer = rig.results(&id).await.remove(0).answer;
-    assert!(answer.is_optimal() && (answer.metric, answer.length()) == (Metric::Mtm, Some(2)));
-}
-
-#[tokio::test]
 async fn the_bound_rises_by_one_and_outlives_the_coordinator() {
     let rig = Rig::new().await;
     let id = rig.create(batch()).await;
-    let mut worker = join(&rig).await;
+    let mut worker = Peer::join(&rig, "a").await;
     let whole = worker.lease().await;
-    worker.report(peer::run(&whole, 5, paused(1, "D DD"))).await;
+    worker.report(peer::partial(&whole, 5, paused(1, "D DD"))).await;
     let part = worker.lease().await;
-    worker.report(peer::run(&part, 5, End::Exhausted(v1::Exhausted {}))).await;
+    worker.report(peer::partial(&part, 5, End::Exhausted(v1::Exhausted {}))).await;
     let next = worker.lease().await;
     assert_eq!(next.part.as_ref().unwrap().bound, 2);
 
     let rig = rig.restart(|_| {}).await;
-    let back = v1::Hello { revision: 2, held: vec![peer::held(&next)], ..hello("new") };
+    let back = v1::Hello { held: vec![peer::held(&next)], ..hello("a") };
     let worker = Peer::connect(rig.channel(), back).await.unwrap();
     worker.report(peer::solve(&next)).await;
     let answer = rig.results(&id).await.remove(0).answer;
     assert_eq!((answer.status, answer.lower_bound), (Status::Solved, Some(2)));
-    assert!(answer.is_optimal());
+    assert!(answer.is_optimal() && answer.metric == Metric::Mtm);
 }
 
 #[tokio::test]
@@ -75,14 +59,14 @@ async fn a_report_is_checked_in_the_metric() {
         (Err(End::Found("DDRLRR".into())), "longer than the bound"),
     ] {
         let id = rig.create(batch()).await;
-        let mut worker = join(&rig).await;
+        let mut worker = Peer::join(&rig, "a").await;
         let whole = worker.lease().await;
         match lie {
             Ok(answer) => worker.report(peer::answers(&whole, [answer])).await,
             Err(end) => {
-                worker.report(peer::run(&whole, 5, paused(2, "D"))).await;
+                worker.report(peer::partial(&whole, 5, paused(2, "D"))).await;
                 let part = worker.lease().await;
-                worker.report(peer::run(&part, 5, end)).await;
+                worker.report(peer::partial(&part, 5, end)).await;
             }
         }
         assert_refused(worker.end().await, Code::Aborted, "DISMISSED", why);

@@ -2,10 +2,10 @@
 
 use std::sync::LazyLock;
 
-use taquin_board::{Answer, Entry, Goal, Options, Part, Status as Outcome};
+use taquin_board::{Answer, Entry, Goal, Options, Part, Plan, Status as Outcome};
+use taquin_proto::packed;
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, work_request::Kind as Up, work_response::Kind as Down};
-use taquin_proto::{PROTOCOL_VERSION, packed};
 use taquin_search::{Config, End, Signal, Solver};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
@@ -28,8 +28,7 @@ pub(crate) struct Peer {
 }
 
 pub(crate) fn hello(id: &str) -> v1::Hello {
-    let (protocol_version, id) = (PROTOCOL_VERSION, id.to_owned());
-    v1::Hello { protocol_version, id, threads: 1, max_table_cells: 16, ..Default::default() }
+    v1::Hello { max_table_cells: 16, ..v1::Hello::new(id, 1) }
 }
 
 impl Peer {
@@ -118,6 +117,10 @@ pub(crate) fn posed(lease: &v1::Lease) -> (Goal, Options) {
     (lease.goal.clone().unwrap().try_into().unwrap(), lease.options.unwrap().try_into().unwrap())
 }
 
+pub(crate) fn plan(lease: &v1::Lease) -> Plan {
+    packed::read(&lease.plan).next().unwrap().unwrap()
+}
+
 /// A lease with nothing reported yet.
 pub(crate) fn held(lease: &v1::Lease) -> v1::HeldLease {
     let offsets = (0..lease.key.as_ref().unwrap().count).collect();
@@ -130,9 +133,9 @@ pub(crate) fn answers(lease: &v1::Lease, all: impl IntoIterator<Item = Answer>) 
     v1::Report { lease_id: id_of(lease), answers: answers.into(), ..Default::default() }
 }
 
-pub(crate) fn run(lease: &v1::Lease, nodes: u64, end: v1::run::End) -> v1::Report {
-    let run = v1::Run { nodes, nanos: 1000, end: Some(end), ..Default::default() };
-    v1::Report { lease_id: id_of(lease), run: Some(run), ..Default::default() }
+pub(crate) fn partial(lease: &v1::Lease, nodes: u64, end: v1::partial_result::End) -> v1::Report {
+    let run = v1::PartialResult { nodes, nanos: 1000, end: Some(end), ..Default::default() };
+    v1::Report { lease_id: id_of(lease), partial: Some(run), ..Default::default() }
 }
 
 /// An honest report on a whole lease.
@@ -150,14 +153,16 @@ pub(crate) fn solve(lease: &v1::Lease) -> v1::Report {
 
 /// Searches a lease's part, and pauses at the first chance after `nodes`.
 pub(crate) fn search_part(lease: &v1::Lease, options: &Options, nodes: u64) -> v1::Report {
-    let board = entries(lease).remove(0).board.unwrap();
+    let Entry { board, goal, .. } = entries(lease).remove(0);
+    let (board, goal) = (board.unwrap(), goal.unwrap_or(posed(lease).0));
     let part = Part::try_from(lease.part.clone().unwrap()).unwrap();
     let mut watch = |count| if count < nodes { Signal::Continue } else { Signal::Pause };
-    let done = SOLVER.resume(&board, &posed(lease).0, options, &part, &mut watch).unwrap();
+    let done =
+        SOLVER.resume_planned(&board, &goal, options, &plan(lease), &part, &mut watch).unwrap();
     let end = match done.end {
-        End::Exhausted => v1::run::End::Exhausted(v1::Exhausted {}),
-        End::Found(moves) => v1::run::End::Found(moves.to_string()),
-        End::Paused(rest) => v1::run::End::Paused((&rest).into()),
+        End::Exhausted => v1::partial_result::End::Exhausted(v1::Exhausted {}),
+        End::Found(moves) => v1::partial_result::End::Found(moves.to_string()),
+        End::Paused(rest) => v1::partial_result::End::Paused((&rest).into()),
     };
-    run(lease, done.nodes, end)
+    partial(lease, done.nodes, end)
 }

@@ -1,11 +1,11 @@
 //! Searches that have a plan: a direction, and a solution to search under.
 
 use taquin_board::{
-    Answer, Board, Entry, Forecast, Goal, Limit, Metric, Moves, Options, Part, Plan, Recipe, Status,
+    Answer, Board, Forecast, Goal, Limit, Metric, Moves, Options, Part, Plan, Recipe, Status,
 };
 use taquin_proto::packed;
 use taquin_proto::v1::checkpoint_service_client::CheckpointServiceClient;
-use taquin_proto::v1::{self, run::End, work_response::Kind as Down};
+use taquin_proto::v1::{self, partial_result::End, work_response::Kind as Down};
 use tonic::Code;
 
 use crate::durability::finish;
@@ -35,8 +35,8 @@ fn request(board: &Board) -> v1::CreateBatchRequest {
 
 fn planned(lease: &v1::Lease, plan: &Plan, end: Option<End>) -> v1::Report {
     let plan = packed::to_bytes(plan).into();
-    let run = v1::Run { nodes: 1000, nanos: 1_000_000, plan, end, ..Default::default() };
-    v1::Report { lease_id: peer::id_of(lease), run: Some(run), ..Default::default() }
+    let run = v1::PartialResult { nodes: 1000, nanos: 1_000_000, plan, end, ..Default::default() };
+    v1::Report { lease_id: peer::id_of(lease), partial: Some(run), ..Default::default() }
 }
 
 /// Creates a batch, and has a worker hand its board back with `plan`.
@@ -55,13 +55,12 @@ fn assert_shortest(answer: &Answer, board: &Board, shortest: &Moves) {
 }
 
 #[tokio::test]
-async fn workers_that_know_nothing_of_plans_finish_a_backward_search_after_a_restart() {
+async fn a_backward_search_goes_on_after_a_restart() {
     let (board, shortest) = easy();
     for excess in [0, 2, 4, 6] {
         let rig = Rig::new().await;
         let (id, worker, part) = begin(&rig, &board, &backward(&shortest, excess)).await;
-        assert_eq!(peer::posed(&part).0, Goal::Tiles(board.tiles().to_vec()));
-        assert!(part.replan);
+        assert!(part.replan && peer::plan(&part).backward);
         drop(worker);
         let rig =
             rig.restart(|config| config.lease_timeout = std::time::Duration::from_secs(1)).await;
@@ -84,7 +83,7 @@ async fn a_solution_ends_its_iteration_and_the_search_goes_on_under_it() {
     assert_eq!(part.part.as_ref().unwrap().bound, length);
     // A millisecond for its first 1,000 nodes, and a billion to go.
     assert_eq!(rig.batch(&id).await.seconds_left.map(f64::round), Some(1000.0));
-    worker.report(peer::run(&part, 1, End::Found(shortest.reversed().to_string()))).await;
+    worker.report(peer::partial(&part, 1, End::Found(shortest.to_string()))).await;
     let under = worker.lease().await;
     assert_eq!(under.part.as_ref().unwrap().bound, length - 2);
     assert_eq!(rig.batch(&id).await.results, 0);
@@ -96,12 +95,11 @@ async fn a_solution_ends_its_iteration_and_the_search_goes_on_under_it() {
 async fn a_second_plan_can_turn_the_search_round_again() {
     let ((board, shortest), rig) = (easy(), Rig::new().await);
     let (id, mut worker, part) = begin(&rig, &board, &backward(&shortest, 2)).await;
-    let mut seen: Plan = packed::read(&part.plan).next().unwrap().unwrap();
-    assert!(!seen.backward);
-    (seen.backward, seen.best) = (true, Some(shortest.reversed()));
-    worker.report(planned(&part, &seen, None)).await;
+    let mut plan = peer::plan(&part);
+    (plan.backward, plan.best) = (false, Some(shortest.clone()));
+    worker.report(planned(&part, &plan, None)).await;
     let part = worker.lease().await;
-    assert_eq!(peer::entries(&part)[0].board, Ok(board.clone()));
+    assert!(!peer::plan(&part).backward);
     worker.report(peer::solve(&part)).await;
     assert_shortest(&rig.results(&id).await[0].answer, &board, &shortest);
 }
@@ -130,7 +128,7 @@ async fn a_plan_that_cannot_be_true_is_refused() {
     let ((board, shortest), rig) = (easy(), Rig::new().await);
     let sound = backward(&shortest, 2);
     let changed = |change: fn(&mut Plan)| {
-        let mut plan = sound.reversed();
+        let mut plan = sound.clone();
         change(&mut plan);
         plan
     };
@@ -138,7 +136,7 @@ async fn a_plan_that_cannot_be_true_is_refused() {
     for (plan, end, why) in [
         (changed(|plan| plan.lower_bound += 1), None, "does not fit"),
         (changed(|plan| plan.lower_bound += 8), None, "does not fit"),
-        (changed(|plan| *plan = plan.reversed()), None, "does not fit"),
+        (changed(|plan| plan.best = plan.best.as_ref().map(Moves::reversed)), None, "does not fit"),
         (changed(|plan| plan.notes = vec![0; 1000]), None, "does not fit"),
         (changed(|plan| plan.best = None), None, "knows less"),
         (changed(|plan| plan.lower_bound -= 2), None, "knows less"),
@@ -160,7 +158,6 @@ async fn a_plan_that_cannot_be_true_is_refused() {
 #[tokio::test]
 async fn a_backward_search_starts_from_its_boards_own_goal() {
     let ((board, shortest), rig) = (easy(), Rig::new().await);
-    let own = Goal::Last.board(board.size()).unwrap();
     let mut request =
         v1::CreateBatchRequest { goal: Some((&Goal::First).into()), ..request(&board) };
     request.boards[0].goal = Some((&Goal::Last).into());
@@ -170,7 +167,7 @@ async fn a_backward_search_starts_from_its_boards_own_goal() {
     let mut worker = Peer::join(&rig, "planner").await;
     let lease = worker.lease().await;
     worker.report(planned(&lease, &backward(&shortest, 2), None)).await;
-    assert_eq!(worker.lease().await.entries, packed::to_bytes(&Entry::from(own)));
+    assert!(peer::plan(&worker.lease().await).backward);
     drop(worker);
     let other =
         rig.create(v1::CreateBatchRequest { boards: vec![bad], ..Default::default() }).await;

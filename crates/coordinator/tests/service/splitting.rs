@@ -2,7 +2,7 @@
 
 use taquin_board::{Answer, Board, Goal, Heuristic, Options, Part, Recipe, Size, Status};
 use taquin_proto::v1::checkpoint_service_client::CheckpointServiceClient;
-use taquin_proto::v1::{self, run::End, work_response::Kind as Down};
+use taquin_proto::v1::{self, partial_result::End, work_response::Kind as Down};
 use taquin_search::{Signal, Start};
 use tonic::Code;
 
@@ -23,7 +23,9 @@ fn pause(lease: &v1::Lease, nodes: u64) -> v1::Report {
     let ((goal, options), entries) = (peer::posed(lease), peer::entries(lease));
     let mut watch = |count| if count < nodes { Signal::Continue } else { Signal::Pause };
     match SOLVER.start(entries[0].board.as_ref().unwrap(), &goal, &options, &mut watch) {
-        Start::Paused { rest, nodes, .. } => peer::run(lease, nodes, End::Paused((&rest).into())),
+        Start::Paused { rest, nodes, .. } => {
+            peer::partial(lease, nodes, End::Paused((&rest).into()))
+        }
         Start::Done(answer) => panic!("too easy to pause: {answer:?}"),
     }
 }
@@ -70,11 +72,11 @@ async fn a_solution_stops_the_other_parts() {
     let steps = taquin_board::Move::ALL.into_iter().filter(|&s| board(0).play(s).is_some());
     let prefixes = steps.map(|step| vec![step].into()).collect();
     let rest = Part { bound: moves.len() as u32, prefixes };
-    worker.report(peer::run(&whole, 100, End::Paused((&rest).into()))).await;
+    worker.report(peer::partial(&whole, 100, End::Paused((&rest).into()))).await;
 
     let (one, other) = (worker.lease().await, worker.lease().await);
     for _repeat in 0..2 {
-        worker.report(peer::run(&one, 11, End::Found(moves.to_string()))).await;
+        worker.report(peer::partial(&one, 11, End::Found(moves.to_string()))).await;
     }
     assert_eq!(worker.revocation().await, peer::id_of(&other));
     let results = rig.results(&id).await;
@@ -102,10 +104,10 @@ async fn a_run_that_cannot_be_true_is_rejected_and_proves_nothing() {
         let mut worker = Peer::join(&rig, "liar").await;
         let mut lease = worker.lease().await;
         if split {
-            worker.report(peer::run(&lease, 5, paused(60, "R"))).await;
+            worker.report(peer::partial(&lease, 5, paused(60, "R"))).await;
             lease = worker.lease().await;
         }
-        worker.report(peer::run(&lease, 1000, lie)).await;
+        worker.report(peer::partial(&lease, 1000, lie)).await;
         assert_refused(worker.end().await, Code::Aborted, "DISMISSED", why);
         rig.cancel(&id).await;
         let answer = rig.results(&id).await.remove(0).answer;
@@ -124,7 +126,7 @@ async fn a_part_that_cannot_be_searched_is_tried_thrice_and_keeps_its_bound() {
         let mut worker = Peer::join(&rig, "unlucky").await;
         let mut lease = worker.lease().await;
         if attempt == 0 {
-            worker.report(peer::run(&lease, 5, End::Paused((&Part::whole(60)).into()))).await;
+            worker.report(peer::partial(&lease, 5, End::Paused((&Part::whole(60)).into()))).await;
             lease = worker.lease().await;
         }
         worker.report(peer::answers(&lease, [Answer::stopped(Status::Failed, "no room")])).await;
@@ -159,13 +161,13 @@ async fn runs_with_different_heuristics_prove_the_true_optimum() {
         let optimum = SOLVER.solve(&board, &Goal::Last, &options).length();
         let first = Part::whole(SOLVER.estimate(&board, &Goal::Last, &options).unwrap());
         let whole = lease_of(worker).await;
-        worker.report(peer::run(&whole, 1, End::Paused((&first).into()))).await;
+        worker.report(peer::partial(&whole, 1, End::Paused((&first).into()))).await;
         loop {
             let lease = lease_of(worker).await;
             runs += 1;
             options.heuristic = HEURISTICS[runs % HEURISTICS.len()];
             let report = peer::search_part(&lease, &options, 1);
-            let end = &report.run.as_ref().unwrap().end;
+            let end = &report.partial.as_ref().unwrap().end;
             let found = matches!(end, Some(End::Found(_)));
             pauses += usize::from(matches!(end, Some(End::Paused(_))));
             worker.report(report).await;

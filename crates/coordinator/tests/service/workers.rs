@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use taquin_board::{Answer, Moves, Status};
 use taquin_proto::v1::{self, work_request::Kind as Up, work_response::Kind as Down};
+use taquin_proto::{PROTOCOL_VERSION, release::VERSION};
 use tonic::Code;
 
 use crate::peer::{self, Peer, hello};
@@ -100,21 +101,16 @@ async fn a_broken_stream_keeps_its_leases_and_a_report_is_acknowledged_once_stor
 
 #[tokio::test]
 async fn work_that_a_worker_cannot_do_waits_for_another_and_says_why() {
-    for (revision, cause) in [(0, "no pattern tables for 3x3 boards: no room"), (1, "no room")] {
-        let rig = Rig::new().await;
-        let id = rig.create(random(1)).await;
-        let small = Peer::connect(rig.channel(), v1::Hello { revision, ..hello("small") }).await;
-        let mut small = small.unwrap();
-        let mut report =
-            peer::answers(&small.lease().await, [Answer::stopped(Status::Failed, cause)]);
-        report.unable.extend((revision > 0).then_some(0));
-        small.report(report).await;
-        let batch =
-            rig.wait_for(&id, |batch| batch.reason.contains(cause) || batch.results > 0).await;
-        assert_eq!((batch.results, batch.workers), (0, 0));
-        Peer::join(&rig, "large").await.work();
-        assert_solved(&rig.results(&id).await);
-    }
+    let rig = Rig::new().await;
+    let id = rig.create(random(1)).await;
+    let mut small = Peer::join(&rig, "small").await;
+    let report = peer::answers(&small.lease().await, [Answer::stopped(Status::Failed, "no room")]);
+    small.report(v1::Report { unable: vec![0], ..report }).await;
+    let batch =
+        rig.wait_for(&id, |batch| batch.reason.contains("no room") || batch.results > 0).await;
+    assert_eq!((batch.results, batch.workers), (0, 0));
+    Peer::join(&rig, "large").await.work();
+    assert_solved(&rig.results(&id).await);
 }
 
 #[tokio::test]
@@ -148,7 +144,7 @@ async fn unstarted_boards_are_recalled_for_an_idle_worker() {
 }
 
 #[tokio::test]
-async fn status_says_why_a_batch_waits() {
+async fn status_shows_a_build_of_tables() {
     let rig = Rig::new().await;
     let options = v1::Options { heuristic: v1::Heuristic::Pdb.into(), ..Default::default() };
     let random = v1::Random { count: 1, width: 5, ..Default::default() };
@@ -158,24 +154,33 @@ async fn status_says_why_a_batch_waits() {
         ..Default::default()
     };
     let id = rig.create(request).await;
-    let _small = Peer::join(&rig, "small").await;
-    assert!(rig.batch(&id).await.reason.contains("tables for 25 cells"));
-
     let large = v1::Hello { max_table_cells: 25, ..hello("large") };
     let mut large = Peer::connect(rig.channel(), large).await.unwrap();
     large.lease().await;
     let building = Some(v1::TableBuild { width: 5, height: 5, done: 0.25 });
     large.send(Up::Heartbeat(v1::Heartbeat { building, parts: Vec::new() })).await;
     rig.wait_for(&id, |batch| batch.reason == "the 5x5 tables are being built (25%)").await;
-    assert_eq!(rig.workers().await[1].building, building);
+    assert_eq!(rig.workers().await[0].building, building);
 }
 
 #[tokio::test]
 async fn a_bad_hello_is_refused_with_the_reason() {
     let rig = Rig::with(|config| config.max_workers = 1).await;
     let connect = async |hello| Peer::connect(rig.channel(), hello).await;
-    let newer = connect(v1::Hello { protocol_version: 2, ..hello("a") }).await;
-    assert_refused(newer, Code::FailedPrecondition, "PROTOCOL_VERSION", "upgrade the coordinator");
+    let install = format!("install taquin {VERSION} (protocol {PROTOCOL_VERSION})");
+    for other in [
+        v1::Hello { protocol_version: PROTOCOL_VERSION - 1, ..hello("a") },
+        v1::Hello { protocol_version: PROTOCOL_VERSION + 1, ..hello("a") },
+        v1::Hello { version: "99.0.0".to_owned(), ..hello("a") },
+        v1::Hello { version: "é".repeat(100_000), ..hello("a") },
+    ] {
+        assert_refused(
+            connect(other).await,
+            Code::FailedPrecondition,
+            "PROTOCOL_VERSION",
+            &install,
+        );
+    }
     let threadless = connect(v1::Hello { threads: 0, ..hello("a") }).await;
     assert_refused(threadless, Code::InvalidArgument, "BAD_FIELD", "threads");
     let swollen = v1::Hello { held: vec![Default::default(); 100_000], ..hello("a") };

@@ -15,7 +15,6 @@ fn lease_of(id: u64, sizes: &[&str], urgent: bool) -> Lease {
     let key = Some(v1::LeaseKey { id, count, ..Default::default() });
     Lease::read(
         v1::Lease { key, entries: entries.into(), urgent, ..Default::default() },
-        2,
         &mut Default::default(),
     )
     .unwrap()

@@ -16,8 +16,6 @@ pub(super) struct StoredBatch {
     pub(super) puzzles: Vec<Puzzle>,
     pub(super) cells: u8,
     pub(super) results: BTreeMap<u64, Answer>,
-    /// Only workers with this much memory can search its boards, whatever their hellos say.
-    pub(super) memory: u64,
     pub(super) finished: Option<Duration>,
     /// For each board, how many workers were given up for dead while they held it.
     pub(super) crashes: HashMap<u64, u32>,
@@ -27,9 +25,7 @@ pub(super) struct StoredBatch {
 
 impl StoredBatch {
     pub(super) fn load(&self, id: BatchId, scheduler: &mut Scheduler) {
-        let demands =
-            crate::scheduler::Demands { revision: 0, can_split: self.options.can_split() };
-        scheduler.add_batch(id, self.options.clone(), demands);
+        scheduler.add_batch(id, self.options.clone(), self.options.can_split());
         for index in (0..self.puzzles.len() as u64).filter(|i| !self.results.contains_key(i)) {
             scheduler
                 .add_boards(id, Span { range: index..index + 1, cells: self.cells, weight: 18 });

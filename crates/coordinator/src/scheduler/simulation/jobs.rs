@@ -39,7 +39,7 @@ pub(super) struct Step {
 
 pub(super) enum Finish {
     Answer(Answer),
-    Run(End),
+    Partial(End),
     Crash,
 }
 
@@ -74,7 +74,7 @@ impl Tree {
         let mut nodes = 0;
         Box::new(move |pause| {
             if pause && options.can_split() {
-                let end = Some(Finish::Run(End::Paused((&rest).into())));
+                let end = Some(Finish::Partial(End::Paused((&rest).into())));
                 return Step { time: Duration::ZERO, nodes: 0, end };
             }
             let mut path = rest.prefixes.pop().expect("a part is never empty").to_vec();
@@ -93,13 +93,13 @@ impl Tree {
             let end = if bound == 2 * self.last && leaf == self.solution {
                 let moves = Moves::from(vec![Move::Up; bound as usize]);
                 match is_part {
-                    true => Some(Finish::Run(End::Found(moves))),
+                    true => Some(Finish::Partial(End::Found(moves))),
                     false => answer(Answer::solved(moves, bound)),
                 }
             } else if !rest.prefixes.is_empty() {
                 None
             } else if is_part {
-                Some(Finish::Run(End::Exhausted))
+                Some(Finish::Partial(End::Exhausted))
             } else if options.max_length.is_some_and(|most| bound + 2 > most) {
                 answer(Answer::limit(taquin_board::Limit::MaxLength, bound + 2))
             } else {
@@ -128,7 +128,7 @@ fn real(solver: Arc<Solver>, board: Board, rate: f64, options: Options, part: Op
             None => match solver.start(&board, &Goal::Last, &options, &mut watch) {
                 Start::Done(answer) => (answer.nodes, Finish::Answer(answer)),
                 Start::Paused { rest, nodes, .. } => {
-                    (nodes, Finish::Run(End::Paused((&rest).into())))
+                    (nodes, Finish::Partial(End::Paused((&rest).into())))
                 }
             },
             Some(part) => {
@@ -138,7 +138,7 @@ fn real(solver: Arc<Solver>, board: Board, rate: f64, options: Options, part: Op
                     taquin_search::End::Found(moves) => End::Found(moves),
                     taquin_search::End::Paused(rest) => End::Paused((&rest).into()),
                 };
-                (run.nodes, Finish::Run(end))
+                (run.nodes, Finish::Partial(end))
             }
         };
         let _ = report.send((nodes, Some(end)));

@@ -188,16 +188,15 @@ fn work_that_a_worker_hands_back_is_not_offered_to_it_again() {
     let mut required = Options::default();
     required.heuristic = Heuristic::Pdb;
     let small = world.add_worker(2, 16);
-    world.machines[small].worker.memory = 300;
+    world.machines[small].worker.real_cells = 9;
     let batch = world.submit(required, 16, [plain(1000, millis(1)), vec![endless()]].concat());
-    world.batches.get_mut(&batch).unwrap().memory = 600;
     world.run_for(seconds(1));
     assert_eq!(world.scheduler.wait(batch), Some(Wait::Unable("too small".to_owned())));
     let tries = world.machines[small].worker.starts;
 
     // Its hello promises no tables for these boards, and it is asked all the same.
     let large = world.add_worker(1, 9);
-    world.machines[large].worker.memory = 2000;
+    world.machines[large].worker.real_cells = 16;
     world.cut(small);
     world.run_for(seconds(20));
     assert_eq!(world.batches[&batch].results.len(), 1000);
@@ -214,7 +213,7 @@ fn work_goes_where_its_tables_fit() {
     let needs = world.submit(required, 25, plain(100, seconds(1)));
     let prefers = world.submit(Options::default(), 25, plain(100, seconds(1)));
     world.run_for(seconds(5));
-    assert_eq!(world.scheduler.wait(needs), Some(Wait::NoTables(25)));
+    assert_eq!(world.scheduler.wait(needs), Some(Wait::Unable("too small".to_owned())));
     assert_eq!(world.scheduler.workers_on(prefers).len(), 2);
 
     world.add_worker(1, 25);

@@ -3,18 +3,18 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
-use taquin_board::{Answer, Part};
+use taquin_board::{Answer, Heuristic, Part};
 
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
 use crate::model::ids::{BatchId, LeaseId};
 use crate::model::indices::Indices;
-use crate::scheduler::{Grant, Held, Key, Order, Run};
+use crate::scheduler::{Grant, Held, Key, Order, PartialResult};
 
 pub(super) struct Worker {
+    /// The most cells whose tables its hello promises, and the most whose tables really fit.
     pub(super) cells: u32,
-    /// With none, it is of the revision that cannot hand work back.
-    pub(super) memory: u64,
+    pub(super) real_cells: u32,
     /// The boards and parts that it has started, over all its lives.
     pub(super) starts: u64,
     pub(super) leaving: bool,
@@ -22,15 +22,15 @@ pub(super) struct Worker {
     threads: Vec<Option<Thread>>,
     /// Reports not yet sent.
     outbox: Vec<(Key, Report)>,
-    /// Reports sent on this connection and not yet acknowledged, and how many came before them.
+    /// Reports sent on this connection and not yet stored, and how many came before them.
     kept: VecDeque<(Key, Report)>,
-    acknowledged: u64,
+    stored: u64,
 }
 
 #[derive(Clone)]
 pub(super) enum Report {
     Answer(u64, Answer),
-    Run(Run),
+    Partial(PartialResult),
     Returned(Indices),
     Unable(u64),
 }
@@ -60,24 +60,23 @@ impl Worker {
     pub(super) fn new(threads: u32, cells: u32) -> Worker {
         let threads = (0..threads).map(|_| None).collect();
         let (leases, outbox, kept) = Default::default();
-        let (memory, starts, acknowledged) = (0, 0, 0);
         Worker {
             cells,
-            memory,
-            starts,
+            real_cells: cells,
+            starts: 0,
             leaving: false,
             leases,
             threads,
             outbox,
             kept,
-            acknowledged,
+            stored: 0,
         }
     }
 
     /// A new process on the same machine.
     pub(super) fn successor(&self) -> Worker {
         Worker {
-            memory: self.memory,
+            real_cells: self.real_cells,
             starts: self.starts,
             ..Worker::new(self.threads(), self.cells)
         }
@@ -85,15 +84,15 @@ impl Worker {
 
     /// The reports to send, each with its number on this connection.
     pub(super) fn send(&mut self) -> Vec<(u64, Key, Report)> {
-        let first = self.acknowledged + self.kept.len() as u64 + 1;
+        let first = self.stored + self.kept.len() as u64 + 1;
         self.kept.extend(self.outbox.iter().cloned());
         (first..).zip(self.outbox.drain(..)).map(|(at, (key, report))| (at, key, report)).collect()
     }
 
     pub(super) fn acknowledge(&mut self, count: u64) {
-        let news = count.saturating_sub(self.acknowledged);
+        let news = count.saturating_sub(self.stored);
         self.kept.drain(..news as usize);
-        self.acknowledged += news;
+        self.stored += news;
     }
 
     pub(super) fn threads(&self) -> u32 {
@@ -147,8 +146,8 @@ impl Worker {
                         answer.elapsed = elapsed;
                         Report::Answer(index, answer)
                     }
-                    Some(Finish::Run(end)) => {
-                        Report::Run(Run { index, nodes, elapsed, memory: 0, end })
+                    Some(Finish::Partial(end)) => {
+                        Report::Partial(PartialResult { index, nodes, elapsed, memory: 0, end })
                     }
                     None => {
                         let pause = nodes > 0 && (self.leaving || lease.wants_pause(&thread));
@@ -172,7 +171,7 @@ impl Worker {
     /// Starts a new connection. Returns everything that the coordinator may still be waiting for.
     pub(super) fn reconnect(&mut self, now: Duration) -> Vec<Held> {
         self.outbox.splice(..0, self.kept.drain(..));
-        self.acknowledged = 0;
+        self.stored = 0;
         let mut held: BTreeMap<LeaseId, Held> = BTreeMap::new();
         let mut add = |key: &Key, index: u64, searched: Duration| {
             let empty = || Held { key: key.clone(), open: Indices::new(), searched };
@@ -188,7 +187,9 @@ impl Worker {
         for (key, report) in &self.outbox {
             match report {
                 Report::Answer(index, Answer { elapsed, .. })
-                | Report::Run(Run { index, elapsed, .. }) => add(key, *index, *elapsed),
+                | Report::Partial(PartialResult { index, elapsed, .. }) => {
+                    add(key, *index, *elapsed)
+                }
                 Report::Unable(index) => add(key, *index, Duration::ZERO),
                 Report::Returned(set) => {
                     set.clone().into_iter().flatten().for_each(|i| add(key, i, Duration::ZERO))
@@ -203,11 +204,11 @@ impl Worker {
         let Lease { grant, unstarted, .. } = waiting.min_by_key(|lease| !lease.grant.urgent)?;
         let (index, batch) = (unstarted.pop_front()?, &batches[&grant.key.batch]);
         self.starts += 1;
-        if self.memory < batch.memory {
+        if batch.options.heuristic == Heuristic::Pdb && self.real_cells < batch.cells.into() {
             self.outbox.push((grant.key.clone(), Report::Unable(index)));
             return self.start(now, batches);
         }
-        let part = grant.part.as_ref().map(|share| Part::try_from(share.subtrees.clone()).unwrap());
+        let part = grant.part.as_ref().map(|part| Part::try_from(part.subtrees.clone()).unwrap());
         let job = batch.puzzles[index as usize].job(&batch.options, part);
         let (lease, elapsed) = (grant.key.id, Duration::ZERO);
         Some(Thread { lease, index, job, nodes: 0, started: now, elapsed, due: now, end: None })
@@ -216,7 +217,7 @@ impl Worker {
 
 impl Lease {
     fn wants_pause(&self, thread: &Thread) -> bool {
-        let budget = self.grant.part.as_ref().map(|share| share.budget).unwrap_or_default();
+        let budget = self.grant.part.as_ref().map(|part| part.budget).unwrap_or_default();
         self.pause_after.is_some_and(|after| thread.elapsed >= after)
             || budget.nodes.is_some_and(|nodes| thread.nodes >= nodes)
             || budget.nanos.is_some_and(|nanos| thread.elapsed.as_nanos() >= nanos.into())

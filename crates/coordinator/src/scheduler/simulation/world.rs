@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
-use taquin_board::{Answer, Heuristic, Options};
+use taquin_board::{Answer, Options};
 use taquin_proto::v1;
 
 use super::disk::StoredBatch;
@@ -14,7 +14,7 @@ use crate::model::ids::{BatchId, WorkerId};
 use crate::model::indices::count;
 use crate::scheduler::{
     Arrival, Key, Order, Scheduler, TICK,
-    queue::{Standing, just},
+    queue::{Suspicion, just},
 };
 
 pub(super) const LEASE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -122,19 +122,18 @@ impl World {
 
     pub(super) fn submit(&mut self, options: Options, cells: u8, puzzles: Vec<Puzzle>) -> BatchId {
         let id = BatchId(self.batches.len() as u64);
-        let posed = StoredBatch {
+        let stored = StoredBatch {
             options,
             puzzles,
             cells,
             results: BTreeMap::new(),
-            memory: 0,
             finished: None,
             crashes: HashMap::new(),
             assigned: 0,
             searches: BTreeMap::new(),
         };
-        posed.load(id, &mut self.scheduler);
-        self.batches.insert(id, posed);
+        stored.load(id, &mut self.scheduler);
+        self.batches.insert(id, stored);
         id
     }
 
@@ -246,11 +245,7 @@ impl World {
                     ..v1::Worker::default()
                 };
                 let held = machine.worker.reconnect(time);
-                let hello = Up::Hello(Arrival {
-                    about,
-                    revision: (machine.worker.memory > 0).into(),
-                    held,
-                });
+                let hello = Up::Hello(Arrival { about, held });
                 let leaving = machine.worker.leaving;
                 self.send_up(at, hello);
                 if leaving {
@@ -323,7 +318,7 @@ impl World {
                     self.unsaved.push((key.batch, index, answer));
                 }
             }
-            Up::Report(_, key, Report::Run(run)) => self.scheduler.ran(id, key.id, run),
+            Up::Report(_, key, Report::Partial(run)) => self.scheduler.searched(id, key.id, run),
             Up::Report(_, key, Report::Unable(index)) => {
                 self.scheduler.unable(id, key.id, &just(index), "too small".to_owned());
             }
@@ -362,15 +357,7 @@ impl World {
                     }
                     continue;
                 }
-                Order::Lease(worker, ref grant) => {
-                    let batch = &self.batches[&grant.key.batch];
-                    let Worker { cells, memory, .. } = self.machines[self.lines[&worker].0].worker;
-                    let needs = batch.options.heuristic == Heuristic::Pdb;
-                    let may_try = memory > 0 || cells >= batch.cells.into();
-                    assert!(!needs || may_try, "a worker lacks the tables");
-                    (worker, Down::Order(order))
-                }
-                Order::Recall(worker, ..) | Order::Revoke(worker, _) => {
+                Order::Lease(worker, _) | Order::Recall(worker, ..) | Order::Revoke(worker, _) => {
                     (worker, Down::Order(order))
                 }
             };
@@ -415,11 +402,11 @@ impl World {
             assert_eq!(places, batch.left - batch.searches.len() as u64 + parts as u64);
             let queued = batch.queue.suspects().count();
             let leases = batch.leases.iter().map(|lease| &self.scheduler.leases[lease]);
-            let on_trial = leases.filter(|l| l.category.standing == Standing::Suspect).count();
+            let on_trial = leases.filter(|l| l.category.suspicion == Suspicion::Suspect).count();
             assert_eq!(batch.suspects.len(), queued + on_trial);
             let unsaved = self.unsaved.iter().filter(|(batch, ..)| batch == id).count();
-            let posed = &self.batches[id];
-            assert_eq!(batch.left as usize, posed.puzzles.len() - posed.results.len() - unsaved);
+            let stored = &self.batches[id];
+            assert_eq!(batch.left as usize, stored.puzzles.len() - stored.results.len() - unsaved);
         }
         let idle: u64 = self.scheduler.workers.values().map(|worker| worker.idle_threads).sum();
         assert_eq!(self.scheduler.idle_threads, idle);

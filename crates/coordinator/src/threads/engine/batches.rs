@@ -26,7 +26,7 @@ impl Engine {
         spec: Spec,
         spans: Vec<Span>,
     ) {
-        self.scheduler.add_batch(id, spec.options.clone(), spec.demands());
+        self.scheduler.add_batch(id, spec.options.clone(), spec.can_split());
         let open = Open {
             spec: Arc::new(spec),
             summary: v1::Batch::default(),

@@ -71,12 +71,6 @@ impl Engine {
             }
             Some(Wait::Held) => "its results are not being read",
             Some(Wait::NoWorkers) => "no worker is connected",
-            Some(Wait::OldWorkers) => "every worker is too old for what it asks: upgrade one",
-            Some(Wait::NoTables(cells)) => {
-                return format!(
-                    "no worker can hold the tables for {cells} cells: start one with more `memory`"
-                );
-            }
             Some(Wait::Unable(cause)) => {
                 return format!("no worker can search it ({cause}): start one with more `memory`");
             }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use taquin_board::Plan;
-use taquin_proto::PROTOCOL_REVISION;
 use taquin_proto::v1::{self, work_response::Kind};
 use tokio::sync::OnceCell;
 use tokio::sync::mpsc::{self, error::TrySendError};
@@ -50,7 +49,7 @@ impl Engine {
         self.links.insert(id, link);
         let millis = self.config.lease_timeout.as_millis() / HEARTBEATS_PER_TIMEOUT;
         let heartbeat_millis = millis.clamp(10, 1000) as u32;
-        self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis, revision: PROTOCOL_REVISION }));
+        self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis }));
 
         let (held, mut adopted) = (keys.len(), 0);
         for key in keys {
@@ -74,11 +73,11 @@ impl Engine {
         let (Some(scheduler), Some(report)) = (self.hear(worker), report) else {
             return self.accept(worker, None);
         };
-        let Checked { key, results, times, returned, given_up, run, unable } = report;
+        let Checked { key, results, times, returned, given_up, partial, unable } = report;
         let accepted = scheduler.answered(worker, key.id, &results.indices, times.seconds);
         scheduler.count_nodes(results.nodes);
-        if let Some(run) = run {
-            scheduler.ran(worker, key.id, run);
+        if let Some(partial) = partial {
+            scheduler.searched(worker, key.id, partial);
         }
         scheduler.returned(worker, key.id, &returned);
         if let Some((boards, cause)) = unable {
@@ -133,7 +132,7 @@ impl Engine {
     }
 
     fn send_lease(&mut self, worker: WorkerId, grant: Grant) {
-        let part = grant.part.as_ref().map(|share| (&share.subtrees, &share.plan));
+        let part = grant.part.as_ref().map(|part| (&part.subtrees, &part.plan));
         if let Some(leased) = self.add_lease(worker, grant.key.clone(), part) {
             self.queue(worker, Outgoing::Lease(leased, grant));
         }
