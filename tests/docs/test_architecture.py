@@ -10,6 +10,10 @@ from docs import imports
 from rig.programs import ROOT
 
 SOURCES: list[Path] = sorted(ROOT.glob("crates/*/src"))
+COORDINATOR: Path = ROOT / "crates/coordinator/src"
+COORDINATOR_LAYERS: list[str] = (
+    "server http grpc threads store verify scheduler model config error".split()
+)
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.parent.name)
@@ -32,6 +36,18 @@ def test_each_layer_of_the_search_imports_only_those_below_it() -> None:
     for module, imported in imports.graph(ROOT / "crates/search/src").items():
         for other in imported:
             assert layers.index(module[0]) <= layers.index(other[0]), (module, other)
+
+
+def test_each_layer_of_the_coordinator_imports_only_those_below_it() -> None:
+    for module, imported in imports.graph(COORDINATOR).items():
+        for other in imported:
+            here, there = (COORDINATOR_LAYERS.index(name[0]) for name in (module, other))
+            assert here <= there, (module, other)
+
+
+def test_only_the_transport_of_the_coordinator_names_tonic() -> None:
+    paths = [path for path in COORDINATOR.rglob("*.rs") if "tonic" in imports.code(path)]
+    assert {path.relative_to(COORDINATOR).parts[0] for path in paths} == {"grpc", "server.rs"}
 
 
 def test_no_library_names_a_flag() -> None:

@@ -76,6 +76,8 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(version: str, tmp_path:
 
         with cluster.coordinator(TAQUIN, data), cluster.worker(TAQUIN):
             assert cluster.ask(*submit_finished) == finished
+            with pytest.raises(AssertionError, match="for another request"):
+                cluster.ask(*submit_finished, "--label=other")
             for upload, batch in zip(uploads, uploaded, strict=True):
                 assert cluster.ask(*upload, str(boards)) == batch
                 with pytest.raises(AssertionError, match="for other boards"):
@@ -89,3 +91,46 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(version: str, tmp_path:
     lines = run(old, "solve", *RECIPE, "--ordered", "--format=jsonl").splitlines()
     wanted = [(result["board"], result["length"]) for result in map(json.loads, lines)]
     assert [(result["board"], result["length"]) for result in solved] == wanted
+
+
+def call(cluster: Cluster, method: str, request: Json) -> Json:
+    """The command line never sends boards with the request that makes a batch, and this can."""
+    token = f"authorization: Bearer {cluster.env['TAQUIN_CLIENT_TOKEN']}"
+    flags = ("--protocol=grpc", "--http2-prior-knowledge", f"--header={token}")
+    url = f"http://{cluster.address}/taquin.v1.SolverService/{method}"
+    return dict(json.loads(run("buf", "curl", *flags, f"--data={json.dumps(request)}", url)))
+
+
+@pytest.mark.parametrize("version", release.COMMITS)
+def test_a_stored_request_id_knows_the_boards_that_came_with_it(
+    version: str, tmp_path: Path
+) -> None:
+    old, data = release.binary(version), tmp_path / "data"
+    cluster = Cluster(client=old)
+    boards = [{"tiles": [1, 2, 0, 3], "id": "a"}, {"tiles": [1, 1, 0, 3]}, {"tiles": [1, 0, 3, 2]}]
+    made: list[tuple[Json, str]] = []
+
+    def make(name: str) -> list[str]:
+        for upload in (False, True):
+            request = {"request_id": f"{name} {upload}", "boards": boards[:2], "upload": upload}
+            batch = call(cluster, "CreateBatch", request)["batch"]["id"]
+            if upload:
+                rest = {"first_index": 2, "boards": boards[2:], "commit_count": 3}
+                call(cluster, "Upload", {"batch_id": batch, **rest})
+            made.append((request, batch))
+        return [batch for _, batch in made[-2:]]
+
+    with cluster.coordinator(old, data):
+        with cluster.worker(old):
+            assert [len(cluster.results(batch, "--follow")) for batch in make("solved")] == [2, 3]
+        make("waiting")
+        for batch in make("cancelled"):
+            cluster.ask("cancel", batch)
+
+    with cluster.coordinator(TAQUIN, data):
+        for request, batch in made:
+            assert call(cluster, "CreateBatch", request)["batch"]["id"] == batch
+            changes: list[Json] = [{"boards": boards[1:]}, {"options": {"max_nodes": 9}}]
+            for change in changes:
+                with pytest.raises(AssertionError, match="for another request"):
+                    call(cluster, "CreateBatch", request | change)
