@@ -11,9 +11,9 @@ from rig.programs import ROOT
 
 SOURCES: list[Path] = sorted(ROOT.glob("crates/*/src"))
 COORDINATOR: Path = ROOT / "crates/coordinator/src"
-COORDINATOR_LAYERS: list[str] = (
-    "server http grpc threads store verify scheduler model config error".split()
-)
+# From the top down: a file may import its own layer and those after it.
+FOLDERS: list[str] = ["http", "grpc", "threads", "store", "verify", "scheduler", "model"]
+COORDINATOR_LAYERS: list[str] = ["server", *FOLDERS, "config", "error"]
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.parent.name)

@@ -79,8 +79,7 @@ impl GradeFlags {
     }
 
     pub(crate) fn run(&self, input: &ResultsInput) -> Result<ExitCode> {
-        let mut batch = NewBatch::default();
-        batch.options = self.limits.options();
+        let mut batch = NewBatch { options: self.limits.options(), ..NewBatch::default() };
         batch.options.grade = true;
         batch.options.check()?;
         let (path, remote) = (self.output.as_deref(), self.server.remote(&self.resources)?);

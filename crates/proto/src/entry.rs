@@ -58,12 +58,8 @@ impl TryFrom<v1::Board> for Entry {
         if let (Ok(_), Some(error)) = (&board, goal.as_ref().err().or(solution.as_ref().err())) {
             board = Err(error.to_string());
         }
-        Ok(Entry {
-            id: wire.id,
-            board,
-            goal: goal.ok().flatten(),
-            solution: solution.ok().flatten(),
-        })
+        let (goal, solution) = (goal.ok().flatten(), solution.ok().flatten());
+        Ok(Entry { id: wire.id, board, goal, solution })
     }
 }
 
@@ -175,22 +171,19 @@ fn take_solution(bytes: &mut &[u8], flags: u8) -> Result<Option<Moves>, Malforme
 }
 
 fn check_id(id: &str) -> Result<(), Malformed> {
-    match (id.len(), Entry::MAX_ID_BYTES) {
-        (length, most) if length <= most => Ok(()),
-        (length, most) => {
-            Err(Malformed::new(format!("an id has {length} bytes, and the limit is {most}")))
-        }
-    }
+    check_limit("an id", id.len(), "bytes", Entry::MAX_ID_BYTES)
 }
 
 fn check_solution(moves: Moves) -> Result<Moves, Malformed> {
-    let (length, most) = (moves.len(), Entry::MAX_MOVES);
-    if length > most {
-        return Err(Malformed::new(format!(
-            "a solution has {length} moves, and the limit is {most}"
-        )));
+    check_limit("a solution", moves.len(), "moves", Entry::MAX_MOVES).map(|()| moves)
+}
+
+#[inline]
+fn check_limit(what: &str, count: usize, unit: &str, most: usize) -> Result<(), Malformed> {
+    if count > most {
+        return Err(Malformed::new(format!("{what} has {count} {unit}, and the limit is {most}")));
     }
-    Ok(moves)
+    Ok(())
 }
 
 fn board(wire: &v1::Board) -> Result<Board, String> {

@@ -13,7 +13,7 @@ const LONG_LOG_BYTES: u64 = 24 << 20;
 /// and SQLite shows it a commit only after that. In memory they take turns with one.
 #[derive(Clone)]
 pub(crate) struct Shared {
-    /// The reader's connection, if this is the writer's and on disk. It is first so that it closes first.
+    /// The reader's connection, if this is the writer's and on disk. It comes first to close first.
     reader: Option<Arc<Mutex<Store>>>,
     store: Arc<Mutex<Store>>,
 }
