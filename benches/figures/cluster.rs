@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 use std::time::Instant;
 
-use taquin_board::{Board, Goal, Heuristic, Metric, Options, Part, Recipe, Size};
+use taquin_board::{Board, Goal, Heuristic, Metric, Options, Part, Plan, Recipe, Size};
 use taquin_search::{End, Signal};
 use tempfile::NamedTempFile;
 
@@ -229,7 +229,9 @@ fn unsplit_counts(board: &Board, least: u64) -> (u32, Vec<u64>) {
         counts.push(solver.solve(board, &Goal::Last, &options).nodes);
         bound += 2;
         let whole = Part::whole(bound);
-        let run = solver.resume(board, &Goal::Last, &options, &whole, &mut |_| Signal::Continue);
+        let plan = Plan::new(bound, options.metric);
+        let run =
+            solver.resume(board, &Goal::Last, &options, &plan, &whole, &mut |_| Signal::Continue);
         let run = run.unwrap();
         assert_eq!(run.end, End::Exhausted, "the board is too easy");
         counts.iter_mut().for_each(|count| *count += run.nodes);

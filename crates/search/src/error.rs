@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use taquin_board::{LengthError, OptionsErrorKind};
+use taquin_board::{Answer, LengthError, OptionsErrorKind, Status};
 
 /// Why a solver cannot do what it was asked.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -39,6 +39,16 @@ pub enum ErrorKind {
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Error {
         Error { kind, message: message.to_string() }
+    }
+
+    /// The answer for a board that this error kept from being searched.
+    pub(crate) fn into_answer(self) -> Answer {
+        let status = match self.kind {
+            ErrorKind::Options(_) | ErrorKind::Goal => Status::Invalid,
+            ErrorKind::Cancelled => Status::Cancelled,
+            _ => Status::Failed,
+        };
+        Answer::stopped(status, self.message)
     }
 
     /// The cause.

@@ -21,10 +21,9 @@ mod simd;
 
 mod error;
 
-pub use algorithms::ida::Start;
 pub use cache::disk::directory::TableFile;
 pub use error::{Error, ErrorKind};
 pub use limits::config::{Config, TableEvent};
 pub use limits::meter::{Signal, Watch};
 pub use simd::cpu::Backend;
-pub use solver::{Cost, End, Resumed, Solver, Unchecked};
+pub use solver::{Cost, End, Resumed, Solver, Start, Unchecked};

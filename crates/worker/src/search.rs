@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use taquin_board::{Answer, Entry, Heuristic, Plan, Status};
 use taquin_proto::packed;
 use taquin_proto::v1::{self, partial_result};
-use taquin_search::{End, Error, ErrorKind, Signal, Solver, Start, Unchecked};
+use taquin_search::{End, Error, ErrorKind, Resumed, Signal, Solver, Start, Unchecked};
 use tracing::error;
 
 use crate::lease::Lease;
@@ -110,8 +110,8 @@ fn search(solver: &Solver, job: &Job) -> Outcome {
             start.map(|start| job.carried_on(start, plan))
         }
         Some((part, plan)) => solver
-            .resume_planned(board, goal, options, plan, part, watch)
-            .map(|run| job.resumed(run)),
+            .resume(board, goal, options, plan, part, watch)
+            .map(|resumed| job.resumed(resumed)),
     };
     outcome.unwrap_or_else(|error: Error| Outcome::Unable(failed(error.to_string())))
 }
@@ -154,13 +154,11 @@ impl Job {
                     _ => Outcome::Answer(answer),
                 }
             }
-            Start::Paused { rest, planned, nodes, elapsed, .. } => {
-                let (plan, rest) = planned.as_deref().map_or((None, &rest), |(a, b)| (Some(a), b));
-                self.partial(
-                    plan,
-                    Some(partial_result::End::Paused(rest.into())),
-                    (nodes, elapsed, 0),
-                )
+            Start::Paused { plan, rest, nodes, elapsed, .. } => {
+                // A small board's plan holds only its bound, which the coordinator takes from `rest`.
+                let is_news = plan.best.is_some() || self.lease.part.is_some();
+                let end = partial_result::End::Paused((&rest).into());
+                self.partial(is_news.then_some(&plan), Some(end), (nodes, elapsed, 0))
             }
         }
     }
@@ -170,7 +168,6 @@ impl Job {
     fn carried_on(&self, start: Start, before: &Plan) -> Outcome {
         let Start::Done(answer) = start else { return self.started(start) };
         let cost = (answer.nodes, answer.elapsed, answer.memory);
-        let mut plan = before.clone();
         match (answer.lower_bound, answer.moves.or(answer.best_moves)) {
             // The solution is under the plan's lower bound, so the coordinator must learn that the
             // bound is false.
@@ -178,19 +175,21 @@ impl Job {
                 self.partial(None, Some(partial_result::End::Found(moves.to_string())), cost)
             }
             (lower_bound, best) => {
-                (plan.lower_bound, plan.best) = (lower_bound.unwrap_or(plan.lower_bound), best);
+                let mut plan = before.clone();
+                plan.raise(lower_bound.unwrap_or(0));
+                best.into_iter().for_each(|moves| plan.offer(moves));
                 self.partial(Some(&plan), None, cost)
             }
         }
     }
 
-    fn resumed(&self, run: taquin_search::Resumed) -> Outcome {
-        let end = match run.end {
+    fn resumed(&self, resumed: Resumed) -> Outcome {
+        let end = match resumed.end {
             End::Exhausted => partial_result::End::Exhausted(v1::Exhausted {}),
             End::Found(moves) => partial_result::End::Found(moves.to_string()),
             End::Paused(rest) => partial_result::End::Paused((&rest).into()),
         };
-        self.partial(None, Some(end), (run.nodes, run.elapsed, run.memory))
+        self.partial(None, Some(end), (resumed.nodes, resumed.elapsed, resumed.memory))
     }
 
     fn partial(
@@ -235,7 +234,7 @@ mod tests {
     fn a_search_that_must_pause_at_once_leaves_its_planning_and_keeps_its_plan() {
         let goal = Goal::Last.board(Size::new(6, 6).unwrap()).unwrap();
         let mut lease = crate::queue::tests::lease(1, 1, false);
-        lease.boards = vec![Entry::from(Recipe::uniform(goal, 1).board(0)).into()];
+        lease.boards = vec![Entry::from(Recipe::uniform(goal, 1).board(0))];
         let job = Job::new(Arc::new(lease), 0);
         let mut config = Config::default();
         config.table_dir = None;

@@ -11,8 +11,8 @@ use crate::Moves;
 /// their board in one fixed order of moves. The first shortest solution survives them all.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Part {
-    /// The iteration's bound. Every shorter length has been ruled out, unless the search has a
-    /// [`Plan`](crate::Plan), which then says what has been.
+    /// The iteration's bound. The search's [`Plan`](crate::Plan) says which lengths have been ruled
+    /// out.
     pub bound: u32,
     /// The roots of the subtrees, none a prefix of another. The last is searched first.
     pub prefixes: Vec<Moves>,
@@ -22,7 +22,7 @@ impl Part {
     /// The most prefixes that a paused search hands back.
     pub const MAX_PREFIXES: usize = 16_384;
 
-    /// A whole iteration. The next one's bound is higher by [`Metric::stride`](crate::Metric::stride).
+    /// A whole iteration.
     pub fn whole(bound: u32) -> Part {
         Part { bound, prefixes: vec![Moves::default()] }
     }

@@ -1,12 +1,25 @@
-//! What has been learnt of a hard board, and how its search goes on.
+//! What a search has proven, and the one rule that raises its bound and calls a solution optimal.
 
-use crate::{Board, Heuristic, Metric, Moves, Options, Size};
+use super::Forecast;
+use crate::{Answer, Board, Heuristic, Limit, Metric, Moves, Options, Size, Status};
 
-/// What a long search knows between its iterations, and which way it runs.
+/// What a search knows between its iterations, and which way it runs.
 ///
 /// The optimum lies between `lower_bound` and the length of `best`. An iteration that holds no
 /// solution raises the first, one that holds some lowers the second, and the proof is done when
-/// they meet.
+/// they meet. Whoever runs the iterations, on one thread or on many machines, leaves that to the plan:
+///
+/// ```
+/// use taquin_board::{Metric, Options, Plan};
+///
+/// # let search = |bound| if bound < 3 { None } else { "RRD".parse().ok() };
+/// let (options, mut plan) = (Options::default(), Plan::new(1, Metric::Stm));
+/// let mut next = plan.next_bound(&options);
+/// while let Some(bound) = next {
+///     next = plan.end_iteration(bound, search(bound), &options);
+/// }
+/// assert!(plan.into_answer(&options).is_optimal());
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {
@@ -28,23 +41,12 @@ pub struct Plan {
     pub metric: Metric,
 }
 
-/// The expected nodes of a search's iterations, which grow geometrically with the bound.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Forecast {
-    bound: u32,
-    nodes: f64,
-    growth: f64,
-}
-
-/// Its numbers are never NaN.
-impl Eq for Forecast {}
-
 impl Plan {
     /// The most bytes of [`Plan::notes`].
     pub const MAX_NOTES: usize = 256;
 
-    /// Whether searches of this size are planned, and hand over a solution when they stop short.
-    /// A smaller board is nearly always solved before planning could pay.
+    /// Whether a search of this size chooses its direction and tables, and reports its best
+    /// solution if it stops short. A smaller board is nearly always solved before that could pay.
     pub fn covers(size: Size) -> bool {
         size.cells() > 16
     }
@@ -59,6 +61,18 @@ impl Plan {
         self.best.as_ref().map(|best| self.metric.length(best))
     }
 
+    /// The least by which the lengths of two solutions can differ, and so the step between bounds.
+    pub fn stride(&self) -> u32 {
+        self.metric.stride()
+    }
+
+    /// Keeps a lower bound, such as a heuristic's estimate, if it is the highest so far. It must be a
+    /// length that a solution could have.
+    #[inline]
+    pub fn raise(&mut self, lower_bound: u32) {
+        self.lower_bound = self.lower_bound.max(lower_bound);
+    }
+
     /// Keeps a solution if it is the shortest so far.
     pub fn offer(&mut self, moves: Moves) {
         if self.best_length().is_none_or(|best| self.metric.length(&moves) < best) {
@@ -66,39 +80,76 @@ impl Plan {
         }
     }
 
-    /// The bound of the next iteration, or `None` once the best solution is proven shortest.
+    /// The bound of the next iteration. `None` once the search is over: the best solution is proven
+    /// shortest, or every solution is proven longer than [`Options::max_length`].
     ///
-    /// Bounds rise by the metric's [stride](Metric::stride), and the last is one stride under the
-    /// best solution. That iteration covers the one before it, which is therefore left out. All the
-    /// earlier ones together cost a small share of the last, and they narrow what a stopped search
-    /// can say. With a heuristic that was named, the search is plain IDA\*, so that its nodes can be
-    /// compared.
+    /// Bounds rise by the [stride](Plan::stride), and the last is one stride under the best
+    /// solution. That iteration covers the one before it, which is therefore left out. The earlier
+    /// ones are kept: together they cost a small share of the last, and they raise the bound that a
+    /// stopped search reports. With a named heuristic the search is plain IDA\*, so that its nodes
+    /// can be compared: it goes on until it finds a solution itself.
     pub fn next_bound(&self, options: &Options) -> Option<u32> {
         self.bound_from(self.lower_bound, options)
+    }
+
+    /// Records the end of the iteration at `bound`: it `found` a solution from the board to the goal,
+    /// or all of it was searched in vain. Returns the next bound, or `None` if the search is over.
+    #[inline]
+    pub fn end_iteration(
+        &mut self,
+        bound: u32,
+        found: Option<Moves>,
+        options: &Options,
+    ) -> Option<u32> {
+        let Some(moves) = found else {
+            self.raise(bound.saturating_add(self.stride()));
+            return self.next_bound(options);
+        };
+        let is_shortest = self.metric.length(&moves) <= self.lower_bound;
+        // Of two solutions of one length, the search's own is the answer.
+        if let Some(known) = self.best.replace(moves) {
+            self.offer(known);
+        }
+        if is_shortest { None } else { self.next_bound(options) }
+    }
+
+    /// The answer of a search that is over.
+    #[inline]
+    pub fn into_answer(mut self, options: &Options) -> Answer {
+        let is_allowed = allows(options, self.lower_bound);
+        let Some(best) = self.best.take_if(|_| is_allowed) else {
+            return self.stopped(Answer::limit(Limit::MaxLength, self.lower_bound));
+        };
+        // A solution under the lower bound shows that some searcher was wrong. It is still a
+        // solution, but nothing is then known about the optimum.
+        let is_sound = self.metric.length(&best) >= self.lower_bound;
+        let mut answer = Answer::solved(best, self.lower_bound).in_metric(self.metric);
+        answer.lower_bound = answer.lower_bound.filter(|_| is_sound);
+        answer
+    }
+
+    /// Adds what is known to the answer of a search that stopped short: the lower bound and, after a
+    /// limit or a cancellation, the best solution.
+    pub fn stopped(&self, mut answer: Answer) -> Answer {
+        (answer.metric, answer.lower_bound) = (self.metric, Some(self.lower_bound));
+        let has_best = matches!(answer.status, Status::Limit | Status::Cancelled);
+        answer.with_best(self.best.clone().filter(|_| has_best))
     }
 
     /// The expected nodes of the iteration at `bound` and of all that follow it.
     pub fn nodes_from(&self, bound: u32, options: &Options) -> Option<f64> {
         let (forecast, length) = (self.forecast?, self.best_length()?);
         let last = length.min(options.max_length.unwrap_or(u32::MAX));
-        let next =
-            |&bound: &u32| self.bound_from(bound.checked_add(self.metric.stride())?, options);
+        let next = |&bound: &u32| self.bound_from(bound.checked_add(self.stride())?, options);
         let bounds = std::iter::successors(Some(bound), next).take_while(|&bound| bound <= last);
         // An iteration that holds a solution ends early.
         let nodes = |bound| forecast.nodes(bound) * if bound == length { 0.25 } else { 1.0 };
         Some(bounds.map(nodes).sum::<f64>().min(Forecast::MAX_NODES))
     }
 
-    /// The same plan for the problem in which the board and the goal have traded places.
-    pub fn reversed(&self) -> Plan {
-        let best = self.best.as_ref().map(Moves::reversed);
-        Plan { best, backward: !self.backward, ..self.clone() }
-    }
-
-    /// Whether it can be true of a search from `board` to `goal`, which have one size.
+    /// Whether it could belong to a search from `board` to `goal`, which have one size.
     pub fn fits(&self, board: &Board, goal: &Board) -> bool {
-        let (steps, stride) =
-            (board.size().distance(board.blank(), goal.blank()), self.metric.stride());
+        let (steps, stride) = (board.size().distance(board.blank(), goal.blank()), self.stride());
         let solves = |best: &Moves| {
             self.metric.length(best) >= self.lower_bound && board.replay(best).as_ref() == Ok(goal)
         };
@@ -108,39 +159,18 @@ impl Plan {
     }
 
     fn bound_from(&self, lower_bound: u32, options: &Options) -> Option<u32> {
-        let Some(length) = self.best_length().filter(|_| options.heuristic == Heuristic::Auto)
-        else {
-            return Some(lower_bound);
-        };
-        let stride = self.metric.stride();
-        let allows = |length| options.max_length.is_none_or(|most| most >= length);
-        match length.saturating_sub(lower_bound) {
-            0 => None,
-            gap if gap == 2 * stride && allows(length - stride) => Some(length - stride),
-            _ => Some(lower_bound),
+        let best = self.best_length().filter(|_| options.heuristic == Heuristic::Auto);
+        let (gap, stride) = (best.map(|length| length.saturating_sub(lower_bound)), self.stride());
+        if gap == Some(0) || !allows(options, lower_bound) {
+            None
+        } else if gap == Some(2 * stride) && allows(options, lower_bound + stride) {
+            Some(lower_bound + stride)
+        } else {
+            Some(lower_bound)
         }
     }
 }
 
-impl Forecast {
-    /// No forecast is higher. It stands for any number too large to matter.
-    pub const MAX_NODES: f64 = 1e100;
-
-    /// The iteration at `bound` has so many `nodes`, and each has `growth` times those of the one
-    /// whose bound is 2 lower. `None` unless both are from 1 to [`Forecast::MAX_NODES`].
-    pub fn new(bound: u32, nodes: f64, growth: f64) -> Option<Forecast> {
-        let is_sound = |number: f64| (1.0..=Forecast::MAX_NODES).contains(&number);
-        (is_sound(nodes) && is_sound(growth)).then_some(Forecast { bound, nodes, growth })
-    }
-
-    /// What [`Forecast::new`] was given.
-    pub fn parts(self) -> (u32, f64, f64) {
-        (self.bound, self.nodes, self.growth)
-    }
-
-    /// The expected nodes of the whole iteration at `bound`.
-    pub fn nodes(self, bound: u32) -> f64 {
-        let steps = (f64::from(bound) - f64::from(self.bound)) / 2.0;
-        (self.nodes * self.growth.powf(steps)).min(Forecast::MAX_NODES)
-    }
+fn allows(options: &Options, length: u32) -> bool {
+    options.max_length.is_none_or(|most| length <= most)
 }

@@ -2,6 +2,7 @@
 
 mod lengths;
 mod options;
+mod proof;
 mod random;
 mod reachable;
 mod solvability;

@@ -10,8 +10,8 @@ use super::lease::Lease;
 use super::search::SplitSearch;
 use crate::model::ids::BatchId;
 
-/// With no forecast, and until it has been measured: how many times more nodes a search has after
-/// one more iteration.
+/// By what factor one more iteration multiplies a search's nodes, if it has no forecast and too few
+/// iterations to measure that.
 const GROWTH: f64 = 6.0;
 /// An iteration that outruns its forecast is taken to have this share of its nodes still to come.
 const OVERRUN: f64 = 0.1;
@@ -53,10 +53,7 @@ impl Scheduler {
     /// The answers of a batch's split searches, if it is cancelled now for this `reason`.
     pub(crate) fn cancelled_searches(&self, id: BatchId, reason: &str) -> Vec<(u64, Answer)> {
         let answer = |(&index, SplitSearch { progress, plan, .. }): (&u64, &SplitSearch)| {
-            let mut answer = Answer::stopped(Status::Cancelled, reason)
-                .in_metric(plan.metric)
-                .with_best(plan.best.clone());
-            answer.lower_bound = Some(plan.lower_bound);
+            let mut answer = plan.stopped(Answer::stopped(Status::Cancelled, reason));
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             (index, answer)
         };
@@ -76,7 +73,8 @@ impl Scheduler {
             elapsed = elapsed.max(lease.search_elapsed.saturating_add(self.now - lease.since));
         }
 
-        // What its threads make now is a better guide than its past, which includes planning.
+        // The current rate of its threads predicts better than its average, which includes
+        // planning.
         let rates: Vec<f64> = leases.iter().filter_map(|lease| lease.rate).collect();
         let rate = match rates.len() {
             0 => progress.nodes as f64 / progress.work.as_secs_f64(),

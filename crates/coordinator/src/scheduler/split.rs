@@ -7,7 +7,7 @@
 
 use std::time::Duration;
 
-use taquin_board::{Answer, Limit, Part, Plan, Status};
+use taquin_board::{Answer, Limit, Moves, Options, Part, Plan};
 use taquin_proto::v1;
 
 use super::queue::{Category, Suspicion, just};
@@ -52,20 +52,9 @@ impl Scheduler {
         progress.memory = progress.memory.max(memory);
         let category = Category { suspicion: Suspicion::Clear, ..category };
         match end {
-            End::Found(moves) if plan.metric.length(&moves) <= plan.lower_bound => {
-                // A solution under the lower bound disproves some worker's earlier claim. It is
-                // still a solution, but nothing is then known about the optimum.
-                let mut answer = Answer::solved(moves, plan.lower_bound).in_metric(plan.metric);
-                answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
-                self.conclude(key.batch, index, answer);
-            }
-            End::Found(moves) => {
-                plan.offer(moves);
-                self.begin_iteration(key.batch, category, index);
-            }
+            End::Found(moves) => self.end_iteration(key.batch, category, index, Some(moves)),
             End::Exhausted if parts.is_empty() => {
-                plan.lower_bound = progress.bound + plan.metric.stride();
-                self.begin_iteration(key.batch, category, index);
+                self.end_iteration(key.batch, category, index, None)
             }
             End::Exhausted => {}
             End::Paused(rest) => self.queue_part(key.batch, category, index, rest),
@@ -85,7 +74,7 @@ impl Scheduler {
         self.conclude_if_over(key.batch, index);
     }
 
-    /// Has the search of a queued board go on from a checkpoint, of which `rest` is unsearched.
+    /// Resumes a queued board's search from a checkpoint, of whose iteration `rest` is unsearched.
     pub(crate) fn resume(
         &mut self,
         id: BatchId,
@@ -137,11 +126,10 @@ impl Scheduler {
         }
 
         let threads = self.threads_per_board();
-        let batch = self.batch(id);
-        let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
-        let SplitSearch { progress, plan, parts, replans } = search;
-        let nodes_left = batch.options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
-        let time_left = batch.options.timeout.map(|most| most.saturating_sub(progress.elapsed));
+        let (SplitSearch { progress, plan, parts, replans }, options) =
+            self.search_and_options(id, index);
+        let nodes_left = options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
+        let time_left = options.timeout.map(|most| most.saturating_sub(progress.elapsed));
         let budget = v1::Budget {
             nodes: nodes_left.map(|nodes| nodes.div_ceil(parts.len() as u64)),
             nanos: time_left.map(|time| time.as_nanos().try_into().unwrap_or(u64::MAX)),
@@ -159,14 +147,11 @@ impl Scheduler {
         batch.left -= 1;
         answer.metric = batch.options.metric;
         if let Some(SplitSearch { progress, plan, .. }) = batch.searches.get(&index) {
+            if answer.moves.is_none() {
+                answer = plan.stopped(answer);
+            }
             (answer.nodes, answer.elapsed) = (progress.nodes, progress.elapsed);
             answer.memory = progress.memory;
-            if answer.moves.is_none() {
-                answer.lower_bound = Some(plan.lower_bound);
-            }
-            if answer.status == Status::Limit {
-                answer = answer.with_best(plan.best.clone());
-            }
         }
         self.drop_parts(id, index);
         if self.batch(id).searches.remove(&index).is_some() {
@@ -196,36 +181,44 @@ impl Scheduler {
         })
     }
 
+    /// Tells the plan that its iteration has `found` a solution, or holds none.
+    fn end_iteration(&mut self, id: BatchId, category: Category, index: u64, found: Option<Moves>) {
+        let (SplitSearch { progress, plan, .. }, options) = self.search_and_options(id, index);
+        if plan.end_iteration(progress.bound, found, options).is_some() {
+            self.begin_iteration(id, category, index);
+        } else {
+            let answer = plan.clone().into_answer(options);
+            self.conclude(id, index, answer);
+        }
+    }
+
     /// Queues the next iteration of the search's plan, in place of what is left of the last.
     fn begin_iteration(&mut self, id: BatchId, category: Category, index: u64) {
         self.drop_parts(id, index);
-        let batch = self.batch(id);
-        let search = batch.searches.get_mut(&index).expect("a search outlives its parts");
-        let SplitSearch { progress, plan, replans, .. } = search;
-        if let Some(bound) = plan.next_bound(&batch.options) {
+        let (SplitSearch { progress, plan, replans, .. }, options) =
+            self.search_and_options(id, index);
+        if let Some(bound) = plan.next_bound(options) {
             (progress.bound, *replans) = (bound, REPLANS);
             progress.nodes_before = [progress.nodes, progress.nodes_before[0]];
             self.queue_part(id, category, index, v1::Part::from(&Part::whole(bound)));
         }
     }
 
-    /// Ends a search whose best solution is proven shortest, or that has reached a limit.
+    /// Ends a search whose plan has its answer, or that has reached a limit.
     fn conclude_if_over(&mut self, id: BatchId, index: u64) {
         let batch = &self.batches[&id];
         let Some(SplitSearch { progress, plan, .. }) = batch.searches.get(&index) else { return };
         let options = &batch.options;
-        let limit = if options.max_length.is_some_and(|most| plan.lower_bound > most) {
-            Limit::MaxLength
-        } else if let (None, Some(best)) = (plan.next_bound(options), &plan.best) {
-            return self.conclude(id, index, Answer::solved(best.clone(), plan.lower_bound));
+        let answer = if plan.next_bound(options).is_none() {
+            plan.clone().into_answer(options)
         } else if options.max_nodes.is_some_and(|most| progress.nodes >= most) {
-            Limit::MaxNodes
+            Answer::limit(Limit::MaxNodes, plan.lower_bound)
         } else if options.timeout.is_some_and(|most| progress.elapsed >= most) {
-            Limit::Timeout
+            Answer::limit(Limit::Timeout, plan.lower_bound)
         } else {
             return;
         };
-        self.conclude(id, index, Answer::limit(limit, plan.lower_bound));
+        self.conclude(id, index, answer);
     }
 
     fn queue_part(&mut self, id: BatchId, category: Category, index: u64, subtrees: v1::Part) {
@@ -246,6 +239,11 @@ impl Scheduler {
     }
 
     fn search(&mut self, id: BatchId, index: u64) -> &mut SplitSearch {
-        self.batch(id).searches.get_mut(&index).expect("a search outlives its parts")
+        self.search_and_options(id, index).0
+    }
+
+    fn search_and_options(&mut self, id: BatchId, index: u64) -> (&mut SplitSearch, &Options) {
+        let batch = self.batch(id);
+        (batch.searches.get_mut(&index).expect("a search outlives its parts"), &batch.options)
     }
 }

@@ -157,8 +157,7 @@ pub(crate) fn search_part(lease: &v1::Lease, options: &Options, nodes: u64) -> v
     let (board, goal) = (board.unwrap(), goal.unwrap_or(posed(lease).0));
     let part = Part::try_from(lease.part.clone().unwrap()).unwrap();
     let mut watch = |count| if count < nodes { Signal::Continue } else { Signal::Pause };
-    let done =
-        SOLVER.resume_planned(&board, &goal, options, &plan(lease), &part, &mut watch).unwrap();
+    let done = SOLVER.resume(&board, &goal, options, &plan(lease), &part, &mut watch).unwrap();
     let end = match done.end {
         End::Exhausted => v1::partial_result::End::Exhausted(v1::Exhausted {}),
         End::Found(moves) => v1::partial_result::End::Found(moves.to_string()),

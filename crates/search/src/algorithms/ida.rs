@@ -3,9 +3,7 @@
 //! The outer loop serves the [kernel](crate::kernel) too. The passes here take one node at a time,
 //! and work for any size and any heuristic.
 
-use std::time::Duration;
-
-use taquin_board::{Answer, Move, Options, Part, Plan};
+use taquin_board::{Move, Options, Part, Plan};
 
 use super::depth_first::{DepthFirst, Node};
 use crate::heuristics::estimator::Estimator;
@@ -13,105 +11,44 @@ use crate::limits::meter::{Halt, Meter};
 use crate::puzzle::Puzzle;
 use crate::puzzle::tree::{Pass, Passes};
 
-/// How [`Solver::start`](crate::Solver::start) ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// The board's result.
-    Done(Answer),
-    /// The search was paused.
-    #[non_exhaustive]
-    Paused {
-        /// What is left of the lowest bound that has not been ruled out, searching from the board.
-        rest: Part,
-        /// For a board of over 16 cells: what has been learnt of it, and what is left of the
-        /// iteration that this plan is at. Going on from here, in place of `rest`, is faster.
-        planned: Option<Box<(Plan, Part)>>,
-        /// Nodes generated so far.
-        nodes: u64,
-        /// Search time so far.
-        elapsed: Duration,
-    },
-}
-
-impl Start {
-    /// The answer of a search whose `watch` never asks for a pause.
-    pub(crate) fn finished(self) -> Answer {
-        match self {
-            Start::Done(answer) => answer,
-            Start::Paused { .. } => unreachable!("nothing asked for a pause"),
-        }
-    }
-}
-
-/// Why [`narrow`] returned.
-pub(crate) enum Narrowed {
-    /// The plan's best solution is the shortest.
-    Proven,
-    /// It has generated as many nodes as it was to, and is between iterations.
-    Long,
+/// Why [`run`] returned.
+pub(crate) enum Exit {
+    /// The search is over, and the plan has its answer.
+    Over,
+    /// It has generated the nodes that it was allowed, and is between two iterations.
+    Yielded,
     /// What is left of the current iteration.
     Paused(Part),
     Stopped(Halt),
 }
 
-/// Searches one iteration after another, each of which brings the plan's lower bound and its best
-/// solution closer. None starts after `until` nodes. `puzzle` runs in the plan's direction.
-pub(crate) fn narrow(
+/// Searches the iterations that the plan asks for, and tells it how each ends. None starts once the
+/// meter shows `until` nodes. `puzzle` runs in the plan's direction.
+pub(crate) fn run(
     passes: &mut dyn Passes,
     puzzle: &Puzzle,
     options: &Options,
     plan: &mut Plan,
     until: u64,
     meter: &mut Meter,
-) -> Narrowed {
-    plan.lower_bound = plan.lower_bound.max(puzzle.round_up(passes.estimate()));
-    while options.max_length.is_none_or(|longest| plan.lower_bound <= longest) {
-        let Some(bound) = plan.next_bound(options) else { return Narrowed::Proven };
+) -> Exit {
+    plan.raise(puzzle.round_up(passes.estimate()));
+    let mut next = plan.next_bound(options);
+    while let Some(bound) = next {
         if meter.nodes() >= until {
-            return Narrowed::Long;
+            return Exit::Yielded;
         }
-        match passes.iterate(bound, meter) {
-            Pass::Exhausted => plan.lower_bound = bound + plan.metric.stride(),
-            Pass::Found(moves) => {
-                let moves = puzzle.export(&moves);
-                plan.best = Some(if plan.backward { moves.reversed() } else { moves });
-                if plan.best_length() <= Some(plan.lower_bound) {
-                    return Narrowed::Proven;
-                }
-            }
+        let found = match passes.iterate(bound, meter) {
+            Pass::Exhausted => None,
+            Pass::Found(moves) => Some(puzzle.export_solution(&moves, plan.backward)),
             Pass::Halted(Halt::Paused, roots) => {
-                return Narrowed::Paused(puzzle.export_part(bound, &roots));
+                return Exit::Paused(puzzle.export_part(bound, &roots));
             }
-            Pass::Halted(halt, _) => return Narrowed::Stopped(halt),
-        }
+            Pass::Halted(halt, _) => return Exit::Stopped(halt),
+        };
+        next = plan.end_iteration(bound, found, options);
     }
-    Narrowed::Stopped(Halt::MaxLength)
-}
-
-/// Searches the whole tree at each bound that a solution could have, from the estimate up.
-pub(crate) fn solve(
-    passes: &mut dyn Passes,
-    puzzle: &Puzzle,
-    options: &Options,
-    meter: &mut Meter,
-) -> Start {
-    let mut plan = Plan::new(0, options.metric);
-    match narrow(passes, puzzle, options, &mut plan, u64::MAX, meter) {
-        Narrowed::Paused(rest) => {
-            Start::Paused { rest, planned: None, nodes: meter.nodes(), elapsed: meter.elapsed() }
-        }
-        Narrowed::Stopped(halt) => Start::Done(halt.answer(plan.lower_bound)),
-        Narrowed::Proven | Narrowed::Long => Start::Done(proven(plan)),
-    }
-}
-
-/// The answer of a search that ended as [`Narrowed::Proven`].
-pub(crate) fn proven(plan: Plan) -> Answer {
-    let mut answer =
-        Answer::solved(plan.best.unwrap_or_default(), plan.lower_bound).in_metric(plan.metric);
-    // A solution under the bound shows that the plan was false, and then nothing is proven.
-    answer.lower_bound = answer.lower_bound.filter(|_| answer.is_optimal());
-    answer
+    Exit::Over
 }
 
 /// Passes that take one node at a time.

@@ -202,7 +202,7 @@ mod tests {
     use crate::limits::ledger::Ledger;
     use crate::puzzle::GoalClass;
     use crate::puzzle::tree::{Pass, Passes};
-    use crate::simd::cpu::{Backend, Cpu};
+    use crate::simd::cpu::Cpu;
     use crate::tables::additive::selection::Selection;
     use crate::tables::additive::tests::build;
     use crate::tables::lines;
@@ -239,9 +239,7 @@ mod tests {
             check(class, &mut PlainSearch::new(puzzle, &conflict), || {
                 PlainLayer::new(puzzle, &conflict)
             });
-            for cpu in
-                Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect).chain([Cpu::PORTABLE_16])
-            {
+            for cpu in Cpu::all() {
                 let work = &mut Workspace::new(Ledger::new(0).open());
                 let search = &mut BlockSearch::new(cpu, &space, puzzle, work);
                 check(class, search, || BlockLayer::new(cpu, &space, puzzle));

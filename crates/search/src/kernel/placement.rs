@@ -111,7 +111,7 @@ fn rank<V: Vector>([a, b, c, d, e, f, ..]: [V; 8]) -> V {
 mod tests {
     use super::*;
     use crate::puzzle::bitboard::set_of;
-    use crate::simd::cpu::{Backend, Cpu};
+    use crate::simd::cpu::Cpu;
     use crate::simd::isa::Task;
     use crate::tables::additive::index::order;
 
@@ -137,7 +137,7 @@ mod tests {
             random.shuffle(&mut cells);
             let cells = &cells[..tiles];
             let expected = (order(cells), set_of(cells) + excess(Packing::NARROW, tiles));
-            for cpu in Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect) {
+            for cpu in Cpu::all() {
                 let placement = Packing::NARROW.placement(cells);
                 assert_eq!(cpu.run(Locate(placement)), expected, "{cells:?} on {cpu:?}");
             }

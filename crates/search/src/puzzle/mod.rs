@@ -102,6 +102,12 @@ impl Puzzle {
         moves.iter().map(|&step| self.symmetry.undo(step)).collect()
     }
 
+    /// A solution in this frame as moves from the user's board to the goal. The puzzle runs the other
+    /// way if it is `backward`.
+    pub(crate) fn export_solution(&self, moves: &[Move], backward: bool) -> Moves {
+        if backward { self.export(moves).reversed() } else { self.export(moves) }
+    }
+
     /// Moves on the user's board as moves in this frame.
     pub(crate) fn import(&self, moves: &[Move]) -> Vec<Move> {
         moves.iter().map(|&step| self.symmetry.apply(step)).collect()

@@ -70,6 +70,12 @@ impl Cpu {
         }
     }
 
+    /// Every back end that this CPU runs, and the portable one at AVX-512's width.
+    #[cfg(test)]
+    pub(crate) fn all() -> impl Iterator<Item = Cpu> {
+        Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect).chain([Cpu::PORTABLE_16])
+    }
+
     pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
         match self {
             Cpu::Portable(isa) => isa.run(task),

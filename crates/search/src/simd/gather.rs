@@ -85,7 +85,7 @@ impl<'a> TableSet<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::cpu::{Backend, Cpu};
+    use crate::simd::cpu::Cpu;
     use crate::simd::isa::Task;
 
     struct Read<'a>(&'a TableSet<'a>);
@@ -110,8 +110,7 @@ mod tests {
             let tables =
                 TableSet::within([&words[..1], &words[2..4], &words[5..8], &words[9..]], reach);
             assert_eq!(tables.base.is_some(), reach == 13);
-            let cpus = Backend::FASTEST_FIRST.into_iter().filter_map(Cpu::detect);
-            for cpu in cpus.chain([Cpu::PORTABLE_16]) {
+            for cpu in Cpu::all() {
                 assert_eq!(cpu.run(Read(&tables)), [10, 21, 32, 43, 40, 32, 21, 10], "{cpu:?}");
             }
         }

@@ -62,7 +62,7 @@ impl Solver {
 
         // Step 3. Time its first iterations. They may find a shorter solution, too.
         let meter = &mut Meter::unwatched(&brief);
-        planning.narrow(&planning.load(&plan, meter)?, &mut plan, u64::MAX, meter);
+        planning.search(&planning.load(&plan, meter)?, &mut plan, u64::MAX, meter);
         if meter.nodes() > 0 {
             (nodes, seconds) = (meter.nodes() as f64, meter.elapsed().as_secs_f64());
         }

@@ -40,16 +40,15 @@ impl<'a> Problem<'a> {
     }
 
     /// Refuses to go on with a search that could not have been paused here.
-    pub(super) fn check_paused(&self, plan: Option<&Plan>, part: &Part) -> Result<(), Error> {
+    pub(super) fn check_paused(&self, plan: &Plan, part: &Part) -> Result<(), Error> {
         if !self.is_solvable() {
             return Err(Error::new(ErrorKind::Part, "an unsolvable board has no parts"));
-        } else if plan.is_some_and(|plan| plan.metric != self.options.metric) {
+        } else if plan.metric != self.options.metric {
             return Err(Error::new(ErrorKind::Part, "the plan counts in another metric"));
-        } else if plan.is_some_and(|plan| !plan.fits(self.board, &self.goal)) {
+        } else if !plan.fits(self.board, &self.goal) {
             return Err(Error::new(ErrorKind::Part, "the plan is not for this board and goal"));
         }
-        let backward = plan.is_some_and(|plan| plan.backward);
-        check_part(if backward { &self.goal } else { self.board }, self.options, part)
+        check_part(if plan.backward { &self.goal } else { self.board }, self.options, part)
     }
 }
 

@@ -48,10 +48,7 @@ impl Solver {
     ) -> Answer {
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
-            Err(error) => {
-                return Answer::stopped(Status::Invalid, error.to_string())
-                    .in_metric(options.metric);
-            }
+            Err(error) => return error.into_answer().in_metric(options.metric),
         };
         let mut plain = options.clone();
         (plain.first_moves, plain.grade) = (false, false);
@@ -200,9 +197,7 @@ impl Unfinished {
     fn answer(self, best: Moves, metric: Metric) -> Answer {
         let length = metric.length(&best);
         let mut answer = match self {
-            Unfinished::Failed(error) => {
-                return Answer::stopped(Status::Failed, error.to_string()).in_metric(metric);
-            }
+            Unfinished::Failed(error) => return error.into_answer().in_metric(metric),
             Unfinished::Halted(halt) => halt.answer(length).in_metric(metric),
         };
         if answer.status == Status::Limit {

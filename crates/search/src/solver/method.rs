@@ -1,8 +1,8 @@
 //! The one place that picks a method: which heuristic the options mean, and which algorithm.
 
-use taquin_board::{Algorithm, Heuristic, Metric, Options, TableNeed, Weight};
+use taquin_board::{Algorithm, Heuristic, Metric, Options, Plan, TableNeed, Weight};
 
-use crate::algorithms::ida::Start;
+use super::outcome::Start;
 use crate::algorithms::tree_size::PlainLayer;
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
 use crate::cache::table_cache::{Loaded, TableCache};
@@ -124,35 +124,34 @@ impl Methods {
 
         // Step 2. Search. The clock starts here.
         let meter = &mut Meter::new(options, watch);
-        let mut start = if options.can_split() {
-            self.with_passes(&heuristic, puzzle, |passes| {
-                ida::solve(passes, puzzle, options, meter)
-            })
-        } else {
-            Start::Done(with_estimator!(&heuristic, puzzle.class, |h| {
-                match (options.algorithm, options.solutions) {
-                    (Algorithm::Beam, _) => {
-                        let idle = || self.threads.borrow(|| self.try_grant(options));
-                        beam::solve(puzzle, h, options, share.bytes(), idle, meter)
-                    }
-                    (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
-                    (_, Some(wanted)) => {
-                        solutions::list(puzzle, h, wanted, options, share.bytes(), meter)
-                    }
-                    (_, None) => {
-                        debug_assert!(options.weight != Weight::ONE);
-                        weighted::solve(puzzle, h, options, meter)
-                    }
+        if options.can_split() {
+            let mut plan = Plan::new(0, options.metric);
+            let exit = self.with_passes(&heuristic, puzzle, |passes| {
+                ida::run(passes, puzzle, options, &mut plan, u64::MAX, meter)
+            });
+            return Ok(Start::new(exit, plan, options, heuristic.table_bytes(), meter));
+        }
+        let mut answer = with_estimator!(&heuristic, puzzle.class, |h| {
+            match (options.algorithm, options.solutions) {
+                (Algorithm::Beam, _) => {
+                    let idle = || self.threads.borrow(|| self.try_grant(options));
+                    beam::solve(puzzle, h, options, share.bytes(), idle, meter)
                 }
-            }))
-        };
+                (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
+                (_, Some(wanted)) => {
+                    solutions::list(puzzle, h, wanted, options, share.bytes(), meter)
+                }
+                (_, None) => {
+                    debug_assert!(options.weight != Weight::ONE);
+                    weighted::solve(puzzle, h, options, meter)
+                }
+            }
+        });
 
         // Step 3. Add the cost. The algorithm has filled in only the bytes of its own nodes.
-        if let Start::Done(answer) = &mut start {
-            (answer.nodes, answer.elapsed) = (meter.nodes(), meter.elapsed());
-            answer.memory += heuristic.table_bytes();
-        }
-        Ok(start)
+        (answer.nodes, answer.elapsed) = (meter.nodes(), meter.elapsed());
+        answer.memory += heuristic.table_bytes();
+        Ok(Start::Done(answer))
     }
 
     /// Lends `search` the fastest IDA* that runs on the heuristic.

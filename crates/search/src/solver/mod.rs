@@ -6,6 +6,7 @@ mod draw;
 mod input;
 mod labels;
 mod method;
+mod outcome;
 mod planning;
 mod probe;
 mod resume;
@@ -18,11 +19,11 @@ pub use self::checking::Unchecked;
 pub use self::cost::Cost;
 use self::input::Problem;
 use self::method::Methods;
+pub use self::outcome::Start;
 use self::planning::{Planner, Planning};
 pub use self::resume::{End, Resumed};
-use crate::algorithms::ida::Start;
 use crate::cache::table_cache::{Availability, TableCache};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::kernel::backends::Backends;
 use crate::limits::config::Config;
 use crate::limits::heap;
@@ -108,7 +109,7 @@ impl Solver {
         let done = |answer: Answer| Start::Done(answer.in_metric(options.metric));
         let problem = match Problem::new(board, goal, options) {
             Ok(problem) => problem,
-            Err(error) => return done(Answer::stopped(Status::Invalid, error.to_string())),
+            Err(error) => return done(error.into_answer()),
         };
         if let Some(answer) = shortcut::solve(board, &problem.goal, options) {
             return Start::Done(answer);
@@ -119,12 +120,7 @@ impl Solver {
         let library = &self.methods.tables.library;
         let start =
             checking::run(library, board.size(), mark, watch, |watch| self.search(&problem, watch));
-        let start = start.unwrap_or_else(|error| {
-            let cancelled = error.kind() == ErrorKind::Cancelled;
-            let status = if cancelled { Status::Cancelled } else { Status::Failed };
-            Start::Done(Answer::stopped(status, error.to_string()))
-        });
-        match start {
+        match start.unwrap_or_else(|error| Start::Done(error.into_answer())) {
             Start::Done(answer) if Plan::covers(board.size()) => {
                 Start::Done(self.planning(&problem).add_solution(answer.in_metric(options.metric)))
             }
@@ -177,7 +173,7 @@ impl Solver {
             |wait: &mut Wait| loaded.take().map_or_else(|| methods.load(class, options, wait), Ok);
         if options.can_split() && Plan::covers(class.size) {
             let heuristic = load(&mut Wait::new(watch))?;
-            return Ok(self.planning(problem).start(heuristic, &mut Meter::new(options, watch)));
+            return self.planning(problem).start(heuristic, &mut Meter::new(options, watch));
         }
         methods.solve(load, puzzle, options, watch)
     }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use taquin_board::{Answer, Options, Status};
 
 use super::method::Methods;
-use crate::algorithms::ida::Start;
+use super::outcome::Start;
 use crate::cache::table_cache::Loaded;
 use crate::error::Error;
 use crate::kernel::manhattan::PackedManhattan;

@@ -6,7 +6,7 @@ use taquin_board::{Board, Goal, Moves, Options, Part, Plan};
 
 use super::Solver;
 use super::input::Problem;
-use crate::algorithms::ida::Start;
+use super::outcome::Start;
 use crate::error::{Error, ErrorKind};
 use crate::limits::meter::{Meter, Signal, Watch};
 use crate::limits::wait::Wait;
@@ -31,13 +31,37 @@ pub struct Resumed {
 pub enum End {
     /// The part holds no solution.
     Exhausted,
-    /// A solution within the bound, from the board itself.
+    /// A solution within the bound, from the board to the goal whichever way the search runs.
     Found(Moves),
     /// The search was stopped, and this is left.
     Paused(Part),
 }
 
 impl Solver {
+    /// Searches one `part` of the iteration that a paused search's `plan` is at. Once a part holds a
+    /// solution, or all are exhausted, the caller tells [`Plan::end_iteration`].
+    ///
+    /// The limits in `options` are left to whoever holds all the parts, and any signal to stop gives
+    /// [`End::Paused`]. While it gets its tables, only [`Signal::Cancel`] stops it, and the whole part
+    /// is left.
+    pub fn resume(
+        &self,
+        board: &Board,
+        goal: &Goal,
+        options: &Options,
+        plan: &Plan,
+        part: &Part,
+        watch: Watch,
+    ) -> Result<Resumed, Error> {
+        let problem = Problem::new(board, goal, options)?;
+        problem.check_paused(plan, part)?;
+        let _busy = self.methods.threads.mark_busy();
+        let resumed =
+            self.checked(board, watch, |watch| self.search_part(&problem, plan, part, watch))?;
+        self.planner.add_credit(resumed.nodes);
+        Ok(resumed)
+    }
+
     /// Like [`Solver::start`], for a search whose `plan` is between two iterations. It plans
     /// further if that pays, and so may change direction. Nodes, time and limits count from now.
     pub fn carry_on(
@@ -50,57 +74,20 @@ impl Solver {
     ) -> Result<Start, Error> {
         let problem = Problem::new(board, goal, options)?;
         let first = plan.next_bound(options).unwrap_or(plan.lower_bound);
-        problem.check_paused(Some(plan), &Part::whole(first))?;
+        problem.check_paused(plan, &Part::whole(first))?;
         let _busy = self.methods.threads.mark_busy();
-        Ok(self.checked(board, watch, |watch| {
+        self.checked(board, watch, |watch| {
             self.planning(&problem).carry_on(plan.clone(), &mut Meter::new(options, watch))
-        }))
-    }
-
-    /// Searches one part of a paused search. The limits in `options` are left to whoever holds
-    /// all the parts, and any signal to stop gives [`End::Paused`]. While it gets its tables, only
-    /// [`Signal::Cancel`] stops it, and the whole part is left.
-    pub fn resume(
-        &self,
-        board: &Board,
-        goal: &Goal,
-        options: &Options,
-        part: &Part,
-        watch: Watch,
-    ) -> Result<Resumed, Error> {
-        let problem = Problem::new(board, goal, options)?;
-        self.checked(board, watch, |watch| self.search_part(&problem, None, part, watch))
-    }
-
-    /// Like [`Solver::resume`], for a part of the iteration that `plan` is at. A solution that it
-    /// finds is from `board`, whichever way the search runs, and may not be the shortest.
-    pub fn resume_planned(
-        &self,
-        board: &Board,
-        goal: &Goal,
-        options: &Options,
-        plan: &Plan,
-        part: &Part,
-        watch: Watch,
-    ) -> Result<Resumed, Error> {
-        let problem = Problem::new(board, goal, options)?;
-        let run = self
-            .checked(board, watch, |watch| self.search_part(&problem, Some(plan), part, watch))?;
-        self.planner.add_credit(run.nodes);
-        Ok(run)
+        })
     }
 
     fn search_part(
         &self,
         problem: &Problem,
-        plan: Option<&Plan>,
+        plan: &Plan,
         part: &Part,
         watch: Watch,
     ) -> Result<Resumed, Error> {
-        problem.check_paused(plan, part)?;
-        let _busy = self.methods.threads.mark_busy();
-        let standard = problem.plan();
-        let plan = plan.unwrap_or(&standard);
         let puzzle = problem.puzzle(plan.backward);
         let heuristic = match self.planning(problem).heuristic(plan, &mut Wait::new(watch)) {
             Err(error) if error.kind() == ErrorKind::Cancelled => {
@@ -118,8 +105,7 @@ impl Solver {
         let search = |passes: &mut dyn Passes| passes.resume(part.bound, prefixes, &mut meter);
         let end = match self.methods.with_passes(&heuristic, &puzzle, search) {
             Pass::Exhausted => End::Exhausted,
-            Pass::Found(moves) if plan.backward => End::Found(puzzle.export(&moves).reversed()),
-            Pass::Found(moves) => End::Found(puzzle.export(&moves)),
+            Pass::Found(moves) => End::Found(puzzle.export_solution(&moves, plan.backward)),
             Pass::Halted(_, roots) => End::Paused(puzzle.export_part(part.bound, &roots)),
         };
         let memory = heuristic.table_bytes();

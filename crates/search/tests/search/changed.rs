@@ -7,11 +7,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use taquin_board::{Algorithm, Goal, Heuristic, LengthRecipe, Metric, Options, Part, Plan};
-use taquin_search::{Signal, Solver, Start};
+use taquin_search::{Signal, Solver, Start, Watch};
 
-use crate::rig::{SOLVER, config, options, random};
-
-type Watch<'a> = &'a mut dyn FnMut(u64) -> Signal;
+use crate::rig::{SOLVER, config, options, random, resume};
 
 #[derive(Clone, Copy, Debug)]
 enum Damage {
@@ -114,8 +112,7 @@ fn no_part_or_plan_rests_on_a_changed_table() {
     });
     let (board, length) = brief.unwrap();
     assert_unmoved("3x6", Metric::Stm, |solver, watch| {
-        let run =
-            solver.resume(&board, &Goal::Last, &pdb, &Part::whole(length - 2), watch).unwrap();
+        let run = resume(solver, &board, &pdb, &Part::whole(length - 2), watch).unwrap();
         format!("{:?}", (run.end, run.nodes))
     });
     assert_unmoved("3x6", Metric::Stm, |solver, watch| {

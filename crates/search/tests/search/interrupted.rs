@@ -9,7 +9,7 @@ use std::thread;
 use taquin_board::{Algorithm, Goal, Heuristic, Metric, Options, Part, Size, Status};
 use taquin_search::{End, ErrorKind, Signal, Solver, Start};
 
-use crate::rig::{config, options, prepare, random};
+use crate::rig::{config, options, prepare, random, resume};
 
 fn pdb() -> Options {
     options(Algorithm::Ida, Heuristic::Pdb)
@@ -83,7 +83,7 @@ fn a_wait_for_another_process_can_be_cancelled() {
     assert_eq!(status(&solver, "3x4", &mut *watch), Some(Status::Cancelled));
 
     let part = Part::whole(40);
-    let run = solver.resume(&random("3x4", 0), &Goal::Last, &pdb(), &part, watch).unwrap();
+    let run = resume(&solver, &random("3x4", 0), &pdb(), &part, watch).unwrap();
     assert_eq!((run.end, run.nodes), (End::Paused(part), 0));
 
     let error =

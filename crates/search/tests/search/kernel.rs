@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use taquin_board::{Algorithm, Board, Goal, Heuristic, Moves, Options, Part, Recipe};
 use taquin_search::{Backend, End, ErrorKind, Signal, Solver, Start};
 
-use crate::rig::{SOLVER, config, options, random, shuffled_goal, solved};
+use crate::rig::{SOLVER, config, options, random, resume, shuffled_goal, solved};
 
 fn ida(heuristic: Heuristic) -> Options {
     options(Algorithm::Ida, heuristic)
@@ -80,8 +80,7 @@ pub(crate) fn in_turns(
     let (mut parts, mut nodes, mut turns) = (vec![part], 0, 0);
     while let Some(part) = parts.pop() {
         let options = &searchers[turns % searchers.len()];
-        let run =
-            SOLVER.resume(board, &Goal::Last, options, &part, &mut |_| Signal::Pause).unwrap();
+        let run = resume(&SOLVER, board, options, &part, &mut |_| Signal::Pause).unwrap();
         (nodes, turns) = (nodes + run.nodes, turns + 1);
         match run.end {
             End::Exhausted => {}
@@ -100,7 +99,7 @@ fn the_parts_of_an_iteration_add_up_to_the_whole() {
         let (board, mut options) = (random(size, 1), ida(heuristic));
         options.max_nodes = Some(100_000);
         let part = Part::whole(SOLVER.solve(&board, &Goal::Last, &options).lower_bound.unwrap());
-        let whole = SOLVER.resume(&board, &Goal::Last, &options, &part, &mut |_| Signal::Continue);
+        let whole = resume(&SOLVER, &board, &options, &part, &mut |_| Signal::Continue);
         let whole = whole.unwrap();
         let (solution, nodes, turns) = in_turns(&board, part, &[ida(heuristic)]);
         assert_eq!((whole.end, solution), (End::Exhausted, None), "{size} with {heuristic}");
@@ -142,8 +141,7 @@ fn a_part_that_makes_no_sense_is_refused() {
     let board = random("4x3", 0);
     let part = |bound, moves: &str| Part { bound, prefixes: vec![moves.parse().unwrap()] };
     for part in [part(40, "UUUUU"), part(2, "UDUD"), part(100_000, ""), part(600, "")] {
-        let run =
-            SOLVER.resume(&board, &Goal::Last, &ida(Heuristic::Pdb), &part, &mut |_| Signal::Pause);
+        let run = resume(&SOLVER, &board, &ida(Heuristic::Pdb), &part, &mut |_| Signal::Pause);
         assert_eq!(run.unwrap_err().kind(), ErrorKind::Part, "{part:?}");
     }
 }

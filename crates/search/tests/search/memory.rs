@@ -118,7 +118,7 @@ fn assert_builds_fit(sizes: &[String]) {
         config
     };
     assert_capped(sizes, configure, |size, solver| {
-        prepare(&solver, size.parse().unwrap(), &Goal::Last);
+        prepare(solver, size.parse().unwrap(), &Goal::Last);
     });
 }
 

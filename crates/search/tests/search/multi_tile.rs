@@ -8,7 +8,7 @@ use taquin_search::{End, ErrorKind, Signal, Solver, Start};
 
 use crate::kernel::{backends, in_turns};
 use crate::reference::Space;
-use crate::rig::{SOLVER, assert_optimal, config, options, random, shuffled_goal, solved};
+use crate::rig::{SOLVER, assert_optimal, config, options, random, resume, shuffled_goal, solved};
 
 fn ida(heuristic: Heuristic) -> Options {
     let mut options = options(Algorithm::Ida, heuristic);
@@ -140,9 +140,8 @@ fn the_parts_of_an_iteration_add_up_to_the_whole() {
     for heuristic in [Heuristic::Pdb, Heuristic::Manhattan] {
         let mut options = ida(heuristic);
         options.max_nodes = Some(100_000);
-        let run = |part: &Part, signal| {
-            weak.resume(&board, &Goal::Last, &options, part, &mut |_| signal).unwrap()
-        };
+        let run =
+            |part: &Part, signal| resume(&weak, &board, &options, part, &mut |_| signal).unwrap();
         let mut parts =
             vec![Part::whole(weak.solve(&board, &Goal::Last, &options).lower_bound.unwrap())];
         let (whole, mut nodes, mut turns) = (run(&parts[0], Signal::Continue), 0, 0);
@@ -164,10 +163,7 @@ fn a_prefix_is_made_of_whole_moves() {
     for heuristic in [Heuristic::Pdb, Heuristic::Manhattan] {
         let end = |prefix: &str| {
             let part = Part { bound: 1, prefixes: vec![prefix.parse().unwrap()] };
-            SOLVER
-                .resume(&board, &Goal::Last, &ida(heuristic), &part, &mut |_| Signal::Continue)
-                .unwrap()
-                .end
+            resume(&SOLVER, &board, &ida(heuristic), &part, &mut |_| Signal::Continue).unwrap().end
         };
         assert_eq!([end("R"), end("RR")], [End::Exhausted, End::Found("RR".parse().unwrap())]);
     }

@@ -28,6 +28,17 @@ fn assert_hands_over(board: &Board, answer: &Answer, status: Status) {
     assert!(answer.lower_bound <= answer.best_length() && !answer.is_optimal(), "{answer:?}");
 }
 
+/// Searches the `rest` of an iteration, and gives the next bound.
+fn finish_iteration(board: &Board, plan: &mut Plan, rest: &Part) -> Option<u32> {
+    let (auto, go_on) = (Options::default(), &mut |_| Signal::Continue);
+    let found = match SOLVER.resume(board, &Goal::Last, &auto, plan, rest, go_on).unwrap().end {
+        End::Found(moves) => Some(moves),
+        End::Exhausted => None,
+        End::Paused(_) => panic!("nothing asked for a pause"),
+    };
+    plan.end_iteration(rest.bound, found, &auto)
+}
+
 #[test]
 fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
     let (auto, mut pause) = (Options::default(), |_| Signal::Pause);
@@ -35,23 +46,16 @@ fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
         assert_optimal(&board, &Goal::Last, &auto, length);
         let (mut plan, mut pauses) = (Plan::new(length % 2, Metric::Stm), 0);
         while plan.next_bound(&auto).is_some() {
-            let (new, part) =
-                match SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut pause).unwrap() {
-                    Start::Done(answer) => {
-                        (plan.lower_bound, plan.best) = (answer.lower_bound.unwrap(), answer.moves);
-                        break;
+            let start = SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut pause).unwrap();
+            match start {
+                Start::Done(answer) => {
+                    (plan.lower_bound, plan.best) = (answer.lower_bound.unwrap(), answer.moves)
+                }
+                Start::Paused { plan: new, rest, .. } => {
+                    (plan, pauses) = (new, pauses + 1);
+                    if !rest.is_whole() {
+                        finish_iteration(&board, &mut plan, &rest);
                     }
-                    Start::Paused { planned, .. } => *planned.unwrap(),
-                };
-            (plan, pauses) = (new, pauses + 1);
-            if !part.is_whole() {
-                let run =
-                    SOLVER.resume_planned(&board, &Goal::Last, &auto, &plan, &part, &mut |_| {
-                        Signal::Continue
-                    });
-                match run.unwrap().end {
-                    End::Found(moves) => plan.offer(moves),
-                    _ => plan.lower_bound = part.bound + 2,
                 }
             }
         }
@@ -61,25 +65,19 @@ fn a_planned_search_that_is_paused_at_every_chance_proves_the_same_length() {
 }
 
 #[test]
-fn a_caller_that_knows_nothing_of_plans_can_go_on_from_any_pause() {
+fn a_caller_can_go_on_from_any_pause_with_no_further_planning() {
     let auto = Options::default();
     for (board, length) in HARD.clone() {
         let whole = SOLVER.solve(&board, &Goal::Last, &auto).nodes;
         for after in [0, whole / 2] {
             let mut watch = |nodes| if nodes > after { Signal::Pause } else { Signal::Continue };
             let start = SOLVER.start(&board, &Goal::Last, &auto, &mut watch);
-            let Start::Paused { rest: mut part, .. } = start else { panic!("{start:?}") };
-            let moves = loop {
-                match SOLVER
-                    .resume(&board, &Goal::Last, &auto, &part, &mut |_| Signal::Continue)
-                    .unwrap()
-                    .end
-                {
-                    End::Found(moves) => break moves,
-                    _ => part = Part::whole(part.bound + 2),
-                }
-            };
-            assert_eq!([moves.len() as u32, part.bound], [length; 2], "{board}");
+            let Start::Paused { mut plan, mut rest, .. } = start else { panic!("{start:?}") };
+            while let Some(bound) = finish_iteration(&board, &mut plan, &rest) {
+                rest = Part::whole(bound);
+            }
+            let answer = plan.into_answer(&auto);
+            assert_eq!([answer.length(), answer.lower_bound], [Some(length); 2], "{board}");
         }
     }
 }
@@ -113,8 +111,7 @@ fn a_search_whose_first_iteration_never_ends_is_planned_all_the_same() {
     let mut start = SOLVER.start(&board, &Goal::Last, &auto, &mut |_| Signal::Pause);
     let mut plans: Vec<Plan> = Vec::new();
     for _ in 0..3 {
-        let Start::Paused { planned, .. } = start else { panic!("{start:?}") };
-        let (plan, part) = *planned.unwrap();
+        let Start::Paused { plan, rest: part, .. } = start else { panic!("{start:?}") };
         assert!(part.is_whole() && plans.iter().all(|earlier| earlier.notes != plan.notes));
         start = SOLVER.carry_on(&board, &Goal::Last, &auto, &plan, &mut |_| Signal::Pause).unwrap();
         plans.push(plan);

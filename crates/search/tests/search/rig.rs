@@ -5,9 +5,9 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use taquin_board::{
-    Algorithm, Answer, Board, Goal, Heuristic, Metric, Options, Recipe, Size, Status,
+    Algorithm, Answer, Board, Goal, Heuristic, Metric, Options, Part, Plan, Recipe, Size, Status,
 };
-use taquin_search::{Config, Signal, Solver};
+use taquin_search::{Config, Error, Resumed, Signal, Solver, Watch};
 
 pub(crate) static SOLVER: LazyLock<Solver> = LazyLock::new(|| Solver::new(config()).unwrap());
 
@@ -26,6 +26,19 @@ pub(crate) fn options(algorithm: Algorithm, heuristic: Heuristic) -> Options {
 
 pub(crate) fn prepare(solver: &Solver, size: Size, goal: &Goal) {
     solver.prepare(size, goal, Metric::Stm, &mut |_| Signal::Continue).unwrap();
+}
+
+/// Searches a part of a forward search to the goal `last`, of which nothing else is known.
+pub(crate) fn resume(
+    solver: &Solver,
+    board: &Board,
+    options: &Options,
+    part: &Part,
+    watch: Watch,
+) -> Result<Resumed, Error> {
+    let blank_steps = board.size().distance(board.blank(), board.size().cells() - 1);
+    let plan = Plan::new(blank_steps as u32 % options.metric.stride(), options.metric);
+    solver.resume(board, &Goal::Last, options, &plan, part, watch)
 }
 
 /// A uniform random board for the goal `last`.

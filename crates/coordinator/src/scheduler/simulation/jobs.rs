@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Goal, Move, Moves, Options, Part};
+use taquin_board::{Answer, Board, Goal, Move, Moves, Options, Part, Plan};
 use taquin_search::{Signal, Solver, Start};
 
 use crate::scheduler::End;
@@ -132,7 +132,9 @@ fn real(solver: Arc<Solver>, board: Board, rate: f64, options: Options, part: Op
                 }
             },
             Some(part) => {
-                let run = solver.resume(&board, &Goal::Last, &options, &part, &mut watch).unwrap();
+                let plan = Plan::new(part.bound, options.metric);
+                let run =
+                    solver.resume(&board, &Goal::Last, &options, &plan, &part, &mut watch).unwrap();
                 let end = match run.end {
                     taquin_search::End::Exhausted => End::Exhausted,
                     taquin_search::End::Found(moves) => End::Found(moves),

@@ -51,7 +51,7 @@ pub(super) fn shorten(
         // Even a pass that was stopped leaves a solution in `best`.
         let _ = own.shorten(thread.memory(), meter);
         let best =
-            if is_backward { puzzle.export(&own.best).reversed().to_vec() } else { own.best };
+            if is_backward { puzzle.export_solution(&own.best, true).to_vec() } else { own.best };
         (best, meter.nodes(), own.peak_bytes)
     };
     thread::scope(|scope| {

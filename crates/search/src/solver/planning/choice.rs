@@ -118,7 +118,7 @@ impl Planning<'_> {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let puzzle = self.problem.puzzle(plan.backward);
-        plan.lower_bound = plan.lower_bound.max(puzzle.round_up(heuristic.estimate(&puzzle)));
+        plan.raise(puzzle.round_up(heuristic.estimate(&puzzle)));
         let forecast =
             self.methods.with_layer(heuristic, &puzzle, |root| sampling.run(root, meter));
         plan.forecast = Some(forecast?);

@@ -26,90 +26,98 @@ use taquin_board::{Answer, Options, Part, Plan, Status};
 
 pub(super) use self::planner::{Planner, Planning};
 pub(super) use self::tables::prepare_library;
-use crate::algorithms::ida::{self, Narrowed, Start};
+use super::outcome::Start;
+use crate::algorithms::ida::{self, Exit};
 use crate::cache::table_cache::Loaded;
-use crate::error::ErrorKind;
+use crate::error::{Error, ErrorKind};
 use crate::limits::meter::{Halt, Meter};
 
 /// A search that stops with no solution spends a further 1/32 of its nodes on finding one.
 const SPARE: u64 = 32;
 
 impl Planning<'_> {
-    /// Searches from the beginning, with the standard `heuristic`.
-    pub(super) fn start(self, heuristic: Loaded, meter: &mut Meter) -> Start {
+    /// Searches from the beginning with the standard `heuristic`, and plans once that has taken a while.
+    pub(super) fn start(self, heuristic: Loaded, meter: &mut Meter) -> Result<Start, Error> {
         let (options, mut plan) = (self.problem.options, self.problem.plan());
         let until = if self.is_auto() { self.planner.after_nodes } else { u64::MAX };
-        // Pattern tables keep each iteration within a few times the one before. Without them even
-        // the first may never end, so it is dropped, and searched again once there is a plan.
-        let may_stall = self.is_auto() && !self.uses_library();
-        let most = if may_stall { until.saturating_mul(2) } else { u64::MAX };
-        let end = match meter.capped(most, |meter| self.narrow(&heuristic, &mut plan, until, meter))
-        {
-            Narrowed::Paused(_) if !meter.is_pause_wanted() => Narrowed::Long,
-            Narrowed::Paused(rest) => {
+        let cap = if self.may_stall() { until.saturating_mul(2) } else { u64::MAX };
+        let exit = meter.capped(cap, |meter| self.search(&heuristic, &mut plan, until, meter));
+        let exit = match exit {
+            Exit::Paused(rest) if meter.is_pause_wanted() => {
                 self.plan_for_pause(&heuristic, &mut plan, meter.nodes());
-                let rest = if may_stall { Part::whole(rest.bound) } else { rest };
-                plan.next_bound(options).map_or(Narrowed::Proven, |_| Narrowed::Paused(rest))
+                let rest = if self.may_stall() { Part::whole(rest.bound) } else { rest };
+                plan.next_bound(options).map_or(Exit::Over, |_| Exit::Paused(rest))
             }
-            end => end,
+            // Any other pause is the cap's.
+            Exit::Paused(_) | Exit::Yielded => {
+                drop(heuristic);
+                return self.carry_on(plan, meter);
+            }
+            exit => exit,
         };
-        let memory = heuristic.table_bytes();
-        drop(heuristic);
-        match end {
-            Narrowed::Long => self.carry_on(plan, meter),
-            end => conclude(end, plan, memory, meter),
-        }
+        Ok(Start::new(exit, plan, options, heuristic.table_bytes(), meter))
     }
 
-    /// Plans for as long as that pays, and searches to the end.
-    pub(super) fn carry_on(self, mut plan: Plan, meter: &mut Meter) -> Start {
+    /// Takes steps of planning and searches iterations, whichever is due, to the end of the search.
+    pub(super) fn carry_on(self, mut plan: Plan, meter: &mut Meter) -> Result<Start, Error> {
         let options = self.problem.options;
         let (mut memory, mut has_stalled) = (0, false);
-        let end = loop {
+        let exit = loop {
             if std::mem::take(&mut has_stalled) || self.is_step_due(&plan, meter) {
                 let step = meter.unpaused(|meter| self.take_step(&mut plan, meter));
-                match (step, plan.next_bound(options)) {
-                    (Err(halt), Some(_)) => break Narrowed::Stopped(halt),
-                    (Ok(()), Some(bound)) if meter.is_pause_wanted() => {
-                        break Narrowed::Paused(Part::whole(bound));
+                if let (Err(halt), Some(_)) = (step, plan.next_bound(options)) {
+                    break Exit::Stopped(halt);
+                }
+            } else {
+                let heuristic = match self.load(&plan, meter) {
+                    Err(error) if error.kind() == ErrorKind::Cancelled => {
+                        break Exit::Stopped(Halt::Cancelled);
                     }
-                    _ => continue,
+                    heuristic => heuristic?,
+                };
+                memory = heuristic.table_bytes();
+                match self.search_until_step(&heuristic, &mut plan, meter) {
+                    Some(Exit::Yielded) => {}
+                    Some(exit) => break exit,
+                    None => {
+                        has_stalled = true;
+                        continue;
+                    }
                 }
             }
-            let heuristic = match self.load(&plan, meter) {
-                Ok(heuristic) => heuristic,
-                Err(error) if error.kind() == ErrorKind::Cancelled => {
-                    break Narrowed::Stopped(Halt::Cancelled);
-                }
-                Err(error) => {
-                    return Start::Done(Answer::stopped(Status::Failed, error.to_string()));
-                }
-            };
-            // While another step is still worth taking, stop after each iteration to see if it is
-            // due.
-            let is_planned = !self.is_auto() || !self.is_worth_a_step(&plan, meter);
-            let until = if is_planned { u64::MAX } else { meter.nodes() + 1 };
-            memory = heuristic.table_bytes();
-            let may_stall = !is_planned && !self.uses_library();
-            let allowed = steps::cost(&plan);
-            let mut search = |meter: &mut Meter| self.narrow(&heuristic, &mut plan, until, meter);
-            let end = match may_stall {
-                true => meter.unpaused(|meter| meter.capped(allowed, search)),
-                false => search(meter),
-            };
-            match end {
-                Narrowed::Paused(_) if may_stall => has_stalled = true,
-                Narrowed::Long => match plan.next_bound(options) {
-                    Some(bound) if meter.is_pause_wanted() => {
-                        break Narrowed::Paused(Part::whole(bound));
-                    }
-                    _ => {}
-                },
-                end => break end,
+            if let Some(bound) = plan.next_bound(options).filter(|_| meter.is_pause_wanted()) {
+                break Exit::Paused(Part::whole(bound));
             }
         };
         self.planner.add_credit(meter.nodes());
-        conclude(end, plan, memory, meter)
+        Ok(Start::new(exit, plan, options, memory, meter))
+    }
+
+    /// Searches one iteration if a step may be due after it, and otherwise all that are left. `None`
+    /// if the iteration [stalled](Planning::may_stall): it cost more than the next step would.
+    fn search_until_step(
+        self,
+        heuristic: &Loaded,
+        plan: &mut Plan,
+        meter: &mut Meter,
+    ) -> Option<Exit> {
+        if !self.is_auto() || !self.is_worth_a_step(plan, meter) {
+            return Some(self.search(heuristic, plan, u64::MAX, meter));
+        }
+        let (until, cap) = (meter.nodes() + 1, steps::cost(plan));
+        let mut search = |meter: &mut Meter| self.search(heuristic, plan, until, meter);
+        if !self.may_stall() {
+            return Some(search(meter));
+        }
+        let exit = meter.unpaused(|meter| meter.capped(cap, search));
+        Some(exit).filter(|exit| !matches!(exit, Exit::Paused(_)))
+    }
+
+    /// Whether an iteration may be far larger than the one before, or never end. Pattern tables
+    /// prevent that. Without them an iteration is capped, and if it reaches the cap it is dropped,
+    /// and searched again after more planning.
+    fn may_stall(self) -> bool {
+        self.is_auto() && !self.uses_library()
     }
 
     /// Gives the answer of a search that stopped short a solution, if it has none.
@@ -152,36 +160,19 @@ impl Planning<'_> {
         });
     }
 
-    pub(super) fn narrow(
+    /// Runs IDA\* in the plan's direction. No iteration starts once the meter shows `until` nodes.
+    pub(super) fn search(
         self,
         heuristic: &Loaded,
         plan: &mut Plan,
         until: u64,
         meter: &mut Meter,
-    ) -> Narrowed {
+    ) -> Exit {
         let (puzzle, options) = (self.problem.puzzle(plan.backward), self.problem.options);
         self.methods.with_passes(heuristic, &puzzle, |passes| {
-            ida::narrow(passes, &puzzle, options, plan, until, meter)
+            ida::run(passes, &puzzle, options, plan, until, meter)
         })
     }
-}
-
-fn conclude(end: Narrowed, plan: Plan, memory: u64, meter: &Meter) -> Start {
-    let (nodes, elapsed) = (meter.nodes(), meter.elapsed());
-    let mut answer = match end {
-        Narrowed::Paused(part) => {
-            // A caller that knows nothing of plans can go on only forward, and from the lower bound.
-            let is_plain = !plan.backward && part.bound == plan.lower_bound;
-            let rest = if is_plain { part.clone() } else { Part::whole(plan.lower_bound) };
-            return Start::Paused { rest, planned: Some(Box::new((plan, part))), nodes, elapsed };
-        }
-        Narrowed::Stopped(halt) => {
-            halt.answer(plan.lower_bound).in_metric(plan.metric).with_best(plan.best)
-        }
-        Narrowed::Proven | Narrowed::Long => ida::proven(plan),
-    };
-    (answer.nodes, answer.elapsed, answer.memory) = (nodes, elapsed, memory);
-    Start::Done(answer)
 }
 
 /// Runs brief work that nothing stops.

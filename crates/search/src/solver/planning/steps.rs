@@ -106,9 +106,9 @@ impl Planning<'_> {
     /// The settings for estimating the last iteration, which is nearly all of the search. The
     /// caller sets the width.
     fn sampling(self, plan: &Plan) -> Sampling {
-        let under_best = plan.best_length().unwrap_or(0).saturating_sub(plan.metric.stride());
+        let under_best = plan.best_length().unwrap_or(0).saturating_sub(plan.stride());
         let longest = self.problem.options.max_length.unwrap_or(u32::MAX);
-        let excess = under_best.saturating_sub(longest).next_multiple_of(plan.metric.stride());
+        let excess = under_best.saturating_sub(longest).next_multiple_of(plan.stride());
         let (size, seed) = (self.problem.board.size(), notes::steps_taken(plan).into());
         Sampling {
             size,
@@ -133,7 +133,7 @@ impl Planning<'_> {
         let mut best = known.unwrap_or_else(|| beam::first_solution(&puzzle));
         let reserve = |bytes| (bytes <= memory.total() / 3).then(|| memory.try_reserve(bytes))?;
         let end = beam::shorten(&puzzle, &mut best, width as usize, reserve, meter);
-        plan.offer(turn(&puzzle.export(&best)));
+        plan.offer(puzzle.export_solution(&best, backward));
         end
     }
 }

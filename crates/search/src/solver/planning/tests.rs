@@ -6,13 +6,12 @@ use std::sync::LazyLock;
 use taquin_board::{Board, Goal, Metric, Move, Moves, Options, Part, Plan};
 
 use super::notes;
-use crate::algorithms::ida::Start;
 use crate::cache::library::IfBusy;
 use crate::limits::config::Config;
 use crate::limits::meter::Signal;
 use crate::limits::wait::Wait;
 use crate::solver::input::Problem;
-use crate::solver::{End, Solver};
+use crate::solver::{End, Solver, Start};
 use crate::tables::additive::selection::Selection;
 
 /// A board, its goal, and a shortest solution by breadth-first search.
@@ -154,27 +153,23 @@ fn a_split_search_proves_the_true_length_in_either_direction() {
             let mut plan = case.plan(&solver, backward, excess);
             let start = if backward { goal.board(board.size()).unwrap() } else { board.clone() };
             while let Some(bound) = plan.next_bound(&options) {
+                let search = |(turn, part)| {
+                    let mut given = plan.clone();
+                    given.notes.truncate(turn % 2 * Plan::MAX_NOTES);
+                    match solver
+                        .resume(board, goal, &options, &given, &part, &mut go_on)
+                        .unwrap()
+                        .end
+                    {
+                        End::Found(moves) => Some(moves),
+                        End::Exhausted => None,
+                        End::Paused(_) => panic!("nothing asked for a pause"),
+                    }
+                };
                 let found =
-                    (0..).zip(parts(&start, bound, bound.min(3))).find_map(|(turn, part)| {
-                        let mut given = plan.clone();
-                        given.notes.truncate(turn % 2 * Plan::MAX_NOTES);
-                        match solver
-                            .resume_planned(board, goal, &options, &given, &part, &mut go_on)
-                            .unwrap()
-                            .end
-                        {
-                            End::Found(moves) => Some(moves),
-                            end => {
-                                assert_eq!(end, End::Exhausted);
-                                None
-                            }
-                        }
-                    });
+                    parts(&start, bound, bound.min(3)).into_iter().enumerate().find_map(search);
                 bettered += usize::from(found.is_some() && bound > plan.lower_bound);
-                match found {
-                    Some(moves) => plan.offer(moves),
-                    None => plan.lower_bound = bound + 2,
-                }
+                plan.end_iteration(bound, found, &options);
             }
             case.check(&plan.best.unwrap(), plan.lower_bound);
         }

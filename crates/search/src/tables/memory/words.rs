@@ -70,7 +70,7 @@ impl ReadOnlyWords {
     #[allow(unsafe_code)]
     pub(crate) fn map(file: File, stamp: Stamp) -> io::Result<ReadOnlyWords> {
         // SAFETY: taquin never writes a table file in place, but another program may. The guard
-        // then keeps the pages readable, no unchecked index comes from them, and the mapped_file tells
+        // then keeps the pages readable, no unchecked index comes from them, and `MappedFile` tells
         // that what was worked out from them must be dropped.
         let map = unsafe { MmapOptions::new().len(stamp.bytes as usize).map(&file) }?;
         let Some((guard, bus_errors)) = Guard::new(&map) else {
