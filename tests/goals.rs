@@ -73,9 +73,11 @@ fn every_format_carries_the_goals_and_can_be_resumed() {
 }
 
 #[test]
-fn a_board_without_a_goal_among_boards_with_one_is_named() {
+fn a_board_without_a_goal_among_boards_with_one_has_the_default() {
     let file = "board,goal\n1 0/2 3,first\n1 2/0 3,\n";
-    run(&mut taquin("solve"), file).exits(0).says("line 3 is given no goal");
+    let rows = run(&mut taquin("solve --ordered --format jsonl"), file).exits(0).rows();
+    rows[0].check_replays(&Goal::First);
+    rows[1].check_replays(&Goal::Last);
 }
 
 #[test]

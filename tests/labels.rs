@@ -162,3 +162,27 @@ fn a_longer_solution_passes_unless_it_is_called_optimal() {
     run(&mut taquin("verify --grade"), TWO_WAYS).exits(2).says("holds boards, not results");
     run(&mut taquin("verify --timeout 1s"), "").exits(2).says("needs --grade");
 }
+
+#[test]
+fn ctrl_c_cancels_a_grading_on_a_server_even_while_it_waits_for_input() {
+    let cluster = Cluster::start("");
+    let mut grading = Process::start(&mut cluster.client("verify --grade"));
+    grading.type_in("{\"board\":\"1 2/0 3\",\"moves\":\"R\"}\n".repeat(100).as_str());
+    cluster.until("", |status| status["batches"][0]["boards"].as_u64() > Some(0));
+    grading.signal("INT");
+    assert_eq!(grading.wait(), Some(1));
+    assert_eq!(cluster.status("")["batches"][0]["state"], "cancelled");
+}
+
+#[test]
+fn no_report_lets_a_control_character_of_an_id_through() {
+    let input = json!({ "id": "a\u{1b}[2J\u{9b}\u{7f}\u{202e}", "board": "1 2/0 3", "moves": "R", "optimal": true });
+    for command in ["verify --grade", "estimate", "states", "solve"] {
+        for format in ["jsonl", "json", "csv", "tsv"] {
+            let flags = format!("{command} --format {format}");
+            let text = run(&mut taquin(&flags), &input.to_string()).exits(0).stdout;
+            let is_plain = |c: char| c.is_ascii_graphic() || " \t\n".contains(c);
+            assert!(text.contains("[2J") && text.chars().all(is_plain), "{flags}: {text:?}");
+        }
+    }
+}

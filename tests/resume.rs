@@ -72,9 +72,9 @@ fn other_input_or_options_are_refused_and_nothing_is_touched() {
     };
     refused("longer.txt", "its input was");
     refused("--random 600 --size 3x3", "its input was");
-    refused("in.txt --goal first", "its goal was last, and is now first");
-    refused("in.txt --max-length 20", "--max-length 20");
-    refused("in.txt --format jsonl", "--format csv");
+    refused("in.txt --goal first", "its --goal was last, and is now first");
+    refused("in.txt --max-length 20", "its --max-length was not given, and is now 20");
+    refused("in.txt --format jsonl", "its --format was csv, and is now jsonl");
 
     // With the record gone, the results themselves are all there is to go by.
     fs::remove_dir_all(place.0.path().join("out.csv.resume")).unwrap();

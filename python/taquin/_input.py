@@ -46,6 +46,12 @@ class Options(TypedDict, total=False):
         max_nodes: About this many generated nodes.
         max_length: Give up once no solution this short is possible.
 
+    To a file, which the command line can read and resume too:
+        output: Also write each result here as it comes, in the format that the name's extension
+            asks for. Long searches are checkpointed beside it.
+        ordered: Write that file in input order.
+        resume: Keep the results in that file, and solve only the rest.
+
     On this machine:
         threads: Default: all the cores.
         memory: For tables and searches, in bytes or as "2GB". Default: half of the machine's,
@@ -77,6 +83,9 @@ class Options(TypedDict, total=False):
     timeout: float | timedelta | None
     max_nodes: int | None
     max_length: int | None
+    output: str | os.PathLike[str] | None
+    ordered: bool
+    resume: bool
     threads: int | None
     memory: int | str | None
     server: str | None

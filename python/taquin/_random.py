@@ -2,7 +2,6 @@
 
 import logging
 import operator
-import secrets
 from contextlib import closing
 from typing import Literal
 
@@ -60,11 +59,10 @@ def random_boards(
     settings = _native.Settings(
         {"size": size, "goal": goal, "metric": metric, "threads": threads, "memory": memory}
     )
-    chosen = secrets.randbits(53) if seed is None else seed
-    draw = _native.Draw(settings, count, chosen, scramble, length)
+    draw = _native.Draw(settings, count, seed, scramble, length)
     if seed is None:
         # Python shows nothing under a warning by default, and the seed would be lost.
-        logging.getLogger("taquin").warning("the same boards come again with seed=%d", chosen)
+        logging.getLogger("taquin").warning("the same boards come again with seed=%d", draw.drawn_seed)
     try:
         boards = np.empty((count, draw.height, draw.width), np.uint8)
         cells, filled = boards.reshape(-1), 0

@@ -1,9 +1,20 @@
 """What became of one board."""
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, make_dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from taquin import _native
+
+# These bases give `Result` and `Grade` a field for each of the command line's columns, in order.
+# The classes below add types and help to those fields.
+if TYPE_CHECKING:
+    _ResultColumns = object
+    _GradeColumns = object
+else:
+    _ResultColumns, _GradeColumns = (
+        make_dataclass("_Columns", names, frozen=True, slots=True, init=False, repr=False, eq=False)
+        for names in (_native.COLUMNS, _native.GRADE_COLUMNS)
+    )
 
 
 class State(NamedTuple):
@@ -16,13 +27,15 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Result:
+class Result(_ResultColumns):
     """What a search found. A notebook shows it as an animation."""
 
     index: int
     """The board's position in its batch."""
     id: str | None
     """The label that a file gave it."""
+    size: str | None
+    """Its width and height, such as "4x3", unless it is invalid."""
     board: list[list[int]] | None
     """Its rows, unless it is invalid."""
     goal: str
@@ -87,7 +100,7 @@ class Result:
 
 
 @dataclass(frozen=True, slots=True)
-class Grade:
+class Grade(_GradeColumns):
     """How someone's solution compares with the shortest."""
 
     verdict: Literal[

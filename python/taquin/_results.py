@@ -21,56 +21,56 @@ class Results(Sequence[Result]):
     indexing or iterating. `pandas.DataFrame(results.to_dict())` takes them all.
     """
 
-    def __init__(self, table: _native.Table, asked: frozenset[str], batch_id: str | None) -> None:
+    def __init__(self, table: _native.Table, shows_metric: bool, batch_id: str | None) -> None:
         self._table: _native.Table = table
-        self._asked: frozenset[str] = asked
+        self._shows_metric: bool = shows_metric
         self.batch_id: str | None = batch_id
         """With `server=`: the batch, for `taquin results` and `taquin delete`."""
 
     @cached_property
     def lengths(self) -> NDArray[np.int64]:
         """The length of each solution, and -1 where a board is not solved."""
-        return self._numbers("length")
+        return self._column("length")
 
     @cached_property
     def lower_bounds(self) -> NDArray[np.int64]:
         """The length that no solution is under, and -1 where none is known."""
-        return self._numbers("lower_bound")
+        return self._column("lower_bound")
 
     @cached_property
     def optimal(self) -> NDArray[np.bool_]:
         """Whether each solution is proven shortest."""
-        return self._numbers("optimal").astype(np.bool_)
+        return self._column("optimal")
 
     @cached_property
     def nodes(self) -> NDArray[np.int64]:
         """The nodes generated for each board."""
-        return self._numbers("nodes")
+        return self._column("nodes")
 
     @cached_property
     def seconds(self) -> NDArray[np.float64]:
         """The search time of each board."""
-        return self._numbers("seconds").view(np.float64)
+        return self._column("seconds")
 
     @cached_property
     def statuses(self) -> NDArray[np.object_]:
         """Each `Result.status`."""
-        return self._texts("status")
+        return self._column("status")
 
     @cached_property
     def moves(self) -> NDArray[np.object_]:
         """Each solution as a string, and `None` where a board is not solved."""
-        return self._texts("moves")
+        return self._column("moves")
 
     @cached_property
     def first_moves(self) -> NDArray[np.object_]:
         """Each `Result.first_moves`."""
-        return self._texts("first_moves")
+        return self._column("first_moves")
 
     @cached_property
     def errors(self) -> NDArray[np.object_]:
         """Each `Result.error`."""
-        return self._texts("error")
+        return self._column("error")
 
     @cached_property
     def boards(self) -> NDArray[np.uint8]:
@@ -88,32 +88,8 @@ class Results(Sequence[Result]):
         `id`, `goal`, `solutions`, `first_moves`, `metric` and the best solutions appear where
         they apply.
         """
-        has_ids, has_goals, has_best = self._table.extras()
-        columns: dict[str, NDArray[Any]] = {"id": self._texts("id")} if has_ids else {}
-        columns["board"] = self._texts("board")
-        if has_goals:
-            columns["goal"] = self._texts("goal")
-        columns |= {
-            "status": self.statuses,
-            "length": self.lengths,
-            "moves": self.moves,
-            "optimal": self.optimal,
-            "lower_bound": self.lower_bounds,
-            "nodes": self.nodes,
-            "seconds": self.seconds,
-            "error": self.errors,
-        }
-        if "solutions" in self._asked:
-            columns["solutions"] = self._texts("solutions")
-            columns["solutions_cut"] = self._numbers("solutions_cut").astype(np.bool_)
-        if has_best or self._asked & {"timeout", "max_nodes", "max_length"}:
-            columns["best_length"] = self._numbers("best_length")
-            columns["best_moves"] = self._texts("best_moves")
-        if "first_moves" in self._asked:
-            columns["first_moves"] = self.first_moves
-        if "metric" in self._asked:
-            columns["metric"] = self._texts("metric")
-        return columns
+        names = self._table.names() + (["metric"] if self._shows_metric else [])
+        return {name: self._column(name) for name in names}
 
     def states(self) -> dict[str, NDArray[Any]]:
         """Every board on each solution that is proven shortest.
@@ -141,20 +117,20 @@ class Results(Sequence[Result]):
     def __getitem__(self, index: slice) -> list[Result]: ...
     def __getitem__(self, index: int | slice) -> Result | list[Result]:
         rows = range(len(self))[index]
-        return Result(**self._table.row(rows)) if isinstance(rows, int) else [self[i] for i in rows]
+        return Result(*self._table.row(rows)) if isinstance(rows, int) else [self[i] for i in rows]
 
     def __iter__(self) -> Iterator[Result]:
-        return (Result(**self._table.row(index)) for index in range(len(self)))
+        return (Result(*self._table.row(index)) for index in range(len(self)))
 
     def __repr__(self) -> str:
         counts = Counter(self.statuses.tolist()).most_common()
         return f"<Results: {', '.join(f'{count:,} {name}' for name, count in counts) or 'none'}>"
 
-    def _numbers(self, name: str) -> NDArray[np.int64]:
-        return np.frombuffer(self._table.numbers(name), np.int64)
-
-    def _texts(self, name: str) -> NDArray[np.object_]:
-        return np.fromiter(self._table.texts(name), np.object_, len(self))
+    def _column(self, name: str) -> NDArray[Any]:
+        values, kind = self._table.column(name)
+        if kind == "object":
+            return np.fromiter(values, np.object_, len(self))
+        return np.frombuffer(values, np.int64 if kind == "bool" else kind).astype(kind, copy=False)
 
 
 def _grids(tiles: bytearray, height: int, width: int) -> NDArray[np.uint8]:

@@ -35,7 +35,7 @@ def solve(board: Board, *, progress: bool | None = None, **options: Unpack[Optio
     """
     fields = _native.solve_at_once(_native.Settings(options), board)
     if fields is not None:
-        return Result(**fields)
+        return Result(*fields)
     return solve_many([board], progress=progress, **options)[0]
 
 
@@ -63,17 +63,18 @@ def solve_many(
         **options: See `Options`: `goal`, `size`, `timeout`, `first_moves`, `server` and more.
 
     Raises:
-        ValueError: The options make no sense.
+        ValueError: The options make no sense, or `output` holds a run of other boards or options.
+        OSError: A file cannot be read or written.
         ConnectionError: The server cannot be reached.
         PermissionError: The server refuses the token.
     """
     keywords = {**options, "request_id": request_id}
     total = _input.count(boards)
     batch = _start(keywords, boards, goals, None, in_order=False)
-    asked = frozenset(name for name, value in options.items() if _is_given(value))
 
     def finish(rows: int | None = None) -> Results:
-        return Results(batch.finish(rows), asked, batch.id if "server" in asked else None)
+        table, shows_metric = batch.finish(rows), options.get("metric") is not None
+        return Results(table, shows_metric, batch.id if options.get("server") else None)
 
     try:
         with closing(Progress(progress, total)) as bar:
@@ -99,7 +100,7 @@ def solve_iter(
     the results of the boards before it.
     """
     batch = _start(options, boards, goals, None, in_order=True)
-    return (Result(**fields) for fields in _stream(batch, Progress(progress, _input.count(boards))))
+    return (Result(*fields) for fields in _stream(batch, Progress(progress, _input.count(boards))))
 
 
 def grade(
@@ -120,7 +121,7 @@ def grade(
     [triple] = _input.triples([board], None, [solution])
     fields = _native.solve_at_once(_native.Settings(options, grade=True), triple)
     if fields is not None:
-        return Grade(**fields)
+        return Grade(*fields)
     return grade_many([board], [solution], progress=progress, **options)[0]
 
 
@@ -137,7 +138,7 @@ def grade_many(
     A bad board has the verdict "invalid", and the rest go on.
     """
     batch = _start(options, boards, goals, attempts, in_order=True)
-    return [Grade(**fields) for fields in _stream(batch, Progress(progress, _input.count(boards)))]
+    return [Grade(*fields) for fields in _stream(batch, Progress(progress, _input.count(boards)))]
 
 
 def _start(
@@ -149,6 +150,8 @@ def _start(
 ) -> _native.Batch:
     if in_order and "request_id" in keywords:
         raise TypeError("only solve_many takes a request_id")
+    if in_order and keywords.get("resume"):
+        raise TypeError("only solve and solve_many can resume")
     settings = _native.Settings(keywords, grade=solutions is not None)
     has_triples = goals is not None or solutions is not None
     if not isinstance(boards, os.PathLike):
@@ -163,7 +166,7 @@ def _start(
     return _native.Batch(settings, boards, has_triples, in_order)
 
 
-def _stream(batch: _native.Batch, bar: Progress) -> Iterator[dict[str, Any]]:
+def _stream(batch: _native.Batch, bar: Progress) -> Iterator[tuple[Any, ...]]:
     try:
         while batch.step():
             yield from iter(batch.pop, None)
@@ -171,7 +174,3 @@ def _stream(batch: _native.Batch, bar: Progress) -> Iterator[dict[str, Any]]:
     finally:
         bar.close()
         batch.finish()
-
-
-def _is_given(value: object) -> bool:
-    return value is not None and value is not False

@@ -1,39 +1,9 @@
 //! The taquin command line. This crate is the inside of the `taquin` binary, and running it is
 //! all that it offers.
 
-mod access;
-mod advice;
-mod batch;
 mod commands;
-mod describe;
-mod exit;
-mod file_names;
-mod files;
-mod flag_names;
-mod follow;
-mod grading;
-mod gzip;
-mod input;
-mod invocation;
-mod labels;
-mod listen;
-mod local_workers;
-mod logging;
-mod output;
-mod output_file;
-mod progress;
-mod random;
-mod resources;
-mod results_input;
-mod resume;
-mod runtime;
-mod search_flags;
-mod sheet;
-mod sink;
-mod solving;
-mod syncer;
+mod flags;
 mod terminal;
-mod unfinished;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -42,15 +12,19 @@ use clap::error::ContextKind::{InvalidArg, PriorArg, Suggested};
 use clap::error::{ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
+use crate::terminal::flag_names::with_flags;
+use crate::terminal::{exit, invocation, logging};
+
 /// Runs the command that the process arguments name.
 pub fn run() -> ExitCode {
     let cli =
         Cli::try_parse_from(invocation::arguments()).unwrap_or_else(|error| with_tip(error).exit());
     let server = cli.command.is_server();
     cli.logging.start(server);
+    taquin_runner::send_notes_to(|line| terminal::note(with_flags(line)));
     let end = cli.command.run(&cli.logging, Cli::command);
     end.unwrap_or_else(|error| {
-        exit::report(&access::advise(error), server && cli.logging.is_json())
+        exit::report(&flags::server::advise(error), server && cli.logging.is_json())
     })
 }
 
@@ -67,7 +41,7 @@ fn with_tip(mut error: clap::Error) -> clap::Error {
     let unknown = |flag| error.kind() == ErrorKind::UnknownArgument && names(InvalidArg, flag);
     // The shell makes file names of an unquoted board's tiles.
     let tip = if names(InvalidArg, "--board") && names(PriorArg, "FILE") {
-        format!("put the board in quotes: {}", input::BOARD_EXAMPLE)
+        format!("put the board in quotes: {}", flags::input::BOARD_EXAMPLE)
     } else if unknown("--server") || unknown("--coordinator") {
         "a worker takes --coordinator URL, and a client takes --server URL".to_owned()
     } else {
@@ -118,7 +92,8 @@ mod tests {
         let cli = super::Cli::command();
         let arguments = cli.get_subcommands().flat_map(clap::Command::get_arguments);
         let flags: Vec<&str> = arguments.filter_map(clap::Arg::get_long).collect();
-        for (_, flag) in super::flag_names::FLAGS {
+        for setting in super::terminal::flag_names::settings() {
+            let flag = super::with_flags(&format!("`{setting}`")).into_owned();
             assert!(flags.contains(&&flag[2..]), "{flag}");
         }
     }

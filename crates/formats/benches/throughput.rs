@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use std::time::{Duration, Instant};
 
 use taquin_board::{Answer, Board, Goal, Move, Recipe, Record, Size};
-use taquin_formats::{Format, Hints, Notation, Reader, Writer};
+use taquin_formats::{Format, Hints, Reader, Style, Writer};
 
 const BLOCK: u64 = 10_000;
 const BOARDS: u64 = 1_000_000;
@@ -51,7 +51,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let name =
                 format!("write {}{}", format.name(), if ordered { ", first last" } else { "" });
             report(&name, || {
-                let writer = Writer::new(Void, format, Notation::Blank, &Goal::Last);
+                let writer = Writer::new(Void, Style { format, ..Style::default() });
                 let mut writer = if ordered { writer.ordered() } else { writer };
                 // Every result waits for the first, so nearly all go through the spill file.
                 for index in (1..BOARDS).chain([0]) {

@@ -2,18 +2,17 @@
 
 use taquin_board::{Answer, Board, Entry, MoveError, Moves, Status};
 
-use crate::Notation;
+use crate::{Align, Cell, Notation};
 
 /// What a person or a model gave for a board. It may be wrong in any way.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Attempt {
     /// No answer.
+    #[default]
     Nothing,
     /// The claim that there is no solution.
     Unsolvable,
     /// Some moves.
-    #[non_exhaustive]
     Moves {
         /// Those that could be read.
         moves: Moves,
@@ -26,7 +25,6 @@ pub enum Attempt {
 
 /// How an attempt did, in a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Verdict {
     /// It is a shortest solution.
     Optimal,
@@ -46,7 +44,6 @@ pub enum Verdict {
 
 /// The report on an attempt.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Graded {
     /// How it did.
     pub verdict: Verdict,
@@ -127,6 +124,30 @@ impl Attempt {
             (Attempt::Unsolvable, _) => graded.verdict = Verdict::Ungraded,
         }
         graded
+    }
+}
+
+impl Graded {
+    /// The name of each of [`Graded::cells`], and its place in a text table.
+    pub const COLUMNS: [(&str, Align); 6] = [
+        ("verdict", Align::Left(10)),
+        ("length", Align::Right(6)),
+        ("optimal_length", Align::Right(14)),
+        ("excess", Align::Right(6)),
+        ("first_mistake", Align::Right(13)),
+        ("error", Align::Left(0)),
+    ];
+
+    /// Its values, for a row.
+    pub fn cells(&self) -> [Cell<'_>; 6] {
+        [
+            Cell::Word(self.verdict.name()),
+            Cell::count(self.length),
+            Cell::count(self.optimal_length),
+            Cell::count(self.excess),
+            Cell::count(self.first_mistake),
+            Cell::text(self.error.as_deref()),
+        ]
     }
 }
 

@@ -14,23 +14,16 @@
 //! ```
 
 mod attempt;
-mod notation;
+mod columns;
 mod read;
-mod stats;
-mod summary;
-mod svg;
+mod report;
 mod text;
-mod text_table;
-mod walk;
 mod write;
 
 pub use attempt::{Attempt, Graded, Verdict};
-pub use notation::Notation;
+pub use columns::{COLUMNS, Cell, Column, Format, Style};
 pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader};
-pub use stats::Stats;
-pub use summary::Summary;
-pub use text::{printable, push_board_line};
-pub use text_table::TextTable;
-pub use walk::Walk;
-pub use write::csv::csv_text;
-pub use write::{Format, ReadBack, Writer};
+pub use report::{Stats, Summary, TextTable, Walk};
+pub use text::notation::Notation;
+pub use text::{grouped, printable, push_board_line};
+pub use write::{Align, ReadBack, Sheet, Writer};

@@ -1,16 +1,23 @@
-//! What the command line and the Python package share to run a batch. This crate is the inside of
-//! those two, and its items may change in any release.
+//! Runs a batch from its source to its output, for the command line and for the Python package. This
+//! crate is the inside of those two, and its items may change in any release.
+//!
+//! A [`Job`] takes boards from a [`source`], has them solved at a [`connect::Place`], writes the results
+//! to an [`output`], and shows them to an [`Observer`].
 
-mod embedded;
+pub mod connect;
+pub mod describe;
+mod driver;
 mod error;
-mod feed;
-mod in_order;
-mod run;
+pub mod grade;
+mod notes;
+pub mod output;
+mod resume;
+pub mod source;
 pub mod units;
 
-pub use embedded::Embedded;
+pub use driver::{
+    Background, InOrder, Job, Observer, Signals, Stop, block_on, read_results, submit,
+};
 pub use error::Error;
-pub use feed::{Fed, Feed, Filler};
-pub use in_order::InOrder;
-pub use run::{Place, Run};
+pub use notes::send_notes_to;
 pub use taquin_coordinator::ForkGuard;

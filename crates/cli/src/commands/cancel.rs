@@ -4,10 +4,12 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use taquin_client::BatchState;
+use taquin_runner::block_on;
+use taquin_runner::connect::find_batch;
+use taquin_runner::describe;
 
-use crate::access::ServerFlags;
+use crate::flags::server::ServerFlags;
 use crate::terminal::note;
-use crate::{describe, labels, runtime};
 
 /// Stop a batch, and keep the results that it has
 #[derive(clap::Args)]
@@ -24,9 +26,8 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let batch = runtime::block_on(1, async {
-        Ok(client.cancel(&labels::find(&client, &args.id).await?.id).await?)
-    })?;
+    let batch =
+        block_on(1, async { Ok(client.cancel(&find_batch(&client, &args.id).await?.id).await?) })?;
     if batch.state == BatchState::Done {
         note(format_args!("batch {} was already done", batch.id));
     } else {

@@ -10,13 +10,13 @@ use serde_json::json;
 use taquin_board::{Algorithm, Answer, Entry, Heuristic, Options, Size, Status, Weight};
 use taquin_formats::{TextTable, printable};
 
-use crate::exit;
-use crate::flag_names::with_flags;
-use crate::input::InputFlags;
-use crate::progress;
-use crate::resources::Resources;
-use crate::search_flags::{Limits, MetricFlag, algorithm_parser, heuristic_parser};
+use crate::flags::input::InputFlags;
+use crate::flags::resources::Resources;
+use crate::flags::search::{LIMITS, MetricFlag, OptionFlags, one_of};
+use crate::terminal::exit;
+use crate::terminal::flag_names::with_flags;
 use crate::terminal::note;
+use crate::terminal::progress;
 
 /// Weak heuristics would never finish a hard board.
 const TIMEOUT: Duration = Duration::from_secs(2);
@@ -34,11 +34,11 @@ Examples:
 pub(crate) struct Args {
     /// The algorithms, between commas [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = algorithm_parser())]
+    #[arg(value_parser = one_of::<Algorithm>("algorithm"))]
     algorithm: Vec<Algorithm>,
     /// The heuristics, between commas [default: all that cover the first board]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = heuristic_parser())]
+    #[arg(value_parser = one_of::<Heuristic>("heuristic"))]
     heuristic: Vec<Heuristic>,
     /// The weights, between commas
     #[arg(long, value_name = "W", value_delimiter = ',', default_value = "1")]
@@ -51,7 +51,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
-    limits: Limits,
+    limits: OptionFlags<LIMITS>,
     #[command(flatten)]
     resources: Resources,
 }
@@ -78,16 +78,15 @@ struct Tally {
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     // Refuses nonsense before it waits for input.
     args.methods(None)?;
-    let input = args.input.open(args.metric.get())?;
+    let input = args.input.open(args.metric.options.metric, &args.resources)?;
     let solver = args.resources.solver()?;
     let spinner = progress::Activity::new();
     let mut tallies = Vec::new();
     let mut all_valid = true;
-    for (index, entry) in input.source.entries(&args.resources, Default::default())?.enumerate() {
-        let mut entry: Entry = entry?;
-        let goal = entry.goal.take();
+    for (index, entry) in input.source.entries().enumerate() {
+        let Entry { board, goal, .. } = entry?;
         let goal = goal.as_ref().unwrap_or(&input.goal);
-        let posed = entry.board.and_then(|board| match goal.board(board.size()) {
+        let posed = board.and_then(|board| match goal.board(board.size()) {
             Ok(goal) => Ok((board.can_reach(&goal), board)),
             Err(error) => Err(error.to_string()),
         });
@@ -133,8 +132,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 impl Args {
     /// The combinations that make sense, on boards of `size` if that is known.
     fn methods(&self, size: Option<Size>) -> Result<Vec<Options>> {
-        let mut limits = self.limits.options();
-        limits.metric = self.metric.get();
+        let mut limits = self.limits.options.clone();
+        limits.metric = self.metric.options.metric;
         if limits.max_nodes.is_none() {
             limits.timeout.get_or_insert(TIMEOUT);
         }

@@ -7,17 +7,17 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
+use taquin_board::parse_duration;
 use taquin_coordinator::{Config, Coordinator, Tls, Token};
+use taquin_runner::connect::{self, CLIENT_TOKEN, WORKER_TOKEN};
+use taquin_runner::units::bytes;
+use taquin_runner::{Signals, block_on};
 use tokio::net::TcpListener;
 use tracing::{info, warn};
 
-use crate::access::{self, CLIENT_TOKEN, WORKER_TOKEN};
-use crate::listen;
-use crate::local_workers::LocalWorkers;
-use crate::logging::Logging;
-use crate::runtime::{self, Signals};
-use crate::search_flags::duration;
-use taquin_runner::units::bytes;
+use crate::commands::listen;
+use crate::commands::local_workers::LocalWorkers;
+use crate::terminal::logging::Logging;
 
 /// Keep batches on disk, and hand their boards out to workers
 #[derive(clap::Args)]
@@ -71,13 +71,13 @@ struct Access {
 #[command(next_help_heading = "Limits")]
 struct Limits {
     /// A worker that is silent this long loses its leases [default: 10s]
-    #[arg(long, value_name = "TIME", env = "TAQUIN_LEASE_TIMEOUT", value_parser = duration)]
+    #[arg(long, value_name = "TIME", env = "TAQUIN_LEASE_TIMEOUT", value_parser = parse_duration)]
     lease_timeout: Option<Duration>,
     /// A batch is deleted this long after it was last read to its end, or never [default: 7d]
     #[arg(long, value_name = "TIME", env = "TAQUIN_RETENTION", value_parser = retention)]
     retention: Option<Duration>,
     /// An upload that is left unfinished this long is cancelled [default: 1h]
-    #[arg(long, value_name = "TIME", env = "TAQUIN_UPLOAD_TIMEOUT", value_parser = duration)]
+    #[arg(long, value_name = "TIME", env = "TAQUIN_UPLOAD_TIMEOUT", value_parser = parse_duration)]
     upload_timeout: Option<Duration>,
     /// Treat the disk as full once the data is this large, such as 50GB
     #[arg(long, value_name = "SIZE", env = "TAQUIN_MAX_DATA_SIZE", value_parser = bytes)]
@@ -97,7 +97,7 @@ struct Limits {
 }
 
 pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
-    let worker_token = access::token(args.access.worker_token_file.as_deref(), WORKER_TOKEN)?;
+    let worker_token = connect::token(args.access.worker_token_file.as_deref(), WORKER_TOKEN)?;
     let config = args.config(worker_token.as_deref())?;
     anyhow::ensure!(
         args.local_workers == 0 || config.tls.is_none(),
@@ -110,8 +110,8 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
     if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
         warn!(%error, "the limit on open files cannot be raised");
     }
-    runtime::block_on(threads, async {
-        let mut signals = Signals::listen()?;
+    block_on(threads, async {
+        let signals = Signals::listen()?;
         let listener = listen::bind(&args.listen).await?;
         let address = listener.local_addr()?;
         let ops_listener = match &args.ops_listen {
@@ -135,7 +135,7 @@ pub(crate) fn run(args: Args, logging: &Logging) -> Result<ExitCode> {
 fn retention(text: &str) -> Result<Duration, String> {
     match text {
         "never" => Ok(Duration::MAX),
-        time => duration(time).map_err(|error| format!("{error}, or never")),
+        time => parse_duration(time).map_err(|error| format!("{error}, or never")),
     }
 }
 
@@ -155,12 +155,12 @@ impl Args {
         let mut config =
             Config::new(data_dir.context("there is no home directory: give --data-dir")?);
 
-        let client_token = access::token(access.client_token_file.as_deref(), CLIENT_TOKEN)?;
+        let client_token = connect::token(access.client_token_file.as_deref(), CLIENT_TOKEN)?;
         config.client_token = client_token.as_deref().map(Token::new).transpose()?;
         config.worker_token = worker_token.map(Token::new).transpose()?;
         config.allow_unauthenticated = access.allow_unauthenticated;
         if let (Some(certificate), Some(key)) = (&access.tls_cert, &access.tls_key) {
-            config.tls = Some(Tls::from_pem(access::read(certificate)?, access::read(key)?));
+            config.tls = Some(Tls::from_pem(connect::read(certificate)?, connect::read(key)?));
         }
 
         config.lease_timeout = limits.lease_timeout.unwrap_or(config.lease_timeout);

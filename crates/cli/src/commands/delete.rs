@@ -3,10 +3,11 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
+use taquin_runner::block_on;
+use taquin_runner::connect::find_batch;
 
-use crate::access::ServerFlags;
+use crate::flags::server::ServerFlags;
 use crate::terminal::note;
-use crate::{labels, runtime};
 
 /// Remove a batch with its results, and free its space
 #[derive(clap::Args)]
@@ -22,8 +23,8 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let id = runtime::block_on(1, async {
-        let id = labels::find(&client, &args.id).await?.id;
+    let id = block_on(1, async {
+        let id = find_batch(&client, &args.id).await?.id;
         client.delete(&id).await?;
         Ok(id)
     })?;

@@ -5,15 +5,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow};
-use taquin_board::{Board, Goal, Size};
-use taquin_formats::{Format, push_board_line};
+use taquin_board::{Board, Goal};
+use taquin_formats::{Align, Cell, Format, push_board_line};
+use taquin_runner::output::{Destination, OutputFile, Report};
+use taquin_runner::source::Input;
 
-use crate::file_names;
-use crate::output_file::OutputFile;
-use crate::random::{Random, RecipeFlags};
-use crate::resources::Resources;
-use crate::search_flags::MetricFlag;
-use crate::sheet::{self, Sheet};
+use crate::flags::recipe::RecipeFlags;
+use crate::flags::resources::Resources;
+use crate::flags::search::MetricFlag;
 use crate::terminal::note;
 
 /// Print random solvable boards, one a line
@@ -47,47 +46,38 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let random = args.recipe.random(args.metric.get())?.context("give --random N")?;
-    let (given, path) =
-        (args.format.map(|name| Format::named(&name).unwrap_or_default()), args.output.as_deref());
-    file_names::check(given, path)?;
-    let Random { size, goal, .. } = random.clone();
-    let (out, mut file) = OutputFile::open(path, &[])?;
-    let boards = random.entries(&args.resources, Default::default())?.map(|one| {
-        let board = one?.board.map_err(|cause| anyhow!(cause))?;
-        file.begin().map(|()| board)
-    });
-    let out = BufWriter::with_capacity(1 << 16, out);
-    write(boards, (&size, &goal), file_names::format(given, path), out)
-        .context("cannot write the boards")?;
-    file.finish()?;
-    Ok(ExitCode::SUCCESS)
-}
-
-fn write(
-    boards: impl Iterator<Item = Result<Board>>,
-    (size, goal): (&Size, &Goal),
-    format: Format,
-    mut out: impl Write,
-) -> Result<()> {
-    if let Some(mut sheet) = Sheet::start(format, &["size", "board", "goal"], &mut out)? {
-        let goal = sheet::goal(goal);
-        for board in boards {
-            sheet.row(&[size.to_string().into(), board?.tiles().into(), goal.clone()], &mut out)?;
-        }
-        sheet.finish(&mut out)?;
-    } else {
-        if goal.board(*size) != Goal::Last.board(*size) {
+    let random = args.recipe.random(args.metric.options.metric, &args.resources)?;
+    let random = random.context("give --random N")?;
+    // A format that has no name of its own is lines.
+    let given = args.format.map(|name| Format::named(&name).unwrap_or(Format::Table));
+    let (to, size) = (Destination::new(given, args.output.as_deref())?, random.recipe.size);
+    let Input { goal, source, .. } = random.into();
+    let boards = source.entries().map(|entry| entry?.board.map_err(|cause| anyhow!(cause)));
+    if to.format == Format::Table {
+        if goal.board(size) != Goal::Last.board(size) {
             note(format_args!(
                 "warning: lines do not record the goal: give solve --goal \"{goal}\" too, or use --format jsonl"
             ));
         }
-        let mut line = Vec::new();
-        for board in boards {
-            line.clear();
-            push_board_line(&board?, &mut line);
-            out.write_all(&line)?;
-        }
+        return write_lines(boards, &to).map(|()| ExitCode::SUCCESS);
     }
-    Ok(out.flush()?)
+    let columns = ["size", "board", "goal"].map(|name| (name, Align::Left(0)));
+    let mut report = Report::open(&to, &columns, &[])?;
+    for board in boards {
+        report.write(&[Cell::Size(size), Cell::Board(&board?), Cell::Goal(&goal)])?;
+    }
+    report.finish().map(|()| ExitCode::SUCCESS)
+}
+
+fn write_lines(boards: impl Iterator<Item = Result<Board>>, to: &Destination) -> Result<()> {
+    let (out, mut file) = OutputFile::open(to.path.as_deref(), &[])?;
+    let (mut out, mut line) = (BufWriter::with_capacity(1 << 16, out), Vec::new());
+    for board in boards {
+        line.clear();
+        push_board_line(&board?, &mut line);
+        file.begin()?;
+        out.write_all(&line).with_context(|| to.failure())?;
+    }
+    out.flush().with_context(|| to.failure())?;
+    file.finish()
 }

@@ -7,6 +7,9 @@ mod coordinator;
 mod delete;
 mod estimate;
 mod generate;
+mod grade;
+mod listen;
+mod local_workers;
 mod results;
 mod show;
 mod solve;
@@ -20,7 +23,7 @@ mod worker;
 
 use std::process::ExitCode;
 
-use crate::logging::Logging;
+use crate::terminal::logging::Logging;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

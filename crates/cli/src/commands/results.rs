@@ -1,16 +1,15 @@
 //! `taquin results`
 
-use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use taquin_runner::connect::find_batch;
+use taquin_runner::{Signals, block_on, read_results};
 
-use crate::access::ServerFlags;
-use crate::follow::{Follower, conclude};
-use crate::output::OutputFlags;
-use crate::runtime::{self, Signals};
-use crate::terminal::note;
-use crate::{describe, exit, labels};
+use crate::flags::output::OutputFlags;
+use crate::flags::server::ServerFlags;
+use crate::terminal::exit;
+use crate::terminal::follower::Follower;
 
 /// Print a batch's results
 ///
@@ -33,30 +32,16 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    args.output.check()?;
-    let client = args.server.client()?;
-    runtime::block_on(1, async {
-        let id = &labels::find(&client, &args.id).await?.id;
-        let mut results =
+    let (output, client) = (args.output.output()?, args.server.client()?);
+    block_on(1, async {
+        let id = &find_batch(&client, &args.id).await?.id;
+        let results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
-        let mut sink = args.output.open((&results).into(), &[])?;
-        let print = Follower::new(&args.output, true, None).print(
-            &mut results,
-            |records| sink.write_all(&records).map(ControlFlow::Continue),
-            |results| (results.batch().clone(), results.position()),
-        );
-        if let Ok(printed) = Signals::listen()?.unless(print).await {
-            return match printed {
-                Ok(()) => conclude(&results, sink),
-                // With --ordered, some of what could be read is not in the output yet.
-                Err(error) if results.position() > 0 => sink.finish().and(Err(error)),
-                Err(error) => Err(error),
-            };
-        }
-        sink.finish()?;
-        let share = describe::share(results.batch(), results.position());
-        let state = describe::state(results.batch());
-        note(format_args!("interrupted after {share}: batch {id} is left as it is, {state}"));
-        Ok(exit::code(false))
+        let options = results.batch().options.clone().unwrap_or_default();
+        let output = output.of_batch(results.goal(), &options);
+        let (sink, follower) = (output.open(&[])?, Follower::new(true, None));
+        let mut printer = args.output.printer(&output, Some(sink), follower, &[]);
+        let is_whole = read_results(&client, results, Signals::listen()?, &mut printer).await?;
+        Ok(exit::code(is_whole && printer.all_answered()))
     })
 }

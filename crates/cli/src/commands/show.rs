@@ -8,14 +8,14 @@ use anyhow::{Context, Result, anyhow, bail};
 use indicatif::HumanCount;
 use taquin_board::{Board, Goal, Heuristic, Metric, Moves, Options};
 use taquin_formats::{Claim, Notation, Walk};
+use taquin_runner::output::{OutputFile, write_whole};
 
-use crate::exit;
-use crate::flag_names::with_flags;
-use crate::input::InputFlags;
-use crate::output::notation_parser;
-use crate::output_file::{self, OutputFile};
-use crate::resources::Resources;
-use crate::search_flags::SearchFlags;
+use crate::flags::input::InputFlags;
+use crate::flags::output::notation_parser;
+use crate::flags::resources::Resources;
+use crate::flags::search::SearchFlags;
+use crate::terminal::exit;
+use crate::terminal::flag_names::with_flags;
 use crate::terminal::note;
 
 /// Walk through one solution, with g, h and f at each step
@@ -65,7 +65,8 @@ struct Chosen {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let mut options = args.search.options(None)?;
+    let mut options = args.search.options.clone();
+    options.check()?;
     if options.solutions.is_some() {
         bail!("show walks through one solution: list them with solve, and give one as --solution");
     }
@@ -74,7 +75,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     }
     let Chosen { id, board, goal, claim } = args.choose()?;
     let stated = claim.as_ref().and_then(|claim| claim.metric);
-    options.metric = args.search.metric.given.or(stated).unwrap_or_default();
+    options.metric = args.search.metric.or(stated).unwrap_or_default();
     let board = match board {
         Ok(board) => board,
         Err(cause) => return Ok(unanswered(&cause)),
@@ -142,11 +143,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let title =
         format!("{label}{length} {kind}move{}{verdict}", if length == 1 { "" } else { "s" });
     let estimate = |board: &Board| anyhow::Ok(solver.estimate(board, &goal, &estimator)?);
-    let walk = Walk::in_metric(options.metric, board, moves, estimate)?;
+    let walk = Walk::new(options.metric, board, moves, estimate)?;
 
     let inputs = args.input.paths();
     if let Some(path) = &args.svg {
-        output_file::write_whole(path, &walk.svg(&title, args.moves), &inputs)?;
+        write_whole(path, &walk.svg(&title, args.moves), &inputs)?;
     }
     if args.svg.as_deref() != Some(Path::new("-")) {
         let title = format!("{title}; goal {goal}; h is {}", estimator.heuristic);
@@ -158,13 +159,18 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 
 impl Args {
     fn choose(&self) -> Result<Chosen> {
-        if let Some(random) = self.input.recipe.random(self.search.metric.get())? {
-            let index = Some(self.index.unwrap_or(0)).filter(|&index| index < random.count);
-            let board =
-                random.board(index.context("--index must be below --random")?, &self.resources)?;
-            return Ok(Chosen { id: None, board: Ok(board), goal: random.goal, claim: None });
+        if let Some(mut random) =
+            self.input.recipe.random(self.search.options.metric, &self.resources)?
+        {
+            let index = Some(self.index.unwrap_or(0)).filter(|&index| index < random.recipe.count);
+            let board = random.boards(&mut index.into_iter())?.pop();
+            let board = Ok(board.context("--index must be below --random")?);
+            random.report_seed();
+            return Ok(Chosen { id: None, board, goal: random.goal, claim: None });
         }
-        for (place, item) in (0..).zip(self.input.items(true)?) {
+        let mut origin = self.input.origin()?;
+        origin.hints.claims = true;
+        for (place, item) in (0..).zip(origin.items()?) {
             let item = item?;
             // A file of boards may have a `length` or a `status` that means something else.
             let claim = item.claim.and_then(Result::ok);

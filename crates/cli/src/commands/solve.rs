@@ -4,14 +4,14 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 use taquin_board::TableNeed;
-use taquin_runner::{Embedded, Error};
+use taquin_runner::{Job, Signals, block_on};
 
-use crate::access::ServerFlags;
-use crate::batch::BatchFlags;
-use crate::output::OutputFlags;
-use crate::resources::Resources;
-use crate::solving::Job;
-use crate::{logging, runtime};
+use crate::flags::input::{BatchFlags, Opened};
+use crate::flags::output::OutputFlags;
+use crate::flags::resources::Resources;
+use crate::flags::server::{ServerFlags, place};
+use crate::terminal::exit;
+use crate::terminal::follower::Follower;
 
 /// Solve boards, and stream the results
 ///
@@ -41,38 +41,26 @@ pub(crate) struct Args {
     server: ServerFlags,
 }
 
-pub(crate) fn run(mut args: Args) -> Result<ExitCode> {
-    let remote = args.server.remote(&args.resources)?;
-    let job = Job::prepare(&mut args.batch, &args.output, args.resume, &args.resources)?;
-    runtime::block_on(if remote.is_some() { 1 } else { 2 }, async {
-        match remote {
-            Some(client) => job.run(&client, true).await,
-            None => solve_embedded(&args, job).await,
-        }
-    })
-}
-
-/// A cluster of one, in this process.
-async fn solve_embedded(args: &Args, job: Job<'_>) -> Result<ExitCode> {
-    let plan = job.plan();
-    if let Some(size) = plan.size
-        && plan.batch.options.table_need(size) == TableNeed::Required
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    let (remote, output) = (args.server.remote(&args.resources)?, args.output.output()?);
+    let Opened { batch, source, size, advice } = args.batch.open(&args.resources)?;
+    let (origin, options) = (args.batch.input.origin()?, &batch.options);
+    if let Some(size) = size.filter(|&size| options.table_need(size) == TableNeed::Required)
+        && remote.is_none()
     {
-        let checked = args.resources.solver()?.check_tables(
-            size,
-            &plan.batch.goal,
-            plan.batch.options.metric,
-        );
+        let checked = args.resources.solver()?.check_tables(size, &batch.goal, options.metric);
         checked
             .map_err(|error| anyhow!("{error}\nhint: raise --memory, or use --heuristic auto"))?;
     }
-    let mut cluster = Embedded::start(args.resources.worker()?).await?;
-    let client = cluster.client();
-    let end = tokio::select! {
-        end = job.run(&client, false) => end,
-        () = cluster.failed() => return Err(cluster.stop().await.err().unwrap_or(Error::Stopped).into()),
-    };
-    // The process is about to end, and each of the two would report the loss of the other.
-    logging::stop();
-    end
+    // The run writes a file itself, with its journal. Standard output is the printer's.
+    let output = output.of_batch(&batch.goal, options);
+    let file = output.to.path.is_some().then(|| output.clone());
+    let job = Job::prepare(batch, &origin, source, file, args.resume)?;
+    let sink = output.to.path.is_none().then(|| output.open(&origin.paths)).transpose()?;
+    let follower = Follower::new(remote.is_some(), advice);
+    let mut printer = args.output.printer(&output, sink, follower, &origin.paths);
+    let place = place(remote, &args.resources)?;
+    let run = async |place| job.run(place, Signals::listen()?, &mut printer).await;
+    let is_whole = block_on(place.threads(), run(place))?;
+    Ok(exit::code(is_whole && printer.all_answered()))
 }

@@ -1,20 +1,16 @@
 //! `taquin states`
 
-use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
-use serde_json::Value;
 use taquin_board::{Answer, Board, Goal, Status};
-use taquin_formats::{Claim, Format, Item, Notation};
+use taquin_formats::{Align, Cell, Claim, Format, Item, Notation};
+use taquin_runner::output::{Destination, Report};
 
-use crate::flag_names::with_flags;
-use crate::output_file::OutputFile;
-use crate::results_input::ResultsInput;
-use crate::sheet::{self, Sheet};
-use crate::terminal::note;
-use crate::{exit, file_names};
+use crate::flags::results::ResultsInput;
+use crate::terminal::flag_names::with_flags;
+use crate::terminal::{exit, note};
 
 const COLUMNS: [&str; 6] = ["index", "id", "size", "board", "goal", "distance"];
 
@@ -39,50 +35,44 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let (given, path) = (args.format.as_deref().and_then(Format::named), args.output.as_deref());
-    file_names::check(given, path)?;
-    let format = Some(file_names::format(given, path)).filter(|&format| format != Format::Table);
-    let mut items = args.input.open()?;
+    let mut to =
+        Destination::new(args.format.as_deref().and_then(Format::named), args.output.as_deref())?;
+    if to.format == Format::Table {
+        to.format = Format::Csv;
+    }
+    let mut items = args.input.origin().items()?;
     let mut item = Some(items.next().context("there are no results")??);
     if item.as_ref().is_some_and(|item| item.claim.is_none() && item.entry.board.is_ok()) {
         bail!("{} holds boards, not results\nhint: taquin solve FILE | taquin states", items.name);
     }
-    let (out, mut file) = OutputFile::open(path, &args.input.files)?;
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    let sheet = Sheet::start(format.unwrap_or(Format::Csv), &COLUMNS, &mut out)?;
-    let mut sheet = sheet.context("states are not written as a table")?;
+    let mut report =
+        Report::open(&to, &COLUMNS.map(|name| (name, Align::Left(0))), &args.input.files)?;
     let (mut place, mut is_whole) = (0, true);
-    while let Some(Item { mut entry, line, claim, .. }) = item {
-        let goal = entry.goal.take();
+    while let Some(Item { entry, line, claim }) = item {
         let (goal, here) =
-            (goal.unwrap_or_default(), |cause| format!("{}:{line}: {cause}", items.name));
+            (entry.goal.unwrap_or_default(), |cause| format!("{}:{line}: {cause}", items.name));
         let claim = claim.unwrap_or_else(|| Err(here("this is not a result".to_owned())));
         let index = claim.as_ref().ok().and_then(|claim| claim.index).unwrap_or(place);
-        let states = entry.board.and_then(|board| {
-            states(&board, &goal, &args.input.settle(claim?), args.input.moves).map_err(here)
-        });
+        let states = entry
+            .board
+            .and_then(|board| states(&board, &goal, &*claim?, args.input.moves).map_err(here));
         if let Err(cause) = &states {
             note(format_args!("note: left out: {}", with_flags(cause)));
             is_whole = false;
         }
         for (board, distance) in states.unwrap_or_default() {
-            let (size, tiles) = (board.size().to_string().into(), board.tiles().into());
-            let row: [Value; 6] = [
-                index.into(),
-                entry.id.clone().into(),
-                size,
-                tiles,
-                sheet::goal(&goal),
-                distance.into(),
-            ];
-            file.begin()?;
-            sheet.row(&row, &mut out)?;
+            report.write(&[
+                Cell::count(Some(index)),
+                Cell::text(entry.id.as_deref()),
+                Cell::Size(board.size()),
+                Cell::Board(&board),
+                Cell::Goal(&goal),
+                Cell::count(Some(distance)),
+            ])?;
         }
         (item, place) = (items.next().transpose()?, place + 1);
     }
-    sheet.finish(&mut out)?;
-    out.flush()?;
-    file.finish()?;
+    report.finish()?;
     Ok(exit::code(is_whole))
 }
 

@@ -7,11 +7,11 @@ use std::process::ExitCode;
 use anyhow::bail;
 use taquin_board::Board;
 use taquin_formats::{Encoding, Hints, Stats};
+use taquin_runner::output::{OutputFile, write_whole};
+use taquin_runner::source::Origin;
 
-use crate::exit;
-use crate::files::Items;
-use crate::flag_names::with_flags;
-use crate::output_file::{self, OutputFile};
+use crate::terminal::exit;
+use crate::terminal::flag_names::with_flags;
 use crate::terminal::note;
 
 /// How many unreadable records are named.
@@ -43,9 +43,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut hints = Hints::default();
-    (hints.column, hints.encoding) = (args.column, args.encoding);
-    let mut items = Items::new(args.files.clone(), hints, true)?;
+    let hints =
+        Hints { column: args.column, encoding: args.encoding, claims: true, ..Hints::default() };
+    let mut items = Origin { paths: args.files.clone(), hints, ..Origin::default() }.items()?;
     let mut stats = Stats::default();
     let (mut results, mut unread) = (0_u64, 0_u64);
     while let Some(item) = items.next().transpose()? {
@@ -73,7 +73,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         let name = |path: &PathBuf| Some(path.file_name()?.to_string_lossy().into_owned());
         let names: Vec<String> = args.files.iter().filter_map(name).filter(|n| n != "-").collect();
         let title = if names.is_empty() { "Results".to_owned() } else { names.join(", ") };
-        output_file::write_whole(path, &stats.svg(&title), &args.files)?;
+        write_whole(path, &stats.svg(&title), &args.files)?;
     }
     if args.svg.as_deref() != Some(Path::new("-")) {
         let (mut out, _) = OutputFile::open(None, &args.files)?;

@@ -8,12 +8,14 @@ use std::time::SystemTime;
 use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::{Value, json};
-use taquin_board::Goal;
+use taquin_board::{Algorithm, Goal, Options};
 use taquin_client::{Batch, SearchProgress, Worker};
 use taquin_formats::{TextTable, printable};
+use taquin_runner::block_on;
+use taquin_runner::describe;
 
-use crate::access::ServerFlags;
-use crate::{describe, runtime};
+use crate::flags::server::ServerFlags;
+use crate::terminal::progress::reason;
 
 /// Show the batches and the workers, or one batch in full
 #[derive(clap::Args)]
@@ -44,9 +46,9 @@ enum Format {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let text = runtime::block_on(1, async {
+    let text = block_on(1, async {
         if let Some(id) = &args.id {
-            let batch = crate::labels::find(&client, id).await?;
+            let batch = taquin_runner::connect::find_batch(&client, id).await?;
             return Ok(match args.format {
                 Format::Table => details(&batch),
                 Format::Json => format!("{}\n", batch_json(&batch)),
@@ -85,7 +87,7 @@ fn batch_table(batches: &[Batch]) -> String {
             describe::time_left(batch).unwrap_or_default(),
             batch.workers.to_string(),
             batch.label.clone(),
-            describe::reason(batch).unwrap_or_default(),
+            reason(batch).unwrap_or_default(),
         ]);
     }
     table.to_string()
@@ -120,14 +122,14 @@ fn details(batch: &Batch) -> String {
         ("batch", batch.id.clone()),
         ("label", batch.label.clone()),
         ("state", describe::state(batch).to_owned()),
-        ("note", describe::reason(batch).unwrap_or_default()),
+        ("note", reason(batch).unwrap_or_default()),
         ("progress", describe::progress(batch, batch.results)),
         ("results", counts.join(", ")),
         ("nodes", HumanCount(batch.nodes).to_string()),
         ("workers", batch.workers.to_string()),
         ("goal", goal(batch).unwrap_or_default()),
         ("seed", batch.seed.map(|seed| seed.to_string()).unwrap_or_default()),
-        ("method", batch.options.as_ref().map(describe::method).unwrap_or_default()),
+        ("method", batch.options.as_ref().map(method).unwrap_or_default()),
         ("created", date(batch.created)),
         ("finished", batch.finished.map(date).unwrap_or_default()),
         ("expires", batch.expires.map(date).unwrap_or_default()),
@@ -159,7 +161,7 @@ fn batch_json(batch: &Batch) -> Value {
         "id": batch.id,
         "label": batch.label,
         "state": describe::state(batch),
-        "reason": describe::reason(batch).unwrap_or_default(),
+        "reason": reason(batch).unwrap_or_default(),
         "goal": goal(batch),
         "seed": batch.seed,
         "boards": batch.boards,
@@ -205,6 +207,21 @@ fn counts(batch: &Batch) -> [(&'static str, u64); 6] {
         ("cancelled", counts.cancelled),
         ("failed", counts.failed),
     ]
+}
+
+/// `ida, manhattan, --weight 2, --timeout 5s`.
+fn method(options: &Options) -> String {
+    let mut parts = vec![options.algorithm.to_string()];
+    parts.extend((options.algorithm != Algorithm::Beam).then(|| options.heuristic.to_string()));
+    for (name, value) in options.values() {
+        let flag = format!("--{}", name.replace('_', "-"));
+        match (name, value.as_str()) {
+            ("algorithm" | "heuristic", _) => {}
+            (_, "true") => parts.push(flag),
+            _ => parts.push(format!("{flag} {value}")),
+        }
+    }
+    parts.join(", ")
 }
 
 fn goal(batch: &Batch) -> Option<String> {

@@ -3,14 +3,12 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
-use taquin_client::{Code, Error};
-use taquin_runner::Fed;
+use anyhow::Result;
+use taquin_runner::{Signals, block_on, submit};
 
-use crate::access::ServerFlags;
-use crate::batch::BatchFlags;
-use crate::runtime::{self, Signals};
-use crate::terminal::note;
+use crate::flags::input::{BatchFlags, Opened};
+use crate::flags::resources::Resources;
+use crate::flags::server::ServerFlags;
 
 /// Hand a batch to a server, and print its id once it is stored
 #[derive(clap::Args)]
@@ -34,34 +32,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let mut plan = args.batch.plan()?;
-    plan.batch.label = args.label.unwrap_or_default();
-    plan.batch.request_id = args.request_id.clone();
-    runtime::block_on(1, async {
-        let mut signals = Signals::listen()?;
-        let unconfirmed = |_| anyhow!("interrupted before the coordinator confirmed a batch");
-        let (batch, rest) = signals.unless(plan.create(&client)).await.map_err(unconfirmed)??;
-        let id = batch.id;
-        let error = match signals.unless(rest.send()).await {
-            Ok(Ok(Fed::Whole)) => {
-                writeln!(io::stdout(), "{id}")?;
-                return Ok(ExitCode::SUCCESS);
-            }
-            Ok(Ok(Fed::Broken(error)) | Err(error)) => error,
-            Err(_) => anyhow!("interrupted"),
-        };
-        // Under a request id the batch may be an earlier run's, and a later run may complete it.
-        if args.request_id.is_none() && client.delete(&id).await.is_ok() {
-            note("the upload was not completed, and its batch is deleted");
-        } else if !error.downcast_ref().is_some_and(is_another_batch) {
-            note(format_args!(
-                "the upload was not completed; `taquin status {id}` shows its batch"
-            ));
-        }
-        Err(error)
-    })
-}
-
-fn is_another_batch(error: &Error) -> bool {
-    matches!(error, Error::Refused(status) if status.code() == Code::AlreadyExists)
+    let Opened { mut batch, source, .. } = args.batch.open(&Resources::default())?;
+    (batch.label, batch.request_id) = (args.label.unwrap_or_default(), args.request_id);
+    let id = block_on(1, async { submit(&client, &batch, source, Signals::listen()?).await })?;
+    writeln!(io::stdout(), "{id}")?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -6,12 +6,12 @@ use std::process::ExitCode;
 use anyhow::{bail, ensure};
 use indicatif::DecimalBytes;
 use taquin_board::{Goal, Metric, Size};
+use taquin_runner::{Signals, block_on};
 use taquin_search::{ErrorKind, Signal, Solver, TableFile};
 
-use crate::exit;
-use crate::resources::Resources;
-use crate::runtime::{self, Signals};
-use crate::search_flags::MetricFlag;
+use crate::flags::resources::Resources;
+use crate::flags::search::MetricFlag;
+use crate::terminal::exit;
 use crate::terminal::{self, note};
 
 /// Build, list or remove pattern tables
@@ -74,11 +74,11 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.action {
         Action::Build { size, goal, library, metric, resources } => {
             ensure!(
-                !library || metric.get() == Metric::Stm,
+                !library || metric.options.metric == Metric::Stm,
                 "--library is for --metric stm: mtm has no tables to choose from"
             );
             let solver = resources.solver()?;
-            if !build(&solver, size, &goal, metric.get(), library)? {
+            if !build(&solver, size, &goal, metric.options.metric, library)? {
                 note("interrupted: only whole tables are cached");
                 return Ok(exit::code(false));
             }
@@ -106,7 +106,7 @@ fn build(
     metric: Metric,
     library: bool,
 ) -> anyhow::Result<bool> {
-    runtime::block_on(1, async {
+    block_on(1, async {
         let signals = Signals::listen()?;
         let mut watch = |_| if signals.has_stopped() { Signal::Cancel } else { Signal::Continue };
         let built = match library {

@@ -7,10 +7,10 @@ use anyhow::bail;
 use taquin_board::Status;
 use taquin_formats::Item;
 
-use crate::exit;
-use crate::flag_names::with_flags;
-use crate::grading::GradeFlags;
-use crate::results_input::ResultsInput;
+use super::grade::GradeFlags;
+use crate::flags::results::ResultsInput;
+use crate::terminal::exit;
+use crate::terminal::flag_names::with_flags;
 use crate::terminal::note;
 
 /// Replay a results file; exit 1 if a solution is wrong
@@ -36,7 +36,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.grading.is_wanted()? {
         return args.grading.run(&args.input);
     }
-    let mut items = args.input.open()?;
+    let mut items = args.input.origin().items()?;
     let mut out = BufWriter::new(io::stdout().lock());
     let (mut solved, mut unsolvable, mut unanswered, mut wrong) = (0_u64, 0_u64, 0_u64, 0_u64);
     while let Some(item) = items.next().transpose()? {
@@ -69,13 +69,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn check(item: Item, name: &str, input: &ResultsInput) -> Result<Status, String> {
-    let Item { mut entry, line, claim, .. } = item;
-    let goal = entry.goal.take();
-    let Some(claim) = claim.transpose()?.map(|claim| input.settle(claim)) else {
+    let Item { entry, line, claim } = item;
+    let Some(claim) = claim.transpose()? else {
         return Err(entry.board.err().unwrap_or(format!("{name}:{line}: this is not a result")));
     };
     if entry.board.is_ok() || matches!(claim.status, Status::Solved | Status::Unsolvable) {
-        let checked = claim.check(&entry.board?, &goal.unwrap_or_default(), input.moves);
+        let checked = claim.check(&entry.board?, &entry.goal.unwrap_or_default(), input.moves);
         checked.map_err(|cause| format!("{name}:{line}: {cause}"))?;
     }
     Ok(claim.status)

@@ -5,15 +5,16 @@ use std::process::ExitCode;
 use std::{env, fs, io, thread};
 
 use anyhow::Result;
+use taquin_runner::connect::WORKER_TOKEN;
+use taquin_runner::{Signals, block_on};
 use taquin_search::Config;
 use taquin_worker::Worker;
 use tokio::sync::oneshot;
 use tracing::info;
 
-use crate::access::{self, DEFAULT_URL, TlsFlags, WORKER_TOKEN};
-use crate::listen;
-use crate::resources::Resources;
-use crate::runtime::{self, Signals};
+use crate::commands::listen;
+use crate::flags::resources::Resources;
+use crate::flags::server::{DEFAULT_URL, TlsFlags};
 
 /// Search boards for a coordinator
 ///
@@ -48,12 +49,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let token = access::token(args.token_file.as_deref(), WORKER_TOKEN)?;
-    let address = args.tls.address(&args.coordinator, token)?;
+    let address = args.tls.access(args.token_file).address(&args.coordinator, WORKER_TOKEN)?;
     let name = args.name.unwrap_or_else(host_name);
     let worker = Worker::start(&name, args.resources.capacity(), Config::from_env()?)?;
-    runtime::block_on(1, async {
-        let mut signals = Signals::listen()?;
+    block_on(1, async {
+        let signals = Signals::listen()?;
         if let Some(ops) = &args.ops_listen {
             let listener = listen::bind(ops).await?;
             info!(ops = %listener.local_addr()?, "serving probes");

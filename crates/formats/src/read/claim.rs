@@ -7,9 +7,9 @@ use taquin_board::{Answer, Board, Entry, Goal, Metric, Moves, Status};
 use super::names::{ByRole, Role, name};
 use super::tiles::words;
 use crate::attempt::Attempt;
-use crate::notation::{Notation, letters};
+use crate::columns::SOLUTION_SEPARATOR;
+use crate::text::notation::{Notation, letters};
 use crate::text::quoted;
-use crate::write::csv::SOLUTION_SEPARATOR;
 
 /// What a file says of one board. Nothing in it is checked until [`Claim::check`].
 #[derive(Clone, Debug)]

@@ -19,8 +19,6 @@ pub(super) const MAYBE_PAIRS: &str =
 pub(super) struct Context {
     pub(super) name: String,
     pub(super) hints: Hints,
-    /// Whether each board's result is wanted too.
-    pub(super) results: bool,
     /// What the latest comments, or the objects around the boards, have said.
     pub(super) goal: Option<Goal>,
     pub(super) stated_size: Option<Size>,
@@ -53,8 +51,8 @@ impl Found {
 
 impl Context {
     pub(super) fn new(name: String, hints: Hints) -> Context {
-        let (results, goal, stated_size, unserved, count, warnings, causes) = Default::default();
-        Context { name, hints, results, goal, stated_size, unserved, count, warnings, causes }
+        let (goal, stated_size, unserved, count, warnings, causes) = Default::default();
+        Context { name, hints, goal, stated_size, unserved, count, warnings, causes }
     }
 
     pub(super) fn size(&self) -> Option<Size> {

@@ -9,7 +9,6 @@ use crate::Notation;
 
 /// What settles an ambiguous file.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Hints {
     /// The size of every board.
     pub size: Option<Size>,
@@ -24,11 +23,20 @@ pub struct Hints {
     pub pairs: bool,
     /// Each line is a scramble: moves in this notation, made from the goal. It needs `size`.
     pub from_moves: Option<Notation>,
+    /// Also read each board's result, in a file of any [`Format`](crate::Format).
+    pub claims: bool,
 }
 
 /// A character encoding, read from a name such as `windows-1251` or `shift_jis`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
+
+impl Encoding {
+    /// Its standard name.
+    pub fn name(self) -> &'static str {
+        self.0.name()
+    }
+}
 
 impl FromStr for Encoding {
     type Err = ReadError;

@@ -39,13 +39,12 @@ use crate::text::printable;
 
 /// A board as a file has it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Item {
     /// The board. Its goal is [`Hints::goal`], or else the one that the file gives for it.
     pub entry: Entry,
     /// Its line, from 1.
     pub line: u64,
-    /// Under [`Reader::with_claims`], the result that the file gives for it, or the place and the
+    /// Under [`Hints::claims`], the result that the file gives for it, or the place and the
     /// cause of what is wrong with that.
     pub claim: Option<Result<Box<Claim>, String>>,
 }
@@ -66,12 +65,6 @@ impl Reader {
         let source = Source::new(Box::new(input), name.clone(), encoding);
         let file = File { source, context: Context::new(name, hints.clone()) };
         Reader { layout: Layout::new(file), goals: Goals::new() }
-    }
-
-    /// Also reads each board's result, in a file of any [`Format`](crate::Format).
-    pub fn with_claims(mut self) -> Reader {
-        self.layout.file.context.results = true;
-        self
     }
 
     /// Takes the warnings so far: lines skipped and guesses made. A file gives only a few.

@@ -2,9 +2,8 @@
 
 use taquin_board::{Board, Metric, Moves, Record, Status};
 
-use super::style::Style;
-use crate::Notation;
 use crate::text::{brief_time, counted, printable};
+use crate::{Notation, Style};
 
 const WIDTH: usize = 78;
 /// Letters stand in groups of this many, so that one can keep one's place. A multi-tile move is a
@@ -54,8 +53,8 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
         };
     }
     for moves in solutions {
-        let mut spelled = Vec::new();
-        style.push_moves(record, moves, &mut spelled);
+        let spelled = record.board.as_ref().map(|board| style.spelled(board, moves));
+        let spelled = spelled.unwrap_or_default().into_bytes();
         let steps: Vec<&[u8]> = match style.notation {
             Notation::Numbers => spelled.split(|&byte| byte == b' ').collect(),
             _ => spelled.chunk_by(|_, next| next.is_ascii_digit()).collect(),
@@ -71,10 +70,8 @@ pub(super) fn text(record: &Record, style: &Style) -> String {
             .collect();
         text += &format!("\n{}", wrapped(groups.iter().map(String::as_str), "  "));
     }
-    if answer.first_moves.as_ref().is_some_and(|first_moves| !first_moves.is_empty()) {
-        let mut spelled = Vec::new();
-        style.push_first_moves(record, &mut spelled);
-        text += &format!("\nOptimal first moves: {}\n", String::from_utf8_lossy(&spelled));
+    if let Some(first_moves) = style.first_moves(record).filter(|text| !text.is_empty()) {
+        text += &format!("\nOptimal first moves: {first_moves}\n");
     }
     text + "\n"
 }

@@ -21,11 +21,11 @@ pub(super) struct Reorder {
     capacity: usize,
     file: Option<File>,
     /// By the index of their first row.
-    runs: BTreeMap<u64, Run>,
+    runs: BTreeMap<u64, SortedRun>,
 }
 
 /// Rows in the file, each after its index and its length.
-struct Run {
+struct SortedRun {
     unread: Range<u64>,
     buffer: Vec<u8>,
     used: usize,
@@ -100,7 +100,7 @@ impl Reorder {
         if let Some(&first) = self.waiting.keys().next() {
             // The key holds the first index, so reading starts after it.
             let unread = start + 8..end;
-            self.runs.insert(first, Run { unread, buffer: Vec::new(), used: 0 });
+            self.runs.insert(first, SortedRun { unread, buffer: Vec::new(), used: 0 });
         }
         self.waiting.clear();
         self.waiting_bytes = 0;
@@ -108,7 +108,7 @@ impl Reorder {
     }
 }
 
-impl Run {
+impl SortedRun {
     fn index(&mut self, file: &mut File) -> io::Result<Option<u64>> {
         if self.unread.is_empty() && self.used == self.buffer.len() {
             return Ok(None);

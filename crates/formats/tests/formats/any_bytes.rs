@@ -7,7 +7,7 @@ use taquin_formats::{Hints, Notation, Reader};
 /// Reading ends without a panic, an error comes last, and every message names the file and is safe
 /// to print. The file's length picks the hints.
 pub(crate) fn check(bytes: &[u8]) {
-    let mut hints = Hints::default();
+    let mut hints = Hints { claims: true, ..Hints::default() };
     match bytes.len() % 8 {
         0 => hints.size = "3x2".parse().ok(),
         1 => hints.pairs = true,
@@ -15,7 +15,7 @@ pub(crate) fn check(bytes: &[u8]) {
         3 => (hints.from_moves, hints.size) = (Some(Notation::Tile), "3x3".parse().ok()),
         _ => {}
     }
-    let mut reader = Reader::new(Cursor::new(bytes.to_vec()), "f", &hints).with_claims();
+    let mut reader = Reader::new(Cursor::new(bytes.to_vec()), "f", &hints);
     let (mut messages, mut has_failed) = (Vec::new(), false);
     for item in &mut reader {
         assert!(!has_failed, "an error must be the last item");

@@ -52,9 +52,9 @@ impl Outcome {
 }
 
 fn read_with(bytes: impl AsRef<[u8]>, set: impl FnOnce(&mut Hints)) -> Outcome {
-    let mut hints = Hints::default();
+    let mut hints = Hints { claims: true, ..Hints::default() };
     set(&mut hints);
-    Outcome::of(Reader::new(io::Cursor::new(bytes.as_ref().to_vec()), "f", &hints).with_claims())
+    Outcome::of(Reader::new(io::Cursor::new(bytes.as_ref().to_vec()), "f", &hints))
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Outcome {

@@ -8,7 +8,7 @@ use taquin_board::{Answer, Goal, Limit, Record};
 use taquin_formats::{Format, Notation, ReadBack, Writer};
 
 use crate::properties::config;
-use crate::results::{batch, written};
+use crate::results::{batch, style, written};
 
 /// One result of each kind, with `text` as a label and as an error.
 fn records(text: &str) -> Vec<Record> {
@@ -43,7 +43,7 @@ proptest! {
     fn results_are_written_again_byte_for_byte(text in "[-=#'\",;|a é\t\n\r\u{1b}\\\\]{0,6}") {
         for (format, notation, goal) in settings() {
             let file = written(&records(&text), format, notation, &goal);
-            let read = ReadBack::new(file.as_bytes(), format, notation, &goal);
+            let read = ReadBack::new(file.as_bytes(), style(format, notation, &goal));
             let read: Vec<Record> = read.map(Result::unwrap).collect();
             prop_assert_eq!(written(&read, format, notation, &goal), file);
         }
@@ -56,7 +56,7 @@ fn a_file_that_is_cut_off_anywhere_gives_its_whole_rows() {
         let file = written(&records("two\n\"lines\""), format, notation, &goal);
         let mut counts = Vec::new();
         for end in 0..=file.len() {
-            let read = ReadBack::new(&file.as_bytes()[..end], format, notation, &goal);
+            let read = ReadBack::new(&file.as_bytes()[..end], style(format, notation, &goal));
             let read: Vec<Record> = read.map(Result::unwrap).collect();
             assert!(read.iter().map(|record| record.index).eq(0..read.len() as u64));
             counts.push(read.len());
@@ -74,7 +74,7 @@ fn other_settings_and_other_files_are_refused_by_line() {
         let others = settings().filter(|other| *other != (format, notation, goal.clone()));
         for (format, notation, goal) in others {
             for file in [&file, "precious"] {
-                let error = ReadBack::new(file.as_bytes(), format, notation, &goal).next();
+                let error = ReadBack::new(file.as_bytes(), style(format, notation, &goal)).next();
                 let error = error.unwrap().unwrap_err();
                 assert!(
                     error.kind() == ErrorKind::InvalidData && error.to_string().contains("line")
@@ -94,13 +94,13 @@ fn a_best_solution_is_written_in_every_form_and_read_back() {
         (Format::Csv, "error,best_length,best_moves\n"),
         (Format::Table, "\n# best found, not proven shortest, length 3: 4 4 5\n"),
     ] {
-        let mut file = Vec::new();
-        let mut writer =
-            Writer::new(&mut file, format, Notation::Numbers, &Goal::Last).with_best_columns();
+        let (mut file, mut limited) = (Vec::new(), style(format, Notation::Numbers, &Goal::Last));
+        limited.options.max_nodes = Some(1);
+        let mut writer = Writer::new(&mut file, limited);
         writer.write(&record).and_then(|()| writer.finish()).unwrap();
         let text = String::from_utf8_lossy(&file);
         assert!(text.contains(shown), "{text}");
-        let read = ReadBack::new(&file[..], format, Notation::Numbers, &Goal::Last);
+        let read = ReadBack::new(&file[..], style(format, Notation::Numbers, &Goal::Last));
         assert_eq!(read.map(Result::unwrap).collect::<Vec<_>>(), std::slice::from_ref(&record));
     }
     let plain = written(&[record], Format::Csv, Notation::Blank, &Goal::Last);

@@ -3,9 +3,13 @@
 use std::time::Duration;
 
 use taquin_board::{Answer, Board, Goal, MoveError, Record, Status};
-use taquin_formats::{Format, Notation, Stats, Summary, Walk, Writer};
+use taquin_formats::{Format, Notation, Stats, Style, Summary, Walk, Writer};
 
 use crate::read;
+
+pub(crate) fn style(format: Format, notation: Notation, goal: &Goal) -> Style {
+    Style { format, notation, goal: goal.clone(), ..Style::default() }
+}
 
 pub(crate) fn written(
     records: &[Record],
@@ -14,7 +18,7 @@ pub(crate) fn written(
     goal: &Goal,
 ) -> String {
     let mut out = Vec::new();
-    let mut writer = Writer::new(&mut out, format, notation, goal).ordered();
+    let mut writer = Writer::new(&mut out, style(format, notation, goal)).ordered();
     records.iter().rev().for_each(|record| writer.write(record).unwrap());
     writer.finish().unwrap();
     String::from_utf8(out).unwrap()
@@ -140,7 +144,7 @@ fn another_solvers_file_may_have_no_moves_for_a_board() {
 fn a_card_fits_80_columns_and_says_what_the_letters_mean() {
     let card = |record: &Record| {
         let mut out = Vec::new();
-        let mut writer = Writer::new(&mut out, Format::Table, Notation::Blank, &Goal::Last);
+        let mut writer = Writer::new(&mut out, Style::default());
         writer.write_card(record).and_then(|()| writer.finish()).unwrap();
         String::from_utf8(out).unwrap()
     };
@@ -165,7 +169,13 @@ fn labels_stay_text() {
     }
     let record = two_moves();
     let estimate = |_: &Board| Ok::<u32, MoveError>(0);
-    let walk = Walk::new(record.board.unwrap(), record.answer.moves.unwrap(), estimate).unwrap();
+    let walk = Walk::new(
+        record.answer.metric,
+        record.board.unwrap(),
+        record.answer.moves.unwrap(),
+        estimate,
+    )
+    .unwrap();
     let title = "<script>&\0";
     for svg in [walk.svg(title, Notation::Blank), Stats::default().svg(title)] {
         assert!(svg.contains("&lt;script&gt;&amp;\\u{0}") && !svg.contains("<script"));

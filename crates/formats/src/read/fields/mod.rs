@@ -76,7 +76,7 @@ impl Columns {
         });
         let goal = self.goal(cells, board.as_ref().ok().map(Board::size));
         let (id, stated) = (text(self.roles[Role::Id as usize]), context.serve());
-        let mut fields = context.results.then(|| Box::new(self.roles.map(text)));
+        let mut fields = context.hints.claims.then(|| Box::new(self.roles.map(text)));
         if let Some(fields) = fields.as_mut().filter(|_| self.roles[Role::Moves as usize].is_some())
         {
             let own = goal.as_ref().and_then(|goal| goal.as_ref().ok());

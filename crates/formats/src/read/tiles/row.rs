@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use taquin_board::{Board, BoardError, Size};
 
 use super::words::{LETTER_B, STRAY};
-use crate::notation::letters;
+use crate::text::notation::letters;
 use crate::text::{counted, quoted};
 
 #[derive(Debug, Default)]

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use taquin_board::Size;
 
 use super::file::File;
+use crate::columns::SOLUTION_SEPARATOR;
 use crate::read::context::{Context, Found, states_goal};
 use crate::read::decode::{LOOKAHEAD, Source};
 use crate::read::error::ReadErrorKind;
@@ -15,7 +16,7 @@ use crate::read::fields::{Cells, Columns};
 use crate::read::names::{self, ByRole, Role};
 use crate::read::tiles::{self, words};
 use crate::text::counted;
-use crate::write::csv::{SOLUTION_SEPARATOR, needs_guard};
+use crate::write::csv::needs_guard;
 use crate::write::table::{BEST, SOLUTION};
 pub(super) use header::{Header, is_data};
 use split::{Delimiter, Quote};
@@ -191,7 +192,7 @@ impl Table {
             }
             let is_headless = self.header.names.iter().all(String::is_empty);
             match columns.board.first() {
-                None if !context.results => {
+                None if !context.hints.claims => {
                     return Err("no column holds boards; if one does, name it with `column`".into());
                 }
                 Some(1..) if is_headless => {

@@ -1,0 +1,43 @@
+//! The flags that say which files of results to read, and how.
+
+use std::path::PathBuf;
+
+use taquin_board::{Goal, Size};
+use taquin_formats::{Encoding, Hints, Notation};
+use taquin_runner::source::Origin;
+
+use super::output::notation_parser;
+use super::search::MetricFlag;
+
+#[derive(clap::Args)]
+pub(crate) struct ResultsInput {
+    /// Results as a table, JSON Lines or CSV; `-` reads standard input
+    #[arg(value_name = "FILE", default_value = "-")]
+    pub(crate) files: Vec<PathBuf>,
+    /// last, first, snail, or the tiles in row order [default: each result's own, or last]
+    #[arg(long)]
+    goal: Option<Goal>,
+    /// How moves are spelled, in a file that does not say
+    #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
+    pub(crate) moves: Notation,
+    #[command(flatten)]
+    metric: MetricFlag,
+    /// Width by height, in a file that does not say
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
+    /// The column or key that holds the boards
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    /// The encoding of files without a byte-order mark, such as windows-1251 [default: UTF-8]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+}
+
+impl ResultsInput {
+    pub(crate) fn origin(&self) -> Origin {
+        let (goal, column) = (self.goal.clone(), self.column.clone());
+        let ResultsInput { size, encoding, .. } = *self;
+        let hints = Hints { goal, size, column, encoding, claims: true, ..Hints::default() };
+        Origin { paths: self.files.clone(), text: None, hints, metric: self.metric.metric }
+    }
+}

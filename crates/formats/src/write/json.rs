@@ -1,0 +1,56 @@
+//! Rows as JSON objects, one a line.
+
+use taquin_board::Goal;
+
+use crate::columns::Cell;
+use crate::text::{is_command, push_tiles};
+
+/// Appends a key, its value and a comma, unless the value is missing.
+#[inline(always)]
+pub(super) fn push_member(key: &str, cell: &Cell, out: &mut Vec<u8>) {
+    if let Cell::Missing | Cell::Count(None) = cell {
+        return;
+    }
+    out.push(b'"');
+    out.extend_from_slice(key.as_bytes());
+    out.extend_from_slice(b"\":");
+    match cell {
+        Cell::Count(_) | Cell::Real(_) | Cell::Seconds(_) | Cell::Truth(_) => cell.push_plain(out),
+        Cell::Text(text) => push_string(text, out),
+        Cell::Board(board) => push_array(board.tiles(), out),
+        Cell::Goal(Goal::Tiles(tiles)) => push_array(tiles, out),
+        Cell::Solutions(list) => out.extend(serde_json::Value::from(&list[..]).to_string().bytes()),
+        _ => {
+            out.push(b'"');
+            cell.push_plain(out);
+            out.push(b'"');
+        }
+    }
+    out.push(b',');
+}
+
+/// Puts the object's end in place of the last comma.
+#[inline]
+pub(super) fn end_object(out: &mut Vec<u8>) {
+    out.pop_if(|&mut last| last == b',');
+    out.extend_from_slice(b"}\n");
+}
+
+fn push_array(tiles: &[u8], out: &mut Vec<u8>) {
+    out.push(b'[');
+    push_tiles(tiles, b',', out);
+    out.push(b']');
+}
+
+/// Escapes more than JSON asks for, since the line may go to a terminal.
+fn push_string(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => out.extend_from_slice(&[b'\\', c as u8]),
+            _ if is_command(c) => out.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
+            _ => out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    out.push(b'"');
+}

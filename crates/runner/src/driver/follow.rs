@@ -1,0 +1,203 @@
+//! Following one batch: its upload, its results and its checkpoints, all at once.
+
+use std::cell::RefCell;
+use std::future;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use taquin_board::{Record, Status};
+use taquin_client::{Batch, Client, Code, Results};
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+
+use super::create::{Rest, is_refusal};
+use super::feed::Fed;
+use super::recorder::Recorder;
+use super::signals::{Signals, Stop};
+use crate::notes::note;
+use crate::resume::{Indices, Places, Remaining};
+
+/// Without a server, checkpoints are saved this often, and are taken anew at this age. Together
+/// that is the most search that a kill can cost a thread.
+pub(super) const SAVE_EVERY: Duration = Duration::from_secs(2);
+const CHECKPOINT_AGE: Duration = Duration::from_secs(5);
+/// A server takes its own checkpoints. They are copied this often, in case its batch is lost.
+const COPY_EVERY: Duration = Duration::from_secs(10);
+
+/// The server no longer has a batch, or some of its results.
+pub(super) const LOST: [Code; 2] = [Code::NotFound, Code::DataLoss];
+
+/// A run whose output is open.
+pub(super) struct Driver<'a> {
+    pub(super) client: &'a Client,
+    pub(super) is_remote: bool,
+    /// Its batch is never cancelled, since a later run may take it up.
+    pub(super) has_request_id: bool,
+    pub(super) signals: Signals,
+    /// Results and checkpoints reach it from two futures on one thread.
+    pub(super) recorder: RefCell<Recorder<'a>>,
+}
+
+/// A batch whose results are being written.
+pub(super) struct Followed {
+    pub(super) id: String,
+    pub(super) results: Results,
+    pub(super) places: Places,
+}
+
+/// For a batch that an earlier run left on the server. Some of its results are written already.
+pub(super) struct Inherited<'a> {
+    /// The boards whose results are written.
+    pub(super) done: &'a mut Indices,
+    /// The input, unless its checksum has shown that it is the batch's.
+    pub(super) unchecked: Option<&'a mut Remaining>,
+}
+
+/// Why a batch was not followed to its end.
+pub(super) enum Cut {
+    Stopped(Stop),
+    /// The input cannot be read further.
+    Input(anyhow::Error),
+    Failed(anyhow::Error),
+}
+
+impl Driver<'_> {
+    /// Uploads the `rest` of a batch's boards, and writes its results.
+    pub(super) async fn follow(
+        &self,
+        Followed { id, results, places }: &mut Followed,
+        rest: Rest,
+        inherited: Option<Inherited<'_>>,
+    ) -> Result<(), Cut> {
+        if self.is_remote {
+            note(format_args!("batch {id}"));
+        }
+        let (is_inherited, is_repeat) = (inherited.is_some(), rest.is_repeat());
+        // A task of its own goes on while this thread waits for its output. It ends with the set.
+        let mut upload = JoinSet::new();
+        upload.spawn(feed(self.client.clone(), id.clone(), rest, self.has_request_id));
+        let fed = async { upload.join_next().await.context("the upload was lost")?? };
+        let written = self.write_results(results, places, inherited);
+        let work = async {
+            if is_repeat {
+                // The stored results are for these boards only if the upload is not refused.
+                let fed = fed.await?;
+                return written.await.map(|()| fed);
+            }
+            tokio::try_join!(written, fed).map(|((), fed)| fed)
+        };
+        let end = async {
+            tokio::select! {
+                end = work => end,
+                never = self.keep_saving(id, places) => never,
+            }
+        };
+        match self.signals.unless(end).await {
+            Ok(Ok(Fed::Whole)) => Ok(()),
+            Ok(Ok(Fed::Broken(error))) => Err(Cut::Input(error)),
+            // What an inherited batch does not give is for the next one.
+            Ok(Err(error)) if is_inherited && is_refusal(&error, &LOST) => {
+                note(format_args!("note: {error}; the boards with no result are solved again"));
+                Ok(())
+            }
+            Ok(Err(error)) => Err(Cut::Failed(error)),
+            Err(stop) => Err(Cut::Stopped(stop)),
+        }
+    }
+
+    /// Dropping the future leaves no result half written.
+    pub(super) async fn write_results(
+        &self,
+        results: &mut Results,
+        places: &Places,
+        mut inherited: Option<Inherited<'_>>,
+    ) -> Result<()> {
+        let show = |results: &Results| {
+            let (batch, written) = progress(results, places);
+            self.recorder.borrow_mut().observer.progress(&batch, written)
+        };
+        show(results)?;
+        while let Some(mut records) = results.next().await? {
+            if records.is_empty() {
+                show(results)?;
+            }
+            places.renumber(&mut records);
+            let is_last = match &mut inherited {
+                Some(inherited) => inherited.keep_new(&mut records, &results.batch().id)?,
+                None => false,
+            };
+            self.recorder.borrow_mut().write(records)?;
+            if is_last {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts a batch's checkpoints in the journal, and gives how many that then holds. A search that
+    /// has run for `age` without one takes a new one first.
+    pub(super) async fn save(&self, id: &str, places: &Places, age: Duration) -> usize {
+        if !self.recorder.borrow().takes_checkpoints() {
+            return 0;
+        }
+        let Ok(checkpoints) = self.client.checkpoints(id, age).await else { return 0 };
+        let placed = checkpoints.into_iter().map(|saved| (places.in_input(saved.index()), saved));
+        self.recorder.borrow_mut().save(placed.collect())
+    }
+
+    async fn keep_saving<T>(&self, id: &str, places: &Places) -> T {
+        let (every, age) =
+            if self.is_remote { (COPY_EVERY, Duration::MAX) } else { (SAVE_EVERY, CHECKPOINT_AGE) };
+        while self.recorder.borrow().takes_checkpoints() {
+            sleep(every).await;
+            self.save(id, places, age).await;
+        }
+        future::pending().await
+    }
+}
+
+impl Inherited<'_> {
+    /// Keeps the results that are not written yet. Returns whether they are the last of any use.
+    fn keep_new(&mut self, records: &mut Vec<Record>, id: &str) -> Result<bool> {
+        // A log ends with the boards that were cancelled, which are for the next batch.
+        let end = records.iter().position(|record| record.answer.status == Status::Cancelled);
+        records.truncate(end.unwrap_or(usize::MAX));
+        records.retain(|record| !self.done.contains(&record.index));
+        if let Some(input) = &mut self.unchecked {
+            for Record { index, board, .. } in records.iter() {
+                anyhow::ensure!(
+                    input.has(*index, board.as_ref())?,
+                    "cannot resume batch {id}: its board {index} is not this input's\n\
+                     hint: leave out `resume` to start again"
+                );
+            }
+        }
+        self.done.extend(records.iter().map(|record| record.index..record.index.saturating_add(1)));
+        Ok(end.is_some())
+    }
+}
+
+/// A batch's progress and how many results are written, both as part of the whole input.
+pub(super) fn progress(results: &Results, places: &Places) -> (Batch, u64) {
+    let (mut batch, before) = (results.batch().clone(), places.left_out());
+    (batch.boards, batch.results) =
+        (batch.boards.saturating_add(before), batch.results.saturating_add(before));
+    batch.searches.iter_mut().for_each(|search| search.index = places.in_input(search.index));
+    (batch, results.position().saturating_add(before))
+}
+
+/// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
+/// the batch is cancelled, so that it never passes for a whole one.
+async fn feed(client: Client, id: String, rest: Rest, has_request_id: bool) -> Result<Fed> {
+    match rest.send().await? {
+        Fed::Whole => Ok(Fed::Whole),
+        Fed::Broken(error) if has_request_id => Err(error),
+        broken => {
+            while client.batch(&id).await.map(|batch| batch.results < batch.boards)? {
+                sleep(Duration::from_millis(20)).await;
+            }
+            client.cancel(&id).await?;
+            Ok(broken)
+        }
+    }
+}
