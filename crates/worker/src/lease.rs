@@ -32,7 +32,7 @@ pub(crate) struct Lease {
     given_up: AtomicBool,
 }
 
-/// What decides which tables a board of some batch wants.
+/// Boards of one batch that agree in this use the same tables.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Tables {
     cells: usize,
@@ -41,7 +41,8 @@ pub(crate) struct Tables {
     blank: Option<usize>,
 }
 
-/// The recipes of the latest batches. A recipe remembers the boards that it has tried.
+/// The recipes of the latest batches, newest first. They are kept between leases, since a recipe
+/// remembers the searches that it has done.
 #[derive(Default)]
 pub(crate) struct Recipes(Vec<(String, Arc<LengthRecipe>)>);
 
@@ -103,8 +104,8 @@ impl Lease {
         })
     }
 
-    /// Its boards' offsets by the tables that they want, the smallest boards first. In each group
-    /// the first board is last.
+    /// Its boards' offsets, grouped by the tables that they want, the smallest boards first. Each
+    /// group is in falling order, to be popped.
     pub(crate) fn groups(&self) -> Vec<(Tables, Vec<u32>)> {
         let mut groups: Vec<(Tables, Vec<u32>)> = Vec::new();
         for (offset, entry @ Entry { goal, .. }) in (0..self.key.count).zip(&self.boards).rev() {
@@ -165,7 +166,7 @@ impl Lease {
         }
         let nanos = if self.can_pause() { self.pause_after_nanos.load(Relaxed) } else { u64::MAX };
         let pause_after = Duration::from_nanos(nanos);
-        // With no nodes yet it is getting its tables, which a pause would not stop.
+        // A search with no nodes yet is loading or building tables, which only a cancel interrupts.
         if self.cancelled.load(Relaxed) || (nodes == 0 && pause_after.is_zero()) {
             Signal::Cancel
         } else if !self.can_pause() {

@@ -166,8 +166,8 @@ impl Worker {
             let was_joined = self.joined.send_replace(false);
             if was_joined {
                 warn!(cause, "lost the coordinator; searching on while reconnecting");
-                // A coordinator that accepts and then drops each connection is backed off from too,
-                // but not a proxy that cuts a stream for carrying much.
+                // A stream that broke at once keeps the back-off growing, unless it got a report
+                // through: some proxies cut a stream after so many bytes.
                 if started.elapsed() > Duration::from_secs(1) || self.queue.has_delivered() {
                     backoff = Backoff::default();
                 }
@@ -177,7 +177,7 @@ impl Worker {
             } else {
                 debug!(cause, "cannot reach the coordinator");
             }
-            // After a request to stop, only a failure to connect ends the attempts to deliver.
+            // A worker that is stopping redials to deliver its reports, until a dial fails.
             if leaving.is_cancelled() && !was_joined {
                 info!("left without a coordinator; any work held goes to other workers");
                 return Ok(());
@@ -195,6 +195,7 @@ impl Worker {
         let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
         let leases = hello.held.len();
         let open = Session::open(address, hello, self.hands_back, Arc::clone(&self.solver));
+        // A worker that is stopping still connects if it has leases to account for.
         let session =
             if leases == 0 { leaving.run_until_cancelled(open).await } else { Some(open.await) };
         let Some(session) = session.transpose()? else { return Ok(()) };
@@ -228,7 +229,7 @@ fn is_final(status: &Status) -> bool {
     )
 }
 
-/// Keeps the progress for the next heartbeat, and brings that forward at a build's start and end.
+/// Keeps a build's progress for the next heartbeat, which is sent at once at its start and its end.
 fn announce(progress: &watch::Sender<Option<v1::TableBuild>>, event: TableEvent) {
     let (width, height) = (event.size.width() as u32, event.size.height() as u32);
     let build = (event.done < 1.0).then_some(v1::TableBuild { width, height, done: event.done });

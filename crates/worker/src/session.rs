@@ -23,7 +23,8 @@ use crate::queue::Queue;
 
 const WELCOME_TIMEOUT: Duration = Duration::from_secs(15);
 /// How long answers are gathered before they are sent. Each report costs the coordinator a commit
-/// and each reader a message, so this is about the time of a chunk, whose end is sent at once.
+/// and each reader a message, so this is about as long as a chunk takes. A chunk's last answers
+/// are sent at once.
 const GATHER: Duration = Duration::from_millis(200);
 /// How long a goodbye waits for searches to stop.
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
@@ -42,7 +43,7 @@ struct Outbox {
     solver: Arc<Solver>,
 }
 
-/// The stream takes no more. The receiving side learns why.
+/// The stream is closed. The reason comes out of its receiving half.
 struct Closed;
 
 type Building = watch::Receiver<Option<v1::TableBuild>>;
@@ -74,24 +75,24 @@ impl Session {
         timeout(WELCOME_TIMEOUT, greet).await.map_err(silent)?
     }
 
-    /// Ends well only after a goodbye.
+    /// Runs until the stream ends, which is an error unless this worker has said goodbye.
     pub(crate) async fn run(
         self,
         queue: &Queue,
         building: Building,
         leaving: &CancellationToken,
     ) -> Result<(), Status> {
-        let mut listen = pin!(obey(self.orders, queue));
-        let talk = self.outbox.talk(queue, self.heartbeat, building, leaving);
+        let mut receiving = pin!(receive_orders(self.orders, queue));
+        let sending = self.outbox.keep_sending(queue, self.heartbeat, building, leaving);
         let said_goodbye = tokio::select! {
-            end = &mut listen => end.map(|()| false)?,
-            end = talk => listen.await.map(|()| end.is_ok())?,
+            end = &mut receiving => end.map(|()| false)?,
+            end = sending => receiving.await.map(|()| end.is_ok())?,
         };
         if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
     }
 }
 
-async fn obey(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), Status> {
+async fn receive_orders(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), Status> {
     let mut recipes = Recipes::default();
     while let Some(response) = orders.message().await? {
         match response.kind {
@@ -120,7 +121,7 @@ async fn obey(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), 
 
 impl Outbox {
     /// Sends reports and heartbeats, and at last the goodbye. Returning closes the sending side.
-    async fn talk(
+    async fn keep_sending(
         self,
         queue: &Queue,
         heartbeat: Duration,
@@ -131,8 +132,8 @@ impl Outbox {
         loop {
             self.report(queue).await?;
             tokio::select! {
-                () = queue.gathering.notified() => {
-                    let _ = timeout(GATHER, queue.pressing.notified()).await;
+                () = queue.has_reports.notified() => {
+                    let _ = timeout(GATHER, queue.has_urgent_reports.notified()).await;
                     continue;
                 }
                 () = leaving.cancelled() => return self.say_goodbye(queue).await,

@@ -10,7 +10,7 @@ use super::solver::Solver;
 use super::streams::Stream;
 use crate::model::refusal::Refusal;
 use crate::threads::writer::Writer;
-use crate::verify::checkpoint::{self, Search};
+use crate::verify::checkpoint;
 
 /// How long workers are given to pause. If one takes longer, its earlier checkpoint is sent.
 const PAUSE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -41,11 +41,10 @@ pub(super) async fn read(
             from = index + 1;
             let ends = threads.read(move |store| Ok(spec.ends(store.entry(id, &spec, index)?)));
             // A search that has ended since needs no checkpoint, and its board may be gone.
-            if let Ok([board, goal]) = ends.await? {
+            if let Ok(ends) = ends.await? {
                 threads.writer.call(Writer::catch_up).await?;
                 let damaged = |error| Status::data_loss(format!("in the store, {error}"));
-                let checkpoint =
-                    Some(checkpoint::write(Search { board, goal, saved }).map_err(damaged)?);
+                let checkpoint = Some(checkpoint::write(ends, saved).map_err(damaged)?);
                 sink.send(v1::ReadCheckpointsResponse { checkpoint }).await?;
             }
         }

@@ -9,7 +9,7 @@ use crate::scheduler::Grant;
 use crate::store::{StoreError, placeholders};
 use crate::threads::Threads;
 use crate::threads::engine::{Leased, Outgoing};
-use crate::verify::check::Checker;
+use crate::verify::Entries;
 
 /// The message for one of the engine's orders to a worker. The stream asks for it when it has
 /// room, so a worker that does not read has no more boards loaded for it.
@@ -20,27 +20,27 @@ pub(super) async fn response(
     let kind = match *order {
         Outgoing::Order(kind) => kind,
         Outgoing::Lease(leased, grant) => {
-            Kind::Lease(lease(&leased, checker(&threads, &leased).await?, grant))
+            Kind::Lease(lease(&leased, entries(&threads, &leased).await?, grant))
         }
-        Outgoing::Farewell(refusal) => return Err(refusal.into()),
+        Outgoing::Close(refusal) => return Err(refusal.into()),
     };
     Ok(v1::WorkResponse { kind: Some(kind) })
 }
 
 /// Loads a lease's boards, the first time that they are needed. By then the lease may be over, and
 /// some of them gone from the store, but then no report on it counts.
-pub(super) async fn checker<'a>(
+pub(super) async fn entries<'a>(
     threads: &Threads,
     leased: &'a Leased,
-) -> Result<&'a Checker, Refusal> {
-    let Leased { key, spec, part, checker } = leased;
+) -> Result<&'a Entries, Refusal> {
+    let Leased { key, spec, entries, .. } = leased;
     let load = async || {
         let (id, range) = (key.batch, key.range.clone());
         let entries = match &spec.random {
             Some(random) => random.entries(range),
             None => match threads.read(move |store| Ok(store.uploaded(id, range))).await? {
                 Ok(entries) => entries,
-                // Cancelling ends the lease, so whatever stands for its boards gets no result.
+                // Cancelling ends the lease, so the placeholders get no result.
                 Err(damage @ StoreError::Damaged(_)) => {
                     tracing::error!("{damage}");
                     threads
@@ -52,12 +52,12 @@ pub(super) async fn checker<'a>(
                 Err(error) => return threads.writer.call(|writer| Err(writer.refuse(error))).await,
             },
         };
-        Ok(Checker::new(key.clone(), spec.clone(), entries.into(), part.clone()))
+        Ok(Entries::new(entries.into()))
     };
-    checker.get_or_try_init(load).await
+    entries.get_or_try_init(load).await
 }
 
-fn lease(leased: &Leased, checker: &Checker, grant: Grant) -> v1::Lease {
+fn lease(leased: &Leased, entries: &Entries, grant: Grant) -> v1::Lease {
     let (Grant { key, part, urgent }, spec) = (grant, &leased.spec);
     let plan = part.as_ref().map(|part| packed::to_bytes(&part.plan));
     v1::Lease {
@@ -71,7 +71,7 @@ fn lease(leased: &Leased, checker: &Checker, grant: Grant) -> v1::Lease {
         goal: Some((&spec.goal).into()),
         options: Some((&spec.options).into()),
         random: spec.drawn().map(|(random, _)| random.wire),
-        entries: checker.entries(),
+        entries: entries.bytes.clone(),
         plan: plan.unwrap_or_default().into(),
         replan: part.as_ref().is_some_and(|part| part.replan),
         budget: part.as_ref().map(|part| part.budget),

@@ -3,6 +3,7 @@
 mod auth;
 mod boards;
 mod checkpoints;
+mod hello;
 mod inbox;
 mod leases;
 mod requests;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use taquin_proto::limits::CHUNK_BOARDS;
 
-use super::batch::{Batch, Turn};
+use super::batch::{Batch, Priority};
 use super::lease::Key;
 use super::load::CHUNK_SECONDS;
 use super::queue::{Category, Suspicion, Task};
@@ -15,63 +15,65 @@ use crate::model::ids::{BatchId, LeaseId, WorkerId};
 /// A chunk that keeps a worker's threads busy for less than this is not worth its messages. That
 /// matters when the workers outrun an upload, since then the queue is always nearly empty.
 const LEAST_SECONDS: f64 = 0.005;
-/// The most weight in one chunk, and in one chunk for every worker.
+/// The most [weight](crate::model::indices::Span::weight) in one chunk, and the most in a round of one
+/// chunk for each worker.
 const CHUNK_WEIGHT: u64 = 256 << 10;
 const ROUND_WEIGHT: u64 = 8 << 20;
-/// The most boards in a chunk that has been lost before. A worker holds about two such chunks.
+/// The most boards in a chunk whose last worker died. A worker holds about two such chunks, so a
+/// second death makes suspects of only a few boards.
 pub(super) const LOST_BOARDS: u64 = 32;
 
 /// The batches that have work, the next first.
-type Line = Vec<(Turn, BatchId)>;
+type Ranking = Vec<(Priority, BatchId)>;
 
 impl Scheduler {
     /// Leases whatever can be leased, other than suspects. Call it after each group of events.
     pub(crate) fn assign(&mut self) {
-        let is_wanted = !self.idle.is_empty() || !self.hungry.is_empty();
+        let is_wanted = !self.idle.is_empty() || !self.has_room.is_empty();
         let waiting = self.batches.iter().filter(|(_, batch)| batch.has_work());
         let waiting = waiting.filter(|(_, batch)| is_wanted || self.is_urgent(batch));
-        let mut line: Line =
-            waiting.map(|(&id, batch)| (batch.turn(self.fair_clock), id)).collect();
-        line.sort_unstable_by(|a, b| a.partial_cmp(b).expect("times are numbers"));
-        self.feed(&mut line, |scheduler| &scheduler.idle);
-        self.feed(&mut line, |scheduler| &scheduler.hungry);
-        self.admit_waiting_batches(line);
+        let mut ranking: Ranking =
+            waiting.map(|(&id, batch)| (batch.priority(self.virtual_time), id)).collect();
+        ranking.sort_unstable_by(|a, b| a.partial_cmp(b).expect("times are numbers"));
+        self.fill(&mut ranking, |scheduler| &scheduler.idle);
+        self.fill(&mut ranking, |scheduler| &scheduler.has_room);
+        self.admit_waiting_batches(ranking);
     }
 
     /// Goes round a set of workers, a lease each, until they are full or the work runs out. Each is
-    /// served by the first batch in `line` that has something for it.
-    fn feed(&mut self, line: &mut Line, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
-        let mut fed = true;
-        while std::mem::take(&mut fed) {
+    /// served by the first batch in `ranking` that has something for it.
+    fn fill(&mut self, ranking: &mut Ranking, set: fn(&Scheduler) -> &BTreeSet<WorkerId>) {
+        let mut granted = true;
+        while std::mem::take(&mut granted) {
             let mut from = WorkerId(0);
-            while !line.is_empty()
+            while !ranking.is_empty()
                 && let Some(&id) = set(self).range(from..).next()
             {
                 from = WorkerId(id.0 + 1);
                 let worker = &self.workers[&id];
-                let offer = line.iter().enumerate().find_map(|(place, &(_, batch))| {
+                let offer = ranking.iter().enumerate().find_map(|(place, &(_, batch))| {
                     Some((place, self.offer(batch, &self.batches[&batch], worker)?))
                 });
                 let Some((place, (category, task))) = offer else { continue };
-                let (_, batch) = line[place];
-                self.fair_clock = self.fair_clock.max(self.batches[&batch].served);
+                let (_, batch) = ranking[place];
+                self.virtual_time = self.virtual_time.max(self.batches[&batch].served);
                 if self.is_urgent(&self.batches[&batch]) && !self.takes_urgent(worker) {
                     continue;
                 }
-                line.remove(place);
+                ranking.remove(place);
                 self.grant(id, batch, category, task);
-                fed = true;
+                granted = true;
                 if self.batches[&batch].has_work() {
-                    let turn = (self.batches[&batch].turn(self.fair_clock), batch);
-                    line.insert(line.partition_point(|other| *other < turn), turn);
+                    let ranked = (self.batches[&batch].priority(self.virtual_time), batch);
+                    ranking.insert(ranking.partition_point(|other| *other < ranked), ranked);
                 }
             }
         }
     }
 
-    /// A batch that is owed its turn and has nothing out does not wait for a worker to have room.
-    fn admit_waiting_batches(&mut self, line: Line) {
-        for (_, id) in line {
+    /// Gives each urgent batch that has no lease one, even if every worker is full.
+    fn admit_waiting_batches(&mut self, ranking: Ranking) {
+        for (_, id) in ranking {
             if !self.batches[&id].leases.is_empty() || !self.is_urgent(&self.batches[&id]) {
                 continue;
             }
@@ -93,15 +95,18 @@ impl Scheduler {
         }
     }
 
+    /// Whether a batch's leases go ahead of those that a worker has queued: it is fresh, or it has
+    /// had no more than its share and nothing of it is running.
     fn is_urgent(&self, batch: &Batch) -> bool {
-        let is_owed = batch.leases.is_empty() && batch.served <= self.fair_clock;
-        batch.has_work() && (is_owed || (self.batches.len() > 1 && batch.is_fresh(self.fair_clock)))
+        let is_owed = batch.leases.is_empty() && batch.served <= self.virtual_time;
+        batch.has_work()
+            && (is_owed || (self.batches.len() > 1 && batch.is_fresh(self.virtual_time)))
     }
 
-    /// A worker holds urgent work for its threads to run now and next, and no more. The rest waits
-    /// here, where a batch that comes later can pass it.
+    /// A worker holds at most two urgent boards for each thread. The rest stay queued here, where a
+    /// still newer batch can go ahead of them.
     fn takes_urgent(&self, worker: &Worker) -> bool {
-        let urgent = worker.leases.iter().map(|id| &self.leases[id]).filter(|lease| lease.urgent);
+        let urgent = self.leases_on(worker).filter(|lease| lease.urgent);
         urgent.map(|lease| lease.left.min(worker.threads())).sum::<u64>() < 2 * worker.threads()
     }
 
@@ -115,10 +120,10 @@ impl Scheduler {
 
     /// Leases a queued part, or a chunk that starts at a queued board.
     pub(super) fn grant(&mut self, worker: WorkerId, batch: BatchId, of: Category, task: Task) {
-        let (id, fair_clock) = (LeaseId(self.new_id()), self.fair_clock);
-        // A suspect should start at once, since its time on the worker is evidence.
+        let (id, virtual_time) = (LeaseId(self.new_id()), self.virtual_time);
+        // The time that a suspect is held counts as time that it ran, so it must start at once.
         let urgent = of.suspicion == Suspicion::Suspect || self.is_urgent(&self.batches[&batch]);
-        self.batch(batch).cap_credit(fair_clock);
+        self.batch(batch).cap_credit(virtual_time);
         let (key, part) = match task {
             (first, None) => {
                 let size = self.chunk_size(&self.batches[&batch], of, &self.workers[&worker]);

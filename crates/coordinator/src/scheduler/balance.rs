@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::lease::Lease;
+use super::lease::{Lease, ids};
 use super::queue::Suspicion;
 use super::worker::Worker;
 use super::{Order, Scheduler, Unsaved};
@@ -15,18 +15,18 @@ const SPLIT_AFTER: Duration = Duration::from_millis(250);
 const RESPLIT_AFTER: Duration = Duration::from_millis(40);
 /// A lease is not recalled while it may still be on its way.
 const RECALL_AFTER: Duration = Duration::from_millis(20);
-/// How long a requested pause is counted on to bring work.
+/// For this long after a pause is requested, an idle thread waits for the parts that it will bring.
 const PAUSE_PATIENCE: Duration = Duration::from_millis(300);
 /// A worker whose threads are all taken, and that has finished nothing for this long, is stalled.
 const STALLED_AFTER: Duration = Duration::from_millis(400);
 
-/// The most search that a fault can cost a thread.
+/// How often a part is paused to be stored, which is the most work that a fault can cost a thread.
 const CHECKPOINT: Duration = Duration::from_secs(30);
 /// A long search's first checkpoint comes early, because its progress shows only from then on.
 const FIRST_CHECKPOINT: Duration = Duration::from_secs(5);
 /// For this long after a worker has died, more may follow, and every checkpoint comes that early.
-const UNREST: Duration = Duration::from_secs(300);
-/// A checkpoint clears work that was lost before, so a healthy search is soon above suspicion.
+const AFTER_DEATH: Duration = Duration::from_secs(300);
+/// Work whose worker died gets a checkpoint this soon, since that shows it to be harmless.
 const SUSPECT_CHECKPOINT: Duration = Duration::from_secs(1);
 
 impl Scheduler {
@@ -54,39 +54,36 @@ impl Scheduler {
     }
 
     /// Asks for a checkpoint of each search of a batch that has run for `age` without one. Returns
-    /// the leases that will end with it.
+    /// the leases that will end with it. At age zero every search pauses at once, even one that has
+    /// just begun, is building tables or has been asked before.
     pub(crate) fn checkpoint_batch(&mut self, id: BatchId, age: Duration) -> Vec<LeaseId> {
-        let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
-        let leases = leases.map(|lease| &self.leases[lease]);
-        let searching = leases.filter(|lease| self.workers[&lease.worker].about.building.is_none());
-        let due = ids(searching.filter(|lease| self.age(lease) >= age && self.can_pause(lease)));
-        due.iter().for_each(|&lease| self.pause(lease));
-        due
-    }
-
-    /// Has every search of a batch pause at once, even one that is young, is building tables or has
-    /// been asked before. Returns the leases that will end with that.
-    pub(crate) fn pause_batch(&mut self, id: BatchId) -> Vec<LeaseId> {
-        let batch = self.batches.get(&id).filter(|batch| batch.can_split);
-        let leases = batch.into_iter().flat_map(|batch| &batch.leases).map(|id| &self.leases[id]);
-        let due = ids(leases.filter(|lease| self.workers[&lease.worker].is_connected()));
-        due.iter().for_each(|&lease| self.pause_after(lease, Duration::ZERO));
+        let due = ids(self.leases_of(id).filter(|lease| {
+            let worker = &self.workers[&lease.worker];
+            if age.is_zero() {
+                worker.is_connected() && self.batches[&id].can_split
+            } else {
+                worker.about.building.is_none() && self.age(lease) >= age && self.can_pause(lease)
+            }
+        }));
+        for &lease in &due {
+            if age.is_zero() { self.pause_after(lease, age) } else { self.pause(lease) }
+        }
         due
     }
 
     pub(super) fn is_stalled(&self, worker: &Worker) -> bool {
-        worker.load >= worker.threads() && self.now >= worker.moved + STALLED_AFTER
+        worker.load >= worker.threads() && self.now >= worker.progressed + STALLED_AFTER
     }
 
     /// The boards that a worker holds whose searches cannot be paused.
     pub(super) fn unpausable_load(&self, worker: &Worker) -> u64 {
-        let leases = worker.leases.iter().map(|id| &self.leases[id]);
-        let unpausable = leases.filter(|lease| !self.batches[&lease.key.batch].can_split);
+        let unpausable =
+            self.leases_on(worker).filter(|lease| !self.batches[&lease.key.batch].can_split);
         unpausable.map(|lease| lease.left).sum()
     }
 
     fn checkpoint(&mut self) {
-        let is_calm = self.last_death.is_none_or(|when| self.now > when + UNREST);
+        let is_calm = self.last_death.is_none_or(|when| self.now > when + AFTER_DEATH);
         let due = self.leases.values().filter(|lease| {
             let interval = match lease.key.part {
                 _ if self.draining == Some(lease.worker) => SPLIT_AFTER,
@@ -137,7 +134,7 @@ impl Scheduler {
         }
     }
 
-    /// Pauses the long searches that keep more deserving work waiting.
+    /// Pauses the long searches that hold up untried boards or other batches.
     fn make_room_for_waiting_work(&mut self) {
         let busy = self.workers.values().filter(|worker| worker.load >= worker.threads());
         let can_yield = |lease: &Lease| self.age(lease) >= SPLIT_AFTER && self.can_pause(lease);
@@ -146,7 +143,7 @@ impl Scheduler {
     }
 
     /// Takes waiting work back from workers on which no thread may come free for long, and gives
-    /// them no more. With one batch, it is enough that idle threads ask for that work.
+    /// them no more. With one batch there is no need: that work is recalled once a thread is idle.
     fn relieve_stuck_workers(&mut self) {
         let changed = self.workers.iter().filter(|(_, worker)| {
             let cannot_yield = || {
@@ -199,8 +196,4 @@ impl Scheduler {
 
 fn least_run(lease: &Lease) -> Duration {
     if lease.key.part.is_some() { RESPLIT_AFTER } else { SPLIT_AFTER }
-}
-
-fn ids<'a>(leases: impl Iterator<Item = &'a Lease>) -> Vec<LeaseId> {
-    leases.map(|lease| lease.key.id).collect()
 }

@@ -12,23 +12,24 @@ use crate::model::ids::LeaseId;
 
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
 const CREDIT: f64 = 1.0;
-/// A batch is *fresh* until it has used this much of its credit, which is less than a long search
-/// runs before it is paused.
+/// A batch is *fresh*, and goes ahead of the others, until it has had this many seconds. A long
+/// search runs longer than that before it is paused, so one such search ends it.
 const FRESH: f64 = 0.2;
-/// Boards with tables of up to so many cells are all quick.
+/// Every board of up to so many cells is quick to solve with its tables.
 const QUICK_CELLS: u8 = 12;
 
-/// A batch's place in line. The least goes next.
+/// Orders the batches that have work. The least goes next.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) struct Turn {
+pub(super) struct Priority {
     /// [`Batch::served`], which is the same for all that are fresh.
     served: f64,
     may_be_slow: bool,
-    /// Nothing else tells a quick batch from a hard one before it has run. A newcomer that went
-    /// last would wait for a first search of each hard one.
+    /// Among fresh batches the newest goes first. Otherwise a quick one would wait until each of
+    /// the hard ones before it had been tried.
     newest: Reverse<u64>,
 }
 
+#[derive(Default)]
 pub(super) struct Batch {
     /// It is greater for each batch that is added.
     number: u64,
@@ -36,7 +37,7 @@ pub(super) struct Batch {
     /// Whether its searches can be paused, and shared out in parts.
     pub(super) can_split: bool,
     pub(super) queue: Queue,
-    /// Work that was out before a restart.
+    /// Work that was leased before a restart, kept for its workers to claim.
     pub(super) reserve: Queue,
     pub(super) searches: BTreeMap<u64, SplitSearch>,
     pub(super) suspects: BTreeMap<Task, Suspect>,
@@ -49,6 +50,7 @@ pub(super) struct Batch {
     /// One past the highest position ever leased, and that figure as last stored.
     pub(super) assigned: u64,
     pub(super) assigned_saved: u64,
+    /// Nothing more of it is leased for now, since its results are piling up.
     pub(super) held: bool,
     pub(super) cost: Cost,
     /// Seconds of search received, counting open leases at their estimates. The batch that has
@@ -56,7 +58,8 @@ pub(super) struct Batch {
     pub(super) served: f64,
     /// Whether its untried boards go ahead of its paused searches. See [`preempt`](super::preempt).
     pub(super) boards_first: bool,
-    /// Seconds spent on tries that ended in a pause, less the seconds since given to parts.
+    /// Seconds spent on untried boards that then had to be paused, less the seconds that parts have
+    /// had since.
     pub(super) owed_to_parts: f64,
 }
 
@@ -68,27 +71,9 @@ pub(super) struct Cost {
 }
 
 impl Batch {
-    pub(super) fn new(number: u64, options: Options, can_split: bool, fair_clock: f64) -> Batch {
-        Batch {
-            number,
-            options,
-            can_split,
-            queue: Queue::default(),
-            reserve: Queue::default(),
-            searches: BTreeMap::new(),
-            suspects: BTreeMap::new(),
-            leases: BTreeSet::new(),
-            left: 0,
-            weight: 1,
-            cells: 0,
-            assigned: 0,
-            assigned_saved: 0,
-            held: false,
-            cost: Cost::default(),
-            served: fair_clock - CREDIT,
-            boards_first: false,
-            owed_to_parts: 0.0,
-        }
+    pub(super) fn new(number: u64, options: Options, can_split: bool, virtual_time: f64) -> Batch {
+        let served = virtual_time - CREDIT;
+        Batch { number, options, can_split, weight: 1, served, ..Batch::default() }
     }
 
     pub(super) fn has_work(&self) -> bool {
@@ -100,21 +85,21 @@ impl Batch {
         self.options.table_need(Size::FIFTEEN) == TableNeed::Required
     }
 
-    pub(super) fn is_fresh(&self, fair_clock: f64) -> bool {
-        self.served < fair_clock - CREDIT + FRESH
+    pub(super) fn is_fresh(&self, virtual_time: f64) -> bool {
+        self.served < virtual_time - CREDIT + FRESH
     }
 
-    pub(super) fn turn(&self, fair_clock: f64) -> Turn {
-        Turn {
-            served: self.served.max(fair_clock - CREDIT + FRESH),
+    pub(super) fn priority(&self, virtual_time: f64) -> Priority {
+        Priority {
+            served: self.served.max(virtual_time - CREDIT + FRESH),
             may_be_slow: !(1..=QUICK_CELLS).contains(&self.cells),
             newest: Reverse(self.number),
         }
     }
 
-    /// Keeps a batch that had nothing to run from saving up its turn.
-    pub(super) fn cap_credit(&mut self, fair_clock: f64) {
-        self.served = self.served.max(fair_clock - CREDIT);
+    /// Keeps a batch that had nothing to run from saving up credit, and then starving the others.
+    pub(super) fn cap_credit(&mut self, virtual_time: f64) {
+        self.served = self.served.max(virtual_time - CREDIT);
     }
 
     pub(super) fn restore_search(&mut self, saved: SavedSearch) {
@@ -131,11 +116,11 @@ impl Batch {
 
 impl Cost {
     const FIRST_GUESS: f64 = 0.001;
-    /// What even a solved board costs a worker.
+    /// The seconds that a worker spends on a board besides searching it.
     const OVERHEAD: f64 = 0.5e-6;
 
     pub(super) fn observe(&mut self, boards: u64, seconds: f64) {
-        // Old samples fade, but only once there are enough to tame the heavy tail.
+        // Old samples fade, but only once there are enough that one slow board does not skew the mean.
         if self.boards > 20_000.0 || (self.boards > 32.0 && self.seconds > 5.0) {
             self.boards /= 2.0;
             self.seconds /= 2.0;

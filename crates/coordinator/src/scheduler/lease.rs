@@ -26,22 +26,24 @@ pub(super) struct Lease {
     pub(super) left: u64,
     /// The seconds charged to the batch for each of them.
     pub(super) cost: f64,
-    /// When it was granted, and how long it had run by then if it was adopted.
+    /// When it was granted. If it was adopted, its worker had already searched it for a while.
     pub(super) since: Duration,
-    pub(super) head_start: Duration,
+    pub(super) searched_before: Duration,
     /// Its worker starts it before those that are not.
     pub(super) urgent: bool,
     /// It is for a suspect that must have its worker to itself.
     pub(super) alone: bool,
-    /// For a part: its search's time when the lease began, and the nodes of the run so far.
+    /// For a part: its search's time when the lease began, and the nodes in the last heartbeat.
     pub(super) search_elapsed: Duration,
     pub(super) nodes: u64,
-    /// When those nodes were told, and how many a second it had made since the time before.
+    /// When that heartbeat came, and the nodes a second since the one before.
     pub(super) counted: Duration,
     pub(super) rate: Option<f64>,
+    /// Whether its unstarted boards have been asked for, and when its searches were asked to pause.
     pub(super) recalled: bool,
     pub(super) pausing_since: Option<Duration>,
-    /// The worker may hold more of an adopted lease than was granted back to it.
+    /// The worker brought it from an earlier connection, and may hold boards of it that have since
+    /// gone elsewhere. So it is revoked when `open` is empty, to stop those.
     pub(super) adopted: bool,
 }
 
@@ -53,8 +55,12 @@ impl Key {
 }
 
 impl Lease {
-    /// The most search that each of its threads would lose, if it ended at `time`.
-    pub(super) fn invested(&self, time: Duration) -> Duration {
-        time.saturating_sub(self.since).saturating_add(self.head_start)
+    /// How long its searches have run by `time`, at the most. That work is lost if it is revoked.
+    pub(super) fn searched(&self, time: Duration) -> Duration {
+        time.saturating_sub(self.since).saturating_add(self.searched_before)
     }
+}
+
+pub(super) fn ids<'a>(leases: impl Iterator<Item = &'a Lease>) -> Vec<LeaseId> {
+    leases.map(|lease| lease.key.id).collect()
 }

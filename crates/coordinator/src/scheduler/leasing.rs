@@ -8,7 +8,7 @@ use super::{Order, Scheduler};
 use crate::model::ids::{LeaseId, WorkerId};
 use crate::model::indices::{Indices, count};
 
-/// What a part is taken to cost, in seconds, until its run is reported.
+/// What a part is taken to cost, in seconds, until it is reported.
 const PART_SECONDS: f64 = 1.0;
 
 impl Scheduler {
@@ -35,7 +35,7 @@ impl Scheduler {
     /// A worker hands back boards that it did not start.
     pub(crate) fn returned(&mut self, worker: WorkerId, id: LeaseId, indices: &Indices) {
         if let Some((key, category, accepted)) = self.account(worker, id, indices, 0.0) {
-            // A part that was never started has not had its turn at planning.
+            // The lease may have used up the search's last chance to plan, without planning.
             let search = self.batch(key.batch).searches.get_mut(&key.range.start);
             if let Some(search) = search.filter(|_| key.part.is_some()) {
                 search.replans = search.replans.max(1);
@@ -63,7 +63,7 @@ impl Scheduler {
         if category.suspicion == Suspicion::Suspect {
             self.batch(key.batch).suspects.remove(&key.task());
         }
-        self.worker(worker).moved = self.now;
+        self.worker(worker).progressed = self.now;
         if std::mem::take(&mut self.worker(worker).stuck) {
             self.refresh(worker);
         }
@@ -94,7 +94,7 @@ impl Scheduler {
             left,
             cost,
             since,
-            head_start: Duration::ZERO,
+            searched_before: Duration::ZERO,
             urgent: false,
             alone,
             search_elapsed,

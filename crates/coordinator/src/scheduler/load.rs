@@ -27,12 +27,12 @@ impl Scheduler {
         (has_tables || may_try) && !worker.unable.contains_key(&(batch, cells))
     }
 
-    /// Works out again how much a worker holds and whether it wants more.
+    /// Works out again how much a worker holds, and so whether it is idle or has room for more.
     pub(super) fn refresh(&mut self, id: WorkerId) {
         let Some(worker) = self.workers.get_mut(&id) else { return };
         let (threads, mut seconds, mut chunks) = (worker.threads(), 0.0, 0);
         if worker.load < threads {
-            worker.moved = self.now;
+            worker.progressed = self.now;
         }
         (worker.load, worker.lost_before, worker.suspects, worker.isolated) = (0, 0, 0, false);
         for lease in worker.leases.iter().map(|lease| &self.leases[lease]) {
@@ -49,13 +49,13 @@ impl Scheduler {
         let (open, worker) = (self.is_open(id), self.worker(id));
         let idle_threads = if open { threads.saturating_sub(worker.load) } else { 0 };
         let waiting = worker.load.saturating_sub(threads) as f64 / worker.load.max(1) as f64;
-        let hungry = open
+        let has_room = open
             && seconds * waiting < 2.0 * CHUNK_SECONDS * threads as f64
             && chunks < MAX_CHUNKS
             && worker.leases.len() < 2 * threads as usize + MAX_CHUNKS;
         let idle_before = std::mem::replace(&mut worker.idle_threads, idle_threads);
         self.idle_threads = self.idle_threads - idle_before + idle_threads;
-        for (set, member) in [(&mut self.idle, idle_threads > 0), (&mut self.hungry, hungry)] {
+        for (set, member) in [(&mut self.idle, idle_threads > 0), (&mut self.has_room, has_room)] {
             if member {
                 set.insert(id)
             } else {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use taquin_proto::v1;
 
 use super::cause::Cause;
-use super::lease::Key;
+use super::lease::{Key, ids};
 use super::queue::Category;
 use super::worker::Worker;
 use super::{Order, Scheduler};
@@ -17,21 +17,22 @@ use crate::model::ids::{LeaseId, WorkerId};
 use crate::model::indices::{Indices, count};
 
 /// An absent worker's leases are kept from idle threads for as long as they had run, and at least
-/// this long. Waiting and starting again then each waste no more than the other would.
+/// this long. So the wait for it never costs more than starting its searches again would.
 const LEAST_ABSENCE: Duration = Duration::from_secs(1);
-/// The same if it holds a suspect, whose death is evidence. It is past a worker's longest back-off.
+/// The same if it holds a suspect, against which a death would count. This is longer than a live
+/// worker takes to dial again.
 const LEAST_ABSENCE_WITH_SUSPECT: Duration = Duration::from_secs(5);
 /// Past this many absent workers, the one that joined first is given up.
 const MAX_ABSENT: usize = 4096;
 
 /// A worker's hello, checked.
-pub(crate) struct Arrival {
+pub(crate) struct Hello {
     pub(crate) about: v1::Worker,
-    pub(crate) held: Vec<Held>,
+    pub(crate) held: Vec<HeldLease>,
 }
 
 /// A lease that a worker brings from an earlier connection.
-pub(crate) struct Held {
+pub(crate) struct HeldLease {
     pub(crate) key: Key,
     pub(crate) open: Indices,
     /// How long its longest search has run.
@@ -40,7 +41,7 @@ pub(crate) struct Held {
 
 impl Scheduler {
     /// Adds a worker, or gives a known one its new connection.
-    pub(crate) fn join(&mut self, Arrival { about, held }: Arrival) -> WorkerId {
+    pub(crate) fn join(&mut self, Hello { about, held }: Hello) -> WorkerId {
         // Until a first worker gets through, the others may have no way to the coordinator either.
         if std::mem::take(&mut self.awaits_first_worker) {
             self.reserved_until = Some(self.now.saturating_add(self.lease_timeout));
@@ -116,7 +117,7 @@ impl Scheduler {
     pub(crate) fn leave(&mut self, id: WorkerId, cause: Cause) {
         let Some(worker) = self.workers.get(&id) else { return };
         let (name, died) = (worker.about.id.clone(), worker.absent_since);
-        // Building tables is the worker's own affair, whichever board asked for them.
+        // A death during a build of tables does not count against the boards that wait for them.
         let blamed_death = died.filter(|_| worker.about.building.is_none());
         self.control.deaths += u64::from(died.is_some() && worker.suspects == 0);
         if died.is_some() || cause == Cause::Silent {
@@ -162,12 +163,12 @@ impl Scheduler {
     /// Whether a worker has been absent for so long that idle threads should have its work.
     fn is_overdue(&self, worker: &Worker, since: Duration) -> bool {
         let least = if worker.suspects > 0 { LEAST_ABSENCE_WITH_SUSPECT } else { LEAST_ABSENCE };
-        let invested = worker.leases.iter().map(|id| self.leases[id].invested(since)).max();
-        invested.is_some_and(|invested| self.now - since >= invested.max(least))
+        let searched = self.leases_on(worker).map(|lease| lease.searched(since)).max();
+        searched.is_some_and(|searched| self.now - since >= searched.max(least))
     }
 
     /// Moves a worker to its new connection, with the leases that it still holds.
-    fn take_over(&mut self, old: WorkerId, new: WorkerId, held: &[Held]) {
+    fn take_over(&mut self, old: WorkerId, new: WorkerId, held: &[HeldLease]) {
         let mut lost = Vec::new();
         for id in self.worker(old).leases.clone() {
             let lease = self.leases.get_mut(&id).expect("the lease is open");
@@ -195,13 +196,13 @@ impl Scheduler {
             (before.about.results, before.about.building);
     }
 
-    /// Grants a lease again, as far as its work is still to be had.
-    fn adopt(&mut self, worker: WorkerId, held: Held) -> Option<()> {
+    /// Grants a returning worker's lease again, for those of its boards that are still queued.
+    fn adopt(&mut self, worker: WorkerId, held: HeldLease) -> Option<()> {
         if !self.batches.contains_key(&held.key.batch) || self.leases.contains_key(&held.key.id) {
             return None;
         }
         self.take_back(worker, &held);
-        let Held { key, open: wanted, searched } = held;
+        let HeldLease { key, open: wanted, searched } = held;
         let batch = self.batch(key.batch);
         let (mut category, mut open) = (Category::default(), Indices::new());
         for queue in [&mut batch.reserve, &mut batch.queue] {
@@ -218,29 +219,29 @@ impl Scheduler {
                 }
             }
         }
-        // The worker is alive after all, so its work is cleared.
+        // The worker is alive after all, so its work is suspected no more.
         batch.suspects.retain(|(index, part), _| *part != key.part || !open.contains(index));
         let id = key.id;
         (!open.is_empty()).then(|| {
             self.open_lease(worker, key, category, open);
-            (self.lease(id).adopted, self.lease(id).head_start) = (true, searched);
+            (self.lease(id).adopted, self.lease(id).searched_before) = (true, searched);
         })
     }
 
-    /// Queues the work of other workers that have started again what `held` is further on with.
-    fn take_back(&mut self, worker: WorkerId, held: &Held) {
+    /// The work of `held` may have gone to other workers meanwhile. Revokes those of their leases
+    /// that have had less search than `held` has.
+    fn take_back(&mut self, worker: WorkerId, held: &HeldLease) {
         if held.searched < LEAST_ABSENCE {
             return;
         }
-        let leases = self.batches[&held.key.batch].leases.iter().map(|id| &self.leases[id]);
-        let behind = leases.filter(|lease| {
+        let behind = self.leases_of(held.key.batch).filter(|lease| {
             let running = lease.left.min(self.workers[&lease.worker].threads()) as u32;
             lease.worker != worker
                 && lease.key.part == held.key.part
                 && lease.open.intersection(&held.open).next().is_some()
-                && lease.invested(self.now).saturating_mul(running) < held.searched
+                && lease.searched(self.now).saturating_mul(running) < held.searched
         });
-        for id in behind.map(|lease| lease.key.id).collect::<Vec<LeaseId>>() {
+        for id in ids(behind) {
             let lease = self.revoke(id);
             self.requeue(&lease.key, lease.category, lease.open);
         }
@@ -249,7 +250,7 @@ impl Scheduler {
     fn remove_worker(&mut self, id: WorkerId, cause: Cause, lost: Vec<Key>) -> Worker {
         let worker = self.workers.remove(&id).expect("the worker is a member");
         self.idle_threads -= worker.idle_threads;
-        for set in [&mut self.idle, &mut self.hungry, &mut self.absent] {
+        for set in [&mut self.idle, &mut self.has_room, &mut self.absent] {
             set.remove(&id);
         }
         self.draining.take_if(|draining| *draining == id);

@@ -18,12 +18,12 @@ mod membership;
 mod outlook;
 mod preempt;
 mod queue;
+mod retry;
 mod search;
 #[cfg(test)]
 mod simulation;
 mod split;
 mod suspect;
-mod trials;
 mod view;
 mod worker;
 
@@ -43,16 +43,18 @@ use crate::model::indices::Span;
 
 pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
-pub(crate) use self::membership::{Arrival, Held};
+pub(crate) use self::membership::{HeldLease, Hello};
 pub(crate) use self::search::{End, PartialResult, Progress, SavedSearch};
 pub(crate) use self::view::{Backlog, Totals, Wait};
 
 /// How often [`Scheduler::tick`] should be called.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
 
-/// Past this many ranges in a queue, new boards join the batch's highest category.
+/// Past this many ranges in a queue, new boards are queued as if they wanted the batch's largest
+/// tables, so that their ranges merge.
 const MAX_FRAGMENTS: usize = 4096;
 
+#[derive(Default)]
 pub(crate) struct Scheduler {
     lease_timeout: Duration,
     now: Duration,
@@ -64,22 +66,23 @@ pub(crate) struct Scheduler {
     /// Workers with a thread that has nothing to do, and how many such threads there are.
     idle: BTreeSet<WorkerId>,
     idle_threads: u64,
-    /// Workers with room for work to wait on them.
-    hungry: BTreeSet<WorkerId>,
+    /// Workers that have room to queue more work behind what they run.
+    has_room: BTreeSet<WorkerId>,
     /// Workers whose connections have broken.
     absent: BTreeSet<WorkerId>,
+    /// How long workers live when they run no suspect.
     control: Control,
     /// When a worker last died.
     last_death: Option<Duration>,
     /// The worker being emptied so that a suspect can run alone on it.
     draining: Option<WorkerId>,
-    /// Over the workers that are staying: their threads, and the most cells that any has tables for.
+    /// The threads of the workers that are staying, and the most cells that any has tables for.
     threads: u64,
     best_cells: u32,
-    /// The search time that the batch served last had received. See [`Batch::served`].
-    fair_clock: f64,
-    /// When work that was out before a restart stops waiting for its worker. That time is set when
-    /// the first worker joins.
+    /// The virtual time of fair queueing: the [`Batch::served`] of the batch that last got a lease.
+    virtual_time: f64,
+    /// After a restart, work that was leased before it is reserved for its workers until this time,
+    /// which is set when the first worker joins.
     awaits_first_worker: bool,
     reserved_until: Option<Duration>,
     nodes: u64,
@@ -91,9 +94,10 @@ pub(crate) struct Scheduler {
 #[derive(Debug)]
 pub(crate) enum Order {
     Lease(WorkerId, Grant),
+    /// Ask for a lease's unstarted boards, and pause its searches once they have run this long.
     Recall(WorkerId, LeaseId, Option<Duration>),
     Revoke(WorkerId, LeaseId),
-    /// A lease is over, and the worker knows it.
+    /// A lease has ended by the worker's own report, so the worker need not be told.
     Forget(WorkerId, LeaseId),
     /// Close the connection.
     HangUp(WorkerId, Cause),
@@ -143,32 +147,9 @@ impl Change {
 }
 
 impl Scheduler {
-    /// `seed` must differ from that of every earlier run.
+    /// Ids start from `seed`. It must be random, since workers bring ids from before a restart.
     pub(crate) fn new(lease_timeout: Duration, seed: u64) -> Scheduler {
-        Scheduler {
-            lease_timeout,
-            now: Duration::ZERO,
-            last_tick: Duration::ZERO,
-            next_id: seed >> 2,
-            batches: BTreeMap::new(),
-            workers: BTreeMap::new(),
-            leases: BTreeMap::new(),
-            idle: BTreeSet::new(),
-            idle_threads: 0,
-            hungry: BTreeSet::new(),
-            absent: BTreeSet::new(),
-            control: Control::default(),
-            last_death: None,
-            draining: None,
-            threads: 0,
-            best_cells: 0,
-            fair_clock: 0.0,
-            awaits_first_worker: false,
-            reserved_until: None,
-            nodes: 0,
-            orders: Vec::new(),
-            unsaved: BTreeSet::new(),
-        }
+        Scheduler { lease_timeout, next_id: seed >> 2, ..Scheduler::default() }
     }
 
     /// Tells the time since this scheduler was made.
@@ -184,7 +165,7 @@ impl Scheduler {
 
     pub(crate) fn add_batch(&mut self, id: BatchId, options: Options, can_split: bool) {
         let number = self.new_id();
-        self.batches.insert(id, Batch::new(number, options, can_split, self.fair_clock));
+        self.batches.insert(id, Batch::new(number, options, can_split, self.virtual_time));
     }
 
     pub(crate) fn add_boards(&mut self, id: BatchId, span: Span) {
@@ -221,7 +202,7 @@ impl Scheduler {
 
     /// Forgets a batch that is finished, cancelled or deleted.
     pub(crate) fn remove_batch(&mut self, id: BatchId) {
-        let leases = self.batches.get(&id).map(|batch| batch.leases.clone()).unwrap_or_default();
+        let leases = lease::ids(self.leases_of(id));
         leases.into_iter().for_each(|lease| drop(self.revoke(lease)));
         self.batches.remove(&id);
         self.workers.values_mut().for_each(|worker| worker.unable.retain(|key, _| key.0 != id));
@@ -265,6 +246,17 @@ impl Scheduler {
             self.next_id += 1;
         }
         self.next_id
+    }
+
+    /// A batch's open leases.
+    fn leases_of(&self, id: BatchId) -> impl Iterator<Item = &Lease> + Clone {
+        let ids = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
+        ids.map(|lease| &self.leases[lease])
+    }
+
+    /// A worker's open leases, oldest first.
+    fn leases_on(&self, worker: &Worker) -> impl Iterator<Item = &Lease> {
+        worker.leases.iter().map(|lease| &self.leases[lease])
     }
 
     fn batch(&mut self, id: BatchId) -> &mut Batch {

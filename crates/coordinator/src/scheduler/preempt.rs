@@ -3,8 +3,8 @@
 //!
 //! A board may be easy, so trying it goes ahead of a search that is known to be long. But where
 //! most boards are hard, that would put off every result until all had been tried, and keep a
-//! paused search for each. So tries that end in a pause get a head start and then half of the
-//! time, and only so many searches are left paused.
+//! paused search for each. So the boards that turn out to be hard get a few seconds of each
+//! thread, and after that half of the time. And only so many searches are left paused.
 
 use std::mem::replace;
 use std::time::Duration;
@@ -14,8 +14,8 @@ use super::lease::Lease;
 use super::worker::Worker;
 
 /// A worker's searches give way to untried boards when none of them has ended for this long.
-const TRY: Duration = Duration::from_secs(1);
-/// The seconds of each thread that may go on tries that end in a pause, before parts have a turn.
+const YIELD_AFTER: Duration = Duration::from_secs(1);
+/// The seconds of each thread that boards which turn out to be hard may take before parts go first.
 const HEAD_START: f64 = 5.0;
 /// How many more searches than threads may be open, shared between the batches.
 const MAX_PAUSED: usize = 256;
@@ -39,21 +39,21 @@ impl Scheduler {
         worker: &Worker,
         can_yield: impl Fn(&Lease) -> bool,
     ) -> Vec<&Lease> {
-        let leases: Vec<&Lease> = worker.leases.iter().map(|id| &self.leases[id]).collect();
+        let leases: Vec<&Lease> = self.leases_on(worker).collect();
         // The oldest leases are taken to be running, as far as there are threads for them.
         let loads = leases.iter().scan(0, |load, lease| Some(replace(load, *load + lease.left)));
         let (running, waiting) =
             leases.split_at(loads.take_while(|&before| before < worker.threads()).count());
         let batch = |lease: &Lease| &self.batches[&lease.key.batch];
 
-        // Step 1. For untried boards a batch's running leases give way, and so do its waiting
-        // parts, which would be next to run.
+        // Step 1. A batch's running leases give way to its own untried boards. So do the parts that
+        // wait on the worker, which would otherwise run next.
         let is_overfull = running.iter().map(|lease| lease.left).sum::<u64>() > worker.threads();
         let unstarted = waiting.iter().chain(running.last().filter(|_| is_overfull));
         let holds_up_boards = |lease: &Lease| {
             let is_own_chunk =
                 |other: &&Lease| other.key.batch == lease.key.batch && other.key.part.is_none();
-            self.now >= worker.moved + TRY
+            self.now >= worker.progressed + YIELD_AFTER
                 && batch(lease).boards_first
                 && (batch(lease).queue.has_boards() || unstarted.clone().any(is_own_chunk))
         };

@@ -19,7 +19,7 @@ pub(super) struct Category {
 pub(super) enum Suspicion {
     #[default]
     Clear,
-    /// One died.
+    /// One worker died.
     LostOnce,
     /// More died, or one misreported it. It has a [`Suspect`](super::suspect::Suspect) record, and
     /// a lease to itself.
@@ -63,8 +63,8 @@ impl Queue {
         !self.boards.is_empty()
     }
 
-    /// The first work of a category that `admit` accepts: of the boards and of the parts, that with
-    /// the lowest index, which keeps results nearly in order.
+    /// The next board or part of a category that `admit` accepts. The lowest index goes first, which
+    /// keeps results nearly in order.
     pub(super) fn next(
         &self,
         boards_first: bool,

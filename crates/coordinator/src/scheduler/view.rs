@@ -13,7 +13,7 @@ use crate::model::ids::{BatchId, LeaseId, WorkerId};
 /// The backlog asks for enough threads to finish in about this many seconds.
 const HORIZON: f64 = 10.0;
 
-/// Why a batch that has work is not getting on.
+/// Why a batch that has work makes no progress.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Wait {
     NoWorkers,
@@ -23,9 +23,11 @@ pub(crate) enum Wait {
     Suspected,
     /// Those who hold it have lost their connections, and may still come back.
     Absent,
+    /// All who hold it are building tables. This build is the furthest on.
     Building(v1::TableBuild),
     /// Its workers from before a restart may still come back.
     Reserved,
+    /// Its results are piling up, unstored or unread.
     Held,
     OtherBatches,
 }
@@ -45,7 +47,7 @@ pub(crate) struct Totals {
     pub(crate) workers: u64,
     pub(crate) threads: u64,
     pub(crate) busy_threads: u64,
-    /// All that any worker has told of, those of running parts included. It wraps round.
+    /// All nodes that workers have reported, in heartbeats too. The count wraps round.
     pub(crate) nodes: u64,
 }
 
@@ -85,8 +87,7 @@ impl Scheduler {
 
     /// The leases for a batch's chunks that connected workers hold.
     pub(crate) fn chunk_leases(&self, id: BatchId) -> Vec<(WorkerId, LeaseId)> {
-        let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
-        let chunks = leases.map(|id| &self.leases[id]).filter(|lease| lease.key.part.is_none());
+        let chunks = self.leases_of(id).filter(|lease| lease.key.part.is_none());
         let held = chunks.map(|lease| (lease.worker, lease.key.id));
         held.filter(|(worker, _)| self.workers[worker].is_connected()).collect()
     }
@@ -101,8 +102,7 @@ impl Scheduler {
 
     /// The connected workers that hold some of a batch.
     pub(crate) fn workers_on(&self, id: BatchId) -> BTreeSet<WorkerId> {
-        let leases = self.batches.get(&id).into_iter().flat_map(|batch| &batch.leases);
-        let workers = leases.map(|lease| self.leases[lease].worker);
+        let workers = self.leases_of(id).map(|lease| lease.worker);
         workers.filter(|id| self.workers[id].is_connected()).collect()
     }
 

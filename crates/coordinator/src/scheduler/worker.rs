@@ -7,6 +7,7 @@ use taquin_proto::v1;
 
 use crate::model::ids::{BatchId, LeaseId};
 
+#[derive(Default)]
 pub(super) struct Worker {
     pub(super) about: v1::Worker,
     /// Why it cannot search a batch's boards of so many cells.
@@ -17,7 +18,7 @@ pub(super) struct Worker {
     /// When its connection broke, if it has not come back. It keeps its leases for a while.
     pub(super) absent_since: Option<Duration>,
     /// When it last finished some work or had a thread free.
-    pub(super) moved: Duration,
+    pub(super) progressed: Duration,
     /// Every thread is in a long search that cannot be paused, or waits for tables.
     pub(super) stuck: bool,
     /// Oldest first.
@@ -33,21 +34,7 @@ pub(super) struct Worker {
 
 impl Worker {
     pub(super) fn new(about: v1::Worker, now: Duration) -> Worker {
-        Worker {
-            about,
-            unable: BTreeMap::new(),
-            since: now,
-            heard: now,
-            absent_since: None,
-            moved: now,
-            stuck: false,
-            leases: Vec::new(),
-            load: 0,
-            lost_before: 0,
-            suspects: 0,
-            isolated: false,
-            idle_threads: 0,
-        }
+        Worker { about, since: now, heard: now, progressed: now, ..Worker::default() }
     }
 
     pub(super) fn threads(&self) -> u64 {

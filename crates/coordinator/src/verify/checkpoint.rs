@@ -5,19 +5,12 @@ use std::collections::HashSet;
 use taquin_board::{Board, Entry, Goal, Metric, Move, Moves, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 
+use super::part::{by_moves, check_planned, detached};
 use crate::model::spec::Spec;
 use crate::scheduler::{Progress, SavedSearch};
-use crate::verify::check::{by_moves, check_planned};
 
 /// The most moves in a checkpoint's prefixes, which keeps it under 450 kB.
 const MAX_MOVES: usize = 1_600_000;
-
-/// A split search, and what it is a search for.
-pub(crate) struct Search {
-    pub(crate) board: Board,
-    pub(crate) goal: Board,
-    pub(crate) saved: SavedSearch,
-}
 
 /// A checkpoint that fits its batch.
 pub(crate) struct Resumed {
@@ -28,7 +21,10 @@ pub(crate) struct Resumed {
     pub(crate) rest: v1::Part,
 }
 
-pub(crate) fn write(Search { board, goal, saved }: Search) -> Result<v1::Checkpoint, Malformed> {
+pub(crate) fn write(
+    [board, goal]: [Board; 2],
+    saved: SavedSearch,
+) -> Result<v1::Checkpoint, Malformed> {
     let SavedSearch { index, progress, plan, parts } = saved;
     let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)?;
     let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
@@ -50,14 +46,13 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     let board = board.map_err(|_| "its board is damaged")?;
     let goal = Goal::try_from(goal.unwrap_or_default()).map_err(cause)?;
     let goal = spec.goal_for(board.size(), Some(&goal))?;
-    if !spec.options.can_split() || !board.can_reach(&goal) {
+    if !spec.can_split() || !board.can_reach(&goal) {
         return Err("this search cannot go on from a checkpoint, or has another goal".to_owned());
     }
-    // A copy, so as not to keep the whole request alive.
-    let rest = v1::Part { bound, prefixes: prefixes.to_vec().into() };
+    let rest = detached(v1::Part { bound, prefixes });
     // Without its plan, nothing says which way the prefixes run.
     let plan: Plan = packed::read(&plan).next().ok_or("it has no plan")?.map_err(cause)?;
-    let mut roots = check_planned(&board, &goal, spec.options.metric, &plan, &rest)?.prefixes;
+    let mut roots = check_planned([&board, &goal], spec.options.metric, &plan, &rest)?.prefixes;
     roots.sort_unstable_by(|a, b| by_moves(plan.metric, a, b));
     if roots.windows(2).any(|pair| plan.metric.starts_with(&pair[1], &pair[0])) {
         return Err("its subtrees overlap".to_owned());

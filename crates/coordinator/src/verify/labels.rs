@@ -3,7 +3,7 @@
 use taquin_board::{Answer, Board, Entry, Lengths, Moves, Options, Size};
 
 /// An answer has the labels that were asked for and no others, and they agree with its solution.
-pub(crate) fn check(
+pub(super) fn check(
     [board, goal]: [&Board; 2],
     options: &Options,
     given: Option<&Moves>,
@@ -32,7 +32,8 @@ pub(crate) fn check(
         let is_right = board.replay(given).as_ref() == Ok(goal);
         let excess =
             is_right.then(|| length.checked_sub(optimum).ok_or("its solution is not the shortest"));
-        // The moves that both share are no mistakes, and no more than the optimum can get closer.
+        // A move that the shortest solution shares is no mistake. And each right move gets one closer,
+        // so the first mistake comes after at most `optimum` of them.
         let shared =
             metric.split(given).zip(metric.split(best)).take_while(|(a, b)| a == b).count() as u32;
         let fits = match grade.first_mistake {
@@ -49,7 +50,7 @@ pub(crate) fn check(
 }
 
 /// A board that a worker drew has the recipe's size, and could have one of its lengths.
-pub(crate) fn check_drawn(
+pub(super) fn check_drawn(
     entry: &Entry,
     size: Size,
     lengths: Lengths,

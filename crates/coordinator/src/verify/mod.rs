@@ -1,5 +1,13 @@
 //! Checks what workers and clients say of a search, before it is believed.
+//!
+//! Every solution is replayed. That none is shorter cannot be checked, and rests on the worker.
 
-pub(crate) mod check;
+mod answer;
 pub(crate) mod checkpoint;
-pub(crate) mod labels;
+mod entries;
+mod labels;
+mod part;
+mod report;
+
+pub(crate) use self::entries::Entries;
+pub(crate) use self::report::{Checked, Checker, Rejection};

@@ -1,6 +1,8 @@
 use taquin_board::{Answer, Entry, Goal, Heuristic, Options, Status};
+use taquin_proto::packed;
 use taquin_search::{Config, Signal, Solver};
 
+use super::held::REPORT_BYTES;
 use super::*;
 
 pub(crate) fn lease(id: u64, count: u32, urgent: bool) -> Lease {

@@ -11,6 +11,7 @@ use crate::model::indices::Span;
 use crate::scheduler::{Change, SavedSearch, Scheduler};
 
 /// A batch, and what the disk has of it.
+#[derive(Default)]
 pub(super) struct StoredBatch {
     pub(super) options: Options,
     pub(super) puzzles: Vec<Puzzle>,

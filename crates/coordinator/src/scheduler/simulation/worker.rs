@@ -9,8 +9,9 @@ use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
 use crate::model::ids::{BatchId, LeaseId};
 use crate::model::indices::Indices;
-use crate::scheduler::{Grant, Held, Key, Order, PartialResult};
+use crate::scheduler::{Grant, HeldLease, Key, Order, PartialResult};
 
+#[derive(Default)]
 pub(super) struct Worker {
     /// The most cells whose tables its hello promises, and the most whose tables really fit.
     pub(super) cells: u32,
@@ -59,18 +60,7 @@ pub(super) struct Crash;
 impl Worker {
     pub(super) fn new(threads: u32, cells: u32) -> Worker {
         let threads = (0..threads).map(|_| None).collect();
-        let (leases, outbox, kept) = Default::default();
-        Worker {
-            cells,
-            real_cells: cells,
-            starts: 0,
-            leaving: false,
-            leases,
-            threads,
-            outbox,
-            kept,
-            stored: 0,
-        }
+        Worker { cells, real_cells: cells, threads, ..Worker::default() }
     }
 
     /// A new process on the same machine.
@@ -169,12 +159,12 @@ impl Worker {
     }
 
     /// Starts a new connection. Returns everything that the coordinator may still be waiting for.
-    pub(super) fn reconnect(&mut self, now: Duration) -> Vec<Held> {
+    pub(super) fn reconnect(&mut self, now: Duration) -> Vec<HeldLease> {
         self.outbox.splice(..0, self.kept.drain(..));
         self.stored = 0;
-        let mut held: BTreeMap<LeaseId, Held> = BTreeMap::new();
+        let mut held: BTreeMap<LeaseId, HeldLease> = BTreeMap::new();
         let mut add = |key: &Key, index: u64, searched: Duration| {
-            let empty = || Held { key: key.clone(), open: Indices::new(), searched };
+            let empty = || HeldLease { key: key.clone(), open: Indices::new(), searched };
             let held = held.entry(key.id).or_insert_with(empty);
             held.open.insert(index..index + 1);
             held.searched = held.searched.max(searched);

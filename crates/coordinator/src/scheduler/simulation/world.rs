@@ -13,7 +13,7 @@ use super::{millis, seconds};
 use crate::model::ids::{BatchId, WorkerId};
 use crate::model::indices::count;
 use crate::scheduler::{
-    Arrival, Key, Order, Scheduler, TICK,
+    Hello, Key, Order, Scheduler, TICK,
     queue::{Suspicion, just},
 };
 
@@ -37,18 +37,19 @@ pub(super) struct World {
     events: BTreeMap<(Duration, u64), Event>,
     sequence: u64,
     /// The coordinator's open connections, both ways round.
-    members: HashMap<Line, WorkerId>,
-    lines: HashMap<WorkerId, Line>,
+    members: HashMap<Link, WorkerId>,
+    links: HashMap<WorkerId, Link>,
     unsaved: Vec<(BatchId, u64, Answer)>,
     /// The number of the last report on each connection that has sent one since the last commit.
-    unacknowledged: BTreeMap<Line, u64>,
+    unacknowledged: BTreeMap<Link, u64>,
 }
 
+#[derive(Default)]
 pub(super) struct Machine {
     pub(super) worker: Worker,
     /// Counts processes, and connections.
     life: u64,
-    line: u64,
+    link: u64,
     connected: bool,
     frozen_until: Duration,
     wake: Option<Duration>,
@@ -57,15 +58,15 @@ pub(super) struct Machine {
 }
 
 /// A machine's number, and the number of one of its connections.
-type Line = (usize, u64);
+type Link = (usize, u64);
 
 enum Event {
     Tick,
-    Dial(Line),
-    Beat(Line),
+    Dial(Link),
+    Beat(Link),
     Wake(usize),
-    Up(Line, Up),
-    Down(Line, Down),
+    Up(Link, Up),
+    Down(Link, Down),
 }
 
 #[allow(clippy::large_enum_variant, reason = "nearly every message is an order")]
@@ -76,7 +77,7 @@ enum Down {
 }
 
 enum Up {
-    Hello(Arrival),
+    Hello(Hello),
     Report(u64, Key, Report),
     Heartbeat,
     Goodbye,
@@ -100,38 +101,21 @@ impl World {
             events: BTreeMap::from([((Duration::ZERO, 0), Event::Tick)]),
             sequence: 0,
             members: HashMap::new(),
-            lines: HashMap::new(),
+            links: HashMap::new(),
             unsaved: Vec::new(),
             unacknowledged: BTreeMap::new(),
         }
     }
 
     pub(super) fn add_worker(&mut self, threads: u32, cells: u32) -> usize {
-        self.machines.push(Machine {
-            worker: Worker::new(threads, cells),
-            life: 0,
-            line: 0,
-            connected: false,
-            frozen_until: Duration::ZERO,
-            wake: None,
-            arrivals: [Duration::ZERO; 2],
-        });
+        self.machines.push(Machine { worker: Worker::new(threads, cells), ..Machine::default() });
         self.at(self.now, Event::Dial((self.machines.len() - 1, 0)));
         self.machines.len() - 1
     }
 
     pub(super) fn submit(&mut self, options: Options, cells: u8, puzzles: Vec<Puzzle>) -> BatchId {
         let id = BatchId(self.batches.len() as u64);
-        let stored = StoredBatch {
-            options,
-            puzzles,
-            cells,
-            results: BTreeMap::new(),
-            finished: None,
-            crashes: HashMap::new(),
-            assigned: 0,
-            searches: BTreeMap::new(),
-        };
+        let stored = StoredBatch { options, puzzles, cells, ..StoredBatch::default() };
         stored.load(id, &mut self.scheduler);
         self.batches.insert(id, stored);
         id
@@ -168,16 +152,16 @@ impl World {
             self.send_up(at, Up::Closed);
         }
         self.machines[at].connected = false;
-        self.machines[at].line += 1;
+        self.machines[at].link += 1;
         let delay = millis(self.random.u64(50..self.redial.as_millis() as u64));
-        self.at(self.now + delay, Event::Dial((at, self.machines[at].line)));
+        self.at(self.now + delay, Event::Dial((at, self.machines[at].link)));
     }
 
     /// Cuts a worker's connection. The reports on their way are lost, and both ends notice.
     pub(super) fn cut(&mut self, at: usize) {
-        let line = (at, self.machines[at].line);
+        let link = (at, self.machines[at].link);
         self.events
-            .retain(|_, event| !matches!(event, Event::Up(on, Up::Report(..)) if *on == line));
+            .retain(|_, event| !matches!(event, Event::Up(on, Up::Report(..)) if *on == link));
         self.hang_up(at, true);
     }
 
@@ -200,7 +184,7 @@ impl World {
         self.unsaved.clear();
         self.unacknowledged.clear();
         self.members.clear();
-        self.lines.clear();
+        self.links.clear();
         for (&id, batch) in self.batches.iter().filter(|(_, batch)| batch.finished.is_none()) {
             batch.load(id, &mut self.scheduler);
             self.scheduler.restore(id, batch.assigned, batch.searches.values().cloned().collect());
@@ -219,10 +203,10 @@ impl World {
         self.scheduler.advance(time - self.started);
         let at = match event {
             Event::Tick => return self.tick(),
-            Event::Up(line, message) => return self.receive(line, message),
+            Event::Up(link, message) => return self.receive(link, message),
             Event::Wake(at) => at,
-            Event::Dial((at, line)) | Event::Beat((at, line)) | Event::Down((at, line), _) => {
-                if line != self.machines[at].line {
+            Event::Dial((at, link)) | Event::Beat((at, link)) | Event::Down((at, link), _) => {
+                if link != self.machines[at].link {
                     return;
                 }
                 at
@@ -236,7 +220,7 @@ impl World {
             return self.at(thaw, event);
         }
         match event {
-            Event::Dial(line) => {
+            Event::Dial(link) => {
                 machine.connected = true;
                 let about = v1::Worker {
                     id: format!("{at}.{}", machine.life),
@@ -245,17 +229,17 @@ impl World {
                     ..v1::Worker::default()
                 };
                 let held = machine.worker.reconnect(time);
-                let hello = Up::Hello(Arrival { about, held });
+                let hello = Up::Hello(Hello { about, held });
                 let leaving = machine.worker.leaving;
                 self.send_up(at, hello);
                 if leaving {
                     self.send_up(at, Up::Goodbye);
                 }
-                self.at(time + seconds(1), Event::Beat(line));
+                self.at(time + seconds(1), Event::Beat(link));
             }
-            Event::Beat(line) => {
+            Event::Beat(link) => {
                 self.send_up(at, Up::Heartbeat);
-                self.at(time + seconds(1), Event::Beat(line));
+                self.at(time + seconds(1), Event::Beat(link));
             }
             Event::Down(_, Down::Order(order)) => machine.worker.obey(order),
             Event::Down(_, Down::Stored(count)) => machine.worker.acknowledge(count),
@@ -288,7 +272,7 @@ impl World {
     fn send_up(&mut self, at: usize, message: Up) {
         if self.machines[at].connected {
             let time = self.arrival(at, 0);
-            self.at(time, Event::Up((at, self.machines[at].line), message));
+            self.at(time, Event::Up((at, self.machines[at].link), message));
         }
     }
 
@@ -299,17 +283,17 @@ impl World {
         *last
     }
 
-    fn receive(&mut self, line: Line, message: Up) {
-        if let Up::Hello(arrival) = message {
-            let id = self.scheduler.join(arrival);
-            self.members.insert(line, id);
-            self.lines.insert(id, line);
+    fn receive(&mut self, link: Link, message: Up) {
+        if let Up::Hello(hello) = message {
+            let id = self.scheduler.join(hello);
+            self.members.insert(link, id);
+            self.links.insert(id, link);
             return self.assign();
         }
-        let Some(&id) = self.members.get(&line) else { return };
+        let Some(&id) = self.members.get(&link) else { return };
         self.scheduler.hear(id);
         if let Up::Report(number, ..) = message {
-            self.unacknowledged.insert(line, number);
+            self.unacknowledged.insert(link, number);
         }
         match message {
             Up::Report(_, key, Report::Answer(index, answer)) => {
@@ -361,25 +345,25 @@ impl World {
                     (worker, Down::Order(order))
                 }
             };
-            let line = self.lines[&worker];
+            let link = self.links[&worker];
             if let Down::Closed = order {
-                self.members.remove(&line);
+                self.members.remove(&link);
             }
-            self.send_down(line, order);
+            self.send_down(link, order);
         }
     }
 
-    fn send_down(&mut self, line: Line, message: Down) {
-        let time = self.arrival(line.0, 1);
-        self.at(time, Event::Down(line, message));
+    fn send_down(&mut self, link: Link, message: Down) {
+        let time = self.arrival(link.0, 1);
+        self.at(time, Event::Down(link, message));
     }
 
     fn commit(&mut self) {
         for change in self.scheduler.take_changes() {
             self.batches.get_mut(&change.batch()).unwrap().store(change);
         }
-        for (line, count) in std::mem::take(&mut self.unacknowledged) {
-            self.send_down(line, Down::Stored(count));
+        for (link, count) in std::mem::take(&mut self.unacknowledged) {
+            self.send_down(link, Down::Stored(count));
         }
         for (id, index, answer) in std::mem::take(&mut self.unsaved) {
             let batch = self.batches.get_mut(&id).unwrap();
@@ -395,15 +379,15 @@ impl World {
     /// Checks that every board with no result, and every part, has one place.
     pub(super) fn audit(&self) {
         for (id, batch) in &self.scheduler.batches {
-            let leases = batch.leases.iter().map(|lease| &self.scheduler.leases[lease]);
-            let leased: u64 = leases.map(|lease| count(&lease.open)).sum();
+            let leases = self.scheduler.leases_of(*id);
+            let leased: u64 = leases.clone().map(|lease| count(&lease.open)).sum();
             let parts: usize = batch.searches.values().map(|search| search.parts.len()).sum();
             let places = batch.queue.len() + batch.reserve.len() + leased;
             assert_eq!(places, batch.left - batch.searches.len() as u64 + parts as u64);
             let queued = batch.queue.suspects().count();
-            let leases = batch.leases.iter().map(|lease| &self.scheduler.leases[lease]);
-            let on_trial = leases.filter(|l| l.category.suspicion == Suspicion::Suspect).count();
-            assert_eq!(batch.suspects.len(), queued + on_trial);
+            let leased_suspects =
+                leases.filter(|l| l.category.suspicion == Suspicion::Suspect).count();
+            assert_eq!(batch.suspects.len(), queued + leased_suspects);
             let unsaved = self.unsaved.iter().filter(|(batch, ..)| batch == id).count();
             let stored = &self.batches[id];
             assert_eq!(batch.left as usize, stored.puzzles.len() - stored.results.len() - unsaved);

@@ -8,7 +8,7 @@ use tokio::sync::watch;
 
 use super::rate::Rate;
 use super::saving::WINDOW_BYTES;
-use super::{Engine, Open};
+use super::{Engine, OpenBatch};
 use crate::model::ids::BatchId;
 use crate::model::indices::Span;
 use crate::model::spec::Spec;
@@ -27,7 +27,7 @@ impl Engine {
         spans: Vec<Span>,
     ) {
         self.scheduler.add_batch(id, spec.options.clone(), spec.can_split());
-        let open = Open {
+        let open = OpenBatch {
             spec: Arc::new(spec),
             summary: v1::Batch::default(),
             stored: watch::Sender::new(summary.results),
@@ -40,7 +40,7 @@ impl Engine {
             weight: 0,
         };
         self.open.insert(id, open);
-        self.pace(id);
+        self.throttle(id);
         self.add_boards(id, spans);
         self.publish(id, summary);
     }
@@ -81,7 +81,8 @@ impl Engine {
         self.open.remove(&id);
     }
 
-    /// An unfinished batch, and its log. To `follow` it keeps it from being cancelled with its call.
+    /// An unfinished batch, and its log. A batch that is followed outlives the `Solve` call that
+    /// made it.
     pub(crate) fn start_reading(&mut self, id: BatchId, follow: bool) -> Option<(v1::Batch, Log)> {
         let open = self.open.get_mut(&id)?;
         open.followed |= follow;
@@ -89,7 +90,8 @@ impl Engine {
         Some((self.describe(id)?, log))
     }
 
-    /// A message of an upload has come. While the result is held, the upload is not abandoned.
+    /// A message of an upload has come. The upload does not time out while the caller holds what
+    /// this returns.
     pub(crate) fn hear_upload(&mut self, id: BatchId) -> Option<Arc<()>> {
         let open = self.open.get_mut(&id)?;
         open.upload_seen = Instant::now();

@@ -12,8 +12,8 @@ use crate::model::ids::{BatchId, LeaseId};
 const MAX_GIVEN_UP: usize = 4096;
 
 impl Engine {
-    /// Has the workers give up the searches that only they know of, ahead of a cancellation.
-    /// Returns the leases that this ends.
+    /// Before a batch is cancelled, asks workers for the bounds and best solutions of searches that
+    /// were never split, of which the coordinator knows nothing. Returns the leases that this ends.
     pub(crate) fn give_up(&mut self, id: BatchId) -> Vec<LeaseId> {
         let Some(open) = self.open.get_mut(&id) else { return Vec::new() };
         open.given_up.get_or_insert_default();
@@ -35,7 +35,7 @@ impl Engine {
         let given_up = self.open.get_mut(&id).and_then(|open| open.given_up.take());
         let mut answers = given_up.unwrap_or_default();
         for (index, mut answer) in self.scheduler.cancelled_searches(id, reason) {
-            // Or its search may have begun again, and not yet know as much.
+            // A search that was given up and has begun again may know less than it did.
             if let Some(earlier) = answers.remove(&index) {
                 answer.lower_bound = answer.lower_bound.max(earlier.lower_bound);
                 let both = answer.best_moves.take().into_iter().chain(earlier.best_moves);

@@ -12,10 +12,7 @@ use crate::verify::checkpoint::Resumed;
 impl Engine {
     /// Pauses what has run for `age` without a checkpoint, and returns the leases that this ends.
     pub(crate) fn checkpoint(&mut self, id: BatchId, age: Duration) -> Vec<LeaseId> {
-        match age {
-            Duration::ZERO => self.scheduler.pause_batch(id),
-            age => self.scheduler.checkpoint_batch(id, age),
-        }
+        self.scheduler.checkpoint_batch(id, age)
     }
 
     pub(crate) fn is_leased(&self, lease: LeaseId) -> bool {

@@ -11,7 +11,7 @@ use tokio::sync::OnceCell;
 use crate::model::ids::LeaseId;
 use crate::model::spec::Spec;
 use crate::scheduler::Key;
-use crate::verify::check::Checker;
+use crate::verify::{Checker, Entries};
 
 #[derive(Clone, Default)]
 pub(crate) struct Leases(Arc<Mutex<HashMap<LeaseId, Arc<Leased>>>>);
@@ -21,8 +21,14 @@ pub(crate) struct Leased {
     pub(crate) spec: Arc<Spec>,
     /// The subtrees of a part, and the plan of their search.
     pub(crate) part: Option<(v1::Part, Plan)>,
-    /// It holds the boards, so it is made when they are first needed.
-    pub(crate) checker: OnceCell<Checker>,
+    /// Its boards, which are loaded when they are first needed.
+    pub(crate) entries: OnceCell<Entries>,
+}
+
+impl Leased {
+    pub(crate) fn checker<'a>(&'a self, entries: &'a Entries) -> Checker<'a> {
+        Checker { key: &self.key, spec: &self.spec, entries, part: self.part.as_ref() }
+    }
 }
 
 impl Leases {

@@ -1,4 +1,4 @@
-//! One worker's stream, as the engine and the API each hold it.
+//! One worker's stream, as the engine and its gRPC task each hold it.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -12,28 +12,29 @@ use crate::model::ids::WorkerId;
 use crate::model::refusal::Refusal;
 use crate::scheduler::Grant;
 
-/// What the engine has for a worker. It travels boxed, since a channel takes room for 32 at a time.
+/// What the engine has for a worker. It is boxed, since each worker's channel allocates room for 32.
 pub(crate) enum Outgoing {
     Order(Kind),
     /// The boards are still to be put in.
     Lease(Arc<Leased>, Grant),
     /// Ends the stream.
-    Farewell(Refusal),
+    Close(Refusal),
 }
 
 pub(super) struct Link {
     pub(super) name: String,
     pub(super) out: mpsc::Sender<Box<Outgoing>>,
     /// Room for the error that ends the stream, however full it is. `None` to end without one.
-    pub(super) farewell: Option<OwnedPermit<Box<Outgoing>>>,
+    pub(super) close: Option<OwnedPermit<Box<Outgoing>>>,
     pub(super) leases: Leases,
     /// How many of the reports that have come on this stream are on disk.
     pub(super) stored: u64,
     pub(super) last_sent: Instant,
+    /// Stops the task that reads the worker's messages, when this is dropped.
     pub(super) _dismissed: DropGuard,
 }
 
-/// The stream's end of a link.
+/// What the gRPC task of a worker that has joined holds.
 pub(crate) struct Joined {
     pub(crate) id: WorkerId,
     pub(crate) out: mpsc::Receiver<Box<Outgoing>>,
@@ -42,7 +43,8 @@ pub(crate) struct Joined {
 }
 
 impl Link {
-    /// The count only grows, so one that is left out to keep room for orders is made good later.
+    /// Skipped while the channel is half full, to keep room for orders. The count is cumulative, so
+    /// the next message makes up for it.
     pub(super) fn send_stored(&mut self) {
         if self.out.capacity() > self.out.max_capacity() / 2 {
             let stored = Kind::Stored(v1::Stored { reports: self.stored });
@@ -52,11 +54,11 @@ impl Link {
     }
 }
 
-/// A link that is dropped without being dismissed goes down with the engine.
+/// If `close` is still here, no one hung up on the worker, so the engine itself is stopping.
 impl Drop for Link {
     fn drop(&mut self) {
-        if let Some(farewell) = self.farewell.take() {
-            farewell.send(Outgoing::Farewell(Refusal::ShuttingDown).into());
+        if let Some(close) = self.close.take() {
+            close.send(Outgoing::Close(Refusal::ShuttingDown).into());
         }
     }
 }

@@ -12,7 +12,7 @@ const WORKERS: usize = 1024;
 pub(crate) struct Loss {
     pub(crate) worker: Arc<str>,
     pub(crate) leases: u64,
-    /// Of the last.
+    /// The cause and time of the last loss.
     pub(crate) cause: &'static str,
     pub(crate) time: Instant,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Loss {
 pub(super) struct Losses {
     /// Newest first.
     pub(super) recent: VecDeque<Loss>,
-    /// Of all workers, since the start.
+    /// The leases that all workers have lost since the start.
     pub(super) leases: u64,
 }
 

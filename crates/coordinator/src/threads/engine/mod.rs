@@ -58,7 +58,7 @@ pub(crate) struct Engine {
     is_durable: bool,
     scheduler: Scheduler,
     metrics: Arc<Metrics>,
-    open: HashMap<BatchId, Open>,
+    open: HashMap<BatchId, OpenBatch>,
     links: HashMap<WorkerId, Link>,
     unsaved: Unsaved,
     /// Tells whoever drives the writer that there is something to store.
@@ -72,21 +72,22 @@ pub(crate) struct Engine {
 }
 
 /// An unfinished batch.
-struct Open {
+struct OpenBatch {
     spec: Arc<Spec>,
     /// As it is on disk.
     summary: v1::Batch,
     /// The length of its log, for readers and uploads that wait on it.
     stored: watch::Sender<u64>,
     rate: Rate,
-    /// Each upload stream holds a clone. `None` once the batch is committed.
+    /// Each upload stream holds a clone, so that they can be counted. `None` once the batch is committed.
     upload: Option<Arc<()>>,
+    /// When an upload stream was last known to be open.
     upload_seen: Instant,
     /// Someone has followed its log, so the end of a `Solve` call does not cancel it.
     followed: bool,
     /// While it is being cancelled: what its running searches had found, by board.
     given_up: Option<BTreeMap<u64, Answer>>,
-    /// In memory only: the bytes of results that no one has read, and of a board.
+    /// With a store in memory: the bytes of results that no one has read, and the most of one board.
     unread: u64,
     weight: u64,
 }
@@ -115,7 +116,7 @@ impl Engine {
         }
     }
 
-    /// The thread's life.
+    /// Serves calls until the mailbox closes.
     pub(crate) fn run(mut self, mut mailbox: Mailbox<Engine>) {
         let tell_time = |engine: &mut Engine| {
             engine.scheduler.advance(engine.started.elapsed());

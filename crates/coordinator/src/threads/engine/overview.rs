@@ -7,10 +7,9 @@ use taquin_proto::v1;
 use super::Engine;
 use super::history::Sample;
 use super::losses::Loss;
-use super::status::{NO_WORKER_CAN_SEARCH, Reason};
 use crate::model::ids::BatchId;
 use crate::model::spec::Spec;
-use crate::scheduler::Totals;
+use crate::scheduler::{Totals, Wait};
 use crate::store::StoreError;
 
 pub(crate) struct Overview {
@@ -33,11 +32,11 @@ pub(crate) struct Described {
     pub(crate) spec: Arc<Spec>,
     /// How many split searches it has. Only the longest are in `batch`.
     pub(crate) searches: usize,
-    /// If its reason quotes a worker, one that does not.
+    /// If its reason quotes a worker, which may name its files: the reason without the quote.
     pub(crate) plain_reason: Option<&'static str>,
 }
 
-/// Until every batch is finished.
+/// The time until every batch is finished.
 #[derive(Clone, Copy)]
 pub(crate) struct TimeLeft {
     pub(crate) seconds: f64,
@@ -47,10 +46,12 @@ pub(crate) struct TimeLeft {
 
 impl Engine {
     pub(crate) fn overview(&self) -> Overview {
-        let describe = |(&id, open): (&BatchId, &super::Open)| {
-            let (mut batch, reason) = self.outline(id, open);
+        let describe = |(&id, open): (&BatchId, &super::OpenBatch)| {
+            let wait = self.scheduler.wait(id);
+            let plain_reason = matches!(wait, Some(Wait::Unable(_)))
+                .then_some("no worker can search it: start one with more `memory`");
+            let mut batch = self.outline(id, open, wait);
             batch.searches = self.scheduler.searches(id).0;
-            let plain_reason = matches!(reason, Reason::Quoted).then_some(NO_WORKER_CAN_SEARCH);
             let (spec, searches) = (Arc::clone(&open.spec), self.scheduler.count_searches(id));
             Described { id, batch, spec, searches, plain_reason }
         };

@@ -9,7 +9,7 @@ use crate::model::indices::Indices;
 use crate::model::result_set::ResultSet;
 use crate::store::StoreError;
 
-/// In memory, an upload waits while this many bytes of boards have no result, and searches wait
+/// With a store in memory, an upload waits while this many bytes of boards have no result, and searches wait
 /// while this many bytes of results are unread.
 pub(super) const WINDOW_BYTES: u64 = 8 << 20;
 
@@ -27,7 +27,7 @@ impl Engine {
             self.history.boards += summary.results - before;
             self.publish(id, summary);
         }
-        self.pacing(|engine| engine.unsaved.settle(&receipt));
+        self.throttled(|engine| engine.unsaved.settle(&receipt));
         for (worker, reports) in receipt.reports {
             if let Some(link) = self.links.get_mut(&worker) {
                 link.stored += reports;
@@ -37,19 +37,19 @@ impl Engine {
     }
 
     pub(crate) fn set_stall(&mut self, stall: Option<StoreError>) {
-        self.pacing(|engine| engine.stall = stall);
+        self.throttled(|engine| engine.stall = stall);
     }
 
-    /// In memory, a reader has taken this many bytes of results.
+    /// With a store in memory: a reader has taken this many bytes of results.
     pub(crate) fn release(&mut self, id: BatchId, bytes: u64) {
         if let Some(open) = self.open.get_mut(&id) {
-            // The scheduler's own answers were never counted.
+            // Answers that the scheduler made itself were never added, so this could go below 0.
             open.unread = open.unread.saturating_sub(bytes);
         }
-        self.pace(id);
+        self.throttle(id);
     }
 
-    /// Keeps a report for the next commit, with those of its `results` that count.
+    /// Keeps a report for the next commit, with its results and the boards for which they were accepted.
     pub(super) fn accept(
         &mut self,
         worker: WorkerId,
@@ -57,23 +57,28 @@ impl Engine {
     ) {
         if let Some((id, results, _)) = results.as_ref().filter(|_| !self.is_durable) {
             self.open.get_mut(id).into_iter().for_each(|open| open.unread += results.bytes());
-            self.pace(*id);
+            self.throttle(*id);
         }
-        self.pacing(|engine| engine.unsaved.add_report(worker, results));
+        self.throttled(|engine| engine.unsaved.add_report(worker, results));
     }
 
     /// Stops or resumes leasing a batch's work, as things stand.
-    pub(super) fn pace(&mut self, id: BatchId) {
+    pub(super) fn throttle(&mut self, id: BatchId) {
         let is_unread = self.open.get(&id).is_some_and(|open| open.unread > WINDOW_BYTES);
         self.scheduler.hold(id, is_unread || self.waits_for_disk());
     }
 
-    /// Makes a change that may stop or resume all leasing.
-    pub(super) fn pacing(&mut self, change: impl FnOnce(&mut Engine)) {
+    /// Makes a change, and then stops or resumes all leasing if the state of the disk calls for that.
+    pub(super) fn throttled(&mut self, change: impl FnOnce(&mut Engine)) {
         let waited = self.waits_for_disk();
         change(self);
         if self.waits_for_disk() != waited {
-            self.open.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.pace(id));
+            self.open
+                .keys()
+                .copied()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|id| self.throttle(id));
         }
     }
 

@@ -2,21 +2,11 @@
 
 use taquin_proto::v1;
 
-use super::{Engine, Open};
+use super::{Engine, OpenBatch};
 use crate::model::ids::BatchId;
 use crate::scheduler::Wait;
 use crate::store::StoreError;
 use crate::threads::metrics::Levels;
-
-pub(super) const NO_WORKER_CAN_SEARCH: &str =
-    "no worker can search it: start one with more `memory`";
-
-/// Whose words a batch's reason for waiting is in.
-pub(super) enum Reason {
-    Own,
-    /// Partly a worker's, which may name its files.
-    Quoted,
-}
 
 impl Engine {
     /// An unfinished batch, with its long searches.
@@ -28,7 +18,7 @@ impl Engine {
 
     /// An unfinished batch, without them.
     pub(crate) fn list(&self, id: BatchId) -> Option<v1::Batch> {
-        Some(self.outline(id, self.open.get(&id)?).0)
+        Some(self.outline(id, self.open.get(&id)?, self.scheduler.wait(id)))
     }
 
     pub(crate) fn workers(&self) -> Vec<v1::Worker> {
@@ -44,18 +34,17 @@ impl Engine {
         }
     }
 
-    pub(super) fn outline(&self, id: BatchId, open: &Open) -> (v1::Batch, Reason) {
-        let (mut batch, wait) = (open.summary.clone(), self.scheduler.wait(id));
+    /// A batch's stored summary, with its rate, its time left and why it waits.
+    pub(super) fn outline(&self, id: BatchId, open: &OpenBatch, wait: Option<Wait>) -> v1::Batch {
+        let mut batch = open.summary.clone();
         batch.boards_per_second = open.rate.per_second(batch.results);
         let known = batch.committed && batch.boards_per_second > 0.0;
         let left = (batch.boards - batch.results) as f64;
         let searches = self.scheduler.seconds_left(id).filter(|_| batch.committed);
         batch.seconds_left = searches.or(known.then(|| left / batch.boards_per_second));
         batch.workers = self.scheduler.workers_on(id).len() as u32;
-        let reason =
-            if matches!(wait, Some(Wait::Unable(_))) { Reason::Quoted } else { Reason::Own };
         batch.reason = self.explain(wait, &batch);
-        (batch, reason)
+        batch
     }
 
     fn explain(&self, wait: Option<Wait>, batch: &v1::Batch) -> String {

@@ -9,18 +9,18 @@ use crate::model::indices::Indices;
 use crate::model::result_set::ResultSet;
 use crate::scheduler::Change;
 
-/// A commit is closed at this weight, which keeps SQLite's write-ahead log short.
+/// A commit is closed at this many bytes, which keeps SQLite's write-ahead log short.
 const COMMIT_BYTES: u64 = 4 << 20;
 /// With more than this waiting for the disk, no more work goes out.
 const BACKLOG_BYTES: u64 = 32 << 20;
-/// What a report or an answer weighs beyond its records.
+/// The bytes that a report or an answer is taken to have beyond its records.
 const ITEM_BYTES: u64 = 256;
 
 #[derive(Default)]
 pub(super) struct Unsaved {
     /// Oldest first. The writer has not taken them yet.
     commits: Vec<Commit>,
-    /// Their weight, and that of the commits that the writer has taken and not stored.
+    /// Their bytes, and those of the commits that the writer has taken and not stored.
     bytes: u64,
 }
 
@@ -35,7 +35,8 @@ pub(crate) struct Commit {
 /// New results of one batch.
 #[derive(Default)]
 pub(crate) struct Accepted {
-    /// The results of each report, and the boards of which they count.
+    /// The results of each report, and the boards for which they were accepted. A result for any
+    /// other board is a repeat, and is not stored.
     pub(crate) reports: Vec<(ResultSet, Indices)>,
     /// What the scheduler worked out itself, by board.
     pub(crate) answers: Vec<(u64, Answer)>,
@@ -44,7 +45,7 @@ pub(crate) struct Accepted {
 /// Goes back to the engine once its commit is on disk.
 #[derive(Default)]
 pub(crate) struct Receipt {
-    /// How many of each worker's reports it settles.
+    /// How many of each worker's reports the commit holds.
     pub(super) reports: BTreeMap<WorkerId, u64>,
     bytes: u64,
 }
@@ -58,7 +59,7 @@ impl Unsaved {
         self.bytes > BACKLOG_BYTES
     }
 
-    /// Adds a worker's next report, and its results for a batch if any count.
+    /// Adds a worker's next report, and its results for a batch if any were accepted.
     pub(super) fn add_report(
         &mut self,
         worker: WorkerId,

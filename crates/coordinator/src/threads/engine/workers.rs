@@ -15,8 +15,8 @@ use super::link::{Joined, Link, Outgoing};
 use crate::model::ids::{LeaseId, WorkerId};
 use crate::model::refusal::{self, Refusal};
 use crate::model::search_times::SearchTimes;
-use crate::scheduler::{Arrival, Cause, Grant, Key, Order, Scheduler};
-use crate::verify::check::Checked;
+use crate::scheduler::{Cause, Grant, Hello, Key, Order, Scheduler};
+use crate::verify::Checked;
 
 /// A worker may miss several heartbeats before it is taken for dead.
 const HEARTBEATS_PER_TIMEOUT: u128 = 10;
@@ -26,18 +26,18 @@ const QUIET: Duration = Duration::from_millis(750);
 const QUIET_ROUND: Duration = Duration::from_millis(250);
 
 impl Engine {
-    pub(crate) fn join(&mut self, arrival: Arrival) -> Result<Joined, Refusal> {
-        let Arrival { about, held, .. } = &arrival;
+    pub(crate) fn join(&mut self, hello: Hello) -> Result<Joined, Refusal> {
+        let Hello { about, held } = &hello;
         let (name, threads, most) = (about.id.clone(), about.threads, self.config.max_workers);
         if self.links.len() >= most && self.links.values().all(|link| link.name != name) {
             return Err(refusal::limit("max_workers", most, "workers"));
         }
-        // Room for every order about every lease that the worker can hold.
+        // Room for all orders about as many leases as the worker can hold.
         let (out, receiver) = mpsc::channel(8 * threads as usize + 2 * held.len() + 1024);
         let (leases, dismissed) = (Leases::default(), CancellationToken::new());
         let link = Link {
             name: name.clone(),
-            farewell: out.clone().try_reserve_owned().ok(),
+            close: out.clone().try_reserve_owned().ok(),
             out,
             leases: leases.clone(),
             stored: 0,
@@ -45,7 +45,7 @@ impl Engine {
             _dismissed: dismissed.clone().drop_guard(),
         };
         let keys: Vec<Key> = held.iter().map(|held| held.key.clone()).collect();
-        let id = self.scheduler.join(arrival);
+        let id = self.scheduler.join(hello);
         self.links.insert(id, link);
         let millis = self.config.lease_timeout.as_millis() / HEARTBEATS_PER_TIMEOUT;
         let heartbeat_millis = millis.clamp(10, 1000) as u32;
@@ -63,12 +63,13 @@ impl Engine {
         Ok(Joined { id, out: receiver, leases, dismissed })
     }
 
-    /// The scheduler, for news from a worker that is still a member.
+    /// Notes a sign of life, and returns the scheduler unless the worker has been disconnected.
     pub(crate) fn hear(&mut self, worker: WorkerId) -> Option<&mut Scheduler> {
         self.scheduler.hear(worker).then_some(&mut self.scheduler)
     }
 
-    /// Takes a worker's next report. It is `None` if its lease is over, and is acknowledged as well.
+    /// Takes a worker's next report, or `None` for one whose lease is over. That is acknowledged
+    /// too, since the worker counts every report that it sends.
     pub(crate) fn report(&mut self, worker: WorkerId, report: Option<Checked>) {
         let (Some(scheduler), Some(report)) = (self.hear(worker), report) else {
             return self.accept(worker, None);
@@ -125,7 +126,7 @@ impl Engine {
                     tracing::error!(batch = %id, index, cause = answer.error, "board failed");
                 }
                 self.metrics.time_searches(&SearchTimes::of(answer.elapsed.as_secs_f64()));
-                self.pacing(|engine| engine.unsaved.add_answer(id, index, answer));
+                self.throttled(|engine| engine.unsaved.add_answer(id, index, answer));
             }
             Order::Record(..) => {}
         }
@@ -147,7 +148,7 @@ impl Engine {
     ) -> Option<Arc<Leased>> {
         let (link, spec) = (self.links.get(&worker)?, self.open.get(&key.batch)?.spec.clone());
         let part = part.map(|(subtrees, plan)| (subtrees.clone(), plan.clone()));
-        let leased = Arc::new(Leased { key, spec, part, checker: OnceCell::new() });
+        let leased = Arc::new(Leased { key, spec, part, entries: OnceCell::new() });
         link.leases.insert(Arc::clone(&leased));
         Some(leased)
     }
@@ -176,8 +177,8 @@ impl Engine {
         if *cause == Cause::Crashed {
             tracing::info!(worker = link.name, "worker disconnected; its leases wait for it");
         }
-        if let Some(farewell) = link.farewell.take().filter(|_| *cause != Cause::Left) {
-            farewell.send(Outgoing::Farewell(Refusal::Dismissed(cause.to_string())).into());
+        if let Some(close) = link.close.take().filter(|_| *cause != Cause::Left) {
+            close.send(Outgoing::Close(Refusal::Dismissed(cause.to_string())).into());
         }
     }
 

@@ -1,4 +1,4 @@
-//! Gathers evidence on work whose workers die, and gives the suspects their next try.
+//! Counts the deaths of workers against the work that they held, and leases suspects again.
 //! [`suspect`](super::suspect) has the rules.
 
 use std::time::Duration;
@@ -8,14 +8,14 @@ use taquin_board::{Answer, Status};
 use super::Scheduler;
 use super::assign::LOST_BOARDS;
 use super::cause::Cause;
-use super::lease::Lease;
+use super::lease::{Lease, ids};
 use super::queue::{Category, Suspicion, Task, just};
 use super::suspect::{Control, Suspect};
 use super::worker::Worker;
-use crate::model::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::ids::{BatchId, WorkerId};
 
 /// The most suspects of a batch for which a tick looks through the workers.
-const TRIALS_PER_TICK: usize = 256;
+const RETRIES_PER_TICK: usize = 256;
 
 impl Scheduler {
     /// Queues the work of a lease whose worker died at `when`, or fails it.
@@ -40,7 +40,7 @@ impl Scheduler {
                 let error = format!(
                     "this board crashes workers: {} died while they ran nothing else, which luck \
                      does not explain. Is their `memory` more than they really have?",
-                    suspect.deaths()
+                    suspect.deaths
                 );
                 self.fail(key.batch, (index, key.part), error);
             } else {
@@ -77,7 +77,7 @@ impl Scheduler {
                 && self.workers[&lease.worker].is_connected()
                 && suspect().is_some_and(|suspect| suspect.has_outlived(self.now - lease.since))
         });
-        for id in survivors.map(|lease| lease.key.id).collect::<Vec<LeaseId>>() {
+        for id in ids(survivors) {
             let lease = self.lease(id);
             (lease.alone, lease.category.suspicion) = (false, Suspicion::Clear);
             let (worker, key) = (lease.worker, lease.key.clone());
@@ -113,7 +113,7 @@ impl Scheduler {
                 .queue
                 .suspects()
                 .filter(|(_, task)| self.has_waited(oldest, &batch.suspects[task], control));
-            due.extend(ready.take(TRIALS_PER_TICK).map(|(category, task)| (id, category, task)));
+            due.extend(ready.take(RETRIES_PER_TICK).map(|(category, task)| (id, category, task)));
         }
         due
     }
@@ -121,8 +121,8 @@ impl Scheduler {
     fn worker_for(&self, batch: BatchId, category: Category, task: Task) -> Option<WorkerId> {
         let (suspect, control) = (&self.batches[&batch].suspects[&task], self.control());
         let fit = self.workers.iter().filter(|&(&id, worker)| {
-            // The fewer suspects share a worker, the fewer are dragged along by a guilty one.
-            let most = worker.threads() + if suspect.deaths() > 1 { 0 } else { LOST_BOARDS };
+            // The fewer suspects share a worker, the fewer get a death counted when one of them kills it.
+            let most = worker.threads() + if suspect.deaths > 1 { 0 } else { LOST_BOARDS };
             let has_room = match suspect.alone {
                 true => worker.is_staying(),
                 false => self.is_open(id) && worker.lost_before < most,
@@ -147,7 +147,7 @@ impl Scheduler {
         self.now >= worker.since.max(suspect.last_death) + suspect.wait(control)
     }
 
-    /// The control group's record, with the benefit of the doubt: its absent workers count as dead.
+    /// The control group's record. Its absent workers count as dead, which favours the suspects.
     fn control(&self) -> Control {
         let absent = self.absent.iter().filter(|id| self.workers[id].suspects == 0);
         Control { deaths: self.control.deaths + absent.count() as u64, ..self.control }

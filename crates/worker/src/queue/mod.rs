@@ -1,22 +1,19 @@
 //! The leases held: what the search threads take next, and what is still to be reported.
 
-use std::collections::VecDeque;
-use std::mem;
+mod held;
+
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use taquin_board::Entry;
-use taquin_proto::{packed, v1};
+use taquin_proto::v1;
 use taquin_search::Unchecked;
 use tokio::sync::Notify;
 
+use self::held::{Held, Report};
 use crate::lease::{Lease, Tables};
 use crate::search::{Job, Outcome};
 
-/// A report this large is sent without waiting for more. Many fit in what a proxy lets through
-/// before it cuts a stream, which is often a megabyte.
-const REPORT_BYTES: usize = 128 << 10;
 /// With this much that the coordinator has not stored yet, no further search starts.
 const KEPT_BYTES: usize = 8 << 20;
 
@@ -26,9 +23,9 @@ pub(crate) struct Queue {
     /// Wakes the search threads.
     work: Condvar,
     /// There is something to report.
-    pub(crate) gathering: Notify,
+    pub(crate) has_reports: Notify,
     /// There is something to report that should not wait.
-    pub(crate) pressing: Notify,
+    pub(crate) has_urgent_reports: Notify,
 }
 
 #[derive(Default)]
@@ -46,52 +43,15 @@ struct State {
     closed: bool,
 }
 
-/// Each board is unstarted, running, in a report that is kept, or stored by the coordinator.
-struct Held {
-    lease: Arc<Lease>,
-    /// What is left of the lease's [groups](Lease::groups). None is empty.
-    unstarted: Vec<(Tables, Vec<u32>)>,
-    /// Whether it was here when the tables last changed. Only then may its boards pass an older
-    /// lease's, which so cannot wait for ever.
-    may_pass: bool,
-    running: Vec<u32>,
-    /// Oldest first, so those that have been sent come before the others.
-    reports: VecDeque<Report>,
-    /// The report that is still growing.
-    draft: Draft,
-}
-
-/// A report that is kept until the coordinator has stored it.
-struct Report {
-    message: v1::Report,
-    /// Every board that it accounts for.
-    offsets: Vec<u32>,
-    /// Its place among the reports of the current stream, from 1, once it has been sent on that.
-    number: Option<u64>,
-    /// The earliest mark among its results, until their tables have been checked.
-    unchecked: Option<Unchecked>,
-}
-
-#[derive(Default)]
-struct Draft {
-    answers: Vec<u8>,
-    drawn: Vec<u8>,
-    returned: Vec<u32>,
-    unable: Vec<u32>,
-    partial: Option<v1::PartialResult>,
-    offsets: Vec<u32>,
-    unchecked: Option<Unchecked>,
-}
-
 impl Queue {
-    /// A search thread's life. The lock is taken once for each board.
+    /// Runs on each search thread until the queue closes. The lock is taken once for each board.
     pub(crate) fn serve(&self, mut search: impl FnMut(&Job) -> Outcome) {
         let mut state = self.lock();
         while !state.closed {
             let Some(job) = state.start() else {
                 // With a thread idle, the coordinator should learn at once how things stand.
-                if state.leases.iter().any(|held| !held.draft.offsets.is_empty()) {
-                    self.press();
+                if state.leases.iter().any(Held::has_draft) {
+                    self.report_now();
                 }
                 state = self.work.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
@@ -104,19 +64,14 @@ impl Queue {
     }
 
     pub(crate) fn add(&self, lease: Lease) {
-        let unstarted = lease.groups();
+        let (urgent, boards, held) = (lease.urgent, lease.boards.len(), Held::new(lease));
         let mut state = self.lock();
-        // A lease that comes during a goodbye goes back with everything else.
+        // The coordinator takes back whatever is not accounted for after a goodbye.
         if state.closed {
             return;
         }
-        let place = state.leases.partition_point(|held| held.lease.urgent || !lease.urgent);
-        let boards = lease.boards.len();
-        let lease = Arc::new(lease);
-        let (running, reports, draft) = Default::default();
-        state
-            .leases
-            .insert(place, Held { lease, unstarted, may_pass: false, running, reports, draft });
+        let place = state.leases.partition_point(|held| held.lease.urgent || !urgent);
+        state.leases.insert(place, held);
         drop(state);
         if boards == 1 { self.work.notify_one() } else { self.work.notify_all() }
     }
@@ -129,7 +84,7 @@ impl Queue {
                 held.lease.give_up();
             }
             held.return_unstarted();
-            self.press();
+            self.report_now();
         }
     }
 
@@ -138,8 +93,7 @@ impl Queue {
         if let Some(place) = state.leases.iter().position(|held| held.lease.key.id == id) {
             let held = state.leases.remove(place);
             held.lease.cancel();
-            let reported: usize = held.reports.iter().map(|kept| kept.message.answers.len()).sum();
-            self.release(&mut state, reported + held.draft.answers.len());
+            self.release(&mut state, held.kept_bytes());
         }
     }
 
@@ -168,7 +122,7 @@ impl Queue {
     }
 
     /// The reports that have not been sent on this stream. They are kept until they are stored.
-    /// One that does not pass `confirm` hands its boards back instead.
+    /// If `confirm` finds that a report's tables have changed, it hands its boards back instead.
     pub(crate) fn unsent_reports(&self, confirm: impl Fn(Unchecked) -> bool) -> Vec<v1::Report> {
         let (mut state, mut bytes) = (self.lock(), 0);
         state.leases.iter_mut().for_each(Held::close_draft);
@@ -199,28 +153,19 @@ impl Queue {
             while let Some(report) = held.reports.pop_front_if(is_stored) {
                 bytes += report.message.answers.len();
             }
-            !(held.is_over() && held.reports.is_empty() && held.draft.offsets.is_empty())
+            !(held.is_over() && held.reports.is_empty() && !held.has_draft())
         });
         self.release(&mut state, bytes);
     }
 
-    /// Starts a new stream, on which every report that is kept is sent again. Returns the boards
-    /// that the coordinator may still be waiting for, for the hello.
+    /// Starts a new stream, on which every report that is kept is sent again. Returns the leases
+    /// to name in its hello.
     pub(crate) fn start_stream(&self) -> Vec<v1::HeldLease> {
-        let describe = |held: &mut Held| {
-            held.reports.iter_mut().for_each(|report| report.number = None);
-            let reported = held.reports.iter().flat_map(|report| &report.offsets);
-            let started = reported.chain(&held.draft.offsets).chain(&held.running);
-            let unstarted = held.unstarted.iter().flat_map(|group| &group.1);
-            let mut offsets: Vec<u32> = started.chain(unstarted).copied().collect();
-            offsets.sort_unstable();
-            let (key, searched_millis) =
-                (Some(held.lease.key.clone()), held.lease.searched_millis());
-            v1::HeldLease { key, offsets, searched_millis }
-        };
         let mut state = self.lock();
         (state.sent, state.delivered) = (0, false);
-        state.leases.iter_mut().map(describe).collect()
+        let reports = state.leases.iter_mut().flat_map(|held| &mut held.reports);
+        reports.for_each(|report| report.number = None);
+        state.leases.iter().map(Held::describe).collect()
     }
 
     /// How far the running parts have come.
@@ -239,41 +184,19 @@ impl Queue {
         state.running -= 1;
         let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &job.lease));
         let Some(held) = held else { return };
-        held.running.retain(|&offset| offset != job.offset);
-        let draft = &mut held.draft;
-        let (first, before) = (draft.offsets.is_empty(), draft.answers.len());
-        draft.offsets.push(job.offset);
-        draft.unchecked = draft.unchecked.into_iter().chain(job.unchecked.get()).min();
-        if let (Some(_), Outcome::Answer(answer) | Outcome::Unable(answer)) =
-            (&job.lease.recipe, &outcome)
-        {
-            let undrawn = || (0, Entry::new(None, Err(answer.error.clone().unwrap_or_default())));
-            packed::put(&mut draft.drawn, job.drawn.get_or_init(undrawn));
-        }
-        match outcome {
-            Outcome::Answer(answer) => packed::put(&mut draft.answers, &(job.offset, answer)),
-            Outcome::Unable(answer) => {
-                draft.unable.push(job.offset);
-                packed::put(&mut draft.answers, &(job.offset, answer));
-            }
-            Outcome::Partial(partial) => draft.partial = Some(partial),
-            Outcome::Returned => draft.returned.push(job.offset),
-        }
-        state.kept_bytes += draft.answers.len() - before;
-        if draft.partial.is_some()
-            || draft.answers.len() + draft.drawn.len() >= REPORT_BYTES
-            || held.is_over()
-        {
+        let first = !held.has_draft();
+        state.kept_bytes += held.record(job, outcome);
+        if held.is_draft_due() {
             held.close_draft();
-            self.press();
+            self.report_now();
         } else if first {
-            self.gathering.notify_one();
+            self.has_reports.notify_one();
         }
     }
 
-    fn press(&self) {
-        self.pressing.notify_one();
-        self.gathering.notify_one();
+    fn report_now(&self) {
+        self.has_urgent_reports.notify_one();
+        self.has_reports.notify_one();
     }
 
     fn release(&self, state: &mut State, bytes: usize) {
@@ -304,44 +227,21 @@ impl State {
         Some(Job::new(Arc::clone(&held.lease), offset))
     }
 
-    /// The places of a lease and of its group that go next. A batch stays with the same tables
+    /// The index of the lease that goes next, and that of its group. A batch stays with the same tables
     /// while it can, since another set may not fit in memory beside them.
     fn next_group(&mut self) -> Option<(usize, usize)> {
         let first = self.leases.iter().position(|held| !held.unstarted.is_empty())?;
         let batch = &self.leases[first].lease.key.batch_id;
         let same = self.leases.iter().enumerate().skip(first).find_map(|(place, held)| {
             let group = held.unstarted.iter().position(|group| group.0 == self.tables)?;
-            let may_go = place == first || (held.may_pass && held.lease.key.batch_id == *batch);
+            let may_go = place == first || (held.may_overtake && held.lease.key.batch_id == *batch);
             may_go.then_some((place, group))
         });
         same.or_else(|| {
             self.tables = self.leases[first].unstarted[0].0;
-            self.leases.iter_mut().for_each(|held| held.may_pass = true);
+            self.leases.iter_mut().for_each(|held| held.may_overtake = true);
             Some((first, 0))
         })
-    }
-}
-
-impl Held {
-    fn close_draft(&mut self) {
-        let Draft { answers, drawn, returned, unable, partial, offsets, unchecked } =
-            mem::take(&mut self.draft);
-        if !offsets.is_empty() {
-            let (lease_id, answers, drawn) = (self.lease.key.id, answers.into(), drawn.into());
-            let message = v1::Report { lease_id, answers, returned, partial, unable, drawn };
-            self.reports.push_back(Report { message, offsets, number: None, unchecked });
-        }
-    }
-
-    fn return_unstarted(&mut self) {
-        for (_, offsets) in self.unstarted.drain(..) {
-            self.draft.returned.extend(offsets.iter().rev());
-            self.draft.offsets.extend(offsets);
-        }
-    }
-
-    fn is_over(&self) -> bool {
-        self.unstarted.is_empty() && self.running.is_empty()
     }
 }
 
