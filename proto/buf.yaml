@@ -12,3 +12,6 @@ lint:
 breaking:
   use:
     - FILE
+  # A coordinator and its workers are of one version.
+  ignore:
+    - taquin/v1/worker.proto

@@ -86,7 +86,8 @@ def test_each_board_gets_one_right_result(cluster: Installation, tmp_path: Path)
     # A client may be older than its coordinator, but not newer.
     cluster.client = release.binary()
     with open_batch(cluster.client, cluster.env, tmp_path) as batch:
-        # The upgrade from the release, with its manifests and its binary, on a full node.
+        # The upgrade from the release, with its manifests and its binary, on a full node. A new
+        # worker that still meets the old coordinator is refused, and its container starts again.
         overfill(cluster)
         wait_for_results(cluster, batch, ROOM, old=True)
         replace_every_pod(cluster, "apply", "-k", cluster.overlay(KUBERNETES / "base", CURRENT))

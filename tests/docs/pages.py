@@ -6,12 +6,14 @@ from pathlib import Path
 from rig.programs import ROOT
 
 README: Path = ROOT / "README.md"
-GUIDE: Path = ROOT / "docs" / "guide.md"
-PAGES: list[Path] = [README, ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 NOT_RUN: str = "<!-- not run -->"
 DEFAULT_PORT: int = 50051
 DEFAULT_ADDRESS: str = f"127.0.0.1:{DEFAULT_PORT}"
+
+
+def pages(tree: Path) -> list[Path]:
+    return [tree / "README.md", tree / "CHANGELOG.md", *sorted((tree / "docs").glob("*.md"))]
 
 
 def blocks(page: Path, language: str, runnable_only: bool) -> list[str]:

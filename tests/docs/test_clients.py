@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from docs.pages import DEFAULT_ADDRESS, shell_blocks
-from rig.programs import ROOT, TAQUIN, free_port, run, started
+from docs.released import in_each_tree
+from rig.programs import TAQUIN, free_port, run, started
 
 
 @pytest.fixture(scope="module")
@@ -30,11 +31,12 @@ def check_answers(output: str, unsolvable: str) -> None:
     assert swapped == f"swapped: {unsolvable}"
 
 
-def test_the_python_client(address: str, tmp_path: Path) -> None:
-    client = shutil.copy(ROOT / "examples" / "client.py", tmp_path)
-    protos = sorted((ROOT / "proto").rglob("*.proto"))
+@in_each_tree("examples/client.py", "proto/taquin/v1/solver.proto", "proto/taquin/v1/puzzle.proto")
+def test_the_python_client(tree: Path, address: str, tmp_path: Path) -> None:
+    client = shutil.copy(tree / "examples" / "client.py", tmp_path)
+    protos = sorted((tree / "proto").rglob("*.proto"))
     outputs = (f"--python_out={tmp_path}", f"--grpc_python_out={tmp_path}")
-    run(sys.executable, "-m", "grpc_tools.protoc", f"-I{ROOT / 'proto'}", *outputs, *protos)
+    run(sys.executable, "-m", "grpc_tools.protoc", f"-I{tree / 'proto'}", *outputs, *protos)
     check_answers(run(sys.executable, client, address), "STATUS_UNSOLVABLE")
 
 
@@ -42,8 +44,9 @@ def test_the_rust_client(address: str) -> None:
     check_answers(run(TAQUIN.parent / "examples" / "client", f"http://{address}"), "Unsolvable")
 
 
-def test_the_call_through_reflection(address: str) -> None:
-    blocks = shell_blocks(ROOT / "docs" / "api.md", runnable_only=True)
+@in_each_tree("docs/api.md")
+def test_the_call_through_reflection(tree: Path, address: str) -> None:
+    blocks = shell_blocks(tree / "docs" / "api.md", runnable_only=True)
     calls = [block for block in blocks if block.startswith("buf curl")]
     assert all(DEFAULT_ADDRESS in call for call in calls)
     outputs = [run("bash", "-ec", call.replace(DEFAULT_ADDRESS, address)) for call in calls]

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from docs.pages import DEFAULT_PORT, GUIDE, PAGES, README, blocks, shell_blocks
+from docs.pages import DEFAULT_PORT, README, blocks, pages, shell_blocks
+from docs.released import in_each_tree
+from promises import release
 from rig.programs import ENVIRONMENT, ROOT, TAQUIN, TARGET, settings, started
 
 # CI runs it as a step of its own.
@@ -38,11 +40,13 @@ def run_examples(script: str, cwd: Path, scratch: Path) -> str:
     return output.read_text()
 
 
-def test_the_guide_runs_as_written_and_gives_what_it_says(tmp_path: Path) -> None:
-    script = "".join(shell_blocks(GUIDE, runnable_only=True))
+@in_each_tree("docs/guide.md")
+def test_the_guide_runs_as_written_and_gives_what_it_says(tree: Path, tmp_path: Path) -> None:
+    guide = tree / "docs/guide.md"
+    script = "".join(shell_blocks(guide, runnable_only=True))
     # `wait` ends only if the guide has stopped all that it started.
     printed = run_examples(f"{script}wait", tmp_path, tmp_path)
-    (grades,) = blocks(GUIDE, "text", runnable_only=True)
+    (grades,) = blocks(guide, "text", runnable_only=True)
     assert "URDDR" in printed and grades in printed
     assert "1,000 results: 1,000 solved (1,000 proven optimal)" in printed
     assert len((tmp_path / "states.csv").read_text().splitlines()) == 1 + 8200
@@ -50,20 +54,21 @@ def test_the_guide_runs_as_written_and_gives_what_it_says(tmp_path: Path) -> Non
     assert (proof["length"], proof["optimal"]) == (70, True)
 
 
-def test_the_readme_runs_as_written(tmp_path: Path) -> None:
+@in_each_tree("README.md")
+def test_the_readme_runs_as_written(tree: Path, tmp_path: Path) -> None:
     checkout = tmp_path / "taquin"
     # The copy keeps the files' times, so cargo takes a release build of the original for fresh.
     shutil.copytree(ROOT, checkout, symlinks=True, ignore=shutil.ignore_patterns(".git", "target"))
     (checkout / "target").symlink_to(TARGET)
     (checkout / ".cargo").mkdir()
     shutil.copy(ROOT / ".ci/cargo.toml", checkout / ".cargo/config.toml")
-    lines = "".join(shell_blocks(README, runnable_only=True)).splitlines()
+    lines = "".join(shell_blocks(tree / "README.md", runnable_only=True)).splitlines()
     script = [line for line in lines if line.split("#")[0].strip() != TEST_COMMAND]
     assert 0 < len(script) < len(lines), "the README lacks examples or the test command"
     assert "1,000 solved" in run_examples("\n".join(script), checkout, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: page.name)
 def test_links_lead_somewhere(page: Path) -> None:
     for link in re.findall(r"\]\(([^):]+)\)", page.read_text()):
         name, _, anchor = link.partition("#")
@@ -74,9 +79,10 @@ def test_links_lead_somewhere(page: Path) -> None:
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_commands_have_the_flags_shown(page: Path) -> None:
-    text = "".join(shell_blocks(page)).replace("\\\n", " ")
+@pytest.mark.parametrize("tree", [ROOT, release.source()], ids=["today", release.LAST])
+def test_commands_have_the_flags_shown(tree: Path) -> None:
+    text = "".join(block for page in pages(tree) for block in shell_blocks(page))
+    text = text.replace("\\\n", " ")
     pattern = r"(?:^|[|(] ?)taquin ((?:tables )?[a-z]+)([^|#&)\n]*)"
     for command, arguments in re.findall(pattern, text, re.MULTILINE):
         assert set(re.findall(r" (--[\w-]+)", arguments)) <= settings(command), command

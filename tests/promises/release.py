@@ -1,4 +1,4 @@
-"""The releases that later versions stay compatible with, taken from the repository's history."""
+"""The releases whose data and examples must keep working, taken from the repository's history."""
 
 import shutil
 import subprocess
@@ -13,18 +13,21 @@ COMMITS: Mapping[str, str] = {
     "0.1.0": "27d58bac8d999cec24d72ecc0534f1ade2d50d3c",
     "0.2.0": "09c2cb8867d1a7b71105396f0fd0449493587bed",
 }
+LAST: str = [*COMMITS][-1]
 FOLDER: Path = TARGET / "ci" / "release"
 
 # Ends the release's version number. Cargo then keeps its crates apart from the working tree's,
 # even at the same version, and `taquin status` shows which binary a worker runs.
 MARK: str = "+released"
 
+# With the example, dependencies get the features that `cargo test` built them with.
+BUILD: tuple[str, ...] = ("cargo", "build", "--workspace", "--bin=taquin", "--example=client")
 # Seconds. With nothing built yet, cargo compiles every dependency.
 BUILD_PATIENCE: float = 1800
 
 
 @cache
-def source(version: str = "0.1.0") -> Path:
+def source(version: str = LAST) -> Path:
     """A copy of a release's files."""
     commit, folder = COMMITS[version], FOLDER / version / "source"
     if folder.exists():
@@ -42,15 +45,9 @@ def source(version: str = "0.1.0") -> Path:
         return files.rename(folder)
 
 
-def cargo(*arguments: str, tree: Path, output: Path, env: Mapping[str, str] = ENVIRONMENT) -> None:
-    """Runs cargo in `tree`, with the dependencies that the working tree has built already."""
-    folders = {"CARGO_BUILD_BUILD_DIR": str(TARGET), "CARGO_TARGET_DIR": str(output)}
-    run("cargo", *arguments, env={**env, **folders}, cwd=tree, timeout=BUILD_PATIENCE)
-
-
 @cache
-def binary(version: str = "0.1.0") -> Path:
-    # With the example, dependencies get the features that `cargo test` built them with.
-    command = ("build", "--workspace", "--bin=taquin", "--example=client")
-    cargo(*command, tree=source(version), output=FOLDER / version)
+def binary(version: str = LAST) -> Path:
+    """Built with the dependencies that the working tree has compiled already."""
+    folders = {"CARGO_BUILD_BUILD_DIR": str(TARGET), "CARGO_TARGET_DIR": str(FOLDER / version)}
+    run(*BUILD, env={**ENVIRONMENT, **folders}, cwd=source(version), timeout=BUILD_PATIENCE)
     return FOLDER / version / "debug" / "taquin"

@@ -8,7 +8,7 @@ import pytest
 
 from deploy.batch import open_batch
 from promises import release
-from promises.mixed import Cluster, Json
+from promises.cluster import Cluster, Json
 from rig.programs import PATIENCE, ROOT, TAQUIN, run
 
 # The coordinator's own tests open it.
@@ -21,7 +21,7 @@ RECIPE: tuple[str, ...] = ("--random=200", "--seed=7", "--size=3x3")
 
 
 def test_the_stored_fixture_is_the_one_released() -> None:
-    assert (ROOT / FIXTURE).read_bytes() == (release.source() / FIXTURE).read_bytes()
+    assert (ROOT / FIXTURE).read_bytes() == (release.source("0.1.0") / FIXTURE).read_bytes()
 
 
 def contents(cluster: Cluster) -> dict[str, Json]:
@@ -46,6 +46,9 @@ def test_a_killed_coordinator_is_replaced_by_a_newer_one(version: str, tmp_path:
     boards.write_text("\n".join(lines))
     reordered.write_text("\n".join(reversed(lines)))
     uploads = [("submit", f"--request-id={name}") for name in ("solved", "unsolved")]
+
+    # A thread that was building tables would not be idle, and only an idle one splits a search.
+    run(old, "tables", "build", "--size=4x4", "--memory=1GB")
 
     with open_batch(old, cluster.env, tmp_path) as uploading:
         with cluster.coordinator(old, data):

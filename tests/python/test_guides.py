@@ -10,13 +10,14 @@ from pathlib import Path
 import pandas
 import pytest
 
-from docs.pages import GUIDE, blocks, shell_blocks
+from docs.pages import blocks, shell_blocks
+from docs.released import in_each_tree
 from rig.programs import ENVIRONMENT, ROOT, TARGET, run
 
 
-def guides_block(text: str) -> str:
+def guides_block(text: str, tree: Path = ROOT) -> str:
     """The one shell block of the guide that holds `text`."""
-    (block,) = [block for block in shell_blocks(GUIDE) if text in block]
+    (block,) = [block for block in shell_blocks(tree / "docs/guide.md") if text in block]
     return block
 
 
@@ -37,9 +38,13 @@ def env(tmp_path_factory: pytest.TempPathFactory) -> Mapping[str, str]:
     return env
 
 
-def test_the_guide_ends_with_labelled_files(env: Mapping[str, str], tmp_path: Path) -> None:
-    run("python", "-c", "".join(blocks(GUIDE, "python", True)), env=env, cwd=tmp_path)
-    run("bash", "-ec", guides_block("labelled.csv"), env=env, cwd=tmp_path)
+@in_each_tree("docs/guide.md")
+def test_the_guide_ends_with_labelled_files(
+    tree: Path, env: Mapping[str, str], tmp_path: Path
+) -> None:
+    script = "".join(blocks(tree / "docs/guide.md", "python", True))
+    run("python", "-c", script, env=env, cwd=tmp_path)
+    run("bash", "-ec", guides_block("labelled.csv", tree), env=env, cwd=tmp_path)
     frame = pandas.read_parquet(tmp_path / "labelled.parquet")
     assert frame["length"].value_counts().to_dict() == dict.fromkeys([10, 20, 30, 40, 50], 200)
     assert (
@@ -51,8 +56,9 @@ def test_the_guide_ends_with_labelled_files(env: Mapping[str, str], tmp_path: Pa
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_examples_run(page: str, env: Mapping[str, str], tmp_path: Path) -> None:
-    script = "".join(blocks(ROOT / page, "python", True))
+@in_each_tree("README.md", "docs/python.md")
+def test_the_examples_run(tree: Path, page: str, env: Mapping[str, str], tmp_path: Path) -> None:
+    script = "".join(blocks(tree / page, "python", True))
     assert "taquin.solve_many" in script
     run("python", "-c", script, env=env, cwd=tmp_path)
 

@@ -1,4 +1,4 @@
-"""A cluster of local processes, each of which may run the release's binary or today's."""
+"""A cluster of local processes, which run a release's binary or today's."""
 
 import json
 import secrets

@@ -1,22 +1,27 @@
-"""Programs that were generated from the release's .proto files still work."""
+"""Clients of the last release still work, and so do those generated from its .proto files."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 from promises import release
-from promises.mixed import Cluster
+from promises.cluster import Cluster
 from rig.programs import ROOT, TAQUIN, run
 
 
 def check_against_release(folder: Path) -> None:
     """By the release's rules, so that today's buf.yaml cannot loosen them."""
     released = release.source() / "proto"
-    run("buf", "breaking", folder, "--against", released, "--config", released / "buf.yaml")
+    config = yaml.safe_load((released / "buf.yaml").read_text())
+    # A coordinator and its workers are of one version, so their protocol is free to change.
+    config["breaking"]["ignore"] = ["taquin/v1/worker.proto"]
+    run("buf", "breaking", folder, "--against", released, "--config", json.dumps(config))
 
 
-def test_no_change_breaks_the_protocol() -> None:
+def test_no_change_breaks_a_client() -> None:
     check_against_release(ROOT / "proto")
 
 
@@ -29,7 +34,7 @@ def test_a_renamed_field_is_caught(tmp_path: Path) -> None:
 
 
 def test_a_client_of_the_last_release_is_served_in_full(tmp_path: Path) -> None:
-    cluster = Cluster(client=release.binary("0.2.0"))
+    cluster = Cluster(client=release.binary())
     with cluster.coordinator(TAQUIN, tmp_path), cluster.worker(TAQUIN):
         batch = cluster.ask("submit", "--board=1 2 3 4 5 6 0 7 8", "--metric=mtm", "--first-moves")
         (result,) = cluster.results(batch, "--follow")
@@ -37,7 +42,7 @@ def test_a_client_of_the_last_release_is_served_in_full(tmp_path: Path) -> None:
 
 
 def test_a_client_refuses_an_older_coordinator_and_leaves_no_batch(tmp_path: Path) -> None:
-    old = release.binary("0.2.0")
+    old = release.binary()
     cluster = Cluster(client=old)
     with cluster.coordinator(old, tmp_path):
         with pytest.raises(AssertionError, match="older than this client"):
