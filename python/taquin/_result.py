@@ -1,6 +1,7 @@
 """What became of one board."""
 
 from dataclasses import dataclass, field, make_dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from taquin import _native
@@ -11,10 +12,9 @@ if TYPE_CHECKING:
     _ResultColumns = object
     _GradeColumns = object
 else:
-    _ResultColumns, _GradeColumns = (
-        make_dataclass("_Columns", names, frozen=True, slots=True, init=False, repr=False, eq=False)
-        for names in (_native.COLUMNS, _native.GRADE_COLUMNS)
-    )
+    _base = partial(make_dataclass, frozen=True, slots=True, init=False, repr=False, eq=False)
+    _ResultColumns = _base("_ResultColumns", [(name, object) for name in _native.COLUMNS])
+    _GradeColumns = _base("_GradeColumns", [(name, object) for name in _native.GRADE_COLUMNS])
 
 
 class State(NamedTuple):
