@@ -1,6 +1,6 @@
 //! Someone's answer to a board, and the report on it.
 
-use taquin_board::{Answer, Board, Entry, MoveError, Moves, Status};
+use taquin_board::{Answer, Board, Entry, MoveError, Moves, Status, named};
 
 use crate::{Align, Cell, Notation};
 
@@ -151,17 +151,14 @@ impl Graded {
     }
 }
 
-impl Verdict {
-    /// The name in reports.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Verdict::Optimal => "optimal",
-            Verdict::Suboptimal => "suboptimal",
-            Verdict::Wrong => "wrong",
-            Verdict::Unsolvable => "unsolvable",
-            Verdict::Unanswered => "unanswered",
-            Verdict::Ungraded => "ungraded",
-            Verdict::Invalid => "invalid",
-        }
-    }
-}
+named!(
+    Verdict,
+    "a verdict",
+    Optimal = "optimal",
+    Suboptimal = "suboptimal",
+    Wrong = "wrong",
+    Unsolvable = "unsolvable",
+    Unanswered = "unanswered",
+    Ungraded = "ungraded",
+    Invalid = "invalid"
+);

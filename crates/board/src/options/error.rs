@@ -47,7 +47,8 @@ impl OptionsError {
         OptionsError { kind, message: message.into() }
     }
 
-    pub(crate) fn one_of(noun: &str, names: &[&str]) -> OptionsError {
+    /// For text that is none of these `names`.
+    pub fn one_of(noun: &str, names: &[&str]) -> OptionsError {
         let message = format!("{noun} is one of {}", names.join(", "));
         OptionsError::new(OptionsErrorKind::UnknownName, message)
     }

@@ -4,9 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
-use super::named;
-use super::setting::{Setting, Value, options};
-use crate::{Metric, OptionsError, OptionsErrorKind as Kind, Size};
+use super::setting::{Setting, Value, options, value};
+use crate::{Metric, OptionsError, OptionsErrorKind as Kind, Size, named};
 
 options! {
     method {
@@ -217,6 +216,12 @@ named!(
     None = "none"
 );
 
+value!(Algorithm, Some("NAME"), Algorithm::NAMES, |_, error| error);
+value!(Heuristic, Some("NAME"), Heuristic::NAMES, |_, error| error);
+value!(Metric, Some("NAME"), Metric::NAMES, |_, error| error);
+value!(Weight, Some("W"), &[], |_, error| error);
+value!(Solutions, Some("N|all"), &[], |_, error| error);
+
 impl Weight {
     /// No weighting: the search is optimal.
     pub const ONE: Weight = Weight(1000);
@@ -262,18 +267,6 @@ impl FromStr for Weight {
     }
 }
 
-impl Value for Weight {
-    const PLACEHOLDER: Option<&'static str> = Some("W");
-
-    fn read(text: &str) -> Result<Weight, OptionsError> {
-        text.parse()
-    }
-
-    fn text(&self) -> String {
-        self.to_string()
-    }
-}
-
 impl Solutions {
     /// The most solutions listed for one board.
     pub const MAX: u32 = 10_000;
@@ -291,21 +284,11 @@ impl Solutions {
     }
 }
 
-impl Value for Solutions {
-    const PLACEHOLDER: Option<&'static str> = Some("N|all");
-
-    fn read(text: &str) -> Result<Solutions, OptionsError> {
-        if text.eq_ignore_ascii_case("all") {
-            return Ok(Solutions::AllOptimal);
-        }
-        let solutions = Solutions::Shortest(text.parse().unwrap_or(0));
-        solutions.check().map(|()| solutions)
-    }
-
-    fn text(&self) -> String {
+impl fmt::Display for Solutions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Solutions::AllOptimal => "all".to_owned(),
-            Solutions::Shortest(count) => count.to_string(),
+            Solutions::AllOptimal => f.pad("all"),
+            Solutions::Shortest(count) => count.fmt(f),
         }
     }
 }
@@ -314,6 +297,10 @@ impl FromStr for Solutions {
     type Err = OptionsError;
 
     fn from_str(text: &str) -> Result<Solutions, OptionsError> {
-        Solutions::read(text)
+        if text.eq_ignore_ascii_case("all") {
+            return Ok(Solutions::AllOptimal);
+        }
+        let solutions = Solutions::Shortest(text.parse().unwrap_or(0));
+        solutions.check().map(|()| solutions)
     }
 }

@@ -7,6 +7,4 @@ mod setting;
 
 pub use error::{OptionsError, OptionsErrorKind};
 pub use method::{Algorithm, Heuristic, Options, Solutions, TableNeed, Weight};
-pub(crate) use named::named;
-pub(crate) use setting::Value;
 pub use setting::{Setting, parse_duration};

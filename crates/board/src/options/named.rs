@@ -1,11 +1,16 @@
 //! The names that enums have on the command line and in results.
 
-/// Gives an enum its command-line names.
+/// Gives an enum its names, and reads them in any letter case.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! named {
     ($kind:ident, $noun:literal, $($variant:ident = $name:literal),+) => {
         impl $kind {
             /// Every value.
             pub const ALL: &'static [$kind] = &[$($kind::$variant),+];
+
+            /// Their names.
+            pub const NAMES: &'static [&'static str] = &[$($name),+];
 
             /// The name on the command line and in results.
             pub const fn name(self) -> &'static str {
@@ -21,27 +26,13 @@ macro_rules! named {
             }
         }
 
-        impl $crate::options::Value for $kind {
-            const PLACEHOLDER: Option<&'static str> = Some("NAME");
-            const CHOICES: &'static [&'static str] = &[$($name),+];
-
-            fn read(text: &str) -> Result<$kind, $crate::OptionsError> {
-                text.parse()
-            }
-
-            fn text(&self) -> String {
-                self.to_string()
-            }
-        }
-
         impl std::str::FromStr for $kind {
             type Err = $crate::OptionsError;
 
             fn from_str(text: &str) -> Result<$kind, Self::Err> {
                 let found = $kind::ALL.iter().find(|value| value.name().eq_ignore_ascii_case(text));
-                found.copied().ok_or_else(|| Self::Err::one_of($noun, &[$($name),+]))
+                found.copied().ok_or_else(|| Self::Err::one_of($noun, $kind::NAMES))
             }
         }
     };
 }
-pub(crate) use named;

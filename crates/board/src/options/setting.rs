@@ -1,6 +1,5 @@
 //! Options by name and as text, for the command line, Python and stored runs.
 
-use std::str::FromStr;
 use std::time::Duration;
 
 use super::error::{OptionsError, OptionsErrorKind};
@@ -21,8 +20,8 @@ pub struct Setting {
 }
 
 /// The type of an option. [`Value::read`] takes back what [`Value::text`] gives.
-pub(crate) trait Value: Sized {
-    const PLACEHOLDER: Option<&'static str> = Some("N");
+pub(super) trait Value: Sized {
+    const PLACEHOLDER: Option<&'static str>;
     const CHOICES: &'static [&'static str] = &[];
 
     fn read(text: &str) -> Result<Self, OptionsError>;
@@ -116,17 +115,15 @@ impl Value for Duration {
     }
 }
 
-/// For a type whose own `FromStr` and `Display` will do.
-macro_rules! plain_value {
-    ($kind:ty, $placeholder:expr, $noun:literal) => {
+/// For a type whose own `FromStr` and `Display` will do. `$error` words a failure to read some text.
+macro_rules! value {
+    ($kind:ty, $placeholder:expr, $choices:expr, $error:expr) => {
         impl Value for $kind {
             const PLACEHOLDER: Option<&'static str> = $placeholder;
+            const CHOICES: &'static [&'static str] = $choices;
 
             fn read(text: &str) -> Result<Self, OptionsError> {
-                let message = |_| format!("{} is not {}", text.escape_debug(), $noun);
-                Self::from_str(text).map_err(|error| {
-                    OptionsError::new(OptionsErrorKind::Unreadable, message(error))
-                })
+                text.parse().map_err(|error| $error(text, error))
             }
 
             fn text(&self) -> String {
@@ -135,7 +132,15 @@ macro_rules! plain_value {
         }
     };
 }
+pub(super) use value;
 
-plain_value!(bool, None, "true or false");
-plain_value!(u32, Some("N"), "a whole number in range");
-plain_value!(u64, Some("N"), "a whole number in range");
+value!(bool, None, &[], |text, _| unreadable(text, "true or false"));
+value!(u32, Some("N"), &[], |text, _| unreadable(text, "a whole number in range"));
+value!(u64, Some("N"), &[], |text, _| unreadable(text, "a whole number in range"));
+
+fn unreadable(text: &str, noun: &str) -> OptionsError {
+    OptionsError::new(
+        OptionsErrorKind::Unreadable,
+        format!("{} is not {noun}", text.escape_debug()),
+    )
+}

@@ -1,6 +1,6 @@
 //! What counts as one move.
 
-use crate::options::named;
+use crate::named;
 use crate::{Move, Moves, Size};
 
 /// How moves are counted. In either, [`Moves`] has a letter for each tile moved.

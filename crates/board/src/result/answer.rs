@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::options::named;
+use crate::named;
 use crate::{Board, Metric, Moves};
 
 const BEAM_HINT: &str = "; `algorithm` beam finds a short solution quickly";

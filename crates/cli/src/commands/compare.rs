@@ -34,11 +34,11 @@ Examples:
 pub(crate) struct Args {
     /// The algorithms, between commas [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = one_of::<Algorithm>("algorithm"))]
+    #[arg(value_parser = one_of::<Algorithm>(Algorithm::NAMES))]
     algorithm: Vec<Algorithm>,
     /// The heuristics, between commas [default: all that cover the first board]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = one_of::<Heuristic>("heuristic"))]
+    #[arg(value_parser = one_of::<Heuristic>(Heuristic::NAMES))]
     heuristic: Vec<Heuristic>,
     /// The weights, between commas
     #[arg(long, value_name = "W", value_delimiter = ',', default_value = "1")]

@@ -11,9 +11,8 @@ use taquin_runner::output::{Destination, Report};
 use taquin_search::{Cost, ErrorKind, Solver};
 
 use crate::flags::input::InputFlags;
-use crate::flags::output::format_parser;
 use crate::flags::resources::Resources;
-use crate::flags::search::{HEURISTIC, METRIC, OptionFlags};
+use crate::flags::search::{HEURISTIC, METRIC, OptionFlags, one_of};
 use crate::terminal::flag_names::with_flags;
 use crate::terminal::{self, exit, note, progress};
 
@@ -44,7 +43,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     search: OptionFlags<{ HEURISTIC | METRIC }>,
     /// The form of the estimates [default: by the extension of --output, or table]
-    #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Output")]
+    #[arg(long, value_parser = one_of::<Format>(Format::NAMES), ignore_case = true, help_heading = "Output")]
     format: Option<Format>,
     /// Write the estimates to this file, not to standard output
     #[arg(long, short, value_name = "FILE", help_heading = "Output")]

@@ -49,7 +49,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let random = args.recipe.random(args.metric.options.metric, &args.resources)?;
     let random = random.context("give --random N")?;
     // A format that has no name of its own is lines.
-    let given = args.format.map(|name| Format::named(&name).unwrap_or(Format::Table));
+    let given = args.format.map(|name| name.parse().unwrap_or(Format::Table));
     let (to, size) = (Destination::new(given, args.output.as_deref())?, random.recipe.size);
     let Input { goal, source, .. } = random.into();
     let boards = source.entries().map(|entry| entry?.board.map_err(|cause| anyhow!(cause)));

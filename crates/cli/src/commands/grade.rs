@@ -14,10 +14,9 @@ use taquin_runner::output::{Destination, Report};
 use taquin_runner::source::Source;
 use taquin_runner::{InOrder, Job, Observer, Signals, block_on};
 
-use crate::flags::output::format_parser;
 use crate::flags::resources::Resources;
 use crate::flags::results::ResultsInput;
-use crate::flags::search::{LIMITS, OptionFlags};
+use crate::flags::search::{LIMITS, OptionFlags, one_of};
 use crate::flags::server::{ServerFlags, place};
 use crate::terminal::flag_names::with_flags;
 use crate::terminal::follower::Follower;
@@ -30,7 +29,7 @@ pub(crate) struct GradeFlags {
     #[arg(long)]
     grade: bool,
     /// The form of the report [default: by the extension of --output, or table]
-    #[arg(long, requires = "grade", value_parser = format_parser(), ignore_case = true)]
+    #[arg(long, requires = "grade", value_parser = one_of::<Format>(Format::NAMES), ignore_case = true)]
     format: Option<Format>,
     /// Write the report to this file, not to standard output
     #[arg(long, short, requires = "grade", value_name = "FILE")]
@@ -117,8 +116,7 @@ impl Observer for Grader {
     fn finish(&mut self) -> Result<()> {
         terminal::stop_bars();
         self.report.take().map_or(Ok(()), Report::finish)?;
-        let counts =
-            self.verdicts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name()));
+        let counts = self.verdicts.iter().map(|(verdict, count)| format!("{count} {verdict}"));
         if !self.verdicts.is_empty() {
             note(counts.collect::<Vec<String>>().join(", "));
         }

@@ -11,9 +11,8 @@ use taquin_formats::{Claim, Notation, Walk};
 use taquin_runner::output::{OutputFile, write_whole};
 
 use crate::flags::input::InputFlags;
-use crate::flags::output::notation_parser;
 use crate::flags::resources::Resources;
-use crate::flags::search::SearchFlags;
+use crate::flags::search::{SearchFlags, one_of};
 use crate::terminal::exit;
 use crate::terminal::flag_names::with_flags;
 use crate::terminal::note;
@@ -42,7 +41,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "MOVES")]
     solution: Option<String>,
     /// Spell a move as where the blank goes, where the tile goes, or the tile's number
-    #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
+    #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), ignore_case = true, default_value = "blank")]
     moves: Notation,
     /// Also write an animation of up to 100,000 moves to this file; with `-`, print only the animation
     #[arg(long, value_name = "FILE")]

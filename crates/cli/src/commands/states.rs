@@ -9,6 +9,7 @@ use taquin_formats::{Align, Cell, Claim, Format, Item, Notation};
 use taquin_runner::output::{Destination, Report};
 
 use crate::flags::results::ResultsInput;
+use crate::flags::search::one_of;
 use crate::terminal::flag_names::with_flags;
 use crate::terminal::{exit, note};
 
@@ -27,16 +28,15 @@ pub(crate) struct Args {
     #[command(flatten)]
     input: ResultsInput,
     /// The form of the rows [default: by the extension of --output, or csv]
-    #[arg(long, value_parser = ["jsonl", "csv", "tsv", "json"], ignore_case = true)]
-    format: Option<String>,
+    #[arg(long, value_parser = one_of::<Format>(&["jsonl", "csv", "tsv", "json"]), ignore_case = true)]
+    format: Option<Format>,
     /// Write the rows to this file, not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let mut to =
-        Destination::new(args.format.as_deref().and_then(Format::named), args.output.as_deref())?;
+    let mut to = Destination::new(args.format, args.output.as_deref())?;
     if to.format == Format::Table {
         to.format = Format::Csv;
     }

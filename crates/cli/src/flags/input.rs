@@ -8,10 +8,9 @@ use taquin_client::NewBatch;
 use taquin_formats::{Encoding, Hints, Notation};
 use taquin_runner::source::{Input, Origin, Source};
 
-use super::output::notation_parser;
 use super::recipe::RecipeFlags;
 use super::resources::Resources;
-use super::search::SearchFlags;
+use super::search::{SearchFlags, one_of};
 use crate::terminal::advice::Advice;
 use crate::terminal::note;
 
@@ -39,7 +38,7 @@ pub(crate) struct InputFlags {
     pairs: bool,
     /// Each line is a scramble: moves of the blank or of the tile, made from the goal
     #[arg(long, value_name = "NOTATION", conflicts_with = "random", requires = "size")]
-    #[arg(value_parser = notation_parser(), ignore_case = true)]
+    #[arg(value_parser = one_of::<Notation>(Notation::NAMES), ignore_case = true)]
     from_moves: Option<Notation>,
     #[command(flatten)]
     pub(crate) recipe: RecipeFlags,

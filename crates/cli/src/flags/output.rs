@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use taquin_formats::{Format, Notation};
 use taquin_runner::output::{Destination, Output, Sink};
 
+use super::search::one_of;
 use crate::terminal::flag_names::with_flags;
 use crate::terminal::follower::Follower;
 use crate::terminal::printer::Printer;
@@ -16,10 +16,10 @@ use crate::terminal::printer::Printer;
 #[command(next_help_heading = "Output")]
 pub(crate) struct OutputFlags {
     /// The form of the results [default: by the extension of --output, or table]
-    #[arg(long, value_parser = format_parser(), ignore_case = true)]
+    #[arg(long, value_parser = one_of::<Format>(Format::NAMES), ignore_case = true)]
     format: Option<Format>,
     /// Spell a move as where the blank goes, where the tile goes, or the tile's number
-    #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
+    #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), ignore_case = true, default_value = "blank")]
     moves: Notation,
     /// Write RRDDD as R2D3
     #[arg(long)]
@@ -57,14 +57,4 @@ impl OutputFlags {
         }
         printer
     }
-}
-
-pub(crate) fn notation_parser() -> impl TypedValueParser<Value = Notation> {
-    PossibleValuesParser::new(Notation::ALL.iter().map(|notation| notation.name()))
-        .try_map(|name| Notation::named(&name).ok_or("not a notation"))
-}
-
-pub(crate) fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
-        .try_map(|name| Format::named(&name).ok_or("not a format"))
 }

@@ -6,8 +6,7 @@ use taquin_board::{Goal, Size};
 use taquin_formats::{Encoding, Hints, Notation};
 use taquin_runner::source::Origin;
 
-use super::output::notation_parser;
-use super::search::MetricFlag;
+use super::search::{MetricFlag, one_of};
 
 #[derive(clap::Args)]
 pub(crate) struct ResultsInput {
@@ -18,7 +17,7 @@ pub(crate) struct ResultsInput {
     #[arg(long)]
     goal: Option<Goal>,
     /// How moves are spelled, in a file that does not say
-    #[arg(long, value_parser = notation_parser(), ignore_case = true, default_value = "blank")]
+    #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), ignore_case = true, default_value = "blank")]
     pub(crate) moves: Notation,
     #[command(flatten)]
     metric: MetricFlag,

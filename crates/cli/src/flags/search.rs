@@ -1,9 +1,11 @@
 //! The flags that choose a method and its limits. They follow from [`Options::SETTINGS`].
 
+use std::str::FromStr;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use taquin_board::{Metric, Options, Setting};
+use taquin_board::{Metric, Options, OptionsError, Setting};
 
 use crate::terminal::flag_names::with_flags;
 
@@ -75,14 +77,12 @@ impl<const GROUPS: u8> clap::FromArgMatches for OptionFlags<GROUPS> {
     }
 }
 
-/// Lists the names that a setting takes in the help and in completions, and reads one.
-pub(crate) fn one_of<T>(name: &str) -> impl TypedValueParser<Value = T> + use<T>
+/// Reads one of `names`, and lists them in the help and in completions.
+pub(crate) fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
-    T: std::str::FromStr<Err = taquin_board::OptionsError> + Clone + Send + Sync + 'static,
+    T: FromStr<Err = OptionsError> + Clone + Send + Sync + 'static,
 {
-    let settings = Options::SETTINGS.iter().filter(|setting| setting.name == name);
-    PossibleValuesParser::new(settings.flat_map(|setting| setting.choices))
-        .try_map(|text| text.parse::<T>())
+    PossibleValuesParser::new(names).try_map(|text| text.parse::<T>())
 }
 
 fn flag(&Setting { name, help, placeholder, choices, .. }: &Setting) -> Arg {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use taquin_board::{Board, Goal, Moves, Options, Record};
+use taquin_board::{Board, Goal, Moves, Options, Record, named};
 
 use crate::text::notation::{Notation, fold_runs};
 
@@ -22,32 +22,22 @@ pub enum Format {
     Json,
 }
 
+named!(
+    Format,
+    "a format",
+    Table = "table",
+    Jsonl = "jsonl",
+    Csv = "csv",
+    Tsv = "tsv",
+    Json = "json"
+);
+
 impl Format {
-    /// Every format.
-    pub const ALL: &'static [Format] =
-        &[Format::Table, Format::Jsonl, Format::Csv, Format::Tsv, Format::Json];
-
-    /// The name on the command line.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Format::Table => "table",
-            Format::Jsonl => "jsonl",
-            Format::Csv => "csv",
-            Format::Tsv => "tsv",
-            Format::Json => "json",
-        }
-    }
-
-    /// The format with this name, in any letter case.
-    pub fn named(name: &str) -> Option<Format> {
-        Format::ALL.iter().copied().find(|format| format.name().eq_ignore_ascii_case(name))
-    }
-
     /// The format that a file's extension asks for. That of `.json` is `Jsonl`.
     pub fn of_path(path: &Path) -> Option<Format> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "json" | "ndjson" => Some(Format::Jsonl),
-            extension => Format::named(extension),
+            extension => extension.parse().ok(),
         }
     }
 }

@@ -199,7 +199,7 @@ impl Claim {
             metric: fields[Role::Metric as usize]
                 .as_deref()
                 .and_then(|text| name(text).parse().ok()),
-            notation: parse(&fields, Role::Notation, "a notation", Notation::named)?,
+            notation: parse(&fields, Role::Notation, "a notation", |name: &str| name.parse().ok())?,
             moves,
             solutions,
             best_length: parse(&fields, Role::BestLength, "a length", small)?,

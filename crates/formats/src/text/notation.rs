@@ -1,6 +1,6 @@
 //! The three ways to spell a solution.
 
-use taquin_board::{Board, Metric, Move, MoveError, Moves, Size};
+use taquin_board::{Board, Metric, Move, MoveError, Moves, Size, named};
 
 /// How moves are spelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,24 +14,9 @@ pub enum Notation {
     Numbers,
 }
 
+named!(Notation, "a notation", Blank = "blank", Tile = "tile", Numbers = "numbers");
+
 impl Notation {
-    /// Every notation.
-    pub const ALL: &'static [Notation] = &[Notation::Blank, Notation::Tile, Notation::Numbers];
-
-    /// The name on the command line and in results.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Notation::Blank => "blank",
-            Notation::Tile => "tile",
-            Notation::Numbers => "numbers",
-        }
-    }
-
-    /// The notation with this name, in any letter case.
-    pub fn named(name: &str) -> Option<Notation> {
-        Notation::ALL.iter().copied().find(|notation| notation.name().eq_ignore_ascii_case(name))
-    }
-
     /// Appends `moves`, played from `board`. Tile numbers stop at a move that cannot be played.
     pub(crate) fn spell(self, board: &Board, moves: &[Move], out: &mut Vec<u8>) {
         match self {

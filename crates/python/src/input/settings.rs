@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use taquin_board::{Options, Size, parse_duration};
-use taquin_formats::{Hints, Notation, Style};
+use taquin_formats::{Hints, Style};
 use taquin_runner::connect::Access;
 use taquin_runner::units;
 
@@ -67,7 +67,7 @@ impl Settings {
             "size" => self.hints.size = given.map(size).transpose()?,
             "column" => self.hints.column = value.extract()?,
             "pairs" => self.hints.pairs = value.is_truthy()?,
-            "moves" => self.style.notation = given.map(notation).transpose()?.unwrap_or_default(),
+            "moves" => self.style.notation = parsed(value)?.unwrap_or_default(),
             "output" => self.output = value.extract()?,
             "ordered" => self.ordered = value.is_truthy()?,
             "resume" => self.resume = value.is_truthy()?,
@@ -149,11 +149,6 @@ fn read<T, E: Display>(
 
 pub(crate) fn parsed<T: FromStr<Err: Display>>(value: &Bound<PyAny>) -> PyResult<Option<T>> {
     read(value, T::from_str)
-}
-
-pub(crate) fn notation(value: &Bound<PyAny>) -> PyResult<Notation> {
-    Notation::named(value.str()?.to_str()?)
-        .ok_or_else(|| value_error("a notation is blank, tile or numbers"))
 }
 
 pub(crate) fn count<T: FromStr>(value: &Bound<PyAny>) -> PyResult<Option<T>> {

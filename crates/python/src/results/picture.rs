@@ -49,7 +49,8 @@ impl Played {
     fn of(result: &Bound<PyAny>) -> PyResult<Played> {
         let entry = boards::entry(&result.getattr("board")?, &Hints::default())?;
         let board = entry.board.map_err(value_error)?;
-        let notation = settings::notation(&result.getattr("notation")?)?;
+        let notation: Notation =
+            settings::parsed(&result.getattr("notation")?)?.unwrap_or_default();
         let metric = settings::parsed(&result.getattr("metric")?)?.unwrap_or_default();
         let text = |name: &str| result.getattr(name)?.extract::<Option<String>>();
         let text = text("moves")?.or(text("best_moves")?).unwrap_or_default();
