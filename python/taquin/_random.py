@@ -62,7 +62,9 @@ def random_boards(
     draw = _native.Draw(settings, count, seed, scramble, length)
     if seed is None:
         # Python shows nothing under a warning by default, and the seed would be lost.
-        logging.getLogger("taquin").warning("the same boards come again with seed=%d", draw.drawn_seed)
+        logging.getLogger("taquin").warning(
+            "the same boards come again with seed=%d", draw.drawn_seed
+        )
     try:
         boards = np.empty((count, draw.height, draw.width), np.uint8)
         cells, filled = boards.reshape(-1), 0

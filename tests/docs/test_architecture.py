@@ -11,9 +11,6 @@ from rig.programs import ROOT
 
 SOURCES: list[Path] = sorted(ROOT.glob("crates/*/src"))
 COORDINATOR: Path = ROOT / "crates/coordinator/src"
-# From the top down: a file may import its own layer and those after it.
-FOLDERS: list[str] = ["http", "grpc", "threads", "store", "verify", "scheduler", "model"]
-COORDINATOR_LAYERS: list[str] = ["server", *FOLDERS, "config", "error"]
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.parent.name)
@@ -31,18 +28,17 @@ def test_a_circle_is_found_through_a_re_export(tmp_path: Path) -> None:
         TopologicalSorter(imports.graph(tmp_path)).prepare()
 
 
-def test_each_layer_of_the_search_imports_only_those_below_it() -> None:
-    layers = re.findall(r"^\| `(\w+)/?` \|", section("### `search`"), re.MULTILINE)
-    for module, imported in imports.graph(ROOT / "crates/search/src").items():
-        for other in imported:
+@pytest.mark.parametrize(
+    "crate", ["board", "search", "formats", "coordinator", "runner", "cli", "python"]
+)
+def test_each_layer_imports_only_those_below_it(crate: str) -> None:
+    table = section(f"### `{crate}`").split("| Layer |")[1].split("\n\n")[0]
+    layers = re.findall(r"`(\w+)/?`", " ".join(re.findall(r"^\| (.+?) \|", table, re.MULTILINE)))
+    source = ROOT / "crates" / crate / "src"
+    assert sorted(layers) == sorted(path.stem for path in source.iterdir() if path.stem != "lib")
+    for module, imported in imports.graph(source).items():
+        for other in filter(None, imported if module else ()):
             assert layers.index(module[0]) <= layers.index(other[0]), (module, other)
-
-
-def test_each_layer_of_the_coordinator_imports_only_those_below_it() -> None:
-    for module, imported in imports.graph(COORDINATOR).items():
-        for other in imported:
-            here, there = (COORDINATOR_LAYERS.index(name[0]) for name in (module, other))
-            assert here <= there, (module, other)
 
 
 def test_only_the_transport_of_the_coordinator_names_tonic() -> None:
