@@ -19,9 +19,7 @@ pub(super) async fn response(
 ) -> Result<v1::WorkResponse, Status> {
     let kind = match *order {
         Outgoing::Order(kind) => kind,
-        Outgoing::Lease(leased, grant) => {
-            Kind::Lease(lease(&leased, entries(&threads, &leased).await?, grant))
-        }
+        Outgoing::Lease(leased) => Kind::Lease(lease(&leased, entries(&threads, &leased).await?)),
         Outgoing::Close(refusal) => return Err(refusal.into()),
     };
     Ok(v1::WorkResponse { kind: Some(kind) })
@@ -33,7 +31,7 @@ pub(super) async fn entries<'a>(
     threads: &Threads,
     leased: &'a Leased,
 ) -> Result<&'a Entries, Refusal> {
-    let Leased { key, spec, entries, .. } = leased;
+    let Leased { grant: Grant { key, .. }, spec, entries } = leased;
     let load = async || {
         let (id, range) = (key.batch, key.range.clone());
         let entries = match &spec.random {
@@ -57,8 +55,8 @@ pub(super) async fn entries<'a>(
     entries.get_or_try_init(load).await
 }
 
-fn lease(leased: &Leased, entries: &Entries, grant: Grant) -> v1::Lease {
-    let (Grant { key, part, urgent }, spec) = (grant, &leased.spec);
+fn lease(leased: &Leased, entries: &Entries) -> v1::Lease {
+    let (Grant { key, part, urgent }, spec) = (&leased.grant, &leased.spec);
     let plan = part.as_ref().map(|part| packed::to_bytes(&part.plan));
     v1::Lease {
         key: Some(v1::LeaseKey {
@@ -75,7 +73,7 @@ fn lease(leased: &Leased, entries: &Entries, grant: Grant) -> v1::Lease {
         plan: plan.unwrap_or_default().into(),
         replan: part.as_ref().is_some_and(|part| part.replan),
         budget: part.as_ref().map(|part| part.budget),
-        part: part.map(|part| part.subtrees),
-        urgent,
+        part: part.as_ref().map(|part| part.subtrees.clone()),
+        urgent: *urgent,
     }
 }

@@ -116,7 +116,7 @@ pub(crate) struct Grant {
 }
 
 /// What a lease for a part holds.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct GrantedPart {
     pub(crate) subtrees: v1::Part,
     pub(crate) budget: v1::Budget,

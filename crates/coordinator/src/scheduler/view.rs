@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use taquin_board::Plan;
 use taquin_proto::v1;
 
 use super::batch::Batch;
 use super::queue::Suspicion;
-use super::{SavedSearch, Scheduler};
+use super::{Grant, GrantedPart, SavedSearch, Scheduler};
 use crate::model::ids::{BatchId, LeaseId, WorkerId};
 
 /// The backlog asks for enough threads to finish in about this many seconds.
@@ -78,11 +77,16 @@ impl Scheduler {
         })
     }
 
-    /// The subtrees of an open lease for a part, and the plan of their search.
-    pub(crate) fn part_of(&self, id: LeaseId) -> Option<(&v1::Part, &Plan)> {
-        let key = &self.leases.get(&id)?.key;
-        let search = self.batches[&key.batch].searches.get(&key.range.start)?;
-        Some((search.parts.get(&key.part?)?, &search.plan))
+    /// A lease that a worker brought with it, if it may keep it. This is to check its reports
+    /// against, and is not sent, so it has no budget.
+    pub(crate) fn adopted(&self, worker: WorkerId, id: LeaseId) -> Option<Grant> {
+        let lease = self.leases.get(&id).filter(|lease| lease.worker == worker)?;
+        let part = lease.key.part.map(|part| {
+            let search = &self.batches[&lease.key.batch].searches[&lease.key.range.start];
+            let (subtrees, plan) = (search.parts[&part].clone(), search.plan.clone());
+            GrantedPart { subtrees, plan, ..GrantedPart::default() }
+        });
+        Some(Grant { key: lease.key.clone(), part, urgent: lease.urgent })
     }
 
     /// The leases for a batch's chunks that connected workers hold.
@@ -92,7 +96,7 @@ impl Scheduler {
         held.filter(|(worker, _)| self.workers[worker].is_connected()).collect()
     }
 
-    pub(crate) fn holds(&self, worker: WorkerId, id: LeaseId) -> bool {
+    pub(super) fn holds(&self, worker: WorkerId, id: LeaseId) -> bool {
         self.leases.get(&id).is_some_and(|lease| lease.worker == worker)
     }
 

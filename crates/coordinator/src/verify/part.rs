@@ -7,7 +7,7 @@ use taquin_proto::packed;
 use taquin_proto::v1::{self, partial_result::End as Reported};
 
 use super::answer::check_solution;
-use crate::scheduler::End;
+use crate::scheduler::{End, GrantedPart};
 
 /// Past any board's optimum.
 const MAX_BOUND: u32 = 65_535;
@@ -16,15 +16,15 @@ const MAX_BOUND: u32 = 65_535;
 pub(super) fn check(
     ends @ [board, goal]: [&Board; 2],
     metric: Metric,
-    given: Option<&(v1::Part, Plan)>,
+    given: Option<&GrantedPart>,
     partial: v1::PartialResult,
 ) -> Result<End, String> {
     if let Some(plan) = packed::read::<Plan>(&partial.plan).next() {
         let plan = plan.map_err(|error| error.to_string())?;
         return check_new_plan(ends, metric, given, plan, partial.end);
     }
-    let backward = given.is_some_and(|(_, plan)| plan.backward);
-    match (partial.end, given.map(|(part, _)| part)) {
+    let backward = given.is_some_and(|part| part.plan.backward);
+    match (partial.end, given.map(|part| &part.subtrees)) {
         (Some(Reported::Paused(rest)), part) => {
             check_rest(ends, backward, metric, part, &rest)?;
             Ok(End::Paused(detached(rest)))
@@ -47,13 +47,13 @@ pub(super) fn check(
 fn check_new_plan(
     ends: [&Board; 2],
     metric: Metric,
-    given: Option<&(v1::Part, Plan)>,
+    given: Option<&GrantedPart>,
     plan: Plan,
     end: Option<Reported>,
 ) -> Result<End, String> {
     let is_whole = |part: &v1::Part| *part == v1::Part::from(&Part::whole(part.bound));
     let rest = match end {
-        _ if given.is_some_and(|(part, _)| !is_whole(part)) => {
+        _ if given.is_some_and(|part| !is_whole(&part.subtrees)) => {
             return Err("it has a plan for a search that it holds only some of".to_owned());
         }
         None => v1::Part::from(&Part::whole(plan.lower_bound)),
@@ -62,7 +62,8 @@ fn check_new_plan(
     };
     check_planned(ends, metric, &plan, &rest)?;
     let best = |plan: &Plan| plan.best_length().unwrap_or(u32::MAX);
-    if given.is_some_and(|(_, old)| plan.lower_bound < old.lower_bound || best(&plan) > best(old)) {
+    let knows_more = |old: &Plan| old.lower_bound > plan.lower_bound || best(old) < best(&plan);
+    if given.is_some_and(|part| knows_more(&part.plan)) {
         return Err("its plan knows less than the one that it was given".to_owned());
     }
     Ok(End::Planned(Box::new(plan), (!is_whole(&rest)).then(|| detached(rest))))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Entry, Goal, Metric, Move, Plan, Size, Status};
+use taquin_board::{Answer, Board, Entry, Goal, Metric, Move, Size, Status};
 use taquin_proto::packed::{self, Packed, PlainAnswer, PlainEntry};
 use taquin_proto::v1;
 
@@ -13,18 +13,16 @@ use crate::model::indices::Indices;
 use crate::model::result_set::{ResultSet, ResultSetBuilder};
 use crate::model::search_times::SearchTimes;
 use crate::model::spec::Spec;
-use crate::scheduler::{Key, PartialResult};
+use crate::scheduler::{Grant, Key, PartialResult};
 
 /// How much of a worker's own words are repeated.
 const CAUSE_BYTES: usize = 256;
 
 /// What a lease holds, to check reports against.
 pub(crate) struct Checker<'a> {
-    pub(crate) key: &'a Key,
+    pub(crate) grant: &'a Grant,
     pub(crate) spec: &'a Spec,
     pub(crate) entries: &'a Entries,
-    /// The subtrees of a part, and the plan of their search.
-    pub(crate) part: Option<&'a (v1::Part, Plan)>,
 }
 
 /// A report that can be true.
@@ -58,7 +56,8 @@ impl<'a> Checker<'a> {
     pub(crate) fn check(&self, report: v1::Report) -> Result<Checked, Rejection> {
         let options = &self.spec.options;
         let asks_more = options.has_labels() || options.metric != Metric::Stm;
-        self.check_with(report, self.part.is_none() && self.spec.drawn().is_none() && !asks_more)
+        let is_chunk = self.grant.part.is_none();
+        self.check_with(report, is_chunk && self.spec.drawn().is_none() && !asks_more)
     }
 
     /// `takes_plain` says that a [plain](Checker::plain) answer is all that the boards ask for.
@@ -117,7 +116,15 @@ impl<'a> Checker<'a> {
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
         let partial =
             report.partial.map(|one| self.check_partial(one, &mut goals)).transpose()?.flatten();
-        Ok(Checked { key: self.key.clone(), results, times, returned, given_up, partial, unable })
+        Ok(Checked {
+            key: self.grant.key.clone(),
+            results,
+            times,
+            returned,
+            given_up,
+            partial,
+            unable,
+        })
     }
 
     /// The packed entry at `offset` and the answer that `bytes` start with, if both are plain and the
@@ -156,7 +163,7 @@ impl<'a> Checker<'a> {
         };
         // A part has no answer, not even `failed`: one worker's trouble must not end a search that
         // many have worked on.
-        if self.part.is_some() {
+        if self.grant.part.is_some() {
             let cause = brief(answer.error.as_deref().unwrap_or_default());
             return Err(match answer.status {
                 Status::Failed => format!("it could not search its part: {cause:?}"),
@@ -183,7 +190,7 @@ impl<'a> Checker<'a> {
         if !self.spec.can_split() || !board.can_reach(goal) {
             return Err(reject(Some(index), "its search cannot be split"));
         }
-        let end = part::check(ends, self.spec.options.metric, self.part, partial);
+        let end = part::check(ends, self.spec.options.metric, self.grant.part.as_ref(), partial);
         let end = end.map_err(|why| reject(Some(index), why))?;
         Ok(Some(PartialResult { index, nodes, elapsed: Duration::from_nanos(nanos), memory, end }))
     }
@@ -193,8 +200,8 @@ impl<'a> Checker<'a> {
     }
 
     fn index(&self, offset: u32) -> Result<u64, Rejection> {
-        let index = self.key.range.start + u64::from(offset);
-        if self.key.range.contains(&index) {
+        let index = self.grant.key.range.start + u64::from(offset);
+        if self.grant.key.range.contains(&index) {
             Ok(index)
         } else {
             Err(reject(None, format!("the lease has no offset {offset}")))
@@ -264,10 +271,10 @@ mod tests {
             let id = (offset == 1).then(|| "named".to_owned());
             packed::put(&mut entries, &Entry { goal: own, ..Entry::new(id, Ok(board)) });
         }
-        let key = &Key { id: LeaseId(1), batch: BatchId(1), range: 200..204, part: None };
+        let key = Key { id: LeaseId(1), batch: BatchId(1), range: 200..204, part: None };
         let (spec, entries) =
             (&Spec::of(&v1::Batch::default()).unwrap(), &Entries::new(entries.into()));
-        let checker = Checker { key, spec, entries, part: None };
+        let checker = Checker { grant: &Grant { key, part: None, urgent: false }, spec, entries };
         let goals = &mut Goals { spec, last: None };
         assert!(checker.plain(0, &honest[1..], goals, &mut Vec::new()).is_some());
 

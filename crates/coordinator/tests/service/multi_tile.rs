@@ -1,10 +1,10 @@
 //! Batches that count multi-tile moves.
 
-use taquin_board::{Answer, Board, Metric, Part, Status};
+use taquin_board::{Answer, Board, Metric, Status};
 use taquin_proto::v1::{self, partial_result::End};
 use tonic::Code;
 
-use crate::peer::{self, Peer, hello};
+use crate::peer::{self, Peer, hello, paused};
 use crate::rig::*;
 
 /// Its one shortest solution has two moves.
@@ -18,11 +18,6 @@ fn batch() -> v1::CreateBatchRequest {
         options: Some(options),
         ..Default::default()
     }
-}
-
-fn paused(bound: u32, prefixes: &str) -> End {
-    let prefixes = prefixes.split(' ').map(|prefix| prefix.parse().unwrap()).collect();
-    End::Paused((&Part { bound, prefixes }).into())
 }
 
 #[tokio::test]

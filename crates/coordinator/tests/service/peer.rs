@@ -138,6 +138,12 @@ pub(crate) fn partial(lease: &v1::Lease, nodes: u64, end: v1::partial_result::En
     v1::Report { lease_id: id_of(lease), partial: Some(run), ..Default::default() }
 }
 
+/// The end of a search that leaves these prefixes, which have spaces between them.
+pub(crate) fn paused(bound: u32, prefixes: &str) -> v1::partial_result::End {
+    let prefixes = prefixes.split(' ').map(|prefix| prefix.parse().unwrap()).collect();
+    v1::partial_result::End::Paused((&Part { bound, prefixes }).into())
+}
+
 /// An honest report on a whole lease.
 pub(crate) fn solve(lease: &v1::Lease) -> v1::Report {
     let ((goal, options), entries) = (posed(lease), entries(lease));

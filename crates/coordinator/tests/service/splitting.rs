@@ -6,7 +6,7 @@ use taquin_proto::v1::{self, partial_result::End, work_response::Kind as Down};
 use taquin_search::{Signal, Start};
 use tonic::Code;
 
-use crate::peer::{self, Peer, SOLVER, hello};
+use crate::peer::{self, Peer, SOLVER, hello, paused};
 use crate::rig::*;
 
 /// It takes 78 moves, and Manhattan searches up to 68 are quick.
@@ -87,9 +87,6 @@ async fn a_solution_stops_the_other_parts() {
 #[tokio::test]
 async fn a_run_that_cannot_be_true_is_rejected_and_proves_nothing() {
     let rig = Rig::new().await;
-    let paused = |bound, prefix: &str| {
-        End::Paused((&Part { bound, prefixes: vec![prefix.parse().unwrap()] }).into())
-    };
     let lies = [
         (false, End::Exhausted(v1::Exhausted {}), "cannot"),
         (false, paused(61, "R"), "bound cannot be 61"),

@@ -4,30 +4,26 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use taquin_board::Plan;
-use taquin_proto::v1;
 use tokio::sync::OnceCell;
 
 use crate::model::ids::LeaseId;
 use crate::model::spec::Spec;
-use crate::scheduler::Key;
+use crate::scheduler::Grant;
 use crate::verify::{Checker, Entries};
 
 #[derive(Clone, Default)]
 pub(crate) struct Leases(Arc<Mutex<HashMap<LeaseId, Arc<Leased>>>>);
 
 pub(crate) struct Leased {
-    pub(crate) key: Key,
+    pub(crate) grant: Grant,
     pub(crate) spec: Arc<Spec>,
-    /// The subtrees of a part, and the plan of their search.
-    pub(crate) part: Option<(v1::Part, Plan)>,
     /// Its boards, which are loaded when they are first needed.
     pub(crate) entries: OnceCell<Entries>,
 }
 
 impl Leased {
     pub(crate) fn checker<'a>(&'a self, entries: &'a Entries) -> Checker<'a> {
-        Checker { key: &self.key, spec: &self.spec, entries, part: self.part.as_ref() }
+        Checker { grant: &self.grant, spec: &self.spec, entries }
     }
 }
 
@@ -37,7 +33,7 @@ impl Leases {
     }
 
     pub(super) fn insert(&self, leased: Arc<Leased>) {
-        self.lock().insert(leased.key.id, leased);
+        self.lock().insert(leased.grant.key.id, leased);
     }
 
     pub(super) fn remove(&self, lease: LeaseId) {

@@ -10,13 +10,13 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use super::leased::{Leased, Leases};
 use crate::model::ids::WorkerId;
 use crate::model::refusal::Refusal;
-use crate::scheduler::Grant;
 
 /// What the engine has for a worker. It is boxed, since each worker's channel allocates room for 32.
+#[allow(clippy::large_enum_variant, reason = "it is boxed whole")]
 pub(crate) enum Outgoing {
     Order(Kind),
     /// The boards are still to be put in.
-    Lease(Arc<Leased>, Grant),
+    Lease(Arc<Leased>),
     /// Ends the stream.
     Close(Refusal),
 }

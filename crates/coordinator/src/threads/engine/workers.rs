@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use taquin_board::Plan;
 use taquin_proto::v1::{self, work_response::Kind};
 use tokio::sync::OnceCell;
 use tokio::sync::mpsc::{self, error::TrySendError};
@@ -44,20 +43,17 @@ impl Engine {
             last_sent: Instant::now(),
             _dismissed: dismissed.clone().drop_guard(),
         };
-        let keys: Vec<Key> = held.iter().map(|held| held.key.clone()).collect();
+        let claimed: Vec<LeaseId> = held.iter().map(|held| held.key.id).collect();
         let id = self.scheduler.join(hello);
         self.links.insert(id, link);
         let millis = self.config.lease_timeout.as_millis() / HEARTBEATS_PER_TIMEOUT;
         let heartbeat_millis = millis.clamp(10, 1000) as u32;
         self.send(id, Kind::Welcome(v1::Welcome { heartbeat_millis }));
 
-        let (held, mut adopted) = (keys.len(), 0);
-        for key in keys {
-            if self.scheduler.holds(id, key.id) {
-                let part = self.scheduler.part_of(key.id);
-                self.add_lease(id, key, part);
-                adopted += 1;
-            }
+        let (held, mut adopted) = (claimed.len(), 0);
+        for grant in claimed.into_iter().filter_map(|lease| self.scheduler.adopted(id, lease)) {
+            self.add_lease(id, grant);
+            adopted += 1;
         }
         tracing::info!(worker = name, threads, held, adopted, "worker joined");
         Ok(Joined { id, out: receiver, leases, dismissed })
@@ -108,7 +104,11 @@ impl Engine {
 
     fn carry_out(&mut self, order: Order) {
         match order {
-            Order::Lease(worker, grant) => self.send_lease(worker, grant),
+            Order::Lease(worker, grant) => {
+                if let Some(leased) = self.add_lease(worker, grant) {
+                    self.queue(worker, Outgoing::Lease(leased));
+                }
+            }
             Order::Recall(worker, lease, pause_after) => {
                 let pause_after_millis = pause_after.map(|time| time.as_millis() as u32);
                 let recall = v1::Recall { lease_id: lease.0, pause_after_millis, give_up: false };
@@ -132,23 +132,11 @@ impl Engine {
         }
     }
 
-    fn send_lease(&mut self, worker: WorkerId, grant: Grant) {
-        let part = grant.part.as_ref().map(|part| (&part.subtrees, &part.plan));
-        if let Some(leased) = self.add_lease(worker, grant.key.clone(), part) {
-            self.queue(worker, Outgoing::Lease(leased, grant));
-        }
-    }
-
     /// Tells a worker's task of a lease, unless the worker or the batch has gone.
-    fn add_lease(
-        &self,
-        worker: WorkerId,
-        key: Key,
-        part: Option<(&v1::Part, &Plan)>,
-    ) -> Option<Arc<Leased>> {
-        let (link, spec) = (self.links.get(&worker)?, self.open.get(&key.batch)?.spec.clone());
-        let part = part.map(|(subtrees, plan)| (subtrees.clone(), plan.clone()));
-        let leased = Arc::new(Leased { key, spec, part, entries: OnceCell::new() });
+    fn add_lease(&self, worker: WorkerId, grant: Grant) -> Option<Arc<Leased>> {
+        let (link, spec) =
+            (self.links.get(&worker)?, self.open.get(&grant.key.batch)?.spec.clone());
+        let leased = Arc::new(Leased { grant, spec, entries: OnceCell::new() });
         link.leases.insert(Arc::clone(&leased));
         Some(leased)
     }
