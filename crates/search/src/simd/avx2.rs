@@ -4,68 +4,16 @@
 
 use std::arch::x86_64::*;
 
-use super::isa::{Isa, PACKED_LANES, Task, Vector, arithmetic};
+use super::isa::{Isa, PACKED_LANES, Task, Vector};
 
-/// Made only by [`Avx2::detect`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx2(());
-
-/// Made only from an [`Avx2`], so holding one is proof as well.
-#[derive(Clone, Copy)]
-pub(crate) struct Words(__m256i);
-
-/// Calls intrinsics that touch no memory.
-macro_rules! registers {
-    ($call:expr) => {
-        // SAFETY: the caller holds an `Avx2` or a `Words`, so the CPU has the instruction.
-        unsafe { $call }
-    };
-}
-
-macro_rules! zip {
-    ($function:expr, $left:expr, $right:expr) => {{
-        let (function, left, right) = ($function, $left.0, $right.0);
-        Words(registers!(function(left, right)))
-    }};
-}
-
-impl Avx2 {
-    pub(super) fn detect() -> Option<Avx2> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")).then_some(Avx2(()))
-    }
-}
-
-impl Isa for Avx2 {
-    const LANES: usize = 8;
-    type Vector = Words;
-
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Words(registers!(_mm256_set1_epi32(value as i32)))
-    }
-
-    #[inline(always)]
-    fn load(self, words: &[u32]) -> Words {
-        // SAFETY: `self` proves the instruction, and the slice has the eight words read.
-        Words(unsafe { _mm256_loadu_si256(words[..8].as_ptr().cast()) })
-    }
-
-    fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2,popcnt")]
-        fn compiled<T: Task>(isa: Avx2, task: T) -> T::Output {
-            task.run(isa)
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { compiled(self, task) }
-    }
-}
+instruction_set!(
+    Avx2: 8 lanes in __m256i,
+    needs: is_x86_feature_detected!("avx2", "popcnt"),
+    splat(value): _mm256_set1_epi32(value as i32),
+    load(words): _mm256_loadu_si256(words.cast()),
+);
 
 impl Words {
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Avx2(()).splat(value)
-    }
-
     /// Adds 1 to each byte where that of `left` is above that of `right`.
     #[inline(always)]
     fn count_bytes(self, left: Words, right: Words) -> Words {
@@ -97,7 +45,6 @@ impl Words {
 
 arithmetic!(
     Words,
-    zip,
     Add add _mm256_add_epi32,
     Sub sub _mm256_sub_epi32,
     Mul mul _mm256_mullo_epi32,
@@ -109,37 +56,20 @@ arithmetic!(
 );
 
 impl Vector for Words {
-    /// All ones or all zeros in each lane.
+    /// All ones or all zeros in each lane, so subtracting a mask counts it.
     type Mask = Words;
 
-    #[inline(always)]
-    fn equals(self, other: Words) -> Words {
-        zip!(_mm256_cmpeq_epi32, self, other)
-    }
-
-    #[inline(always)]
-    fn above(self, other: Words) -> Words {
-        zip!(_mm256_cmpgt_epi32, self, other)
-    }
-
-    #[inline(always)]
-    fn min(self, other: Words) -> Words {
-        zip!(_mm256_min_epu32, self, other)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Words) -> Words {
-        zip!(_mm256_max_epu32, self, other)
-    }
+    lanewise!(
+        equals _mm256_cmpeq_epi32,
+        above _mm256_cmpgt_epi32,
+        min _mm256_min_epu32,
+        max _mm256_max_epu32,
+        count _mm256_sub_epi32,
+    );
 
     #[inline(always)]
     fn select(mask: Words, yes: Words, no: Words) -> Words {
         mask.choose(yes, no)
-    }
-
-    #[inline(always)]
-    fn count(self, mask: Words) -> Words {
-        self - mask
     }
 
     #[inline(always)]

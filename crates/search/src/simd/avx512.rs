@@ -4,80 +4,17 @@
 
 use std::arch::x86_64::*;
 
-use super::isa::{Isa, Task, Vector, arithmetic};
+use super::isa::{Isa, Task, Vector};
 
-/// Made only by [`Avx512::detect`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx512(());
-
-/// Made only from an [`Avx512`], so holding one is proof as well.
-#[derive(Clone, Copy)]
-pub(crate) struct Words(__m512i);
-
-/// Calls intrinsics that touch no memory.
-macro_rules! registers {
-    ($call:expr) => {
-        // SAFETY: the caller holds an `Avx512` or a `Words`, so the CPU has the instruction.
-        unsafe { $call }
-    };
-}
-
-impl Avx512 {
-    pub(super) fn detect() -> Option<Avx512> {
-        (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt"))
-            .then_some(Avx512(()))
-    }
-}
-
-impl Isa for Avx512 {
-    const LANES: usize = 16;
-    type Vector = Words;
-
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Words(registers!(_mm512_set1_epi32(value as i32)))
-    }
-
-    #[inline(always)]
-    fn load(self, words: &[u32]) -> Words {
-        // SAFETY: `self` proves the instruction, and the slice has the sixteen words read.
-        Words(unsafe { _mm512_loadu_si512(words[..16].as_ptr().cast()) })
-    }
-
-    fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx512f,popcnt")]
-        fn compiled<T: Task>(isa: Avx512, task: T) -> T::Output {
-            task.run(isa)
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { compiled(self, task) }
-    }
-}
-
-impl Words {
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Avx512(()).splat(value)
-    }
-
-    /// `table[lane % 32]`.
-    #[inline(always)]
-    fn lookup_32(self, table: &[u32]) -> Words {
-        let (low, high) = (Avx512(()).load(table), Avx512(()).load(&table[16..]));
-        Words(registers!(_mm512_permutex2var_epi32(low.0, self.0, high.0)))
-    }
-}
-
-macro_rules! zip {
-    ($function:expr, $left:expr, $right:expr) => {{
-        let (function, left, right) = ($function, $left.0, $right.0);
-        Words(registers!(function(left, right)))
-    }};
-}
+instruction_set!(
+    Avx512: 16 lanes in __m512i,
+    needs: is_x86_feature_detected!("avx512f", "popcnt"),
+    splat(value): _mm512_set1_epi32(value as i32),
+    load(words): _mm512_loadu_si512(words.cast()),
+);
 
 arithmetic!(
     Words,
-    zip,
     Add add _mm512_add_epi32,
     Sub sub _mm512_sub_epi32,
     Mul mul _mm512_mullo_epi32,
@@ -101,15 +38,7 @@ impl Vector for Words {
         registers!(_mm512_cmpgt_epi32_mask(self.0, other.0))
     }
 
-    #[inline(always)]
-    fn min(self, other: Words) -> Words {
-        zip!(_mm512_min_epu32, self, other)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Words) -> Words {
-        zip!(_mm512_max_epu32, self, other)
-    }
+    lanewise!(min _mm512_min_epu32, max _mm512_max_epu32);
 
     #[inline(always)]
     fn select(mask: __mmask16, yes: Words, no: Words) -> Words {
@@ -148,7 +77,10 @@ impl Vector for Words {
                 zip!(_mm512_permutexvar_epi32, self, Words(table))
             }
             16 => zip!(_mm512_permutexvar_epi32, self, Avx512(()).load(table)),
-            _ => self.lookup_32(table),
+            _ => {
+                let (low, high) = (Avx512(()).load(table), Avx512(()).load(&table[16..]));
+                Words(registers!(_mm512_permutex2var_epi32(low.0, self.0, high.0)))
+            }
         }
     }
 

@@ -140,31 +140,3 @@ pub(super) static PACKED_LANES: [[u8; 8]; 256] = {
     }
     table
 };
-
-/// Implements [`Arithmetic`] for a vector with a `splat` method. `$zip` applies a function to two.
-macro_rules! arithmetic {
-    ($vector:ty, $zip:ident, $($operator:ident $method:ident $function:expr),+ $(,)?) => {
-        impl super::isa::Arithmetic<$vector> for $vector {}
-        impl super::isa::Arithmetic<u32> for $vector {}
-        $(
-            impl std::ops::$operator for $vector {
-                type Output = $vector;
-
-                #[inline(always)]
-                fn $method(self, other: $vector) -> $vector {
-                    $zip!($function, self, other)
-                }
-            }
-
-            impl std::ops::$operator<u32> for $vector {
-                type Output = $vector;
-
-                #[inline(always)]
-                fn $method(self, other: u32) -> $vector {
-                    std::ops::$operator::$method(self, self.splat(other))
-                }
-            }
-        )+
-    };
-}
-pub(super) use arithmetic;

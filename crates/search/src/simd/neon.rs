@@ -6,23 +6,14 @@
 use std::arch::aarch64::*;
 use std::arch::is_aarch64_feature_detected;
 
-use super::isa::{Isa, PACKED_LANES, Task, Vector, arithmetic};
+use super::isa::{Isa, PACKED_LANES, Task, Vector};
 
-/// Made only by [`Neon::detect`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Neon(());
-
-/// Made only from a [`Neon`], so holding one is proof as well.
-#[derive(Clone, Copy)]
-pub(crate) struct Words([uint32x4_t; 2]);
-
-/// Calls intrinsics that touch no memory.
-macro_rules! registers {
-    ($call:expr) => {
-        // SAFETY: the caller holds a `Neon` or a `Words`, so the CPU has the instruction.
-        unsafe { $call }
-    };
-}
+instruction_set!(
+    Neon: 8 lanes in [uint32x4_t; 2],
+    needs: is_aarch64_feature_detected!("neon"),
+    splat(value): [vdupq_n_u32(value); 2],
+    load(words): [vld1q_u32(words), vld1q_u32(words.add(4))],
+);
 
 macro_rules! zip {
     ($function:expr, $left:expr, $right:expr) => {{
@@ -31,44 +22,7 @@ macro_rules! zip {
     }};
 }
 
-impl Neon {
-    /// Lanes are looked up as bytes, in little-endian order.
-    pub(super) fn detect() -> Option<Neon> {
-        (is_aarch64_feature_detected!("neon") && cfg!(target_endian = "little")).then_some(Neon(()))
-    }
-}
-
-impl Isa for Neon {
-    const LANES: usize = 8;
-    type Vector = Words;
-
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Words([registers!(vdupq_n_u32(value)); 2])
-    }
-
-    #[inline(always)]
-    fn load(self, words: &[u32]) -> Words {
-        // SAFETY: `self` proves the instruction, and each slice has the four words read.
-        Words(unsafe { [vld1q_u32(words[..4].as_ptr()), vld1q_u32(words[4..8].as_ptr())] })
-    }
-
-    fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "neon")]
-        fn compiled<T: Task>(isa: Neon, task: T) -> T::Output {
-            task.run(isa)
-        }
-        // SAFETY: `detect` found this feature.
-        unsafe { compiled(self, task) }
-    }
-}
-
 impl Words {
-    #[inline(always)]
-    fn splat(self, value: u32) -> Words {
-        Neon(()).splat(value)
-    }
-
     #[inline(always)]
     fn bytes(self) -> [uint8x16_t; 2] {
         registers!([vreinterpretq_u8_u32(self.0[0]), vreinterpretq_u8_u32(self.0[1])])
@@ -123,7 +77,6 @@ fn shift_right(words: uint32x4_t, counts: uint32x4_t) -> uint32x4_t {
 
 arithmetic!(
     Words,
-    zip,
     Add add vaddq_u32,
     Sub sub vsubq_u32,
     Mul mul vmulq_u32,
@@ -135,37 +88,14 @@ arithmetic!(
 );
 
 impl Vector for Words {
-    /// All ones or all zeros in each lane.
+    /// All ones or all zeros in each lane, so subtracting a mask counts it.
     type Mask = Words;
 
-    #[inline(always)]
-    fn equals(self, other: Words) -> Words {
-        zip!(vceqq_u32, self, other)
-    }
-
-    #[inline(always)]
-    fn above(self, other: Words) -> Words {
-        zip!(vcgtq_u32, self, other)
-    }
-
-    #[inline(always)]
-    fn min(self, other: Words) -> Words {
-        zip!(vminq_u32, self, other)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Words) -> Words {
-        zip!(vmaxq_u32, self, other)
-    }
+    lanewise!(equals vceqq_u32, above vcgtq_u32, min vminq_u32, max vmaxq_u32, count vsubq_u32);
 
     #[inline(always)]
     fn select(Words(mask): Words, Words(yes): Words, Words(no): Words) -> Words {
         Words(registers!([vbslq_u32(mask[0], yes[0], no[0]), vbslq_u32(mask[1], yes[1], no[1])]))
-    }
-
-    #[inline(always)]
-    fn count(self, mask: Words) -> Words {
-        self - mask
     }
 
     /// Each lane keeps its own bit, and the lanes are added up.

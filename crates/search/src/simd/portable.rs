@@ -1,6 +1,6 @@
 //! Lanes in plain Rust, for the compiler to vectorise as the target allows. Searches use eight.
 
-use super::isa::{Arithmetic, Isa, PACKED_LANES, Task, Vector, arithmetic};
+use super::isa::{Arithmetic, Isa, PACKED_LANES, Task, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable<const LANES: usize>;
@@ -57,7 +57,6 @@ macro_rules! width {
     ($lanes:literal) => {
         arithmetic!(
             Words<$lanes>,
-            zip,
             Add add u32::wrapping_add,
             Sub sub u32::wrapping_sub,
             Mul mul u32::wrapping_mul,
@@ -78,37 +77,20 @@ impl<const LANES: usize> Vector for Words<LANES>
 where
     Self: Arithmetic<Self> + Arithmetic<u32>,
 {
-    /// All ones or all zeros in each lane.
+    /// All ones or all zeros in each lane, so subtracting a mask counts it.
     type Mask = Self;
 
-    #[inline(always)]
-    fn equals(self, other: Self) -> Self {
-        self.zip(other, |a, b| u32::from(a == b).wrapping_neg())
-    }
-
-    #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        self.zip(other, |a, b| u32::from(a as i32 > b as i32).wrapping_neg())
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        self.zip(other, |a, b| (a as i32).min(b as i32) as u32)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        self.zip(other, |a, b| (a as i32).max(b as i32) as u32)
-    }
+    lanewise!(
+        equals |a, b| u32::from(a == b).wrapping_neg(),
+        above |a, b| u32::from(a as i32 > b as i32).wrapping_neg(),
+        min |a, b| (a as i32).min(b as i32) as u32,
+        max |a, b| (a as i32).max(b as i32) as u32,
+        count u32::wrapping_sub,
+    );
 
     #[inline(always)]
     fn select(mask: Self, yes: Self, no: Self) -> Self {
         no ^ ((yes ^ no) & mask)
-    }
-
-    #[inline(always)]
-    fn count(self, mask: Self) -> Self {
-        self - mask
     }
 
     #[inline(always)]
