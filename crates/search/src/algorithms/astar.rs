@@ -14,7 +14,7 @@ use taquin_board::{Answer, Move, Options};
 
 use super::depth_first::is_solved;
 use crate::heuristics::estimator::Estimator;
-use crate::limits::ledger::Share;
+
 use crate::limits::meter::{Halt, Meter};
 use crate::puzzle::Puzzle;
 use crate::puzzle::grid::Grid;
@@ -61,17 +61,18 @@ struct Open {
     node: u32,
 }
 
+/// When `memory` is full, `enlarge` is asked once for more. It gives the new total.
 pub(crate) fn solve<E: Estimator>(
     puzzle: &Puzzle,
     estimator: &E,
     options: &Options,
-    share: &mut Share,
+    memory: u64,
+    enlarge: impl FnOnce() -> u64,
     meter: &mut Meter,
 ) -> Answer {
     let node_bytes = puzzle.tiles.len() + size_of::<Node<E::State>>() + size_of::<Open>();
-    let capacity = |share: &Share| {
-        (share.bytes() / (node_bytes + INDEX_BYTES) as u64).min(u32::MAX.into()) as usize
-    };
+    let capacity =
+        |bytes: u64| (bytes / (node_bytes + INDEX_BYTES) as u64).min(u32::MAX.into()) as usize;
     let mut search = AStar {
         puzzle,
         estimator,
@@ -79,7 +80,7 @@ pub(crate) fn solve<E: Estimator>(
         weight: options.weight.thousandths().into(),
         longest: options.max_length.unwrap_or(u32::MAX),
         least_dropped: u32::MAX,
-        capacity: capacity(share),
+        capacity: capacity(memory),
         nodes: Vec::new(),
         boards: Vec::new(),
         index: HashTable::new(),
@@ -90,8 +91,7 @@ pub(crate) fn solve<E: Estimator>(
     search.add(root, &puzzle.tiles);
     let mut end = search.run(meter);
     if end == Err(Halt::Memory) {
-        share.enlarge();
-        search.capacity = capacity(share);
+        search.capacity = capacity(enlarge());
         end = search.run(meter);
     }
     let proven = puzzle.round_up(search.lower_bound());

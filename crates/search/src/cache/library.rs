@@ -19,15 +19,12 @@ use super::disk::lock::BuildLock;
 use super::memory::{Key, Memory};
 use crate::error::{Error, ErrorKind};
 use crate::limits::config::{Config, TableEvent};
-use crate::limits::ledger::{Grant, Granted, Shared};
+use crate::limits::ledger::{Grant, Granted};
 use crate::limits::wait::{Stop, Wait, lock};
-use crate::tables::content::Content;
+use crate::tables::content::{Content, Files};
 use crate::tables::memory::mapped_file::Stamp;
 use crate::tables::memory::promotion;
 use crate::tables::memory::words::ReadOnlyWords;
-
-/// Loaded files.
-pub(crate) type Files = FxHashMap<Content, Shared<ReadOnlyWords>>;
 
 pub(crate) struct Library {
     pub(crate) config: Config,
@@ -48,13 +45,6 @@ pub(crate) enum Source {
     /// On disk, with so many bytes.
     Cached(u64),
     Missing,
-}
-
-/// What to do when running searches hold the memory that a set needs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum IfBusy {
-    Wait,
-    Fail,
 }
 
 /// Tells the caller how far the build of a set has come.
@@ -108,12 +98,7 @@ impl Library {
     }
 
     /// Loads a set, all of one size, and builds what is missing. The caller holds no memory.
-    pub(crate) fn get(
-        &self,
-        set: &[Content],
-        busy: IfBusy,
-        wait: &mut Wait,
-    ) -> Result<Files, Error> {
+    pub(crate) fn get(&self, set: &[Content], wait: &mut Wait) -> Result<Files, Error> {
         // It goes round again if a file turns out to be damaged, or has gone.
         loop {
             let loaded = self.loaded(set);
@@ -127,7 +112,7 @@ impl Library {
             let _turn = wait.lock(if builds { &self.building } else { &self.reading })?;
             let start = || Building::start(self, set[0].size, wait);
             let building = (builds && is_short()).then(start).transpose()?;
-            if let Some(files) = self.assemble(set, building.as_ref(), busy, wait)? {
+            if let Some(files) = self.assemble(set, building.as_ref(), wait)? {
                 return Ok(files);
             }
             // Another program may be in the middle of writing one.
@@ -156,7 +141,7 @@ impl Library {
         &self,
         set: &[Content],
         building: Option<&Building>,
-        busy: IfBusy,
+
         wait: &mut Wait,
     ) -> Result<Option<Files>, Error> {
         // Step 1. Reserve room for what is not loaded. A thread must hold no table while it waits
@@ -165,7 +150,7 @@ impl Library {
         let mut files = self.loaded(set);
         let mut grant = match self.memory.try_reserve(self.peak(set, &files)) {
             Some(grant) => grant,
-            None if busy == IfBusy::Fail => {
+            None if wait.is_brief() => {
                 return Err(Error::new(ErrorKind::Memory, "other searches hold the memory"));
             }
             None => {

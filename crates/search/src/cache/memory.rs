@@ -174,10 +174,11 @@ impl Memory {
     }
 
     /// Evicts the tables that no search is using, and grows `share` to one thread's part of what
-    /// the other tables leave.
-    pub(crate) fn enlarge(&self, share: &mut Grant) {
+    /// the other tables leave. Returns its bytes.
+    pub(crate) fn enlarge(&self, share: &mut Grant) -> u64 {
         while self.evict(Resident::is_idle) {}
         share.try_grow_within(0, self.total().saturating_sub(self.table_bytes()) / self.threads);
+        share.bytes()
     }
 
     /// Lends a workspace. A search that panics does not put it back.

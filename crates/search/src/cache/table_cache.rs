@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 use taquin_board::{Heuristic, Metric, Size};
 
-use super::library::{Files, IfBusy, Library, Source};
+use super::library::{Library, Source};
 use super::memory::{Key, Memory};
 use crate::error::{Error, ErrorKind};
 use crate::heuristics::walking::Walking;
@@ -19,7 +19,7 @@ use crate::tables::additive::database::PatternDb;
 use crate::tables::additive::index::Packing;
 use crate::tables::additive::partition::Partition;
 use crate::tables::additive::selection::Selection;
-use crate::tables::content::Content;
+use crate::tables::content::{Content, Files};
 use crate::tables::lines::database::LineDb;
 use crate::tables::lines::selection::LineSelection;
 use crate::tables::memory::mapped_file::Stamp;
@@ -149,17 +149,18 @@ impl TableCache {
 
     /// The class's standard database.
     pub(crate) fn pattern_db(&self, class: GoalClass, wait: &mut Wait) -> Result<Loaded, Error> {
-        if class.metric != Metric::Mtm {
-            let load = |wait: &mut Wait| self.load(&self.selection(class)?, IfBusy::Wait, wait);
-            return self.get_or_refuse(class, wait, load).map(Loaded::PatternDb);
+        if class.metric == Metric::Mtm {
+            let load = |wait: &mut Wait| {
+                let selection = self.line_selection(class)?;
+                Ok(LineDb::new(selection, &self.library.get(&selection.contents(), wait)?))
+            };
+            return self.get_or_refuse(class, wait, load).map(Loaded::Lines);
         }
         let load = |wait: &mut Wait| {
-            let selection = self.line_selection(class)?;
-            let files = self.library.get(&selection.contents(), IfBusy::Wait, wait)?;
-            let value = LineDb::new(selection, |content| Arc::clone(&files[&content]));
-            Ok(Granted { value, grant: self.memory().nothing() })
+            let selection = self.selection(class)?;
+            Ok(PatternDb::new(&selection, &self.library.get(&selection.contents(), wait)?))
         };
-        self.get_or_refuse(class, wait, load).map(Loaded::Lines)
+        self.get_or_refuse(class, wait, load).map(Loaded::PatternDb)
     }
 
     /// Gets a standard database, from `load` if need be, and remembers if that fails.
@@ -167,7 +168,7 @@ impl TableCache {
         &self,
         class: GoalClass,
         wait: &mut Wait,
-        load: impl FnOnce(&mut Wait) -> Result<Granted<T>, Error>,
+        load: impl FnOnce(&mut Wait) -> Result<T, Error>,
     ) -> Result<Shared<T>, Error> {
         self.memory().get_or_load(Key::Patterns(class), wait, |wait| {
             if let Availability::Refused(error) = self.availability(class) {
@@ -177,59 +178,43 @@ impl TableCache {
             match load(wait) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
                 Err(error) => Err(self.refuse(class, stamps, error)),
-                Ok(database) => {
+                Ok(value) => {
                     lock(&self.absent).remove(&class);
-                    Ok(database)
+                    Ok(Granted { value, grant: self.memory().nothing() })
                 }
             }
         })
     }
 
-    /// The database of any selection.
-    pub(crate) fn load(
-        &self,
-        selection: &Selection,
-        busy: IfBusy,
-        wait: &mut Wait,
-    ) -> Result<Granted<PatternDb>, Error> {
-        Ok(self.database(selection, &self.library.get(&selection.contents(), busy, wait)?))
+    /// The database of any selection whose contents are among `files`.
+    pub(crate) fn database(&self, selection: &Selection, files: &Files) -> Loaded {
+        let value = PatternDb::new(selection, files);
+        Loaded::PatternDb(Arc::new(Granted { value, grant: self.memory().nothing() }))
     }
 
-    /// The database of a selection whose contents are among `files`.
-    pub(crate) fn database(&self, selection: &Selection, files: &Files) -> Granted<PatternDb> {
-        let value = PatternDb::new(selection, |content| Arc::clone(&files[&content]));
-        Granted { value, grant: self.memory().nothing() }
-    }
-
-    pub(crate) fn walking(
-        &self,
-        class: GoalClass,
-        wait: &mut Wait,
-    ) -> Result<Shared<Walking>, Error> {
-        self.memory().get_or_load(Key::Walking(class), wait, |wait| {
+    pub(crate) fn walking(&self, class: GoalClass, wait: &mut Wait) -> Result<Loaded, Error> {
+        let load = |wait: &mut Wait| {
             let (building, built) = Walking::memory(class);
             self.library.fit(class.size, "walking-distance", "building them takes", building)?;
             let mut grant = self.memory().reserve(building, wait)?;
             let value = wait.build(|stop| Walking::build(class, stop))?;
             grant.shrink(built);
             Ok(Granted { value, grant })
-        })
+        };
+        self.memory().get_or_load(Key::Walking(class), wait, load).map(Loaded::Walking)
     }
 
     /// `size` has at most [`PackedManhattan::MAX_CELLS`].
-    pub(crate) fn manhattan(
-        &self,
-        size: Size,
-        wait: &mut Wait,
-    ) -> Result<Shared<PackedManhattan>, Error> {
-        self.memory().get_or_load(Key::Manhattan(size), wait, |wait| {
+    pub(crate) fn manhattan(&self, size: Size, wait: &mut Wait) -> Result<Loaded, Error> {
+        let load = |wait: &mut Wait| {
             let building = PackedManhattan::building_bytes(size);
             self.library.fit(size, "duplicate-pruning", "building them takes", building)?;
             let mut grant = self.memory().reserve(building, wait)?;
             let value = wait.build(|stop| PackedManhattan::build(size, stop))?;
             grant.shrink(value.bytes());
             Ok(Granted { value, grant })
-        })
+        };
+        self.memory().get_or_load(Key::Manhattan(size), wait, load).map(Loaded::Packed)
     }
 
     fn stamps(&self, class: GoalClass) -> Stamps {

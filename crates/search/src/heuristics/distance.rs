@@ -1,40 +1,39 @@
 //! Heuristics that add up each tile's own distance from its goal.
 
-use std::marker::PhantomData;
-
 use super::estimator::Estimator;
 use crate::puzzle::GoalClass;
-use crate::puzzle::grid::{Grid, Point};
+use crate::puzzle::grid::Grid;
 
-/// The sum of `M` over the tiles. The blank is no tile.
-pub(crate) struct Distance<M> {
+// The distances between two cells. One move changes each by at most 1.
+pub(crate) const ZERO: u8 = 0;
+pub(crate) const MISPLACED: u8 = 1;
+pub(crate) const CHEBYSHEV: u8 = 2;
+pub(crate) const MANHATTAN: u8 = 3;
+
+/// The sum of one of those distances over the tiles. The blank is no tile.
+pub(crate) struct Distance<const NORM: u8> {
     grid: Grid,
     home: u8,
-    norm: PhantomData<M>,
 }
 
-/// A distance between cells that one move changes by at most 1.
-pub(crate) trait Norm {
-    fn between(a: Point, b: Point) -> u32;
-}
-
-pub(crate) struct Zero;
-pub(crate) struct Misplaced;
-pub(crate) struct Chebyshev;
-pub(crate) struct Manhattan;
-
-impl<M: Norm> Distance<M> {
-    pub(crate) fn new(class: GoalClass) -> Distance<M> {
-        Distance { grid: Grid::new(class.size), home: class.home, norm: PhantomData }
+impl<const NORM: u8> Distance<NORM> {
+    pub(crate) fn new(class: GoalClass) -> Self {
+        Distance { grid: Grid::new(class.size), home: class.home }
     }
 
     #[inline]
     fn cost(&self, tile: u8, cell: u8) -> u32 {
-        M::between(self.grid.point(tile), self.grid.point(cell))
+        let (a, b) = (self.grid.point(tile), self.grid.point(cell));
+        match NORM {
+            ZERO => 0,
+            MISPLACED => u32::from(a != b),
+            CHEBYSHEV => a.x.abs_diff(b.x).max(a.y.abs_diff(b.y)).into(),
+            _ => u32::from(a.x.abs_diff(b.x)) + u32::from(a.y.abs_diff(b.y)),
+        }
     }
 }
 
-impl<M: Norm> Estimator for Distance<M> {
+impl<const NORM: u8> Estimator for Distance<NORM> {
     type State = u32;
 
     fn start(&self, tiles: &[u8]) -> u32 {
@@ -51,33 +50,5 @@ impl<M: Norm> Estimator for Distance<M> {
     #[inline]
     fn value(&self, state: &u32) -> u32 {
         *state
-    }
-}
-
-impl Norm for Zero {
-    #[inline]
-    fn between(_: Point, _: Point) -> u32 {
-        0
-    }
-}
-
-impl Norm for Misplaced {
-    #[inline]
-    fn between(a: Point, b: Point) -> u32 {
-        u32::from(a != b)
-    }
-}
-
-impl Norm for Chebyshev {
-    #[inline]
-    fn between(a: Point, b: Point) -> u32 {
-        a.x.abs_diff(b.x).max(a.y.abs_diff(b.y)).into()
-    }
-}
-
-impl Norm for Manhattan {
-    #[inline]
-    fn between(a: Point, b: Point) -> u32 {
-        u32::from(a.x.abs_diff(b.x)) + u32::from(a.y.abs_diff(b.y))
     }
 }

@@ -8,12 +8,12 @@ use std::hint::select_unpredictable;
 
 use taquin_board::Size;
 
-use super::distance::{Distance, Manhattan};
+use super::distance::{Distance, MANHATTAN};
 use super::estimator::Estimator;
 use crate::puzzle::GoalClass;
 
 pub(crate) struct LinearConflict {
-    manhattan: Distance<Manhattan>,
+    manhattan: Distance<MANHATTAN>,
     /// The columns, then the rows.
     axes: [Lines; 2],
 }

@@ -7,7 +7,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
-use taquin_board::{Goal, Options, Recipe};
+use taquin_board::{Options, Recipe};
 
 use super::iteration::BlockSearch;
 use super::space::Space;
@@ -75,9 +75,7 @@ impl Backends {
 
 #[cold]
 fn agrees<S: Space>(cpu: Cpu, space: &S, class: GoalClass) -> bool {
-    let mut tiles: Vec<u8> = Goal::First.board(class.size).expect("a named goal").tiles().into();
-    tiles.swap(0, class.home.into());
-    let goal = Goal::Tiles(tiles).board(class.size).expect("a swap keeps a permutation");
+    let goal = class.goal();
     let puzzle =
         Puzzle::new(&Recipe::uniform(goal.clone(), 0).board(0), &goal).in_metric(S::METRIC);
     debug_assert_eq!(puzzle.class, class);

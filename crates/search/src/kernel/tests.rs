@@ -14,7 +14,7 @@ use super::manhattan::PackedManhattan;
 use super::patterns::Patterns;
 use super::space::Space;
 use super::workspace::{Caps, Workspace};
-use crate::heuristics::distance::{Distance, Manhattan};
+use crate::heuristics::distance::{Distance, MANHATTAN};
 use crate::heuristics::estimator::Estimator;
 use crate::limits::ledger::Ledger;
 use crate::limits::meter::Meter;
@@ -240,7 +240,7 @@ fn manhattan_generates_the_nodes_that_plain_search_does() {
     {
         let puzzles = puzzles(size, goal);
         let space = PackedManhattan::build(puzzles[0].class.size, &Stop::default()).unwrap();
-        let estimator = Distance::<Manhattan>::new(puzzles[0].class);
+        let estimator = Distance::<MANHATTAN>::new(puzzles[0].class);
         puzzles.iter().for_each(|puzzle| compare(&space, &estimator, puzzle, &mut tallies));
     }
     assert_every_path_was_taken(&tallies);

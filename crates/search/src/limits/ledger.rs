@@ -114,21 +114,3 @@ impl<T> Deref for Granted<T> {
         &self.value
     }
 }
-
-/// The memory in which one search may store nodes.
-pub(crate) struct Share<'a> {
-    pub(crate) grant: Grant,
-    /// Grows the grant, if memory can be freed at once.
-    pub(crate) grow: &'a dyn Fn(&mut Grant),
-}
-
-impl Share<'_> {
-    pub(crate) fn bytes(&self) -> u64 {
-        self.grant.bytes()
-    }
-
-    /// Asks for more, for a search that must otherwise give up. It may get none.
-    pub(crate) fn enlarge(&mut self) {
-        (self.grow)(&mut self.grant);
-    }
-}

@@ -18,8 +18,8 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 pub(crate) struct Wait<'a> {
     watch: Watch<'a>,
     sleep: Duration,
-    /// How much longer it may sleep.
-    patience: Duration,
+    /// How much longer it may sleep, if that is limited.
+    patience: Option<Duration>,
 }
 
 /// Tells the threads of a build that it is no longer wanted.
@@ -28,26 +28,25 @@ pub(crate) struct Stop(AtomicBool);
 
 impl<'a> Wait<'a> {
     pub(crate) fn new(watch: Watch<'a>) -> Wait<'a> {
-        Wait { watch, sleep: FIRST_SLEEP, patience: Duration::MAX }
+        Wait { watch, sleep: FIRST_SLEEP, patience: None }
     }
 
-    /// Runs `work`, in which [`Wait::sleep`] fails once the sleeps add up to `patience`.
-    pub(crate) fn at_most<T>(
-        &mut self,
-        patience: Duration,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let before = std::mem::replace(&mut self.patience, patience);
-        let result = work(self);
-        self.patience = before;
-        result
+    /// A wait for tables that a search can do without. [`Wait::sleep`] fails once the sleeps add up
+    /// to `patience`, and memory that running searches hold is not waited for at all.
+    pub(crate) fn brief(watch: Watch<'a>, patience: Duration) -> Wait<'a> {
+        Wait { patience: Some(patience), ..Wait::new(watch) }
+    }
+
+    pub(crate) fn is_brief(&self) -> bool {
+        self.patience.is_some()
     }
 
     /// Sleeps briefly. Fails if the caller cancels, or the patience has run out.
     pub(crate) fn sleep(&mut self) -> Result<(), Error> {
         self.ask()?;
         let busy = || Error::new(ErrorKind::Memory, "other searches hold the tables");
-        self.patience = self.patience.checked_sub(self.sleep).ok_or_else(busy)?;
+        let spend = |left: Duration| left.checked_sub(self.sleep).ok_or_else(busy);
+        self.patience = self.patience.map(spend).transpose()?;
         thread::sleep(self.sleep);
         self.sleep = LONGEST_SLEEP.min(2 * self.sleep);
         Ok(())
@@ -143,10 +142,11 @@ mod tests {
     #[test]
     fn a_wait_for_a_turn_ends_with_its_patience() {
         let (turn, mut watch) = (Mutex::new(()), |_| Signal::Continue);
-        let (held, mut wait) = (lock(&turn), Wait::new(&mut watch));
-        let brief = wait.at_most(Duration::from_millis(5), |wait| wait.lock(&turn).map(drop));
+        let held = lock(&turn);
+        let brief = Wait::brief(&mut watch, Duration::from_millis(5)).lock(&turn).map(drop);
         assert_eq!(brief.unwrap_err().kind(), ErrorKind::Memory);
         drop(held);
+        let mut wait = Wait::new(&mut watch);
         assert!(wait.sleep().is_ok() && wait.lock(&turn).is_ok());
     }
 }

@@ -303,28 +303,9 @@ impl<const EDGES: usize> Trie<EDGES> {
 
 #[cfg(test)]
 mod tests {
-    use taquin_board::{Board, Goal};
-
     use super::*;
-
-    /// The first path to each board, as the blank's cells, by breadth-first search in move order.
-    fn first_paths(start: Board, metric: Metric, depth: usize) -> Vec<(Board, Vec<usize>)> {
-        let (size, mut seen) = (start.size(), FxHashSet::from_iter([start.clone()]));
-        let mut paths = vec![(start, Vec::new())];
-        let mut next = 0;
-        while let Some((board, path)) = paths.get(next).filter(|p| p.1.len() < depth).cloned() {
-            let blank = board.blank();
-            for cell in reach(size, metric, blank) {
-                let letters = vec![towards(size, blank, cell); size.distance(blank, cell)];
-                let child = board.replay(&letters).unwrap();
-                if seen.insert(child.clone()) {
-                    paths.push((child, [&path[..], &[cell]].concat()));
-                }
-            }
-            next += 1;
-        }
-        paths
-    }
+    use crate::puzzle::GoalClass;
+    use crate::puzzle::reference::first_paths;
 
     fn row(automaton: &[u32], metric: Metric, state: u32) -> &[u32] {
         &automaton[state::row(metric, state)..][..state::edges(metric, state)]
@@ -333,12 +314,6 @@ mod tests {
     fn count_paths(automaton: &[u32], metric: Metric, state: u32, depth: usize) -> usize {
         let next = if depth == 0 { &[] } else { row(automaton, metric, state) };
         1 + next.iter().map(|&next| count_paths(automaton, metric, next, depth - 1)).sum::<usize>()
-    }
-
-    fn with_blank_at(size: Size, cell: usize) -> Board {
-        let mut tiles = Goal::First.board(size).unwrap().tiles().to_vec();
-        tiles.swap(0, cell);
-        Board::new(size, &tiles).unwrap()
     }
 
     #[test]
@@ -353,11 +328,17 @@ mod tests {
                 let automata =
                     depths.map(|depth| build(size, metric, depth, &Stop::default()).unwrap());
                 for start in 0..size.cells() {
-                    for (_, path) in first_paths(with_blank_at(size, start), metric, radius) {
+                    let board = GoalClass::new(size, start as u8).goal();
+                    for (_, path) in first_paths(&board, metric, radius) {
                         for automaton in &automata {
-                            path.iter().fold(automaton[start], |at, &cell| {
+                            metric.split(&path).fold(automaton[start], |at, letters| {
+                                let blank = state::blank(at) as usize;
+                                let cell = letters
+                                    .iter()
+                                    .try_fold(blank, |cell, &step| size.step(cell, step));
                                 let mut row = row(automaton, metric, at).iter();
-                                let next = row.find(|&&next| state::blank(next) == cell as u32);
+                                let next =
+                                    row.find(|&&next| Some(state::blank(next) as usize) == cell);
                                 *next.unwrap_or_else(|| panic!("{size} from {start}: {path:?}"))
                             });
                         }
@@ -375,7 +356,8 @@ mod tests {
             let size: Size = size.parse().unwrap();
             let automaton = build(size, metric, depth, &Stop::default()).unwrap();
             for start in 0..size.cells() {
-                let boards = first_paths(with_blank_at(size, start), metric, depth).len();
+                let board = GoalClass::new(size, start as u8).goal();
+                let boards = first_paths(&board, metric, depth as u32).count();
                 assert_eq!(count_paths(&automaton, metric, automaton[start], depth), boards);
             }
         }

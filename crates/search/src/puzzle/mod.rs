@@ -8,10 +8,12 @@
 pub(crate) mod automaton;
 pub(crate) mod bitboard;
 pub(crate) mod grid;
+#[cfg(test)]
+pub(crate) mod reference;
 pub(crate) mod symmetry;
 pub(crate) mod tree;
 
-use taquin_board::{Board, Goal, Metric, Move, Moves, Part, Size};
+use taquin_board::{Board, Metric, Move, Moves, Part, Size};
 
 use self::symmetry::Symmetry;
 
@@ -28,6 +30,21 @@ impl GoalClass {
     /// A class in single-tile moves.
     pub(crate) fn new(size: Size, home: u8) -> GoalClass {
         GoalClass { size, home, metric: Metric::Stm }
+    }
+
+    /// A board calls its blank 0, so the blank and the tile of that name trade names.
+    fn board(self, tiles: impl Iterator<Item = u8>) -> Board {
+        let name = |tile| match tile {
+            0 => self.home,
+            _ if tile == self.home => 0,
+            _ => tile,
+        };
+        Board::new(self.size, &Vec::from_iter(tiles.map(name))).expect("a permutation")
+    }
+
+    /// A goal of this class, in its frame.
+    pub(crate) fn goal(self) -> Board {
+        self.board((0..=u8::MAX).take(self.size.cells()))
     }
 
     /// Every single-tile class of a size that is no wider than tall.
@@ -74,22 +91,8 @@ impl Puzzle {
     /// The puzzle that leads from this one's goal to its board. Its [`Puzzle::export`] gives moves
     /// in this puzzle's frame.
     pub(crate) fn reversed(&self) -> Puzzle {
-        let GoalClass { size, home, metric } = self.class;
-        // A board calls its blank 0, so the blank and the tile of that name trade names.
-        let board = |tiles: &[u8]| {
-            let name = |&tile: &u8| {
-                if tile == home {
-                    0
-                } else if tile == 0 {
-                    home
-                } else {
-                    tile
-                }
-            };
-            Board::new(size, &Vec::from_iter(tiles.iter().map(name))).expect("a permutation")
-        };
-        let solved = Goal::First.board(size).expect("a named goal");
-        Puzzle::new(&board(solved.tiles()), &board(&self.tiles)).in_metric(metric)
+        let board = self.class.board(self.tiles.iter().copied());
+        Puzzle::new(&self.class.goal(), &board).in_metric(self.class.metric)
     }
 
     /// How many moves a path has, in the puzzle's metric.

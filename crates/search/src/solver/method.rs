@@ -1,14 +1,14 @@
 //! The one place that picks a method: which heuristic the options mean, and which algorithm.
 
-use taquin_board::{Algorithm, Heuristic, Metric, Options, Plan, TableNeed, Weight};
+use taquin_board::{Algorithm, Forecast, Heuristic, Metric, Options, Plan, TableNeed, Weight};
 
 use super::outcome::Start;
-use crate::algorithms::tree_size::PlainLayer;
+use crate::algorithms::tree_size::{PlainLayer, Sampling};
 use crate::algorithms::{astar, beam, ida, solutions, weighted};
 use crate::cache::table_cache::{Loaded, TableCache};
 use crate::error::{Error, ErrorKind};
 use crate::heuristics::crossings::{Crossings, Uninformed};
-use crate::heuristics::distance::{Chebyshev, Distance, Manhattan, Misplaced, Zero};
+use crate::heuristics::distance::{CHEBYSHEV, Distance, MANHATTAN, MISPLACED, ZERO};
 use crate::heuristics::estimator::Estimator;
 use crate::heuristics::linear_conflict::LinearConflict;
 use crate::kernel::backends::Backends;
@@ -18,8 +18,8 @@ use crate::kernel::lines::Lines;
 use crate::kernel::manhattan::PackedManhattan;
 use crate::kernel::patterns::Patterns;
 use crate::kernel::space::Space;
-use crate::limits::ledger::{Grant, Share};
-use crate::limits::meter::{Meter, Watch};
+use crate::limits::ledger::Grant;
+use crate::limits::meter::{Halt, Meter, Watch};
 use crate::limits::threads::Threads;
 use crate::limits::wait::Wait;
 use crate::puzzle::tree::{Layer, Passes};
@@ -43,10 +43,10 @@ macro_rules! with_estimator {
             Loaded::Computed(Heuristic::None) if $class.metric == Metric::Mtm => &Uninformed,
             Loaded::Computed(_) if $class.metric == Metric::Mtm => &Crossings::new($class),
             Loaded::Packed(_) | Loaded::Computed(Heuristic::Manhattan) =>
-                &Distance::<Manhattan>::new($class),
-            Loaded::Computed(Heuristic::Chebyshev) => &Distance::<Chebyshev>::new($class),
-            Loaded::Computed(Heuristic::Misplaced) => &Distance::<Misplaced>::new($class),
-            Loaded::Computed(Heuristic::None) => &Distance::<Zero>::new($class),
+                &Distance::<MANHATTAN>::new($class),
+            Loaded::Computed(Heuristic::Chebyshev) => &Distance::<CHEBYSHEV>::new($class),
+            Loaded::Computed(Heuristic::Misplaced) => &Distance::<MISPLACED>::new($class),
+            Loaded::Computed(Heuristic::None) => &Distance::<ZERO>::new($class),
             Loaded::Computed(_) => &LinearConflict::new($class)
         )
     };
@@ -73,10 +73,7 @@ impl Methods {
             TableNeed::Preferred => optional(self.tables.pattern_db(class, wait))?,
             TableNeed::Unused => None,
         };
-        match database {
-            Some(database) => Ok(database),
-            None => self.load_without_patterns(class, options, wait),
-        }
+        database.map_or_else(|| self.load_without_patterns(class, options, wait), Ok)
     }
 
     pub(super) fn load_without_patterns(
@@ -89,11 +86,11 @@ impl Methods {
             && class.metric == Metric::Stm
             && class.size.cells() <= PackedManhattan::MAX_CELLS;
         Ok(match options.heuristic {
-            Heuristic::Walking => Loaded::Walking(self.tables.walking(class, wait)?),
+            Heuristic::Walking => self.tables.walking(class, wait)?,
             // The kernel gains more in speed than linear conflict would in nodes.
             Heuristic::Manhattan | Heuristic::Auto if can_pack => {
                 let space = optional(self.tables.manhattan(class.size, wait))?;
-                space.map_or(Loaded::Computed(options.heuristic), Loaded::Packed)
+                space.unwrap_or(Loaded::Computed(options.heuristic))
             }
             heuristic => Loaded::Computed(heuristic),
         })
@@ -110,7 +107,7 @@ impl Methods {
     ) -> Result<Start, Error> {
         // Step 1. Get the tables, and memory for the nodes.
         let wait = &mut Wait::new(watch);
-        let (heuristic, grant) = loop {
+        let (heuristic, mut share) = loop {
             let heuristic = load(wait)?;
             match self.try_grant(options) {
                 Some(grant) => break (heuristic, grant),
@@ -120,7 +117,6 @@ impl Methods {
             }
             wait.sleep()?;
         };
-        let share = &mut Share { grant, grow: &|grant| self.tables.memory().enlarge(grant) };
 
         // Step 2. Search. The clock starts here.
         let meter = &mut Meter::new(options, watch);
@@ -137,7 +133,11 @@ impl Methods {
                     let idle = || self.threads.borrow(|| self.try_grant(options));
                     beam::solve(puzzle, h, options, share.bytes(), idle, meter)
                 }
-                (Algorithm::Astar, _) => astar::solve(puzzle, h, options, share, meter),
+                (Algorithm::Astar, _) => {
+                    let bytes = share.bytes();
+                    let enlarge = || self.tables.memory().enlarge(&mut share);
+                    astar::solve(puzzle, h, options, bytes, enlarge, meter)
+                }
                 (_, Some(wanted)) => {
                     solutions::list(puzzle, h, wanted, options, share.bytes(), meter)
                 }
@@ -171,22 +171,20 @@ impl Methods {
         }
     }
 
-    /// Lends `sampling` the root of the tree that [`Methods::with_passes`] searches.
-    pub(super) fn with_layer<T>(
+    /// Estimates the tree that [`Methods::with_passes`] searches.
+    pub(super) fn forecast(
         &self,
         heuristic: &Loaded,
         puzzle: &Puzzle,
-        sampling: impl FnOnce(&mut dyn Layer) -> T,
-    ) -> T {
+        sampling: Sampling,
+        meter: &mut Meter,
+    ) -> Result<Forecast, Halt> {
+        let mut run = |root: &mut dyn Layer| sampling.run(root, meter);
         match heuristic {
-            Loaded::PatternDb(database) => {
-                sampling(&mut self.layer(&Patterns::new(database), puzzle))
-            }
-            Loaded::Lines(database) => sampling(&mut self.layer(&Lines::new(database), puzzle)),
-            Loaded::Packed(space) => sampling(&mut self.layer(&space.value, puzzle)),
-            _ => with_estimator!(heuristic, puzzle.class, |estimator| {
-                sampling(&mut PlainLayer::new(puzzle, estimator))
-            }),
+            Loaded::PatternDb(database) => run(&mut self.layer(&Patterns::new(database), puzzle)),
+            Loaded::Lines(database) => run(&mut self.layer(&Lines::new(database), puzzle)),
+            Loaded::Packed(space) => run(&mut self.layer(&space.value, puzzle)),
+            _ => with_estimator!(heuristic, puzzle.class, |h| run(&mut PlainLayer::new(puzzle, h))),
         }
     }
 
@@ -224,8 +222,8 @@ impl Loaded {
 
     pub(super) fn table_bytes(&self) -> u64 {
         match self {
-            Loaded::PatternDb(database) => database.bytes(),
-            Loaded::Lines(database) => database.bytes(),
+            Loaded::PatternDb(database) => database.bytes,
+            Loaded::Lines(database) => database.bytes,
             Loaded::Walking(walking) => walking.bytes(),
             Loaded::Packed(_) | Loaded::Computed(_) => 0,
         }

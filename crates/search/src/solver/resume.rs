@@ -9,7 +9,7 @@ use super::input::Problem;
 use super::outcome::Start;
 use crate::error::{Error, ErrorKind};
 use crate::limits::meter::{Meter, Signal, Watch};
-use crate::limits::wait::Wait;
+
 use crate::puzzle::tree::{Pass, Passes};
 
 /// The work that [`Solver::resume`] did.
@@ -89,7 +89,7 @@ impl Solver {
         watch: Watch,
     ) -> Result<Resumed, Error> {
         let puzzle = problem.puzzle(plan.backward);
-        let heuristic = match self.planning(problem).heuristic(plan, &mut Wait::new(watch)) {
+        let heuristic = match self.planning(problem).heuristic(plan, watch) {
             Err(error) if error.kind() == ErrorKind::Cancelled => {
                 let end = End::Paused(part.clone());
                 return Ok(Resumed { end, nodes: 0, elapsed: Duration::ZERO, memory: 0 });

@@ -102,11 +102,11 @@ static PLACES: [[(u8, u8); MAX_CELLS]; MAX_CELLS / 2 + 1] = {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::{HashMap, VecDeque};
 
     use taquin_board::{Goal, Size};
 
     use super::*;
+    use crate::puzzle::reference::first_paths;
 
     /// Every board within some moves of its goal, by breadth-first search, and each with two tiles
     /// swapped, which cannot be solved.
@@ -124,9 +124,8 @@ mod tests {
         for ((size, deepest), goal) in sizes.into_iter().zip(Goal::NAMED.iter().cycle()) {
             let size: Size = size.parse().unwrap();
             let (goal, options) = (goal.board(size).unwrap(), Options::default());
-            let mut depths = HashMap::from([(goal.clone(), 0)]);
-            let mut queue = VecDeque::from([(goal.clone(), 0)]);
-            while let Some((board, depth)) = queue.pop_front() {
+            for (board, path) in first_paths(&goal, Metric::Stm, deepest) {
+                let depth = path.len();
                 let steps = |(cell, tile): (usize, &u8)| {
                     let home = goal.tiles().iter().position(|other| other == tile).unwrap();
                     if *tile == 0 { 0 } else { size.distance(cell, home) }
@@ -141,14 +140,6 @@ mod tests {
                 let swap = |&tile: &u8| if matches!(tile, 1 | 2) { 3 - tile } else { tile };
                 let swapped: Vec<u8> = board.tiles().iter().map(swap).collect();
                 assert_eq!(solve(&Board::new(size, &swapped).unwrap(), &goal, &options), None);
-
-                let next = Move::ALL.iter().filter_map(|&step| board.replay(&[step]).ok());
-                for next in next.filter(|_| depth < deepest) {
-                    depths.entry(next).or_insert_with_key(|next| {
-                        queue.push_back((next.clone(), depth + 1));
-                        depth + 1
-                    });
-                }
             }
         }
     }

@@ -6,6 +6,7 @@
 
 use std::{fmt, io};
 
+use rustc_hash::FxHashMap;
 use taquin_board::{Metric, Size};
 
 use super::additive::breadth_first;
@@ -15,6 +16,7 @@ use super::lines::classes::Classes;
 use super::lines::fill;
 use super::memory::words::{ReadOnlyWords, Words};
 use crate::limits::heap::trim_heap;
+use crate::limits::ledger::Shared;
 use crate::limits::wait::Stop;
 use crate::puzzle::GoalClass;
 use crate::puzzle::automaton;
@@ -51,6 +53,9 @@ pub(super) enum Kind {
     /// The multi-tile table in which the tiles of each class are alike.
     Lines(Classes),
 }
+
+/// Loaded files.
+pub(crate) type Files = FxHashMap<Content, Shared<ReadOnlyWords>>;
 
 /// What an index file says of the patterns with one count of tiles.
 #[derive(Clone, Copy, Debug)]

@@ -56,8 +56,7 @@ impl Lengths {
 
     pub(super) fn check(self, goal: &Board, metric: Metric) -> Result<(), LengthError> {
         let size = goal.size();
-        let (reach, diameter) =
-            if metric == Metric::Mtm { multi_tile_limits(goal) } else { limits(size) };
+        let (reach, diameter) = limits(goal, metric);
         // A uniform draw nearly always gives the likeliest lengths, and a climb goes to every one.
         let hardest = if size.cells() <= 16 { self.min } else { self.max };
         match diameter {
@@ -71,45 +70,31 @@ impl Lengths {
 /// The greatest length that is drawn, and the greatest that there is, where that is known.
 ///
 /// Up to 10 cells every board can be tried. Up to 16, the reach ends where about one board in 20,000
-/// has the length, or where a draw takes a minute. The greatest lengths are from OEIS A151944.
-fn limits(size: Size) -> (u32, Option<u32>) {
-    match (size.width().max(size.height()), size.width().min(size.height())) {
-        (2, 2) => (6, Some(6)),
-        (3, 2) => (21, Some(21)),
-        (4, 2) => (36, Some(36)),
-        (3, 3) => (31, Some(31)),
-        (5, 2) => (55, Some(55)),
-        (6, 2) => (72, Some(80)),
-        (4, 3) => (49, Some(53)),
-        (7, 2) => (92, Some(108)),
-        (5, 3) => (70, Some(84)),
-        (8, 2) => (115, Some(140)),
-        (4, 4) => (70, Some(80)),
-        _ if size.cells() <= 25 => (70, None),
-        _ => (60, None),
-    }
-}
-
-/// The same in multi-tile moves. The greatest lengths are from lightln2's complete searches, and hold
-/// for a goal whose blank is in a corner.
-fn multi_tile_limits(goal: &Board) -> (u32, Option<u32>) {
-    let (size, (width, height)) = (goal.size(), (goal.size().width(), goal.size().height()));
-    let (reach, most) = match (width.max(height), width.min(height)) {
-        (2, 2) => (6, 6),
-        (3, 2) => (20, 20),
-        (4, 2) => (25, 25),
-        (3, 3) => (24, 24),
-        (5, 2) => (36, 36),
-        (6, 2) => (37, 41),
-        (4, 3) => (30, 33),
-        (7, 2) => (42, 52),
-        (5, 3) => (38, 44),
-        (8, 2) => (44, 57),
-        (4, 4) => (38, 43),
-        _ => return (if size.cells() <= 25 { 18 } else { 12 }, None),
+/// has the length, or where a draw takes a minute. The greatest lengths are from OEIS A151944. In
+/// multi-tile moves they are from lightln2's complete searches, and hold for a goal whose blank is in
+/// a corner.
+fn limits(goal: &Board, metric: Metric) -> (u32, Option<u32>) {
+    let (cells, width, height) = (goal.size().cells(), goal.size().width(), goal.size().height());
+    let (single, multi) = match (width.max(height), width.min(height)) {
+        (2, 2) => ((6, Some(6)), (6, Some(6))),
+        (3, 2) => ((21, Some(21)), (20, Some(20))),
+        (4, 2) => ((36, Some(36)), (25, Some(25))),
+        (3, 3) => ((31, Some(31)), (24, Some(24))),
+        (5, 2) => ((55, Some(55)), (36, Some(36))),
+        (6, 2) => ((72, Some(80)), (37, Some(41))),
+        (4, 3) => ((49, Some(53)), (30, Some(33))),
+        (7, 2) => ((92, Some(108)), (42, Some(52))),
+        (5, 3) => ((70, Some(84)), (38, Some(44))),
+        (8, 2) => ((115, Some(140)), (44, Some(57))),
+        (4, 4) => ((70, Some(80)), (38, Some(43))),
+        _ if cells <= 25 => ((70, None), (18, None)),
+        _ => ((60, None), (12, None)),
     };
-    let corners = [0, width - 1, size.cells() - width, size.cells() - 1];
-    (reach, corners.contains(&goal.blank()).then_some(most))
+    let is_in_corner = [0, width - 1, cells - width, cells - 1].contains(&goal.blank());
+    match metric {
+        Metric::Stm => single,
+        Metric::Mtm => (multi.0, multi.1.filter(|_| is_in_corner)),
+    }
 }
 
 impl fmt::Display for Lengths {

@@ -18,8 +18,11 @@ pub(super) struct Draft {
 impl Draft {
     /// Starts the file that will be `path`.
     pub(super) fn new(path: &Path) -> io::Result<Draft> {
-        unnamed::create(path)
-            .map_or_else(|_| Draft::named(path), |file| Ok(Draft { file, partial: None }))
+        #[cfg(target_os = "linux")]
+        if let Ok(file) = unnamed::create(path) {
+            return Ok(Draft { file, partial: None });
+        }
+        Draft::named(path)
     }
 
     fn named(path: &Path) -> io::Result<Draft> {
@@ -32,7 +35,10 @@ impl Draft {
     pub(super) fn publish(self, path: &Path) -> io::Result<()> {
         match &self.partial {
             Some(partial) => fs::rename(partial, path),
+            #[cfg(target_os = "linux")]
             None => unnamed::link(&self.file, path),
+            #[cfg(not(target_os = "linux"))]
+            None => Err(io::ErrorKind::Unsupported.into()),
         }
     }
 }
@@ -70,21 +76,6 @@ mod unnamed {
 
     fn handle(file: &File) -> String {
         format!("/proc/self/fd/{}", file.as_raw_fd())
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use std::fs::File;
-    use std::io;
-    use std::path::Path;
-
-    pub(super) fn create(_: &Path) -> io::Result<File> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
-    pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
     }
 }
 

@@ -5,7 +5,6 @@
 //! first, then the best partner for it, then the best partner for that. Each is a tournament: rough
 //! estimates put most candidates out, and the budget goes to telling the rest apart.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -15,7 +14,6 @@ use super::notes;
 use super::planner::Planning;
 use super::tables::TableBudget;
 use crate::algorithms::tree_size::Sampling;
-use crate::cache::library::{Files, IfBusy};
 use crate::cache::table_cache::Loaded;
 use crate::error::ErrorKind;
 use crate::limits::meter::{Halt, Meter, Watch};
@@ -23,6 +21,7 @@ use crate::limits::wait::Wait;
 use crate::puzzle::Puzzle;
 use crate::tables::additive::partition::Partition;
 use crate::tables::additive::selection::Selection;
+use crate::tables::content::Files;
 
 /// The most that one choice spends on estimates, and on tables.
 const MAX_ESTIMATES: u64 = 100_000_000;
@@ -38,8 +37,7 @@ const PATIENCE: Duration = Duration::from_millis(100);
 struct Candidates<'a> {
     planning: Planning<'a>,
     puzzle: Puzzle,
-    automaton_depth: usize,
-    partitions: Vec<Partition>,
+    all: Selection,
     files: Files,
     sampling: Sampling,
 }
@@ -119,9 +117,7 @@ impl Planning<'_> {
     ) -> Result<(), Halt> {
         let puzzle = self.problem.puzzle(plan.backward);
         plan.raise(puzzle.round_up(heuristic.estimate(&puzzle)));
-        let forecast =
-            self.methods.with_layer(heuristic, &puzzle, |root| sampling.run(root, meter));
-        plan.forecast = Some(forecast?);
+        plan.forecast = Some(self.methods.forecast(heuristic, &puzzle, sampling, meter)?);
         Ok(())
     }
 }
@@ -140,16 +136,12 @@ impl<'a> Candidates<'a> {
     ) -> Result<Option<Candidates<'a>>, Halt> {
         let (tables, class) = (&planning.methods.tables, puzzle.class);
         let [shallow, deep] = Selection::automaton_depths(class.size);
-        let alone = |partition: &Partition, automaton_depth| Selection {
-            class,
-            partitions: vec![partition.clone()],
-            automaton_depth,
-        };
+
         let catalogue = tables.catalogue(class);
         // The deep automaton may take up to half of the budget.
         let kept = budget.nodes / 2;
         budget.nodes -= kept;
-        let is_deep = budget.add(&[alone(&catalogue[0], deep).automaton()]);
+        let is_deep = budget.add(&[Selection::alone(class, &catalogue[0], deep).automaton()]);
         budget.nodes += kept;
         let automaton_depth = if is_deep { deep } else { shallow };
 
@@ -160,33 +152,23 @@ impl<'a> Candidates<'a> {
         for partition in current.iter().chain(catalogue.iter()) {
             if (partitions.len() as u64) < most
                 && !partitions.contains(partition)
-                && budget.add(&alone(partition, automaton_depth).contents())
+                && budget.add(&Selection::alone(class, partition, automaton_depth).contents())
             {
                 partitions.push(partition.clone());
             }
         }
         // Where other searches hold the memory, half as many may fit.
-        while !partitions.is_empty() {
-            let all = Selection { class, partitions, automaton_depth };
+        let mut all = Selection { class, partitions, automaton_depth };
+        while !all.partitions.is_empty() {
             let get = |watch: Watch| {
-                let get = |wait: &mut Wait| tables.library.get(&all.contents(), IfBusy::Fail, wait);
-                Wait::new(watch).at_most(PATIENCE, get)
+                tables.library.get(&all.contents(), &mut Wait::brief(watch, PATIENCE))
             };
-            let files = meter.off_the_clock(get);
-            partitions = all.partitions;
-            match files {
+            match meter.off_the_clock(get) {
                 Ok(files) => {
-                    return Ok(Some(Candidates {
-                        planning,
-                        puzzle,
-                        automaton_depth,
-                        partitions,
-                        files,
-                        sampling,
-                    }));
+                    return Ok(Some(Candidates { planning, puzzle, all, files, sampling }));
                 }
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(Halt::Cancelled),
-                Err(_) => partitions.truncate(partitions.len() / 2),
+                Err(_) => all.partitions.truncate(all.partitions.len() / 2),
             }
         }
         Ok(None)
@@ -194,7 +176,7 @@ impl<'a> Candidates<'a> {
 
     /// The best pair that about so many `nodes` can find.
     fn best(&self, nodes: u64, meter: &mut Meter) -> Result<Selection, Halt> {
-        let count = self.partitions.len();
+        let count = self.all.partitions.len();
         if count <= 2 {
             return Ok(self.selection(&Vec::from_iter(0..count)));
         }
@@ -221,16 +203,12 @@ impl<'a> Candidates<'a> {
             entries.into_iter().map(|one| (0.0, one)).collect();
         while entries.len() > 1 {
             let seed = self.sampling.seed << 16 | entries.len() as u64;
-            let sampling = with_cost(
-                Sampling { seed, ..self.sampling },
-                nodes / rounds / entries.len() as u64,
-            );
+            let each = nodes / rounds / entries.len() as u64;
+            let sampling = with_cost(Sampling { seed, ..self.sampling }, each);
             for (score, entry) in &mut entries {
                 let Planning { methods, .. } = self.planning;
-                let database = methods.tables.database(&self.selection(entry), &self.files);
-                let heuristic = Loaded::PatternDb(Arc::new(database));
-                let size = methods
-                    .with_layer(&heuristic, &self.puzzle, |root| sampling.run(root, meter))?;
+                let heuristic = methods.tables.database(&self.selection(entry), &self.files);
+                let size = methods.forecast(&heuristic, &self.puzzle, sampling, meter)?;
                 *score += size.nodes(sampling.bound).ln() * sampling.width as f64;
             }
             entries.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -240,7 +218,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn selection(&self, entry: &[usize]) -> Selection {
-        let partitions = entry.iter().map(|&place| self.partitions[place].clone()).collect();
-        Selection { class: self.puzzle.class, partitions, automaton_depth: self.automaton_depth }
+        let partitions = entry.iter().map(|&place| self.all.partitions[place].clone()).collect();
+        Selection { partitions, ..self.all }
     }
 }

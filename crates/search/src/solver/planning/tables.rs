@@ -1,16 +1,15 @@
 //! Which of the library's files a search can afford, and the loading of those that its plan chose.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_board::Plan;
 
 use super::notes;
 use super::planner::Planning;
-use crate::cache::library::{IfBusy, Source};
+use crate::cache::library::Source;
 use crate::cache::table_cache::{Loaded, TableCache};
 use crate::error::Error;
-use crate::limits::meter::Meter;
+use crate::limits::meter::{Meter, Watch};
 use crate::limits::wait::Wait;
 use crate::puzzle::GoalClass;
 use crate::solver::method::optional;
@@ -62,52 +61,45 @@ impl<'a> TableBudget<'a> {
 
 impl Planning<'_> {
     /// The heuristic that the plan asks for, or else the standard one for its direction.
-    pub(in crate::solver) fn heuristic(
-        self,
-        plan: &Plan,
-        wait: &mut Wait,
-    ) -> Result<Loaded, Error> {
+    pub(crate) fn heuristic(self, plan: &Plan, watch: Watch) -> Result<Loaded, Error> {
         let class = self.problem.puzzle(plan.backward).class;
-        match load_chosen(self, plan, class, wait)? {
-            Some(chosen) => Ok(chosen),
-            None => self.methods.load(class, self.problem.options, wait),
+        let tables = &self.methods.tables;
+        if let Some(chosen) = self.chosen(plan, class) {
+            let files = tables.library.get(&chosen.contents(), &mut Wait::brief(watch, PATIENCE));
+            if let Some(files) = optional(files)? {
+                return Ok(tables.database(&chosen, &files));
+            }
         }
+        self.methods.load(class, self.problem.options, &mut Wait::new(watch))
     }
 
     /// The same, in the middle of a search.
-    pub(in crate::solver) fn load(self, plan: &Plan, meter: &mut Meter) -> Result<Loaded, Error> {
-        meter.off_the_clock(|watch| self.heuristic(plan, &mut Wait::new(watch)))
+    pub(crate) fn load(self, plan: &Plan, meter: &mut Meter) -> Result<Loaded, Error> {
+        meter.off_the_clock(|watch| self.heuristic(plan, watch))
     }
-}
 
-/// The tables that the plan has chosen, unless they cannot be had now or would cost this process
-/// more than they save.
-fn load_chosen(
-    planning: Planning,
-    plan: &Plan,
-    class: GoalClass,
-    wait: &mut Wait,
-) -> Result<Option<Loaded>, Error> {
-    let (tables, options) = (&planning.methods.tables, planning.problem.options);
-    let has_chosen = plan.notes.len() > 1 && planning.uses_library();
-    let chosen = has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)));
-    let Some(mut chosen) = chosen.flatten() else { return Ok(None) };
-    // The chosen tables should save about half of the search. This thread gains only its share of
-    // that, and may spend as much on getting them.
-    let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
-    let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
-    let mut budget = TableBudget::new(tables, saved as u64, plan.threads);
-    budget.bytes = u64::MAX;
-    for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]] {
-        chosen.automaton_depth = automaton_depth;
-        let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
-        if chosen.contents().iter().all(is_at_hand) || budget.add(&chosen.contents()) {
-            let database =
-                optional(wait.at_most(PATIENCE, |wait| tables.load(&chosen, IfBusy::Fail, wait)))?;
-            return Ok(database.map(|database| Loaded::PatternDb(Arc::new(database))));
+    /// The tables that the plan has chosen, unless they would cost this process more than they save.
+    fn chosen(self, plan: &Plan, class: GoalClass) -> Option<Selection> {
+        let (tables, options) = (&self.methods.tables, self.problem.options);
+        let has_chosen = plan.notes.len() > 1 && self.uses_library();
+        let mut chosen =
+            has_chosen.then(|| notes::selection(plan, class, &tables.catalogue(class)))??;
+        // The chosen tables should save about half of the search. This thread gains only its share of
+        // that, and may spend as much on getting them.
+        let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
+        let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
+        let mut budget = TableBudget::new(tables, saved as u64, plan.threads);
+        budget.bytes = u64::MAX;
+        for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]]
+        {
+            chosen.automaton_depth = automaton_depth;
+            let is_at_hand = |&content: &Content| tables.library.source(content) != Source::Missing;
+            if chosen.contents().iter().all(is_at_hand) || budget.add(&chosen.contents()) {
+                return Some(chosen);
+            }
         }
+        None
     }
-    Ok(None)
 }
 
 /// Builds every file that a planned search to or from a goal of the class may choose.
@@ -120,9 +112,7 @@ pub(in crate::solver) fn prepare_library(
     let mut contents: Vec<Content> = Vec::new();
     for class in GoalClass::all(class.size) {
         for partition in tables.catalogue(class).iter() {
-            let selection =
-                Selection { class, partitions: vec![partition.clone()], automaton_depth };
-            contents.extend(selection.contents());
+            contents.extend(Selection::alone(class, partition, automaton_depth).contents());
         }
     }
     contents.sort_by_cached_key(Content::to_string);

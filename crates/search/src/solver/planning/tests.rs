@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 use taquin_board::{Board, Goal, Metric, Move, Moves, Options, Part, Plan};
 
 use super::notes;
-use crate::cache::library::IfBusy;
 use crate::limits::config::Config;
 use crate::limits::meter::Signal;
 use crate::limits::wait::Wait;
+use crate::puzzle::reference::first_paths;
 use crate::solver::input::Problem;
 use crate::solver::{End, Solver, Start};
 use crate::tables::additive::selection::Selection;
@@ -26,21 +26,15 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let mut cases = Vec::new();
     for (size, goal) in [("3x3", Goal::Snail), ("4x2", Goal::First), ("5x2", Goal::Last)] {
         let end = goal.board(size.parse().unwrap()).unwrap();
-        let mut seen = HashSet::from([end.clone()]);
-        // Each board, its parent's place, and the move that leads there.
-        let mut boards = vec![(end, 0, Move::Up)];
-        let mut next = 0;
-        while let Some((board, ..)) = boards.get(next).cloned() {
-            for step in Move::ALL {
-                let child = board.replay(&[step]).ok().filter(|child| seen.insert(child.clone()));
-                boards.extend(child.map(|child| (child, next, step.opposite())));
+        let count: usize = (3..=end.size().cells()).product();
+        for (place, (board, path)) in first_paths(&end, Metric::Stm, u32::MAX).enumerate() {
+            if place % (count / 40) == 0 || [1, count - 1].contains(&place) {
+                cases.push(Case {
+                    board,
+                    goal: goal.clone(),
+                    shortest: Moves::from(path).reversed(),
+                });
             }
-            next += 1;
-        }
-        for place in (0..boards.len()).step_by(boards.len() / 40).chain([1, boards.len() - 1]) {
-            let way = std::iter::successors(Some(place), |&at| Some(boards[at].1));
-            let shortest = way.take_while(|&at| at > 0).map(|at| boards[at].2).collect();
-            cases.push(Case { board: boards[place].0.clone(), goal: goal.clone(), shortest });
         }
     }
     cases
@@ -69,12 +63,8 @@ impl Case {
         let partitions = vec![place(self.shortest.len()), place(excess)];
         let automaton_depth = Selection::automaton_depths(class.size)[excess / 2 % 2];
         let selection = Selection { class, partitions, automaton_depth };
-        solver
-            .methods
-            .tables
-            .library
-            .get(&selection.contents(), IfBusy::Wait, &mut Wait::new(&mut go_on))
-            .unwrap();
+        let library = &solver.methods.tables.library;
+        library.get(&selection.contents(), &mut Wait::new(&mut go_on)).unwrap();
         notes::select(&mut plan, &selection, &catalogue);
         plan
     }
@@ -156,11 +146,8 @@ fn a_split_search_proves_the_true_length_in_either_direction() {
                 let search = |(turn, part)| {
                     let mut given = plan.clone();
                     given.notes.truncate(turn % 2 * Plan::MAX_NOTES);
-                    match solver
-                        .resume(board, goal, &options, &given, &part, &mut go_on)
-                        .unwrap()
-                        .end
-                    {
+                    let resumed = solver.resume(board, goal, &options, &given, &part, &mut go_on);
+                    match resumed.unwrap().end {
                         End::Found(moves) => Some(moves),
                         End::Exhausted => None,
                         End::Paused(_) => panic!("nothing asked for a pause"),

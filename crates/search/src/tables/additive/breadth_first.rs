@@ -153,7 +153,7 @@ impl<'a> Graph<'a> {
             &mut target.frontier_counts,
             &mut target.unseen_counts,
         );
-        let advance = |(links, seen, frontier, values, count, unseen): Row<'_>| {
+        let counts = rows.into_par_iter().map(|(links, seen, frontier, values, count, unseen)| {
             *count = 0;
             let is_near = |link: &Link| source.frontier_counts[link.cohort as usize] > 0;
             if *unseen > 0 && links.iter().any(is_near) && !self.stop.is_set() {
@@ -165,10 +165,8 @@ impl<'a> Graph<'a> {
                 }
             }
             u64::from(*count)
-        };
-        type Row<'a> =
-            (&'a [Link], &'a mut [u64], &'a mut [u64], &'a mut [u64], &'a mut u32, &'a mut u32);
-        rows.into_par_iter().map(|(a, b, c, d, e, f)| advance((a, b, c, d, e, f))).sum()
+        });
+        counts.sum()
     }
 
     /// Sets `fresh` to the unseen orders of one cohort that are a move from the frontier.

@@ -2,6 +2,7 @@
 //! patterns.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
@@ -10,7 +11,7 @@ use super::selection::Selection;
 use crate::limits::ledger::Shared;
 use crate::puzzle::GoalClass;
 use crate::puzzle::bitboard::{members, set_of};
-use crate::tables::content::{Content, Section};
+use crate::tables::content::{Content, Files, Section};
 use crate::tables::memory::promotion;
 use crate::tables::memory::words::ReadOnlyWords;
 
@@ -23,7 +24,7 @@ pub(crate) struct PatternDb {
     pub(crate) identity: u64,
     automaton: Shared<ReadOnlyWords>,
     index: Shared<ReadOnlyWords>,
-    bytes: u64,
+    pub(crate) bytes: u64,
 }
 
 /// Some tiles, and the table that has their values. That table may be stored turned or flipped, so
@@ -51,11 +52,9 @@ pub(crate) struct Cells {
 pub(crate) type Values = [[u8; 4]; 2];
 
 impl PatternDb {
-    /// `file` gives each of the selection's [contents](Selection::contents).
-    pub(crate) fn new(
-        selection: &Selection,
-        file: impl Fn(Content) -> Shared<ReadOnlyWords>,
-    ) -> PatternDb {
+    /// `files` holds the selection's [contents](Selection::contents).
+    pub(crate) fn new(selection: &Selection, files: &Files) -> PatternDb {
+        let file = |content| Arc::clone(&files[&content]);
         let (class, index) = (selection.class, file(selection.index()));
         let pattern = |&set: &u32| {
             let (content, symmetry) = Content::table(class, set);
@@ -75,7 +74,7 @@ impl PatternDb {
             }
         };
         let views = selection.partitions.iter().map(|view| view.patterns().iter().map(pattern));
-        let files: Vec<_> = selection.contents().into_iter().map(&file).collect();
+        let files: Vec<_> = selection.contents().into_iter().map(file).collect();
         let serials: Vec<u64> = files.iter().map(|file| file.serial).collect();
         PatternDb {
             class,
@@ -85,10 +84,6 @@ impl PatternDb {
             bytes: files.iter().map(|file| file.bytes()).sum(),
             index,
         }
-    }
-
-    pub(crate) fn bytes(&self) -> u64 {
-        self.bytes
     }
 
     /// Counts `nodes` that have read it, which may [move it into huge pages](promotion::note_use).

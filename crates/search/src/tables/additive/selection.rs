@@ -23,6 +23,11 @@ impl Selection {
         Selection { class, partitions: Partition::standard(class), automaton_depth }
     }
 
+    /// One with a single partition.
+    pub(crate) fn alone(class: GoalClass, partition: &Partition, automaton_depth: usize) -> Self {
+        Selection { class, partitions: vec![partition.clone()], automaton_depth }
+    }
+
     /// The standard depth, and the one for a long search, whose automaton takes seconds to build.
     pub(crate) fn automaton_depths(size: Size) -> [usize; 2] {
         match size.cells() {

@@ -12,22 +12,22 @@ use super::index::Packing;
 use super::partition::Partition;
 use super::selection::Selection;
 use crate::heuristics::estimator::Estimator;
-use crate::limits::ledger::{Granted, Ledger, Shared};
+use crate::limits::ledger::{Granted, Ledger};
 use crate::limits::wait::Stop;
 use crate::puzzle::GoalClass;
 use crate::puzzle::bitboard::set_of;
-use crate::tables::content::{Content, Kind};
-use crate::tables::memory::words::ReadOnlyWords;
+use crate::tables::content::{Content, Files, Kind};
 
-pub(crate) fn file(content: Content) -> Shared<ReadOnlyWords> {
-    let value = content.build(&|_| {}, &Stop::default()).unwrap();
-    Arc::new(Granted { value, grant: Ledger::new(0).open() })
+pub(crate) fn files(contents: Vec<Content>) -> Files {
+    let file = |content: Content| {
+        let value = content.build(&|_| {}, &Stop::default()).unwrap();
+        (content, Arc::new(Granted { value, grant: Ledger::new(0).open() }))
+    };
+    contents.into_iter().map(file).collect()
 }
 
 pub(crate) fn build(selection: &Selection) -> PatternDb {
-    let files = selection.contents().into_iter().map(|content| (content, file(content)));
-    let files: FxHashMap<_, _> = files.collect();
-    PatternDb::new(selection, |content| Arc::clone(&files[&content]))
+    PatternDb::new(selection, &files(selection.contents()))
 }
 
 /// The least moves of `pattern`'s tiles from each of their placements, with the blank's cell last.

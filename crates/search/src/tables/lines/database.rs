@@ -13,7 +13,7 @@ use crate::heuristics::estimator::Estimator;
 use crate::limits::ledger::Shared;
 use crate::puzzle::grid::is_sideways;
 use crate::puzzle::symmetry::Symmetry;
-use crate::tables::content::Content;
+use crate::tables::content::{Content, Files};
 use crate::tables::memory::promotion;
 use crate::tables::memory::words::ReadOnlyWords;
 
@@ -24,7 +24,7 @@ pub(crate) struct LineDb {
     /// Differs between any two databases, unless they are made of the very same loaded tables.
     pub(crate) identity: u64,
     automaton: Shared<ReadOnlyWords>,
-    bytes: u64,
+    pub(crate) bytes: u64,
 }
 
 /// A table, and how it sees the board.
@@ -46,40 +46,23 @@ pub(crate) struct Values {
 }
 
 impl LineDb {
-    /// `file` gives each of the selection's [contents](LineSelection::contents).
-    pub(crate) fn new(
-        selection: LineSelection,
-        file: impl Fn(Content) -> Shared<ReadOnlyWords>,
-    ) -> LineDb {
+    /// `files` holds the selection's [contents](LineSelection::contents).
+    pub(crate) fn new(selection: LineSelection, files: &Files) -> LineDb {
+        let file = |content| Arc::clone(&files[&content]);
         let (LineSelection { rows, columns }, size) = (selection, selection.rows.size);
         let index = |classes| Arc::new(Index::new(size, &Pieces::new(classes)));
-        let view = |classes: Classes, index, transpose| {
-            let symmetry = Symmetry { flip_x: false, flip_y: false, transpose };
+        let view = |classes: Classes, index, transposes| {
+            let symmetry = Symmetry { flip_x: false, flip_y: false, transpose: transposes };
             let mapping = std::array::from_fn(|cell| symmetry.cell(size, cell % size.cells()));
-            View {
-                classes,
-                index,
-                mapping,
-                transposes: transpose,
-                table: file(Content::lines(classes)),
-            }
+            View { classes, index, mapping, transposes, table: file(Content::lines(classes)) }
         };
         let first = view(rows, index(rows), false);
         let shared = (rows.counts() == columns.counts()).then(|| Arc::clone(&first.index));
         let second =
             view(columns, shared.unwrap_or_else(|| index(columns)), size.width() == size.height());
         let bytes = selection.contents().into_iter().map(|content| file(content).bytes()).sum();
-        let identity = FxBuildHasher.hash_one((
-            selection.rows,
-            selection.columns,
-            first.table.serial,
-            second.table.serial,
-        ));
+        let identity = FxBuildHasher.hash_one((selection, first.table.serial, second.table.serial));
         LineDb { views: [first, second], identity, automaton: file(selection.automaton()), bytes }
-    }
-
-    pub(crate) fn bytes(&self) -> u64 {
-        self.bytes
     }
 
     /// Counts `nodes` that have read it, which may [move it into huge pages](promotion::note_use).

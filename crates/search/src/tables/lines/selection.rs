@@ -12,7 +12,7 @@ use crate::puzzle::GoalClass;
 use crate::tables::content::{Content, Kind};
 
 /// The tables that one search reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LineSelection {
     pub(crate) rows: Classes,
     /// On a square, this is a table by rows too, of the transposed board. So where the blank's home

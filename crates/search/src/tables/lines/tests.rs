@@ -1,7 +1,6 @@
 //! Tables of lines against a plain search over boards.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use taquin_board::{Metric, Move, Size};
@@ -13,21 +12,18 @@ use crate::heuristics::estimator::Estimator;
 use crate::limits::wait::Stop;
 use crate::puzzle::GoalClass;
 use crate::puzzle::grid::{Grid, is_sideways, reach, towards};
-use crate::tables::additive::tests::file;
+use crate::tables::additive::tests::files;
 use crate::tables::content::Content;
 
 /// A database that is quick to build for any size.
 pub(crate) fn small(class: GoalClass) -> LineDb {
     let tables = if class.size.width() == class.size.height() { 1 } else { 2 };
-    build(LineSelection::within(
-        class,
-        tables * if class.size.cells() < 15 { 2000 } else { 5_000_000 },
-    ))
+    build(class, tables * if class.size.cells() < 15 { 2000 } else { 5_000_000 })
 }
 
-fn build(selection: LineSelection) -> LineDb {
-    let files = FxHashMap::from_iter(selection.contents().into_iter().map(|one| (one, file(one))));
-    LineDb::new(selection, |content| Arc::clone(&files[&content]))
+fn build(class: GoalClass, entries: u64) -> LineDb {
+    let selection = LineSelection::within(class, entries);
+    LineDb::new(selection, &files(selection.contents()))
 }
 
 fn classes_of(size: Size) -> impl Iterator<Item = GoalClass> {
@@ -64,7 +60,7 @@ fn distances(class: GoalClass, names: impl Fn(u8) -> u8) -> Vec<(Vec<u8>, [u32; 
 fn every_value_is_the_distance_of_its_line() {
     for size in ["2x2", "2x3", "2x4", "3x3", "2x5", "3x4", "2x8", "4x4"] {
         for class in classes_of(size.parse().unwrap()).take(2) {
-            let database = build(LineSelection::within(class, 20_000));
+            let database = build(class, 20_000);
             for (number, view) in database.views.iter().enumerate() {
                 assert!(4 * view.table().len() as u64 + 16 <= Content::lines(view.classes).bytes());
                 let name = |tile: u8| view.classes.of(view.mapping[usize::from(tile)]);
