@@ -49,6 +49,7 @@ class Options(TypedDict, total=False):
     To a file, which the command line can read and resume too:
         output: Also write each result here as it comes, in the format that the name's extension
             asks for. Long searches are checkpointed beside it.
+        format: The format of that file, whatever its name.
         ordered: Write that file in input order.
         resume: Keep the results in that file, and solve only the rest.
 
@@ -84,6 +85,7 @@ class Options(TypedDict, total=False):
     max_nodes: int | None
     max_length: int | None
     output: str | os.PathLike[str] | None
+    format: Literal["table", "jsonl", "json", "csv", "tsv"] | None
     ordered: bool
     resume: bool
     threads: int | None

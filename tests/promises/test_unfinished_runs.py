@@ -47,7 +47,9 @@ def resume(arguments: list[str], folder: Path) -> tuple[str, list[dict[str, Any]
 
 
 @pytest.mark.parametrize("order", [(), ("--ordered",)])
-@pytest.mark.parametrize("source", [("in.txt",), RANDOM])
+@pytest.mark.parametrize(
+    "source", [("in.txt", "--encoding=latin1", "--size=3x3", "--timeout=1.5h"), RANDOM]
+)
 def test_every_result_is_kept_and_the_rest_are_solved(
     tmp_path: Path, source: tuple[str, ...], order: tuple[str, ...]
 ) -> None:

@@ -1,8 +1,10 @@
 """`output=` and `resume=`."""
 
 import json
+import multiprocessing
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -91,6 +93,34 @@ except KeyboardInterrupt:
     assert "checkpoints: 1" in said and said.endswith("\n62\n")
 
 
+def test_a_stream_ends_its_own_file_whatever_happens_around_it(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    boards, other = ["1 2/0 3"] * 3, tmp_path / "other"
+    other.mkdir()
+    for folder in (tmp_path, other):
+        (folder / "out.csv").write_text("old\n")
+    monkeypatch.chdir(tmp_path)
+    results = taquin.solve_iter(boards, output="out.csv")
+    wait_until("it is open", (tmp_path / "out.csv.taquin-draft").exists)
+    monkeypatch.chdir(other)
+    # It has the open files too, and outlives the call.
+    child = multiprocessing.get_context("fork").Process(
+        target=time.sleep, args=(PATIENCE,), daemon=True
+    )
+    child.start()
+    assert [next(results).moves for _ in boards] == ["R"] * 3
+    results.close()
+    assert [path.read_text() for path in other.iterdir()] == ["old\n"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "other",
+        "out.csv",
+        "out.csv.previous",
+    ]
+    assert len(taquin.solve_many(boards, output=tmp_path / "out.csv", resume=True)) == 3
+    child.kill()
+
+
 def test_what_cannot_be_written_or_resumed_is_refused(tmp_path: Path) -> None:
     boards, output = tmp_path / "in.txt", tmp_path / "out.csv"
     boards.write_text("1 2/0 3\n")
@@ -102,6 +132,10 @@ def test_what_cannot_be_written_or_resumed_is_refused(tmp_path: Path) -> None:
         taquin.solve_many(boards, output=tmp_path / "missing" / "out.csv")
     with pytest.raises(ValueError, match="need an `output`"):
         taquin.solve_many(boards, resume=True)
+    with pytest.raises(ValueError, match="`resume` or `request_id`"):
+        taquin.solve_many(
+            boards, output=output, resume=True, request_id="a", server="http://127.0.0.1:1"
+        )
     with pytest.raises(TypeError, match="can resume"):
         taquin.solve_iter(boards, output=output, resume=True)
     with pytest.raises(ValueError, match="not for grades"):

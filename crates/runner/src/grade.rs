@@ -9,7 +9,7 @@ use taquin_formats::{Attempt, Claim, Graded, Item, Notation};
 use crate::InOrder;
 use crate::source::{Entries, Origin};
 
-/// A file with no answer among so many first boards holds none. A model may leave a few out.
+/// If none of so many first boards has an answer, the file is taken to hold only boards.
 const FIRST_BOARDS: usize = 64;
 
 /// What was given for a board, while that is being solved.

@@ -155,7 +155,8 @@ impl Args {
                 }
             }
         }
-        // A pairing may be skipped, but not everything that a flag names.
+        // Skip the combinations that make no sense, but fail if a heuristic that was named is never
+        // used.
         let used = |&name: &Heuristic| methods.iter().any(|method| method.heuristic == name);
         match refusal {
             Some(error) if methods.is_empty() || !self.heuristic.iter().all(used) => bail!(error),

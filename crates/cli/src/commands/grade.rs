@@ -6,20 +6,20 @@ use std::process::ExitCode;
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, ensure};
-use taquin_board::Record;
+use taquin_board::{Answer, Record};
 use taquin_client::{Batch, NewBatch};
 use taquin_formats::{Align, Cell, Format, Graded, Verdict};
 use taquin_runner::grade::{self, Submission};
 use taquin_runner::output::{Destination, Report};
 use taquin_runner::source::Source;
-use taquin_runner::{InOrder, Job, Observer, Signals, block_on};
+use taquin_runner::{InOrder, Job, Observer, Signals};
 
 use crate::flags::resources::Resources;
 use crate::flags::results::ResultsInput;
 use crate::flags::search::{LIMITS, OptionFlags, one_of};
 use crate::flags::server::{ServerFlags, place};
 use crate::terminal::flag_names::with_flags;
-use crate::terminal::follower::Follower;
+use crate::terminal::progress_notes::ProgressNotes;
 use crate::terminal::{self, exit, note};
 
 #[derive(clap::Args)]
@@ -48,7 +48,7 @@ struct Grader {
     report: Option<Report>,
     submissions: Receiver<Box<Submission>>,
     order: InOrder,
-    follower: Follower,
+    progress_notes: ProgressNotes,
     verdicts: BTreeMap<Verdict, u64>,
     /// Whether every answer is right as it was stated, and has its grade.
     is_clean: bool,
@@ -79,12 +79,11 @@ impl GradeFlags {
             )?),
             submissions,
             order: InOrder::default(),
-            follower: Follower::new(place.is_remote(), None),
+            progress_notes: ProgressNotes::new(place.is_remote(), None),
             verdicts: BTreeMap::new(),
             is_clean: true,
         };
-        let run = async |place| job.run(place, Signals::listen()?, &mut grader).await;
-        let is_whole = block_on(place.threads(), run(place))?;
+        let is_whole = job.run(place, Signals::listen, &mut grader)?;
         Ok(exit::code(is_whole && grader.is_clean))
     }
 }
@@ -92,7 +91,7 @@ impl GradeFlags {
 impl Observer for Grader {
     fn results(&mut self, records: Vec<Record>) -> Result<()> {
         let Some(report) = &mut self.report else { return Ok(()) };
-        self.follower.hear();
+        self.progress_notes.hear();
         self.order.receive(records);
         terminal::suspend_bars(|| {
             while let Some(record) = self.order.pop() {
@@ -109,8 +108,13 @@ impl Observer for Grader {
     }
 
     fn progress(&mut self, batch: &Batch, _: u64) -> Result<()> {
-        self.follower.show(batch, self.order.given());
+        self.progress_notes.show(batch, self.order.given());
         Ok(())
+    }
+
+    /// Its row lets out the finished ones behind it.
+    fn wants_cancelled(&self, _: &Answer) -> bool {
+        true
     }
 
     fn finish(&mut self) -> Result<()> {

@@ -9,7 +9,7 @@ use taquin_runner::{Signals, block_on, read_results};
 use crate::flags::output::OutputFlags;
 use crate::flags::server::ServerFlags;
 use crate::terminal::exit;
-use crate::terminal::follower::Follower;
+use crate::terminal::progress_notes::ProgressNotes;
 
 /// Print a batch's results
 ///
@@ -39,8 +39,8 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
         let options = results.batch().options.clone().unwrap_or_default();
         let output = output.of_batch(results.goal(), &options);
-        let (sink, follower) = (output.open(&[])?, Follower::new(true, None));
-        let mut printer = args.output.printer(&output, Some(sink), follower, &[]);
+        let (sink, progress_notes) = (output.open(&[])?, ProgressNotes::new(true, None));
+        let mut printer = args.output.printer(&output, Some(sink), progress_notes, &[]);
         let is_whole = read_results(&client, results, Signals::listen()?, &mut printer).await?;
         Ok(exit::code(is_whole && printer.all_answered()))
     })

@@ -4,14 +4,14 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 use taquin_board::TableNeed;
-use taquin_runner::{Job, Signals, block_on};
+use taquin_runner::{Job, Signals};
 
-use crate::flags::input::{BatchFlags, Opened};
+use crate::flags::input::{BatchFlags, CheckedBatch};
 use crate::flags::output::OutputFlags;
 use crate::flags::resources::Resources;
 use crate::flags::server::{ServerFlags, place};
 use crate::terminal::exit;
-use crate::terminal::follower::Follower;
+use crate::terminal::progress_notes::ProgressNotes;
 
 /// Solve boards, and stream the results
 ///
@@ -43,7 +43,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let (remote, output) = (args.server.remote(&args.resources)?, args.output.output()?);
-    let Opened { batch, source, size, advice } = args.batch.open(&args.resources)?;
+    let CheckedBatch { batch, source, size, advice } = args.batch.open(&args.resources)?;
     let (origin, options) = (args.batch.input.origin()?, &batch.options);
     if let Some(size) = size.filter(|&size| options.table_need(size) == TableNeed::Required)
         && remote.is_none()
@@ -57,10 +57,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let file = output.to.path.is_some().then(|| output.clone());
     let job = Job::prepare(batch, &origin, source, file, args.resume)?;
     let sink = output.to.path.is_none().then(|| output.open(&origin.paths)).transpose()?;
-    let follower = Follower::new(remote.is_some(), advice);
-    let mut printer = args.output.printer(&output, sink, follower, &origin.paths);
+    let progress_notes = ProgressNotes::new(remote.is_some(), advice);
+    let mut printer = args.output.printer(&output, sink, progress_notes, &origin.paths);
     let place = place(remote, &args.resources)?;
-    let run = async |place| job.run(place, Signals::listen()?, &mut printer).await;
-    let is_whole = block_on(place.threads(), run(place))?;
+    let is_whole = job.run(place, Signals::listen, &mut printer)?;
     Ok(exit::code(is_whole && printer.all_answered()))
 }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use taquin_runner::{Signals, block_on, submit};
 
-use crate::flags::input::{BatchFlags, Opened};
+use crate::flags::input::{BatchFlags, CheckedBatch};
 use crate::flags::resources::Resources;
 use crate::flags::server::ServerFlags;
 
@@ -32,7 +32,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
-    let Opened { mut batch, source, .. } = args.batch.open(&Resources::default())?;
+    let CheckedBatch { mut batch, source, .. } = args.batch.open(&Resources::default())?;
     (batch.label, batch.request_id) = (args.label.unwrap_or_default(), args.request_id);
     let id = block_on(1, async { submit(&client, &batch, source, Signals::listen()?).await })?;
     writeln!(io::stdout(), "{id}")?;

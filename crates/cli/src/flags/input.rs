@@ -54,7 +54,7 @@ pub(crate) struct BatchFlags {
 }
 
 /// A batch whose flags make sense, not yet sent.
-pub(crate) struct Opened {
+pub(crate) struct CheckedBatch {
     pub(crate) batch: NewBatch,
     pub(crate) source: Source,
     /// The size of every board, where that is known ahead.
@@ -103,7 +103,7 @@ impl InputFlags {
 
 impl BatchFlags {
     /// Refuses what makes no sense. It may block until the first board has been read.
-    pub(crate) fn open(&self, resources: &Resources) -> Result<Opened> {
+    pub(crate) fn open(&self, resources: &Resources) -> Result<CheckedBatch> {
         let (options, paths) = (&self.search.options, self.input.paths());
         options.check()?;
         if let Some(path) = paths.first().filter(|path| is_tiles(path) && !path.exists()) {
@@ -120,7 +120,7 @@ impl BatchFlags {
             note(advice);
         }
         let batch = NewBatch { goal, options: options.clone(), ..NewBatch::default() };
-        Ok(Opened { batch, source, size, advice })
+        Ok(CheckedBatch { batch, source, size, advice })
     }
 }
 

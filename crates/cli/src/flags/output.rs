@@ -8,8 +8,8 @@ use taquin_runner::output::{Destination, Output, Sink};
 
 use super::search::one_of;
 use crate::terminal::flag_names::with_flags;
-use crate::terminal::follower::Follower;
 use crate::terminal::printer::Printer;
+use crate::terminal::progress_notes::ProgressNotes;
 
 /// Where results go and how they look.
 #[derive(Clone, Debug, clap::Args)]
@@ -48,10 +48,10 @@ impl OutputFlags {
         &self,
         output: &Output,
         sink: Option<Sink>,
-        follower: Follower,
+        progress_notes: ProgressNotes,
         inputs: &[PathBuf],
     ) -> Printer {
-        let mut printer = Printer::new(output, sink, follower);
+        let mut printer = Printer::new(output, sink, progress_notes);
         if self.format.is_none() {
             printer.draw_cards(self.moves, inputs);
         }

@@ -38,7 +38,7 @@ impl RecipeFlags {
         };
         let goal = self.goal.clone().unwrap_or_default();
         let spec = RandomSpec { count, size, seed, scramble, length, metric, goal };
-        Random::new(spec, resources.drawer(count)).map(Some)
+        Random::new(spec, resources.sampler(count)).map(Some)
     }
 
     /// Whether they ask for boards that are drawn from all that can be solved.

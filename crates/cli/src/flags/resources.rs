@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use taquin_runner::source::Drawer;
+use taquin_runner::source::LengthSampler;
 use taquin_runner::units;
 use taquin_search::{Config, Signal, Solver};
 use taquin_worker::{Capacity, Worker};
@@ -36,7 +36,7 @@ impl Resources {
     }
 
     /// Draws from a recipe of `count` boards. It makes its solver when it first needs one.
-    pub(crate) fn drawer(&self, count: u64) -> Drawer {
+    pub(crate) fn sampler(&self, count: u64) -> LengthSampler {
         let (resources, mut made) = (self.clone(), None);
         Box::new(move |recipe, indices| {
             let (solver, threads) = match &mut made {

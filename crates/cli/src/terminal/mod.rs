@@ -3,11 +3,11 @@
 pub(crate) mod advice;
 pub(crate) mod exit;
 pub(crate) mod flag_names;
-pub(crate) mod follower;
 pub(crate) mod invocation;
 pub(crate) mod logging;
 pub(crate) mod printer;
 pub(crate) mod progress;
+pub(crate) mod progress_notes;
 mod stderr;
 
 pub(crate) use stderr::{add_bar, draws_bars, note, stop_bars, suspend_bars};

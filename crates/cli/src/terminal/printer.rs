@@ -12,7 +12,7 @@ use taquin_runner::Observer;
 use taquin_runner::output::{Output, Sink};
 
 use super::flag_names::with_flags;
-use super::follower::Follower;
+use super::progress_notes::ProgressNotes;
 use super::{invocation, note, stop_bars, suspend_bars};
 
 /// How long a first result waits to see whether it is the only one.
@@ -21,7 +21,7 @@ const ALONE_FOR: Duration = Duration::from_millis(200);
 pub(crate) struct Printer {
     /// Unless the run has a file of its own.
     sink: Option<Sink>,
-    follower: Follower,
+    progress_notes: ProgressNotes,
     /// Whether results go to the terminal that shows the bars.
     shares_terminal: bool,
     /// The results have no place for a best solution, so that goes in a note.
@@ -44,11 +44,15 @@ enum Cards {
 
 impl Printer {
     /// For results that go to `output`, which it writes itself if it is given the `sink`.
-    pub(crate) fn new(output: &Output, sink: Option<Sink>, follower: Follower) -> Printer {
+    pub(crate) fn new(
+        output: &Output,
+        sink: Option<Sink>,
+        progress_notes: ProgressNotes,
+    ) -> Printer {
         let is_csv = matches!(output.to.format, Format::Csv | Format::Tsv);
         Printer {
             sink,
-            follower,
+            progress_notes,
             shares_terminal: output.to.path.is_none() && io::stdout().is_terminal(),
             hides_best: is_csv && !output.style.options.has_limit(),
             cards: Cards::None,
@@ -105,7 +109,7 @@ impl Printer {
 
 impl Observer for Printer {
     fn results(&mut self, records: Vec<Record>) -> Result<()> {
-        self.follower.hear();
+        self.progress_notes.hear();
         for record in &records {
             self.summary.add(record);
             if let Some(best) = record.answer.best_moves.as_ref().filter(|_| self.hides_best) {
@@ -120,7 +124,7 @@ impl Observer for Printer {
     }
 
     fn progress(&mut self, batch: &Batch, results: u64) -> Result<()> {
-        self.follower.show(batch, results);
+        self.progress_notes.show(batch, results);
         self.print(&[])
     }
 

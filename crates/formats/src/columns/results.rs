@@ -106,7 +106,7 @@ columns![
         .read(|result, text, _| put(&mut result.answer.error, Some(text.to_owned()))),
 ];
 
-/// A column that every format has, and that follows from the others when it is read back.
+/// By default a column is always written, and is skipped on reading back.
 const fn column(name: &'static str, cell: for<'a> fn(&'a Record, &'a Style) -> Cell<'a>) -> Column {
     Column { name, cell, read: |_, _, _| Some(()), applies: |_, _| true, when: When::Always }
 }
@@ -178,7 +178,7 @@ fn read(board: &Option<Board>, text: &str, style: &Style) -> Option<Moves> {
     style.notation.read(board.as_ref()?, text).ok()
 }
 
-/// A table has no size, since its rows show that.
+/// A text table has no column `size`, so there the size comes from the `/` between rows.
 fn read_board(result: &mut Record, text: &str, _: &Style) -> Option<()> {
     let tiles = text.split(|c: char| !c.is_ascii_digit()).filter_map(|tile| tile.parse().ok());
     let board = match result.board.as_ref().map(Board::size) {

@@ -1,12 +1,12 @@
 //! What the pictures share.
 
-use crate::text::{escape, is_command};
+use crate::text::{escape, is_terminal_control};
 
 pub(crate) const INK: &str = "#1f2933";
 pub(crate) const FAINT: &str = "#616e7c";
 pub(crate) const ACCENT: &str = "#2f6fb3";
 
-/// The start of a picture, on its own white ground so that it reads on a dark page too.
+/// The start of a picture, on its own white background so that it reads on a dark page too.
 pub(crate) fn open(width: usize, height: usize, title: &str) -> String {
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -19,7 +19,7 @@ pub(crate) fn open(width: usize, height: usize, title: &str) -> String {
 
 /// At most `most` characters of `text`, as XML that is only text.
 pub(crate) fn text(text: &str, most: usize) -> String {
-    let text = escape(text, |c| is_command(c) || matches!(c, '\u{fffe}' | '\u{ffff}'));
+    let text = escape(text, |c| is_terminal_control(c) || matches!(c, '\u{fffe}' | '\u{ffff}'));
     let mut xml = String::new();
     for (done, c) in text.chars().enumerate() {
         match c {

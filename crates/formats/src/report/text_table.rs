@@ -23,7 +23,7 @@ impl TextTable {
         }
     }
 
-    /// Adds a row, with a cell for each heading. Cells may hold a peer's text, so
+    /// Adds a row, with a cell for each heading. Cells may hold text from another machine, so
     /// control characters are escaped.
     pub fn push(&mut self, cells: impl IntoIterator<Item = String>) {
         self.rows.push(cells.into_iter().map(|cell| printable(&cell).into_owned()).collect());

@@ -23,11 +23,11 @@ pub fn push_board_line(board: &Board, out: &mut Vec<u8>) {
 
 /// `text` with escapes in place of the characters that a terminal would obey.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    escape(text, is_command)
+    escape(text, is_terminal_control)
 }
 
 /// Control characters, line separators and the marks that reorder text.
-pub(crate) fn is_command(c: char) -> bool {
+pub(crate) fn is_terminal_control(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -31,7 +31,8 @@ impl Notation {
     }
 
     /// Reads moves that are played from `board`: letters or words in any case, each perhaps with a
-    /// count as in `R2D3`, or else the tiles' numbers. They may stand in a list, or apart.
+    /// count as in `R2D3`, or else the tiles' numbers. Brackets, commas and spaces may stand between
+    /// them.
     pub fn read(self, board: &Board, text: &str) -> Result<Moves, String> {
         let mut moves = Vec::with_capacity(text.len());
         self.read_into(board, text, &mut moves).map(|()| moves.into())
@@ -80,8 +81,7 @@ impl Notation {
         String::from_utf8(text).unwrap_or_default()
     }
 
-    /// Moves that could each be played from `board`. Letters stand side by side, and numbers apart.
-    /// A multi-tile move may have several of either, so `|` stands between those.
+    /// Spells alternative first moves: `UL`, `5 8`, or `UU|L` for multi-tile moves.
     pub(crate) fn choices(self, board: &Board, choices: &[Moves], metric: Metric) -> String {
         let each: Vec<String> = choices.iter().map(|moves| self.text(board, moves)).collect();
         each.join(match (metric, self) {
@@ -110,8 +110,7 @@ impl Notation {
         each.map(|choice| notation.read(board, choice)).collect()
     }
 
-    /// For moves that fail as they were read: words to add to the message, if they lead from `board`
-    /// to `goal` in some notation.
+    /// If rejected moves would solve the board in another notation, a hint that names it.
     pub fn hint(board: &Board, text: &str, goal: &Board) -> String {
         let solves = |other: &&Notation| {
             other.read(board, text).is_ok_and(|moves| board.replay(&moves).as_ref() == Ok(goal))

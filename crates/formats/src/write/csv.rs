@@ -1,10 +1,10 @@
 //! Rows of CSV or TSV.
 
 use crate::columns::{Cell, Format};
-use crate::text::{escape, is_command};
+use crate::text::{escape, is_terminal_control};
 
-/// Whether `text` gets a leading `'` so that a spreadsheet does not run it. Text that merely looks
-/// guarded gets one too, so that a reader can always take one off.
+/// Whether `text` gets a leading `'`, so that a spreadsheet does not run it. `=x` becomes `'=x`, and
+/// `'=x` becomes `''=x`, so a reader can always take one off.
 pub(crate) fn needs_guard(text: &str) -> bool {
     text.trim_start_matches(|c: char| c == '\'' || c.is_whitespace())
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
@@ -40,7 +40,7 @@ pub(super) fn end_row(out: &mut Vec<u8>) {
 
 /// Quotes `text` if it must be, and makes it safe to open in a spreadsheet.
 fn push_text(text: &str, out: &mut Vec<u8>) {
-    let text = escape(text, |c| is_command(c) && c != '\n' && c != '\t');
+    let text = escape(text, |c| is_terminal_control(c) && c != '\n' && c != '\t');
     let quote = text.contains([',', ';', '"', '\n', '\t']) || text.trim() != text;
     out.extend(quote.then_some(b'"'));
     out.extend(needs_guard(&text).then_some(b'\''));

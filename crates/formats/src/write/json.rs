@@ -3,7 +3,7 @@
 use taquin_board::Goal;
 
 use crate::columns::Cell;
-use crate::text::{is_command, push_tiles};
+use crate::text::{is_terminal_control, push_tiles};
 
 /// Appends a key, its value and a comma, unless the value is missing.
 #[inline(always)]
@@ -48,7 +48,7 @@ fn push_string(text: &str, out: &mut Vec<u8>) {
     for c in text.chars() {
         match c {
             '"' | '\\' => out.extend_from_slice(&[b'\\', c as u8]),
-            _ if is_command(c) => out.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
+            _ if is_terminal_control(c) => out.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
             _ => out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
         }
     }

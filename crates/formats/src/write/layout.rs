@@ -16,10 +16,11 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// The bits of a layout's number. A table may gain a column as it goes, under a new header.
+    /// A layout's number is a set of bits. A text table has these two, and may gain either column as it
+    /// goes, under a new header.
     pub(super) const ID: u8 = 1;
     pub(super) const GOAL: u8 = 2;
-    /// For CSV, in place of those.
+    /// CSV has this one, for the best solution.
     const BEST: u8 = 1;
 
     /// Every layout that a file in this style can have, by its number.

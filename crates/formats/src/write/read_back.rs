@@ -45,7 +45,7 @@ impl<R: BufRead> ReadBack<R> {
             };
             if !self.read_row()? {
                 let is_end = self.input.fill_buf()?.is_empty();
-                return if is_end && (line > 1 || self.starts_well()) {
+                return if is_end && (line > 1 || self.is_partial_first_line()) {
                     Ok(None)
                 } else {
                     Err(refusal())
@@ -80,8 +80,8 @@ impl<R: BufRead> ReadBack<R> {
         }
     }
 
-    /// Whether the scrap that is all of a file can be the start of a file of results.
-    fn starts_well(&self) -> bool {
+    /// For a file with no whole line: whether it can be the start of a file of results.
+    fn is_partial_first_line(&self) -> bool {
         let starts = |opening: &[u8]| self.row.iter().zip(opening).all(|(a, b)| a == b);
         match self.style.format {
             Format::Jsonl => starts(b"{\"index\":"),

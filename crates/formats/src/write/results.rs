@@ -20,8 +20,8 @@ pub struct Writer<W: Write> {
     row: Vec<u8>,
 }
 
-/// Puts the right header above rows. Each comes after a byte with the number of its layout, because
-/// rows are spelled before their order is known.
+/// Puts the right header above rows. Each row starts with a byte that names its layout, so that the
+/// header can be chosen after reordering.
 struct Headed<W: Write> {
     lines: Lines<W>,
     layouts: [Layout; 4],

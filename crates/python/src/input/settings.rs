@@ -1,7 +1,7 @@
 //! The keyword arguments of a call, checked.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{PathBuf, absolute};
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use taquin_board::{Options, Size, parse_duration};
-use taquin_formats::{Hints, Style};
+use taquin_formats::{Format, Hints, Style};
 use taquin_runner::connect::Access;
 use taquin_runner::units;
 
@@ -25,6 +25,7 @@ pub(crate) struct Settings {
     /// The goal, the options and the notation.
     pub(crate) style: Style,
     pub(crate) output: Option<PathBuf>,
+    pub(crate) format: Option<Format>,
     pub(crate) ordered: bool,
     pub(crate) resume: bool,
     pub(crate) threads: Option<usize>,
@@ -68,7 +69,11 @@ impl Settings {
             "column" => self.hints.column = value.extract()?,
             "pairs" => self.hints.pairs = value.is_truthy()?,
             "moves" => self.style.notation = parsed(value)?.unwrap_or_default(),
-            "output" => self.output = value.extract()?,
+            // Other threads use it later, when the working directory may be another.
+            "output" => {
+                self.output = value.extract::<Option<PathBuf>>()?.map(absolute).transpose()?
+            }
+            "format" => self.format = parsed(value)?,
             "ordered" => self.ordered = value.is_truthy()?,
             "resume" => self.resume = value.is_truthy()?,
             "threads" => self.threads = read(value, units::threads)?.map(usize::from),
@@ -116,8 +121,10 @@ impl Settings {
             _ if self.output.is_some() && options.grade => {
                 Err(value_error("`output` is for results, not for grades"))
             }
-            _ if self.output.is_none() && (self.resume || self.ordered) => {
-                Err(value_error("`resume` and `ordered` need an `output`"))
+            _ if self.output.is_none()
+                && (self.resume || self.ordered || self.format.is_some()) =>
+            {
+                Err(value_error("`format`, `ordered` and `resume` need an `output`"))
             }
             _ => Ok(()),
         }

@@ -12,7 +12,7 @@ use super::row;
 use crate::errors::value_error;
 use crate::input::settings::Settings;
 
-/// Where a row starts that has no result.
+/// The offset of a row that has no result.
 const MISSING: usize = usize::MAX;
 
 /// The tiles of some boards end to end, and their height and width.

@@ -28,8 +28,8 @@ use crate::results::table::Table;
 
 /// The longest that a step spends on sending boards, and again on waiting for results.
 pub(crate) const STEP: Duration = Duration::from_millis(40);
-/// A source is slow if it gives fewer boards than this in a step. No result can be passed on while it
-/// is being asked for a board, so results are first awaited for a share of the time that it took.
+/// No result can be yielded while the caller's iterator is being read. So after a step in which it gave
+/// fewer boards than this, an eighth of that time is spent on collecting results.
 const SLOW_SOURCE: u64 = 1024;
 const CATCH_UP_SHARE: u32 = 8;
 
@@ -39,7 +39,7 @@ pub(crate) struct Batch {
     settings: Py<Settings>,
     /// That of the settings, unless a file gives another goal.
     style: Style,
-    /// `Mutex` only makes these fit for any thread. A method has the batch to itself.
+    /// The mutexes only make the class `Sync`. They are never locked.
     source: Mutex<Source>,
     run: Mutex<Background>,
     kept: Kept,
@@ -76,8 +76,11 @@ impl Batch {
         logs::collect();
         let given = settings.get();
         let output = given.output.as_deref().map(|path| {
-            let output =
-                Output::new(Destination::new(None, Some(path))?, given.style.notation, false)?;
+            let output = Output::new(
+                Destination::new(given.format, Some(path))?,
+                given.style.notation,
+                false,
+            )?;
             Ok(Output { ordered: given.ordered, ..output })
         });
         let output = output.transpose().map_err(raise)?;
@@ -88,6 +91,8 @@ impl Batch {
             Err(_) => {
                 origin.paths.push(boards.extract()?);
                 let input = boards.py().detach(|| Input::read(&origin)).map_err(raise)?;
+                // Another thread takes its checksum, when the working directory may be another.
+                origin.paths[0] = std::path::absolute(&origin.paths[0])?;
                 style.goal = input.goal;
                 Source::File(input.source.entries())
             }

@@ -8,7 +8,7 @@ use std::thread;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use taquin_board::Board;
-use taquin_runner::source::{Drawer, Random, RandomSpec};
+use taquin_runner::source::{LengthSampler, Random, RandomSpec};
 use taquin_search::Signal;
 
 use super::batch::STEP;
@@ -17,7 +17,7 @@ use crate::errors::raise;
 use crate::input::settings::{self, Settings};
 
 /// Boards of a known length are drawn this many to a thread at a time.
-const TOGETHER: usize = 1024;
+const BOARDS_PER_CALL: usize = 1024;
 
 /// Boards that are being made. Dropping it stops that.
 #[pyclass(frozen, module = "taquin._native")]
@@ -59,11 +59,11 @@ impl Draw {
             goal: settings.style.goal.clone(),
         };
         let progress = Arc::<Progress>::default();
-        let drawer: Drawer = match spec.length {
-            Some(_) => drawer(settings, Arc::clone(&progress))?,
+        let sampler: LengthSampler = match spec.length {
+            Some(_) => sampler(settings, Arc::clone(&progress))?,
             None => Box::new(|_, _| Ok(Vec::new())),
         };
-        let mut random = Random::new(spec, drawer).map_err(raise)?;
+        let mut random = Random::new(spec, sampler).map_err(raise)?;
         let (size, drawn_seed) = (random.recipe.size, random.drawn_seed());
         let ((sender, made), shared) = (mpsc::sync_channel(2), Arc::clone(&progress));
         thread::Builder::new().name("draw".to_owned()).spawn(move || {
@@ -117,10 +117,10 @@ impl Drop for Draw {
     }
 }
 
-fn drawer(settings: &Settings, progress: Arc<Progress>) -> PyResult<Drawer> {
+fn sampler(settings: &Settings, progress: Arc<Progress>) -> PyResult<LengthSampler> {
     let (solver, capacity) = engine::solver(settings)?;
     Ok(Box::new(move |recipe, indices| {
-        let indices: Vec<u64> = indices.take(TOGETHER * capacity.threads).collect();
+        let indices: Vec<u64> = indices.take(BOARDS_PER_CALL * capacity.threads).collect();
         Ok(solver.draw_many(recipe, &indices, capacity.threads, &|done| {
             // Reading first keeps the threads from fighting over the cache line.
             if progress.done.load(Relaxed) < indices[0] + done {

@@ -23,11 +23,6 @@ impl Place {
         matches!(self, Place::Server(_))
     }
 
-    /// How many threads the async runtime needs for a batch there.
-    pub fn threads(&self) -> usize {
-        if self.is_remote() { 1 } else { 2 }
-    }
-
     /// Runs `work` with a client of the coordinator. A cluster in this process ends with it.
     pub(crate) async fn serve<T>(self, work: impl AsyncFnOnce(&Client) -> Result<T>) -> Result<T> {
         let worker = match self {

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
 use std::time::{Duration, Instant};
-use std::{mem, process, thread};
+use std::{io, mem, process, thread};
 
 use anyhow::{Result, anyhow};
 use taquin_board::{Answer, Entry, Record};
@@ -11,15 +11,16 @@ use tokio::sync::watch;
 
 use super::job::Job;
 use super::recorder::Observer;
-use super::signals::{Signals, Stop, block_on};
+use super::signals::{Signals, Stop};
 use crate::Error;
 use crate::connect::Place;
+use crate::notes::note;
 use crate::output::Output;
 use crate::source::{Entries, Origin, Source};
 
-/// Boards cross to the run's threads this many at a time, and so many such chunks may wait.
-const CHUNK: usize = 1024;
-const CHUNKS: usize = 16;
+/// Boards cross to the run's threads this many at a time, and so many such groups may wait.
+const GROUP_BOARDS: usize = 1024;
+const GROUPS: usize = 16;
 /// How long a stop waits for the last results. One that also saves checkpoints may wait longer.
 const STOP_TIME: Duration = Duration::from_secs(2);
 const SAVE_TIME: Duration = Duration::from_secs(30);
@@ -28,9 +29,10 @@ const SAVE_TIME: Duration = Duration::from_secs(30);
 pub struct Background {
     /// `None` once it has been stopped.
     channels: Option<Channels>,
-    unsent: Chunk,
+    unsent: BoardGroup,
     has_ended: bool,
     sent: u64,
+    received: u64,
     batch: Option<Batch>,
     stop_time: Duration,
     /// A forked child has a copy of this, and none of its threads.
@@ -38,18 +40,18 @@ pub struct Background {
 }
 
 struct Channels {
-    boards: SyncSender<Chunk>,
-    news: Receiver<News>,
+    boards: SyncSender<BoardGroup>,
+    events: Receiver<Event>,
     stop: watch::Sender<Option<Stop>>,
 }
 
 #[derive(Default)]
-struct Chunk {
+struct BoardGroup {
     entries: Vec<Entry>,
     end: Option<Result<()>>,
 }
 
-enum News {
+enum Event {
     Results(Vec<Record>),
     Progress(Box<Batch>),
     End(Result<bool>),
@@ -64,27 +66,26 @@ impl Background {
         output: Option<Output>,
         resume: bool,
     ) -> Result<Background> {
-        let ((boards, chunks), (mut teller, news)) =
-            (mpsc::sync_channel(CHUNKS), mpsc::sync_channel(4));
-        let ((stop, signals), source) = (Signals::channel(), Source::Entries(entries(chunks)));
+        let ((boards, groups), (mut observer, events)) =
+            (mpsc::sync_channel(GROUPS), mpsc::sync_channel(4));
+        let ((stop, signals), source) = (Signals::channel(), Source::Entries(entries(groups)));
         let stop_time = if output.is_some() { SAVE_TIME } else { STOP_TIME };
         thread::Builder::new().name("batch".to_owned()).spawn(move || {
             let job = Job::prepare(batch, &origin, source, output, resume);
-            let threads = place.threads();
-            let end = job.and_then(|job| block_on(threads, job.run(place, signals, &mut teller)));
-            let _ = teller.send(News::End(end));
+            let end = job.and_then(|job| job.run(place, || Ok(signals), &mut observer));
+            let _ = observer.send(Event::End(end));
         })?;
-        let (channels, process) = (Some(Channels { boards, news, stop }), process::id());
-        let (unsent, has_ended, sent, batch) = Default::default();
-        Ok(Background { channels, unsent, has_ended, sent, batch, stop_time, process })
+        let (channels, process) = (Some(Channels { boards, events, stop }), process::id());
+        let (unsent, has_ended, sent, received, batch) = Default::default();
+        Ok(Background { channels, unsent, has_ended, sent, received, batch, stop_time, process })
     }
 
     /// Whether the input has not ended, and another board can be sent.
     pub fn has_room(&mut self) -> bool {
-        if self.unsent.entries.len() >= CHUNK {
+        if self.unsent.entries.len() >= GROUP_BOARDS {
             self.flush();
         }
-        !self.has_ended && self.unsent.entries.len() < CHUNK
+        !self.has_ended && self.unsent.entries.len() < GROUP_BOARDS
     }
 
     /// Sends the next board. Call it only when there [is room](Background::has_room).
@@ -113,10 +114,13 @@ impl Background {
         anyhow::ensure!(self.process == process::id(), Error::Forked);
         self.flush();
         let Some(channels) = &self.channels else { return Ok(None) };
-        match channels.news.recv_timeout(patience) {
-            Ok(News::Results(records)) => return Ok(Some(records)),
-            Ok(News::Progress(batch)) => self.batch = Some(*batch),
-            Ok(News::End(end)) => {
+        match channels.events.recv_timeout(patience) {
+            Ok(Event::Results(records)) => {
+                self.received += records.len() as u64;
+                return Ok(Some(records));
+            }
+            Ok(Event::Progress(batch)) => self.batch = Some(*batch),
+            Ok(Event::End(end)) => {
                 self.channels = None;
                 return end.map(|_| None);
             }
@@ -131,14 +135,26 @@ impl Background {
         if self.process != process::id() {
             mem::forget(self.channels.take());
         }
-        let Some(Channels { boards, news, stop }) = self.channels.take() else { return Vec::new() };
-        stop.send_replace(Some(Stop::Interrupt));
+        self.flush();
+        let Some(Channels { boards, events, stop }) = self.channels.take() else {
+            return Vec::new();
+        };
+        // A run that has given all its results is about to end by itself, and to close its journal.
+        if !self.has_ended || self.received < self.sent {
+            stop.send_replace(Some(Stop::Interrupt));
+        }
         // A run that resumes may be waiting for boards, where it hears no stop.
         drop(boards);
         let (deadline, mut last) = (Instant::now() + self.stop_time, Vec::new());
-        while let Ok(news) = news.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-            if let News::Results(mut records) = news {
-                last.append(&mut records);
+        while let Ok(event) =
+            events.recv_timeout(deadline.saturating_duration_since(Instant::now()))
+        {
+            match event {
+                Event::Results(mut records) => last.append(&mut records),
+                Event::End(Err(error)) if error.is::<io::Error>() => {
+                    note(format_args!("warning: {error:#}"))
+                }
+                _ => {}
             }
         }
         last
@@ -148,29 +164,31 @@ impl Background {
         let is_empty = self.unsent.entries.is_empty() && self.unsent.end.is_none();
         if let Some(channels) =
             self.channels.as_ref().filter(|_| !is_empty && self.process == process::id())
-            && let Err(TrySendError::Full(chunk) | TrySendError::Disconnected(chunk)) =
+            && let Err(TrySendError::Full(group) | TrySendError::Disconnected(group)) =
                 channels.boards.try_send(mem::take(&mut self.unsent))
         {
-            self.unsent = chunk;
+            self.unsent = group;
         }
     }
 }
 
 impl Drop for Background {
     fn drop(&mut self) {
+        // The run goes on saving after this, but its caller may hold a lock that others need.
+        self.stop_time = STOP_TIME;
         self.stop();
     }
 }
 
-impl Observer for SyncSender<News> {
+impl Observer for SyncSender<Event> {
     fn results(&mut self, records: Vec<Record>) -> Result<()> {
         // A caller that has gone has also stopped the run.
-        let _ = self.send(News::Results(records));
+        let _ = self.send(Event::Results(records));
         Ok(())
     }
 
     fn progress(&mut self, batch: &Batch, _: u64) -> Result<()> {
-        let _ = self.send(News::Progress(Box::new(batch.clone())));
+        let _ = self.send(Event::Progress(Box::new(batch.clone())));
         Ok(())
     }
 
@@ -179,17 +197,17 @@ impl Observer for SyncSender<News> {
     }
 }
 
-/// A caller that goes without an end has broken off its input.
-fn entries(chunks: Receiver<Chunk>) -> Entries {
+/// If the sender is dropped before it has sent an end, the input ends with an error.
+fn entries(groups: Receiver<BoardGroup>) -> Entries {
     let (mut entries, mut end) = (Vec::new().into_iter(), None);
     Box::new(std::iter::from_fn(move || {
         while entries.len() == 0 && end.is_none() {
-            let chunk = chunks.recv();
-            let chunk = chunk.unwrap_or_else(|_| Chunk {
+            let group = groups.recv();
+            let group = group.unwrap_or_else(|_| BoardGroup {
                 entries: Vec::new(),
                 end: Some(Err(anyhow!("interrupted"))),
             });
-            (entries, end) = (chunk.entries.into_iter(), chunk.end);
+            (entries, end) = (group.entries.into_iter(), group.end);
         }
         entries.next().map(Ok).or_else(|| end.replace(Ok(()))?.err().map(Err))
     }))

@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow};
 use taquin_client::{Client, Code, Error, NewBatch, Upload};
 
-use super::feed::{Fed, Feed};
+use super::feed::{Feed, InputEnd};
 use super::signals::Signals;
 use crate::notes::note;
 use crate::resume::Checkpoints;
@@ -13,7 +13,7 @@ pub(super) const UNCONFIRMED: &str = "interrupted before the coordinator confirm
 
 /// The boards that a batch still lacks.
 #[derive(Default)]
-pub(super) struct Rest(Option<(Feed, Upload)>);
+pub(super) struct PendingUpload(Option<(Feed, Upload)>);
 
 /// Stores a batch that outlives this process, and gives its id.
 pub async fn submit(
@@ -25,8 +25,8 @@ pub async fn submit(
     let created = signals.unless(create(client, batch, source, Checkpoints::new())).await;
     let (id, rest) = created.map_err(|_| anyhow!(UNCONFIRMED))??;
     let error = match signals.unless(rest.send()).await {
-        Ok(Ok(Fed::Whole)) => return Ok(id),
-        Ok(Ok(Fed::Broken(error)) | Err(error)) => error,
+        Ok(Ok(InputEnd::Whole)) => return Ok(id),
+        Ok(Ok(InputEnd::Broken(error)) | Err(error)) => error,
         Err(_) => anyhow!("interrupted"),
     };
     // Under a request id the batch may be an earlier run's, and a later run may complete it.
@@ -44,31 +44,31 @@ pub(super) async fn create(
     batch: &NewBatch,
     source: Source,
     checkpoints: Checkpoints,
-) -> Result<(String, Rest)> {
+) -> Result<(String, PendingUpload)> {
     match source {
         Source::Random(random) => {
             let created = client.submit_random(batch, random.recipe).await?;
             report_seed(created.seed.filter(|_| random.recipe.any_seed));
-            Ok((created.id, Rest(None)))
+            Ok((created.id, PendingUpload(None)))
         }
         Source::Entries(entries) => {
             let feed = Feed::start(entries, checkpoints)?;
             let upload = client.upload(batch).await?;
-            Ok((upload.batch().id.clone(), Rest(Some((feed, upload)))))
+            Ok((upload.batch().id.clone(), PendingUpload(Some((feed, upload)))))
         }
     }
 }
 
-impl Rest {
+impl PendingUpload {
     /// Whether its request id has found a batch that holds some boards already.
     pub(super) fn is_repeat(&self) -> bool {
         self.0.as_ref().is_some_and(|(_, upload)| upload.batch().boards > 0)
     }
 
-    pub(super) async fn send(self) -> Result<Fed> {
+    pub(super) async fn send(self) -> Result<InputEnd> {
         match self.0 {
             Some((feed, upload)) => feed.send(upload).await,
-            None => Ok(Fed::Whole),
+            None => Ok(InputEnd::Whole),
         }
     }
 }

@@ -9,12 +9,12 @@ use taquin_client::{BatchState, Client, Results};
 use taquin_formats::printable;
 use tokio::time::timeout;
 
-use super::follow::{Cut, Driver, Followed, SAVE_EVERY, progress};
+use super::follow::{Driver, EarlyEnd, OpenBatch, SAVE_EVERY, progress};
 use super::recorder::{Observer, Recorder};
 use super::signals::{Signals, Stop};
 use crate::notes::note;
 use crate::output::is_closed_pipe;
-use crate::resume::Places;
+use crate::resume::IndexMap;
 use crate::{Error, describe};
 
 /// How long an interrupted run reads on, for the best solutions of its searches.
@@ -25,17 +25,22 @@ const NOT_SOLVED: &str = "the rest will not be solved";
 impl Driver<'_> {
     /// Saves what can be saved of a run that ends early, and says what became of it. `is_own` unless
     /// an earlier run made the batch.
-    pub(super) async fn abandon(&self, batch: &mut Followed, cut: Cut, is_own: bool) -> Result<()> {
+    pub(super) async fn abandon(
+        &self,
+        batch: &mut OpenBatch,
+        cut: EarlyEnd,
+        is_own: bool,
+    ) -> Result<()> {
         let (client, id) = (self.client, &batch.id);
         let error = match cut {
-            Cut::Stopped(stop) => return self.stop(batch, stop, is_own).await,
-            Cut::Failed(error) if is_closed_pipe(&error) => {
+            EarlyEnd::Stopped(stop) => return self.stop(batch, stop, is_own).await,
+            EarlyEnd::Failed(error) if is_closed_pipe(&error) => {
                 if self.is_remote && !self.has_request_id {
                     let _ = client.cancel(id).await;
                 }
                 return Err(error);
             }
-            Cut::Failed(error) => {
+            EarlyEnd::Failed(error) => {
                 if self.is_remote && client.batch(id).await.is_ok() {
                     note(format_args!("batch {id} is still on the server for `taquin results`"));
                 }
@@ -44,21 +49,22 @@ impl Driver<'_> {
                 }
                 error
             }
-            Cut::Input(error) => error,
+            EarlyEnd::Input(error) => error,
         };
-        if batch.results.position() > 0 || batch.places.left_out() > 0 {
-            let _ = self.recorder.borrow_mut().finish();
+        if batch.results.position() > 0 || batch.index_map.left_out() > 0 {
+            self.recorder.borrow_mut().finish_after_failure();
         }
         Err(error)
     }
 
-    async fn stop(&self, batch: &mut Followed, stop: Stop, is_own: bool) -> Result<()> {
-        let (state, mut written) = progress(&batch.results, &batch.places);
-        // Pausing at once drops a step of planning, so only searches that end here do that.
+    async fn stop(&self, batch: &mut OpenBatch, stop: Stop, is_own: bool) -> Result<()> {
+        let (state, mut written) = progress(&batch.results, &batch.index_map);
+        // An immediate checkpoint discards the current step of planning, so ask for one only if the
+        // search is being cancelled anyway.
         let is_cancelled = !self.is_remote || (stop == Stop::Interrupt && !self.has_request_id);
         let age = if is_cancelled { Duration::ZERO } else { SAVE_EVERY };
-        let saved = self.save(&batch.id, &batch.places, age).await;
-        let mut fate = self.settle(&batch.id, stop).await;
+        let saved = self.save(&batch.id, &batch.index_map, age).await;
+        let mut fate = self.cancel_or_leave(&batch.id, stop).await;
         state.searches.iter().for_each(|search| note(describe::search(search)));
         if is_cancelled && is_own {
             let _ = timeout(LAST_RESULTS, self.write_last(batch, &mut written)).await;
@@ -73,6 +79,8 @@ impl Driver<'_> {
                 count => format!("so are {count} checkpoints"),
             };
         }
+        // The last results came with a newer count of the boards.
+        let (state, _) = progress(&batch.results, &batch.index_map);
         note(format_args!("interrupted after {}: {fate}", describe::share(&state, written)));
         if can_resume {
             recorder.observer.offer_resume();
@@ -81,7 +89,7 @@ impl Driver<'_> {
     }
 
     /// Does with a batch what `stop` asks for, and says what that was.
-    pub(super) async fn settle(&self, id: &str, stop: Stop) -> String {
+    pub(super) async fn cancel_or_leave(&self, id: &str, stop: Stop) -> String {
         // A batch whose upload ends here could never be whole.
         let is_partial = async || self.client.batch(id).await.is_ok_and(|batch| !batch.committed);
         if self.has_request_id || (self.is_remote && stop == Stop::Terminate && !is_partial().await)
@@ -102,7 +110,7 @@ impl Driver<'_> {
 
     /// Writes what a batch that was cancelled still has to show: the results that came just
     /// before, and what its searches had found. Adds the former to `written`.
-    async fn write_last(&self, batch: &mut Followed, written: &mut u64) -> Result<()> {
+    async fn write_last(&self, batch: &mut OpenBatch, written: &mut u64) -> Result<()> {
         while let Some(mut records) = batch.results.next().await? {
             let recorder = &mut *self.recorder.borrow_mut();
             // The boards that were never searched come last, and may be millions.
@@ -112,7 +120,7 @@ impl Driver<'_> {
             *written += records.iter().filter(|record| !is_cancelled(record)).count() as u64;
             records.retain(|record| !is_untouched(record));
             records.retain(|r| !is_cancelled(r) || recorder.observer.wants_cancelled(&r.answer));
-            batch.places.renumber(&mut records);
+            batch.index_map.renumber(&mut records);
             recorder.write(records)?;
             if is_last {
                 break;
@@ -132,14 +140,18 @@ pub async fn read_results(
 ) -> Result<bool> {
     let recorder = RefCell::new(Recorder::new(observer));
     let driver = Driver { client, is_remote: true, has_request_id: true, signals, recorder };
-    let places = Places::default();
-    let read = driver.signals.unless(driver.write_results(&mut results, &places, None)).await;
-    // In input order, some of what could be read before a failure is not in the output yet.
-    if !matches!(read, Ok(Err(_))) || results.position() > 0 {
-        driver.recorder.into_inner().finish()?;
-    }
-    if let Ok(read) = read {
-        return read.and_then(|()| conclude(&results));
+    let index_map = IndexMap::default();
+    let read = driver.signals.unless(driver.write_results(&mut results, &index_map, None)).await;
+    let mut recorder = driver.recorder.into_inner();
+    match read {
+        Ok(Ok(())) => return recorder.finish().and_then(|()| conclude(&results)),
+        Ok(Err(error)) => {
+            if results.position() > 0 {
+                recorder.finish_after_failure();
+            }
+            return Err(error);
+        }
+        Err(_) => recorder.finish()?,
     }
     let batch = results.batch();
     let (share, state) = (describe::share(batch, results.position()), describe::state(batch));

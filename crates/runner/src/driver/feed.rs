@@ -24,7 +24,7 @@ const KEEP_OPEN: Duration = Duration::from_secs(10);
 pub(super) struct Feed(Arc<Shared>);
 
 /// How the input ended.
-pub(super) enum Fed {
+pub(super) enum InputEnd {
     /// It was read to its end, and the batch is committed.
     Whole,
     /// It cannot be read further. The boards before that are stored, and the batch is open.
@@ -65,7 +65,7 @@ impl Feed {
     }
 
     /// Sends the boards as they come, until the input ends.
-    pub(super) async fn send(self, mut upload: Upload) -> Result<Fed> {
+    pub(super) async fn send(self, mut upload: Upload) -> Result<InputEnd> {
         loop {
             // While the input is idle, boards caught in a broken connection must still get there.
             let deliver = async {
@@ -80,11 +80,11 @@ impl Feed {
             };
             match end {
                 None => upload.send(block).await?,
-                Some(Ok(())) => return Ok(upload.commit(block).await.map(|()| Fed::Whole)?),
+                Some(Ok(())) => return Ok(upload.commit(block).await.map(|()| InputEnd::Whole)?),
                 Some(Err(error)) => {
                     upload.send(block).await?;
                     upload.flush().await?;
-                    return Ok(Fed::Broken(error));
+                    return Ok(InputEnd::Broken(error));
                 }
             }
         }

@@ -10,15 +10,15 @@ use taquin_client::{Batch, Client, Code, Results};
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
-use super::create::{Rest, is_refusal};
-use super::feed::Fed;
+use super::create::{PendingUpload, is_refusal};
+use super::feed::InputEnd;
 use super::recorder::Recorder;
 use super::signals::{Signals, Stop};
 use crate::notes::note;
-use crate::resume::{Indices, Places, Remaining};
+use crate::resume::{IndexMap, Indices, Remaining};
 
-/// Without a server, checkpoints are saved this often, and are taken anew at this age. Together
-/// that is the most search that a kill can cost a thread.
+/// Without a server, checkpoints are saved every 2 s, and any older than 5 s is taken anew. So a kill
+/// loses at most 7 s of each thread's search.
 pub(super) const SAVE_EVERY: Duration = Duration::from_secs(2);
 const CHECKPOINT_AGE: Duration = Duration::from_secs(5);
 /// A server takes its own checkpoints. They are copied this often, in case its batch is lost.
@@ -39,10 +39,10 @@ pub(super) struct Driver<'a> {
 }
 
 /// A batch whose results are being written.
-pub(super) struct Followed {
+pub(super) struct OpenBatch {
     pub(super) id: String,
     pub(super) results: Results,
-    pub(super) places: Places,
+    pub(super) index_map: IndexMap,
 }
 
 /// For a batch that an earlier run left on the server. Some of its results are written already.
@@ -54,7 +54,7 @@ pub(super) struct Inherited<'a> {
 }
 
 /// Why a batch was not followed to its end.
-pub(super) enum Cut {
+pub(super) enum EarlyEnd {
     Stopped(Stop),
     /// The input cannot be read further.
     Input(anyhow::Error),
@@ -65,19 +65,20 @@ impl Driver<'_> {
     /// Uploads the `rest` of a batch's boards, and writes its results.
     pub(super) async fn follow(
         &self,
-        Followed { id, results, places }: &mut Followed,
-        rest: Rest,
+        OpenBatch { id, results, index_map }: &mut OpenBatch,
+        rest: PendingUpload,
         inherited: Option<Inherited<'_>>,
-    ) -> Result<(), Cut> {
+    ) -> Result<(), EarlyEnd> {
         if self.is_remote {
             note(format_args!("batch {id}"));
         }
         let (is_inherited, is_repeat) = (inherited.is_some(), rest.is_repeat());
-        // A task of its own goes on while this thread waits for its output. It ends with the set.
+        // The upload is a task of its own, since writing may block this thread. Dropping the set aborts
+        // it.
         let mut upload = JoinSet::new();
         upload.spawn(feed(self.client.clone(), id.clone(), rest, self.has_request_id));
         let fed = async { upload.join_next().await.context("the upload was lost")?? };
-        let written = self.write_results(results, places, inherited);
+        let written = self.write_results(results, index_map, inherited);
         let work = async {
             if is_repeat {
                 // The stored results are for these boards only if the upload is not refused.
@@ -89,19 +90,19 @@ impl Driver<'_> {
         let end = async {
             tokio::select! {
                 end = work => end,
-                never = self.keep_saving(id, places) => never,
+                never = self.keep_saving(id, index_map) => never,
             }
         };
         match self.signals.unless(end).await {
-            Ok(Ok(Fed::Whole)) => Ok(()),
-            Ok(Ok(Fed::Broken(error))) => Err(Cut::Input(error)),
-            // What an inherited batch does not give is for the next one.
+            Ok(Ok(InputEnd::Whole)) => Ok(()),
+            Ok(Ok(InputEnd::Broken(error))) => Err(EarlyEnd::Input(error)),
+            // If the server has lost the old batch, its missing boards go into the new one.
             Ok(Err(error)) if is_inherited && is_refusal(&error, &LOST) => {
                 note(format_args!("note: {error}; the boards with no result are solved again"));
                 Ok(())
             }
-            Ok(Err(error)) => Err(Cut::Failed(error)),
-            Err(stop) => Err(Cut::Stopped(stop)),
+            Ok(Err(error)) => Err(EarlyEnd::Failed(error)),
+            Err(stop) => Err(EarlyEnd::Stopped(stop)),
         }
     }
 
@@ -109,11 +110,11 @@ impl Driver<'_> {
     pub(super) async fn write_results(
         &self,
         results: &mut Results,
-        places: &Places,
+        index_map: &IndexMap,
         mut inherited: Option<Inherited<'_>>,
     ) -> Result<()> {
         let show = |results: &Results| {
-            let (batch, written) = progress(results, places);
+            let (batch, written) = progress(results, index_map);
             self.recorder.borrow_mut().observer.progress(&batch, written)
         };
         show(results)?;
@@ -121,7 +122,7 @@ impl Driver<'_> {
             if records.is_empty() {
                 show(results)?;
             }
-            places.renumber(&mut records);
+            index_map.renumber(&mut records);
             let is_last = match &mut inherited {
                 Some(inherited) => inherited.keep_new(&mut records, &results.batch().id)?,
                 None => false,
@@ -136,21 +137,22 @@ impl Driver<'_> {
 
     /// Puts a batch's checkpoints in the journal, and gives how many that then holds. A search that
     /// has run for `age` without one takes a new one first.
-    pub(super) async fn save(&self, id: &str, places: &Places, age: Duration) -> usize {
+    pub(super) async fn save(&self, id: &str, index_map: &IndexMap, age: Duration) -> usize {
         if !self.recorder.borrow().takes_checkpoints() {
             return 0;
         }
         let Ok(checkpoints) = self.client.checkpoints(id, age).await else { return 0 };
-        let placed = checkpoints.into_iter().map(|saved| (places.in_input(saved.index()), saved));
+        let placed =
+            checkpoints.into_iter().map(|saved| (index_map.in_input(saved.index()), saved));
         self.recorder.borrow_mut().save(placed.collect())
     }
 
-    async fn keep_saving<T>(&self, id: &str, places: &Places) -> T {
+    async fn keep_saving<T>(&self, id: &str, index_map: &IndexMap) -> T {
         let (every, age) =
             if self.is_remote { (COPY_EVERY, Duration::MAX) } else { (SAVE_EVERY, CHECKPOINT_AGE) };
         while self.recorder.borrow().takes_checkpoints() {
             sleep(every).await;
-            self.save(id, places, age).await;
+            self.save(id, index_map, age).await;
         }
         future::pending().await
     }
@@ -159,7 +161,7 @@ impl Driver<'_> {
 impl Inherited<'_> {
     /// Keeps the results that are not written yet. Returns whether they are the last of any use.
     fn keep_new(&mut self, records: &mut Vec<Record>, id: &str) -> Result<bool> {
-        // A log ends with the boards that were cancelled, which are for the next batch.
+        // Cancelled results come last. Stop there: the new batch solves those boards.
         let end = records.iter().position(|record| record.answer.status == Status::Cancelled);
         records.truncate(end.unwrap_or(usize::MAX));
         records.retain(|record| !self.done.contains(&record.index));
@@ -178,20 +180,25 @@ impl Inherited<'_> {
 }
 
 /// A batch's progress and how many results are written, both as part of the whole input.
-pub(super) fn progress(results: &Results, places: &Places) -> (Batch, u64) {
-    let (mut batch, before) = (results.batch().clone(), places.left_out());
+pub(super) fn progress(results: &Results, index_map: &IndexMap) -> (Batch, u64) {
+    let (mut batch, before) = (results.batch().clone(), index_map.left_out());
     (batch.boards, batch.results) =
         (batch.boards.saturating_add(before), batch.results.saturating_add(before));
-    batch.searches.iter_mut().for_each(|search| search.index = places.in_input(search.index));
+    batch.searches.iter_mut().for_each(|search| search.index = index_map.in_input(search.index));
     (batch, results.position().saturating_add(before))
 }
 
 /// Uploads the boards. If the input breaks off, the boards before the break are solved, and then
 /// the batch is cancelled, so that it never passes for a whole one.
-async fn feed(client: Client, id: String, rest: Rest, has_request_id: bool) -> Result<Fed> {
+async fn feed(
+    client: Client,
+    id: String,
+    rest: PendingUpload,
+    has_request_id: bool,
+) -> Result<InputEnd> {
     match rest.send().await? {
-        Fed::Whole => Ok(Fed::Whole),
-        Fed::Broken(error) if has_request_id => Err(error),
+        InputEnd::Whole => Ok(InputEnd::Whole),
+        InputEnd::Broken(error) if has_request_id => Err(error),
         broken => {
             while client.batch(&id).await.map(|batch| batch.results < batch.boards)? {
                 sleep(Duration::from_millis(20)).await;

@@ -13,8 +13,7 @@ pub struct InOrder {
 }
 
 impl InOrder {
-    /// A caller sends no board this far ahead of the next result. So one slow board holds up the input
-    /// only after so many more, and memory is bounded.
+    /// The caller stays within this many boards of the oldest missing result, which bounds memory.
     pub const WINDOW: usize = 1 << 15;
 
     /// Takes the results that are within the window, and drops any others.

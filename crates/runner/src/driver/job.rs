@@ -1,24 +1,25 @@
 //! One run: the checks before it, and which batches it takes.
 
 use std::cell::RefCell;
+use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use taquin_client::{BatchState, NewBatch};
 use taquin_formats::printable;
 
-use super::create::{Rest, UNCONFIRMED, create, is_refusal};
+use super::create::{PendingUpload, UNCONFIRMED, create, is_refusal};
 use super::ending::conclude;
-use super::follow::{Driver, Followed, Inherited, LOST};
+use super::follow::{Driver, Inherited, LOST, OpenBatch};
 use super::recorder::{Observer, Recorder};
-use super::signals::Signals;
+use super::signals::{Signals, block_on};
 use crate::connect::Place;
 use crate::notes::note;
 use crate::output::Output;
 use crate::output::file::check_not_input;
 use crate::resume::{
-    Checkpoints, Earlier, Indices, Places, Remaining, ServerBatch, Settings, stored_seed,
+    Checkpoints, Earlier, IndexMap, Indices, Remaining, ServerBatch, Settings, stored_seed,
 };
 use crate::source::{Origin, Source, report_seed};
 
@@ -37,8 +38,8 @@ enum Start {
         inputs: Vec<PathBuf>,
         settings: Option<Settings>,
     },
-    /// With the boards that the earlier run did not finish, and whether checksums vouch for them all.
-    Resumed { earlier: Box<Earlier>, boards: Remaining, is_vouched: bool },
+    /// With the boards that the earlier run did not finish, and whether all its input has checksums.
+    Resumed { earlier: Box<Earlier>, boards: Remaining, has_checksums: bool },
 }
 
 impl Job {
@@ -51,6 +52,11 @@ impl Job {
         output: Option<Output>,
         resume: bool,
     ) -> Result<Job> {
+        // The boards that are left make another batch, which the same request id cannot name.
+        ensure!(
+            !resume || batch.request_id.is_none(),
+            "give `resume` or `request_id`, not both: each takes up an earlier run"
+        );
         let output = output.map(|output| output.of_batch(&batch.goal, &batch.options));
         let file = output.as_ref().and_then(|output| Some((output, output.to.plain_file()?)));
         let resumed = resume.then(|| file.context("`resume` needs `output` to name a plain file"));
@@ -71,8 +77,8 @@ impl Job {
                 let boards = earlier.compare(source)?;
                 // The seed is reported only once it has proven to be the earlier run's.
                 report_seed(drawn_seed);
-                let is_vouched = !settings.has_stream();
-                let start = Start::Resumed { earlier: earlier.into(), boards, is_vouched };
+                let has_checksums = !settings.has_stream();
+                let start = Start::Resumed { earlier: earlier.into(), boards, has_checksums };
                 return Ok(Job { batch, start, drawn_seed });
             }
         }
@@ -80,20 +86,20 @@ impl Job {
         Ok(Job { batch, start, drawn_seed })
     }
 
-    /// Returns whether every board has its result. It has not if `signals` stopped the run, or someone
-    /// cancelled its batch.
-    pub async fn run(
+    /// Returns false if a signal stopped the run, or someone cancelled its batch. It hears signals from
+    /// what `listen` gives.
+    pub fn run(
         self,
         place: Place,
-        signals: Signals,
+        listen: impl FnOnce() -> io::Result<Signals>,
         observer: &mut dyn Observer,
     ) -> Result<bool> {
         let (is_remote, has_request_id) = (place.is_remote(), self.batch.request_id.is_some());
         let run = async |client: &_| {
-            let recorder = RefCell::new(Recorder::new(observer));
+            let (signals, recorder) = (listen()?, RefCell::new(Recorder::new(observer)));
             self.drive(Driver { client, is_remote, has_request_id, signals, recorder }).await
         };
-        place.serve(run).await
+        block_on(if is_remote { 1 } else { 2 }, place.serve(run))
     }
 
     async fn drive(self, mut driver: Driver<'_>) -> Result<bool> {
@@ -101,18 +107,18 @@ impl Job {
             Start::Anew { source, output, inputs, settings } => {
                 let recorder = driver.recorder.get_mut();
                 recorder.sink = output.map(|output| output.open(&inputs)).transpose()?;
-                recorder.unopened = settings;
+                recorder.journal_settings = settings;
                 (driver.start(&self.batch, source, Checkpoints::new()).await?, Indices::new())
             }
-            Start::Resumed { earlier, boards, is_vouched } => {
+            Start::Resumed { earlier, boards, has_checksums } => {
                 let mut done = earlier.done.clone();
                 let started =
-                    driver.resume(&self.batch, *earlier, boards, is_vouched, &mut done).await;
+                    driver.resume(&self.batch, *earlier, boards, has_checksums, &mut done).await;
                 (started?, done)
             }
         };
         let Some((mut batch, rest)) = started else { return Ok(false) };
-        batch.places = Places::without(&done);
+        batch.index_map = IndexMap::without(&done);
         let on_server = driver.is_remote.then(|| ServerBatch::new(&batch.id, &done));
         driver.recorder.get_mut().start_batch(on_server)?;
         if let Err(cut) = driver.follow(&mut batch, rest, None).await {
@@ -135,7 +141,7 @@ impl Driver<'_> {
         batch: &NewBatch,
         source: Source,
         checkpoints: Checkpoints,
-    ) -> Result<Option<(Followed, Rest)>> {
+    ) -> Result<Option<(OpenBatch, PendingUpload)>> {
         let client = self.client;
         let Ok(created) = self.signals.unless(create(client, batch, source, checkpoints)).await
         else {
@@ -145,7 +151,7 @@ impl Driver<'_> {
         let (id, rest) = created?;
         match self.signals.unless(client.follow(&id, 0)).await {
             Ok(Ok(results)) => {
-                Ok(Some((Followed { id, results, places: Places::default() }, rest)))
+                Ok(Some((OpenBatch { id, results, index_map: IndexMap::default() }, rest)))
             }
             Ok(Err(error)) => {
                 if !self.has_request_id {
@@ -154,7 +160,7 @@ impl Driver<'_> {
                 Err(error.into())
             }
             Err(stop) => {
-                note(format_args!("interrupted: {}", self.settle(&id, stop).await));
+                note(format_args!("interrupted: {}", self.cancel_or_leave(&id, stop).await));
                 Ok(None)
             }
         }
@@ -167,11 +173,11 @@ impl Driver<'_> {
         batch: &NewBatch,
         earlier: Earlier,
         mut boards: Remaining,
-        is_vouched: bool,
+        has_checksums: bool,
         done: &mut Indices,
-    ) -> Result<Option<(Followed, Rest)>> {
+    ) -> Result<Option<(OpenBatch, PendingUpload)>> {
         if earlier.drops_rows() {
-            // A server that cannot be reached must leave them in the file.
+            // Check that the server answers before removing rows that it must solve again.
             self.client.batches(1).await?;
         }
         let (left_behind, recorder) = (earlier.batch.clone(), self.recorder.get_mut());
@@ -181,8 +187,9 @@ impl Driver<'_> {
         let finish = || self.recorder.borrow_mut().finish();
         let rejoined = self.rejoin(left_behind).await.or_else(|error| finish().and(Err(error)))?;
         if let Some(mut old) = rejoined {
-            let inherited = Inherited { done, unchecked: (!is_vouched).then_some(&mut boards) };
-            if let Err(cut) = self.follow(&mut old, Rest::default(), Some(inherited)).await {
+            let inherited = Inherited { done, unchecked: (!has_checksums).then_some(&mut boards) };
+            if let Err(cut) = self.follow(&mut old, PendingUpload::default(), Some(inherited)).await
+            {
                 return self.abandon(&mut old, cut, false).await.map(|()| None);
             }
         }
@@ -196,9 +203,9 @@ impl Driver<'_> {
     }
 
     /// Goes back to the batch that an earlier run left on the server, if it is still there.
-    async fn rejoin(&self, left_behind: Option<ServerBatch>) -> Result<Option<Followed>> {
+    async fn rejoin(&self, left_behind: Option<ServerBatch>) -> Result<Option<OpenBatch>> {
         let Some(old) = left_behind else { return Ok(None) };
-        let (places, id) = (Places::without(&old.left_out()), old.id);
+        let (index_map, id) = (IndexMap::without(&old.left_out()), old.id);
         if !self.is_remote {
             note(format_args!("note: batch {} may still be running on a server", printable(&id)));
             return Ok(None);
@@ -209,11 +216,11 @@ impl Driver<'_> {
         };
         // From the start, since a restore from a backup may have put its results in another order.
         let results = self.client.follow(&id, 0).await?;
-        // The rest of its upload will never come, so it gives what it has.
+        // Its uploader is gone, so cancel it and take the results that it has.
         if batch.state == BatchState::Uploading {
-            self.save(&id, &places, Duration::ZERO).await;
+            self.save(&id, &index_map, Duration::ZERO).await;
             self.client.cancel(&id).await?;
         }
-        Ok(Some(Followed { id, results, places }))
+        Ok(Some(OpenBatch { id, results, index_map }))
     }
 }

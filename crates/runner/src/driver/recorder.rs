@@ -40,20 +40,21 @@ pub(super) struct Recorder<'a> {
     pub(super) observer: &'a mut dyn Observer,
     pub(super) sink: Option<Sink>,
     pub(super) journal: Option<Journal>,
-    /// Those of a journal that is still to be opened.
-    pub(super) unopened: Option<Settings>,
+    /// Held until the journal is created.
+    pub(super) journal_settings: Option<Settings>,
     on_server: Option<ServerBatch>,
 }
 
 impl<'a> Recorder<'a> {
     pub(super) fn new(observer: &'a mut dyn Observer) -> Recorder<'a> {
-        Recorder { observer, sink: None, journal: None, unopened: None, on_server: None }
+        Recorder { observer, sink: None, journal: None, journal_settings: None, on_server: None }
     }
 
-    /// Notes the run's last batch, if that may outlive it.
+    /// Stores the id of a server's batch for a later resume. An old output is replaced only at the
+    /// first result.
     pub(super) fn start_batch(&mut self, on_server: Option<ServerBatch>) -> Result<()> {
         self.on_server = on_server;
-        self.record();
+        self.write_run_file();
         if self.sink.as_ref().is_some_and(|sink| sink.file.replaces()) {
             Ok(())
         } else {
@@ -79,8 +80,13 @@ impl<'a> Recorder<'a> {
         self.observer.finish()
     }
 
+    /// Results that wait for their turn in input order must not be lost with the run.
+    pub(super) fn finish_after_failure(&mut self) {
+        self.finish().unwrap_or_else(|error| note(format_args!("warning: {error:#}")));
+    }
+
     pub(super) fn takes_checkpoints(&self) -> bool {
-        self.journal.is_some() || self.unopened.is_some()
+        self.journal.is_some() || self.journal_settings.is_some()
     }
 
     /// Gives how many checkpoints the journal then holds, or 0 after a failure. Without them a search
@@ -99,19 +105,23 @@ impl<'a> Recorder<'a> {
     fn begin(&mut self) -> Result<()> {
         let Some(sink) = &mut self.sink else { return Ok(()) };
         sink.file.begin()?;
-        let Some((settings, path)) = self.unopened.take().zip(sink.path()) else { return Ok(()) };
+        let Some((settings, path)) = self.journal_settings.take().zip(sink.path()) else {
+            return Ok(());
+        };
         let journal = Unfinished::create(path).and_then(|directory| {
             sink.keep_copy(&directory.path(RESULTS))?;
             Ok(Journal::new(directory, settings, Checkpoints::new()))
         });
         self.journal = journal.inspect_err(warn_of_journal).ok();
-        self.record();
+        self.write_run_file();
         Ok(())
     }
 
-    fn record(&self) {
+    fn write_run_file(&self) {
         if let Some(journal) = &self.journal {
-            journal.record(self.on_server.clone()).unwrap_or_else(|error| warn_of_journal(&error));
+            journal
+                .write_run_file(self.on_server.clone())
+                .unwrap_or_else(|error| warn_of_journal(&error));
         }
     }
 }

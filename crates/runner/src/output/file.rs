@@ -13,7 +13,7 @@ use same_file::Handle;
 use super::gzip;
 use super::names::is_plain;
 use super::syncer::Syncer;
-use super::unfinished::{SEED, Unfinished, beside, has_rows, lock_output, resolved};
+use super::unfinished::{Lock, SEED, Unfinished, beside, has_rows, resolved};
 
 const PREVIOUS: &str = "previous";
 const DRAFT: &str = "taquin-draft";
@@ -24,13 +24,16 @@ pub struct OutputFile {
     /// Until the first result.
     old: Option<Old>,
     syncer: Option<Syncer>,
+    /// That of the file that is written.
+    lock: Option<Lock>,
 }
 
 /// What was there before the command.
 struct Old {
     /// Past any symbolic link.
     path: PathBuf,
-    _locked: File,
+    /// That of the old file, while a draft is written.
+    lock: Option<Lock>,
     was_missing: bool,
     unfinished: Option<Unfinished>,
     /// `None` if there is nothing to lose, and so the file itself is written.
@@ -54,13 +57,13 @@ impl OutputFile {
         let (unfinished, was_missing) = (Unfinished::find(path)?, !path.exists());
         let file = File::options().write(true).create(true).truncate(false).open(path);
         let mut file = file.with_context(failure)?;
-        lock_output(&file, path)?;
+        output.lock = Lock::of_output(&file, path)?;
         let is_vacant = unfinished.is_none() && file.metadata().with_context(failure)?.len() == 0;
         let draft = (!is_vacant).then(|| beside(path, DRAFT));
-        let _locked = file.try_clone()?;
-        let old = Old { path: resolved(path), _locked, was_missing, unfinished, draft };
-        if let Some(draft) = &output.old.insert(old).draft {
+        let old = Old { path: resolved(path), lock: None, was_missing, unfinished, draft };
+        if let Old { draft: Some(draft), lock, .. } = output.old.insert(old) {
             file = create_draft(draft, path)?;
+            *lock = std::mem::replace(&mut output.lock, Lock::of_output(&file, path)?);
         }
         output.syncer = Some(Syncer::start(&file, path)?);
         Ok((gzip::packing(path, file), output))
@@ -68,7 +71,8 @@ impl OutputFile {
 
     /// For a `file` that has taken its place at `path` already.
     pub(crate) fn begun(file: &File, path: &Path) -> Result<OutputFile> {
-        Ok(OutputFile { old: None, syncer: Some(Syncer::start(file, path)?) })
+        let (syncer, lock) = (Some(Syncer::start(file, path)?), Lock::of_output(file, path)?);
+        Ok(OutputFile { old: None, syncer, lock })
     }
 
     /// Whether [`OutputFile::begin`] would replace anything.
@@ -114,13 +118,12 @@ impl Drop for OutputFile {
     }
 }
 
-/// A locked, empty file that is to take the place of `output`, with the same permissions.
+/// An empty file that is to take the place of `output`, with the same permissions.
 pub(crate) fn create_draft(draft: &Path, output: &Path) -> Result<File> {
     let failure = || format!("cannot write {}, to replace {}", draft.display(), output.display());
     // A run that was killed may have left one.
     let _ = fs::remove_file(draft);
     let file = File::create_new(draft).with_context(failure)?;
-    lock_output(&file, output)?;
     if let Ok(old) = fs::metadata(output) {
         file.set_permissions(old.permissions()).with_context(failure)?;
     }

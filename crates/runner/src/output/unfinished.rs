@@ -33,7 +33,7 @@ pub(crate) struct Unfinished {
     /// The file of results, past any symbolic link.
     pub(crate) output: PathBuf,
     directory: PathBuf,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Unfinished {
@@ -51,7 +51,7 @@ impl Unfinished {
         });
         let lock = made.and_then(|()| File::create(directory.join(LOCK)));
         let lock = lock.with_context(|| format!("cannot write {}", directory.display()))?;
-        try_lock(&lock, output)?;
+        let lock = Lock::take(&lock, output)?;
         Ok(Unfinished { output: resolved(output), directory, _lock: lock })
     }
 
@@ -104,18 +104,30 @@ impl Unfinished {
     }
 }
 
-/// Keeps other runs from writing `output` while `file` is open.
-pub(crate) fn lock_output(file: &File, output: &Path) -> Result<()> {
-    // Elsewhere a lock would keep readers out too.
-    if cfg!(unix) { try_lock(file, output) } else { Ok(()) }
+/// Keeps other runs from writing an output, until it is dropped.
+pub(crate) struct Lock(File);
+
+impl Lock {
+    /// Locks the `file` that is `output`, or is to take its place.
+    pub(crate) fn of_output(file: &File, output: &Path) -> Result<Option<Lock>> {
+        // Elsewhere a lock would keep readers out too.
+        cfg!(unix).then(|| Lock::take(file, output)).transpose()
+    }
+
+    fn take(file: &File, output: &Path) -> Result<Lock> {
+        // Some network file systems have no locks, which is no reason not to run.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            bail!("another taquin is writing {}", output.display());
+        }
+        Ok(Lock(file.try_clone()?))
+    }
 }
 
-fn try_lock(file: &File, output: &Path) -> Result<()> {
-    // Some network file systems have no locks, which is no reason not to run.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
-        bail!("another taquin is writing {}", output.display());
+impl Drop for Lock {
+    /// Closing the file would not do, since a forked child may have it open too.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
     }
-    Ok(())
 }
 
 pub(crate) fn directory_of(output: &Path) -> PathBuf {

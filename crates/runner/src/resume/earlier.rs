@@ -9,19 +9,19 @@ use taquin_board::{Record, Solutions, Status};
 use taquin_formats::{Format, ReadBack, grouped};
 
 use super::checkpoints::Checkpoints;
+use super::index_map::Indices;
 use super::journal::{self, Journal, RunFile, ServerBatch};
-use super::places::Indices;
 use super::remaining::{Remaining, hash_with_goal};
+use super::reusable;
 use super::settings::Settings;
-use super::standard;
 use crate::notes::note;
 use crate::output::file::{OutputFile, create_draft, keep_previous};
-use crate::output::unfinished::{NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished, lock_output};
+use crate::output::unfinished::{Lock, NEW_OUTPUT, NEW_RESULTS, RESULTS, Unfinished};
 use crate::output::{Output, Sink, gzip};
 use crate::source::Source;
 
 /// The results that are kept are passed on this many at a time.
-const TOGETHER: usize = 256;
+const BOARDS_PER_CALL: usize = 256;
 
 pub(crate) struct Earlier {
     /// The boards whose results are kept.
@@ -36,12 +36,12 @@ pub(crate) struct Earlier {
     /// `None` if the run was finished, or its directory has been removed.
     directory: Option<Unfinished>,
     /// The old output, locked until the new one has taken its place.
-    _locked: Option<File>,
+    _lock: Option<Lock>,
     checkpoints: Checkpoints,
     /// The sum of [`hash_with_goal`] over the results, which does not depend on their order.
     boards_hash: u64,
-    /// Whether its settings are known, and so are this run's.
-    has_record: bool,
+    /// Whether its `run.json` was read, and has this run's settings.
+    has_run_file: bool,
 }
 
 impl Earlier {
@@ -55,11 +55,10 @@ impl Earlier {
         if directory.is_none() && !path.exists() {
             return Ok(None);
         }
-        let locked = File::open(path).ok();
-        locked.iter().try_for_each(|file| lock_output(file, path))?;
+        let lock = File::open(path).map_or(Ok(None), |file| Lock::of_output(&file, path))?;
         let run = directory.as_ref().and_then(|_| RunFile::read(path));
         run.iter().try_for_each(|run| settings.check(&run.settings, path))?;
-        let has_record = run.is_some();
+        let has_run_file = run.is_some();
         let mut earlier = Earlier {
             done: Indices::new(),
             answered: Indices::new(),
@@ -69,9 +68,9 @@ impl Earlier {
             output: output.clone(),
             settings: settings.clone(),
             directory,
-            _locked: locked,
+            _lock: lock,
             boards_hash: 0,
-            has_record,
+            has_run_file,
         };
         for record in earlier.results()? {
             earlier.add(&record?)?;
@@ -85,7 +84,7 @@ impl Earlier {
         if index == u64::MAX || self.answered.contains(&index) {
             bail!("{}: it has two results for board {index}", self.refusal());
         }
-        if let Err(cause) = standard::check(record, batch) {
+        if let Err(cause) = reusable::check(record, batch) {
             bail!(
                 "{}: the result of board {index} is wrong: {cause}\n\
                  hint: remove its row, and that board is solved again",
@@ -93,7 +92,7 @@ impl Earlier {
             );
         }
         self.answered.insert(index..index + 1);
-        if standard::is_met(record, batch, self.has_record) {
+        if reusable::can_keep(record, batch, self.has_run_file) {
             self.done.insert(index..index + 1);
         }
         let hash = hash_with_goal(index, record.board.as_ref(), record.goal.as_ref(), &batch.goal);
@@ -111,16 +110,16 @@ impl Earlier {
     pub(crate) fn compare(&self, source: Source) -> Result<Remaining> {
         let last_search = self.checkpoints.keys().next_back().map(|index| index.saturating_add(1));
         let end = self.answered.last().map(|range| range.end).max(last_search).unwrap_or(0);
-        let lacks_seed = matches!(&source, Source::Random(_)) && !self.has_record;
+        let lacks_seed = matches!(&source, Source::Random(_)) && !self.has_run_file;
         let or_seed = if lacks_seed { "give the `seed` that it was drawn with, or " } else { "" };
         let other = |how: String| {
             anyhow!("{}: {how}\nhint: {or_seed}leave out `resume` to start again", self.refusal())
         };
-        // To draw boards of a known length again would take as long as the earlier run did. Its
-        // settings vouch for them.
-        let is_vouched = self.has_record
+        // To draw boards of a known length again would take as long as the earlier run did. With the
+        // same settings, they are the same boards.
+        let skips_redraw = self.has_run_file
             && matches!(&source, Source::Random(random) if random.recipe.length.is_some());
-        let unwanted = if is_vouched { self.done.clone() } else { Indices::new() };
+        let unwanted = if skips_redraw { self.done.clone() } else { Indices::new() };
         let entries = match source {
             Source::Random(random) => random.entries(unwanted),
             Source::Entries(entries) => entries,
@@ -140,7 +139,7 @@ impl Earlier {
                 return Err(other(format!("its board {index} is not this input's")));
             }
         }
-        if !is_vouched && boards.answered_hash != self.boards_hash {
+        if !skips_redraw && boards.answered_hash != self.boards_hash {
             return Err(other(
                 "its results are for other boards than this input's, or other goals".to_owned(),
             ));
@@ -166,7 +165,7 @@ impl Earlier {
         };
         let mut kept = results.filter(is_kept).peekable();
         while kept.peek().is_some() {
-            let records = kept.by_ref().take(TOGETHER).collect::<Result<Vec<Record>>>()?;
+            let records = kept.by_ref().take(BOARDS_PER_CALL).collect::<Result<Vec<Record>>>()?;
             records.iter().try_for_each(|record| sink.write(record))?;
             observe(records)?;
         }
@@ -196,7 +195,7 @@ impl Earlier {
             note(format_args!("resuming {output}; results kept: {kept}, checkpoints: {searches}"));
         }
         let journal = Journal::new(directory, self.settings, self.checkpoints);
-        journal.record(self.batch)?;
+        journal.write_run_file(self.batch)?;
         Ok((sink, journal))
     }
 

@@ -9,8 +9,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::checkpoints::{self, Checkpoints};
+use super::index_map::{IndexMap, Indices};
 use super::migrate;
-use super::places::{Indices, Places};
 use super::settings::Settings;
 use crate::notes::note;
 use crate::output::unfinished::{CHECKPOINTS, RUN, SEED, Unfinished, beside, directory_of};
@@ -57,7 +57,7 @@ impl Journal {
         Journal { directory, settings, inherited, recent: Default::default(), is_behind: false }
     }
 
-    pub(crate) fn record(&self, batch: Option<ServerBatch>) -> Result<()> {
+    pub(crate) fn write_run_file(&self, batch: Option<ServerBatch>) -> Result<()> {
         let run = RunFile { version: VERSION, settings: self.settings.clone(), batch };
         self.directory.write(&self.directory.path(RUN), &serde_json::to_vec_pretty(&run)?)
     }
@@ -69,9 +69,9 @@ impl Journal {
 
     /// Those, by their positions in a batch of the boards that are not `done`.
     pub(crate) fn of_batch_without(&self, done: &Indices) -> Checkpoints {
-        let places = Places::without(done);
+        let index_map = IndexMap::without(done);
         let saved = self.checkpoints().into_iter().filter(|(index, _)| !done.contains(index));
-        saved.map(|(&index, saved)| (places.in_batch(index), saved.clone())).collect()
+        saved.map(|(&index, saved)| (index_map.in_batch(index), saved.clone())).collect()
     }
 
     pub(crate) fn save(&mut self, newest: Checkpoints) -> Result<()> {

@@ -18,7 +18,7 @@ pub(super) fn from_prose(Settings(prose): &Settings) -> Option<Settings> {
     }
     values.extend((!files.is_empty()).then(|| (INPUT.to_owned(), files.join(" "))));
     for (line, flags) in [(input, INPUT_FLAGS), (prose.get("form")?, FORM_FLAGS)] {
-        // From the end, since the first flags hold the user's own text.
+        // From the right: the board and the column come first, and their text may look like a flag.
         let mut line = format!(" {line}");
         for flag in flags.rsplit(' ') {
             let Some(start) = line.rfind(&format!(" {DASHES}{flag}")) else { continue };
@@ -26,7 +26,7 @@ pub(super) fn from_prose(Settings(prose): &Settings) -> Option<Settings> {
             let value = match (flag, found[1..].split_once(' ').map_or("true", |(_, value)| value))
             {
                 ("board", quoted) => quoted.strip_prefix('\'')?.strip_suffix('\'')?,
-                ("encoding", debug) => debug.split(' ').nth(2)?,
+                ("encoding", debug) => debug.split('"').nth(1)?,
                 (_, value) => value,
             };
             values.push((flag.replace('-', "_"), value.to_owned()));
@@ -62,7 +62,7 @@ mod tests {
     #[test]
     fn every_flag_of_the_prose_becomes_its_value() {
         let prose = json!({
-            "input": "--column a --b --encoding Encoding(Encoding { Shift_JIS }) --pairs --from-moves tile \
+            "input": "--column a --b --encoding Encoding(Encoding { name: \"Shift_JIS\", .. }) --pairs --from-moves tile \
                       --size 4x3 a file with the checksum 0123456789abcdef a stream",
             "goal": "first",
             "method": "ida, linear-conflict, --solutions all, --metric stm, --first-moves, \

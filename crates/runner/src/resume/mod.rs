@@ -7,16 +7,16 @@
 
 mod checkpoints;
 mod earlier;
+mod index_map;
 mod journal;
 mod migrate;
-mod places;
 mod remaining;
+mod reusable;
 mod settings;
-mod standard;
 
 pub(crate) use checkpoints::Checkpoints;
 pub(crate) use earlier::Earlier;
+pub(crate) use index_map::{IndexMap, Indices};
 pub(crate) use journal::{Journal, ServerBatch, stored_seed};
-pub(crate) use places::{Indices, Places};
 pub(crate) use remaining::Remaining;
 pub(crate) use settings::Settings;

@@ -11,7 +11,7 @@ use taquin_proto::packed::{self, Packed};
 use tempfile::{SpooledTempFile, spooled_tempfile};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::places::{Indices, Places};
+use super::index_map::{IndexMap, Indices};
 use crate::source::{Entries, Source};
 
 /// Up to this many bytes of each file stay in memory.
@@ -27,7 +27,7 @@ pub(crate) struct Remaining {
     done: Indices,
     /// The boards that have a result, be it kept or not.
     answered: Indices,
-    places: Places,
+    index_map: IndexMap,
     /// The boards that were read and are not done: each packed after its length, and their hashes.
     waiting: BufWriter<SpooledTempFile>,
     hashes: BufWriter<SpooledTempFile>,
@@ -44,14 +44,14 @@ impl Remaining {
     ) -> Remaining {
         let [waiting, hashes] = [(); 2].map(|()| BufWriter::new(spooled_tempfile(SPOOL_BYTES)));
         let unread = Box::new((0..).zip(entries).map(|(index, entry)| Ok((index, entry?))));
-        let (places, done) = (Places::without(done), done.clone());
+        let (index_map, done) = (IndexMap::without(done), done.clone());
         Remaining {
             unread,
             goal,
             read: 0,
             done,
             answered,
-            places,
+            index_map,
             waiting,
             hashes,
             answered_hash: 0,
@@ -88,7 +88,7 @@ impl Remaining {
             return Ok(false);
         }
         let mut stored = [0; 8];
-        self.hashes.seek(SeekFrom::Start(8 * self.places.in_batch(index)))?;
+        self.hashes.seek(SeekFrom::Start(8 * self.index_map.in_batch(index)))?;
         self.hashes.get_mut().read_exact(&mut stored)?;
         self.hashes.seek(SeekFrom::End(0))?;
         Ok(u64::from_le_bytes(stored) == hash(index, board))

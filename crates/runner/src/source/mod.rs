@@ -7,4 +7,4 @@ mod random;
 pub use files::{Items, Origin};
 pub use input::{Input, Source};
 pub(crate) use random::report_seed;
-pub use random::{Drawer, Entries, Random, RandomSpec};
+pub use random::{Entries, LengthSampler, Random, RandomSpec};

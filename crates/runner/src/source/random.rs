@@ -9,13 +9,13 @@ use taquin_board::{Board, Entry, Goal, LengthRecipe, Lengths, Metric, Recipe, Si
 use crate::notes::note;
 
 /// Boards that take no search are made this many at a time.
-const TOGETHER: usize = 1024;
+const BOARDS_PER_CALL: usize = 1024;
 
 /// Blocks while it waits for input. An error is its last item: the input cannot be read further.
 pub type Entries = Box<dyn Iterator<Item = Result<Entry>> + Send>;
 
 /// Searches for the boards of a known length at the first few of some indices.
-pub type Drawer =
+pub type LengthSampler =
     Box<dyn FnMut(&LengthRecipe, &mut dyn Iterator<Item = u64>) -> Result<Vec<Board>> + Send>;
 
 /// What a user asks for.
@@ -45,7 +45,7 @@ pub struct Random {
     pub goal: Goal,
     metric: Metric,
     maker: Maker,
-    drawer: Drawer,
+    sampler: LengthSampler,
 }
 
 enum Maker {
@@ -54,8 +54,8 @@ enum Maker {
 }
 
 impl Random {
-    /// `drawer` is called only for boards of a known length.
-    pub fn new(spec: RandomSpec, drawer: Drawer) -> Result<Random> {
+    /// `sampler` is called only for boards of a known length.
+    pub fn new(spec: RandomSpec, sampler: LengthSampler) -> Result<Random> {
         let RandomSpec { count, size, seed, scramble, length, metric, goal } = spec;
         let size = match (size, &goal) {
             (Some(size), _) => size,
@@ -66,7 +66,7 @@ impl Random {
         };
         let mut recipe = taquin_client::Random::new(count, size, seed.unwrap_or_else(draw_seed));
         (recipe.any_seed, recipe.scramble, recipe.length) = (seed.is_none(), scramble, length);
-        Ok(Random { maker: Maker::new(&recipe, &goal, metric)?, recipe, goal, metric, drawer })
+        Ok(Random { maker: Maker::new(&recipe, &goal, metric)?, recipe, goal, metric, sampler })
     }
 
     /// The seed, unless it was given.
@@ -89,8 +89,10 @@ impl Random {
     /// The boards at the first few `indices`, or none if there are no more.
     pub fn boards(&mut self, indices: &mut impl Iterator<Item = u64>) -> Result<Vec<Board>> {
         match &self.maker {
-            Maker::Plain(recipe) => Ok(indices.take(TOGETHER).map(|at| recipe.board(at)).collect()),
-            Maker::Searched(recipe) => (self.drawer)(recipe, indices),
+            Maker::Plain(recipe) => {
+                Ok(indices.take(BOARDS_PER_CALL).map(|at| recipe.board(at)).collect())
+            }
+            Maker::Searched(recipe) => (self.sampler)(recipe, indices),
         }
     }
 

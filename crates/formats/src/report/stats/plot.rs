@@ -11,7 +11,7 @@ const PANEL: usize = 270;
 const LEFT: f64 = 84.0;
 const PLOT_WIDTH: f64 = 640.0;
 const PLOT_HEIGHT: f64 = 180.0;
-/// Bars of time to each power of ten.
+/// Bars for each factor of ten on the axis of time.
 const PER_DECADE: u64 = 5;
 
 struct Panel {

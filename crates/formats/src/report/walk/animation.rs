@@ -9,7 +9,7 @@ use crate::report::svg::{self, ACCENT, FAINT};
 const MARGIN: usize = 20;
 const HEAD: usize = 48;
 const FOOT: usize = 44;
-/// The rest at each end, in moves.
+/// The pause at the start and at the end, measured in moves.
 const REST: usize = 4;
 /// The share of a move's time in which the tile slides.
 const SLIDE: f64 = 0.7;

@@ -15,7 +15,7 @@ pub struct Walk {
     start: Board,
     moves: Moves,
     metric: Metric,
-    /// One more than the moves.
+    /// One for the start, and one after each move.
     estimates: Vec<u32>,
 }
 

@@ -7,19 +7,19 @@ use taquin_board::Record;
 pub(crate) type Indices = RangeSet<u64>;
 
 #[derive(Clone, Default)]
-pub(crate) struct Places {
+pub(crate) struct IndexMap {
     /// After each stretch that is left out: the next position in the batch, and how many boards
     /// have been left out so far.
     steps: Vec<(u64, u64)>,
 }
 
-impl Places {
-    pub(crate) fn without(left_out: &Indices) -> Places {
+impl IndexMap {
+    pub(crate) fn without(left_out: &Indices) -> IndexMap {
         let steps = left_out.iter().scan(0, |count, range| {
             *count += range.end - range.start;
             Some((range.end - *count, *count))
         });
-        Places { steps: steps.collect() }
+        IndexMap { steps: steps.collect() }
     }
 
     pub(crate) fn left_out(&self) -> u64 {
@@ -54,11 +54,15 @@ mod tests {
     fn every_way_of_leaving_out_some_of_ten_boards_maps_both_ways() {
         for mask in 0..1_u64 << 10 {
             let is_out = |index: &u64| mask >> index & 1 == 1;
-            let places = Places::without(&(0..10).filter(is_out).map(|at| at..at + 1).collect());
+            let index_map =
+                IndexMap::without(&(0..10).filter(is_out).map(|at| at..at + 1).collect());
             for (position, index) in (0..).zip((0..12).filter(|index| !is_out(index))) {
-                assert_eq!((places.in_input(position), places.in_batch(index)), (index, position));
+                assert_eq!(
+                    (index_map.in_input(position), index_map.in_batch(index)),
+                    (index, position)
+                );
             }
-            assert_eq!(places.left_out(), u64::from(mask.count_ones()));
+            assert_eq!(index_map.left_out(), u64::from(mask.count_ones()));
         }
     }
 }

@@ -15,15 +15,15 @@ pub(super) fn check(record: &Record, batch: &Style) -> Result<(), String> {
 
 /// Whether a true result answers what `batch` asks. Not every row shows how it was searched for, so
 /// some count only if the earlier run is known to have had the `same_settings`.
-pub(super) fn is_met(record: &Record, batch: &Style, same_settings: bool) -> bool {
+pub(super) fn can_keep(record: &Record, batch: &Style, same_settings: bool) -> bool {
     let (answer, options) = (&record.answer, &batch.options);
     let goal = record.goal.as_ref().unwrap_or(&batch.goal);
-    let is_posed = |board: &Board| {
+    let can_be_searched = |board: &Board| {
         goal.board(board.size()).is_ok() && options.check_size(board.size()).is_ok()
     };
     let is_too_long = options.max_length.is_some_and(|most| answer.lower_bound > Some(most));
     match answer.status {
-        Status::Invalid => !record.board.as_ref().is_some_and(is_posed),
+        Status::Invalid => !record.board.as_ref().is_some_and(can_be_searched),
         Status::Unsolvable => true,
         Status::Solved => {
             !is_too_long && is_proven(answer, options) && has_list(answer, options, same_settings)

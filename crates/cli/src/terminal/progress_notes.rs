@@ -19,7 +19,7 @@ const EXPLAIN_AFTER: Duration = Duration::from_secs(2);
 const SOLUTION_AFTER: Duration = Duration::from_millis(1500);
 const SOLUTIONS_SHOWN: usize = 4;
 
-pub(crate) struct Follower {
+pub(crate) struct ProgressNotes {
     /// Whether the reasons for waiting are worth telling.
     remote: bool,
     /// Until it has been given.
@@ -35,10 +35,10 @@ pub(crate) struct Follower {
     shown: HashSet<u64>,
 }
 
-impl Follower {
-    pub(crate) fn new(remote: bool, advice: Option<Advice>) -> Follower {
+impl ProgressNotes {
+    pub(crate) fn new(remote: bool, advice: Option<Advice>) -> ProgressNotes {
         let now = Instant::now();
-        Follower {
+        ProgressNotes {
             remote,
             advice,
             bar: None,
