@@ -198,6 +198,7 @@ mod tests {
     use crate::kernel::layer::BlockLayer;
     use crate::kernel::lines::Lines;
     use crate::kernel::patterns::Patterns;
+    use crate::kernel::space::Space;
     use crate::kernel::workspace::Workspace;
     use crate::limits::ledger::Ledger;
     use crate::puzzle::GoalClass;
@@ -227,6 +228,17 @@ mod tests {
         assert!((0.85..1.15).contains(&mean) && mean != 1.0, "{mean}");
     }
 
+    fn check_plain(puzzle: &Puzzle, estimator: &impl Estimator) {
+        let search = &mut PlainSearch::new(puzzle, estimator);
+        check(puzzle.class, search, || PlainLayer::new(puzzle, estimator));
+    }
+
+    fn check_kernel(puzzle: &Puzzle, space: &impl Space, cpu: Cpu) {
+        let work = &mut Workspace::new(Ledger::new(0).open());
+        let search = &mut BlockSearch::new(cpu, space, puzzle, work);
+        check(puzzle.class, search, || BlockLayer::new(cpu, space, puzzle));
+    }
+
     #[test]
     fn estimates_match_the_nodes_that_a_search_generates() {
         let size: Size = "3x6".parse().unwrap();
@@ -236,14 +248,8 @@ mod tests {
         let (database, conflict) = (build(&Selection::standard(class)), LinearConflict::new(class));
         let space = Patterns::new(&database);
         for puzzle in &[0, 1].map(puzzle) {
-            check(class, &mut PlainSearch::new(puzzle, &conflict), || {
-                PlainLayer::new(puzzle, &conflict)
-            });
-            for cpu in Cpu::all() {
-                let work = &mut Workspace::new(Ledger::new(0).open());
-                let search = &mut BlockSearch::new(cpu, &space, puzzle, work);
-                check(class, search, || BlockLayer::new(cpu, &space, puzzle));
-            }
+            check_plain(puzzle, &conflict);
+            Cpu::all().for_each(|cpu| check_kernel(puzzle, &space, cpu));
         }
     }
 
@@ -252,15 +258,7 @@ mod tests {
         let goal = Goal::First.board(Size::FIFTEEN).unwrap();
         let board = Recipe::uniform(goal.clone(), 2).board(0);
         let puzzle = &Puzzle::new(&board, &goal).in_metric(Metric::Mtm);
-        let (class, crossings) = (puzzle.class, &Crossings::new(puzzle.class));
-        check(class, &mut PlainSearch::new(puzzle, crossings), || {
-            PlainLayer::new(puzzle, crossings)
-        });
-        let database = lines::tests::small(class);
-        let (space, cpu) = (&Lines::new(&database), Cpu::PORTABLE);
-        let work = &mut Workspace::new(Ledger::new(0).open());
-        check(class, &mut BlockSearch::new(cpu, space, puzzle, work), || {
-            BlockLayer::new(cpu, space, puzzle)
-        });
+        check_plain(puzzle, &Crossings::new(puzzle.class));
+        check_kernel(puzzle, &Lines::new(&lines::tests::small(puzzle.class)), Cpu::PORTABLE);
     }
 }

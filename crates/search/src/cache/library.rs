@@ -297,7 +297,7 @@ impl<'a> Building<'a> {
             Ok((words, is_saved))
         };
         let renew = || self.lock.iter().for_each(BuildLock::renew);
-        let (words, is_saved) = wait.with_heartbeat(renew, |wait| wait.build(build))?;
+        let (words, is_saved) = wait.build(renew, build)?;
         // If a file has been damaged before, keep the words that were built, in case it happens
         // again.
         let is_safe =

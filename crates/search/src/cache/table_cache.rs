@@ -26,8 +26,9 @@ use crate::tables::memory::mapped_file::Stamp;
 
 pub(crate) struct TableCache {
     pub(crate) library: Library,
-    /// What is known of the standard databases that were asked for and are not loaded.
-    absent: Mutex<FxHashMap<GoalClass, Absent>>,
+    /// What is known of the standard databases that were asked for and are not loaded. It holds until
+    /// one of the stamps changes, so a refused database is tried again if one of its files appears.
+    absent: Mutex<FxHashMap<GoalClass, (Availability, Stamps)>>,
     catalogues: Mutex<FxHashMap<GoalClass, Arc<[Partition]>>>,
 }
 
@@ -45,18 +46,12 @@ pub(crate) enum Loaded {
 }
 
 /// Whether a class's standard pattern database is at hand.
+#[derive(Clone)]
 pub(crate) enum Availability {
     Loaded(Loaded),
     /// Not loaded yet. It will be once searches have spent this many more nodes without it.
     Deferred(Arc<AtomicU64>),
     Refused(Error),
-}
-
-#[derive(Clone)]
-enum Absent {
-    Deferred(Arc<AtomicU64>),
-    /// It could not be had. It is tried again only when one of its files appears or changes.
-    Refused(Error, Stamps),
 }
 
 type Stamps = Arc<[(Content, Option<Stamp>)]>;
@@ -122,14 +117,10 @@ impl TableCache {
             return Availability::Loaded(database);
         }
         let known = lock(&self.absent).get(&class).cloned();
-        match known {
-            Some(Absent::Deferred(nodes)) => return Availability::Deferred(nodes),
-            Some(Absent::Refused(error, stamps))
-                if stamps.iter().all(|&(file, stamp)| self.library.stamp(file) == stamp) =>
-            {
-                return Availability::Refused(error);
-            }
-            _ => {}
+        if let Some((known, stamps)) = known
+            && stamps.iter().all(|&(file, stamp)| self.library.stamp(file) == stamp)
+        {
+            return known;
         }
         let stamps = self.stamps(class);
         let contents = match self.standard(class) {
@@ -143,8 +134,9 @@ impl TableCache {
             Source::Missing => content.bytes(),
         };
         let nodes = Arc::new(AtomicU64::new(contents.into_iter().map(nodes).sum()));
-        lock(&self.absent).insert(class, Absent::Deferred(Arc::clone(&nodes)));
-        Availability::Deferred(nodes)
+        let deferred = Availability::Deferred(nodes);
+        lock(&self.absent).insert(class, (deferred.clone(), Stamps::default()));
+        deferred
     }
 
     /// The class's standard database.
@@ -197,7 +189,7 @@ impl TableCache {
             let (building, built) = Walking::memory(class);
             self.library.fit(class.size, "walking-distance", "building them takes", building)?;
             let mut grant = self.memory().reserve(building, wait)?;
-            let value = wait.build(|stop| Walking::build(class, stop))?;
+            let value = wait.build(|| {}, |stop| Walking::build(class, stop))?;
             grant.shrink(built);
             Ok(Granted { value, grant })
         };
@@ -210,7 +202,7 @@ impl TableCache {
             let building = PackedManhattan::building_bytes(size);
             self.library.fit(size, "duplicate-pruning", "building them takes", building)?;
             let mut grant = self.memory().reserve(building, wait)?;
-            let value = wait.build(|stop| PackedManhattan::build(size, stop))?;
+            let value = wait.build(|| {}, |stop| PackedManhattan::build(size, stop))?;
             grant.shrink(value.bytes());
             Ok(Granted { value, grant })
         };
@@ -228,8 +220,9 @@ impl TableCache {
     /// Remembers that a database cannot be had, and warns the first time. `stamps` must be from
     /// before the attempt, so that a file which has appeared since is noticed.
     fn refuse(&self, class: GoalClass, stamps: Stamps, error: Error) -> Error {
-        let before = lock(&self.absent).insert(class, Absent::Refused(error.clone(), stamps));
-        if !matches!(before, Some(Absent::Refused(..))) {
+        let refused = (Availability::Refused(error.clone()), stamps);
+        let before = lock(&self.absent).insert(class, refused);
+        if !matches!(before, Some((Availability::Refused(_), _))) {
             tracing::warn!("{error}");
         }
         error

@@ -35,11 +35,8 @@ impl Threads {
     pub(crate) fn borrow(&self, share: impl Fn() -> Option<Grant>) -> Vec<BorrowedThread<'_>> {
         let take = || {
             let one_more = |busy| (busy < self.total).then_some(busy + 1);
-            let busy = self
-                .busy
-                .fetch_update(Relaxed, Relaxed, one_more)
-                .ok()
-                .map(|_| BusyThread(self))?;
+            self.busy.fetch_update(Relaxed, Relaxed, one_more).ok()?;
+            let busy = BusyThread(self);
             Some(BorrowedThread { busy, grant: share()? })
         };
         std::iter::from_fn(take).collect()

@@ -63,28 +63,18 @@ impl<'a> Wait<'a> {
         }
     }
 
-    /// Runs `work`, and calls `heartbeat` many times a second while that waits or builds.
-    pub(crate) fn with_heartbeat<T>(
-        &mut self,
-        heartbeat: impl Fn(),
-        work: impl FnOnce(&mut Wait) -> T,
-    ) -> T {
-        let watch = &mut |nodes| {
-            heartbeat();
-            (self.watch)(nodes)
-        };
-        work(&mut Wait { watch, sleep: self.sleep, patience: self.patience })
-    }
-
-    /// Runs `build` on a thread of its own, and stops it if the caller cancels.
+    /// Runs `build` on a thread of its own, and stops it if the caller cancels. Meanwhile it calls
+    /// `heartbeat` many times a second.
     ///
     /// The thread also prevents a deadlock if the caller is in a rayon pool. While it waited for
     /// the build's pool, rayon would hand it another job, which could ask for a lock that it
     /// already holds.
     pub(crate) fn build<T: Send>(
         &mut self,
+        heartbeat: impl Fn(),
         build: impl FnOnce(&Stop) -> io::Result<T> + Send,
     ) -> Result<T, Error> {
+        heartbeat();
         self.ask()?;
         let refused = |error| Error::new(ErrorKind::Io, format!("cannot build tables: {error}"));
         let stop = &Stop::default();
@@ -100,6 +90,7 @@ impl<'a> Wait<'a> {
             while wanted.is_ok()
                 && ended.recv_timeout(LONGEST_SLEEP) == Err(RecvTimeoutError::Timeout)
             {
+                heartbeat();
                 wanted = self.ask();
             }
             stop.0.store(wanted.is_err(), Relaxed);

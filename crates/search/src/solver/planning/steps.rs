@@ -110,13 +110,8 @@ impl Planning<'_> {
         let longest = self.problem.options.max_length.unwrap_or(u32::MAX);
         let excess = under_best.saturating_sub(longest).next_multiple_of(plan.stride());
         let (size, seed) = (self.problem.board.size(), notes::steps_taken(plan).into());
-        Sampling {
-            size,
-            metric: plan.metric,
-            bound: under_best.saturating_sub(excess),
-            width: 0,
-            seed,
-        }
+        let bound = under_best.saturating_sub(excess);
+        Sampling { size, metric: plan.metric, bound, width: 0, seed }
     }
 
     /// Offers the plan what a beam finds. With no `width`, the tiles are only placed row by row.
