@@ -9,7 +9,7 @@ use taquin_proto::v1::{self, checkpoint_service_client::CheckpointServiceClient}
 use tonic::{Response, Status};
 
 use crate::Error;
-use crate::connection::{Connection, Patience};
+use crate::connection::{Client, Patience};
 
 /// How far the search of one board has come. [`Block::resume`](crate::Block::resume) hands it back.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,14 +47,14 @@ impl Checkpoint {
 }
 
 pub(crate) async fn read_all(
-    connection: &Connection,
+    client: &Client,
     id: &str,
     age: Duration,
 ) -> Result<Vec<Checkpoint>, Error> {
     let refresh_after_millis = Some(age.as_millis().try_into().unwrap_or(u32::MAX));
     let request = &v1::ReadCheckpointsRequest { batch_id: id.to_owned(), refresh_after_millis };
     let read = |_| async move {
-        let stub = CheckpointServiceClient::new(connection.link());
+        let stub = CheckpointServiceClient::new(client.link());
         let mut stub = stub.max_decoding_message_size(MESSAGE_BYTES);
         let mut stream = stub.read_checkpoints(request.clone()).await?.into_inner();
         let mut checkpoints = Vec::new();
@@ -63,7 +63,7 @@ pub(crate) async fn read_all(
         }
         Ok::<_, Status>(Response::new(checkpoints))
     };
-    let checkpoints = connection.call(Patience::Brief, read).await?;
+    let checkpoints = client.call(Patience::Brief, read).await?;
     let checkpoints: Option<Vec<Checkpoint>> = checkpoints.into_iter().collect();
     checkpoints.ok_or_else(|| Error::Protocol("a checkpoint has no board".to_owned()))
 }

@@ -1,4 +1,4 @@
-//! The client and its calls.
+//! The client's calls.
 
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
@@ -8,14 +8,8 @@ use taquin_proto::v1;
 use tonic::Code;
 
 use crate::connection::Patience::{Brief, Endless};
-use crate::connection::{Connection, Patience, Stub};
-use crate::{Address, Batch, Block, Checkpoint, Error, Results, Upload, Worker, checkpoint};
-
-/// A handle on one coordinator. Clones share a connection, which is made on first use.
-#[derive(Clone, Debug)]
-pub struct Client {
-    connection: Connection,
-}
+use crate::connection::{Client, Patience, Stub};
+use crate::{Batch, Block, Checkpoint, Error, Results, Upload, Worker, checkpoint};
 
 /// What a batch is for, and how to search it.
 #[derive(Clone, Debug, Default)]
@@ -57,18 +51,6 @@ impl Random {
 }
 
 impl Client {
-    /// A client for the coordinator at `address`.
-    pub fn new(address: Address) -> Client {
-        Client { connection: Connection::new(address) }
-    }
-
-    /// How long a call tries again when the coordinator cannot be reached: 3 s by default. Once it
-    /// has been reached, submits and reads of results wait for it without limit.
-    pub fn connect_timeout(mut self, timeout: Duration) -> Client {
-        self.connection.timeout = timeout;
-        self
-    }
-
     /// Stores a batch of any number of boards. It is on disk when this returns.
     pub async fn submit<E: Into<Entry>>(
         &self,
@@ -99,17 +81,17 @@ impl Client {
 
     /// Opens a batch whose boards come bit by bit, and are solved as they come.
     pub async fn upload(&self, batch: &NewBatch) -> Result<Upload, Error> {
-        Ok(Upload::new(self.connection.clone(), self.create(batch, None, false).await?))
+        Ok(Upload::new(self.clone(), self.create(batch, None, false).await?))
     }
 
     /// Reads the results that a batch has now, skipping the first `position`.
     pub async fn results(&self, id: &str, position: u64) -> Result<Results, Error> {
-        Results::open(self.connection.clone(), id, position, false).await
+        Results::open(self.clone(), id, position, false).await
     }
 
     /// Like [`Client::results`], but waits for more until the batch is finished.
     pub async fn follow(&self, id: &str, position: u64) -> Result<Results, Error> {
-        Results::open(self.connection.clone(), id, position, true).await
+        Results::open(self.clone(), id, position, true).await
     }
 
     /// Describes one batch.
@@ -120,7 +102,7 @@ impl Client {
     /// A checkpoint for each long search of an unfinished batch. Searches that have run for `age`
     /// without one take a new one first.
     pub async fn checkpoints(&self, id: &str, age: Duration) -> Result<Vec<Checkpoint>, Error> {
-        checkpoint::read_all(&self.connection, id, age).await
+        checkpoint::read_all(self, id, age).await
     }
 
     /// Describes the newest `count` batches, newest first.
@@ -131,7 +113,7 @@ impl Client {
             let page_size = (count - batches.len()).min(500) as u32;
             let request = &v1::ListBatchesRequest { page_size, page_token };
             let call = |mut stub: Stub| async move { stub.list_batches(request.clone()).await };
-            let page = self.connection.call(Brief, call).await?;
+            let page = self.call(Brief, call).await?;
             for batch in page.batches {
                 batches.push(Batch::read(Some(batch))?);
             }
@@ -145,37 +127,33 @@ impl Client {
 
     /// Describes the connected workers.
     pub async fn workers(&self) -> Result<Vec<Worker>, Error> {
-        let call =
-            |mut stub: Stub| async move { stub.list_workers(v1::ListWorkersRequest {}).await };
-        Ok(self.connection.call(Brief, call).await?.workers)
+        let call = async |mut stub: Stub| stub.list_workers(v1::ListWorkersRequest {}).await;
+        Ok(self.call(Brief, call).await?.workers)
     }
 
     /// Stops a batch. Its results are kept, and boards with none are given up as cancelled.
     pub async fn cancel(&self, id: &str) -> Result<Batch, Error> {
-        let call = |mut stub: Stub| async move {
-            stub.cancel_batch(v1::CancelBatchRequest { batch_id: id.to_owned() }).await
-        };
-        Batch::read(self.connection.call(Brief, call).await?.batch)
+        let request = &v1::CancelBatchRequest { batch_id: id.to_owned() };
+        let call = |mut stub: Stub| async move { stub.cancel_batch(request.clone()).await };
+        Batch::read(self.call(Brief, call).await?.batch)
     }
 
     /// Stops a batch and removes it with its results.
     pub async fn delete(&self, id: &str) -> Result<(), Error> {
         // Looked up first, so that "not found" below can only mean that a retried delete had worked.
         self.batch(id).await?;
-        let call = |mut stub: Stub| async move {
-            stub.delete_batch(v1::DeleteBatchRequest { batch_id: id.to_owned() }).await
-        };
-        match self.connection.call(Brief, call).await {
+        let request = &v1::DeleteBatchRequest { batch_id: id.to_owned() };
+        let call = |mut stub: Stub| async move { stub.delete_batch(request.clone()).await };
+        match self.call(Brief, call).await {
             Err(Error::Refused(status)) if status.code() == Code::NotFound => Ok(()),
             end => end.map(drop),
         }
     }
 
     async fn get(&self, id: &str, patience: Patience) -> Result<Batch, Error> {
-        let call = |mut stub: Stub| async move {
-            stub.get_batch(v1::GetBatchRequest { batch_id: id.to_owned() }).await
-        };
-        Batch::read(self.connection.call(patience, call).await?.batch)
+        let request = &v1::GetBatchRequest { batch_id: id.to_owned() };
+        let call = |mut stub: Stub| async move { stub.get_batch(request.clone()).await };
+        Batch::read(self.call(patience, call).await?.batch)
     }
 
     async fn create(
@@ -185,7 +163,7 @@ impl Client {
         any_seed: bool,
     ) -> Result<Batch, Error> {
         // A coordinator that is too old shows that by its first answer, which must not make a batch.
-        if !self.connection.has_reached() {
+        if !self.has_reached() {
             self.batches(1).await?;
         }
         let request = &v1::CreateBatchRequest {
@@ -199,7 +177,7 @@ impl Client {
             any_seed,
         };
         let call = |mut stub: Stub| async move { stub.create_batch(request.clone()).await };
-        Batch::read(self.connection.call(Endless, call).await?.batch)
+        Batch::read(self.call(Endless, call).await?.batch)
     }
 }
 

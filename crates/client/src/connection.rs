@@ -19,8 +19,9 @@ pub(crate) type Stub = SolverServiceClient<Link>;
 /// How often a lasting outage, or a proxy that cuts stream after stream, is logged.
 const REMINDER: Duration = Duration::from_secs(30);
 
+/// A handle on one coordinator. Clones share a connection, which is made on first use.
 #[derive(Clone, Debug)]
-pub(crate) struct Connection {
+pub struct Client {
     shared: Arc<Shared>,
     pub(crate) timeout: Duration,
 }
@@ -50,11 +51,18 @@ pub(crate) struct Retry {
     since: Instant,
 }
 
-impl Connection {
-    pub(crate) fn new(address: Address) -> Connection {
+impl Client {
+    /// A client for the coordinator at `address`.
+    pub fn new(address: Address) -> Client {
         let (link, warned, reached) = Default::default();
         let shared = Shared { address, link, warned, reached };
-        Connection { shared: Arc::new(shared), timeout: Duration::from_secs(3) }
+        Client { shared: Arc::new(shared), timeout: Duration::from_secs(3) }
+    }
+
+    /// How long a call tries again when the coordinator cannot be reached: 3 s by default. Once it
+    /// has been reached, submits and reads of results wait for it without limit.
+    pub fn connect_timeout(self, timeout: Duration) -> Client {
+        Client { timeout, ..self }
     }
 
     /// Makes a call that is safe to repeat.

@@ -10,11 +10,12 @@ mod status;
 mod upload;
 
 pub use checkpoint::Checkpoint;
-pub use client::{Client, NewBatch, Random};
+pub use client::{NewBatch, Random};
+pub use connection::Client;
 pub use error::Error;
 pub use results::Results;
-pub use status::{Batch, BatchState, SearchProgress};
-pub use taquin_proto::dial::{Address, AddressError, AddressErrorKind};
-pub use taquin_proto::v1::{Counts, TableBuild, Worker};
+pub use status::{Batch, SearchProgress};
+pub use taquin_proto::dial::{Address, AddressError};
+pub use taquin_proto::v1::{BatchState, Counts, TableBuild, Worker};
 pub use tonic::{Code, Status};
 pub use upload::{Block, Upload};

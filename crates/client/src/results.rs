@@ -8,7 +8,7 @@ use tonic::{Response, Status, Streaming};
 use tonic_types::StatusExt;
 use tracing::warn;
 
-use crate::connection::{Connection, Patience, Retry, Stub, ended_early, transient_if_full};
+use crate::connection::{Client, Patience, Retry, Stub, ended_early, transient_if_full};
 use crate::delivered::Delivered;
 use crate::{Batch, BatchState, Error};
 
@@ -25,7 +25,7 @@ const AT_ONCE: usize = 256;
 /// given, an error with the code `DataLoss` takes the place of the end.
 #[derive(Debug)]
 pub struct Results {
-    connection: Connection,
+    client: Client,
     /// Its position is always the next result's, so sending it again resumes.
     request: ReadResultsRequest,
     stream: Option<Streaming<ReadResultsResponse>>,
@@ -44,7 +44,7 @@ pub struct Results {
 
 impl Results {
     pub(crate) async fn open(
-        connection: Connection,
+        client: Client,
         id: &str,
         position: u64,
         follow: bool,
@@ -57,13 +57,13 @@ impl Results {
             received: Some(false),
             ..Default::default()
         };
-        let opened = connection.call(Patience::Endless, |stub| start(stub, request.clone())).await;
+        let opened = client.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
         let batch = Batch::read(first.batch)?;
         let unknown = || Error::Protocol("this release does not know the batch's goal".to_owned());
         let goal = batch.goal.clone().ok_or_else(unknown)?;
         Ok(Results {
-            connection,
+            client,
             request,
             stream: Some(stream),
             unread: ReadResultsResponse::default(),
@@ -105,14 +105,14 @@ impl Results {
                 Ok(None) if self.is_complete() => {
                     self.stream = None;
                     // If this fails the batch is only kept longer.
-                    let _ = timeout(self.connection.timeout, self.confirm()).await;
+                    let _ = timeout(self.client.timeout, self.confirm()).await;
                     self.ended = true;
                 }
                 broken => {
                     self.stream = None;
                     let status = broken.err().unwrap_or_else(ended_early);
                     if !self.reposition(&status) {
-                        self.connection.recover(&mut retry, status).await?;
+                        self.client.recover(&mut retry, status).await?;
                     }
                 }
             }
@@ -131,7 +131,7 @@ impl Results {
             && self.position() == self.batch.results
         {
             let request = ReadResultsRequest { received: Some(true), ..self.request.clone() };
-            let (mut stream, _) = start(self.connection.stub(), request).await?.into_inner();
+            let (mut stream, _) = start(self.client.stub(), request).await?.into_inner();
             while stream.message().await?.is_some() {}
         }
         Ok(())
@@ -173,7 +173,7 @@ impl Results {
         if let Some(stream) = &mut self.stream {
             return stream.message().await;
         }
-        let resumed = start(self.connection.stub(), self.request.clone()).await;
+        let resumed = start(self.client.stub(), self.request.clone()).await;
         let (stream, first) = resumed.map_err(transient_if_full)?.into_inner();
         self.stream = Some(stream);
         Ok(Some(first))
@@ -201,10 +201,7 @@ impl Results {
         }
         let (mut rest, mut records) = (&unread.packed[..], Vec::with_capacity(AT_ONCE));
         while !rest.is_empty() && records.len() < AT_ONCE {
-            match Record::take(&mut rest) {
-                Ok(record) => records.push(record),
-                Err(error) => return Err(Error::Protocol(error.to_string())),
-            }
+            records.push(Record::take(&mut rest).map_err(|why| Error::Protocol(why.to_string()))?);
         }
         let (reached, to) = (from.saturating_add(records.len() as u64), unread.next_position);
         if reached > to || (reached == to) != rest.is_empty() {

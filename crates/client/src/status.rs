@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use taquin_board::{Goal, Moves, Options};
-use taquin_proto::v1::{self, Counts};
+use taquin_proto::v1::{self, BatchState, Counts};
 
 use crate::Error;
 
@@ -14,7 +14,7 @@ pub struct Batch {
     pub id: String,
     /// Chosen by whoever submitted it.
     pub label: String,
-    /// Where it is in its life.
+    /// Where it is in its life. A state that only a later release knows is `Unspecified`.
     pub state: BatchState,
     /// Why it is waiting or was cancelled, as a sentence.
     pub reason: Option<String>,
@@ -50,23 +50,6 @@ pub struct Batch {
     pub searches: Vec<SearchProgress>,
 }
 
-/// Where a batch is in its life.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BatchState {
-    /// More boards may come. Those that have come are being solved.
-    Uploading,
-    /// Every board is stored, and some have no result yet.
-    Running,
-    /// Every board has its result.
-    Done,
-    /// It was stopped. Every accepted board has a result, if only `cancelled`.
-    Cancelled,
-    /// A state that only a later release knows.
-    Unknown,
-    /// The coordinator's store is damaged, and the batch cannot go on. Its `reason` says where.
-    Damaged,
-}
-
 /// The progress of a long search for one board.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SearchProgress {
@@ -100,14 +83,7 @@ impl Batch {
         let searches =
             wire.searches.iter().map(|one| SearchProgress::read(one, &wire.best_solutions));
         Ok(Batch {
-            state: match wire.state() {
-                v1::BatchState::Uploading => BatchState::Uploading,
-                v1::BatchState::Running => BatchState::Running,
-                v1::BatchState::Done => BatchState::Done,
-                v1::BatchState::Cancelled => BatchState::Cancelled,
-                v1::BatchState::Damaged => BatchState::Damaged,
-                _ => BatchState::Unknown,
-            },
+            state: wire.state(),
             id: wire.id,
             label: wire.label,
             reason: Some(wire.reason).filter(|reason| !reason.is_empty()),
@@ -172,6 +148,6 @@ mod tests {
             ..Default::default()
         }));
         let Batch { state, options, time_left, boards, .. } = batch.unwrap();
-        assert_eq!((state, options, time_left, boards), (BatchState::Unknown, None, None, 7));
+        assert_eq!((state, options, time_left, boards), (BatchState::Unspecified, None, None, 7));
     }
 }

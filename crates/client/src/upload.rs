@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
-use crate::connection::{Connection, Patience, Retry, ended_early, transient_if_full};
+use crate::connection::{Client, Patience, Retry, ended_early, transient_if_full};
 use crate::{Batch, Checkpoint, Error};
 
 /// Blocks sent and not yet stored. They are kept, to be sent again after a break.
@@ -53,7 +53,7 @@ impl Block {
 /// A batch that is open for more boards. Without [`Upload::commit`] it never counts as whole.
 #[derive(Debug)]
 pub struct Upload {
-    connection: Connection,
+    client: Client,
     batch: Batch,
     sent: u64,
     /// The coordinator's hash of the boards that it has acknowledged. A new stream sends it back, so
@@ -77,9 +77,9 @@ struct Stream {
 }
 
 impl Upload {
-    pub(crate) fn new(connection: Connection, batch: Batch) -> Upload {
+    pub(crate) fn new(client: Client, batch: Batch) -> Upload {
         let (sent, digest, unanswered, stream, has_broken) = Default::default();
-        Upload { connection, batch, sent, digest, unanswered, stream, window: WINDOW, has_broken }
+        Upload { client, batch, sent, digest, unanswered, stream, window: WINDOW, has_broken }
     }
 
     /// The batch as it was created.
@@ -148,7 +148,7 @@ impl Upload {
                 }
                 Err(status) => {
                     (self.stream, self.window, self.has_broken) = (None, 1, true);
-                    self.connection.recover(&mut retry, status).await?;
+                    self.client.recover(&mut retry, status).await?;
                 }
             }
         }
@@ -165,7 +165,7 @@ impl Upload {
                 for request in self.unanswered.range(..in_flight) {
                     requests.try_send(request.clone()).expect("the queue holds a window");
                 }
-                let opened = self.connection.stub().upload(ReceiverStream::new(queue)).await;
+                let opened = self.client.stub().upload(ReceiverStream::new(queue)).await;
                 let opened =
                     if self.has_broken { opened.map_err(transient_if_full) } else { opened };
                 self.stream.insert(Stream { requests, responses: opened?.into_inner(), in_flight })

@@ -4,13 +4,11 @@ use std::error::Error;
 use std::fmt;
 use std::time::Duration;
 
+use tonic::Status;
 use tonic::body::Body;
-use tonic::codegen::http;
-use tonic::metadata::AsciiMetadataValue;
-use tonic::service::interceptor::InterceptedService;
-use tonic::service::{Interceptor, Routes};
+use tonic::codegen::http::{HeaderValue, Request, Response, header};
+use tonic::service::Routes;
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Uri};
-use tonic::{Request, Status};
 use tower::ServiceExt;
 use tower::util::BoxCloneSyncService;
 
@@ -25,7 +23,8 @@ const PING_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Clone, Debug)]
 pub struct Address {
     target: Target,
-    bearer: Bearer,
+    /// It is marked as sensitive, which hides it from `Debug`.
+    authorization: Option<HeaderValue>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,43 +36,21 @@ enum Target {
 
 /// Why an [`Address`] cannot be used.
 #[derive(Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct AddressError {
-    kind: AddressErrorKind,
-    message: String,
-}
-
-/// The cause of an [`AddressError`], for a caller to match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum AddressErrorKind {
-    /// The URL is not a scheme, a host and a port.
+pub enum AddressError {
+    /// The URL is not repeated, since it may hold a password.
+    #[error("a URL is http://HOST:PORT or https://HOST:PORT")]
     Url,
     /// The certificate or the name to expect in it cannot be used, or the URL is not `https://`.
-    Tls,
+    #[error("{0}")]
+    Tls(String),
     /// The token cannot be sent in a header.
+    #[error("a token is one word of printable ASCII characters")]
     Token,
 }
 
-impl AddressError {
-    fn new(kind: AddressErrorKind, message: impl Into<String>) -> AddressError {
-        AddressError { kind, message: message.into() }
-    }
-
-    /// The cause.
-    pub fn kind(&self) -> AddressErrorKind {
-        self.kind
-    }
-}
-
 /// A connection that sends the token with each call.
-pub type Link = InterceptedService<Transport, Bearer>;
-
-type Transport = BoxCloneSyncService<http::Request<Body>, http::Response<Body>, Status>;
-
-/// Adds the token to a call. Its `Debug` form hides the token.
-#[derive(Clone, Debug, Default)]
-pub struct Bearer(Option<AsciiMetadataValue>);
+pub type Link = BoxCloneSyncService<Request<Body>, Response<Body>, Status>;
 
 impl Address {
     /// Takes `http://HOST:PORT`, `HOST:PORT`, or `https://HOST:PORT` for TLS with the system's
@@ -92,8 +69,9 @@ impl Address {
     pub fn tls_name(mut self, name: &str) -> Result<Address, AddressError> {
         let Target::Remote(remote) = &mut self.target else { return Ok(self) };
         let (endpoint, Some(tls)) = &mut **remote else {
-            let message = "a name for the certificate needs an https:// URL";
-            return Err(AddressError::new(AddressErrorKind::Tls, message));
+            return Err(AddressError::Tls(
+                "a name for the certificate needs an https:// URL".into(),
+            ));
         };
         *endpoint = secure(endpoint.clone(), tls.clone().domain_name(name))?;
         Ok(self)
@@ -102,53 +80,42 @@ impl Address {
     /// Sends a bearer token with each call.
     pub fn token(mut self, token: &str) -> Result<Address, AddressError> {
         let printable = token.bytes().all(|byte| byte.is_ascii_graphic());
-        let value = AsciiMetadataValue::try_from(format!("Bearer {token}")).ok();
-        let mut value = value.filter(|_| printable).ok_or_else(|| {
-            let message = "a token is one word of printable ASCII characters";
-            AddressError::new(AddressErrorKind::Token, message)
-        })?;
-        value.set_sensitive(true);
-        self.bearer = Bearer(Some(value));
+        let value = HeaderValue::try_from(format!("Bearer {token}")).ok().filter(|_| printable);
+        self.authorization.insert(value.ok_or(AddressError::Token)?).set_sensitive(true);
         Ok(self)
     }
 
     /// A fresh connection, made on first use, so that the host's name is looked up again.
     #[doc(hidden)]
     pub fn dial(&self) -> Link {
-        InterceptedService::new(self.transport(), self.bearer.clone())
+        let link = match &self.target {
+            Target::Remote(remote) => {
+                let channel =
+                    remote.0.connect_lazy().map_err(|error| Status::from_error(error.into()));
+                Link::new(channel.map_result(|response| response.and_then(without_error_page)))
+            }
+            Target::Embedded(routes) => {
+                Link::new(ServiceExt::<Request<Body>>::map_err(routes.clone(), |no| match no {}))
+            }
+        };
+        let Some(value) = self.authorization.clone() else { return link };
+        Link::new(link.map_request(move |mut request: Request<Body>| {
+            request.headers_mut().insert(header::AUTHORIZATION, value.clone());
+            request
+        }))
     }
 
     /// The same, but every call fails if the coordinator is of an earlier [`release`].
     #[doc(hidden)]
     pub fn dial_as_client(&self) -> Link {
-        let checked = self.transport().map_result(|response| response.and_then(release::check));
-        InterceptedService::new(Transport::new(checked), self.bearer.clone())
-    }
-
-    fn transport(&self) -> Transport {
-        match &self.target {
-            Target::Remote(remote) => {
-                let channel = remote.0.connect_lazy();
-                let channel = channel.map_err(|error| Status::from_error(error.into()));
-                Transport::new(channel.map_result(|response| response.and_then(without_error_page)))
-            }
-            Target::Embedded(routes) => Transport::new(ServiceExt::<http::Request<Body>>::map_err(
-                routes.clone(),
-                |never| match never {},
-            )),
-        }
+        Link::new(self.dial().map_result(|response| response.and_then(release::check)))
     }
 
     fn remote(url: &str, ca: Option<&[u8]>) -> Result<Address, AddressError> {
-        // The URL is not repeated in errors, since it may hold a password.
-        let refuse = |cause: &str| AddressError::new(AddressErrorKind::Tls, cause);
+        let refuse = |cause: &str| AddressError::Tls(cause.into());
         let scheme = if ca.is_some() { "https" } else { "http" };
         let url = if url.contains("://") { url.to_owned() } else { format!("{scheme}://{url}") };
-        let uri = url.parse::<Uri>().ok().filter(is_plain);
-        let uri = uri.ok_or_else(|| {
-            let message = "a URL is http://HOST:PORT or https://HOST:PORT";
-            AddressError::new(AddressErrorKind::Url, message)
-        })?;
+        let uri = url.parse::<Uri>().ok().filter(is_plain).ok_or(AddressError::Url)?;
         let is_https = uri.scheme_str() == Some("https");
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         let mut endpoint = Endpoint::from(uri)
@@ -169,13 +136,13 @@ impl Address {
         if let Some(tls) = &tls {
             endpoint = secure(endpoint, tls.clone())?;
         }
-        Ok(Address { target: Target::Remote(Box::new((endpoint, tls))), bearer: Bearer::default() })
+        Ok(Address { target: Target::Remote(Box::new((endpoint, tls))), authorization: None })
     }
 }
 
 /// While the coordinator is down, a proxy answers with an HTTP status and a page of HTML. tonic would
 /// read the page as a message and report a protocol error, which callers do not retry.
-fn without_error_page(response: http::Response<Body>) -> Result<http::Response<Body>, Status> {
+fn without_error_page(response: Response<Body>) -> Result<Response<Body>, Status> {
     let status = response.status();
     if status.is_success() || response.headers().contains_key("grpc-status") {
         Ok(response)
@@ -187,16 +154,14 @@ fn without_error_page(response: http::Response<Body>) -> Result<http::Response<B
 }
 
 fn secure(endpoint: Endpoint, tls: ClientTlsConfig) -> Result<Endpoint, AddressError> {
-    endpoint.tls_config(tls).map_err(|error| {
-        let message = format!("cannot set up TLS: {}", root_cause(&error));
-        AddressError::new(AddressErrorKind::Tls, message)
-    })
+    let failed = |error| AddressError::Tls(format!("cannot set up TLS: {}", root_cause(&error)));
+    endpoint.tls_config(tls).map_err(failed)
 }
 
 /// For the services of a coordinator in this process.
 impl From<Routes> for Address {
     fn from(routes: Routes) -> Address {
-        Address { target: Target::Embedded(routes), bearer: Bearer::default() }
+        Address { target: Target::Embedded(routes), authorization: None }
     }
 }
 
@@ -206,15 +171,6 @@ impl fmt::Display for Address {
             Target::Remote(remote) => f.pad(remote.0.uri().to_string().trim_end_matches('/')),
             Target::Embedded(_) => f.pad("the coordinator"),
         }
-    }
-}
-
-impl Interceptor for Bearer {
-    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        if let Some(value) = &self.0 {
-            request.metadata_mut().insert("authorization", value.clone());
-        }
-        Ok(request)
     }
 }
 
@@ -265,7 +221,7 @@ mod tests {
         assert_eq!(Address::new("http://[::1]:1/").unwrap().to_string(), "http://[::1]:1");
         for wrong in ["", ":1", "ftp://a:1", "a:port", "a:99999", "a:1/b", "me:secret@a:1"] {
             let error = Address::new(wrong).unwrap_err();
-            assert!(error.kind() == AddressErrorKind::Url && !error.to_string().contains("secret"));
+            assert!(matches!(error, AddressError::Url) && !error.to_string().contains("secret"));
         }
     }
 

@@ -45,5 +45,19 @@ impl v1::Hello {
     }
 }
 
+impl v1::BatchState {
+    /// One word, such as `running`.
+    pub fn name(self) -> &'static str {
+        match self {
+            v1::BatchState::Uploading => "uploading",
+            v1::BatchState::Running => "running",
+            v1::BatchState::Done => "done",
+            v1::BatchState::Cancelled => "cancelled",
+            v1::BatchState::Damaged => "damaged",
+            v1::BatchState::Unspecified => "unknown",
+        }
+    }
+}
+
 /// The encoded descriptors of the `.proto` files, for reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

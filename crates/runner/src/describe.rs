@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_client::{Batch, BatchState, SearchProgress};
+use taquin_client::{Batch, SearchProgress};
 use taquin_formats::grouped;
 
 /// A hundred years, in seconds.
@@ -10,14 +10,7 @@ pub const LIFETIME: f64 = 100.0 * 365.25 * 86_400.0;
 
 /// `running`.
 pub fn state(batch: &Batch) -> &'static str {
-    match batch.state {
-        BatchState::Uploading => "uploading",
-        BatchState::Running => "running",
-        BatchState::Done => "done",
-        BatchState::Cancelled => "cancelled",
-        BatchState::Damaged => "damaged",
-        _ => "unknown",
-    }
+    batch.state.name()
 }
 
 /// `12 of 100 boards`. A `+` marks an upload that is not whole.
