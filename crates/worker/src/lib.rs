@@ -27,7 +27,6 @@ use tracing::{Instrument, Span, debug, info, info_span, warn};
 
 pub use capacity::Capacity;
 use queue::Queue;
-use session::Session;
 
 /// How long a goodbye may take, should the coordinator not answer.
 const GOODBYE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -67,8 +66,7 @@ impl Worker {
     /// Starts the threads. `capacity` takes the place of the threads and memory in `config`, and
     /// the worker's id is `name` with a random suffix.
     pub fn start(name: &str, capacity: Capacity, mut config: Config) -> Result<Worker, Error> {
-        let id = new_id(name);
-        let span = info_span!("worker", worker = id);
+        let (id, span) = identify(name);
         let (progress, building) = watch::channel(None);
         let (show, table_span) = (config.on_table.take(), span.clone());
         config.threads = capacity.threads;
@@ -84,9 +82,7 @@ impl Worker {
     /// Like [`Worker::start`], with a solver that outlives the worker and keeps its tables. Their
     /// builds are not reported to the coordinator.
     pub fn sharing(name: &str, capacity: Capacity, solver: &Arc<Solver>) -> Result<Worker, Error> {
-        let id = new_id(name);
-        let span = info_span!("worker", worker = id);
-        Worker::with_threads((id, span), capacity, solver, watch::channel(None).1)
+        Worker::with_threads(identify(name), capacity, solver, watch::channel(None).1)
     }
 
     fn with_threads(
@@ -152,12 +148,9 @@ impl Worker {
         let mut next_warning = Instant::now();
         loop {
             let started = Instant::now();
-            let status = match self.connect(address, leaving).await {
-                Ok(()) => {
-                    info!("left, with all work accounted for");
-                    return Ok(());
-                }
-                Err(status) => status,
+            let Err(status) = session::run(self, address, leaving).await else {
+                info!("left, with all work accounted for");
+                return Ok(());
             };
             let cause = dial::cause(&status);
             if is_final(&status) {
@@ -190,19 +183,6 @@ impl Worker {
             }
         }
     }
-
-    async fn connect(&self, address: &Address, leaving: &CancellationToken) -> Result<(), Status> {
-        let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
-        let leases = hello.held.len();
-        let open = Session::open(address, hello, self.hands_back, Arc::clone(&self.solver));
-        // A worker that is stopping still connects if it has leases to account for.
-        let session =
-            if leases == 0 { leaving.run_until_cancelled(open).await } else { Some(open.await) };
-        let Some(session) = session.transpose()? else { return Ok(()) };
-        self.joined.send_replace(true);
-        info!(leases, "joined");
-        session.run(&self.queue, self.building.clone(), leaving).await
-    }
 }
 
 impl fmt::Debug for Worker {
@@ -217,8 +197,10 @@ impl Drop for Worker {
     }
 }
 
-fn new_id(name: &str) -> String {
-    format!("{}-{:06x}", &name[..name.floor_char_boundary(100)], fastrand::u32(..1 << 24))
+/// A worker's id, and the span that names it in the log.
+fn identify(name: &str) -> (String, Span) {
+    let id = format!("{}-{:06x}", &name[..name.floor_char_boundary(100)], fastrand::u32(..1 << 24));
+    (id.clone(), info_span!("worker", worker = id))
 }
 
 fn is_final(status: &Status) -> bool {

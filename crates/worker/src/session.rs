@@ -1,7 +1,6 @@
 //! One stream to the coordinator.
 
 use std::pin::pin;
-use std::sync::Arc;
 use std::time::Duration;
 
 use taquin_proto::dial::Address;
@@ -10,14 +9,14 @@ use taquin_proto::v1::work_request::Kind as Request;
 use taquin_proto::v1::work_response::Kind as Order;
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, WorkRequest, WorkResponse};
-use taquin_search::Solver;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep, timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 use tracing::{debug, info};
 
+use crate::Worker;
 use crate::lease::{Lease, Recipes};
 use crate::queue::Queue;
 
@@ -29,67 +28,58 @@ const GATHER: Duration = Duration::from_millis(200);
 /// How long a goodbye waits for searches to stop.
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
 
-pub(crate) struct Session {
-    orders: Streaming<WorkResponse>,
-    outbox: Outbox,
-    heartbeat: Duration,
-}
-
-struct Outbox {
-    requests: mpsc::Sender<WorkRequest>,
-    /// Whether boards that this worker cannot search are for other workers to try.
-    hands_back: bool,
-    /// Checks the tables of the results, before they are sent.
-    solver: Arc<Solver>,
-}
-
 /// The stream is closed. The reason comes out of its receiving half.
 struct Closed;
 
-type Building = watch::Receiver<Option<v1::TableBuild>>;
+/// The sending half of the stream.
+struct Outbox<'a> {
+    requests: mpsc::Sender<WorkRequest>,
+    worker: &'a Worker,
+}
 
-impl Session {
-    pub(crate) async fn open(
-        address: &Address,
-        hello: v1::Hello,
-        hands_back: bool,
-        solver: Arc<Solver>,
-    ) -> Result<Session, Status> {
-        let (sender, requests) = mpsc::channel(2);
-        let outbox = Outbox { requests: sender, hands_back, solver };
-        // The call returns only once the coordinator has read the hello.
-        let _ = outbox.send(Request::Hello(hello)).await;
-        let mut client = WorkerServiceClient::new(address.dial())
-            .max_decoding_message_size(WORKER_MESSAGE_BYTES);
-        let greet = async {
-            let mut orders = client.work(ReceiverStream::new(requests)).await?.into_inner();
-            match orders.message().await?.and_then(|response| response.kind) {
-                Some(Order::Welcome(welcome)) => {
-                    let heartbeat = Duration::from_millis(welcome.heartbeat_millis.max(10).into());
-                    Ok(Session { orders, outbox, heartbeat })
-                }
-                _ => Err(Status::unavailable("the coordinator sent no welcome")),
-            }
-        };
-        let silent = |_| Status::unavailable("the coordinator did not answer");
-        timeout(WELCOME_TIMEOUT, greet).await.map_err(silent)?
-    }
+/// Joins the coordinator, and works until the stream ends. That is an error unless the worker is
+/// `leaving`, and has accounted for its work.
+pub(crate) async fn run(
+    worker: &Worker,
+    address: &Address,
+    leaving: &CancellationToken,
+) -> Result<(), Status> {
+    let hello = v1::Hello { held: worker.queue.start_stream(), ..worker.hello.clone() };
+    let leases = hello.held.len();
+    let (sender, requests) = mpsc::channel(2);
+    let outbox = Outbox { requests: sender, worker };
+    // The call returns only once the coordinator has read the hello.
+    let _ = outbox.send(Request::Hello(hello)).await;
+    let call = timeout(WELCOME_TIMEOUT, call(address, requests));
+    // A worker that is stopping still connects if it has leases to account for.
+    let answer =
+        if leases == 0 { leaving.run_until_cancelled(call).await } else { Some(call.await) };
+    let Some(answer) = answer else { return Ok(()) };
+    let (orders, heartbeat) =
+        answer.map_err(|_| Status::unavailable("the coordinator did not answer"))??;
+    worker.joined.send_replace(true);
+    info!(leases, "joined");
 
-    /// Runs until the stream ends, which is an error unless this worker has said goodbye.
-    pub(crate) async fn run(
-        self,
-        queue: &Queue,
-        building: Building,
-        leaving: &CancellationToken,
-    ) -> Result<(), Status> {
-        let mut receiving = pin!(receive_orders(self.orders, queue));
-        let sending = self.outbox.keep_sending(queue, self.heartbeat, building, leaving);
-        let said_goodbye = tokio::select! {
-            end = &mut receiving => end.map(|()| false)?,
-            end = sending => receiving.await.map(|()| end.is_ok())?,
-        };
-        if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
-    }
+    let mut receiving = pin!(receive_orders(orders, &worker.queue));
+    let said_goodbye = tokio::select! {
+        end = &mut receiving => end.map(|()| false)?,
+        end = outbox.keep_sending(heartbeat, leaving) => receiving.await.map(|()| end.is_ok())?,
+    };
+    if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
+}
+
+/// Opens the stream. Returns its orders, and the time between heartbeats.
+async fn call(
+    address: &Address,
+    requests: mpsc::Receiver<WorkRequest>,
+) -> Result<(Streaming<WorkResponse>, Duration), Status> {
+    let mut client =
+        WorkerServiceClient::new(address.dial()).max_decoding_message_size(WORKER_MESSAGE_BYTES);
+    let mut orders = client.work(ReceiverStream::new(requests)).await?.into_inner();
+    let Some(Order::Welcome(welcome)) = orders.message().await?.and_then(|first| first.kind) else {
+        return Err(Status::unavailable("the coordinator sent no welcome"));
+    };
+    Ok((orders, Duration::from_millis(welcome.heartbeat_millis.max(10).into())))
 }
 
 async fn receive_orders(mut orders: Streaming<WorkResponse>, queue: &Queue) -> Result<(), Status> {
@@ -119,15 +109,14 @@ async fn receive_orders(mut orders: Streaming<WorkResponse>, queue: &Queue) -> R
     Ok(())
 }
 
-impl Outbox {
+impl Outbox<'_> {
     /// Sends reports and heartbeats, and at last the goodbye. Returning closes the sending side.
     async fn keep_sending(
         self,
-        queue: &Queue,
         heartbeat: Duration,
-        mut building: Building,
         leaving: &CancellationToken,
     ) -> Result<(), Closed> {
+        let (queue, mut building) = (&self.worker.queue, self.worker.building.clone());
         let mut beat = pin!(sleep(Duration::ZERO));
         loop {
             self.report(queue).await?;
@@ -160,8 +149,8 @@ impl Outbox {
     }
 
     async fn report(&self, queue: &Queue) -> Result<(), Closed> {
-        for mut report in queue.unsent_reports(|mark| self.solver.confirm(mark)) {
-            report.unable.retain(|_| self.hands_back);
+        for mut report in queue.unsent_reports(|mark| self.worker.solver.confirm(mark)) {
+            report.unable.retain(|_| self.worker.hands_back);
             self.send(Request::Report(report)).await?;
         }
         Ok(())
