@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 
 /// The settings of a coordinator that listens.
 #[derive(Clone, Debug)]
@@ -87,10 +87,8 @@ impl Token {
     pub fn new(text: &str) -> Result<Token, Error> {
         let text = text.trim();
         if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Error::new(
-                ErrorKind::Config,
-                "a token must be printable ASCII with no spaces, and not empty",
-            ));
+            let message = "a token must be printable ASCII with no spaces, and not empty";
+            return Err(Error::Config(message.into()));
         }
         Ok(Token(text.to_owned()))
     }

@@ -1,38 +1,20 @@
 //! Why a coordinator cannot start or go on.
 
-/// Why a coordinator cannot start or go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
-    kind: ErrorKind,
-    message: String,
-}
-
-/// The cause of an [`Error`], for a caller to match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a coordinator cannot start or go on. Each cause comes with a sentence for the user.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
 #[non_exhaustive]
-pub enum ErrorKind {
+pub enum Error {
     /// A setting cannot be used: a token, the TLS identity or the lease timeout.
-    Config,
+    Config(String),
     /// Other machines can reach the address, and a token is missing.
-    Exposed,
+    Exposed(String),
     /// Another coordinator holds the data directory.
-    InUse,
+    InUse(String),
     /// A newer release wrote the data directory.
-    NewerFormat,
+    NewerFormat(String),
     /// The data directory cannot be opened, read or written.
-    Store,
+    Store(String),
     /// The system refused a socket or a thread, or the coordinator has a bug.
-    Internal,
-}
-
-impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, message: message.into() }
-    }
-
-    /// The cause.
-    pub fn kind(&self) -> ErrorKind {
-        self.kind
-    }
+    Internal(String),
 }

@@ -31,6 +31,6 @@ mod threads;
 mod verify;
 
 pub use config::{Config, Tls, Token};
-pub use error::{Error, ErrorKind};
+pub use error::Error;
 pub use server::Coordinator;
 pub use store::ForkGuard;

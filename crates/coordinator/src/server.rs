@@ -18,7 +18,7 @@ use crate::http::{ops, page};
 use crate::scheduler::TICK;
 use crate::store::Store;
 use crate::threads::{Outcome, Threads};
-use crate::{Config, Error, ErrorKind, grpc};
+use crate::{Config, Error, grpc};
 
 /// A peer that does not answer a ping in time is disconnected, which frees what its streams hold.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(20);
@@ -49,13 +49,11 @@ impl Coordinator {
         listener: TcpListener,
         ops: Option<TcpListener>,
     ) -> Result<Coordinator, Error> {
-        let address = listener
-            .local_addr()
-            .map_err(|error| Error::new(ErrorKind::Internal, error.to_string()))?;
+        let address = listener.local_addr().map_err(|error| Error::Internal(error.to_string()))?;
         check_exposure(&config, address)?;
         if config.lease_timeout < 10 * TICK {
             let message = format!("the lease timeout must be at least {:?}", 10 * TICK);
-            return Err(Error::new(ErrorKind::Config, message));
+            return Err(Error::Config(message));
         }
         let mut server = server(&config)?;
         let mut coordinator = Coordinator::start(config.clone(), Store::open).await?;
@@ -169,12 +167,9 @@ fn check_exposure(config: &Config, address: SocketAddr) -> Result<(), Error> {
     };
     match missing {
         Some(missing) if !config.allow_unauthenticated => {
-            return Err(Error::new(
-                ErrorKind::Exposed,
-                format!(
-                    "other machines can reach {address}: set {missing}, or pass `allow_unauthenticated`"
-                ),
-            ));
+            return Err(Error::Exposed(format!(
+                "other machines can reach {address}: set {missing}, or pass `allow_unauthenticated`"
+            )));
         }
         Some(_) => tracing::warn!(%address, "anyone who can reach this address can use it"),
         None if config.tls.is_none() => tracing::warn!("without TLS, tokens travel in the clear"),
@@ -197,7 +192,7 @@ fn server(config: &Config) -> Result<Server, Error> {
     let tls = ServerTlsConfig::new().identity(identity).timeout(KEEPALIVE_TIMEOUT);
     server.tls_config(tls).map_err(|error| {
         let cause = error.source().map_or(error.to_string(), ToString::to_string);
-        Error::new(ErrorKind::Config, format!("cannot use the TLS certificate and key: {cause}"))
+        Error::Config(format!("cannot use the TLS certificate and key: {cause}"))
     })
 }
 
@@ -208,8 +203,7 @@ fn with_reflection(routes: Routes) -> Result<Routes, Error> {
             .register_encoded_file_descriptor_set(FILE_DESCRIPTOR_SET)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
-    let failed =
-        |error| Error::new(ErrorKind::Internal, format!("cannot serve reflection: {error}"));
+    let failed = |error| Error::Internal(format!("cannot serve reflection: {error}"));
     let (v1, v1alpha) = (builder().build_v1(), builder().build_v1alpha());
     let v1 = v1.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);
     let v1alpha = v1alpha.map_err(failed)?.max_decoding_message_size(OPEN_MESSAGE_BYTES);

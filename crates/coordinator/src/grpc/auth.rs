@@ -4,7 +4,7 @@ use axum::http::HeaderMap;
 use subtle::ConstantTimeEq;
 
 use crate::Token;
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 
 /// Lets through the calls that present `token`, or all calls if there is none.
 pub(crate) fn check(headers: &HeaderMap, role: &str, token: Option<&Token>) -> Result<(), Refusal> {

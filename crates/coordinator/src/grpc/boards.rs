@@ -6,10 +6,7 @@ use taquin_proto::packed::{self, Packed, PlainEntry};
 use taquin_proto::v1;
 
 use super::wire::Received;
-use crate::model::digest::Digest;
-use crate::model::intake::{EntryRow, Intake, Source};
-use crate::model::refusal::{self, Refusal};
-use crate::model::spec::table_cells;
+use crate::model::{Digest, EntryRow, Intake, Refusal, Source, refusal, table_cells};
 
 /// A row is closed at this size, so that finding one board in it stays cheap.
 const ROW_BYTES: usize = 64 << 10;

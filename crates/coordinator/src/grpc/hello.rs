@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use taquin_proto::{PROTOCOL_VERSION, limits, release::VERSION, v1};
 
-use crate::model::ids::{BatchId, LeaseId, PartId};
-use crate::model::refusal::{self, Refusal};
+use crate::model::{BatchId, LeaseId, PartId, Refusal, refusal};
 use crate::scheduler::{HeldLease, Hello, Key};
 
 /// More leases than the scheduler gives the largest worker.

@@ -15,7 +15,7 @@ use tokio_stream::StreamExt;
 use tonic::Status;
 
 use crate::grpc::wire::Received;
-use crate::model::refusal::{self, Refusal};
+use crate::model::{Refusal, refusal};
 
 /// How much of a stream that is not being read may arrive.
 pub(crate) const STREAM_WINDOW: u32 = 512 << 10;

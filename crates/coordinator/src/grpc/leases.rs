@@ -4,12 +4,11 @@ use taquin_proto::packed;
 use taquin_proto::v1::{self, work_response::Kind};
 use tonic::Status;
 
-use crate::model::refusal::Refusal;
+use crate::model::{Entries, Refusal};
 use crate::scheduler::Grant;
 use crate::store::{StoreError, placeholders};
 use crate::threads::Threads;
 use crate::threads::engine::{Leased, Outgoing};
-use crate::verify::Entries;
 
 /// The message for one of the engine's orders to a worker. The stream asks for it when it has
 /// room, so a worker that does not read has no more boards loaded for it.
@@ -41,10 +40,8 @@ pub(super) async fn entries<'a>(
                 // Cancelling ends the lease, so the placeholders get no result.
                 Err(damage @ StoreError::Damaged(_)) => {
                     tracing::error!("{damage}");
-                    threads
-                        .writer
-                        .call(move |writer| writer.cancel(id, &damage.to_string()))
-                        .await?;
+                    let reason = damage.to_string();
+                    threads.writer.call(move |writer| writer.cancel(id, &reason)).await?;
                     placeholders(key.range.clone())
                 }
                 Err(error) => return threads.writer.call(|writer| Err(writer.refuse(error))).await,

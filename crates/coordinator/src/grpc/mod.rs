@@ -31,12 +31,9 @@ use tonic::service::Routes;
 use tonic_prost::ProstCodec;
 
 use self::inbox::{Budget, Inbox};
-use self::solver::Solver;
-use self::streams::Streams;
-use self::worker::Workers;
-use crate::model::refusal::Refusal;
+use crate::Config;
+use crate::model::Refusal;
 use crate::threads::Threads;
-use crate::{Config, Token};
 
 pub(crate) use self::auth::check as check_token;
 pub(crate) use self::inbox::STREAM_WINDOW;
@@ -52,25 +49,22 @@ pub(crate) const SERVICES: [&str; 3] = [
 const MAX_CALLS: usize = 2048;
 
 struct Api {
-    solver: Solver,
-    workers: Workers,
-    client_token: Option<Token>,
-    worker_token: Option<Token>,
+    config: Config,
+    threads: Threads,
     client_budget: Budget,
     worker_budget: Budget,
     calls: Semaphore,
+    streams: Arc<Semaphore>,
 }
 
 pub(crate) fn routes(config: &Config, threads: &Threads) -> Routes {
-    let streams = Streams::new(config.max_streams, threads.stopping.clone());
     let api = Arc::new(Api {
-        solver: Solver { threads: threads.clone(), streams },
-        workers: Workers { threads: threads.clone() },
-        client_token: config.client_token.clone(),
-        worker_token: config.worker_token.clone(),
+        config: config.clone(),
+        threads: threads.clone(),
         client_budget: Budget::new(limits::MESSAGE_BYTES),
         worker_budget: Budget::new(limits::WORKER_MESSAGE_BYTES),
         calls: Semaphore::new(MAX_CALLS),
+        streams: Arc::new(Semaphore::new(config.max_streams.min(Semaphore::MAX_PERMITS))),
     });
     let handler = post(move |request: Request| async move {
         api.call(request).await.unwrap_or_else(Status::into_http)
@@ -86,28 +80,28 @@ impl Api {
         let (head, body) = request.into_parts();
         let method = head.uri.path().trim_start_matches("/taquin.v1.");
         if method == "WorkerService/Work" {
-            auth::check(&head.headers, "worker", self.worker_token.as_ref())?;
-            return self.workers.work(Inbox::new(body, &self.worker_budget)).await.map(stream);
+            auth::check(&head.headers, "worker", self.config.worker_token.as_ref())?;
+            return worker::work(&self.threads, Inbox::new(body, &self.worker_budget))
+                .await
+                .map(stream);
         }
-        auth::check(&head.headers, "client", self.client_token.as_ref())?;
+        auth::check(&head.headers, "client", self.config.client_token.as_ref())?;
         let _call = self.calls.try_acquire().map_err(|_| Refusal::Busy)?;
-        let (solver, inbox) = (&self.solver, Inbox::new(body, &self.client_budget));
+        let inbox = Inbox::new(body, &self.client_budget);
         if method == "SolverService/Upload" {
-            return Ok(stream(solver.upload(inbox)?));
+            return Ok(stream(self.upload(inbox)?));
         }
         let request = inbox.only().await?;
         Ok(match method {
-            "SolverService/Solve" => stream(solver.solve(request).await?),
-            "SolverService/CreateBatch" => once(solver.create_batch(request).await?),
-            "SolverService/ReadResults" => stream(solver.read_results(request).await?),
-            "SolverService/GetBatch" => once(solver.get_batch(request).await?),
-            "SolverService/ListBatches" => once(solver.list_batches(request).await?),
-            "SolverService/ListWorkers" => once(solver.list_workers().await?),
-            "SolverService/CancelBatch" => once(solver.cancel_batch(request).await?),
-            "SolverService/DeleteBatch" => once(solver.delete_batch(request).await?),
-            "CheckpointService/ReadCheckpoints" => {
-                stream(checkpoints::read(solver, request.decode()?).await?)
-            }
+            "SolverService/Solve" => stream(self.solve(request).await?),
+            "SolverService/CreateBatch" => once(self.create_batch(request).await?),
+            "SolverService/ReadResults" => stream(self.read_results(request).await?),
+            "SolverService/GetBatch" => once(self.get_batch(request).await?),
+            "SolverService/ListBatches" => once(self.list_batches(request).await?),
+            "SolverService/ListWorkers" => once(self.list_workers().await?),
+            "SolverService/CancelBatch" => once(self.cancel_batch(request).await?),
+            "SolverService/DeleteBatch" => once(self.delete_batch(request).await?),
+            "CheckpointService/ReadCheckpoints" => stream(self.read_checkpoints(request).await?),
             _ => Err(Status::unimplemented("this release of taquin does not have that call"))?,
         })
     }

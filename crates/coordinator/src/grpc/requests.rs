@@ -5,10 +5,7 @@ use taquin_proto::{limits, v1};
 
 use super::boards::Boards;
 use super::wire::Received;
-use crate::model::digest::Digest;
-use crate::model::ids::BatchId;
-use crate::model::refusal::{self, Refusal};
-use crate::model::spec::Spec;
+use crate::model::{BatchId, Digest, Refusal, Spec, refusal};
 use crate::threads::writer::{NewBatch, NewBoards};
 
 /// The number of the field `boards` in each request.

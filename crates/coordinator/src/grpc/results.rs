@@ -1,5 +1,6 @@
 //! Follows a batch's log.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -9,13 +10,12 @@ use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
 use super::streams::Sink;
-use crate::model::ids::BatchId;
-use crate::model::refusal::{self, Refusal};
-use crate::model::result_set::RecordRow;
-use crate::store::{Mark, StoreError};
+use crate::model::{BatchId, RecordRow, Refusal, refusal};
+use crate::store::StoreError;
 use crate::threads::Threads;
 use crate::threads::engine::Log;
 use crate::threads::open_reads::OpenRead;
+use crate::threads::reader::read_results;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Results as messages are many times their packed size, so few are built at a time.
@@ -68,9 +68,12 @@ impl Cursor {
     ) -> Result<(), Refusal> {
         let (id, position) = (self.id, request.position);
         if !request.mark.is_empty() {
-            let mark = Mark::from_bytes(&request.mark);
-            let mark = mark.ok_or_else(|| refusal::field("mark", "no response gave this"))?;
-            self.threads.reader.call(move |reader| reader.check(id, mark)).await?;
+            let (&[row, checksum], []) = request.mark.as_chunks() else {
+                return Err(refusal::field("mark", "no response gave this"));
+            };
+            if !self.threads.read(move |store| Ok(store.has(id, [row, checksum]))).await? {
+                return Err(Refusal::LogChanged(id));
+            }
         }
         if position > results {
             return Err(Refusal::PastTheEnd { id, results, position });
@@ -122,7 +125,7 @@ impl Cursor {
         });
         send(last).await?;
         if is_at_end && self.counts_as_read {
-            self.open_read.reached_the_end();
+            self.open_read.store(true, Relaxed);
         }
         Ok(())
     }
@@ -143,9 +146,10 @@ impl Cursor {
             let _ = timeout_at(deadline, log.changed()).await;
             return Ok(Some(RecordRow::default()));
         }
-        let read = self.threads.reader.call(move |reader| reader.read(id, position, end)).await?;
-        let Some((row, mark)) = read else { return Ok(None) };
-        self.mark = mark.to_bytes().into();
+        let engine = self.threads.engine.clone();
+        let read = self.threads.read(move |store| read_results(store, &engine, id, position, end));
+        let Some((row, mark)) = read.await? else { return Ok(None) };
+        self.mark = mark.concat().into();
         Ok(Some(row))
     }
 

@@ -7,15 +7,14 @@ use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep};
 use tonic::Status;
 
+use super::Api;
 use super::inbox::Inbox;
 use super::requests;
 use super::results::Cursor;
-use super::streams::{Sink, Stream, Streams};
+use super::streams::{Sink, Stream};
 use super::wire::Received;
-use crate::model::digest::Digest;
-use crate::model::refusal::{self, Refusal};
+use crate::model::{Digest, Refusal, refusal};
 use crate::threads::Threads;
-use crate::threads::writer::Appended;
 
 const DEFAULT_PAGE: u32 = 100;
 const MAX_PAGE: u32 = 500;
@@ -28,14 +27,9 @@ const GIVE_UP_WITHIN: Duration = Duration::from_secs(1);
 
 type Result<T, E = Refusal> = std::result::Result<T, E>;
 
-pub(super) struct Solver {
-    pub(super) threads: Threads,
-    pub(super) streams: Streams,
-}
-
-impl Solver {
+impl Api {
     pub(super) async fn solve(&self, request: Received) -> Result<Stream<v1::SolveResponse>> {
-        let (new, slot) = (requests::check(request, requests::solve).await?, self.streams.slot()?);
+        let (new, slot) = (requests::check(request, requests::solve).await?, self.slot()?);
 
         // A task of its own makes the batch, so that hanging up at any moment cancels it.
         let (created, creation) = oneshot::channel();
@@ -79,7 +73,7 @@ impl Solver {
 
     pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>> {
         let threads = self.threads.clone();
-        Ok(self.streams.slot()?.stream(|sink| upload(threads, inbox, sink)))
+        Ok(self.slot()?.stream(|sink| upload(threads, inbox, sink)))
     }
 
     pub(super) async fn read_results(
@@ -87,7 +81,7 @@ impl Solver {
         request: Received,
     ) -> Result<Stream<v1::ReadResultsResponse>> {
         let request: v1::ReadResultsRequest = request.decode()?;
-        let (id, slot) = (requests::batch(&request.batch_id)?, self.streams.slot()?);
+        let (id, slot) = (requests::batch(&request.batch_id)?, self.slot()?);
         let (batch, mut cursor) = Cursor::open(&self.threads, id, request.follow).await?;
         cursor.seek(request, batch.results).await?;
         Ok(slot.stream(|sink| async move {
@@ -112,7 +106,8 @@ impl Solver {
     }
 
     pub(super) async fn list_workers(&self) -> Result<v1::ListWorkersResponse> {
-        let workers = self.threads.engine.call(|engine| Ok(engine.workers())).await?;
+        let workers =
+            self.threads.engine.call(|engine| Ok(engine.scheduler.workers().collect())).await?;
         Ok(v1::ListWorkersResponse { workers })
     }
 
@@ -155,11 +150,9 @@ async fn upload(
         }
         let (is_last, end) =
             (boards.commit.is_some(), boards.first.wrapping_add(boards.intake.count()));
-        let Appended { stored, committed, digest, presence } =
-            writer.call(move |writer| writer.append(id, boards)).await?;
-        (_presence, last) = (presence, digest.map(|digest| (end, digest)));
-        let digest = digest.map(|digest| digest.0);
-        sink.send(v1::UploadResponse { stored, committed, digest }).await?;
+        let (response, presence) = writer.call(move |writer| writer.append(id, boards)).await?;
+        (_presence, last) = (presence, response.digest.map(|digest| (end, Digest(digest))));
+        sink.send(response).await?;
         if is_last {
             break;
         }

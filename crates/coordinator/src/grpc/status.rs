@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 
 impl From<Refusal> for Status {
     fn from(refusal: Refusal) -> Status {

@@ -1,21 +1,14 @@
 //! Response streams to clients: limited in number, paced by their readers, ended at shutdown.
 
-use std::sync::Arc;
-
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::model::refusal::{self, Refusal};
+use super::Api;
+use crate::model::{Refusal, refusal};
 
 pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
-
-pub(super) struct Streams {
-    most: usize,
-    slots: Arc<Semaphore>,
-    stopping: CancellationToken,
-}
 
 /// A place among the `max_streams`.
 pub(super) struct Slot {
@@ -26,16 +19,15 @@ pub(super) struct Slot {
 /// The sending end of a stream. It holds one message, so a slow reader holds no more.
 pub(super) struct Sink<T>(mpsc::Sender<Result<T, Status>>);
 
-impl Streams {
-    pub(super) fn new(most: usize, stopping: CancellationToken) -> Streams {
-        let slots = Arc::new(Semaphore::new(most.min(Semaphore::MAX_PERMITS)));
-        Streams { most, slots, stopping }
-    }
-
+impl Api {
     pub(super) fn slot(&self) -> Result<Slot, Refusal> {
-        match self.slots.clone().try_acquire_owned() {
-            Ok(permit) => Ok(Slot { permit, stopping: self.stopping.clone() }),
-            Err(_) => Err(refusal::limit("max_streams", self.most, "client streams at once")),
+        match self.streams.clone().try_acquire_owned() {
+            Ok(permit) => Ok(Slot { permit, stopping: self.threads.stopping.clone() }),
+            Err(_) => Err(refusal::limit(
+                "max_streams",
+                self.config.max_streams,
+                "client streams at once",
+            )),
         }
     }
 }

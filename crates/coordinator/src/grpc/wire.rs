@@ -8,16 +8,13 @@ use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 use tokio::sync::OwnedSemaphorePermit;
 
-use crate::model::refusal::{self, Refusal};
+use crate::model::{Refusal, refusal};
 
 /// An encoded message. While it exists, it counts against the budget that let it in.
 pub(super) struct Received {
     bytes: Bytes,
     _room: Option<OwnedSemaphorePermit>,
 }
-
-/// The top-level fields of an encoded message. It ends after the first error.
-pub(super) struct Fields(Bytes);
 
 pub(super) struct Field {
     number: u32,
@@ -36,8 +33,8 @@ impl Received {
         self.bytes.len()
     }
 
-    pub(super) fn fields(&self) -> Fields {
-        Fields(self.bytes.clone())
+    pub(super) fn fields(&self) -> impl Iterator<Item = Result<Field, Refusal>> + use<> {
+        fields(self.bytes.clone())
     }
 
     pub(super) fn decode<M: Message + Default>(&self) -> Result<M, Refusal> {
@@ -69,31 +66,24 @@ impl Received {
     }
 }
 
-impl Fields {
-    pub(super) fn of(message: Bytes) -> Fields {
-        Fields(message)
-    }
-
-    fn take_field(&mut self) -> Result<Field, prost::DecodeError> {
-        let mut rest = &self.0[..];
-        let (number, kind) = decode_key(&mut rest)?;
-        let mut value = rest;
-        skip_field(kind, number, &mut rest, DecodeContext::default())?;
-        let length = (kind == WireType::LengthDelimited).then(|| decode_varint(&mut value));
-        let length = length.transpose()?;
-        let encoded = self.0.split_to(self.0.len() - rest.len());
-        let nested = length.map(|length| encoded.slice(encoded.len() - length as usize..));
-        Ok(Field { number, encoded, nested })
-    }
+/// The top-level fields of an encoded message, up to and including the first error.
+pub(super) fn fields(mut message: Bytes) -> impl Iterator<Item = Result<Field, Refusal>> {
+    std::iter::from_fn(move || {
+        let field = (!message.is_empty()).then(|| take_field(&mut message))?;
+        Some(field.map_err(malformed).inspect_err(|_| message.clear()))
+    })
 }
 
-impl Iterator for Fields {
-    type Item = Result<Field, Refusal>;
-
-    fn next(&mut self) -> Option<Result<Field, Refusal>> {
-        let field = (!self.0.is_empty()).then(|| self.take_field())?;
-        Some(field.map_err(malformed).inspect_err(|_| self.0.clear()))
-    }
+fn take_field(message: &mut Bytes) -> Result<Field, prost::DecodeError> {
+    let mut rest = &message[..];
+    let (number, kind) = decode_key(&mut rest)?;
+    let mut value = rest;
+    skip_field(kind, number, &mut rest, DecodeContext::default())?;
+    let length = (kind == WireType::LengthDelimited).then(|| decode_varint(&mut value));
+    let length = length.transpose()?;
+    let encoded = message.split_to(message.len() - rest.len());
+    let nested = length.map(|length| encoded.slice(encoded.len() - length as usize..));
+    Ok(Field { number, encoded, nested })
 }
 
 fn malformed(error: prost::DecodeError) -> Refusal {

@@ -8,9 +8,8 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
 
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 use crate::threads::Threads;
-use crate::threads::metrics::Levels;
 
 /// A thread that does not answer within this long is stuck.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -21,16 +20,12 @@ type Unavailable = (StatusCode, &'static str);
 
 pub(crate) fn router(threads: Threads) -> Router {
     Router::new()
-        .route("/livez", get(live))
+        // A slow disk is no reason for a restart, so this waits for nothing.
+        .route("/livez", get("ok\n"))
         .route("/readyz", get(ready))
         .route("/metrics", get(metrics))
         .route("/backlog", get(backlog))
         .with_state(threads)
-}
-
-/// A slow disk is no reason for a restart, so this waits for nothing.
-async fn live() -> &'static str {
-    "ok\n"
 }
 
 /// A full disk leaves the coordinator ready: clients must reach it to read and to delete.
@@ -39,17 +34,14 @@ async fn ready(State(threads): State<Threads>) -> Result<&'static str, Unavailab
 }
 
 async fn metrics(State(threads): State<Threads>) -> Result<impl IntoResponse, Unavailable> {
-    Ok(([(header::CONTENT_TYPE, OPENMETRICS)], threads.metrics.render(&levels(&threads).await?)))
+    let gauges = answer(&threads, threads.engine.call(|engine| Ok(engine.gauges()))).await?;
+    Ok(([(header::CONTENT_TYPE, OPENMETRICS)], threads.metrics.render(gauges)))
 }
 
 async fn backlog(State(threads): State<Threads>) -> Result<impl IntoResponse, Unavailable> {
-    let backlog = levels(&threads).await?.backlog;
+    let backlog = answer(&threads, threads.engine.call(|e| Ok(e.scheduler.backlog()))).await?;
     let json = format!("{{\"threads\":{},\"boards\":{}}}\n", backlog.threads, backlog.boards);
     Ok(([(header::CONTENT_TYPE, "application/json")], json))
-}
-
-async fn levels(threads: &Threads) -> Result<Levels, Unavailable> {
-    answer(threads, threads.engine.call(|engine| Ok(engine.levels()))).await
 }
 
 async fn answer<T>(

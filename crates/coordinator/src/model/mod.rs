@@ -1,11 +1,24 @@
 //! The values that the other layers pass around.
 
-pub(crate) mod digest;
-pub(crate) mod histogram;
-pub(crate) mod ids;
-pub(crate) mod indices;
-pub(crate) mod intake;
+mod digest;
+mod entries;
+mod histogram;
+mod ids;
+mod indices;
+mod intake;
 pub(crate) mod refusal;
-pub(crate) mod result_set;
-pub(crate) mod search_times;
-pub(crate) mod spec;
+mod result_set;
+mod search_times;
+mod spec;
+
+pub(crate) use self::digest::Digest;
+pub(crate) use self::entries::Entries;
+pub(crate) use self::histogram::Histogram;
+pub(crate) use self::ids::{BatchId, LeaseId, PartId, WorkerId};
+pub(crate) use self::indices::{Indices, Span, count};
+pub(crate) use self::intake::{EntryRow, Intake, Source};
+pub(crate) use self::refusal::Refusal;
+pub(crate) use self::result_set::{ROW_BYTES, RecordRow, ResultSet, ResultSetBuilder};
+pub(crate) use self::result_set::{add_counts, by_status};
+pub(crate) use self::search_times::SearchTimes;
+pub(crate) use self::spec::{Spec, table_cells};

@@ -40,15 +40,9 @@ impl ResultSetBuilder {
         let row = self.results.open_row(0);
         row.count += 1;
         packed::put(&mut row.records, record);
-        let counts = &mut self.results.counts;
-        *match record.answer.status {
-            Status::Solved => &mut counts.solved,
-            Status::Unsolvable => &mut counts.unsolvable,
-            Status::Invalid => &mut counts.invalid,
-            Status::Limit => &mut counts.limit,
-            Status::Cancelled => &mut counts.cancelled,
-            _ => &mut counts.failed,
-        } += 1;
+        for (status, count) in fields(&mut self.results.counts) {
+            *count += u64::from(status == record.answer.status);
+        }
         self.count(record.index, record.answer.nodes, record.answer.length());
     }
 
@@ -125,7 +119,7 @@ impl ResultSet {
             }
         }
         self.indices.extend(other.indices);
-        add_counts(&mut self.counts, &other.counts);
+        add_counts(&mut self.counts, other.counts);
         self.lengths.absorb(&other.lengths);
         self.nodes = self.nodes.saturating_add(other.nodes);
     }
@@ -139,22 +133,21 @@ impl ResultSet {
     }
 }
 
-pub(crate) fn by_status(counts: &v1::Counts) -> [(&'static str, u64); 6] {
-    [
-        ("solved", counts.solved),
-        ("unsolvable", counts.unsolvable),
-        ("invalid", counts.invalid),
-        ("limit", counts.limit),
-        ("cancelled", counts.cancelled),
-        ("failed", counts.failed),
-    ]
+pub(crate) fn by_status(mut counts: v1::Counts) -> [(&'static str, u64); 6] {
+    fields(&mut counts).map(|(status, count)| (status.name(), *count))
 }
 
-pub(crate) fn add_counts(sum: &mut v1::Counts, more: &v1::Counts) {
-    sum.solved += more.solved;
-    sum.unsolvable += more.unsolvable;
-    sum.invalid += more.invalid;
-    sum.limit += more.limit;
-    sum.cancelled += more.cancelled;
-    sum.failed += more.failed;
+pub(crate) fn add_counts(sum: &mut v1::Counts, more: v1::Counts) {
+    fields(sum).into_iter().zip(by_status(more)).for_each(|((_, sum), (_, more))| *sum += more);
+}
+
+fn fields(counts: &mut v1::Counts) -> [(Status, &mut u64); 6] {
+    [
+        (Status::Solved, &mut counts.solved),
+        (Status::Unsolvable, &mut counts.unsolvable),
+        (Status::Invalid, &mut counts.invalid),
+        (Status::Limit, &mut counts.limit),
+        (Status::Cancelled, &mut counts.cancelled),
+        (Status::Failed, &mut counts.failed),
+    ]
 }

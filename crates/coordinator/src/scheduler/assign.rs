@@ -10,12 +10,12 @@ use super::load::CHUNK_SECONDS;
 use super::queue::{Category, Suspicion, Task};
 use super::worker::Worker;
 use super::{Grant, Order, Scheduler};
-use crate::model::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::{BatchId, LeaseId, WorkerId};
 
 /// A chunk that keeps a worker's threads busy for less than this is not worth its messages. That
 /// matters when the workers outrun an upload, since then the queue is always nearly empty.
 const LEAST_SECONDS: f64 = 0.005;
-/// The most [weight](crate::model::indices::Span::weight) in one chunk, and the most in a round of one
+/// The most [weight](crate::model::Span::weight) in one chunk, and the most in a round of one
 /// chunk for each worker.
 const CHUNK_WEIGHT: u64 = 256 << 10;
 const ROUND_WEIGHT: u64 = 8 << 20;

@@ -7,7 +7,7 @@ use super::lease::{Lease, ids};
 use super::queue::Suspicion;
 use super::worker::Worker;
 use super::{Order, Scheduler, Unsaved};
-use crate::model::ids::{BatchId, LeaseId, WorkerId};
+use crate::model::{BatchId, LeaseId, WorkerId};
 
 /// A search runs at least this long before it is split, so that most boards never are.
 const SPLIT_AFTER: Duration = Duration::from_millis(250);

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use taquin_board::{Options, Size, TableNeed};
 
 use super::queue::{Queue, Task};
-use super::search::{SavedSearch, SplitSearch};
+use super::search::SplitSearch;
 use super::suspect::Suspect;
-use crate::model::ids::LeaseId;
+use crate::model::LeaseId;
 
 /// How many seconds of search a batch may be owed. A new batch starts with this much credit.
 const CREDIT: f64 = 1.0;
@@ -100,17 +100,6 @@ impl Batch {
     /// Keeps a batch that had nothing to run from saving up credit, and then starving the others.
     pub(super) fn cap_credit(&mut self, virtual_time: f64) {
         self.served = self.served.max(virtual_time - CREDIT);
-    }
-
-    pub(super) fn restore_search(&mut self, saved: SavedSearch) {
-        let SavedSearch { index, progress, plan, parts } = saved;
-        if let Some((category, _)) = self.queue.take_boards(&(index..index + 1)).pop() {
-            parts.keys().for_each(|&id| self.reserve.push_part(category, index, id));
-            self.searches.insert(
-                index,
-                SplitSearch { parts, replans: 1, ..SplitSearch::new(progress, plan) },
-            );
-        }
     }
 }
 

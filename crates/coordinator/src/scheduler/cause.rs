@@ -1,21 +1,23 @@
 //! Why a worker is gone.
 
-use std::fmt;
+use crate::model::LeaseId;
 
-use crate::model::ids::LeaseId;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Cause {
     /// Its stream ended after a goodbye.
+    #[error("the worker shut down")]
     Left,
     /// Its stream ended with no goodbye, and it has not come back.
+    #[error("the worker's connection broke")]
     Crashed,
+    #[error("the worker was silent for the lease timeout")]
     Silent,
-    /// It connected again.
+    #[error("the worker connected again")]
     Replaced,
-    /// It does not read its stream.
+    #[error("the worker stopped reading its stream")]
     Blocked,
     /// It reported what cannot be true, about this board of this lease if that is known.
+    #[error("the worker's report was rejected: {1}")]
     Rejected(Option<(LeaseId, u64)>, String),
 }
 
@@ -29,19 +31,6 @@ impl Cause {
             Cause::Replaced => "replaced",
             Cause::Blocked => "blocked",
             Cause::Rejected(..) => "rejected",
-        }
-    }
-}
-
-impl fmt::Display for Cause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Cause::Left => f.write_str("the worker shut down"),
-            Cause::Crashed => f.write_str("the worker's connection broke"),
-            Cause::Silent => f.write_str("the worker was silent for the lease timeout"),
-            Cause::Replaced => f.write_str("the worker connected again"),
-            Cause::Blocked => f.write_str("the worker stopped reading its stream"),
-            Cause::Rejected(_, why) => write!(f, "the worker's report was rejected: {why}"),
         }
     }
 }

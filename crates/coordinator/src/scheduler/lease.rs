@@ -4,11 +4,10 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::queue::{Category, Task};
-use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
-use crate::model::indices::Indices;
+use crate::model::{BatchId, Indices, LeaseId, PartId, WorkerId};
 
 /// Names a lease and its work.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Key {
     pub(crate) id: LeaseId,
     pub(crate) batch: BatchId,
@@ -17,6 +16,7 @@ pub(crate) struct Key {
     pub(crate) part: Option<PartId>,
 }
 
+#[derive(Default)]
 pub(super) struct Lease {
     pub(super) key: Key,
     pub(super) worker: WorkerId,

@@ -5,8 +5,7 @@ use std::time::Duration;
 use super::lease::{Key, Lease};
 use super::queue::{Category, Suspicion, just};
 use super::{Order, Scheduler};
-use crate::model::ids::{LeaseId, WorkerId};
-use crate::model::indices::{Indices, count};
+use crate::model::{Indices, LeaseId, WorkerId, count};
 
 /// What a part is taken to cost, in seconds, until it is reported.
 const PART_SECONDS: f64 = 1.0;
@@ -86,25 +85,9 @@ impl Scheduler {
         batch.leases.insert(id);
         let suspect = batch.suspects.get(&key.task());
         let alone = category.suspicion == Suspicion::Suspect && suspect.is_some_and(|s| s.alone);
-        let lease = Lease {
-            key,
-            worker,
-            category,
-            open,
-            left,
-            cost,
-            since,
-            searched_before: Duration::ZERO,
-            urgent: false,
-            alone,
-            search_elapsed,
-            nodes: 0,
-            counted: since,
-            rate: None,
-            recalled: false,
-            pausing_since: None,
-            adopted: false,
-        };
+        let mut lease =
+            Lease { key, worker, category, open, left, cost, since, ..Lease::default() };
+        (lease.alone, lease.search_elapsed, lease.counted) = (alone, search_elapsed, since);
         self.leases.insert(id, lease);
         self.worker(worker).leases.push(id);
         self.refresh(worker);
@@ -165,14 +148,8 @@ impl Scheduler {
     }
 
     pub(super) fn requeue(&mut self, key: &Key, category: Category, indices: Indices) {
-        if let Some(part) = key.part {
-            debug_assert!(indices.is_empty() || indices == just(key.range.start));
-            if !indices.is_empty() {
-                self.batch(key.batch).queue.push_part(category, key.range.start, part);
-            }
-        } else {
-            let queue = &mut self.batch(key.batch).queue;
-            indices.into_iter().for_each(|range| queue.push_boards(category, range));
-        }
+        debug_assert!(key.part.is_none() || indices.is_empty() || indices == just(key.range.start));
+        let queue = &mut self.batch(key.batch).queue;
+        indices.into_iter().for_each(|range| queue.push(category, range, key.part));
     }
 }

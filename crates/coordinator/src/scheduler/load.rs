@@ -3,7 +3,7 @@
 use super::Scheduler;
 use super::queue::Suspicion;
 use super::worker::Worker;
-use crate::model::ids::{BatchId, WorkerId};
+use crate::model::{BatchId, WorkerId};
 
 /// A chunk should keep all of a worker's threads busy this long. About two more wait behind it.
 pub(super) const CHUNK_SECONDS: f64 = 0.2;

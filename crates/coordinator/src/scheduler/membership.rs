@@ -13,8 +13,7 @@ use super::lease::{Key, ids};
 use super::queue::Category;
 use super::worker::Worker;
 use super::{Order, Scheduler};
-use crate::model::ids::{LeaseId, WorkerId};
-use crate::model::indices::{Indices, count};
+use crate::model::{Indices, LeaseId, WorkerId, count};
 
 /// An absent worker's leases are kept from idle threads for as long as they had run, and at least
 /// this long. So the wait for it never costs more than starting its searches again would.

@@ -38,14 +38,13 @@ use self::lease::Lease;
 use self::queue::Category;
 use self::suspect::Control;
 use self::worker::Worker;
-use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
-use crate::model::indices::Span;
+use crate::model::{BatchId, LeaseId, PartId, Span, WorkerId};
 
 pub(crate) use self::cause::Cause;
 pub(crate) use self::lease::Key;
 pub(crate) use self::membership::{HeldLease, Hello};
-pub(crate) use self::search::{End, PartialResult, Progress, SavedSearch};
-pub(crate) use self::view::{Backlog, Totals, Wait};
+pub(crate) use self::search::{End, PartialResult, Progress, SplitSearch};
+pub(crate) use self::view::{Totals, Wait};
 
 /// How often [`Scheduler::tick`] should be called.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
@@ -176,28 +175,39 @@ impl Scheduler {
         batch.cells = batch.cells.max(span.cells);
         batch.left += span.range.end - span.range.start;
         let cells = if batch.queue.fragments() < MAX_FRAGMENTS { span.cells } else { batch.cells };
-        batch.queue.push_boards(Category { cells, ..Category::default() }, span.range);
+        batch.queue.push(Category { cells, ..Category::default() }, span.range, None);
     }
 
     /// After a restart, once the boards with no result have been added: sets aside for a while
     /// the work that workers may still hold, so that they can claim it.
-    pub(crate) fn restore(&mut self, id: BatchId, assigned: u64, searches: Vec<SavedSearch>) {
+    pub(crate) fn restore(
+        &mut self,
+        id: BatchId,
+        assigned: u64,
+        searches: BTreeMap<u64, SplitSearch>,
+    ) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
-        searches.into_iter().for_each(|search| batch.restore_search(search));
+        for (index, search) in searches {
+            if let Some((category, board)) = batch.queue.take_boards(&(index..index + 1)).pop() {
+                search
+                    .parts
+                    .keys()
+                    .for_each(|&id| batch.reserve.push(category, board.clone(), Some(id)));
+                batch.searches.insert(index, SplitSearch { replans: 1, ..search });
+            }
+        }
         (batch.assigned, batch.assigned_saved) = (assigned, assigned);
         if assigned > 0 {
             for (category, range) in batch.queue.take_boards(&(0..assigned)) {
-                batch.reserve.push_boards(category, range);
+                batch.reserve.push(category, range, None);
             }
         }
         self.awaits_first_worker = true;
     }
 
-    /// Stops or resumes leasing a batch's work.
-    pub(crate) fn hold(&mut self, id: BatchId, held: bool) {
-        if let Some(batch) = self.batches.get_mut(&id) {
-            batch.held = held;
-        }
+    /// Says of each batch whether its work must not be leased for now.
+    pub(crate) fn hold(&mut self, is_held: impl Fn(&BatchId) -> bool) {
+        self.batches.iter_mut().for_each(|(id, batch)| batch.held = is_held(id));
     }
 
     /// Forgets a batch that is finished, cancelled or deleted.

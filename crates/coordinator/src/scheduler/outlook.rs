@@ -8,7 +8,7 @@ use taquin_proto::v1;
 use super::Scheduler;
 use super::lease::Lease;
 use super::search::SplitSearch;
-use crate::model::ids::BatchId;
+use crate::model::BatchId;
 
 /// By what factor one more iteration multiplies a search's nodes, if it has no forecast and too few
 /// iterations to measure that.

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::model::ids::PartId;
-use crate::model::indices::Indices;
+use crate::model::{Indices, PartId};
 
 /// What decides where work may go. A lease holds work of one category.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,9 +92,14 @@ impl Queue {
         parts.chain(boards)
     }
 
-    pub(super) fn push_boards(&mut self, category: Category, range: Range<u64>) {
-        self.board_count += range.end - range.start;
-        self.boards.entry(category).or_default().insert(range);
+    /// Adds some boards, or a `part` of the search of one.
+    pub(super) fn push(&mut self, category: Category, boards: Range<u64>, part: Option<PartId>) {
+        if let Some(part) = part {
+            self.parts.entry(category).or_default().insert((boards.start, part));
+        } else {
+            self.board_count += boards.end - boards.start;
+            self.boards.entry(category).or_default().insert(boards);
+        }
     }
 
     /// Takes up to `most` consecutive boards of one category, from a queued board on.
@@ -121,10 +125,6 @@ impl Queue {
         taken
     }
 
-    pub(super) fn push_part(&mut self, category: Category, index: u64, id: PartId) {
-        self.parts.entry(category).or_default().insert((index, id));
-    }
-
     /// Takes a part if it is here.
     pub(super) fn take_part(&mut self, index: u64, id: PartId) -> Option<Category> {
         let mut taken = None;
@@ -139,7 +139,7 @@ impl Queue {
 
     pub(super) fn absorb(&mut self, other: Queue) {
         for (category, set) in other.boards {
-            set.into_iter().for_each(|range| self.push_boards(category, range));
+            set.into_iter().for_each(|range| self.push(category, range, None));
         }
         for (category, parts) in other.parts {
             self.parts.entry(category).or_default().extend(parts);

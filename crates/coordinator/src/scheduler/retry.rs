@@ -12,7 +12,7 @@ use super::lease::{Lease, ids};
 use super::queue::{Category, Suspicion, Task, just};
 use super::suspect::{Control, Suspect};
 use super::worker::Worker;
-use crate::model::ids::{BatchId, WorkerId};
+use crate::model::{BatchId, WorkerId};
 
 /// The most suspects of a batch for which a tick looks through the workers.
 const RETRIES_PER_TICK: usize = 256;
@@ -22,11 +22,8 @@ impl Scheduler {
     pub(super) fn blame_death(&mut self, lease: Lease, when: Duration) {
         let Lease { key, category, open, since, .. } = lease;
         if category.suspicion == Suspicion::Clear {
-            return self.requeue(
-                &key,
-                Category { suspicion: Suspicion::LostOnce, ..category },
-                open,
-            );
+            let category = Category { suspicion: Suspicion::LostOnce, ..category };
+            return self.requeue(&key, category, open);
         }
         let (time, start, control) = (when.saturating_sub(since), self.control, self.control());
         for index in open.into_iter().flatten() {

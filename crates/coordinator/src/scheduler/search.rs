@@ -6,13 +6,14 @@ use std::time::Duration;
 use taquin_board::{Moves, Plan};
 use taquin_proto::{packed, v1};
 
-use crate::model::ids::PartId;
+use crate::model::PartId;
 
-pub(super) struct SplitSearch {
-    pub(super) progress: Progress,
+#[derive(Clone)]
+pub(crate) struct SplitSearch {
+    pub(crate) progress: Progress,
     /// What it has proven, its best solution, and the way that its parts run.
-    pub(super) plan: Plan,
-    pub(super) parts: BTreeMap<PartId, v1::Part>,
+    pub(crate) plan: Plan,
+    pub(crate) parts: BTreeMap<PartId, v1::Part>,
     /// How many more leases of this iteration may plan further before they search it.
     pub(super) replans: u8,
 }
@@ -29,15 +30,6 @@ pub(crate) struct Progress {
     pub(crate) memory: u64,
     /// What `nodes` was at the start of this iteration, and of the one before. It is 0 if unknown.
     pub(crate) nodes_before: [u64; 2],
-}
-
-/// A split search as it was stored.
-#[derive(Clone)]
-pub(crate) struct SavedSearch {
-    pub(crate) index: u64,
-    pub(crate) progress: Progress,
-    pub(crate) plan: Plan,
-    pub(crate) parts: BTreeMap<PartId, v1::Part>,
 }
 
 /// Work on a board that did not give its answer. It has been checked against the board.
@@ -61,8 +53,12 @@ pub(crate) enum End {
 }
 
 impl SplitSearch {
-    pub(super) fn new(progress: Progress, plan: Plan) -> SplitSearch {
-        SplitSearch { progress, plan, parts: BTreeMap::new(), replans: 0 }
+    pub(crate) fn new(
+        progress: Progress,
+        plan: Plan,
+        parts: BTreeMap<PartId, v1::Part>,
+    ) -> SplitSearch {
+        SplitSearch { progress, plan, parts, replans: 0 }
     }
 }
 

@@ -13,7 +13,7 @@ use taquin_proto::v1;
 use super::queue::{Category, Suspicion, just};
 use super::search::{End, PartialResult, Progress, SplitSearch};
 use super::{GrantedPart, Order, Scheduler, Unsaved};
-use crate::model::ids::{BatchId, LeaseId, PartId, WorkerId};
+use crate::model::{BatchId, LeaseId, PartId, WorkerId};
 
 /// How many leases in a row may be used for planning without a report coming back. Planning takes
 /// seconds with no checkpoint, so where workers keep dying, the next lease searches instead.
@@ -36,7 +36,7 @@ impl Scheduler {
             let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
             let progress = Progress { bound, ..Progress::default() };
             let plan = Plan::new(bound, batch.options.metric);
-            batch.searches.insert(index, SplitSearch::new(progress, plan));
+            batch.searches.insert(index, SplitSearch::new(progress, plan, Default::default()));
             batch.cost.observe(1, seconds);
             batch.owed_to_parts += seconds;
         }
@@ -45,7 +45,7 @@ impl Scheduler {
             self.remove_part(key.batch, index, part);
         }
 
-        let SplitSearch { progress, plan, parts, replans } = self.search(key.batch, index);
+        let SplitSearch { progress, plan, parts, replans } = self.search(key.batch, index).0;
         progress.nodes = progress.nodes.saturating_add(nodes);
         progress.elapsed = progress.elapsed.max(began.saturating_add(elapsed));
         progress.work = progress.work.saturating_add(elapsed);
@@ -75,20 +75,12 @@ impl Scheduler {
     }
 
     /// Resumes a queued board's search from a checkpoint, of whose iteration `rest` is unsearched.
-    pub(crate) fn resume(
-        &mut self,
-        id: BatchId,
-        index: u64,
-        from: (Progress, Plan),
-        rest: v1::Part,
-    ) {
+    pub(crate) fn resume(&mut self, id: BatchId, index: u64, from: SplitSearch, rest: v1::Part) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
         let Some((category, _)) = batch.queue.take_boards(&(index..index + 1)).pop() else {
             return;
         };
-        batch
-            .searches
-            .insert(index, SplitSearch { replans: REPLANS, ..SplitSearch::new(from.0, from.1) });
+        batch.searches.insert(index, SplitSearch { replans: REPLANS, ..from });
         batch.suspects.remove(&(index, None));
         self.unsaved.insert(Unsaved::Search(id, index));
         self.queue_part(id, Category { suspicion: Suspicion::Clear, ..category }, index, rest);
@@ -126,8 +118,7 @@ impl Scheduler {
         }
 
         let threads = self.threads_per_board();
-        let (SplitSearch { progress, plan, parts, replans }, options) =
-            self.search_and_options(id, index);
+        let (SplitSearch { progress, plan, parts, replans }, options) = self.search(id, index);
         let nodes_left = options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
         let time_left = options.timeout.map(|most| most.saturating_sub(progress.elapsed));
         let budget = v1::Budget {
@@ -183,7 +174,7 @@ impl Scheduler {
 
     /// Tells the plan that its iteration has `found` a solution, or holds none.
     fn end_iteration(&mut self, id: BatchId, category: Category, index: u64, found: Option<Moves>) {
-        let (SplitSearch { progress, plan, .. }, options) = self.search_and_options(id, index);
+        let (SplitSearch { progress, plan, .. }, options) = self.search(id, index);
         if plan.end_iteration(progress.bound, found, options).is_some() {
             self.begin_iteration(id, category, index);
         } else {
@@ -195,8 +186,7 @@ impl Scheduler {
     /// Queues the next iteration of the search's plan, in place of what is left of the last.
     fn begin_iteration(&mut self, id: BatchId, category: Category, index: u64) {
         self.drop_parts(id, index);
-        let (SplitSearch { progress, plan, replans, .. }, options) =
-            self.search_and_options(id, index);
+        let (SplitSearch { progress, plan, replans, .. }, options) = self.search(id, index);
         if let Some(bound) = plan.next_bound(options) {
             (progress.bound, *replans) = (bound, REPLANS);
             progress.nodes_before = [progress.nodes, progress.nodes_before[0]];
@@ -223,26 +213,23 @@ impl Scheduler {
 
     fn queue_part(&mut self, id: BatchId, category: Category, index: u64, subtrees: v1::Part) {
         let part = self.add_part(id, index, subtrees);
-        self.batch(id).queue.push_part(category, index, part);
+        self.batch(id).queue.push(category, index..index + 1, Some(part));
     }
 
     fn add_part(&mut self, id: BatchId, index: u64, subtrees: v1::Part) -> PartId {
         let part = PartId(self.new_id());
-        self.search(id, index).parts.insert(part, subtrees);
+        self.search(id, index).0.parts.insert(part, subtrees);
         self.unsaved.insert(Unsaved::Part(id, index, part));
         part
     }
 
     fn remove_part(&mut self, id: BatchId, index: u64, part: PartId) {
-        self.search(id, index).parts.remove(&part);
+        self.search(id, index).0.parts.remove(&part);
         self.unsaved.insert(Unsaved::Part(id, index, part));
     }
 
-    fn search(&mut self, id: BatchId, index: u64) -> &mut SplitSearch {
-        self.search_and_options(id, index).0
-    }
-
-    fn search_and_options(&mut self, id: BatchId, index: u64) -> (&mut SplitSearch, &Options) {
+    /// A split search, and the options of its batch.
+    fn search(&mut self, id: BatchId, index: u64) -> (&mut SplitSearch, &Options) {
         let batch = self.batch(id);
         (batch.searches.get_mut(&index).expect("a search outlives its parts"), &batch.options)
     }

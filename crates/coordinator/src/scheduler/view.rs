@@ -6,28 +6,32 @@ use taquin_proto::v1;
 
 use super::batch::Batch;
 use super::queue::Suspicion;
-use super::{Grant, GrantedPart, SavedSearch, Scheduler};
-use crate::model::ids::{BatchId, LeaseId, WorkerId};
+use super::{Grant, GrantedPart, Scheduler, SplitSearch};
+use crate::model::{BatchId, LeaseId, WorkerId};
 
 /// The backlog asks for enough threads to finish in about this many seconds.
 const HORIZON: f64 = 10.0;
 
-/// Why a batch that has work makes no progress.
-#[derive(Clone, Debug, PartialEq)]
+/// Why a batch that has work makes no progress, in the words of its status.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Wait {
+    #[error("no worker is connected")]
     NoWorkers,
     /// Every worker has handed some of it back, one of them for this cause.
+    #[error("no worker can search it ({0}): start one with more `memory`")]
     Unable(String),
-    /// Workers died while they held what is left of it, so that waits to be tried again.
+    #[error("workers died while they held what is left of it, which waits to be tried again")]
     Suspected,
-    /// Those who hold it have lost their connections, and may still come back.
+    #[error("the workers that hold it are disconnected, and may come back")]
     Absent,
     /// All who hold it are building tables. This build is the furthest on.
+    #[error("the {}x{} tables are being built ({:.0}%)", .0.width, .0.height, .0.done * 100.0)]
     Building(v1::TableBuild),
-    /// Its workers from before a restart may still come back.
+    #[error("the coordinator has restarted, and workers are reconnecting")]
     Reserved,
-    /// Its results are piling up, unstored or unread.
+    #[error("its results are not being read")]
     Held,
+    #[error("the workers are busy with other batches")]
     OtherBatches,
 }
 
@@ -137,11 +141,10 @@ impl Scheduler {
         }
     }
 
-    /// The first split search of a batch at or after the board `from`, with its parts.
-    pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Option<SavedSearch> {
+    /// The first split search of a batch at or after the board `from`, and its board's position.
+    pub(crate) fn next_search(&self, id: BatchId, from: u64) -> Option<(u64, SplitSearch)> {
         let (&index, search) = self.batches.get(&id)?.searches.range(from..).next()?;
-        let (plan, parts) = (search.plan.clone(), search.parts.clone());
-        Some(SavedSearch { index, progress: search.progress, plan, parts })
+        Some((index, search.clone()))
     }
 
     pub(crate) fn backlog(&self) -> Backlog {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use taquin_proto::v1;
 
-use crate::model::ids::{BatchId, LeaseId};
+use crate::model::{BatchId, LeaseId};
 
 #[derive(Default)]
 pub(super) struct Worker {

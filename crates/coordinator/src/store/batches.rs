@@ -7,12 +7,7 @@ use taquin_proto::{packed, v1};
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, unix_millis, unless_damaged};
-use crate::model::digest::Digest;
-use crate::model::histogram::Histogram;
-use crate::model::ids::BatchId;
-use crate::model::indices::{Indices, Span};
-use crate::model::intake::Intake;
-use crate::model::refusal::Refusal;
+use crate::model::{BatchId, Digest, Histogram, Indices, Intake, Refusal, Span};
 
 /// A row of `batches`, whose columns schema.sql describes.
 #[derive(Default)]
@@ -102,7 +97,7 @@ impl Store {
 
     pub(crate) fn count_unfinished(&self) -> Result<usize> {
         let sql = "SELECT count(*) FROM batches WHERE finished IS NULL";
-        Ok(self.query(sql, [], |row| Ok(row.get::<_, usize>(0)?))?.into_iter().sum())
+        Ok(self.column::<usize>(sql, [])?.into_iter().sum())
     }
 
     /// The batch that a request made.

@@ -8,7 +8,7 @@ use rusqlite::{Params, Row, params_from_iter};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Result, Store, StoreError};
-use crate::model::ids::BatchId;
+use crate::model::BatchId;
 
 impl Store {
     /// Runs a statement whose parameters are a row's `values`, and then their checksum. Returns that.

@@ -18,10 +18,6 @@ impl Clock {
         Clock { retention, started: Instant::now(), at_start }
     }
 
-    pub(super) fn starting_at(self, at_start: i64) -> Clock {
-        Clock::new(self.retention, at_start)
-    }
-
     pub(super) fn now(&self) -> i64 {
         self.at_start + self.started.elapsed().as_millis() as i64
     }

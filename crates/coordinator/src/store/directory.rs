@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 
 /// Enough to fold a full write-ahead log into the database and then delete a batch.
 const RESERVE_BYTES: u64 = 16 << 20;
@@ -23,10 +23,7 @@ pub(super) struct Directory {
 impl Directory {
     pub(super) fn lock(path: &Path) -> Result<Directory, Error> {
         let failed = |error: io::Error| {
-            Error::new(
-                ErrorKind::Store,
-                format!("cannot use {} as the `data_dir`: {error}", path.display()),
-            )
+            Error::Store(format!("cannot use {} as the `data_dir`: {error}", path.display()))
         };
         fs::create_dir_all(path).map_err(failed)?;
         let mut options = File::options();
@@ -35,13 +32,10 @@ impl Directory {
         match lock.try_lock() {
             Ok(()) => Ok(Directory { path: path.to_owned(), lock }),
             Err(TryLockError::Error(error)) => Err(failed(error)),
-            Err(TryLockError::WouldBlock) => Err(Error::new(
-                ErrorKind::InUse,
-                format!(
-                    "another coordinator is using {}: stop it, or use another `data_dir`",
-                    path.display()
-                ),
-            )),
+            Err(TryLockError::WouldBlock) => Err(Error::InUse(format!(
+                "another coordinator is using {}: stop it, or use another `data_dir`",
+                path.display()
+            ))),
         }
     }
 

@@ -7,7 +7,7 @@ use rusqlite::ffi::{
 };
 use taquin_proto::Malformed;
 
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum StoreError {

@@ -6,7 +6,7 @@ use rusqlite::params;
 use rusqlite::types::ValueRef::Integer;
 
 use super::{Result, Store, unless_damaged};
-use crate::model::ids::BatchId;
+use crate::model::BatchId;
 
 /// Rows removed, or pages given back, in one step of freeing space. A step takes milliseconds.
 const ROWS_PER_STEP: usize = 64;
@@ -56,7 +56,7 @@ impl Store {
     /// Takes one short step in freeing the space of deleted batches. False when none is left.
     pub(crate) fn free_space(&self) -> Result<bool> {
         let sql = "SELECT batch FROM trash WHERE batch NOT IN (SELECT id FROM batches) LIMIT ?";
-        let trash: Vec<u64> = self.query(sql, [ROWS_PER_STEP], |row| Ok(row.get(0)?))?;
+        let trash: Vec<u64> = self.column(sql, [ROWS_PER_STEP])?;
         if !trash.is_empty() {
             return self.write_to_free(|| self.empty_trash(&trash)).map(|()| true);
         }

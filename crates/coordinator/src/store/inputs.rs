@@ -1,5 +1,7 @@
 //! Uploaded boards that have no result yet.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use rusqlite::types::ValueRef::Blob;
@@ -8,12 +10,21 @@ use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
 use super::checked::number;
-use super::row_cache::IndexedRow;
 use super::{Result, Store, StoreError, StoredBatch};
-use crate::model::ids::BatchId;
-use crate::model::indices::Span;
-use crate::model::intake::Intake;
-use crate::model::spec::Spec;
+use crate::model::{BatchId, Entries, Intake, Span, Spec};
+
+const CACHED_ROWS: usize = 32;
+
+/// The rows that were read last, the latest first. The more workers there are, the smaller their
+/// leases, and many in turn are cut from one row. A stored row never changes, so it is read and
+/// indexed once for all of them.
+pub(super) type RowCache = RefCell<VecDeque<InputRow>>;
+
+pub(super) struct InputRow {
+    batch: BatchId,
+    boards: Range<u64>,
+    entries: Entries,
+}
 
 impl Store {
     /// The packed entries at some positions of any batch.
@@ -32,37 +43,45 @@ impl Store {
     /// and then a [placeholder](placeholders) stands for it.
     pub(crate) fn uploaded(&self, id: BatchId, range: Range<u64>) -> Result<Vec<u8>> {
         let (mut entries, mut next) = (Vec::new(), range.start);
+        let mut cache = self.input_rows.borrow_mut();
         while next < range.end {
             let place = format_args!("batch {id}, the boards from {next} on");
-            let row = self.input_rows.get(id, next, || self.row_in(id, next..range.end));
-            let row = row.map_err(|error| error.at(place))?;
-            let stored = row.as_ref().map_or(range.end..range.end, |row| row.range());
-            let wanted = stored.start.max(next)..stored.end.min(range.end);
-            if next < wanted.start {
-                self.check_done(id, next..wanted.start).map_err(|error| error.at(place))?;
-                entries.extend(placeholders(next..wanted.start));
+            let row =
+                match cache.iter().position(|row| row.batch == id && row.boards.contains(&next)) {
+                    Some(cached) => cache.remove(cached),
+                    None => self.row_in(id, next..range.end).map_err(|error| error.at(place))?,
+                };
+            let start = row.as_ref().map_or(range.end, |row| row.boards.start.max(next));
+            if next < start {
+                self.check_done(id, next..start).map_err(|error| error.at(place))?;
+                entries.extend(placeholders(next..start));
             }
-            entries.extend_from_slice(row.as_ref().map_or(&[], |row| row.slice(&wanted)));
-            next = wanted.end;
+            let Some(row) = row else { break };
+            next = row.boards.end.min(range.end);
+            let offset = |index: u64| (index - row.boards.start) as u32;
+            entries.extend_from_slice(row.entries.slice(offset(start)..offset(next)));
+            cache.push_front(row);
+            cache.truncate(CACHED_ROWS);
         }
         Ok(entries)
     }
 
     /// The first row that has some of `range`.
-    fn row_in(&self, id: BatchId, range: Range<u64>) -> Result<Option<IndexedRow>> {
-        let rows = self.get(
-            "SELECT * FROM inputs
-             WHERE batch = ?1 AND first < ?3 AND first + count > ?2 AND first >=
-                 ifnull((SELECT max(first) FROM inputs WHERE batch = ?1 AND first <= ?2), 0)
-             ORDER BY first LIMIT 1",
-            id,
-            [id.0, range.start, range.end],
-            |row| {
-                Ok(IndexedRow::new(id, row.get("first")?, row.get("count")?, row.get("entries")?)?)
-            },
-        );
+    fn row_in(&self, id: BatchId, range: Range<u64>) -> Result<Option<InputRow>> {
+        let sql = "SELECT * FROM inputs
+                   WHERE batch = ?1 AND first < ?3 AND first + count > ?2 AND first >=
+                       ifnull((SELECT max(first) FROM inputs WHERE batch = ?1 AND first <= ?2), 0)
+                   ORDER BY first LIMIT 1";
+        let rows = self.get(sql, id, [id.0, range.start, range.end], |row| {
+            let (first, count): (u64, u64) = (row.get("first")?, row.get("count")?);
+            let entries = Entries::new(row.get::<_, Vec<u8>>("entries")?.into());
+            if (entries.len() as u64) < count {
+                return Err(StoreError::Damaged("a row has too few boards".to_owned()));
+            }
+            Ok(InputRow { batch: id, boards: first..first + count, entries })
+        });
         // A damaged index may lead to another row of the batch.
-        Ok(rows?.pop().filter(|row| row.range().start < range.end && row.range().end > range.start))
+        Ok(rows?.pop().filter(|row| row.boards.start < range.end && row.boards.end > range.start))
     }
 
     /// Boards may be gone only if they have their results, or their batch has been deleted.

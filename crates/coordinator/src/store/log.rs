@@ -10,9 +10,7 @@ use taquin_proto::v1;
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, StoredBatch};
-use crate::model::ids::BatchId;
-use crate::model::indices::count;
-use crate::model::result_set::{ROW_BYTES, RecordRow, ResultSet, add_counts};
+use crate::model::{BatchId, ROW_BYTES, RecordRow, ResultSet, add_counts, count};
 use crate::scheduler::Change;
 
 /// The results from some position on.
@@ -26,25 +24,7 @@ pub(crate) enum LogSegment {
 /// Names one row of a log, by its position and checksum. Rows are only appended, and each has a random
 /// salt. So a log that has this row is unchanged up to it, and a log that was restored from an
 /// earlier backup never has it.
-#[derive(Clone, Copy)]
-pub(crate) struct Mark {
-    position: u64,
-    checksum: i64,
-}
-
-impl Mark {
-    pub(crate) fn to_bytes(self) -> Vec<u8> {
-        [self.position.to_le_bytes(), self.checksum.to_le_bytes()].concat()
-    }
-
-    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Mark> {
-        let (&[position, checksum], []) = bytes.as_chunks() else { return None };
-        Some(Mark {
-            position: u64::from_le_bytes(position),
-            checksum: i64::from_le_bytes(checksum),
-        })
-    }
-}
+pub(crate) type Mark = [[u8; 8]; 2];
 
 impl Store {
     /// Stores results together with the scheduler's changes. Returns each batch's new summary.
@@ -94,9 +74,10 @@ impl Store {
                 && positions.start + read.count < positions.end
                 && let Some(row) = rows.next()?
             {
-                let mark = Mark { checksum: verify(id, row)?, position: row.get("position")? };
-                let count: u64 = row.get("count")?;
-                let skipped = (positions.start + read.count).checked_sub(mark.position);
+                let checksum = verify(id, row)?;
+                let (position, count): (u64, u64) = (row.get("position")?, row.get("count")?);
+                let mark = [position.to_le_bytes(), checksum.to_le_bytes()];
+                let skipped = (positions.start + read.count).checked_sub(position);
                 let Some(skipped) = skipped.filter(|&skipped| skipped < count) else { break };
                 if let Some(index) = row.get::<_, Option<u64>>("cancelled")? {
                     return Ok((LogSegment::Cancelled(index + skipped..index + count), mark));
@@ -119,7 +100,7 @@ impl Store {
         let sql = "SELECT position FROM results WHERE batch = ? AND position > ?
                    ORDER BY position LIMIT 1";
         let mut position = positions.start;
-        while let Ok(&[next]) = self.query(sql, [id.0, position], |row| Ok(row.get(0)?)).as_deref()
+        while let Ok(&[next]) = self.column(sql, [id.0, position]).as_deref()
             && (position + 1..positions.end).contains(&next)
         {
             if self.read(id, next..positions.end).is_ok() {
@@ -130,10 +111,12 @@ impl Store {
         positions.end
     }
 
-    /// Whether a batch's log has the row that a reader was given the `mark` of.
-    pub(crate) fn has(&self, id: BatchId, mark: Mark) -> bool {
+    /// Whether a batch's log is the one that gave a reader this mark. A store in memory has no
+    /// backups, and forgets the rows that have been read, so its log always is.
+    pub(crate) fn has(&self, id: BatchId, [position, checksum]: Mark) -> bool {
         let sql = "SELECT checksum FROM results WHERE batch = ? AND position = ?";
-        self.query(sql, [id.0, mark.position], |row| Ok(row.get(0)?)) == Ok(vec![mark.checksum])
+        let stored = self.column(sql, [id.0, u64::from_le_bytes(position)]);
+        !self.is_durable || stored == Ok(vec![i64::from_le_bytes(checksum)])
     }
 
     /// Removes the rows that lie wholly before `position`, and returns their bytes.
@@ -141,7 +124,7 @@ impl Store {
         let sql = "DELETE FROM results
                    WHERE batch = ?1 AND position < ?2 AND position + count <= ?2
                    RETURNING length(records)";
-        Ok(self.query(sql, [id.0, position], |row| Ok(row.get::<_, u64>(0)?))?.into_iter().sum())
+        Ok(self.column::<u64>(sql, [id.0, position])?.into_iter().sum())
     }
 
     /// Appends to the log, and returns the batch, which the caller must store.
@@ -150,7 +133,7 @@ impl Store {
         for row in &results.rows {
             self.put_row(&mut batch, row.count, None, &row.records)?;
         }
-        add_counts(batch.summary.counts.get_or_insert_default(), &results.counts);
+        add_counts(batch.summary.counts.get_or_insert_default(), results.counts);
         batch.summary.nodes = batch.summary.nodes.saturating_add(results.nodes);
 
         let (mut done, mut lengths) = (batch.done()?, batch.lengths()?);

@@ -8,8 +8,7 @@ use taquin_proto::packed;
 
 use super::checked::checksum;
 use super::{LogSegment, Result, Store, StoredBatch, unless_damaged};
-use crate::model::digest::Digest;
-use crate::model::ids::BatchId;
+use crate::model::{BatchId, Digest};
 
 /// The stored format. A release opens every format up to its own.
 pub(super) const FORMAT: u32 = 5;
@@ -51,7 +50,7 @@ impl Store {
         }
         for table in ["batches", "inputs", "results", "searches", "parts"] {
             let sql = format!("SELECT rowid FROM {table} WHERE checksum IS NULL");
-            let rows: Vec<i64> = self.query(&sql, [], |row| Ok(row.get(0)?))?;
+            let rows: Vec<i64> = self.column(&sql, [])?;
             for some in rows.chunks(ROWS_AT_ONCE) {
                 let add = || some.iter().try_for_each(|&row| self.add_checksum(table, row));
                 self.with_reserve(|| self.transaction(add))?;

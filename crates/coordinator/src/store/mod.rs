@@ -15,16 +15,16 @@ mod inputs;
 mod log;
 mod migrate;
 mod open;
-mod row_cache;
 mod searches;
 mod shared;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::types::FromSql;
+use rusqlite::{Connection, Params, Transaction, TransactionBehavior};
 
 use self::clock::Clock;
 use self::directory::Directory;
 use self::fork::Pass;
-use self::row_cache::RowCache;
+use self::inputs::RowCache;
 
 pub(crate) use self::batches::{Listed, StoredBatch, shown_as_damaged};
 pub(crate) use self::clock::unix_millis;
@@ -86,14 +86,19 @@ impl Store {
         }
     }
 
-    fn execute(&self, sql: &str, params: impl rusqlite::Params) -> Result<usize> {
+    fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
         Ok(self.db.prepare_cached(sql)?.execute(params)?)
+    }
+
+    /// The first column of each row.
+    fn column<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        self.query(sql, params, |row| Ok(row.get(0)?))
     }
 
     fn query<T>(
         &self,
         sql: &str,
-        params: impl rusqlite::Params,
+        params: impl Params,
         read: impl FnMut(&rusqlite::Row) -> Result<T>,
     ) -> Result<Vec<T>> {
         self.db.prepare_cached(sql)?.query_and_then(params, read)?.collect()

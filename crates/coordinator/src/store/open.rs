@@ -9,9 +9,8 @@ use super::clock::Clock;
 use super::directory::Directory;
 use super::fork::Pass;
 use super::migrate::FORMAT;
-use super::row_cache::RowCache;
 use super::{Result, Store, StoreError, unless_damaged};
-use crate::{Config, Error, ErrorKind};
+use crate::{Config, Error};
 
 /// Marks the file as taquin's: "taqn".
 const APPLICATION_ID: u32 = 0x7461_716e;
@@ -25,12 +24,12 @@ impl Store {
     pub(crate) fn open(config: &Config) -> Result<Store, Error> {
         let (_pass, directory) = (Pass::take(), Directory::lock(&config.data_dir)?);
         let path = directory.database();
-        let refuse = |kind, cause: &dyn std::fmt::Display| {
-            Error::new(kind, format!("cannot open {}: {cause}", path.display()))
+        let refuse = |kind: fn(String) -> Error, cause: &dyn std::fmt::Display| {
+            kind(format!("cannot open {}: {cause}", path.display()))
         };
-        let failed = |error: StoreError| refuse(ErrorKind::Store, &error);
+        let failed = |error: StoreError| refuse(Error::Store, &error);
         let made = directory.ensure_database(|draft| create(&Connection::open(draft)?));
-        made.map_err(|error| refuse(ErrorKind::Store, &error))?;
+        made.map_err(|error| refuse(Error::Store, &error))?;
 
         // Even opening takes a little space, and on a full disk batches cannot be deleted until it works.
         let connected = connect(&path, OpenFlags::default()).or_else(|_| {
@@ -41,17 +40,17 @@ impl Store {
         let pragma = |name| db.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
         let format = pragma("user_version").map_err(|error| failed(error.into()))?;
         if pragma("application_id").map_err(|error| failed(error.into()))? != APPLICATION_ID {
-            return Err(refuse(ErrorKind::Store, &"it is not a taquin database"));
+            return Err(refuse(Error::Store, &"it is not a taquin database"));
         } else if format > FORMAT {
             let cause = format!(
                 "it has format {format}, and this release of taquin reads up to format {FORMAT}: \
                  run a newer release, or use another `data_dir`"
             );
-            return Err(refuse(ErrorKind::NewerFormat, &cause));
+            return Err(refuse(Error::NewerFormat, &cause));
         }
         let mut store = Store::new(db, Clock::new(config.retention, 0), true);
         (store.directory, store.damage) = (Some(directory), damage);
-        store.prepare(format, config.max_data_bytes).map_err(failed)?;
+        store.prepare(format, config).map_err(failed)?;
         Ok(store)
     }
 
@@ -61,9 +60,7 @@ impl Store {
             create(&db)?;
             configure(&db).map(|()| db)
         });
-        let db = db.map_err(|error| {
-            Error::new(ErrorKind::Store, format!("cannot start SQLite: {error}"))
-        })?;
+        let db = db.map_err(|error| Error::Store(format!("cannot start SQLite: {error}")))?;
         Ok(Store::new(db, Clock::new(Duration::MAX, 0), false))
     }
 
@@ -78,12 +75,12 @@ impl Store {
     }
 
     fn new(db: Connection, clock: Clock, is_durable: bool) -> Store {
-        let input_rows = RowCache::default();
+        let input_rows = Default::default();
         Store { db, directory: None, is_durable, clock, damage: None, input_rows, closing: None }
     }
 
     /// Makes a database of this `format` ready for use.
-    fn prepare(&mut self, format: u32, max_bytes: Option<u64>) -> Result<()> {
+    fn prepare(&mut self, format: u32, config: &Config) -> Result<()> {
         self.damage = self.damage.take().or_else(|| self.check_structure(format).err());
         match &self.damage {
             None => self.db.execute_batch("PRAGMA journal_mode = WAL")?,
@@ -102,8 +99,8 @@ impl Store {
             self.migrate(format)?;
         }
         let millis = unless_damaged(self.stored_clock())?.unwrap_or(0);
-        self.clock = self.clock.starting_at(millis);
-        if let Some(bytes) = max_bytes {
+        self.clock = Clock::new(config.retention, millis);
+        if let Some(bytes) = config.max_data_bytes {
             let pages = (bytes / PAGE_BYTES).clamp(1, i32::MAX as u64);
             self.db.pragma_update(None, "max_page_count", pages)?;
         }
@@ -125,7 +122,7 @@ impl Store {
         let is_whole = format < FORMAT || pages * PAGE_BYTES <= CHECKED_BYTES;
         let sql =
             if is_whole { "PRAGMA integrity_check" } else { "PRAGMA integrity_check(batches)" };
-        match self.query(sql, [], |row| Ok(row.get::<_, String>(0)?))?.first() {
+        match self.column::<String>(sql, [])?.first() {
             Some(finding) if finding != "ok" => {
                 Err(StoreError::Damaged(finding.lines().last().unwrap_or_default().to_owned()))
             }

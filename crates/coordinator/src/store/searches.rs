@@ -1,5 +1,7 @@
 //! Split searches and their parts.
 
+use std::collections::BTreeMap;
+
 use rusqlite::params;
 use rusqlite::types::ValueRef::Blob;
 use taquin_board::{Metric, Plan};
@@ -7,8 +9,8 @@ use taquin_proto::{packed, v1};
 
 use super::checked::{blob, number};
 use super::{Result, Store, StoreError, unless_damaged};
-use crate::model::ids::{BatchId, PartId};
-use crate::scheduler::{Change, Progress, SavedSearch};
+use crate::model::{BatchId, PartId};
+use crate::scheduler::{Change, Progress, SplitSearch};
 
 impl Store {
     /// A new search must come before its parts.
@@ -35,7 +37,7 @@ impl Store {
             Change::Part(id, index, part, None) => {
                 let sql = "DELETE FROM parts WHERE batch = ? AND board = ? AND id = ?
                            RETURNING checksum";
-                let gone = self.query(sql, [id.0, index, part.0], |row| Ok(row.get(0)?))?;
+                let gone = self.column(sql, [id.0, index, part.0])?;
                 gone.into_iter().try_for_each(|checksum| self.toggle_part(id, index, checksum))
             }
         }
@@ -50,15 +52,15 @@ impl Store {
     }
 
     /// A search with a damaged or missing part would prove nothing, so its board starts again.
-    pub(crate) fn searches(&self, id: BatchId) -> Result<Vec<SavedSearch>> {
+    pub(crate) fn searches(&self, id: BatchId) -> Result<BTreeMap<u64, SplitSearch>> {
         let sql = "SELECT board FROM searches WHERE batch = ?";
-        let boards = self.query(sql, [id.0], |row| Ok(row.get(0)?));
+        let boards = self.column(sql, [id.0]);
         let boards = boards.map_err(|error| error.at(format_args!("batch {id}, its searches")));
-        let mut searches = Vec::new();
+        let mut searches = BTreeMap::new();
         for index in unless_damaged(boards)?.unwrap_or_default() {
             let place = format_args!("batch {id}, the search of board {index}, which starts again");
             match unless_damaged(self.search(id, index).map_err(|error| error.at(place)))? {
-                Some(search) => searches.push(search),
+                Some(search) => drop(searches.insert(index, search)),
                 // If its rows cannot be removed, the next start just skips this search again.
                 None => drop(self.write(|| self.drop_search(id, index))),
             }
@@ -66,7 +68,7 @@ impl Store {
         Ok(searches)
     }
 
-    fn search(&self, id: BatchId, index: u64) -> Result<SavedSearch> {
+    fn search(&self, id: BatchId, index: u64) -> Result<SplitSearch> {
         let damaged = |what: &str| StoreError::Damaged(what.to_owned());
         let sql = "SELECT * FROM searches WHERE batch = ? AND board = ?";
         let search = self.get(sql, id, [id.0, index], |row| {
@@ -76,17 +78,17 @@ impl Store {
             // under its bound.
             let plan = packed::read(blob(row, "plan")?).next().transpose()?;
             let plan = plan.unwrap_or(Plan::new(progress.bound, Metric::Stm));
-            let (index, mut unmatched): (u64, i64) = (row.get("board")?, row.get("parts")?);
+            let (board, mut unmatched): (u64, i64) = (row.get("board")?, row.get("parts")?);
             let sql = "SELECT * FROM parts WHERE batch = ? AND board = ?";
             let parts = self.get(sql, id, [id.0, index], |row| {
                 unmatched ^= row.get::<_, i64>("checksum")?;
                 let prefixes = blob(row, "prefixes")?.to_vec().into();
                 Ok((PartId(row.get("id")?), v1::Part { bound: progress.bound, prefixes }))
             })?;
-            if parts.is_empty() || unmatched != 0 {
+            if parts.is_empty() || unmatched != 0 || board != index {
                 return Err(damaged("a part is missing"));
             }
-            Ok(SavedSearch { index, progress, plan, parts: parts.into_iter().collect() })
+            Ok(SplitSearch::new(progress, plan, parts.into_iter().collect()))
         });
         search?.pop().ok_or_else(|| damaged("its row is missing"))
     }

@@ -2,7 +2,7 @@
 
 use tokio::sync::{mpsc, oneshot};
 
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 
 /// How many calls may wait.
 const QUEUE: usize = 128;

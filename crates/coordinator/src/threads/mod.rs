@@ -22,23 +22,21 @@ use tokio::sync::{Notify, oneshot};
 use tokio::time::MissedTickBehavior;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
-use crate::model::ids::{BatchId, LeaseId};
-use crate::model::refusal::Refusal;
+use crate::model::{BatchId, LeaseId, Refusal};
 use crate::scheduler::TICK;
 use crate::store::{Shared, Store, StoreError, shown_as_damaged};
 use crate::threads::engine::{Engine, Log};
 use crate::threads::mailbox::Handle;
 use crate::threads::metrics::Metrics;
 use crate::threads::open_reads::OpenReads;
-use crate::threads::reader::Reader;
 use crate::threads::writer::Writer;
-use crate::{Config, Error, ErrorKind};
+use crate::{Config, Error};
 
 #[derive(Clone)]
 pub(crate) struct Threads {
     pub(crate) engine: Handle<Engine>,
     pub(crate) writer: Handle<Writer>,
-    pub(crate) reader: Handle<Reader>,
+    pub(crate) reader: Handle<Shared>,
     pub(crate) open_reads: OpenReads,
     pub(crate) metrics: Arc<Metrics>,
     /// Cancelled once the coordinator is stopping, for whatever cause.
@@ -59,9 +57,8 @@ impl Threads {
     ) -> Result<(Threads, Outcome), Error> {
         let (engine, engine_calls) = mailbox::open();
         let (writer, writer_calls) = mailbox::open();
-        let (reader, reader_calls) = mailbox::open();
-        let (open_reads, stopping) = Default::default();
-        let metrics = Arc::new(Metrics::new());
+        let (reader, mut reader_calls) = mailbox::open();
+        let (open_reads, metrics, stopping) = Default::default();
         let threads = Threads { engine, writer, reader, open_reads, metrics, stopping };
         let ((started, start), (ended, end)) = (oneshot::channel(), oneshot::channel());
         let outcome = Outcome { end, _stop_on_drop: threads.stopping.clone().drop_guard() };
@@ -71,14 +68,13 @@ impl Threads {
         let run = move || {
             let Threads { metrics, open_reads, stopping, .. } = own;
             let folder = config.data_dir.display().to_string();
-            let broken = |error: StoreError| {
-                Error::new(ErrorKind::Store, format!("the store in {folder} failed: {error}"))
-            };
-            let (writing, reading) = Shared::pair(open(&config)?).map_err(broken)?;
+            let broken =
+                |error: StoreError| Error::Store(format!("the store in {folder} failed: {error}"));
+            let (writing, mut reading) = Shared::pair(open(&config)?).map_err(broken)?;
             let is_durable = writing.lock().is_durable();
             let mut engine = Engine::new(config.clone(), is_durable, metrics.clone(), wake);
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
-            let reader = Reader { store: reading, engine: own.engine.clone() };
+            let read = move || while reader_calls.serve(&mut reading, |_| true) {};
             // SQLite folds its log into the database when the last connection closes. This clone
             // makes that the writer's, which holds the directory's lock.
             let _last = writing.clone();
@@ -87,7 +83,7 @@ impl Threads {
                 let guards = (own.reader.stop_guard(), own.engine.stop_guard());
                 let others = [
                     spawn(scope, "coordinator", &stopping, || engine.run(engine_calls))?,
-                    spawn(scope, "reader", &stopping, || reader.run(reader_calls))?,
+                    spawn(scope, "reader", &stopping, read)?,
                 ];
                 let _ = started.send(());
                 let end = writer.run(writer_calls).map_err(broken);
@@ -111,7 +107,7 @@ impl Threads {
         &self,
         work: impl FnOnce(&Store) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
-        self.reader.call(|reader| work(&reader.store.lock())).await
+        self.reader.call(|store| work(&store.lock())).await
     }
 
     pub(crate) async fn describe(&self, id: BatchId) -> Result<v1::Batch, Refusal> {
@@ -175,7 +171,7 @@ impl Threads {
         while !leases.is_empty() && Instant::now() < deadline {
             tokio::time::sleep(TICK).await;
             let open = move |engine: &mut Engine| {
-                leases.retain(|&lease| engine.is_leased(lease));
+                leases.retain(|&lease| engine.scheduler.is_leased(lease));
                 Ok(leases)
             };
             leases = self.engine.call(open).await?;
@@ -236,9 +232,9 @@ fn supervised<F: FnOnce()>(stopping: &CancellationToken, run: F) -> impl FnOnce(
 }
 
 fn no_thread(error: std::io::Error) -> Error {
-    Error::new(ErrorKind::Internal, format!("cannot start a thread: {error}"))
+    Error::Internal(format!("cannot start a thread: {error}"))
 }
 
 fn panicked() -> Error {
-    Error::new(ErrorKind::Internal, "a thread of the coordinator panicked")
+    Error::Internal("a thread of the coordinator panicked".into())
 }

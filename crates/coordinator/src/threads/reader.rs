@@ -1,76 +1,51 @@
-//! The thread that reads boards and results back. It never waits for a commit.
+//! Reads results back, on the reader's thread, which never waits for a commit.
 
 use std::ops::Range;
 
 use taquin_board::{Answer, Entry, Status};
 use taquin_proto::{packed, v1};
 
-use crate::model::ids::BatchId;
-use crate::model::refusal::Refusal;
-use crate::model::result_set::{ROW_BYTES, RecordRow};
-use crate::model::spec::Spec;
-use crate::store::{LogSegment, Mark, Shared, Store, StoreError, placeholders, unless_damaged};
+use crate::model::{BatchId, ROW_BYTES, RecordRow, Refusal, Spec};
+use crate::store::{LogSegment, Mark, Store, StoreError, placeholders, unless_damaged};
 use crate::threads::engine::Engine;
-use crate::threads::mailbox::{Handle, Mailbox};
+use crate::threads::mailbox::Handle;
 
 /// The most cancelled boards whose records are made at once.
 const CANCELLED_BOARDS: u64 = 1024;
 
-pub(crate) struct Reader {
-    pub(crate) store: Shared,
-    pub(crate) engine: Handle<Engine>,
-}
-
-impl Reader {
-    pub(crate) fn run(mut self, mut mailbox: Mailbox<Reader>) {
-        while mailbox.serve(&mut self, |_| true) {}
+/// Some results from `position` on, or `None` at the end of the log. For an unfinished batch,
+/// `end` is the engine's count of results, so that a client never has more than the batch shows.
+pub(crate) fn read_results(
+    store: &Store,
+    engine: &Handle<Engine>,
+    id: BatchId,
+    position: u64,
+    end: Option<u64>,
+) -> Result<Option<(RecordRow, Mark)>, Refusal> {
+    let summary = store.requested_batch(id)?.summary;
+    let end = end.unwrap_or(summary.results);
+    if position == end {
+        return Ok(None);
     }
-
-    /// Some results from `position` on, or `None` at the end of the log. For an unfinished batch,
-    /// `end` is the engine's count of results, so that a client never has more than the batch shows.
-    pub(crate) fn read(
-        &self,
-        id: BatchId,
-        position: u64,
-        end: Option<u64>,
-    ) -> Result<Option<(RecordRow, Mark)>, Refusal> {
-        let store = self.store.lock();
-        let summary = store.requested_batch(id)?.summary;
-        let end = end.unwrap_or(summary.results);
-        if position == end {
-            return Ok(None);
+    // Each statement sees the latest commit. So whatever is missing may have been deleted just
+    // now, with its batch, and then that is the refusal to give.
+    let (row, mark) = match store.read(id, position..end) {
+        Ok((LogSegment::Records(row), mark)) => (row, mark),
+        Ok((LogSegment::Cancelled(boards), mark)) => {
+            let row = cancelled(store, id, &summary, boards)?;
+            store.requested_batch(id)?;
+            (row, mark)
         }
-        // Each statement sees the latest commit. So whatever is missing may have been deleted just
-        // now, with its batch, and then that is the refusal to give.
-        let (row, mark) = match store.read(id, position..end) {
-            Ok((LogSegment::Records(row), mark)) => (row, mark),
-            Ok((LogSegment::Cancelled(boards), mark)) => {
-                let row = cancelled(&store, id, &summary, boards)?;
-                store.requested_batch(id)?;
-                (row, mark)
-            }
-            Err(error) => {
-                store.requested_batch(id)?;
-                return Err(unreadable(&store, id, position..end, error));
-            }
-        };
-        if !store.is_durable() {
-            let freed = store.forget(id, position + row.count)?;
-            self.engine.blocking_cast(move |engine| engine.release(id, freed));
+        Err(error) => {
+            store.requested_batch(id)?;
+            return Err(unreadable(store, id, position..end, error));
         }
-        Ok(Some((row, mark)))
+    };
+    if !store.is_durable() {
+        let freed = store.forget(id, position + row.count)?;
+        engine.blocking_cast(move |engine| engine.release(id, freed));
     }
-
-    /// Refuses a reader whose results so far came from another log than the batch has now.
-    pub(crate) fn check(&self, id: BatchId, mark: Mark) -> Result<(), Refusal> {
-        let store = self.store.lock();
-        // A store in memory has no backups, and forgets the rows that have been read.
-        if store.is_durable() && !store.has(id, mark) {
-            Err(Refusal::LogChanged(id))
-        } else {
-            Ok(())
-        }
-    }
+    Ok(Some((row, mark)))
 }
 
 fn unreadable(store: &Store, id: BatchId, positions: Range<u64>, error: StoreError) -> Refusal {

@@ -6,8 +6,8 @@ use taquin_board::{Board, Entry, Goal, Metric, Move, Moves, Part, Plan};
 use taquin_proto::{Malformed, packed, v1};
 
 use super::part::{by_moves, check_planned, detached};
-use crate::model::spec::Spec;
-use crate::scheduler::{Progress, SavedSearch};
+use crate::model::Spec;
+use crate::scheduler::{Progress, SplitSearch};
 
 /// The most moves in a checkpoint's prefixes, which keeps it under 450 kB.
 const MAX_MOVES: usize = 1_600_000;
@@ -16,16 +16,16 @@ const MAX_MOVES: usize = 1_600_000;
 pub(crate) struct Resumed {
     pub(crate) board: Board,
     pub(crate) goal: Board,
-    pub(crate) progress: Progress,
-    pub(crate) plan: Plan,
+    pub(crate) search: SplitSearch,
     pub(crate) rest: v1::Part,
 }
 
 pub(crate) fn write(
     [board, goal]: [Board; 2],
-    saved: SavedSearch,
+    index: u64,
+    search: SplitSearch,
 ) -> Result<v1::Checkpoint, Malformed> {
-    let SavedSearch { index, progress, plan, parts } = saved;
+    let SplitSearch { progress, plan, parts, .. } = search;
     let prefixes = merge(parts.into_values(), plan.metric, Part::MAX_PREFIXES)?;
     let v1::Part { bound, prefixes } = (&Part { bound: progress.bound, prefixes }).into();
     Ok(v1::Checkpoint {
@@ -58,7 +58,8 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
         return Err("its subtrees overlap".to_owned());
     }
     let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
-    Ok(Resumed { board, goal, progress: progress.ok_or("its progress is damaged")?, plan, rest })
+    let search = SplitSearch::new(progress.ok_or("its progress is damaged")?, plan, [].into());
+    Ok(Resumed { board, goal, search, rest })
 }
 
 /// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few

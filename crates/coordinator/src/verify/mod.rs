@@ -4,10 +4,8 @@
 
 mod answer;
 pub(crate) mod checkpoint;
-mod entries;
 mod labels;
 mod part;
 mod report;
 
-pub(crate) use self::entries::Entries;
 pub(crate) use self::report::{Checked, Checker, Rejection};

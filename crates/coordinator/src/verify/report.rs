@@ -7,12 +7,8 @@ use taquin_proto::packed::{self, Packed, PlainAnswer, PlainEntry};
 use taquin_proto::v1;
 
 use super::answer::{self, MAX_MOVES};
-use super::entries::Entries;
 use super::{labels, part};
-use crate::model::indices::Indices;
-use crate::model::result_set::{ResultSet, ResultSetBuilder};
-use crate::model::search_times::SearchTimes;
-use crate::model::spec::Spec;
+use crate::model::{Entries, Indices, ResultSet, ResultSetBuilder, SearchTimes, Spec};
 use crate::scheduler::{Grant, Key, PartialResult};
 
 /// How much of a worker's own words are repeated.
@@ -244,7 +240,7 @@ mod tests {
     use taquin_search::{Config, Solver};
 
     use super::*;
-    use crate::model::ids::{BatchId, LeaseId};
+    use crate::model::{BatchId, LeaseId};
 
     /// What is kept of a report, or why it is rejected.
     fn outcome(checker: &Checker, answers: &[u8], takes_plain: bool) -> Result<String, String> {

@@ -1,6 +1,6 @@
 //! Tokens, TLS and listening beyond loopback.
 
-use taquin_coordinator::{Config, Coordinator, ErrorKind, Tls, Token};
+use taquin_coordinator::{Config, Coordinator, Error, Tls, Token};
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, solver_service_client::SolverServiceClient};
 use tokio::net::TcpListener;
@@ -61,7 +61,7 @@ async fn tls_serves_those_who_trust_the_certificate() {
     let mut config = rig.config.clone();
     config.tls = Some(Tls::from_pem(&certificate, "not a key"));
     let error = Coordinator::serve(config, listen().await, None).await.err().unwrap();
-    assert_eq!(error.kind(), ErrorKind::Config);
+    assert!(matches!(error, Error::Config(_)));
     assert!(error.to_string().contains("TLS certificate and key"), "{error}");
 }
 
@@ -77,7 +77,7 @@ async fn listening_beyond_loopback_needs_both_tokens() {
     serve(&config).await.unwrap().shutdown().await.unwrap();
     config.worker_token = None;
     let error = serve(&config).await.err().unwrap();
-    assert_eq!(error.kind(), ErrorKind::Exposed);
+    assert!(matches!(error, Error::Exposed(_)));
     assert!(
         error.to_string().contains("set a worker token, or pass `allow_unauthenticated`"),
         "{error}"

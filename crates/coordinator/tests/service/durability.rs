@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_coordinator::{Config, Coordinator, ErrorKind};
+use taquin_coordinator::{Config, Coordinator, Error};
 use taquin_proto::v1;
 use tonic::Code;
 
@@ -62,12 +62,12 @@ pub(crate) async fn finish(rig: &Rig, id: &str) {
 #[tokio::test]
 async fn a_directory_in_use_or_of_another_format_is_refused() {
     let Rig { coordinator, config, dir, .. } = Rig::new().await;
-    let refusal = async |config: &Config, kind| {
+    let refusal = async |config: &Config, kind: fn(String) -> Error| {
         let error = Coordinator::serve(config.clone(), listen().await, None).await.err().unwrap();
-        assert_eq!(error.kind(), kind);
+        assert_eq!(error, kind(error.to_string()));
         error.to_string()
     };
-    assert!(refusal(&config, ErrorKind::InUse).await.contains("another coordinator is using"));
+    assert!(refusal(&config, Error::InUse).await.contains("another coordinator is using"));
     coordinator.shutdown().await.unwrap();
 
     let path = dir.path().join("taquin.db");
@@ -75,11 +75,11 @@ async fn a_directory_in_use_or_of_another_format_is_refused() {
         rusqlite::Connection::open(&path).unwrap().pragma_update(None, name, value).unwrap();
     };
     set("user_version", 99);
-    assert!(refusal(&config, ErrorKind::NewerFormat).await.contains("has format 99"));
+    assert!(refusal(&config, Error::NewerFormat).await.contains("has format 99"));
     set("application_id", 5);
-    assert!(refusal(&config, ErrorKind::Store).await.contains("not a taquin database"));
+    assert!(refusal(&config, Error::Store).await.contains("not a taquin database"));
     std::fs::write(&path, [b'x'; 4096]).unwrap();
-    assert!(refusal(&config, ErrorKind::Store).await.contains("not a database"));
+    assert!(refusal(&config, Error::Store).await.contains("not a database"));
 }
 
 #[tokio::test]

@@ -7,9 +7,7 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Mutex;
 
-use crate::model::histogram::Histogram;
-use crate::model::ids::BatchId;
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 use crate::store::{Listed, Store, StoreError};
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Engine, Loss, Overview};
@@ -23,12 +21,11 @@ const FINISHED_BATCHES: u32 = 100;
 
 pub(super) struct Snapshot {
     pub(super) taken: Instant,
-    /// Its batches are sorted newest first. Workers that build tables come first, and then those that
-    /// have lost leases. Its losses are only those of workers that have not come back.
+    /// Its unfinished batches come first, newest first, and then those that finished last. Workers
+    /// that build tables come first, and then those that have lost leases. Its losses are only those
+    /// of workers that have not come back.
     pub(super) overview: Overview,
-    /// The latest first.
-    pub(super) finished: Vec<Listed>,
-    pub(super) lengths: HashMap<BatchId, Histogram>,
+    pub(super) unfinished: usize,
     /// By worker.
     pub(super) leases_lost: HashMap<Arc<str>, u64>,
 }
@@ -64,12 +61,9 @@ impl Snapshot {
             Ok((taken, engine.overview(), taken.elapsed()))
         };
         let (taken, mut overview, cost) = threads.engine.call(look).await?;
-        let open = overview.batches.iter().map(|described| described.id).collect();
-        let (finished, lengths) = threads.read(|store| Ok(read_store(store, open)?)).await?;
-
-        let Overview { batches, workers, losses, .. } = &mut overview;
-        batches
-            .sort_by_key(|Described { id, batch, .. }| Reverse((batch.created_unix_millis, *id)));
+        let (open, workers) = (std::mem::take(&mut overview.batches), &mut overview.workers);
+        let (unfinished, losses) = (open.len(), &mut overview.losses);
+        overview.batches = threads.read(|store| Ok(add_stored(store, open)?)).await?;
         let leases_lost: HashMap<Arc<str>, u64> =
             losses.iter().map(|Loss { worker, leases, .. }| (worker.clone(), *leases)).collect();
         workers.sort_by_cached_key(|worker| {
@@ -77,20 +71,21 @@ impl Snapshot {
         });
         let connected: HashSet<&str> = workers.iter().map(|worker| &*worker.id).collect();
         losses.retain(|loss| !connected.contains(&*loss.worker));
-        Ok((Snapshot { taken, overview, finished, lengths, leases_lost }, cost))
+        Ok((Snapshot { taken, overview, unfinished, leases_lost }, cost))
     }
 }
 
-/// The batches that finished last, and the lengths of those and of the `open` ones.
-fn read_store(
-    store: &Store,
-    open: HashSet<BatchId>,
-) -> Result<(Vec<Listed>, HashMap<BatchId, Histogram>), StoreError> {
-    let mut finished = store.list_finished(FINISHED_BATCHES)?;
-    // Some may have finished since the engine was asked.
-    finished.retain(|listed| !open.contains(&listed.id));
-    let ids = open.into_iter().chain(finished.iter().map(|listed| listed.id));
+/// Sorts the unfinished `batches`, and adds those that finished last, and the lengths of all.
+fn add_stored(store: &Store, mut batches: Vec<Described>) -> Result<Vec<Described>, StoreError> {
+    batches.sort_by_key(|one| Reverse((one.batch.created_unix_millis, one.id)));
+    for Listed { id, summary: batch, .. } in store.list_finished(FINISHED_BATCHES)? {
+        // It may have finished since the engine was asked.
+        if batches.iter().all(|open| open.id != id) {
+            batches.push(Described { id, batch, ..Described::default() });
+        }
+    }
     // A damaged batch just has no histogram here. Its row in the list names the damage.
-    let lengths = ids.filter_map(|id| Some((id, store.batch(id).ok()??.lengths().ok()?))).collect();
-    Ok((finished, lengths))
+    let lengths = |id| store.batch(id).ok()??.lengths().ok();
+    batches.iter_mut().for_each(|one| one.lengths = lengths(one.id));
+    Ok(batches)
 }

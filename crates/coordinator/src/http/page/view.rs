@@ -6,7 +6,6 @@
 
 use std::net::SocketAddr;
 use std::ops::Range;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -15,9 +14,7 @@ use taquin_proto::v1;
 
 use super::snapshot::Snapshot;
 use crate::Config;
-use crate::model::histogram::Histogram;
-use crate::model::refusal::Refusal;
-use crate::model::result_set::by_status;
+use crate::model::{Refusal, Spec, by_status};
 use crate::store::Store;
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Sample};
@@ -78,26 +75,16 @@ impl View {
         offsets: Offsets,
         access: Access,
     ) -> Result<View, Refusal> {
-        let Snapshot { taken, overview, finished, lengths, leases_lost } = snapshot;
+        let Snapshot { taken, overview, unfinished, leases_lost } = snapshot;
         let history = overview.history.iter().map(|sample: &Sample| {
             let (boards, nodes) = (sample.boards_per_second as f32, sample.nodes_per_second as f32);
             let ago = (*taken - sample.ended).as_secs_f32();
             (ago, boards, nodes, sample.busy_threads, sample.threads)
         });
 
-        let unfinished = overview.batches.len();
-        let mut batches =
-            Listing::new(unfinished + finished.len(), offsets.batches, BATCHES_PER_PAGE);
-        for at in batches.in_view() {
-            batches.rows.push(match overview.batches.get(at) {
-                Some(open) => {
-                    unfinished_batch(threads, open, lengths.get(&open.id), access).await?
-                }
-                None => {
-                    let listed = &finished[at - unfinished];
-                    batch(&listed.summary, lengths.get(&listed.id), access)
-                }
-            });
+        let mut batches = Listing::new(overview.batches.len(), offsets.batches, BATCHES_PER_PAGE);
+        for one in &overview.batches[batches.in_view()] {
+            batches.rows.push(batch(one, &boards(threads, one, access).await?, access));
         }
         let mut workers = Listing::new(overview.workers.len(), offsets.workers, WORKERS_PER_PAGE);
         for one in &overview.workers[workers.in_view()] {
@@ -151,59 +138,48 @@ impl Listing {
     }
 }
 
-fn batch(batch: &v1::Batch, lengths: Option<&Histogram>, access: Access) -> Value {
-    let state = match batch.state() {
-        v1::BatchState::Uploading => "uploading",
-        v1::BatchState::Running => "running",
-        v1::BatchState::Done => "done",
-        v1::BatchState::Cancelled => "cancelled",
-        _ => "damaged",
-    };
+fn batch(described: &Described, boards: &[Option<Board>], access: Access) -> Value {
+    let Described { batch, searches: long_searches, plain_reason, lengths, .. } = described;
+    let searches = batch.searches.iter().enumerate();
+    let searches = searches.map(|(at, one)| search(one, boards.get(at).and_then(Option::as_ref)));
     let millis = batch.finished_unix_millis.map(|end| end - batch.created_unix_millis);
     // The histogram is sent from its first bin that is not empty.
-    let (width, bins) = lengths.map_or((0, &[][..]), |all| (all.width(), all.counts()));
+    let (width, bins) = lengths.as_ref().map_or((0, &[][..]), |all| (all.width(), all.counts()));
     let empty = bins.iter().take_while(|&&count| count == 0).count();
     json!({
         "id": batch.id,
         "label": access.show(&batch.label),
-        "state": state,
+        "state": batch.state().name(),
         "boards": batch.boards,
         "results": batch.results,
-        "counts": by_status(&batch.counts.unwrap_or_default()),
+        "counts": by_status(batch.counts.unwrap_or_default()),
         "boards_per_second": batch.boards_per_second,
         "seconds_left": batch.seconds_left,
         "seconds": millis.map(|millis| millis.max(0) as f64 / 1e3),
         "workers": batch.workers,
-        "reason": batch.reason,
+        "reason": access.show(&*batch.reason).or(*plain_reason).unwrap_or(&batch.reason),
         "multi_tile": batch.options.is_some_and(|options| options.metric() == v1::Metric::Mtm),
         "lengths": { "least": empty as u64 * width, "width": width, "counts": bins[empty..] },
-        "long_searches": 0,
-        "searches": [],
+        "long_searches": long_searches,
+        "searches": Value::from_iter(searches),
     })
 }
 
-/// A batch with its longest searches. Their boards are loaded only for a viewer who may see them.
-async fn unfinished_batch(
+/// The boards of a batch's longest searches. They are loaded only for a viewer who may see them.
+async fn boards(
     threads: &Threads,
-    open: &Described,
-    lengths: Option<&Histogram>,
+    of: &Described,
     access: Access,
-) -> Result<Value, Refusal> {
-    let indices: Vec<u64> = open.batch.searches.iter().map(|search| search.index).collect();
-    let (id, spec, mut boards) = (open.id, Arc::clone(&open.spec), Vec::new());
-    if let Some(indices) = access.show(indices).filter(|indices| !indices.is_empty()) {
-        let load = move |store: &Store| {
-            indices.iter().map(|&index| Ok(store.entry(id, &spec, index)?.board.ok())).collect()
-        };
-        boards = threads.read(load).await?;
-    }
-    let mut boards = boards.iter().map(Option::as_ref);
-    let (mut row, reason) = (batch(&open.batch, lengths, access), &*open.batch.reason);
-    row["reason"] = access.show(reason).or(open.plain_reason).unwrap_or(reason).into();
-    row["long_searches"] = open.searches.into();
-    row["searches"] =
-        open.batch.searches.iter().map(|one| search(one, boards.next().flatten())).collect();
-    Ok(row)
+) -> Result<Vec<Option<Board>>, Refusal> {
+    let indices: Vec<u64> = of.batch.searches.iter().map(|search| search.index).collect();
+    let Some(indices) = access.show(indices).filter(|indices| !indices.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let (id, spec) = (of.id, Spec::of(&of.batch)?);
+    let load = move |store: &Store| {
+        indices.iter().map(|&index| Ok(store.entry(id, &spec, index)?.board.ok())).collect()
+    };
+    threads.read(load).await
 }
 
 fn search(search: &v1::Search, board: Option<&Board>) -> Value {

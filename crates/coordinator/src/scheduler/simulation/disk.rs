@@ -6,9 +6,8 @@ use std::time::Duration;
 use taquin_board::{Answer, Options};
 
 use super::jobs::Puzzle;
-use crate::model::ids::BatchId;
-use crate::model::indices::Span;
-use crate::scheduler::{Change, SavedSearch, Scheduler};
+use crate::model::{BatchId, Span};
+use crate::scheduler::{Change, Scheduler, SplitSearch};
 
 /// A batch, and what the disk has of it.
 #[derive(Default)]
@@ -21,7 +20,7 @@ pub(super) struct StoredBatch {
     /// For each board, how many workers were given up for dead while they held it.
     pub(super) crashes: HashMap<u64, u32>,
     pub(super) assigned: u64,
-    pub(super) searches: BTreeMap<u64, SavedSearch>,
+    pub(super) searches: BTreeMap<u64, SplitSearch>,
 }
 
 impl StoredBatch {
@@ -39,7 +38,7 @@ impl StoredBatch {
             Change::Search(_, index, None) => drop(self.searches.remove(&index)),
             Change::Search(_, index, Some((progress, plan))) => {
                 let parts = self.searches.remove(&index).map(|old| old.parts).unwrap_or_default();
-                self.searches.insert(index, SavedSearch { index, progress, plan, parts });
+                self.searches.insert(index, SplitSearch::new(progress, plan, parts));
             }
             Change::Part(_, index, id, Some(part)) => {
                 let parts = &mut self.searches.get_mut(&index).unwrap().parts;

@@ -8,7 +8,7 @@ use super::jobs::{Puzzle, Tree};
 use super::scenes::{cluster, plain, unsplittable};
 use super::world::{LEASE_TIMEOUT, World};
 use super::{millis, seconds};
-use crate::model::ids::BatchId;
+use crate::model::BatchId;
 use crate::scheduler::Wait;
 
 /// About 270 s of search.

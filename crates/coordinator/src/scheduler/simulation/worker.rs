@@ -7,8 +7,7 @@ use taquin_board::{Answer, Heuristic, Part};
 
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
-use crate::model::ids::{BatchId, LeaseId};
-use crate::model::indices::Indices;
+use crate::model::{BatchId, Indices, LeaseId};
 use crate::scheduler::{Grant, HeldLease, Key, Order, PartialResult};
 
 #[derive(Default)]

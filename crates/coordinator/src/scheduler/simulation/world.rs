@@ -10,15 +10,13 @@ use super::disk::StoredBatch;
 use super::jobs::Puzzle;
 use super::worker::{Report, Worker};
 use super::{millis, seconds};
-use crate::model::ids::{BatchId, WorkerId};
-use crate::model::indices::count;
-use crate::scheduler::{
-    Hello, Key, Order, Scheduler, TICK,
-    queue::{Suspicion, just},
-};
+use crate::model::{BatchId, WorkerId, count};
+use crate::scheduler::queue::{Suspicion, just};
+use crate::scheduler::{Hello, Key, Order, Scheduler, TICK};
 
 pub(super) const LEASE_TIMEOUT: Duration = Duration::from_secs(10);
 
+#[derive(Default)]
 pub(super) struct World {
     pub(super) now: Duration,
     pub(super) random: fastrand::Rng,
@@ -88,22 +86,13 @@ impl World {
     pub(super) fn new(seed: u64) -> World {
         let mut random = fastrand::Rng::with_seed(seed);
         World {
-            now: Duration::ZERO,
             scheduler: Scheduler::new(LEASE_TIMEOUT, random.u64(..)),
             random,
-            batches: BTreeMap::new(),
-            machines: Vec::new(),
             latency: millis(1),
-            repeats: 0.0,
             commits: 1.0,
             redial: seconds(3),
-            started: Duration::ZERO,
             events: BTreeMap::from([((Duration::ZERO, 0), Event::Tick)]),
-            sequence: 0,
-            members: HashMap::new(),
-            links: HashMap::new(),
-            unsaved: Vec::new(),
-            unacknowledged: BTreeMap::new(),
+            ..World::default()
         }
     }
 
@@ -187,7 +176,7 @@ impl World {
         self.links.clear();
         for (&id, batch) in self.batches.iter().filter(|(_, batch)| batch.finished.is_none()) {
             batch.load(id, &mut self.scheduler);
-            self.scheduler.restore(id, batch.assigned, batch.searches.values().cloned().collect());
+            self.scheduler.restore(id, batch.assigned, batch.searches.clone());
         }
         (0..self.machines.len()).for_each(|at| self.hang_up(at, false));
     }

@@ -9,10 +9,7 @@ use tokio::sync::watch;
 use super::rate::Rate;
 use super::saving::WINDOW_BYTES;
 use super::{Engine, OpenBatch};
-use crate::model::ids::BatchId;
-use crate::model::indices::Span;
-use crate::model::spec::Spec;
-use crate::scheduler::SavedSearch;
+use crate::model::{BatchId, Span, Spec};
 
 /// How many results of a batch may be shown. It closes when the batch is finished or deleted.
 pub(crate) type Log = watch::Receiver<u64>;
@@ -40,14 +37,8 @@ impl Engine {
             weight: 0,
         };
         self.open.insert(id, open);
-        self.throttle(id);
         self.add_boards(id, spans);
         self.publish(id, summary);
-    }
-
-    /// After a restart: how far a batch had been leased, and its split searches.
-    pub(crate) fn restore(&mut self, id: BatchId, assigned: u64, searches: Vec<SavedSearch>) {
-        self.scheduler.restore(id, assigned, searches);
     }
 
     pub(crate) fn add_boards(&mut self, id: BatchId, spans: Vec<Span>) {

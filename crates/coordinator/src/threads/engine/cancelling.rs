@@ -6,7 +6,7 @@ use taquin_board::Answer;
 use taquin_proto::v1::{self, work_response::Kind};
 
 use super::Engine;
-use crate::model::ids::{BatchId, LeaseId};
+use crate::model::{BatchId, LeaseId};
 
 /// The most searches of one batch whose best solutions are kept.
 const MAX_GIVEN_UP: usize = 4096;

@@ -6,10 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::OnceCell;
 
-use crate::model::ids::LeaseId;
-use crate::model::spec::Spec;
+use crate::model::{Entries, LeaseId, Spec};
 use crate::scheduler::Grant;
-use crate::verify::{Checker, Entries};
 
 #[derive(Clone, Default)]
 pub(crate) struct Leases(Arc<Mutex<HashMap<LeaseId, Arc<Leased>>>>);
@@ -19,12 +17,6 @@ pub(crate) struct Leased {
     pub(crate) spec: Arc<Spec>,
     /// Its boards, which are loaded when they are first needed.
     pub(crate) entries: OnceCell<Entries>,
-}
-
-impl Leased {
-    pub(crate) fn checker<'a>(&'a self, entries: &'a Entries) -> Checker<'a> {
-        Checker { grant: &self.grant, spec: &self.spec, entries }
-    }
 }
 
 impl Leases {

@@ -8,8 +8,7 @@ use tokio::sync::mpsc::{self, OwnedPermit};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::leased::{Leased, Leases};
-use crate::model::ids::WorkerId;
-use crate::model::refusal::Refusal;
+use crate::model::{Refusal, WorkerId};
 
 /// What the engine has for a worker. It is boxed, since each worker's channel allocates room for 32.
 #[allow(clippy::large_enum_variant, reason = "it is boxed whole")]

@@ -11,7 +11,6 @@
 
 mod batches;
 mod cancelling;
-mod checkpoints;
 mod history;
 mod leased;
 mod link;
@@ -37,8 +36,7 @@ use self::losses::Losses;
 use self::rate::Rate;
 use self::unsaved::Unsaved;
 use crate::Config;
-use crate::model::ids::{BatchId, WorkerId};
-use crate::model::spec::Spec;
+use crate::model::{BatchId, Spec, WorkerId};
 use crate::scheduler::Scheduler;
 use crate::store::StoreError;
 use crate::threads::mailbox::Mailbox;
@@ -50,13 +48,13 @@ pub(crate) use self::leased::{Leased, Leases};
 pub(crate) use self::link::{Joined, Outgoing};
 pub(crate) use self::losses::Loss;
 pub(crate) use self::overview::{Described, Overview};
-pub(crate) use self::unsaved::{Accepted, Commit, Receipt};
+pub(crate) use self::unsaved::{Commit, Receipt};
 
 pub(crate) struct Engine {
     config: Config,
     /// False if the store is in memory.
     is_durable: bool,
-    scheduler: Scheduler,
+    pub(crate) scheduler: Scheduler,
     metrics: Arc<Metrics>,
     open: HashMap<BatchId, OpenBatch>,
     links: HashMap<WorkerId, Link>,
@@ -64,7 +62,7 @@ pub(crate) struct Engine {
     /// Tells whoever drives the writer that there is something to store.
     has_unsaved: Arc<Notify>,
     /// Why the last commit failed. Until one succeeds, nothing is leased.
-    stall: Option<StoreError>,
+    pub(super) stall: Option<StoreError>,
     history: History,
     losses: Losses,
     started: Instant,
@@ -123,6 +121,7 @@ impl Engine {
             true
         };
         while mailbox.serve(&mut self, tell_time) {
+            self.throttle();
             self.scheduler.assign();
             self.carry_out_orders();
             if self.unsaved.is_waiting() || self.scheduler.has_changes() {
@@ -133,6 +132,7 @@ impl Engine {
 
     /// Acts on the time.
     pub(crate) fn tick(&mut self) {
+        self.throttle();
         self.scheduler.assign();
         self.scheduler.tick();
         self.send_heartbeats();

@@ -1,14 +1,11 @@
 //! The whole cluster at one moment, for the status page.
 
-use std::sync::Arc;
-
 use taquin_proto::v1;
 
 use super::Engine;
 use super::history::Sample;
 use super::losses::Loss;
-use crate::model::ids::BatchId;
-use crate::model::spec::Spec;
+use crate::model::{BatchId, Histogram};
 use crate::scheduler::{Totals, Wait};
 use crate::store::StoreError;
 
@@ -25,15 +22,16 @@ pub(crate) struct Overview {
     pub(crate) leases_lost: u64,
 }
 
-/// An unfinished batch.
+#[derive(Default)]
 pub(crate) struct Described {
     pub(crate) id: BatchId,
     pub(crate) batch: v1::Batch,
-    pub(crate) spec: Arc<Spec>,
     /// How many split searches it has. Only the longest are in `batch`.
     pub(crate) searches: usize,
     /// If its reason quotes a worker, which may name its files: the reason without the quote.
     pub(crate) plain_reason: Option<&'static str>,
+    /// Of its solutions. Only the store has them, so the engine leaves them out.
+    pub(crate) lengths: Option<Histogram>,
 }
 
 /// The time until every batch is finished.
@@ -52,8 +50,8 @@ impl Engine {
                 .then_some("no worker can search it: start one with more `memory`");
             let mut batch = self.outline(id, open, wait);
             batch.searches = self.scheduler.searches(id).0;
-            let (spec, searches) = (Arc::clone(&open.spec), self.scheduler.count_searches(id));
-            Described { id, batch, spec, searches, plain_reason }
+            let searches = self.scheduler.count_searches(id);
+            Described { id, batch, searches, plain_reason, lengths: None }
         };
         let batches: Vec<Described> = self.open.iter().map(describe).collect();
         Overview {
@@ -62,7 +60,7 @@ impl Engine {
             is_disk_full: self.stall == Some(StoreError::Full),
             history: self.history.samples.iter().copied().collect(),
             batches,
-            workers: self.workers(),
+            workers: self.scheduler.workers().collect(),
             losses: self.losses.recent.iter().cloned().collect(),
             leases_lost: self.losses.leases,
         }

@@ -3,10 +3,10 @@
 use taquin_proto::v1;
 
 use super::{Engine, OpenBatch};
-use crate::model::ids::BatchId;
+use crate::model::BatchId;
 use crate::scheduler::Wait;
 use crate::store::StoreError;
-use crate::threads::metrics::Levels;
+use crate::threads::metrics::Gauge;
 
 impl Engine {
     /// An unfinished batch, with its long searches.
@@ -21,17 +21,18 @@ impl Engine {
         Some(self.outline(id, self.open.get(&id)?, self.scheduler.wait(id)))
     }
 
-    pub(crate) fn workers(&self) -> Vec<v1::Worker> {
-        self.scheduler.workers().collect()
-    }
-
-    pub(crate) fn levels(&self) -> Levels {
-        Levels {
-            backlog: self.scheduler.backlog(),
-            batches: self.open.len() as u64,
-            totals: self.scheduler.totals(),
-            disk_full: self.stall.is_some(),
-        }
+    /// The gauges of the metrics.
+    pub(crate) fn gauges(&self) -> Vec<Gauge> {
+        let (backlog, totals) = (self.scheduler.backlog(), self.scheduler.totals());
+        vec![
+            ("backlog_boards", "Boards with no result", backlog.boards),
+            ("backlog_threads", "Threads that they could keep busy", backlog.threads),
+            ("open_batches", "Unfinished batches", self.open.len() as u64),
+            ("workers", "Connected workers", totals.workers),
+            ("worker_threads", "Their search threads", totals.threads),
+            ("busy_threads", "Threads that have work", totals.busy_threads),
+            ("disk_full", "1 while results cannot be stored", self.stall.is_some().into()),
+        ]
     }
 
     /// A batch's stored summary, with its rate, its time left and why it waits.
@@ -48,36 +49,19 @@ impl Engine {
     }
 
     fn explain(&self, wait: Option<Wait>, batch: &v1::Batch) -> String {
-        match wait {
-            _ if let Some(damage @ StoreError::Damaged(_)) = &self.stall => {
-                return format!("results cannot be stored, since {damage}");
+        match (&self.stall, wait) {
+            (Some(damage @ StoreError::Damaged(_)), _) => {
+                format!("results cannot be stored, since {damage}")
             }
-            _ if self.stall.is_some() => {
-                "the coordinator's disk is full: delete batches or add space"
+            (Some(_), _) => "the coordinator's disk is full: delete batches or add space".into(),
+            (_, Some(Wait::Held)) if self.is_durable => {
+                "the coordinator's disk is slower than the workers".into()
             }
-            Some(Wait::Held) if self.is_durable => {
-                "the coordinator's disk is slower than the workers"
+            (_, Some(wait)) => wait.to_string(),
+            _ if !batch.committed && batch.results == batch.boards => {
+                "the upload has sent no more boards, and has not been committed".into()
             }
-            Some(Wait::Held) => "its results are not being read",
-            Some(Wait::NoWorkers) => "no worker is connected",
-            Some(Wait::Unable(cause)) => {
-                return format!("no worker can search it ({cause}): start one with more `memory`");
-            }
-            Some(Wait::Suspected) => {
-                "workers died while they held what is left of it, which waits to be tried again"
-            }
-            Some(Wait::Absent) => "the workers that hold it are disconnected, and may come back",
-            Some(Wait::Building(v1::TableBuild { width, height, done })) => {
-                let percent = done * 100.0;
-                return format!("the {width}x{height} tables are being built ({percent:.0}%)");
-            }
-            Some(Wait::Reserved) => "the coordinator has restarted, and workers are reconnecting",
-            Some(Wait::OtherBatches) => "the workers are busy with other batches",
-            None if !batch.committed && batch.results == batch.boards => {
-                "the upload has sent no more boards, and has not been committed"
-            }
-            None => "",
+            _ => String::new(),
         }
-        .to_owned()
     }
 }

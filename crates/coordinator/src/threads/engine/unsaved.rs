@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use taquin_board::Answer;
 
-use crate::model::ids::{BatchId, WorkerId};
-use crate::model::indices::Indices;
-use crate::model::result_set::ResultSet;
+use crate::model::{BatchId, Indices, ResultSet, WorkerId};
 use crate::scheduler::Change;
 
 /// A commit is closed at this many bytes, which keeps SQLite's write-ahead log short.
@@ -27,20 +25,16 @@ pub(super) struct Unsaved {
 /// What to store in one transaction.
 #[derive(Default)]
 pub(crate) struct Commit {
-    pub(crate) batches: BTreeMap<BatchId, Accepted>,
+    pub(crate) reports: Vec<Accepted>,
+    /// What the scheduler worked out itself, by batch and board.
+    pub(crate) answers: BTreeMap<BatchId, Vec<(u64, Answer)>>,
     pub(crate) changes: Vec<Change>,
     pub(crate) receipt: Receipt,
 }
 
-/// New results of one batch.
-#[derive(Default)]
-pub(crate) struct Accepted {
-    /// The results of each report, and the boards for which they were accepted. A result for any
-    /// other board is a repeat, and is not stored.
-    pub(crate) reports: Vec<(ResultSet, Indices)>,
-    /// What the scheduler worked out itself, by board.
-    pub(crate) answers: Vec<(u64, Answer)>,
-}
+/// The results of a report, and the boards for which they were accepted. A result for any other
+/// board is a repeat, and is not stored.
+type Accepted = (BatchId, ResultSet, Indices);
 
 /// Goes back to the engine once its commit is on disk.
 #[derive(Default)]
@@ -60,25 +54,23 @@ impl Unsaved {
     }
 
     /// Adds a worker's next report, and its results for a batch if any were accepted.
-    pub(super) fn add_report(
-        &mut self,
-        worker: WorkerId,
-        results: Option<(BatchId, ResultSet, Indices)>,
-    ) {
+    pub(super) fn add_report(&mut self, worker: WorkerId, results: Option<Accepted>) {
         let bytes = results.as_ref().map_or(0, |(_, results, _)| results.bytes());
         let commit = self.make_room(bytes);
         *commit.receipt.reports.entry(worker).or_default() += 1;
-        if let Some((id, results, accepted)) = results {
-            commit.batches.entry(id).or_default().reports.push((results, accepted));
-        }
+        commit.reports.extend(results);
     }
 
     pub(super) fn add_answer(&mut self, id: BatchId, index: u64, answer: Answer) {
-        self.make_room(0).batches.entry(id).or_default().answers.push((index, answer));
+        self.make_room(0);
+        self.commits[0].answers.entry(id).or_default().push((index, answer));
     }
 
     pub(super) fn remove_batch(&mut self, id: BatchId) {
-        self.commits.iter_mut().for_each(|commit| drop(commit.batches.remove(&id)));
+        for commit in &mut self.commits {
+            commit.reports.retain(|&(batch, ..)| batch != id);
+            commit.answers.remove(&id);
+        }
     }
 
     /// Everything so far, to be stored in order. The scheduler's `changes` and its own answers all go
@@ -86,17 +78,10 @@ impl Unsaved {
     /// disk before any report about it is acknowledged.
     pub(super) fn take(&mut self, changes: Vec<Change>) -> Vec<Commit> {
         let mut commits = std::mem::take(&mut self.commits);
-        if commits.is_empty() && !changes.is_empty() {
-            commits.push(Commit::default());
-        }
-        if let Some((first, later)) = commits.split_first_mut() {
-            first.changes = changes;
-            for (&id, accepted) in later.iter_mut().flat_map(|commit| &mut commit.batches) {
-                first.batches.entry(id).or_default().answers.append(&mut accepted.answers);
-            }
-        }
-        for commit in &mut commits {
-            commit.batches.retain(|_, new| !new.reports.is_empty() || !new.answers.is_empty());
+        match commits.first_mut() {
+            Some(first) => first.changes = changes,
+            None if changes.is_empty() => {}
+            None => commits.push(Commit { changes, ..Commit::default() }),
         }
         commits
     }
@@ -136,7 +121,7 @@ mod tests {
         unsaved.add_answer(batch, count, answer());
 
         let commits = unsaved.take(vec![Change::Search(batch, count, None)]);
-        let ends = |commit: &Commit| (commit.changes.len(), commit.batches[&batch].answers.len());
+        let ends = |commit: &Commit| (commit.changes.len(), commit.answers.len());
         assert_eq!(commits.len() as u64, BACKLOG_BYTES / COMMIT_BYTES);
         assert_eq!(ends(&commits[0]), (1, 1));
         assert!(commits[1..].iter().all(|commit| ends(commit) == (0, 0)));

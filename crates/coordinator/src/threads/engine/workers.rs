@@ -11,9 +11,7 @@ use tokio_util::sync::CancellationToken;
 use super::Engine;
 use super::leased::{Leased, Leases};
 use super::link::{Joined, Link, Outgoing};
-use crate::model::ids::{LeaseId, WorkerId};
-use crate::model::refusal::{self, Refusal};
-use crate::model::search_times::SearchTimes;
+use crate::model::{LeaseId, Refusal, SearchTimes, WorkerId, refusal};
 use crate::scheduler::{Cause, Grant, Hello, Key, Order, Scheduler};
 use crate::verify::Checked;
 
@@ -68,7 +66,7 @@ impl Engine {
     /// too, since the worker counts every report that it sends.
     pub(crate) fn report(&mut self, worker: WorkerId, report: Option<Checked>) {
         let (Some(scheduler), Some(report)) = (self.hear(worker), report) else {
-            return self.accept(worker, None);
+            return self.unsaved.add_report(worker, None);
         };
         let Checked { key, results, times, returned, given_up, partial, unable } = report;
         let accepted = scheduler.answered(worker, key.id, &results.indices, times.seconds);
@@ -80,8 +78,13 @@ impl Engine {
         if let Some((boards, cause)) = unable {
             scheduler.unable(worker, key.id, &boards, cause);
         }
+        self.metrics.time_searches(&times);
         self.keep_given_up(key.batch, given_up);
-        self.accept(worker, (!accepted.is_empty()).then_some((key.batch, results, accepted)));
+        if accepted.is_empty() {
+            return self.unsaved.add_report(worker, None);
+        }
+        self.open.entry(key.batch).and_modify(|open| open.unread += results.bytes());
+        self.unsaved.add_report(worker, Some((key.batch, results, accepted)));
     }
 
     pub(super) fn send_heartbeats(&mut self) {
@@ -93,11 +96,9 @@ impl Engine {
     }
 
     pub(super) fn carry_out_orders(&mut self) {
-        loop {
-            let orders = self.scheduler.take_orders();
-            if orders.is_empty() {
-                return;
-            }
+        while let orders = self.scheduler.take_orders()
+            && !orders.is_empty()
+        {
             orders.into_iter().for_each(|order| self.carry_out(order));
         }
     }
@@ -126,7 +127,7 @@ impl Engine {
                     tracing::error!(batch = %id, index, cause = answer.error, "board failed");
                 }
                 self.metrics.time_searches(&SearchTimes::of(answer.elapsed.as_secs_f64()));
-                self.throttled(|engine| engine.unsaved.add_answer(id, index, answer));
+                self.unsaved.add_answer(id, index, answer);
             }
             Order::Record(..) => {}
         }

@@ -5,11 +5,7 @@ use std::sync::Arc;
 use taquin_proto::v1;
 
 use super::Writer;
-use crate::model::digest::Digest;
-use crate::model::ids::BatchId;
-use crate::model::intake::Intake;
-use crate::model::refusal::{self, Refusal};
-use crate::model::spec::Spec;
+use crate::model::{BatchId, Digest, Intake, Refusal, Spec, refusal};
 use crate::store::{Store, StoredBatch, unix_millis};
 use crate::verify::checkpoint::{self, Resumed};
 
@@ -35,16 +31,8 @@ pub(crate) struct NewBoards {
     pub(crate) checkpoint: Option<v1::Checkpoint>,
 }
 
-/// The outcome of one message of an upload.
-pub(crate) struct Appended {
-    /// How many of the batch's boards are on disk.
-    pub(crate) stored: u64,
-    pub(crate) committed: bool,
-    /// Of all the boards that the client has sent, if that is known.
-    pub(crate) digest: Option<Digest>,
-    /// The upload does not count as abandoned while this is held.
-    pub(crate) presence: Option<Arc<()>>,
-}
+/// A response, and a token: the upload does not count as abandoned while that is held.
+type Appended = (v1::UploadResponse, Option<Arc<()>>);
 
 impl NewBatch {
     /// Whether it asks for what an `earlier` batch was made for. Boards that an upload sends later
@@ -101,6 +89,7 @@ impl Writer {
         Ok(id)
     }
 
+    /// Stores one message of an upload, and returns the response to it.
     pub(crate) fn append(&mut self, id: BatchId, boards: NewBoards) -> Result<Appended, Refusal> {
         let NewBoards { first, before, mut intake, commit, checkpoint } = boards;
         let mut batch = self.store.lock().requested_batch(id)?;
@@ -141,11 +130,16 @@ impl Writer {
             self.engine.blocking_cast(move |engine| {
                 engine.add_boards(id, spans);
                 engine.publish(id, summary);
-                resumed.into_iter().for_each(|resumed| engine.resume(id, total - 1, resumed));
+                if let Some(Resumed { search, rest, .. }) = resumed {
+                    engine.scheduler.resume(id, total - 1, search, rest);
+                }
             });
         }
         let presence = self.engine.blocking_call(move |engine| engine.hear_upload(id)).flatten();
-        Ok(Appended { stored: total, committed, digest: after, presence })
+        Ok((
+            v1::UploadResponse { stored: total, committed, digest: after.map(|sum| sum.0) },
+            presence,
+        ))
     }
 
     pub(crate) fn delete(&mut self, id: BatchId) -> Result<(), Refusal> {

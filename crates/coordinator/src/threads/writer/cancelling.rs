@@ -4,8 +4,7 @@ use taquin_proto::v1;
 
 use super::Writer;
 use super::pending::results_of;
-use crate::model::ids::BatchId;
-use crate::model::refusal::Refusal;
+use crate::model::{BatchId, Refusal};
 use crate::store::{StoreError, unless_damaged};
 use crate::threads::engine::Engine;
 
@@ -41,7 +40,7 @@ impl Writer {
         let summary = store.cancel(id, &last, reason)?;
         let counts =
             v1::Counts { cancelled: summary.results - before.results, ..Default::default() };
-        self.metrics.count_results(&counts, 0);
+        self.metrics.count_results(counts, 0);
         self.engine.blocking_cast(move |engine| engine.publish(id, summary));
         Ok(())
     }

@@ -19,14 +19,14 @@ use std::time::{Duration, Instant};
 
 use self::pending::Pending;
 use crate::Config;
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 use crate::store::{Shared, StoreError};
 use crate::threads::engine::Engine;
 use crate::threads::mailbox::{Handle, Mailbox};
 use crate::threads::metrics::Metrics;
 use crate::threads::open_reads::OpenReads;
 
-pub(crate) use self::batches::{Appended, NewBatch, NewBoards};
+pub(crate) use self::batches::{NewBatch, NewBoards};
 pub(crate) use self::recovery::recover;
 pub(crate) use self::upkeep::keep_saving;
 

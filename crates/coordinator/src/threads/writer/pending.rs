@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 
 use taquin_board::Answer;
 
-use crate::model::ids::BatchId;
-use crate::model::result_set::ResultSet;
-use crate::model::spec::Spec;
+use crate::model::{BatchId, ResultSet, Spec};
 use crate::scheduler::Change;
 use crate::store::{Store, StoreError};
-use crate::threads::engine::{Accepted, Commit, Receipt};
+use crate::threads::engine::{Commit, Receipt};
 
 pub(super) struct Pending {
     pub(super) results: BTreeMap<BatchId, ResultSet>,
@@ -19,13 +17,14 @@ pub(super) struct Pending {
 
 impl Pending {
     pub(super) fn new(store: &Store, commit: Commit) -> Result<Pending, StoreError> {
-        let Commit { batches, changes, receipt } = commit;
-        let gather = |(id, Accepted { reports, answers }): (BatchId, Accepted)| {
-            let mut all = results_of(store, id, answers)?;
-            reports.into_iter().for_each(|(results, counted)| all.absorb(results.only(&counted)));
-            Ok((id, all))
-        };
-        let results = batches.into_iter().map(gather).collect::<Result<_, StoreError>>()?;
+        let Commit { reports, answers, changes, receipt } = commit;
+        let mut results = BTreeMap::new();
+        for (id, answers) in answers {
+            results.insert(id, results_of(store, id, answers)?);
+        }
+        for (id, report, accepted) in reports {
+            results.entry(id).or_default().absorb(report.only(&accepted));
+        }
         Ok(Pending { results, changes, receipt })
     }
 

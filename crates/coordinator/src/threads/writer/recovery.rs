@@ -1,8 +1,7 @@
 //! Picks up the unfinished batches after a restart.
 
 use super::pending::stored_spec;
-use crate::model::indices::{Indices, Span};
-use crate::model::result_set::ResultSet;
+use crate::model::{Indices, ResultSet, Span};
 use crate::store::{Store, StoreError, StoredBatch, unless_damaged};
 use crate::threads::engine::Engine;
 
@@ -41,6 +40,6 @@ fn resume(store: &Store, engine: &mut Engine, batch: StoredBatch) -> Result<(), 
     let searches = store.searches(id)?;
     tracing::info!(batch = %id, left, searches = searches.len(), "batch resumed");
     engine.open_batch(id, batch.summary, spec, undone);
-    engine.restore(id, batch.assigned, searches);
+    engine.scheduler.restore(id, batch.assigned, searches);
     Ok(())
 }

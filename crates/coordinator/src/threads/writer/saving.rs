@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::pending::Pending;
-use crate::model::refusal::Refusal;
+use crate::model::Refusal;
 use crate::store::StoreError;
 use crate::threads::engine::{Commit, Engine};
 
@@ -43,7 +43,7 @@ impl Writer {
                 }
             };
             let Pending { results, receipt, .. } = pending;
-            results.values().for_each(|new| self.metrics.count_results(&new.counts, new.nodes));
+            results.values().for_each(|new| self.metrics.count_results(new.counts, new.nodes));
             self.engine.blocking_cast(|engine| engine.saved(receipt, summaries));
             self.store.keep_log_short();
         }
@@ -59,6 +59,6 @@ impl Writer {
             Some(cause) => tracing::error!(%cause, "results cannot be stored, so no work goes out"),
             None => tracing::info!("results are being stored again"),
         }
-        self.engine.blocking_cast(move |engine| engine.set_stall(stall));
+        self.engine.blocking_cast(move |engine| engine.stall = stall);
     }
 }

@@ -1,4 +1,6 @@
-//! The boards of a lease.
+//! The boards of a lease, or of a stored row.
+
+use std::ops::Range;
 
 use bytes::Bytes;
 use taquin_proto::packed;
@@ -20,13 +22,19 @@ impl Entries {
         Entries { starts: std::iter::from_fn(start).collect(), bytes }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.starts.len()
     }
 
     /// The bytes from the entry at `offset` on, which are none if there is no such entry.
     #[inline]
-    pub(super) fn at(&self, offset: u32) -> &[u8] {
+    pub(crate) fn at(&self, offset: u32) -> &[u8] {
         self.starts.get(offset as usize).map_or(&[], |&start| &self.bytes[start as usize..])
+    }
+
+    /// The bytes of the entries at these `offsets`.
+    pub(crate) fn slice(&self, offsets: Range<u32>) -> &[u8] {
+        let from = self.at(offsets.start);
+        &from[..from.len() - self.at(offsets.end).len()]
     }
 }
