@@ -9,6 +9,7 @@ use tonic::Code;
 
 use crate::connection::Patience::{Brief, Endless};
 use crate::connection::{Client, Patience, Stub};
+use crate::error::described;
 use crate::{Batch, Block, Checkpoint, Error, Results, Upload, Worker, checkpoint};
 
 /// What a batch is for, and how to search it.
@@ -35,7 +36,7 @@ pub struct Random {
     /// The same seed always gives the same boards.
     pub seed: u64,
     /// Any seed will do. So if the same request id made a batch earlier with another seed, that
-    /// batch is returned, and [`Batch::seed`] gives its seed.
+    /// batch is returned, and [`Batch::random`] has its seed.
     pub any_seed: bool,
     /// Make each board by this many random moves from the goal, instead of drawing it uniformly.
     pub scramble: Option<u32>,
@@ -114,9 +115,7 @@ impl Client {
             let request = &v1::ListBatchesRequest { page_size, page_token };
             let call = |mut stub: Stub| async move { stub.list_batches(request.clone()).await };
             let page = self.call(Brief, call).await?;
-            for batch in page.batches {
-                batches.push(Batch::read(Some(batch))?);
-            }
+            batches.extend(page.batches);
             page_token = page.next_page_token;
             if page_token.is_empty() {
                 break;
@@ -135,7 +134,7 @@ impl Client {
     pub async fn cancel(&self, id: &str) -> Result<Batch, Error> {
         let request = &v1::CancelBatchRequest { batch_id: id.to_owned() };
         let call = |mut stub: Stub| async move { stub.cancel_batch(request.clone()).await };
-        Batch::read(self.call(Brief, call).await?.batch)
+        described(self.call(Brief, call).await?.batch)
     }
 
     /// Stops a batch and removes it with its results.
@@ -153,7 +152,7 @@ impl Client {
     async fn get(&self, id: &str, patience: Patience) -> Result<Batch, Error> {
         let request = &v1::GetBatchRequest { batch_id: id.to_owned() };
         let call = |mut stub: Stub| async move { stub.get_batch(request.clone()).await };
-        Batch::read(self.call(patience, call).await?.batch)
+        described(self.call(patience, call).await?.batch)
     }
 
     async fn create(
@@ -177,7 +176,7 @@ impl Client {
             any_seed,
         };
         let call = |mut stub: Stub| async move { stub.create_batch(request.clone()).await };
-        Batch::read(self.call(Endless, call).await?.batch)
+        described(self.call(Endless, call).await?.batch)
     }
 }
 

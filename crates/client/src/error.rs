@@ -1,5 +1,7 @@
 //! Why a call failed.
 
+use taquin_proto::v1::Batch;
+
 /// Why a call failed for good.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -18,4 +20,9 @@ pub enum Error {
     /// The coordinator sent something that cannot be true.
     #[error("the coordinator's answer cannot be read: {0}")]
     Protocol(String),
+}
+
+/// The `batch` of a response, which the coordinator always sets.
+pub(crate) fn described(batch: Option<Batch>) -> Result<Batch, Error> {
+    batch.ok_or_else(|| Error::Protocol("it describes no batch".to_owned()))
 }

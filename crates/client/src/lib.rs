@@ -6,7 +6,6 @@ mod connection;
 mod delivered;
 mod error;
 mod results;
-mod status;
 mod upload;
 
 pub use checkpoint::Checkpoint;
@@ -14,8 +13,7 @@ pub use client::{NewBatch, Random};
 pub use connection::Client;
 pub use error::Error;
 pub use results::Results;
-pub use status::{Batch, SearchProgress};
 pub use taquin_proto::dial::{Address, AddressError};
-pub use taquin_proto::v1::{BatchState, Counts, TableBuild, Worker};
+pub use taquin_proto::v1::{Batch, BatchState, Counts, Search, TableBuild, Worker};
 pub use tonic::{Code, Status};
 pub use upload::{Block, Upload};

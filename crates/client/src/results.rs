@@ -10,6 +10,7 @@ use tracing::warn;
 
 use crate::connection::{Client, Patience, Retry, Stub, ended_early, transient_if_full};
 use crate::delivered::Delivered;
+use crate::error::described;
 use crate::{Batch, BatchState, Error};
 
 /// How many results are unpacked at a time. Each is many times its packed size, and this many
@@ -59,9 +60,9 @@ impl Results {
         };
         let opened = client.call(Patience::Endless, |stub| start(stub, request.clone())).await;
         let (stream, first) = opened?;
-        let batch = Batch::read(first.batch)?;
+        let batch = described(first.batch)?;
         let unknown = || Error::Protocol("this release does not know the batch's goal".to_owned());
-        let goal = batch.goal.clone().ok_or_else(unknown)?;
+        let goal = batch.known_goal().ok_or_else(unknown)?;
         Ok(Results {
             client,
             request,
@@ -127,7 +128,7 @@ impl Results {
         let has_read = !self.request.mark.is_empty() || self.position() == 0;
         if has_read
             && self.damage.is_none()
-            && self.batch.finished.is_some()
+            && self.batch.finished_unix_millis.is_some()
             && self.position() == self.batch.results
         {
             let request = ReadResultsRequest { received: Some(true), ..self.request.clone() };
@@ -161,7 +162,7 @@ impl Results {
     fn is_complete(&self) -> bool {
         use BatchState::{Cancelled, Damaged, Done};
         let (finished, results) =
-            (matches!(self.batch.state, Done | Cancelled | Damaged), self.batch.results);
+            (matches!(self.batch.state(), Done | Cancelled | Damaged), self.batch.results);
         match self.request.follow {
             true => finished && self.position() >= results,
             // A log that has been restored may be shorter than it was.
@@ -180,8 +181,8 @@ impl Results {
     }
 
     fn accept(&mut self, mut response: ReadResultsResponse) -> Result<Vec<Record>, Error> {
-        if response.batch.is_some() {
-            let earlier = std::mem::replace(&mut self.batch, Batch::read(response.batch.take())?);
+        if let Some(batch) = response.batch.take() {
+            let earlier = std::mem::replace(&mut self.batch, batch);
             if earlier.committed && !self.batch.committed {
                 let cause = "was restored from a backup that lacks the end of its upload";
                 let message = format!("batch {} {cause}", earlier.id);

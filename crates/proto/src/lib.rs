@@ -10,6 +10,7 @@
 //! # Ok::<(), taquin_proto::Malformed>(())
 //! ```
 
+mod batch;
 pub mod dial;
 mod entry;
 mod goal;
@@ -42,20 +43,6 @@ impl v1::Hello {
     pub fn new(id: impl Into<String>, threads: u32) -> v1::Hello {
         let (protocol_version, version) = (PROTOCOL_VERSION, release::VERSION.to_owned());
         v1::Hello { protocol_version, version, id: id.into(), threads, ..Default::default() }
-    }
-}
-
-impl v1::BatchState {
-    /// One word, such as `running`.
-    pub fn name(self) -> &'static str {
-        match self {
-            v1::BatchState::Uploading => "uploading",
-            v1::BatchState::Running => "running",
-            v1::BatchState::Done => "done",
-            v1::BatchState::Cancelled => "cancelled",
-            v1::BatchState::Damaged => "damaged",
-            v1::BatchState::Unspecified => "unknown",
-        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use taquin_client::{Batch, SearchProgress};
+use taquin_client::{Batch, Search};
 use taquin_formats::grouped;
 
 /// A hundred years, in seconds.
@@ -10,7 +10,7 @@ pub const LIFETIME: f64 = 100.0 * 365.25 * 86_400.0;
 
 /// `running`.
 pub fn state(batch: &Batch) -> &'static str {
-    batch.state.name()
+    batch.state().name()
 }
 
 /// `12 of 100 boards`. A `+` marks an upload that is not whole.
@@ -39,17 +39,17 @@ pub fn rate(batch: &Batch) -> Option<String> {
 
 /// `22s`, once all its boards are known.
 pub fn time_left(batch: &Batch) -> Option<String> {
-    batch.time_left.filter(|_| batch.committed).map(|left| time(left.as_secs_f64()))
+    batch.seconds_left.filter(|_| batch.committed).map(time)
 }
 
 /// `board 0: between 95 and 99 moves, 1,200,000 nodes, about 3m 10s left, 8 threads`. A board of
 /// up to 16 cells has no forecast: `board 0: at least 72 moves, 1,200,000 nodes`.
-pub fn search(search: &SearchProgress) -> String {
-    let SearchProgress { index, nodes, threads, .. } = *search;
+pub fn search(search: &Search) -> String {
+    let Search { index, nodes, threads, .. } = *search;
     let mut text = format!("board {index}: {}, {} nodes", length(search), grouped(nodes));
-    match (search.time_left, search.iteration_done) {
+    match (search.seconds_left, search.iteration_done) {
         _ if is_out_of_reach(search) => text += ", a proof is out of reach",
-        (Some(left), _) => text += &format!(", about {} left", time(left.as_secs_f64())),
+        (Some(left), _) => text += &format!(", about {} left", time(left)),
         (None, Some(done)) => {
             text += &format!(", {:.0}% of the way to ruling out {}", done * 100.0, search.bound)
         }
@@ -62,7 +62,7 @@ pub fn search(search: &SearchProgress) -> String {
 }
 
 /// `between 95 and 99 moves`.
-pub fn length(search: &SearchProgress) -> String {
+pub fn length(search: &Search) -> String {
     match search.best_length {
         Some(best) if best == search.bound => format!("{best} moves"),
         Some(best) => format!("between {} and {best} moves", search.bound),
@@ -71,8 +71,8 @@ pub fn length(search: &SearchProgress) -> String {
 }
 
 /// Whether its proof would take over a [`LIFETIME`].
-pub fn is_out_of_reach(search: &SearchProgress) -> bool {
-    search.time_left.is_some_and(|left| left.as_secs_f64() > LIFETIME)
+pub fn is_out_of_reach(search: &Search) -> bool {
+    search.seconds_left.is_some_and(|left| left > LIFETIME)
 }
 
 /// The two largest units: `3h 20m`.

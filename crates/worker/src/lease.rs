@@ -9,6 +9,7 @@ use taquin_proto::{Malformed, packed, v1};
 use taquin_search::Signal;
 
 /// What to search, and the orders that reach its running searches.
+#[derive(Default)]
 pub(crate) struct Lease {
     pub(crate) key: v1::LeaseKey,
     pub(crate) urgent: bool,
@@ -96,11 +97,8 @@ impl Lease {
             part: part.zip(plan),
             replan: lease.replan,
             budget,
-            progress: AtomicU64::new(0),
-            searched_millis: AtomicU64::new(0),
             pause_after_nanos: AtomicU64::new(budget.nanos.unwrap_or(u64::MAX)),
-            cancelled: AtomicBool::new(false),
-            given_up: AtomicBool::new(false),
+            ..Lease::default()
         })
     }
 
@@ -166,12 +164,11 @@ impl Lease {
         }
         let nanos = if self.can_pause() { self.pause_after_nanos.load(Relaxed) } else { u64::MAX };
         let pause_after = Duration::from_nanos(nanos);
+        let is_spent = self.budget.nodes.is_some_and(|most| nodes >= most);
         // A search with no nodes yet is loading or building tables, which only a cancel interrupts.
         if self.cancelled.load(Relaxed) || (nodes == 0 && pause_after.is_zero()) {
             Signal::Cancel
-        } else if !self.can_pause() {
-            Signal::Continue
-        } else if self.budget.nodes.is_some_and(|most| nodes >= most) || elapsed >= pause_after {
+        } else if self.can_pause() && (is_spent || elapsed >= pause_after) {
             Signal::Pause
         } else {
             Signal::Continue

@@ -28,10 +28,13 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let client = args.server.client()?;
     let batch =
         block_on(1, async { Ok(client.cancel(&find_batch(&client, &args.id).await?.id).await?) })?;
-    if batch.state == BatchState::Done {
+    if batch.state() == BatchState::Done {
         note(format_args!("batch {} was already done", batch.id));
     } else {
-        let share = describe::share(&batch, batch.results.saturating_sub(batch.counts.cancelled));
+        let share = describe::share(
+            &batch,
+            batch.results.saturating_sub(batch.counts.unwrap_or_default().cancelled),
+        );
         note(format_args!("batch {} is cancelled after {share}", batch.id));
     }
     Ok(ExitCode::SUCCESS)

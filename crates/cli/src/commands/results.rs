@@ -37,7 +37,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         let id = &find_batch(&client, &args.id).await?.id;
         let results =
             if args.follow { client.follow(id, 0).await? } else { client.results(id, 0).await? };
-        let options = results.batch().options.clone().unwrap_or_default();
+        let options = results.batch().known_options().unwrap_or_default();
         let output = output.of_batch(results.goal(), &options);
         let (sink, progress_notes) = (output.open(&[])?, ProgressNotes::new(true, None));
         let mut printer = args.output.printer(&output, Some(sink), progress_notes, &[]);

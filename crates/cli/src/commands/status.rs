@@ -3,13 +3,13 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::time::SystemTime;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::{Value, json};
 use taquin_board::{Algorithm, Goal, Options};
-use taquin_client::{Batch, SearchProgress, Worker};
+use taquin_client::{Batch, Search, Worker};
 use taquin_formats::{TextTable, printable};
 use taquin_runner::block_on;
 use taquin_runner::describe;
@@ -116,7 +116,8 @@ fn worker_table(workers: &[Worker]) -> String {
 }
 
 fn details(batch: &Batch) -> String {
-    let counts = counts(batch).into_iter().filter(|&(_, count)| count > 0);
+    let counts =
+        batch.counts.unwrap_or_default().by_status().into_iter().filter(|&(_, count)| count > 0);
     let counts: Vec<String> = counts.map(|(name, n)| format!("{} {name}", HumanCount(n))).collect();
     let fields = [
         ("batch", batch.id.clone()),
@@ -128,11 +129,11 @@ fn details(batch: &Batch) -> String {
         ("nodes", HumanCount(batch.nodes).to_string()),
         ("workers", batch.workers.to_string()),
         ("goal", goal(batch).unwrap_or_default()),
-        ("seed", batch.seed.map(|seed| seed.to_string()).unwrap_or_default()),
-        ("method", batch.options.as_ref().map(method).unwrap_or_default()),
-        ("created", date(batch.created)),
-        ("finished", batch.finished.map(date).unwrap_or_default()),
-        ("expires", batch.expires.map(date).unwrap_or_default()),
+        ("seed", batch.random.map(|random| random.seed.to_string()).unwrap_or_default()),
+        ("method", batch.known_options().as_ref().map(method).unwrap_or_default()),
+        ("created", date(batch.created_unix_millis)),
+        ("finished", batch.finished_unix_millis.map(date).unwrap_or_default()),
+        ("expires", batch.expires_unix_millis.map(date).unwrap_or_default()),
     ];
     let searches = batch.searches.iter().map(|search| ("search", describe::search(search)));
     let mut text = String::new();
@@ -143,18 +144,18 @@ fn details(batch: &Batch) -> String {
 }
 
 fn batch_json(batch: &Batch) -> Value {
-    let search = |search: &SearchProgress| {
+    let search = |search: &Search| {
         json!({
             "index": search.index,
             "bound": search.bound,
             "best_length": search.best_length,
-            "best_moves": search.best.as_ref().map(ToString::to_string),
-            "seconds_left": search.time_left.map(|left| left.as_secs_f64()),
+            "best_moves": batch.best_moves(search).map(|moves| moves.to_string()),
+            "seconds_left": search.seconds_left.map(seconds),
             "backward": search.backward,
             "nodes": search.nodes,
             "iteration_done": search.iteration_done,
             "threads": search.threads,
-            "seconds": search.elapsed.as_secs_f64(),
+            "seconds": search.seconds,
         })
     };
     json!({
@@ -163,18 +164,18 @@ fn batch_json(batch: &Batch) -> Value {
         "state": describe::state(batch),
         "reason": reason(batch).unwrap_or_default(),
         "goal": goal(batch),
-        "seed": batch.seed,
+        "seed": batch.random.map(|random| random.seed),
         "boards": batch.boards,
         "committed": batch.committed,
         "results": batch.results,
-        "counts": counts(batch).into_iter().collect::<Value>(),
+        "counts": batch.counts.unwrap_or_default().by_status().into_iter().collect::<Value>(),
         "nodes": batch.nodes,
         "boards_per_second": batch.boards_per_second,
-        "seconds_left": batch.time_left.map(|left| left.as_secs_f64()),
+        "seconds_left": batch.seconds_left.map(seconds),
         "workers": batch.workers,
-        "created": date(batch.created),
-        "finished": batch.finished.map(date),
-        "expires": batch.expires.map(date),
+        "created": date(batch.created_unix_millis),
+        "finished": batch.finished_unix_millis.map(date),
+        "expires": batch.expires_unix_millis.map(date),
         "searches": batch.searches.iter().map(search).collect::<Value>(),
     })
 }
@@ -197,18 +198,6 @@ fn worker_json(worker: &Worker) -> Value {
     })
 }
 
-fn counts(batch: &Batch) -> [(&'static str, u64); 6] {
-    let counts = batch.counts;
-    [
-        ("solved", counts.solved),
-        ("unsolvable", counts.unsolvable),
-        ("invalid", counts.invalid),
-        ("limit", counts.limit),
-        ("cancelled", counts.cancelled),
-        ("failed", counts.failed),
-    ]
-}
-
 /// `ida, manhattan, --weight 2, --timeout 5s`.
 fn method(options: &Options) -> String {
     let mut parts = vec![options.algorithm.to_string()];
@@ -225,9 +214,16 @@ fn method(options: &Options) -> String {
 }
 
 fn goal(batch: &Batch) -> Option<String> {
-    batch.goal.as_ref().map(Goal::to_string)
+    batch.known_goal().as_ref().map(Goal::to_string)
 }
 
-fn date(time: SystemTime) -> String {
+/// An estimate, held to what a program can read as a duration.
+fn seconds(estimate: f64) -> f64 {
+    estimate.min(Duration::MAX.as_secs_f64())
+}
+
+/// Held within the years 1970 to 9999, which every platform and RFC 3339 can express.
+fn date(unix_millis: i64) -> String {
+    let time = UNIX_EPOCH + Duration::from_millis(unix_millis.clamp(0, 253_402_300_799_000) as u64);
     humantime::format_rfc3339_seconds(time).to_string()
 }

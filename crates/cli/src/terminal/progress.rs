@@ -89,7 +89,7 @@ impl BatchBar {
 
 /// Why a batch waits, or why it was cancelled.
 pub(crate) fn reason(batch: &Batch) -> Option<String> {
-    batch.reason.as_deref().map(|reason| with_flags(reason).into_owned())
+    (!batch.reason.is_empty()).then(|| with_flags(&batch.reason).into_owned())
 }
 
 /// A bar that leaves the terminal when it is dropped.

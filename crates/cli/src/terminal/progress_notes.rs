@@ -60,7 +60,7 @@ impl ProgressNotes {
             self.bar.get_or_insert_with(BatchBar::new).show(batch, printed, self.remote);
         }
         let pending = batch.results < batch.boards;
-        if !pending || batch.reason.is_some() {
+        if !pending || !batch.reason.is_empty() {
             self.held_up = Instant::now();
         }
         // On a terminal the bar says it.
@@ -77,15 +77,18 @@ impl ProgressNotes {
         let searching = self.heard.max(self.held_up).elapsed();
         if let Some(advice) = self.advice.take_if(|advice| searching >= advice.after()) {
             // A forecast says more than a warning that it may take long.
-            match batch.searches.iter().find(|search| search.time_left.is_some()) {
+            match batch.searches.iter().find(|search| search.seconds_left.is_some()) {
                 Some(search) if !describe::is_out_of_reach(search) => {
                     note(format_args!("note: {}", describe::search(search)));
                 }
                 _ => note(advice),
             }
         }
-        for search in batch.searches.iter().filter(|search| search.elapsed >= SOLUTION_AFTER) {
-            if let Some(best) = search.best.as_ref().filter(|_| describe::is_out_of_reach(search))
+        for search in
+            batch.searches.iter().filter(|search| search.seconds >= SOLUTION_AFTER.as_secs_f64())
+        {
+            if let Some(best) =
+                batch.best_moves(search).filter(|_| describe::is_out_of_reach(search))
                 && self.shown.len() < SOLUTIONS_SHOWN
                 && self.shown.insert(search.index)
             {

@@ -32,57 +32,46 @@ pub(super) struct Cursor {
     /// Names the log that the results before `position` came from.
     mark: Bytes,
     /// Stop once this position is reached, instead of following the batch to its end.
-    until: Option<u64>,
+    pub(super) until: Option<u64>,
     is_packed: bool,
     /// Whether the batch may expire once this cursor has come to its end.
     counts_as_read: bool,
 }
 
 impl Cursor {
-    /// A batch, and a cursor that follows it from the start. See [`Threads::start_reading`].
+    /// A batch, and a cursor that reads it as `request` asks.
     pub(super) async fn open(
         threads: &Threads,
         id: BatchId,
-        follow: bool,
-    ) -> Result<(v1::Batch, Cursor), Refusal> {
-        let (batch, log) = threads.start_reading(id, follow).await?;
-        let cursor = Cursor {
-            threads: threads.clone(),
-            id,
-            log,
-            open_read: threads.open_reads.start(id),
-            position: 0,
-            mark: Bytes::new(),
-            until: None,
-            is_packed: false,
-            counts_as_read: true,
-        };
-        Ok((batch, cursor))
-    }
-
-    /// Makes it read as `request` asks, in a log that has this many `results`.
-    pub(super) async fn seek(
-        &mut self,
         request: v1::ReadResultsRequest,
-        results: u64,
-    ) -> Result<(), Refusal> {
-        let (id, position) = (self.id, request.position);
-        if !request.mark.is_empty() {
-            let (&[row, checksum], []) = request.mark.as_chunks() else {
+    ) -> Result<(v1::Batch, Cursor), Refusal> {
+        let v1::ReadResultsRequest { position, mark, follow, packed, received, .. } = request;
+        let (batch, log) = threads.start_reading(id, follow).await?;
+        let (open_read, results) = (threads.open_reads.start(id), batch.results);
+        if !mark.is_empty() {
+            let (&[row, checksum], []) = mark.as_chunks() else {
                 return Err(refusal::field("mark", "no response gave this"));
             };
-            if !self.threads.read(move |store| Ok(store.has(id, [row, checksum]))).await? {
+            if !threads.read(move |store| Ok(store.has(id, [row, checksum]))).await? {
                 return Err(Refusal::LogChanged(id));
             }
         }
         if position > results {
             return Err(Refusal::PastTheEnd { id, results, position });
         }
-        (self.position, self.mark, self.is_packed) = (position, request.mark, request.packed);
-        self.until = (!request.follow).then_some(results);
-        // A reader that starts at the end has only waited for the batch, and read none of it.
-        self.counts_as_read = request.received.unwrap_or(position == 0 || position < results);
-        Ok(())
+        let cursor = Cursor {
+            threads: threads.clone(),
+            id,
+            log,
+            open_read,
+            position,
+            mark,
+            until: (!follow).then_some(results),
+            is_packed: packed,
+            // A reader that starts at the end has only waited for the batch, and read none of it.
+            counts_as_read: received.unwrap_or(position == 0 || position < results),
+        };
+        Ok((batch, cursor))
     }
 
     /// Sends results, with the batch's progress now and then and at the end. `shape` turns each

@@ -47,7 +47,9 @@ impl Api {
         });
         let id = creation.await.map_err(|_| Refusal::ShuttingDown)??;
 
-        let (_, cursor) = Cursor::open(&self.threads, id, false).await?;
+        // It reads to the end, but not as a follower, which would keep the batch from being cancelled.
+        let (_, mut cursor) = Cursor::open(&self.threads, id, Default::default()).await?;
+        cursor.until = None;
         let response =
             move |results, mark| v1::SolveResponse { results, batch_id: id.to_string(), mark };
         let mut last_sent = Instant::now();
@@ -82,8 +84,7 @@ impl Api {
     ) -> Result<Stream<v1::ReadResultsResponse>> {
         let request: v1::ReadResultsRequest = request.decode()?;
         let (id, slot) = (requests::batch(&request.batch_id)?, self.slot()?);
-        let (batch, mut cursor) = Cursor::open(&self.threads, id, request.follow).await?;
-        cursor.seek(request, batch.results).await?;
+        let (batch, cursor) = Cursor::open(&self.threads, id, request).await?;
         Ok(slot.stream(|sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await

@@ -66,7 +66,8 @@ async fn listen(
             Some(Kind::Report(report)) => {
                 let lease = LeaseId(report.lease_id);
                 // The lease may have been revoked while the report was on its way.
-                let checked = match leases.get(lease) {
+                let leased = leases.lock().get(&lease).cloned();
+                let checked = match leased {
                     Some(leased) => {
                         let (grant, spec) = (&leased.grant, &leased.spec);
                         let entries = entries(threads, id, &leased).await?;

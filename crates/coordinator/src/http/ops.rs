@@ -34,8 +34,8 @@ async fn ready(State(threads): State<Threads>) -> Result<&'static str, Unavailab
 }
 
 async fn metrics(State(threads): State<Threads>) -> Result<impl IntoResponse, Unavailable> {
-    let gauges = answer(&threads, threads.engine.call(|engine| Ok(engine.gauges()))).await?;
-    Ok(([(header::CONTENT_TYPE, OPENMETRICS)], threads.metrics.render(gauges)))
+    let text = answer(&threads, threads.engine.call(|engine| Ok(engine.render_metrics()))).await?;
+    Ok(([(header::CONTENT_TYPE, OPENMETRICS)], text))
 }
 
 async fn backlog(State(threads): State<Threads>) -> Result<impl IntoResponse, Unavailable> {

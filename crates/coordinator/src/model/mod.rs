@@ -19,6 +19,5 @@ pub(crate) use self::indices::{Indices, Span, count};
 pub(crate) use self::intake::{EntryRow, Intake, Source};
 pub(crate) use self::refusal::Refusal;
 pub(crate) use self::result_set::{ROW_BYTES, RecordRow, ResultSet, ResultSetBuilder};
-pub(crate) use self::result_set::{add_counts, by_status};
 pub(crate) use self::search_times::SearchTimes;
 pub(crate) use self::spec::{Spec, table_cells};

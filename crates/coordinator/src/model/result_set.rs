@@ -1,6 +1,6 @@
 //! Results on their way into the log.
 
-use taquin_board::{Record, Status};
+use taquin_board::Record;
 use taquin_proto::packed::{self, PlainAnswer};
 use taquin_proto::v1;
 
@@ -40,9 +40,7 @@ impl ResultSetBuilder {
         let row = self.results.open_row(0);
         row.count += 1;
         packed::put(&mut row.records, record);
-        for (status, count) in fields(&mut self.results.counts) {
-            *count += u64::from(status == record.answer.status);
-        }
+        self.results.counts.add(record.answer.status);
         self.count(record.index, record.answer.nodes, record.answer.length());
     }
 
@@ -119,7 +117,7 @@ impl ResultSet {
             }
         }
         self.indices.extend(other.indices);
-        add_counts(&mut self.counts, other.counts);
+        self.counts.absorb(other.counts);
         self.lengths.absorb(&other.lengths);
         self.nodes = self.nodes.saturating_add(other.nodes);
     }
@@ -131,23 +129,4 @@ impl ResultSet {
         }
         self.rows.last_mut().expect("a row was just added")
     }
-}
-
-pub(crate) fn by_status(mut counts: v1::Counts) -> [(&'static str, u64); 6] {
-    fields(&mut counts).map(|(status, count)| (status.name(), *count))
-}
-
-pub(crate) fn add_counts(sum: &mut v1::Counts, more: v1::Counts) {
-    fields(sum).into_iter().zip(by_status(more)).for_each(|((_, sum), (_, more))| *sum += more);
-}
-
-fn fields(counts: &mut v1::Counts) -> [(Status, &mut u64); 6] {
-    [
-        (Status::Solved, &mut counts.solved),
-        (Status::Unsolvable, &mut counts.unsolvable),
-        (Status::Invalid, &mut counts.invalid),
-        (Status::Limit, &mut counts.limit),
-        (Status::Cancelled, &mut counts.cancelled),
-        (Status::Failed, &mut counts.failed),
-    ]
 }

@@ -17,12 +17,6 @@ pub(crate) struct SearchTimes {
 }
 
 impl SearchTimes {
-    pub(crate) fn of(seconds: f64) -> SearchTimes {
-        let mut times = SearchTimes::default();
-        times.add(seconds);
-        times
-    }
-
     #[inline]
     pub(crate) fn add(&mut self, seconds: f64) {
         self.seconds += seconds;

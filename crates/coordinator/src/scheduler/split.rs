@@ -53,10 +53,8 @@ impl Scheduler {
         let category = Category { suspicion: Suspicion::Clear, ..category };
         match end {
             End::Found(moves) => self.end_iteration(key.batch, category, index, Some(moves)),
-            End::Exhausted if parts.is_empty() => {
-                self.end_iteration(key.batch, category, index, None)
-            }
-            End::Exhausted => {}
+            End::Exhausted if !parts.is_empty() => {}
+            End::Exhausted => self.end_iteration(key.batch, category, index, None),
             End::Paused(rest) => self.queue_part(key.batch, category, index, rest),
             End::Planned(new, None) => {
                 *plan = *new;

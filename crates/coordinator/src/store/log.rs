@@ -10,7 +10,7 @@ use taquin_proto::v1;
 
 use super::checked::{blob, number, verify};
 use super::{Result, Store, StoreError, StoredBatch};
-use crate::model::{BatchId, ROW_BYTES, RecordRow, ResultSet, add_counts, count};
+use crate::model::{BatchId, ROW_BYTES, RecordRow, ResultSet, count};
 use crate::scheduler::Change;
 
 /// The results from some position on.
@@ -133,7 +133,7 @@ impl Store {
         for row in &results.rows {
             self.put_row(&mut batch, row.count, None, &row.records)?;
         }
-        add_counts(batch.summary.counts.get_or_insert_default(), results.counts);
+        batch.summary.counts.get_or_insert_default().absorb(results.counts);
         batch.summary.nodes = batch.summary.nodes.saturating_add(results.nodes);
 
         let (mut done, mut lengths) = (batch.done()?, batch.lengths()?);

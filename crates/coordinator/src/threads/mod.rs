@@ -8,7 +8,6 @@
 
 pub(crate) mod engine;
 pub(crate) mod mailbox;
-pub(crate) mod metrics;
 pub(crate) mod open_reads;
 pub(crate) mod reader;
 pub(crate) mod writer;
@@ -27,7 +26,6 @@ use crate::scheduler::TICK;
 use crate::store::{Shared, Store, StoreError, shown_as_damaged};
 use crate::threads::engine::{Engine, Log};
 use crate::threads::mailbox::Handle;
-use crate::threads::metrics::Metrics;
 use crate::threads::open_reads::OpenReads;
 use crate::threads::writer::Writer;
 use crate::{Config, Error};
@@ -38,7 +36,6 @@ pub(crate) struct Threads {
     pub(crate) writer: Handle<Writer>,
     pub(crate) reader: Handle<Shared>,
     pub(crate) open_reads: OpenReads,
-    pub(crate) metrics: Arc<Metrics>,
     /// Cancelled once the coordinator is stopping, for whatever cause.
     pub(crate) stopping: CancellationToken,
 }
@@ -58,27 +55,27 @@ impl Threads {
         let (engine, engine_calls) = mailbox::open();
         let (writer, writer_calls) = mailbox::open();
         let (reader, mut reader_calls) = mailbox::open();
-        let (open_reads, metrics, stopping) = Default::default();
-        let threads = Threads { engine, writer, reader, open_reads, metrics, stopping };
+        let (open_reads, stopping) = Default::default();
+        let threads = Threads { engine, writer, reader, open_reads, stopping };
         let ((started, start), (ended, end)) = (oneshot::channel(), oneshot::channel());
         let outcome = Outcome { end, _stop_on_drop: threads.stopping.clone().drop_guard() };
         let has_unsaved = Arc::new(Notify::new());
 
         let (own, wake) = (threads.clone(), has_unsaved.clone());
         let run = move || {
-            let Threads { metrics, open_reads, stopping, .. } = own;
+            let Threads { open_reads, stopping, .. } = own;
             let folder = config.data_dir.display().to_string();
             let broken =
                 |error: StoreError| Error::Store(format!("the store in {folder} failed: {error}"));
             let (writing, mut reading) = Shared::pair(open(&config)?).map_err(broken)?;
             let is_durable = writing.lock().is_durable();
-            let mut engine = Engine::new(config.clone(), is_durable, metrics.clone(), wake);
+            let mut engine = Engine::new(config.clone(), is_durable, wake);
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let read = move || while reader_calls.serve(&mut reading, |_| true) {};
             // SQLite folds its log into the database when the last connection closes. This clone
             // makes that the writer's, which holds the directory's lock.
             let _last = writing.clone();
-            let writer = Writer::new(config, writing, own.engine.clone(), metrics, open_reads);
+            let writer = Writer::new(config, writing, own.engine.clone(), open_reads);
             thread::scope(|scope| {
                 let guards = (own.reader.stop_guard(), own.engine.stop_guard());
                 let others = [

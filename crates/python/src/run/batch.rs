@@ -157,7 +157,8 @@ impl Batch {
     fn note(&mut self) -> Option<String> {
         let batch = inner(&mut self.run).batch()?;
         let search = batch.searches.first().map(describe::search);
-        batch.reason.clone().filter(|_| batch.results < batch.boards).or(search)
+        let is_waiting = !batch.reason.is_empty() && batch.results < batch.boards;
+        is_waiting.then(|| batch.reason.clone()).or(search)
     }
 
     /// The fields of the next result in order, or of its grade, if it has come.

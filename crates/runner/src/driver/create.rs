@@ -48,7 +48,9 @@ pub(super) async fn create(
     match source {
         Source::Random(random) => {
             let created = client.submit_random(batch, random.recipe).await?;
-            report_seed(created.seed.filter(|_| random.recipe.any_seed));
+            report_seed(
+                created.random.map(|random| random.seed).filter(|_| random.recipe.any_seed),
+            );
             Ok((created.id, PendingUpload(None)))
         }
         Source::Entries(entries) => {

@@ -98,7 +98,7 @@ impl Driver<'_> {
         }
         match self.client.cancel(id).await {
             _ if !self.is_remote => NOT_SOLVED.to_owned(),
-            Ok(batch) if batch.state == BatchState::Done => {
+            Ok(batch) if batch.state() == BatchState::Done => {
                 format!("batch {id} was already done; `taquin results {id}` reads it")
             }
             Ok(_) => format!("batch {id} is cancelled; `taquin results {id}` reads what it has"),
@@ -162,8 +162,8 @@ pub async fn read_results(
 /// Whether `results` were those of a whole batch. If not, it says why.
 pub(super) fn conclude(results: &Results) -> Result<bool> {
     let batch = results.batch();
-    let (id, reason) = (&batch.id, batch.reason.as_deref().map(printable));
-    match batch.state {
+    let (id, reason) = (&batch.id, (!batch.reason.is_empty()).then(|| printable(&batch.reason)));
+    match batch.state() {
         BatchState::Done if results.position() == batch.boards => return Ok(true),
         BatchState::Damaged => Err(Error::Damaged(id.clone(), reason.unwrap_or_default().into()))?,
         BatchState::Cancelled => {

@@ -185,6 +185,7 @@ pub(super) fn progress(results: &Results, index_map: &IndexMap) -> (Batch, u64) 
     (batch.boards, batch.results) =
         (batch.boards.saturating_add(before), batch.results.saturating_add(before));
     batch.searches.iter_mut().for_each(|search| search.index = index_map.in_input(search.index));
+    batch.best_solutions.iter_mut().for_each(|best| best.index = index_map.in_input(best.index));
     (batch, results.position().saturating_add(before))
 }
 

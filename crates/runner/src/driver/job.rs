@@ -217,7 +217,7 @@ impl Driver<'_> {
         // From the start, since a restore from a backup may have put its results in another order.
         let results = self.client.follow(&id, 0).await?;
         // Its uploader is gone, so cancel it and take the results that it has.
-        if batch.state == BatchState::Uploading {
+        if batch.state() == BatchState::Uploading {
             self.save(&id, &index_map, Duration::ZERO).await;
             self.client.cancel(&id).await?;
         }

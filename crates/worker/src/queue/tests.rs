@@ -15,11 +15,8 @@ fn lease_of(id: u64, sizes: &[&str], urgent: bool) -> Lease {
         packed::put(&mut entries, &Entry::from(Goal::Last.board(size.parse().unwrap()).unwrap()));
     }
     let key = Some(v1::LeaseKey { id, count, ..Default::default() });
-    Lease::read(
-        v1::Lease { key, entries: entries.into(), urgent, ..Default::default() },
-        &mut Default::default(),
-    )
-    .unwrap()
+    let lease = v1::Lease { key, entries: entries.into(), urgent, ..Default::default() };
+    Lease::read(lease, &mut Default::default()).unwrap()
 }
 
 fn start(queue: &Queue) -> Job {

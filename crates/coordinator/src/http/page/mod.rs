@@ -68,9 +68,7 @@ async fn status(
         Ok(()) => Access::Unlocked,
         Err(_) => Access::Locked,
     };
-    let snapshot = page.snapshots.latest(&page.threads).await.map_err(unavailable)?;
-    let view = View::new(&page.threads, &snapshot, &page.endpoint, offsets, access);
-    let view = view.await.map_err(unavailable)?;
+    let view = View::new(&page, offsets, access).await.map_err(unavailable)?;
     let json = serde_json::to_vec(&view).expect("a view has only numbers, text and lists");
     Ok((headers("application/json"), json))
 }

@@ -12,9 +12,10 @@ use serde_json::{Value, json};
 use taquin_board::Board;
 use taquin_proto::v1;
 
+use super::Page;
 use super::snapshot::Snapshot;
 use crate::Config;
-use crate::model::{Refusal, Spec, by_status};
+use crate::model::{Refusal, Spec};
 use crate::store::Store;
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Sample};
@@ -69,12 +70,12 @@ pub(super) fn endpoint(config: &Config, grpc: SocketAddr) -> Value {
 
 impl View {
     pub(super) async fn new(
-        threads: &Threads,
-        snapshot: &Snapshot,
-        endpoint: &Value,
+        page: &Page,
         offsets: Offsets,
         access: Access,
     ) -> Result<View, Refusal> {
+        let Page { threads, snapshots, endpoint, .. } = page;
+        let snapshot = &*snapshots.latest(threads).await?;
         let Snapshot { taken, overview, unfinished, leases_lost } = snapshot;
         let history = overview.history.iter().map(|sample: &Sample| {
             let (boards, nodes) = (sample.boards_per_second as f32, sample.nodes_per_second as f32);
@@ -152,7 +153,7 @@ fn batch(described: &Described, boards: &[Option<Board>], access: Access) -> Val
         "state": batch.state().name(),
         "boards": batch.boards,
         "results": batch.results,
-        "counts": by_status(batch.counts.unwrap_or_default()),
+        "counts": batch.counts.unwrap_or_default().by_status(),
         "boards_per_second": batch.boards_per_second,
         "seconds_left": batch.seconds_left,
         "seconds": millis.map(|millis| millis.max(0) as f64 / 1e3),

@@ -26,7 +26,7 @@ impl Engine {
         self.scheduler.add_batch(id, spec.options.clone(), spec.can_split());
         let open = OpenBatch {
             spec: Arc::new(spec),
-            summary: v1::Batch::default(),
+            summary: summary.clone(),
             stored: watch::Sender::new(summary.results),
             rate: Rate::new(summary.results),
             upload: Some(Arc::default()),
@@ -52,6 +52,7 @@ impl Engine {
     /// Acts on a summary that has just been stored.
     pub(crate) fn publish(&mut self, id: BatchId, summary: v1::Batch) {
         let Some(open) = self.open.get_mut(&id) else { return };
+        self.metrics.count_results(open.summary.counts, summary.counts);
         if summary.finished_unix_millis.is_some() {
             let (boards, reason) = (summary.boards, &summary.reason);
             match summary.state() {

@@ -1,14 +1,16 @@
 //! One worker's stream, as the engine and its gRPC task each hold it.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use taquin_proto::v1::{self, work_response::Kind};
+use tokio::sync::OnceCell;
 use tokio::sync::mpsc::{self, OwnedPermit};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
-use super::leased::{Leased, Leases};
-use crate::model::{Refusal, WorkerId};
+use crate::model::{Entries, LeaseId, Refusal, Spec, WorkerId};
+use crate::scheduler::Grant;
 
 /// What the engine has for a worker. It is boxed, since each worker's channel allocates room for 32.
 #[allow(clippy::large_enum_variant, reason = "it is boxed whole")]
@@ -39,6 +41,23 @@ pub(crate) struct Joined {
     pub(crate) out: mpsc::Receiver<Box<Outgoing>>,
     pub(crate) leases: Leases,
     pub(crate) dismissed: CancellationToken,
+}
+
+/// A worker's open leases. Its task loads their boards, and checks the reports on them.
+#[derive(Clone, Default)]
+pub(crate) struct Leases(Arc<Mutex<HashMap<LeaseId, Arc<Leased>>>>);
+
+pub(crate) struct Leased {
+    pub(crate) grant: Grant,
+    pub(crate) spec: Arc<Spec>,
+    /// Its boards, which are loaded when they are first needed.
+    pub(crate) entries: OnceCell<Entries>,
+}
+
+impl Leases {
+    pub(crate) fn lock(&self) -> MutexGuard<'_, HashMap<LeaseId, Arc<Leased>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Link {

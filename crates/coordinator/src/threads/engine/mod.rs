@@ -12,9 +12,9 @@
 mod batches;
 mod cancelling;
 mod history;
-mod leased;
 mod link;
 mod losses;
+mod metrics;
 mod overview;
 mod rate;
 mod saving;
@@ -33,6 +33,7 @@ use tokio::sync::{Notify, watch};
 use self::history::History;
 use self::link::Link;
 use self::losses::Losses;
+use self::metrics::Metrics;
 use self::rate::Rate;
 use self::unsaved::Unsaved;
 use crate::Config;
@@ -40,12 +41,10 @@ use crate::model::{BatchId, Spec, WorkerId};
 use crate::scheduler::Scheduler;
 use crate::store::StoreError;
 use crate::threads::mailbox::Mailbox;
-use crate::threads::metrics::Metrics;
 
 pub(crate) use self::batches::Log;
 pub(crate) use self::history::Sample;
-pub(crate) use self::leased::{Leased, Leases};
-pub(crate) use self::link::{Joined, Outgoing};
+pub(crate) use self::link::{Joined, Leased, Leases, Outgoing};
 pub(crate) use self::losses::Loss;
 pub(crate) use self::overview::{Described, Overview};
 pub(crate) use self::unsaved::{Commit, Receipt};
@@ -55,7 +54,7 @@ pub(crate) struct Engine {
     /// False if the store is in memory.
     is_durable: bool,
     pub(crate) scheduler: Scheduler,
-    metrics: Arc<Metrics>,
+    metrics: Metrics,
     open: HashMap<BatchId, OpenBatch>,
     links: HashMap<WorkerId, Link>,
     unsaved: Unsaved,
@@ -91,17 +90,12 @@ struct OpenBatch {
 }
 
 impl Engine {
-    pub(crate) fn new(
-        config: Config,
-        is_durable: bool,
-        metrics: Arc<Metrics>,
-        has_unsaved: Arc<Notify>,
-    ) -> Engine {
+    pub(crate) fn new(config: Config, is_durable: bool, has_unsaved: Arc<Notify>) -> Engine {
         Engine {
             scheduler: Scheduler::new(config.lease_timeout, fastrand::u64(..)),
             config,
             is_durable,
-            metrics,
+            metrics: Metrics::default(),
             open: HashMap::new(),
             links: HashMap::new(),
             unsaved: Unsaved::default(),

@@ -20,8 +20,9 @@ impl Engine {
     /// A commit is on disk, and has left these summaries.
     pub(crate) fn saved(&mut self, receipt: Receipt, summaries: Vec<(BatchId, v1::Batch)>) {
         for (id, summary) in summaries {
-            let before = self.open.get(&id).map_or(summary.results, |open| open.summary.results);
-            self.history.boards += summary.results - before;
+            let Some(open) = self.open.get(&id) else { continue };
+            self.history.boards += summary.results - open.summary.results;
+            self.metrics.nodes.inc_by(summary.nodes - open.summary.nodes);
             self.publish(id, summary);
         }
         self.unsaved.settle(&receipt);

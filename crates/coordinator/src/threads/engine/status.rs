@@ -6,7 +6,6 @@ use super::{Engine, OpenBatch};
 use crate::model::BatchId;
 use crate::scheduler::Wait;
 use crate::store::StoreError;
-use crate::threads::metrics::Gauge;
 
 impl Engine {
     /// An unfinished batch, with its long searches.
@@ -19,20 +18,6 @@ impl Engine {
     /// An unfinished batch, without them.
     pub(crate) fn list(&self, id: BatchId) -> Option<v1::Batch> {
         Some(self.outline(id, self.open.get(&id)?, self.scheduler.wait(id)))
-    }
-
-    /// The gauges of the metrics.
-    pub(crate) fn gauges(&self) -> Vec<Gauge> {
-        let (backlog, totals) = (self.scheduler.backlog(), self.scheduler.totals());
-        vec![
-            ("backlog_boards", "Boards with no result", backlog.boards),
-            ("backlog_threads", "Threads that they could keep busy", backlog.threads),
-            ("open_batches", "Unfinished batches", self.open.len() as u64),
-            ("workers", "Connected workers", totals.workers),
-            ("worker_threads", "Their search threads", totals.threads),
-            ("busy_threads", "Threads that have work", totals.busy_threads),
-            ("disk_full", "1 while results cannot be stored", self.stall.is_some().into()),
-        ]
     }
 
     /// A batch's stored summary, with its rate, its time left and why it waits.

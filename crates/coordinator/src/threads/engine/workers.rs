@@ -9,9 +9,8 @@ use tokio::sync::mpsc::{self, error::TrySendError};
 use tokio_util::sync::CancellationToken;
 
 use super::Engine;
-use super::leased::{Leased, Leases};
-use super::link::{Joined, Link, Outgoing};
-use crate::model::{LeaseId, Refusal, SearchTimes, WorkerId, refusal};
+use super::link::{Joined, Leased, Leases, Link, Outgoing};
+use crate::model::{LeaseId, Refusal, WorkerId, refusal};
 use crate::scheduler::{Cause, Grant, Hello, Key, Order, Scheduler};
 use crate::verify::Checked;
 
@@ -78,7 +77,7 @@ impl Engine {
         if let Some((boards, cause)) = unable {
             scheduler.unable(worker, key.id, &boards, cause);
         }
-        self.metrics.time_searches(&times);
+        self.metrics.solve_seconds.absorb(&times);
         self.keep_given_up(key.batch, given_up);
         if accepted.is_empty() {
             return self.unsaved.add_report(worker, None);
@@ -126,7 +125,7 @@ impl Engine {
                 if answer.status == taquin_board::Status::Failed {
                     tracing::error!(batch = %id, index, cause = answer.error, "board failed");
                 }
-                self.metrics.time_searches(&SearchTimes::of(answer.elapsed.as_secs_f64()));
+                self.metrics.solve_seconds.add(answer.elapsed.as_secs_f64());
                 self.unsaved.add_answer(id, index, answer);
             }
             Order::Record(..) => {}
@@ -138,13 +137,13 @@ impl Engine {
         let (link, spec) =
             (self.links.get(&worker)?, self.open.get(&grant.key.batch)?.spec.clone());
         let leased = Arc::new(Leased { grant, spec, entries: OnceCell::new() });
-        link.leases.insert(Arc::clone(&leased));
+        link.leases.lock().insert(leased.grant.key.id, Arc::clone(&leased));
         Some(leased)
     }
 
     fn forget(&self, worker: WorkerId, lease: LeaseId) {
         if let Some(link) = self.links.get(&worker) {
-            link.leases.remove(lease);
+            link.leases.lock().remove(&lease);
         }
     }
 

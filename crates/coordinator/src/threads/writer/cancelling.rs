@@ -1,7 +1,5 @@
 //! Cancels a batch. Its results so far are stored first, and so is what its searches had found.
 
-use taquin_proto::v1;
-
 use super::Writer;
 use super::pending::results_of;
 use crate::model::{BatchId, Refusal};
@@ -34,13 +32,10 @@ impl Writer {
         let store = self.store.lock();
         let batch = store.batch(id)?.filter(|batch| batch.summary.finished_unix_millis.is_none());
         let Some(batch) = batch else { return Ok(()) };
-        let (done, before) = (batch.done()?, batch.summary);
+        let done = batch.done()?;
         let answers = answers.into_iter().filter(|(index, _)| !done.contains(index));
         let last = unless_damaged(results_of(&store, id, answers.collect()))?.unwrap_or_default();
         let summary = store.cancel(id, &last, reason)?;
-        let counts =
-            v1::Counts { cancelled: summary.results - before.results, ..Default::default() };
-        self.metrics.count_results(counts, 0);
         self.engine.blocking_cast(move |engine| engine.publish(id, summary));
         Ok(())
     }

@@ -14,7 +14,6 @@ mod saving;
 mod upkeep;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use self::pending::Pending;
@@ -23,7 +22,6 @@ use crate::model::Refusal;
 use crate::store::{Shared, StoreError};
 use crate::threads::engine::Engine;
 use crate::threads::mailbox::{Handle, Mailbox};
-use crate::threads::metrics::Metrics;
 use crate::threads::open_reads::OpenReads;
 
 pub(crate) use self::batches::{NewBatch, NewBoards};
@@ -34,7 +32,6 @@ pub(crate) struct Writer {
     config: Config,
     store: Shared,
     engine: Handle<Engine>,
-    metrics: Arc<Metrics>,
     open_reads: OpenReads,
     /// Taken from the engine and not stored yet, oldest first. Any stay here only while commits fail.
     pending: VecDeque<Pending>,
@@ -55,7 +52,6 @@ impl Writer {
         config: Config,
         store: Shared,
         engine: Handle<Engine>,
-        metrics: Arc<Metrics>,
         open_reads: OpenReads,
     ) -> Writer {
         let has_space_to_free = store.lock().is_durable();
@@ -63,7 +59,6 @@ impl Writer {
             config,
             store,
             engine,
-            metrics,
             open_reads,
             pending: VecDeque::new(),
             stall: None,

@@ -42,9 +42,7 @@ impl Writer {
                     return Err(error);
                 }
             };
-            let Pending { results, receipt, .. } = pending;
-            results.values().for_each(|new| self.metrics.count_results(new.counts, new.nodes));
-            self.engine.blocking_cast(|engine| engine.saved(receipt, summaries));
+            self.engine.blocking_cast(|engine| engine.saved(pending.receipt, summaries));
             self.store.keep_log_short();
         }
         self.set_stall(None);
