@@ -46,24 +46,24 @@ impl Checkpoint {
     }
 }
 
-pub(crate) async fn read_all(
-    client: &Client,
-    id: &str,
-    age: Duration,
-) -> Result<Vec<Checkpoint>, Error> {
-    let refresh_after_millis = Some(age.as_millis().try_into().unwrap_or(u32::MAX));
-    let request = &v1::ReadCheckpointsRequest { batch_id: id.to_owned(), refresh_after_millis };
-    let read = |_| async move {
-        let stub = CheckpointServiceClient::new(client.link());
-        let mut stub = stub.max_decoding_message_size(MESSAGE_BYTES);
-        let mut stream = stub.read_checkpoints(request.clone()).await?.into_inner();
-        let mut checkpoints = Vec::new();
-        while let Some(response) = stream.message().await? {
-            checkpoints.push(response.checkpoint.and_then(Checkpoint::from_wire));
-        }
-        Ok::<_, Status>(Response::new(checkpoints))
-    };
-    let checkpoints = client.call(Patience::Brief, read).await?;
-    let checkpoints: Option<Vec<Checkpoint>> = checkpoints.into_iter().collect();
-    checkpoints.ok_or_else(|| Error::Protocol("a checkpoint has no board".to_owned()))
+impl Client {
+    /// A checkpoint for each long search of an unfinished batch. Searches that have run for `age`
+    /// without one take a new one first.
+    pub async fn checkpoints(&self, id: &str, age: Duration) -> Result<Vec<Checkpoint>, Error> {
+        let refresh_after_millis = Some(age.as_millis().try_into().unwrap_or(u32::MAX));
+        let request = &v1::ReadCheckpointsRequest { batch_id: id.to_owned(), refresh_after_millis };
+        let read = |_| async move {
+            let stub = CheckpointServiceClient::new(self.link());
+            let mut stub = stub.max_decoding_message_size(MESSAGE_BYTES);
+            let mut stream = stub.read_checkpoints(request.clone()).await?.into_inner();
+            let mut checkpoints = Vec::new();
+            while let Some(response) = stream.message().await? {
+                checkpoints.push(response.checkpoint.and_then(Checkpoint::from_wire));
+            }
+            Ok::<_, Status>(Response::new(checkpoints))
+        };
+        let checkpoints = self.call(Patience::Brief, read).await?;
+        let checkpoints: Option<Vec<Checkpoint>> = checkpoints.into_iter().collect();
+        checkpoints.ok_or_else(|| Error::Protocol("a checkpoint has no board".to_owned()))
+    }
 }

@@ -1,7 +1,6 @@
 //! The client's calls.
 
 use std::hash::{BuildHasher, RandomState};
-use std::time::Duration;
 
 use taquin_board::{Entry, Goal, Lengths, Options, Size};
 use taquin_proto::v1;
@@ -10,7 +9,7 @@ use tonic::Code;
 use crate::connection::Patience::{Brief, Endless};
 use crate::connection::{Client, Patience, Stub};
 use crate::error::described;
-use crate::{Batch, Block, Checkpoint, Error, Results, Upload, Worker, checkpoint};
+use crate::{Batch, Block, Error, Results, Upload, Worker};
 
 /// What a batch is for, and how to search it.
 #[derive(Clone, Debug, Default)]
@@ -98,12 +97,6 @@ impl Client {
     /// Describes one batch.
     pub async fn batch(&self, id: &str) -> Result<Batch, Error> {
         self.get(id, Brief).await
-    }
-
-    /// A checkpoint for each long search of an unfinished batch. Searches that have run for `age`
-    /// without one take a new one first.
-    pub async fn checkpoints(&self, id: &str, age: Duration) -> Result<Vec<Checkpoint>, Error> {
-        checkpoint::read_all(self, id, age).await
     }
 
     /// Describes the newest `count` batches, newest first.

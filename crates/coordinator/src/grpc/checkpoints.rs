@@ -7,9 +7,8 @@ use taquin_proto::v1;
 use tonic::Status;
 
 use super::streams::Stream;
-use super::wire::Received;
 use super::{Api, requests};
-use crate::model::{Refusal, Spec};
+use crate::model::{Received, Refusal, Spec};
 use crate::threads::writer::Writer;
 use crate::verify::checkpoint;
 

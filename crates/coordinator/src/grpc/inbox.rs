@@ -14,8 +14,7 @@ use tokio::time::timeout;
 use tokio_stream::StreamExt;
 use tonic::Status;
 
-use crate::grpc::wire::Received;
-use crate::model::{Refusal, refusal};
+use crate::model::{Received, Refusal, refusal};
 
 /// How much of a stream that is not being read may arrive.
 pub(crate) const STREAM_WINDOW: u32 = 512 << 10;

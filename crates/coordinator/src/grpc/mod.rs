@@ -1,7 +1,6 @@
 //! The gRPC services: which call goes to which handler, behind which token.
 
 mod auth;
-mod boards;
 mod checkpoints;
 mod hello;
 mod inbox;
@@ -11,7 +10,6 @@ mod results;
 mod solver;
 mod status;
 mod streams;
-mod wire;
 mod worker;
 
 use std::sync::Arc;

@@ -3,9 +3,7 @@
 use bytes::Bytes;
 use taquin_proto::{limits, v1};
 
-use super::boards::Boards;
-use super::wire::Received;
-use crate::model::{BatchId, Digest, Refusal, Spec, refusal};
+use crate::model::{BatchId, Digest, Intake, Received, Refusal, Spec, refusal};
 use crate::threads::writer::{NewBatch, NewBoards};
 
 /// The number of the field `boards` in each request.
@@ -46,7 +44,7 @@ pub(super) fn upload(message: Received) -> Result<(BatchId, NewBoards), Refusal>
     let request: v1::UploadRequest = message.decode_without(UPLOAD_BOARDS)?;
     let v1::UploadRequest { first_index: first, commit_count: commit, checkpoint, .. } = request;
     let id = batch(&request.batch_id)?;
-    let intake = Boards { message, field: UPLOAD_BOARDS, packed: request.packed, first }.check()?;
+    let intake = Intake::new(message, UPLOAD_BOARDS, request.packed, first)?;
     if checkpoint.is_some() && intake.count() == 0 {
         return Err(refusal::field("checkpoint", "its board must come in the same message"));
     }
@@ -67,7 +65,7 @@ fn new_batch(
     let v1::CreateBatchRequest { request_id, label, goal, options, random, upload, .. } = request;
     refusal::check_length("request_id", &request_id, limits::NAME_BYTES)?;
     refusal::check_length("label", &label, limits::LABEL_BYTES)?;
-    let intake = Boards { message, field: boards_field, packed: Bytes::new(), first: 0 }.check()?;
+    let intake = Intake::new(message, boards_field, Bytes::new(), 0)?;
     if random.is_some() && (upload || intake.count() > 0) {
         return Err(refusal::field("random", "a batch has random boards or given ones, not both"));
     }

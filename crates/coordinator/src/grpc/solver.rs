@@ -12,8 +12,7 @@ use super::inbox::Inbox;
 use super::requests;
 use super::results::Cursor;
 use super::streams::{Sink, Stream};
-use super::wire::Received;
-use crate::model::{Digest, Refusal, refusal};
+use crate::model::{Digest, Received, Refusal, refusal};
 use crate::threads::Threads;
 
 const DEFAULT_PAGE: u32 = 100;

@@ -206,13 +206,7 @@ impl Scheduler {
         let (mut category, mut open) = (Category::default(), Indices::new());
         for queue in [&mut batch.reserve, &mut batch.queue] {
             for range in wanted.iter() {
-                let taken = match key.part {
-                    Some(part) => queue
-                        .take_part(range.start, part)
-                        .map_or(Vec::new(), |category| vec![(category, range.clone())]),
-                    None => queue.take_boards(range),
-                };
-                for (was, range) in taken {
+                for (was, range) in queue.take(range.clone(), key.part) {
                     category.cells = category.cells.max(was.cells);
                     open.insert(range);
                 }

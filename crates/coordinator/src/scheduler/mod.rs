@@ -188,7 +188,7 @@ impl Scheduler {
     ) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
         for (index, search) in searches {
-            if let Some((category, board)) = batch.queue.take_boards(&(index..index + 1)).pop() {
+            if let Some((category, board)) = batch.queue.take(index..index + 1, None).pop() {
                 search
                     .parts
                     .keys()
@@ -198,7 +198,7 @@ impl Scheduler {
         }
         (batch.assigned, batch.assigned_saved) = (assigned, assigned);
         if assigned > 0 {
-            for (category, range) in batch.queue.take_boards(&(0..assigned)) {
+            for (category, range) in batch.queue.take(0..assigned, None) {
                 batch.reserve.push(category, range, None);
             }
         }

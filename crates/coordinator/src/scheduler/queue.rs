@@ -106,34 +106,34 @@ impl Queue {
     pub(super) fn pop_boards(&mut self, category: Category, first: u64, most: u64) -> Range<u64> {
         let run = self.boards[&category].get(&first).expect("the board is queued");
         let range = first..run.end.min(first + most);
-        self.take_boards(&range);
+        self.take(range.clone(), None);
         range
     }
 
-    /// Takes whatever it has of `wanted`.
-    pub(super) fn take_boards(&mut self, wanted: &Range<u64>) -> Vec<(Category, Range<u64>)> {
+    /// Takes whatever it has of some boards, or a `part` of the search of one.
+    pub(super) fn take(
+        &mut self,
+        wanted: Range<u64>,
+        part: Option<PartId>,
+    ) -> Vec<(Category, Range<u64>)> {
         let mut taken = Vec::new();
-        self.boards.retain(|&category, set| {
-            for range in set.overlapping(wanted) {
-                let range = range.start.max(wanted.start)..range.end.min(wanted.end);
-                self.board_count -= range.end - range.start;
-                taken.push((category, range));
-            }
-            set.remove(wanted.clone());
-            !set.is_empty()
-        });
-        taken
-    }
-
-    /// Takes a part if it is here.
-    pub(super) fn take_part(&mut self, index: u64, id: PartId) -> Option<Category> {
-        let mut taken = None;
-        self.parts.retain(|&category, parts| {
-            if parts.remove(&(index, id)) {
-                taken = Some(category);
-            }
-            !parts.is_empty()
-        });
+        match part {
+            Some(part) => self.parts.retain(|&category, parts| {
+                taken.extend(
+                    parts.remove(&(wanted.start, part)).then(|| (category, wanted.clone())),
+                );
+                !parts.is_empty()
+            }),
+            None => self.boards.retain(|&category, set| {
+                for range in set.overlapping(&wanted) {
+                    let range = range.start.max(wanted.start)..range.end.min(wanted.end);
+                    self.board_count -= range.end - range.start;
+                    taken.push((category, range));
+                }
+                set.remove(wanted.clone());
+                !set.is_empty()
+            }),
+        }
         taken
     }
 

@@ -75,7 +75,7 @@ impl Scheduler {
     /// Resumes a queued board's search from a checkpoint, of whose iteration `rest` is unsearched.
     pub(crate) fn resume(&mut self, id: BatchId, index: u64, from: SplitSearch, rest: v1::Part) {
         let Some(batch) = self.batches.get_mut(&id) else { return };
-        let Some((category, _)) = batch.queue.take_boards(&(index..index + 1)).pop() else {
+        let Some((category, _)) = batch.queue.take(index..index + 1, None).pop() else {
             return;
         };
         batch.searches.insert(index, SplitSearch { replans: REPLANS, ..from });
@@ -102,7 +102,7 @@ impl Scheduler {
     ) -> (PartId, GrantedPart) {
         let idle_threads = self.idle_threads;
         let batch = self.batch(id);
-        batch.queue.take_part(index, part);
+        batch.queue.take(index..index + 1, Some(part));
         let shares = idle_threads.saturating_sub(batch.queue.len()) as usize;
         if shares > 1
             && category.suspicion != Suspicion::Suspect
@@ -154,8 +154,8 @@ impl Scheduler {
         let Some(search) = self.batch(id).searches.get_mut(&index) else { return };
         for part in std::mem::take(&mut search.parts).into_keys() {
             let batch = self.batch(id);
-            batch.queue.take_part(index, part);
-            batch.reserve.take_part(index, part);
+            batch.queue.take(index..index + 1, Some(part));
+            batch.reserve.take(index..index + 1, Some(part));
             batch.suspects.remove(&(index, Some(part)));
             self.unsaved.insert(Unsaved::Part(id, index, part));
         }

@@ -12,7 +12,8 @@ use crate::model::{BatchId, Digest, Histogram, Indices, Intake, Refusal, Span};
 /// A row of `batches`, whose columns schema.sql describes.
 #[derive(Default)]
 pub(crate) struct StoredBatch {
-    seq: i64,
+    /// Its place in the order of creation.
+    pub(crate) seq: i64,
     pub(crate) id: BatchId,
     request_id: Option<String>,
     pub(crate) summary: v1::Batch,
@@ -23,14 +24,6 @@ pub(crate) struct StoredBatch {
     pub(crate) digest: Digest,
     pub(crate) first_digest: Option<Digest>,
     pub(super) read: Option<i64>,
-}
-
-/// A batch in a list.
-pub(crate) struct Listed {
-    /// Its place in the order of creation.
-    pub(crate) seq: i64,
-    pub(crate) id: BatchId,
-    pub(crate) summary: v1::Batch,
 }
 
 impl Store {
@@ -83,16 +76,17 @@ impl Store {
 
     /// A batch as clients see it. A finished one has its rate and expiry. In a damaged database, an
     /// unfinished one is shown as damaged.
-    pub(crate) fn describe(&self, StoredBatch { mut summary, read, .. }: StoredBatch) -> v1::Batch {
+    pub(crate) fn describe(&self, mut batch: StoredBatch) -> StoredBatch {
+        let StoredBatch { summary, read, .. } = &mut batch;
         if let Some(finished) = summary.finished_unix_millis {
             let searched = summary.results - summary.counts.map_or(0, |counts| counts.cancelled);
             let millis = (finished - summary.created_unix_millis).max(1);
             summary.boards_per_second = searched as f64 * 1000.0 / millis as f64;
             summary.expires_unix_millis = read.and_then(|read| self.clock.expiry(read));
         } else if let Some(damage) = &self.damage {
-            return shown_as_damaged(summary, damage);
+            batch.summary = shown_as_damaged(batch.summary, damage);
         }
-        summary
+        batch
     }
 
     pub(crate) fn count_unfinished(&self) -> Result<usize> {
@@ -114,13 +108,13 @@ impl Store {
     }
 
     /// The newest batches with a sequence number below `before`.
-    pub(crate) fn list(&self, before: i64, most: u32) -> Result<Vec<Listed>> {
+    pub(crate) fn list(&self, before: i64, most: u32) -> Result<Vec<StoredBatch>> {
         let sql = "SELECT * FROM batches WHERE seq < ? ORDER BY seq DESC LIMIT ?";
         self.query(sql, params![before, most], |row| self.listed(row))
     }
 
     /// The batches that finished last, the latest first.
-    pub(crate) fn list_finished(&self, most: u32) -> Result<Vec<Listed>> {
+    pub(crate) fn list_finished(&self, most: u32) -> Result<Vec<StoredBatch>> {
         let sql = "SELECT * FROM batches WHERE finished IS NOT NULL ORDER BY finished DESC LIMIT ?";
         self.query(sql, [most], |row| self.listed(row))
     }
@@ -177,15 +171,16 @@ impl Store {
     }
 
     /// A damaged batch is listed too, so that it does not seem to have vanished.
-    fn listed(&self, row: &rusqlite::Row) -> Result<Listed> {
+    fn listed(&self, row: &rusqlite::Row) -> Result<StoredBatch> {
         let id = id_of(row);
-        let summary = match read(id, row) {
+        match read(id, row) {
             Err(damage @ StoreError::Damaged(_)) => {
-                shown_as_damaged(v1::Batch { id: id.to_string(), ..Default::default() }, damage)
+                let known = v1::Batch { id: id.to_string(), ..Default::default() };
+                let summary = shown_as_damaged(known, damage);
+                Ok(StoredBatch { seq: row.get("seq")?, id, summary, ..Default::default() })
             }
-            batch => self.describe(batch?),
-        };
-        Ok(Listed { seq: row.get("seq")?, id, summary })
+            batch => Ok(self.describe(batch?)),
+        }
     }
 }
 

@@ -26,7 +26,7 @@ use self::directory::Directory;
 use self::fork::Pass;
 use self::inputs::RowCache;
 
-pub(crate) use self::batches::{Listed, StoredBatch, shown_as_damaged};
+pub(crate) use self::batches::{StoredBatch, shown_as_damaged};
 pub(crate) use self::clock::unix_millis;
 pub(crate) use self::error::{StoreError, unless_damaged};
 pub use self::fork::ForkGuard;

@@ -128,8 +128,9 @@ impl Threads {
                 }
                 return Ok((batch, Some(log)));
             }
-            let stored =
-                self.read(move |store| Ok(store.describe(store.requested_batch(id)?))).await?;
+            let stored = self
+                .read(move |store| Ok(store.describe(store.requested_batch(id)?).summary))
+                .await?;
             if stored.finished_unix_millis.is_some() || stored.state() == v1::BatchState::Damaged {
                 return Ok((stored, None));
             } else if std::mem::replace(&mut has_waited, true) {

@@ -112,15 +112,8 @@ impl<'a> Checker<'a> {
             results.finish().map_err(|index| reject(Some(index), "it is answered twice"))?;
         let partial =
             report.partial.map(|one| self.check_partial(one, &mut goals)).transpose()?.flatten();
-        Ok(Checked {
-            key: self.grant.key.clone(),
-            results,
-            times,
-            returned,
-            given_up,
-            partial,
-            unable,
-        })
+        let key = self.grant.key.clone();
+        Ok(Checked { key, results, times, returned, given_up, partial, unable })
     }
 
     /// The packed entry at `offset` and the answer that `bytes` start with, if both are plain and the

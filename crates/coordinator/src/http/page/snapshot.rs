@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::Mutex;
 
 use crate::model::Refusal;
-use crate::store::{Listed, Store, StoreError};
+use crate::store::{Store, StoreError, StoredBatch};
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Engine, Loss, Overview};
 
@@ -78,7 +78,7 @@ impl Snapshot {
 /// Sorts the unfinished `batches`, and adds those that finished last, and the lengths of all.
 fn add_stored(store: &Store, mut batches: Vec<Described>) -> Result<Vec<Described>, StoreError> {
     batches.sort_by_key(|one| Reverse((one.batch.created_unix_millis, one.id)));
-    for Listed { id, summary: batch, .. } in store.list_finished(FINISHED_BATCHES)? {
+    for StoredBatch { id, summary: batch, .. } in store.list_finished(FINISHED_BATCHES)? {
         // It may have finished since the engine was asked.
         if batches.iter().all(|open| open.id != id) {
             batches.push(Described { id, batch, ..Described::default() });

@@ -99,14 +99,16 @@ impl View {
                 "seconds_ago": (*taken - loss.time).as_secs_f64(),
             })
         });
+        let lacks_estimate =
+            overview.batches[..*unfinished].iter().any(|one| one.batch.seconds_left.is_none());
         let rest = json!({
             "version": env!("CARGO_PKG_VERSION"),
             "access": access,
             "endpoint": endpoint,
             "threads": overview.totals.threads,
             "busy_threads": overview.totals.busy_threads,
-            "seconds_left": overview.time_left.map(|left| left.seconds),
-            "seconds_left_is_partial": overview.time_left.is_some_and(|left| left.is_partial),
+            "seconds_left": overview.seconds_left,
+            "seconds_left_is_partial": overview.seconds_left.is_some() && lacks_estimate,
             "disk_full": overview.is_disk_full,
             "unfinished_batches": unfinished,
             "batches": batches,

@@ -17,10 +17,8 @@ fn one_board_is_not_stuck_behind_a_huge_batch() {
     world.submit(Options::default(), 16, plain(100_000, Duration::from_micros(200)));
     for _ in 0..20 {
         world.run_for(millis(137));
-        let small = world.submit(Options::default(), 16, plain(1, millis(1)));
         // Up to a tick until it is assigned, and one more until it is stored.
-        world.run_for(millis(45));
-        assert!(world.batches[&small].finished.is_some());
+        assert!(solves_one_board_within(&mut world, millis(45)));
     }
 }
 
@@ -29,9 +27,7 @@ fn one_board_is_not_stuck_behind_a_long_search() {
     let mut world = cluster(2, 2);
     world.submit(Options::default(), 16, vec![endless()]);
     world.run_for(seconds(20));
-    let small = world.submit(Options::default(), 16, plain(1, millis(1)));
-    world.run_for(millis(400));
-    assert!(world.batches[&small].finished.is_some());
+    assert!(solves_one_board_within(&mut world, millis(400)));
 }
 
 #[test]
@@ -40,10 +36,9 @@ fn a_small_batch_is_not_stuck_behind_hard_batches_that_have_not_run() {
     for (cells, later) in [(16, 0), (9, 100)] {
         for (workers, threads, boards) in [(1, 1, 1), (1, 2, 1), (1, 2, 50), (3, 8, 1)] {
             let mut world = cluster(workers, threads);
+            let hard = vec![endless(); boards];
             let submit_hard = |world: &mut World, count| {
-                (0..count).for_each(|_| {
-                    _ = world.submit(Options::default(), 16, vec![endless(); boards])
-                });
+                (0..count).for_each(|_| _ = world.submit(Options::default(), 16, hard.clone()));
             };
             submit_hard(&mut world, 100);
             world.run_for(millis(100));
@@ -163,9 +158,7 @@ fn one_board_is_not_stuck_behind_a_search_that_cannot_pause() {
     world.run_for(millis(50));
     world.submit(Options::default(), 16, plain(1_000_000, Duration::from_micros(200)));
     for _ in 0..20 {
-        let small = world.submit(Options::default(), 16, plain(1, millis(1)));
-        world.run_for(millis(400));
-        assert!(world.batches[&small].finished.is_some());
+        assert!(solves_one_board_within(&mut world, millis(400)));
     }
 }
 
@@ -264,4 +257,10 @@ fn assert_progress_is_right(world: &World, batch: BatchId) {
     let done = (search.nodes - Tree::nodes_before(iteration)) as f64 / 4f64.powi(iteration as i32);
     assert!((search.iteration_done.unwrap() - done).abs() < 0.01, "{search:?}");
     assert_eq!(search.threads, 1);
+}
+
+fn solves_one_board_within(world: &mut World, time: Duration) -> bool {
+    let small = world.submit(Options::default(), 16, plain(1, millis(1)));
+    world.run_for(time);
+    world.batches[&small].finished.is_some()
 }

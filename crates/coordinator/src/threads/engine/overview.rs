@@ -11,7 +11,8 @@ use crate::store::StoreError;
 
 pub(crate) struct Overview {
     pub(crate) totals: Totals,
-    pub(crate) time_left: Option<TimeLeft>,
+    /// Until every batch is finished, leaving out those that have no estimate yet.
+    pub(crate) seconds_left: Option<f64>,
     pub(crate) is_disk_full: bool,
     /// Oldest first.
     pub(crate) history: Vec<Sample>,
@@ -34,14 +35,6 @@ pub(crate) struct Described {
     pub(crate) lengths: Option<Histogram>,
 }
 
-/// The time until every batch is finished.
-#[derive(Clone, Copy)]
-pub(crate) struct TimeLeft {
-    pub(crate) seconds: f64,
-    /// Some batch has no estimate yet, and is left out.
-    pub(crate) is_partial: bool,
-}
-
 impl Engine {
     pub(crate) fn overview(&self) -> Overview {
         let describe = |(&id, open): (&BatchId, &super::OpenBatch)| {
@@ -56,7 +49,7 @@ impl Engine {
         let batches: Vec<Described> = self.open.iter().map(describe).collect();
         Overview {
             totals: self.scheduler.totals(),
-            time_left: self.time_left(&batches),
+            seconds_left: self.seconds_left(&batches),
             is_disk_full: self.stall == Some(StoreError::Full),
             history: self.history.samples.iter().copied().collect(),
             batches,
@@ -68,19 +61,17 @@ impl Engine {
 
     /// Each batch's own estimate holds for the threads that it has now, and those go to the others
     /// when it ends. So the whole takes the mean of the estimates, weighted by threads.
-    fn time_left(&self, batches: &[Described]) -> Option<TimeLeft> {
-        let (mut work, mut threads, mut is_partial) = (0.0, 0.0, false);
+    fn seconds_left(&self, batches: &[Described]) -> Option<f64> {
+        let (mut work, mut threads) = (0.0, 0.0);
         for Described { id, batch, searches, .. } in batches {
             let own = match batch.boards - batch.results == *searches as u64 {
                 true => batch.searches.iter().map(|one| f64::from(one.threads.max(1))).sum(),
                 false => batch.boards_per_second * self.scheduler.seconds_per_board(*id),
             };
-            match batch.seconds_left {
-                Some(seconds) => (work, threads) = (work + seconds * own, threads + own),
-                None => is_partial = true,
+            if let Some(seconds) = batch.seconds_left {
+                (work, threads) = (work + seconds * own, threads + own);
             }
         }
-        let seconds = work / threads;
-        (seconds.is_finite() && !self.links.is_empty()).then_some(TimeLeft { seconds, is_partial })
+        Some(work / threads).filter(|seconds| seconds.is_finite() && !self.links.is_empty())
     }
 }

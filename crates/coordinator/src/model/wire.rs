@@ -8,41 +8,42 @@ use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 use tokio::sync::OwnedSemaphorePermit;
 
-use crate::model::{Refusal, refusal};
+use crate::model::refusal::{self, Refusal};
 
 /// An encoded message. While it exists, it counts against the budget that let it in.
-pub(super) struct Received {
+#[derive(Default)]
+pub(crate) struct Received {
     bytes: Bytes,
     _room: Option<OwnedSemaphorePermit>,
 }
 
-pub(super) struct Field {
+pub(crate) struct Field {
     number: u32,
     /// All of it, from its key on.
     encoded: Bytes,
     /// Its value, if that is a message, a string or the like.
-    pub(super) nested: Option<Bytes>,
+    pub(crate) nested: Option<Bytes>,
 }
 
 impl Received {
-    pub(super) fn new(bytes: Bytes, room: Option<OwnedSemaphorePermit>) -> Received {
+    pub(crate) fn new(bytes: Bytes, room: Option<OwnedSemaphorePermit>) -> Received {
         Received { bytes, _room: room }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.bytes.len()
     }
 
-    pub(super) fn fields(&self) -> impl Iterator<Item = Result<Field, Refusal>> + use<> {
+    pub(crate) fn fields(&self) -> impl Iterator<Item = Result<Field, Refusal>> + use<> {
         fields(self.bytes.clone())
     }
 
-    pub(super) fn decode<M: Message + Default>(&self) -> Result<M, Refusal> {
+    pub(crate) fn decode<M: Message + Default>(&self) -> Result<M, Refusal> {
         M::decode(self.bytes.clone()).map_err(malformed)
     }
 
     /// Decodes all but the repeated field `number`.
-    pub(super) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Refusal> {
+    pub(crate) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Refusal> {
         let mut message = M::default();
         for field in self.fields() {
             let field = field?;
@@ -54,7 +55,7 @@ impl Received {
     }
 
     /// The messages in the repeated field `number`.
-    pub(super) fn repeated<M: Message + Default>(
+    pub(crate) fn repeated<M: Message + Default>(
         &self,
         number: u32,
     ) -> impl Iterator<Item = Result<M, Refusal>> + use<M> {
@@ -67,7 +68,7 @@ impl Received {
 }
 
 /// The top-level fields of an encoded message, up to and including the first error.
-pub(super) fn fields(mut message: Bytes) -> impl Iterator<Item = Result<Field, Refusal>> {
+pub(crate) fn fields(mut message: Bytes) -> impl Iterator<Item = Result<Field, Refusal>> {
     std::iter::from_fn(move || {
         let field = (!message.is_empty()).then(|| take_field(&mut message))?;
         Some(field.map_err(malformed).inspect_err(|_| message.clear()))
