@@ -26,7 +26,7 @@ impl Api {
         let v1::ReadCheckpointsRequest { batch_id, refresh_after_millis } = request.decode()?;
         let (id, slot, threads) = (requests::batch(&batch_id)?, self.slot()?, self.threads.clone());
         let spec = Arc::new(Spec::of(&threads.describe(id).await?)?);
-        Ok(slot.stream(|sink| async move {
+        Ok(self.stream(slot, |sink| async move {
             let (engine, mut from) = (&threads.engine, 0);
             if let Some(millis) = refresh_after_millis {
                 let age = Duration::from_millis(millis.into());

@@ -19,7 +19,7 @@ pub(super) async fn check<T: Send + 'static>(
     message: Received,
     check: fn(Received) -> Result<T, Refusal>,
 ) -> Result<T, Refusal> {
-    if message.len() < SLOW_BYTES {
+    if message.bytes.len() < SLOW_BYTES {
         return check(message);
     }
     let checked = tokio::task::spawn_blocking(move || check(message)).await;

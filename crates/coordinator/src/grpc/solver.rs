@@ -58,7 +58,7 @@ impl Api {
                 response(results, mark)
             })
         };
-        Ok(slot.stream(|sink| async move {
+        Ok(self.stream(slot, |sink| async move {
             sink.send(response(Vec::new(), Default::default())).await?;
             cursor.send_all(&sink, shape).await?;
             let _ = in_call.send(());
@@ -74,7 +74,7 @@ impl Api {
 
     pub(super) fn upload(&self, inbox: Inbox) -> Result<Stream<v1::UploadResponse>> {
         let threads = self.threads.clone();
-        Ok(self.slot()?.stream(|sink| upload(threads, inbox, sink)))
+        Ok(self.stream(self.slot()?, |sink| upload(threads, inbox, sink)))
     }
 
     pub(super) async fn read_results(
@@ -84,7 +84,7 @@ impl Api {
         let request: v1::ReadResultsRequest = request.decode()?;
         let (id, slot) = (requests::batch(&request.batch_id)?, self.slot()?);
         let (batch, cursor) = Cursor::open(&self.threads, id, request).await?;
-        Ok(slot.stream(|sink| async move {
+        Ok(self.stream(slot, |sink| async move {
             sink.send(v1::ReadResultsResponse { batch: Some(batch), ..cursor.message() }).await?;
             cursor.send_all(&sink, Some).await
         }))

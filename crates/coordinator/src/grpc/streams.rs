@@ -2,7 +2,6 @@
 
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio_stream::wrappers::ReceiverStream;
-use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use super::Api;
@@ -10,32 +9,24 @@ use crate::model::{Refusal, refusal};
 
 pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
 
-/// A place among the `max_streams`.
-pub(super) struct Slot {
-    permit: OwnedSemaphorePermit,
-    stopping: CancellationToken,
-}
-
 /// The sending end of a stream. It holds one message, so a slow reader holds no more.
 pub(super) struct Sink<T>(mpsc::Sender<Result<T, Status>>);
 
 impl Api {
-    pub(super) fn slot(&self) -> Result<Slot, Refusal> {
-        match self.streams.clone().try_acquire_owned() {
-            Ok(permit) => Ok(Slot { permit, stopping: self.threads.stopping.clone() }),
-            Err(_) => Err(refusal::limit(
-                "max_streams",
-                self.config.max_streams,
-                "client streams at once",
-            )),
-        }
+    /// A place among the `max_streams`.
+    pub(super) fn slot(&self) -> Result<OwnedSemaphorePermit, Refusal> {
+        let full =
+            |_| refusal::limit("max_streams", self.config.max_streams, "client streams at once");
+        self.streams.clone().try_acquire_owned().map_err(full)
     }
-}
 
-impl Slot {
     /// Runs `produce` until it ends, the reader goes or the coordinator stops. The stream ends
     /// cleanly only if `produce` does.
-    pub(super) fn stream<T, F>(self, produce: impl FnOnce(Sink<T>) -> F) -> Stream<T>
+    pub(super) fn stream<T, F>(
+        &self,
+        slot: OwnedSemaphorePermit,
+        produce: impl FnOnce(Sink<T>) -> F,
+    ) -> Stream<T>
     where
         T: Send + 'static,
         F: Future<Output = Result<(), Status>> + Send + 'static,
@@ -43,14 +34,14 @@ impl Slot {
         let (sender, receiver) = mpsc::channel(2);
         // Room for the error that ends the stream is reserved, so that sending it never waits.
         let last = sender.clone().try_reserve_owned().expect("a new channel has room");
-        let work = produce(Sink(sender.clone()));
+        let (work, stopping) = (produce(Sink(sender.clone())), self.threads.stopping.clone());
         tokio::spawn(async move {
             let result = tokio::select! {
                 result = work => result,
                 () = sender.closed() => Ok(()),
-                () = self.stopping.cancelled() => Err(Refusal::ShuttingDown.into()),
+                () = stopping.cancelled() => Err(Refusal::ShuttingDown.into()),
             };
-            drop(self.permit);
+            drop(slot);
             if let Err(status) = result {
                 last.send(Err(status));
             }

@@ -123,7 +123,7 @@ async fn tell(
 
 /// Refuses a list of more leases than any worker holds before it can fill memory.
 fn decode(message: &Received) -> Result<Option<Kind>, Refusal> {
-    let kinds = message.fields().filter_map(|field| field.ok()?.nested);
+    let kinds = fields(message.bytes.clone()).filter_map(|field| field.ok()?.nested);
     if kinds.flat_map(fields).nth(2 * MAX_HELD).is_some() {
         return Err(refusal::field("request", "it lists too many leases"));
     }

@@ -13,7 +13,7 @@ use crate::model::refusal::{self, Refusal};
 /// An encoded message. While it exists, it counts against the budget that let it in.
 #[derive(Default)]
 pub(crate) struct Received {
-    bytes: Bytes,
+    pub(crate) bytes: Bytes,
     _room: Option<OwnedSemaphorePermit>,
 }
 
@@ -30,14 +30,6 @@ impl Received {
         Received { bytes, _room: room }
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.bytes.len()
-    }
-
-    pub(crate) fn fields(&self) -> impl Iterator<Item = Result<Field, Refusal>> + use<> {
-        fields(self.bytes.clone())
-    }
-
     pub(crate) fn decode<M: Message + Default>(&self) -> Result<M, Refusal> {
         M::decode(self.bytes.clone()).map_err(malformed)
     }
@@ -45,7 +37,7 @@ impl Received {
     /// Decodes all but the repeated field `number`.
     pub(crate) fn decode_without<M: Message + Default>(&self, number: u32) -> Result<M, Refusal> {
         let mut message = M::default();
-        for field in self.fields() {
+        for field in fields(self.bytes.clone()) {
             let field = field?;
             if field.number != number || field.nested.is_none() {
                 message.merge(field.encoded).map_err(malformed)?;
@@ -59,7 +51,7 @@ impl Received {
         &self,
         number: u32,
     ) -> impl Iterator<Item = Result<M, Refusal>> + use<M> {
-        self.fields().filter_map(move |field| match field {
+        fields(self.bytes.clone()).filter_map(move |field| match field {
             Ok(field) if field.number != number => None,
             Ok(field) => Some(M::decode(&field.nested?[..]).map_err(malformed)),
             Err(status) => Some(Err(status)),

@@ -39,7 +39,7 @@ pub(crate) struct Store {
     /// Only the connection that writes to disk has it. It comes after `db`, so that the directory
     /// stays locked until the connection has closed.
     directory: Option<Directory>,
-    is_durable: bool,
+    pub(crate) is_durable: bool,
     clock: Clock,
     /// Damage to SQLite's own pages. A write could spread it, so none is made while this is set.
     damage: Option<StoreError>,
@@ -51,10 +51,6 @@ pub(crate) struct Store {
 type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 impl Store {
-    pub(crate) fn is_durable(&self) -> bool {
-        self.is_durable
-    }
-
     /// Runs `work` as one transaction, which also stores the clock.
     fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(directory) = &self.directory else { return self.transaction(work) };

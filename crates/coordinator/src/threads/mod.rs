@@ -68,7 +68,7 @@ impl Threads {
             let broken =
                 |error: StoreError| Error::Store(format!("the store in {folder} failed: {error}"));
             let (writing, mut reading) = Shared::pair(open(&config)?).map_err(broken)?;
-            let is_durable = writing.lock().is_durable();
+            let is_durable = writing.lock().is_durable;
             let mut engine = Engine::new(config.clone(), is_durable, wake);
             writer::recover(&writing.lock(), &mut engine).map_err(broken)?;
             let read = move || while reader_calls.serve(&mut reading, |_| true) {};

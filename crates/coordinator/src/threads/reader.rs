@@ -41,7 +41,7 @@ pub(crate) fn read_results(
             return Err(unreadable(store, id, position..end, error));
         }
     };
-    if !store.is_durable() {
+    if !store.is_durable {
         let freed = store.forget(id, position + row.count)?;
         engine.blocking_cast(move |engine| engine.release(id, freed));
     }
@@ -51,7 +51,7 @@ pub(crate) fn read_results(
 fn unreadable(store: &Store, id: BatchId, positions: Range<u64>, error: StoreError) -> Refusal {
     let position = positions.start;
     match error {
-        StoreError::Damaged(_) if !store.is_durable() => Refusal::AlreadyRead { id, position },
+        StoreError::Damaged(_) if !store.is_durable => Refusal::AlreadyRead { id, position },
         StoreError::Damaged(_) => {
             let next = store.after_damage(id, positions);
             let damage = error.at(format_args!("batch {id}, results {position} to {}", next - 1));

@@ -12,14 +12,6 @@ use crate::scheduler::{Progress, SplitSearch};
 /// The most moves in a checkpoint's prefixes, which keeps it under 450 kB.
 const MAX_MOVES: usize = 1_600_000;
 
-/// A checkpoint that fits its batch.
-pub(crate) struct Resumed {
-    pub(crate) board: Board,
-    pub(crate) goal: Board,
-    pub(crate) search: SplitSearch,
-    pub(crate) rest: v1::Part,
-}
-
 pub(crate) fn write(
     [board, goal]: [Board; 2],
     index: u64,
@@ -39,7 +31,11 @@ pub(crate) fn write(
     })
 }
 
-pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, String> {
+/// The board and goal of a checkpoint that fits its batch, its search, and the rest of its iteration.
+pub(crate) fn read(
+    checkpoint: v1::Checkpoint,
+    spec: &Spec,
+) -> Result<([Board; 2], SplitSearch, v1::Part), String> {
     let cause = |error: Malformed| error.to_string();
     let v1::Checkpoint { board, goal, bound, prefixes, progress, plan, .. } = checkpoint;
     let board = Entry::try_from(board.unwrap_or_default()).map_err(cause)?.board;
@@ -59,7 +55,7 @@ pub(crate) fn read(checkpoint: v1::Checkpoint, spec: &Spec) -> Result<Resumed, S
     }
     let progress = Progress::unpack(&progress).filter(|progress| progress.bound == bound);
     let search = SplitSearch::new(progress.ok_or("its progress is damaged")?, plan, [].into());
-    Ok(Resumed { board, goal, search, rest })
+    Ok(([board, goal], search, rest))
 }
 
 /// The prefixes of all `parts`. If they are more than `most`, the longest are cut short until few

@@ -21,6 +21,7 @@ const FINISHED_BATCHES: u32 = 100;
 
 pub(super) struct Snapshot {
     pub(super) taken: Instant,
+    expires: Instant,
     /// Its unfinished batches come first, newest first, and then those that finished last. Workers
     /// that build tables come first, and then those that have lost leases. Its losses are only those
     /// of workers that have not come back.
@@ -30,32 +31,27 @@ pub(super) struct Snapshot {
     pub(super) leases_lost: HashMap<Arc<str>, u64>,
 }
 
-/// A snapshot, and when it expires.
-type Cached = (Arc<Snapshot>, Instant);
-
 #[derive(Default)]
-pub(super) struct Snapshots(Arc<Mutex<Option<Cached>>>);
+pub(super) struct Snapshots(Arc<Mutex<Option<Arc<Snapshot>>>>);
 
 impl Snapshots {
     pub(super) async fn latest(&self, threads: &Threads) -> Result<Arc<Snapshot>, Refusal> {
         let mut latest = Arc::clone(&self.0).lock_owned().await;
-        if let Some((snapshot, _)) = latest.as_ref().filter(|(_, until)| Instant::now() < *until) {
+        if let Some(snapshot) = latest.as_ref().filter(|snapshot| Instant::now() < snapshot.expires)
+        {
             return Ok(Arc::clone(snapshot));
         }
         // On a task of its own, so that the snapshot is kept even if this viewer hangs up.
         let threads = threads.clone();
         let renewed = tokio::spawn(async move {
-            let (snapshot, cost) = Snapshot::take(&threads).await?;
-            let until = snapshot.taken + FRESH_FOR.max(cost * KEPT_PER_COST);
-            Ok(Arc::clone(&latest.insert((Arc::new(snapshot), until)).0))
+            Ok(Arc::clone(latest.insert(Arc::new(Snapshot::take(&threads).await?))))
         });
         renewed.await.map_err(|_| Refusal::ShuttingDown)?
     }
 }
 
 impl Snapshot {
-    /// Also returns how long it took the engine.
-    async fn take(threads: &Threads) -> Result<(Snapshot, Duration), Refusal> {
+    async fn take(threads: &Threads) -> Result<Snapshot, Refusal> {
         let look = |engine: &mut Engine| {
             let taken = Instant::now();
             Ok((taken, engine.overview(), taken.elapsed()))
@@ -71,7 +67,8 @@ impl Snapshot {
         });
         let connected: HashSet<&str> = workers.iter().map(|worker| &*worker.id).collect();
         losses.retain(|loss| !connected.contains(&*loss.worker));
-        Ok((Snapshot { taken, overview, unfinished, leases_lost }, cost))
+        let expires = taken + FRESH_FOR.max(cost * KEPT_PER_COST);
+        Ok(Snapshot { taken, expires, overview, unfinished, leases_lost })
     }
 }
 

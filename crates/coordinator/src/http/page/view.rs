@@ -76,7 +76,7 @@ impl View {
     ) -> Result<View, Refusal> {
         let Page { threads, snapshots, endpoint, .. } = page;
         let snapshot = &*snapshots.latest(threads).await?;
-        let Snapshot { taken, overview, unfinished, leases_lost } = snapshot;
+        let Snapshot { taken, overview, unfinished, leases_lost, .. } = snapshot;
         let history = overview.history.iter().map(|sample: &Sample| {
             let (boards, nodes) = (sample.boards_per_second as f32, sample.nodes_per_second as f32);
             let ago = (*taken - sample.ended).as_secs_f32();

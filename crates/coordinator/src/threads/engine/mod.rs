@@ -47,7 +47,7 @@ pub(crate) use self::history::Sample;
 pub(crate) use self::link::{Joined, Leased, Leases, Outgoing};
 pub(crate) use self::losses::Loss;
 pub(crate) use self::overview::{Described, Overview};
-pub(crate) use self::unsaved::{Commit, Receipt};
+pub(crate) use self::unsaved::Commit;
 
 pub(crate) struct Engine {
     config: Config,

@@ -28,6 +28,8 @@ pub(crate) struct Commit {
     pub(crate) reports: Vec<Accepted>,
     /// What the scheduler worked out itself, by batch and board.
     pub(crate) answers: BTreeMap<BatchId, Vec<(u64, Answer)>>,
+    /// The writer gathers both of those into these, since the engine has no time for single boards.
+    pub(crate) results: BTreeMap<BatchId, ResultSet>,
     pub(crate) changes: Vec<Change>,
     pub(crate) receipt: Receipt,
 }
@@ -42,6 +44,15 @@ pub(crate) struct Receipt {
     /// How many of each worker's reports the commit holds.
     pub(super) reports: BTreeMap<WorkerId, u64>,
     bytes: u64,
+}
+
+impl Commit {
+    pub(crate) fn remove_batch(&mut self, id: BatchId) {
+        self.reports.retain(|&(batch, ..)| batch != id);
+        self.answers.remove(&id);
+        self.results.remove(&id);
+        self.changes.retain(|change| change.batch() != id);
+    }
 }
 
 impl Unsaved {
@@ -67,10 +78,7 @@ impl Unsaved {
     }
 
     pub(super) fn remove_batch(&mut self, id: BatchId) {
-        for commit in &mut self.commits {
-            commit.reports.retain(|&(batch, ..)| batch != id);
-            commit.answers.remove(&id);
-        }
+        self.commits.iter_mut().for_each(|commit| commit.remove_batch(id));
     }
 
     /// Everything so far, to be stored in order. The scheduler's `changes` and its own answers all go

@@ -6,8 +6,9 @@ use taquin_proto::v1;
 
 use super::Writer;
 use crate::model::{BatchId, Digest, Intake, Refusal, Spec, refusal};
+use crate::scheduler::SplitSearch;
 use crate::store::{Store, StoredBatch, unix_millis};
-use crate::verify::checkpoint::{self, Resumed};
+use crate::verify::checkpoint;
 
 /// A checked request for a batch.
 pub(crate) struct NewBatch {
@@ -130,7 +131,7 @@ impl Writer {
             self.engine.blocking_cast(move |engine| {
                 engine.add_boards(id, spans);
                 engine.publish(id, summary);
-                if let Some(Resumed { search, rest, .. }) = resumed {
+                if let Some((search, rest)) = resumed {
                     engine.scheduler.resume(id, total - 1, search, rest);
                 }
             });
@@ -172,12 +173,12 @@ fn read_checkpoint(
     wire: v1::Checkpoint,
     batch: &v1::Batch,
     intake: &Intake,
-) -> Result<Resumed, Refusal> {
+) -> Result<(SplitSearch, v1::Part), Refusal> {
     let (spec, refuse) = (Spec::of(batch)?, |cause| refusal::field("checkpoint", cause));
-    let resumed = checkpoint::read(wire, &spec).map_err(refuse)?;
+    let (ends, search, rest) = checkpoint::read(wire, &spec).map_err(refuse)?;
     match intake.last().and_then(|last| spec.ends(last).ok()) {
-        Some([board, goal]) if board == resumed.board && goal == resumed.goal => Ok(resumed),
-        Some([board, _]) if board == resumed.board => Err(refuse("it is for another goal".into())),
+        Some(last) if last == ends => Ok((search, rest)),
+        Some([board, _]) if board == ends[0] => Err(refuse("it is for another goal".into())),
         _ => Err(refuse(format!("it is not for board {}", batch.boards + intake.count() - 1))),
     }
 }

@@ -1,7 +1,7 @@
 //! Cancels a batch. Its results so far are stored first, and so is what its searches had found.
 
 use super::Writer;
-use super::pending::results_of;
+use super::saving::results_of;
 use crate::model::{BatchId, Refusal};
 use crate::store::{StoreError, unless_damaged};
 use crate::threads::engine::Engine;

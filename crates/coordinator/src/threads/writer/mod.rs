@@ -8,7 +8,6 @@
 
 mod batches;
 mod cancelling;
-mod pending;
 mod recovery;
 mod saving;
 mod upkeep;
@@ -16,11 +15,10 @@ mod upkeep;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use self::pending::Pending;
 use crate::Config;
 use crate::model::Refusal;
 use crate::store::{Shared, StoreError};
-use crate::threads::engine::Engine;
+use crate::threads::engine::{Commit, Engine};
 use crate::threads::mailbox::{Handle, Mailbox};
 use crate::threads::open_reads::OpenReads;
 
@@ -34,7 +32,7 @@ pub(crate) struct Writer {
     engine: Handle<Engine>,
     open_reads: OpenReads,
     /// Taken from the engine and not stored yet, oldest first. Any stay here only while commits fail.
-    pending: VecDeque<Pending>,
+    pending: VecDeque<Commit>,
     /// Why the last commit of results failed: a full disk, or damage.
     stall: Option<StoreError>,
     /// The damage that was logged last, so that trying again does not log it again.
@@ -54,7 +52,7 @@ impl Writer {
         engine: Handle<Engine>,
         open_reads: OpenReads,
     ) -> Writer {
-        let has_space_to_free = store.lock().is_durable();
+        let has_space_to_free = store.lock().is_durable;
         Writer {
             config,
             store,

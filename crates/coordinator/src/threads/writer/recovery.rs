@@ -1,6 +1,6 @@
 //! Picks up the unfinished batches after a restart.
 
-use super::pending::stored_spec;
+use super::saving::stored_spec;
 use crate::model::{Indices, ResultSet, Span};
 use crate::store::{Store, StoreError, StoredBatch, unless_damaged};
 use crate::threads::engine::Engine;

@@ -1,9 +1,10 @@
 //! Stores what the engine has accepted.
 
+use taquin_board::Answer;
+
 use super::Writer;
-use super::pending::Pending;
-use crate::model::Refusal;
-use crate::store::StoreError;
+use crate::model::{BatchId, Refusal, ResultSet, Spec};
+use crate::store::{Store, StoreError};
 use crate::threads::engine::{Commit, Engine};
 
 impl Writer {
@@ -23,10 +24,16 @@ impl Writer {
     }
 
     pub(super) fn save_commits(&mut self, commits: Vec<Commit>) -> Result<(), StoreError> {
-        for commit in commits {
+        for mut commit in commits {
             // Later commits depend on this one, so any error in it must stop the coordinator.
-            let pending = Pending::new(&self.store.lock(), commit);
-            self.pending.push_back(pending.map_err(|error| StoreError::System(error.to_string()))?);
+            for (id, answers) in std::mem::take(&mut commit.answers) {
+                let results = results_of(&self.store.lock(), id, answers);
+                commit.results.insert(id, results.map_err(|e| StoreError::System(e.to_string()))?);
+            }
+            for (id, report, accepted) in commit.reports.drain(..) {
+                commit.results.entry(id).or_default().absorb(report.only(&accepted));
+            }
+            self.pending.push_back(commit);
         }
         self.save_pending()
     }
@@ -59,4 +66,26 @@ impl Writer {
         }
         self.engine.blocking_cast(move |engine| engine.stall = stall);
     }
+}
+
+/// Makes records of the answers that the scheduler gave, such as those of split searches.
+pub(super) fn results_of(
+    store: &Store,
+    id: BatchId,
+    answers: Vec<(u64, Answer)>,
+) -> Result<ResultSet, StoreError> {
+    let mut results = ResultSet::default();
+    if !answers.is_empty() {
+        let spec = stored_spec(&store.known_batch(id)?.summary)?;
+        for (index, answer) in answers {
+            let record = store.entry(id, &spec, index)?.into_record(index, answer);
+            results.absorb(ResultSet::of(&record));
+        }
+    }
+    Ok(results)
+}
+
+/// What a stored batch asks for. It was checked before it was stored, so an error means damage.
+pub(super) fn stored_spec(summary: &taquin_proto::v1::Batch) -> Result<Spec, StoreError> {
+    Spec::of(summary).map_err(|refusal| StoreError::Damaged(refusal.to_string()))
 }
