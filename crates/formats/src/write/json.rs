@@ -5,34 +5,40 @@ use taquin_board::Goal;
 use crate::columns::Cell;
 use crate::text::{is_terminal_control, push_tiles};
 
-/// Appends a key, its value and a comma, unless the value is missing.
+/// Appends a comma, a key and its value, unless the value is missing.
 #[inline(always)]
 pub(super) fn push_member(key: &str, cell: &Cell, out: &mut Vec<u8>) {
     if let Cell::Missing | Cell::Count(None) = cell {
         return;
     }
-    out.push(b'"');
-    out.extend_from_slice(key.as_bytes());
-    out.extend_from_slice(b"\":");
+    // For a constant key this is one constant, and so one copy.
+    let (mut head, end) = ([b'"'; 40], key.len() + 4);
+    head[2..end - 2].copy_from_slice(key.as_bytes());
+    (head[0], head[end - 1]) = (b',', b':');
+    let is_quoted = matches!(cell, Cell::Word(_) | Cell::Size(_) | Cell::Moves(..));
+    out.extend_from_slice(&head[..end + usize::from(is_quoted)]);
     match cell {
         Cell::Count(_) | Cell::Real(_) | Cell::Seconds(_) | Cell::Truth(_) => cell.push_plain(out),
         Cell::Text(text) => push_string(text, out),
         Cell::Board(board) => push_array(board.tiles(), out),
         Cell::Goal(Goal::Tiles(tiles)) => push_array(tiles, out),
         Cell::Solutions(list) => out.extend(serde_json::Value::from(&list[..]).to_string().bytes()),
-        _ => {
+        Cell::Goal(_) => {
             out.push(b'"');
             cell.push_plain(out);
             out.push(b'"');
         }
+        _ => {
+            cell.push_plain(out);
+            out.push(b'"');
+        }
     }
-    out.push(b',');
 }
 
-/// Puts the object's end in place of the last comma.
+/// Makes an object of the members from `start` on, of which there is at least one.
 #[inline]
-pub(super) fn end_object(out: &mut Vec<u8>) {
-    out.pop_if(|&mut last| last == b',');
+pub(super) fn end_object(start: usize, out: &mut Vec<u8>) {
+    out[start] = b'{';
     out.extend_from_slice(b"}\n");
 }
 

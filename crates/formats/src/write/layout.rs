@@ -55,7 +55,7 @@ impl Layout {
         match style.format {
             Format::Table => table::push_result(record, style, &self.table, out),
             Format::Jsonl | Format::Json => {
-                out.push(b'{');
+                let start = out.len();
                 unrolled(
                     #[inline(always)]
                     |column| {
@@ -64,7 +64,7 @@ impl Layout {
                         }
                     },
                 );
-                json::end_object(out);
+                json::end_object(start, out);
             }
             Format::Csv | Format::Tsv => {
                 let comma = csv::separator(style.format);

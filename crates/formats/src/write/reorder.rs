@@ -5,36 +5,36 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::Arc;
 
 type Emit<'a> = dyn FnMut(&[u8]) -> io::Result<()> + 'a;
 
 /// What a row costs in the map, beyond its bytes.
 const ROW_OVERHEAD: usize = 64;
-const READ_AHEAD: usize = 8 << 10;
 
 pub(super) struct Reorder {
     next: u64,
     waiting: BTreeMap<u64, Box<[u8]>>,
     waiting_bytes: usize,
     capacity: usize,
-    file: Option<File>,
-    /// By the index of their first row.
-    runs: BTreeMap<u64, SortedRun>,
+    file: Option<Arc<File>>,
+    /// The sorted runs, by the index of their next row. Each row stands after its index and its length.
+    runs: BTreeMap<u64, BufReader<Region>>,
+    row: Vec<u8>,
 }
 
-/// Rows in the file, each after its index and its length.
-struct SortedRun {
+/// What is unread of one run, in the file that all share.
+struct Region {
+    file: Arc<File>,
     unread: Range<u64>,
-    buffer: Vec<u8>,
-    used: usize,
 }
 
 impl Reorder {
     pub(super) fn new(capacity: usize) -> Reorder {
         let (waiting, runs) = (BTreeMap::new(), BTreeMap::new());
-        Reorder { next: 0, waiting, waiting_bytes: 0, capacity, file: None, runs }
+        Reorder { next: 0, waiting, waiting_bytes: 0, capacity, file: None, runs, row: Vec::new() }
     }
 
     /// Takes the one row for `index`, and emits every row whose turn has come.
@@ -67,12 +67,11 @@ impl Reorder {
                 let row = first.remove();
                 self.waiting_bytes -= row.len() + ROW_OVERHEAD;
                 emit(&row)?;
-            } else if let Some(first) = self.runs.first_entry().filter(|r| *r.key() <= self.next)
-                && let Some(file) = &mut self.file
-            {
+            } else if let Some(first) = self.runs.first_entry().filter(|r| *r.key() <= self.next) {
                 let mut run = first.remove();
-                emit(run.row(file).map_err(in_temporary_file)?)?;
-                if let Some(index) = run.index(file).map_err(in_temporary_file)? {
+                let next = read_row(&mut run, &mut self.row).map_err(in_temporary_file)?;
+                emit(&self.row)?;
+                if let Some(index) = next {
                     self.runs.insert(index, run);
                 } else if self.runs.is_empty() {
                     self.file = None;
@@ -87,10 +86,10 @@ impl Reorder {
     fn spill(&mut self) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile()?),
+            none => none.insert(tempfile::tempfile()?.into()),
         };
         let start = file.seek(SeekFrom::End(0))?;
-        let mut out = BufWriter::with_capacity(1 << 16, &mut *file);
+        let mut out = BufWriter::with_capacity(1 << 16, &**file);
         for (index, row) in &self.waiting {
             out.write_all(&index.to_le_bytes())?;
             out.write_all(&(row.len() as u64).to_le_bytes())?;
@@ -99,8 +98,10 @@ impl Reorder {
         let end = out.stream_position()?;
         if let Some(&first) = self.waiting.keys().next() {
             // The key holds the first index, so reading starts after it.
-            let unread = start + 8..end;
-            self.runs.insert(first, SortedRun { unread, buffer: Vec::new(), used: 0 });
+            self.runs.insert(
+                first,
+                BufReader::new(Region { file: Arc::clone(file), unread: start + 8..end }),
+            );
         }
         self.waiting.clear();
         self.waiting_bytes = 0;
@@ -108,38 +109,25 @@ impl Reorder {
     }
 }
 
-impl SortedRun {
-    fn index(&mut self, file: &mut File) -> io::Result<Option<u64>> {
-        if self.unread.is_empty() && self.used == self.buffer.len() {
-            return Ok(None);
-        }
-        self.number(file).map(Some)
+impl Read for Region {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.seek(SeekFrom::Start(self.unread.start))?;
+        let count = (&*self.file).take(self.unread.end - self.unread.start).read(buffer)?;
+        self.unread.start += count as u64;
+        Ok(count)
     }
+}
 
-    fn row(&mut self, file: &mut File) -> io::Result<&[u8]> {
-        let length = self.number(file)?;
-        self.take(length as usize, file)
-    }
+/// Reads the next `row` of a run, and gives the index of the one after it, if there is one.
+fn read_row(run: &mut impl BufRead, row: &mut Vec<u8>) -> io::Result<Option<u64>> {
+    row.resize(read_number(run)? as usize, 0);
+    run.read_exact(row)?;
+    (!run.fill_buf()?.is_empty()).then(|| read_number(run)).transpose()
+}
 
-    fn number(&mut self, file: &mut File) -> io::Result<u64> {
-        let mut bytes = [0; 8];
-        bytes.copy_from_slice(self.take(8, file)?);
-        Ok(u64::from_le_bytes(bytes))
-    }
-
-    fn take(&mut self, count: usize, file: &mut File) -> io::Result<&[u8]> {
-        if self.buffer.len() - self.used < count {
-            self.buffer = self.buffer.split_off(std::mem::take(&mut self.used));
-            let kept = self.buffer.len();
-            let more = (count.max(READ_AHEAD) as u64).min(self.unread.end - self.unread.start);
-            self.buffer.resize(kept + more as usize, 0);
-            file.seek(SeekFrom::Start(self.unread.start))?;
-            file.read_exact(&mut self.buffer[kept..])?;
-            self.unread.start += more;
-        }
-        self.used += count;
-        self.buffer.get(self.used - count..self.used).ok_or(io::ErrorKind::UnexpectedEof.into())
-    }
+fn read_number(run: &mut impl Read) -> io::Result<u64> {
+    let mut bytes = [0; 8];
+    run.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
 }
 
 fn in_temporary_file(error: io::Error) -> io::Error {

@@ -51,9 +51,8 @@ impl<W: Write> Sheet<W> {
                 table::end_row(out);
             }
             Format::Json | Format::Jsonl => {
-                out.push(b'{');
                 cells.for_each(|((name, _), cell)| json::push_member(name, cell, out));
-                json::end_object(out);
+                json::end_object(0, out);
             }
         }
         self.lines.write(out)
