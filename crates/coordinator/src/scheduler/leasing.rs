@@ -31,30 +31,23 @@ impl Scheduler {
         accepted
     }
 
-    /// A worker hands back boards that it did not start.
-    pub(crate) fn returned(&mut self, worker: WorkerId, id: LeaseId, indices: &Indices) {
-        if let Some((key, category, accepted)) = self.account(worker, id, indices, 0.0) {
-            // The lease may have used up the search's last chance to plan, without planning.
-            let search = self.batch(key.batch).searches.get_mut(&key.range.start);
-            if let Some(search) = search.filter(|_| key.part.is_some()) {
-                search.replans = search.replans.max(1);
-            }
-            self.requeue(&key, category, accepted);
-        }
-    }
-
-    /// A worker hands back boards that it cannot search, for this `cause`.
-    pub(crate) fn unable(
+    /// A worker hands back boards that it did not start, or with a `cause` that it cannot search.
+    pub(crate) fn returned(
         &mut self,
         worker: WorkerId,
         id: LeaseId,
         boards: &Indices,
-        cause: String,
+        cause: Option<&str>,
     ) {
-        if let Some((key, category, accepted)) = self.account(worker, id, boards, 0.0) {
-            self.worker(worker).unable.insert((key.batch, category.cells), cause);
-            self.requeue(&key, category, accepted);
+        let Some((key, category, accepted)) = self.account(worker, id, boards, 0.0) else { return };
+        let search = key.part.and(self.batch(key.batch).searches.get_mut(&key.range.start));
+        if let Some(cause) = cause {
+            self.worker(worker).unable.insert((key.batch, category.cells), cause.to_owned());
+        } else if let Some(search) = search {
+            // The lease may have used up the search's last chance to plan, without planning.
+            search.replans = search.replans.max(1);
         }
+        self.requeue(&key, category, accepted);
     }
 
     /// A worker has an answer or a checkpoint for some of a lease.
@@ -114,10 +107,8 @@ impl Scheduler {
             (lease.key.clone(), lease.category, lease.cost * boards as f64);
         match (lease.left, lease.adopted) {
             (0, true) => drop(self.revoke(id)),
-            (0, false) => {
-                self.close_lease(id);
-                self.orders.push(Order::Forget(worker, id));
-            }
+            // The worker's own report has ended it, so the worker need not be told.
+            (0, false) => drop(self.close_lease(id)),
             _ => self.refresh(worker),
         }
         self.batch(key.batch).served += seconds - charged;

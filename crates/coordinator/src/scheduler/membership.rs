@@ -101,13 +101,11 @@ impl Scheduler {
             return self.leave(id, Cause::Left);
         }
         worker.absent_since = Some(self.now);
-        self.absent.insert(id);
         self.orders.push(Order::HangUp(id, Cause::Crashed));
         self.refresh(id);
         self.count_workers();
-        if self.absent.len() > MAX_ABSENT
-            && let Some(&first) = self.absent.first()
-        {
+        let mut absent = self.workers.iter().filter(|(_, worker)| !worker.is_connected());
+        if let (Some((&first, _)), MAX_ABSENT..) = (absent.next(), absent.count()) {
             self.leave(first, Cause::Crashed);
         }
     }
@@ -186,7 +184,7 @@ impl Scheduler {
             let dropped = lease.open.iter().flat_map(|range| kept.gaps(range)).collect();
             self.worker(old).leases.retain(|&held| held != id);
             self.worker(new).leases.push(id);
-            self.returned(new, id, &dropped);
+            self.returned(new, id, &dropped, None);
         }
         let before = self.remove_worker(old, Cause::Replaced, lost);
         let worker = self.worker(new);
@@ -243,9 +241,8 @@ impl Scheduler {
     fn remove_worker(&mut self, id: WorkerId, cause: Cause, lost: Vec<Key>) -> Worker {
         let worker = self.workers.remove(&id).expect("the worker is a member");
         self.idle_threads -= worker.idle_threads;
-        for set in [&mut self.idle, &mut self.has_room, &mut self.absent] {
-            set.remove(&id);
-        }
+        self.idle.remove(&id);
+        self.has_room.remove(&id);
         self.draining.take_if(|draining| *draining == id);
         self.count_workers();
         if worker.is_connected() {

@@ -67,8 +67,6 @@ pub(crate) struct Scheduler {
     idle_threads: u64,
     /// Workers that have room to queue more work behind what they run.
     has_room: BTreeSet<WorkerId>,
-    /// Workers whose connections have broken.
-    absent: BTreeSet<WorkerId>,
     /// How long workers live when they run no suspect.
     control: Control,
     /// When a worker last died.
@@ -96,8 +94,6 @@ pub(crate) enum Order {
     /// Ask for a lease's unstarted boards, and pause its searches once they have run this long.
     Recall(WorkerId, LeaseId, Option<Duration>),
     Revoke(WorkerId, LeaseId),
-    /// A lease has ended by the worker's own report, so the worker need not be told.
-    Forget(WorkerId, LeaseId),
     /// Close the connection.
     HangUp(WorkerId, Cause),
     /// Log that the worker of this name is gone, and has lost these leases.

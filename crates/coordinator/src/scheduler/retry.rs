@@ -146,7 +146,7 @@ impl Scheduler {
 
     /// The control group's record. Its absent workers count as dead, which favours the suspects.
     fn control(&self) -> Control {
-        let absent = self.absent.iter().filter(|id| self.workers[id].suspects == 0);
+        let absent = self.workers.values().filter(|one| !one.is_connected() && one.suspects == 0);
         Control { deaths: self.control.deaths + absent.count() as u64, ..self.control }
     }
 

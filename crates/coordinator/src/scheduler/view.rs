@@ -100,7 +100,7 @@ impl Scheduler {
         held.filter(|(worker, _)| self.workers[worker].is_connected()).collect()
     }
 
-    pub(super) fn holds(&self, worker: WorkerId, id: LeaseId) -> bool {
+    pub(crate) fn holds(&self, worker: WorkerId, id: LeaseId) -> bool {
         self.leases.get(&id).is_some_and(|lease| lease.worker == worker)
     }
 

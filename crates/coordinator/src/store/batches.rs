@@ -96,9 +96,8 @@ impl Store {
 
     /// The batch that a request made.
     pub(crate) fn made_by(&self, request_id: &str) -> Result<Option<StoredBatch>> {
-        let sql = "SELECT id FROM batches WHERE request_id = ?";
-        let id = self.query(sql, [request_id], |row| Ok(BatchId(row.get(0)?)))?.pop();
-        id.map(|id| self.known_batch(id)).transpose()
+        let id = self.column("SELECT id FROM batches WHERE request_id = ?", [request_id])?.pop();
+        id.map(|id| self.known_batch(BatchId(id))).transpose()
     }
 
     /// Whether a batch has this id, or had it and its rows are still to be removed.

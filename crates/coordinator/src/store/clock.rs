@@ -8,13 +8,15 @@ use std::time::{Duration, Instant, SystemTime};
 /// Counts the milliseconds for which coordinators have run on one database.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
-    retention: Duration,
+    /// In milliseconds. `None` if batches are kept for good.
+    pub(super) retention: Option<i64>,
     started: Instant,
     at_start: i64,
 }
 
 impl Clock {
     pub(super) fn new(retention: Duration, at_start: i64) -> Clock {
+        let retention = retention.as_millis().try_into().ok();
         Clock { retention, started: Instant::now(), at_start }
     }
 
@@ -24,12 +26,7 @@ impl Clock {
 
     /// When a batch that was `read` then expires, in milliseconds since 1970, if there is no outage.
     pub(super) fn expiry(&self, read: i64) -> Option<i64> {
-        (unix_millis() + (read - self.now())).checked_add(self.retention_millis()?)
-    }
-
-    /// `None` if batches are kept for good.
-    pub(super) fn retention_millis(&self) -> Option<i64> {
-        self.retention.as_millis().try_into().ok()
+        (unix_millis() + (read - self.now())).checked_add(self.retention?)
     }
 }
 

@@ -32,7 +32,7 @@ impl Store {
 
     /// Some of the batches whose time is up.
     pub(crate) fn expired(&self) -> Result<Vec<BatchId>> {
-        let Some(retention) = self.clock.retention_millis() else { return Ok(Vec::new()) };
+        let Some(retention) = self.clock.retention else { return Ok(Vec::new()) };
         let latest = self.clock.now() - retention;
         let sql = "SELECT id FROM batches WHERE read <= ? LIMIT 1000";
         let mut ids = self.query(sql, [latest], |row| Ok(BatchId(row.get(0)?)))?;

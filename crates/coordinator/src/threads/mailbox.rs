@@ -14,17 +14,14 @@ type Call<T> = Option<Box<dyn FnOnce(&mut T) + Send>>;
 pub(crate) struct Handle<T>(mpsc::Sender<Call<T>>);
 
 /// The receiving end, which the thread holds.
-pub(crate) struct Mailbox<T> {
-    queue: mpsc::Receiver<Call<T>>,
-    taken: Vec<Call<T>>,
-}
+pub(crate) struct Mailbox<T>(mpsc::Receiver<Call<T>>);
 
 /// Stops a thread when it is dropped, once the calls that were queued before have run.
 pub(crate) struct StopGuard<T>(Handle<T>);
 
 pub(crate) fn open<T>() -> (Handle<T>, Mailbox<T>) {
     let (sender, queue) = mpsc::channel(QUEUE);
-    (Handle(sender), Mailbox { queue, taken: Vec::new() })
+    (Handle(sender), Mailbox(queue))
 }
 
 impl<T> Handle<T> {
@@ -82,10 +79,10 @@ impl<T> Mailbox<T> {
     /// Waits for a call, and runs it and those that wait behind it. Returns false once the thread
     /// is asked to stop, or `may_go_on`, which is run before each call, returns false.
     pub(crate) fn serve(&mut self, state: &mut T, may_go_on: impl Fn(&mut T) -> bool) -> bool {
-        self.queue.blocking_recv_many(&mut self.taken, QUEUE) > 0
-            && self
-                .taken
-                .drain(..)
+        let mut calls = Vec::new();
+        self.0.blocking_recv_many(&mut calls, QUEUE) > 0
+            && calls
+                .into_iter()
                 .all(|call| may_go_on(state) && call.map(|run| run(state)).is_some())
     }
 }

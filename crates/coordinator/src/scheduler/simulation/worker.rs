@@ -8,6 +8,7 @@ use taquin_board::{Answer, Heuristic, Part};
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
 use crate::model::{BatchId, Indices, LeaseId};
+use crate::scheduler::queue::just;
 use crate::scheduler::{Grant, HeldLease, Key, Order, PartialResult};
 
 #[derive(Default)]
@@ -31,8 +32,7 @@ pub(super) struct Worker {
 pub(super) enum Report {
     Answer(u64, Answer),
     Partial(PartialResult),
-    Returned(Indices),
-    Unable(u64),
+    Returned(Indices, Option<&'static str>),
 }
 
 struct Lease {
@@ -104,7 +104,7 @@ impl Worker {
                 };
                 lease.pause_after = lease.pause_after.or(pause_after);
                 let returned = lease.unstarted.drain(..).map(|index| index..index + 1).collect();
-                self.outbox.push((lease.grant.key.clone(), Report::Returned(returned)));
+                self.outbox.push((lease.grant.key.clone(), Report::Returned(returned, None)));
             }
             Order::Revoke(_, id) => {
                 self.leases.retain(|lease| lease.grant.key.id != id);
@@ -179,8 +179,7 @@ impl Worker {
                 | Report::Partial(PartialResult { index, elapsed, .. }) => {
                     add(key, *index, *elapsed)
                 }
-                Report::Unable(index) => add(key, *index, Duration::ZERO),
-                Report::Returned(set) => {
+                Report::Returned(set, _) => {
                     set.clone().into_iter().flatten().for_each(|i| add(key, i, Duration::ZERO))
                 }
             }
@@ -194,7 +193,7 @@ impl Worker {
         let (index, batch) = (unstarted.pop_front()?, &batches[&grant.key.batch]);
         self.starts += 1;
         if batch.options.heuristic == Heuristic::Pdb && self.real_cells < batch.cells.into() {
-            self.outbox.push((grant.key.clone(), Report::Unable(index)));
+            self.outbox.push((grant.key.clone(), Report::Returned(just(index), Some("too small"))));
             return self.start(now, batches);
         }
         let part = grant.part.as_ref().map(|part| Part::try_from(part.subtrees.clone()).unwrap());

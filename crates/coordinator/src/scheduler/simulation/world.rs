@@ -292,10 +292,9 @@ impl World {
                 }
             }
             Up::Report(_, key, Report::Partial(run)) => self.scheduler.searched(id, key.id, run),
-            Up::Report(_, key, Report::Unable(index)) => {
-                self.scheduler.unable(id, key.id, &just(index), "too small".to_owned());
+            Up::Report(_, key, Report::Returned(boards, cause)) => {
+                self.scheduler.returned(id, key.id, &boards, cause)
             }
-            Up::Report(_, key, Report::Returned(set)) => self.scheduler.returned(id, key.id, &set),
             Up::Goodbye => self.scheduler.goodbye(id),
             Up::Closed => self.scheduler.disconnected(id),
             Up::Heartbeat | Up::Hello(..) => return,
@@ -321,7 +320,6 @@ impl World {
                     self.unsaved.push((batch, index, answer));
                     continue;
                 }
-                Order::Forget(..) => continue,
                 Order::HangUp(worker, _) => (worker, Down::Closed),
                 Order::Departed(_, cause, lost) => {
                     for key in lost.into_iter().filter(|_| cause.name() == "crashed") {

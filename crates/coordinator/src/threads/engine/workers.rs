@@ -73,9 +73,12 @@ impl Engine {
         if let Some(partial) = partial {
             scheduler.searched(worker, key.id, partial);
         }
-        scheduler.returned(worker, key.id, &returned);
+        scheduler.returned(worker, key.id, &returned, None);
         if let Some((boards, cause)) = unable {
-            scheduler.unable(worker, key.id, &boards, cause);
+            scheduler.returned(worker, key.id, &boards, Some(&cause));
+        }
+        if !scheduler.holds(worker, key.id) {
+            self.forget(worker, key.id);
         }
         self.metrics.solve_seconds.absorb(&times);
         self.keep_given_up(key.batch, given_up);
@@ -118,7 +121,6 @@ impl Engine {
                 self.forget(worker, lease);
                 self.send(worker, Kind::Revoke(v1::Revoke { lease_id: lease.0 }));
             }
-            Order::Forget(worker, lease) => self.forget(worker, lease),
             Order::HangUp(worker, cause) => self.hang_up(worker, &cause),
             Order::Departed(name, cause, lost) => self.log_departure(&name, &cause, &lost),
             Order::Record(id, index, answer) if self.open.contains_key(&id) => {
