@@ -148,7 +148,7 @@ impl Worker {
         let mut next_warning = Instant::now();
         loop {
             let started = Instant::now();
-            let Err(status) = session::run(self, address, leaving).await else {
+            let Err(status) = self.connect(address, leaving).await else {
                 info!("left, with all work accounted for");
                 return Ok(());
             };

@@ -37,35 +37,37 @@ struct Outbox<'a> {
     worker: &'a Worker,
 }
 
-/// Joins the coordinator, and works until the stream ends. That is an error unless the worker is
-/// `leaving`, and has accounted for its work.
-pub(crate) async fn run(
-    worker: &Worker,
-    address: &Address,
-    leaving: &CancellationToken,
-) -> Result<(), Status> {
-    let hello = v1::Hello { held: worker.queue.start_stream(), ..worker.hello.clone() };
-    let leases = hello.held.len();
-    let (sender, requests) = mpsc::channel(2);
-    let outbox = Outbox { requests: sender, worker };
-    // The call returns only once the coordinator has read the hello.
-    let _ = outbox.send(Request::Hello(hello)).await;
-    let call = timeout(WELCOME_TIMEOUT, call(address, requests));
-    // A worker that is stopping still connects if it has leases to account for.
-    let answer =
-        if leases == 0 { leaving.run_until_cancelled(call).await } else { Some(call.await) };
-    let Some(answer) = answer else { return Ok(()) };
-    let (orders, heartbeat) =
-        answer.map_err(|_| Status::unavailable("the coordinator did not answer"))??;
-    worker.joined.send_replace(true);
-    info!(leases, "joined");
+impl Worker {
+    /// Joins the coordinator, and works until the stream ends. That is an error unless the worker is
+    /// `leaving`, and has accounted for its work.
+    pub(crate) async fn connect(
+        &self,
+        address: &Address,
+        leaving: &CancellationToken,
+    ) -> Result<(), Status> {
+        let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
+        let leases = hello.held.len();
+        let (sender, requests) = mpsc::channel(2);
+        let outbox = Outbox { requests: sender, worker: self };
+        // The call returns only once the coordinator has read the hello.
+        let _ = outbox.send(Request::Hello(hello)).await;
+        let call = timeout(WELCOME_TIMEOUT, call(address, requests));
+        // A worker that is stopping still connects if it has leases to account for.
+        let answer =
+            if leases == 0 { leaving.run_until_cancelled(call).await } else { Some(call.await) };
+        let Some(answer) = answer else { return Ok(()) };
+        let (orders, heartbeat) =
+            answer.map_err(|_| Status::unavailable("the coordinator did not answer"))??;
+        self.joined.send_replace(true);
+        info!(leases, "joined");
 
-    let mut receiving = pin!(receive_orders(orders, &worker.queue));
-    let said_goodbye = tokio::select! {
-        end = &mut receiving => end.map(|()| false)?,
-        end = outbox.keep_sending(heartbeat, leaving) => receiving.await.map(|()| end.is_ok())?,
-    };
-    if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
+        let mut receiving = pin!(receive_orders(orders, &self.queue));
+        let said_goodbye = tokio::select! {
+            end = &mut receiving => end.map(|()| false)?,
+            end = outbox.keep_sending(heartbeat, leaving) => receiving.await.map(|()| end.is_ok())?,
+        };
+        if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
+    }
 }
 
 /// Opens the stream. Returns its orders, and the time between heartbeats.

@@ -108,7 +108,7 @@ async fn entries<'a>(
     };
     tokio::select! {
         biased;
-        entries = leases::entries(&threads, leased) => entries,
+        entries = leases::entries(threads, leased) => entries,
         stopped = keep_alive => stopped,
     }
 }

@@ -1,7 +1,5 @@
 //! Uploaded boards that have no result yet.
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use rusqlite::types::ValueRef::Blob;
@@ -10,21 +8,10 @@ use taquin_proto::packed::{self, Packed};
 use taquin_proto::v1;
 
 use super::checked::number;
-use super::{Result, Store, StoreError, StoredBatch};
+use super::{InputRow, Result, Store, StoreError, StoredBatch};
 use crate::model::{BatchId, Entries, Intake, Span, Spec};
 
 const CACHED_ROWS: usize = 32;
-
-/// The rows that were read last, the latest first. The more workers there are, the smaller their
-/// leases, and many in turn are cut from one row. A stored row never changes, so it is read and
-/// indexed once for all of them.
-pub(super) type RowCache = RefCell<VecDeque<InputRow>>;
-
-pub(super) struct InputRow {
-    batch: BatchId,
-    boards: Range<u64>,
-    entries: Entries,
-}
 
 impl Store {
     /// The packed entries at some positions of any batch.

@@ -18,13 +18,17 @@ mod open;
 mod searches;
 mod shared;
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use rusqlite::types::FromSql;
 use rusqlite::{Connection, Params, Transaction, TransactionBehavior};
 
 use self::clock::Clock;
 use self::directory::Directory;
 use self::fork::Pass;
-use self::inputs::RowCache;
+use crate::model::{BatchId, Entries};
 
 pub(crate) use self::batches::{StoredBatch, shown_as_damaged};
 pub(crate) use self::clock::unix_millis;
@@ -43,9 +47,19 @@ pub(crate) struct Store {
     clock: Clock,
     /// Damage to SQLite's own pages. A write could spread it, so none is made while this is set.
     damage: Option<StoreError>,
-    input_rows: RowCache,
+    /// The rows that were read last, the latest first. The more workers there are, the smaller their
+    /// leases, and many in turn are cut from one row. A stored row never changes, so it is read and
+    /// indexed once for all of them.
+    input_rows: RefCell<VecDeque<InputRow>>,
     /// Set on drop, to hold off a fork while the connection closes.
     closing: Option<Pass>,
+}
+
+/// Consecutive boards of an upload.
+struct InputRow {
+    batch: BatchId,
+    boards: Range<u64>,
+    entries: Entries,
 }
 
 type Result<T, E = StoreError> = std::result::Result<T, E>;

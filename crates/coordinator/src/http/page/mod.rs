@@ -13,11 +13,10 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use axum::routing::get;
 
-use self::snapshot::Snapshots;
-use self::view::{Access, Offsets, View};
+use self::view::{Access, Offsets, Page};
+use crate::Config;
 use crate::grpc;
 use crate::threads::Threads;
-use crate::{Config, Token};
 
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 /// Each file's path, type and content.
@@ -36,21 +35,9 @@ const FILES: [(&str, &str, &str); 8] = [
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
                       connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-struct Page {
-    threads: Threads,
-    snapshots: Snapshots,
-    token: Option<Token>,
-    endpoint: serde_json::Value,
-}
-
 /// `grpc` is where workers and clients connect, for the commands that the page suggests.
 pub(crate) fn router(config: &Config, grpc: SocketAddr, threads: Threads) -> Router {
-    let page = Page {
-        snapshots: Snapshots::default(),
-        threads,
-        token: config.client_token.clone(),
-        endpoint: view::endpoint(config, grpc),
-    };
+    let page = Page::new(config, grpc, threads);
     let router = Router::new().route("/status.json", get(status)).with_state(Arc::new(page));
     FILES.into_iter().fold(router, |router, (path, kind, content)| {
         router.route(path, get(async move || (headers(kind), content)))
@@ -68,7 +55,7 @@ async fn status(
         Ok(()) => Access::Unlocked,
         Err(_) => Access::Locked,
     };
-    let view = View::new(&page, offsets, access).await.map_err(unavailable)?;
+    let view = page.view(offsets, access).await.map_err(unavailable)?;
     let json = serde_json::to_vec(&view).expect("a view has only numbers, text and lists");
     Ok((headers("application/json"), json))
 }

@@ -12,13 +12,12 @@ use serde_json::{Value, json};
 use taquin_board::Board;
 use taquin_proto::v1;
 
-use super::Page;
-use super::snapshot::Snapshot;
-use crate::Config;
+use super::snapshot::{Snapshot, Snapshots};
 use crate::model::{Refusal, Spec};
 use crate::store::Store;
 use crate::threads::Threads;
 use crate::threads::engine::{Described, Sample};
+use crate::{Config, Token};
 
 const BATCHES_PER_PAGE: usize = 10;
 const WORKERS_PER_PAGE: usize = 25;
@@ -42,6 +41,14 @@ pub(super) struct Offsets {
     workers: usize,
 }
 
+pub(super) struct Page {
+    threads: Threads,
+    snapshots: Snapshots,
+    pub(super) token: Option<Token>,
+    /// How workers and clients reach the coordinator. It has no host if it listens on every address.
+    endpoint: Value,
+}
+
 #[derive(Serialize)]
 pub(super) struct View {
     /// Oldest first: seconds ago, boards a second, nodes a second, busy threads, and threads. It is
@@ -57,24 +64,25 @@ impl Access {
     }
 }
 
-/// How workers and clients reach the coordinator. It has no host if it listens on every address.
-pub(super) fn endpoint(config: &Config, grpc: SocketAddr) -> Value {
-    let host = if grpc.is_ipv6() { format!("[{}]", grpc.ip()) } else { grpc.ip().to_string() };
-    json!({
-        "tls": config.tls.is_some(),
-        "host": (!grpc.ip().is_unspecified()).then_some(host),
-        "port": grpc.port(),
-        "worker_token": config.worker_token.is_some(),
-    })
-}
+impl Page {
+    pub(super) fn new(config: &Config, grpc: SocketAddr, threads: Threads) -> Page {
+        let host = if grpc.is_ipv6() { format!("[{}]", grpc.ip()) } else { grpc.ip().to_string() };
+        let endpoint = json!({
+            "tls": config.tls.is_some(),
+            "host": (!grpc.ip().is_unspecified()).then_some(host),
+            "port": grpc.port(),
+            "worker_token": config.worker_token.is_some(),
+        });
+        Page {
+            threads,
+            snapshots: Snapshots::default(),
+            token: config.client_token.clone(),
+            endpoint,
+        }
+    }
 
-impl View {
-    pub(super) async fn new(
-        page: &Page,
-        offsets: Offsets,
-        access: Access,
-    ) -> Result<View, Refusal> {
-        let Page { threads, snapshots, endpoint, .. } = page;
+    pub(super) async fn view(&self, offsets: Offsets, access: Access) -> Result<View, Refusal> {
+        let Page { threads, snapshots, endpoint, .. } = self;
         let snapshot = &*snapshots.latest(threads).await?;
         let Snapshot { taken, overview, unfinished, leases_lost, .. } = snapshot;
         let history = overview.history.iter().map(|sample: &Sample| {

@@ -7,8 +7,8 @@ use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::registry::Registry;
 use taquin_proto::v1;
 
-use super::Engine;
 use crate::model::SearchTimes;
+use crate::scheduler::Scheduler;
 
 type Labelled = Family<[(&'static str, &'static str); 1], Counter>;
 
@@ -33,31 +33,28 @@ impl Metrics {
     pub(super) fn count_lost_leases(&self, cause: &'static str, count: u64) {
         self.leases_lost.get_or_create(&[("cause", cause)]).inc_by(count);
     }
-}
 
-impl Engine {
     /// The metrics in the OpenMetrics text format.
-    pub(crate) fn render_metrics(&self) -> String {
-        let (metrics, backlog, totals) =
-            (&self.metrics, self.scheduler.backlog(), self.scheduler.totals());
+    pub(super) fn render(&self, scheduler: &Scheduler, batches: usize, is_stalled: bool) -> String {
+        let (backlog, totals) = (scheduler.backlog(), scheduler.totals());
         // A series that starts at zero has a rate from its first event on.
-        metrics.count_results(None, None);
+        self.count_results(None, None);
         for cause in ["crashed", "silent", "replaced", "blocked", "rejected"] {
-            metrics.count_lost_leases(cause, 0);
+            self.count_lost_leases(cause, 0);
         }
         let mut registry = Registry::with_prefix("taquin");
-        registry.register("boards", "Results stored", metrics.boards.clone());
-        registry.register("nodes", "Nodes generated for them", metrics.nodes.clone());
-        registry.register("leases_lost", "Leases taken from workers", metrics.leases_lost.clone());
-        registry.register("solve_seconds", "Search time of a board", metrics.solve_seconds.clone());
+        registry.register("boards", "Results stored", self.boards.clone());
+        registry.register("nodes", "Nodes generated for them", self.nodes.clone());
+        registry.register("leases_lost", "Leases taken from workers", self.leases_lost.clone());
+        registry.register("solve_seconds", "Search time of a board", self.solve_seconds.clone());
         for (name, help, level) in [
             ("backlog_boards", "Boards with no result", backlog.boards),
             ("backlog_threads", "Threads that they could keep busy", backlog.threads),
-            ("open_batches", "Unfinished batches", self.open.len() as u64),
+            ("open_batches", "Unfinished batches", batches as u64),
             ("workers", "Connected workers", totals.workers),
             ("worker_threads", "Their search threads", totals.threads),
             ("busy_threads", "Threads that have work", totals.busy_threads),
-            ("disk_full", "1 while results cannot be stored", self.stall.is_some().into()),
+            ("disk_full", "1 while results cannot be stored", is_stalled.into()),
         ] {
             registry.register(name, help, ConstGauge::new(level.min(i64::MAX as u64) as i64));
         }

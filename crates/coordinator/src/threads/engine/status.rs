@@ -20,6 +20,10 @@ impl Engine {
         Some(self.outline(id, self.open.get(&id)?, self.scheduler.wait(id)))
     }
 
+    pub(crate) fn render_metrics(&self) -> String {
+        self.metrics.render(&self.scheduler, self.open.len(), self.stall.is_some())
+    }
+
     /// A batch's stored summary, with its rate, its time left and why it waits.
     pub(super) fn outline(&self, id: BatchId, open: &OpenBatch, wait: Option<Wait>) -> v1::Batch {
         let mut batch = open.summary.clone();
