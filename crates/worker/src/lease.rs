@@ -40,6 +40,15 @@ pub(crate) struct Tables {
     side: usize,
     /// The blank's cell in the board's own goal, if it has one.
     blank: Option<usize>,
+    /// The device has passed it over, so it is searched by itself.
+    pub(crate) is_alone: bool,
+}
+
+impl Tables {
+    /// Whether many such boards are solved sooner together on a device. That holds for the 4x4.
+    pub(crate) fn may_go_together(self) -> bool {
+        (self.cells, self.side, self.is_alone) == (16, 4, false)
+    }
 }
 
 /// The recipes of the latest batches, newest first. They are kept between leases, since a recipe
@@ -110,7 +119,8 @@ impl Lease {
             let tables = entry.board.as_ref().map_or(Tables::default(), |board| {
                 let size = board.size();
                 let blank = goal.as_ref().and_then(|goal| Some(goal.board(size).ok()?.blank()));
-                Tables { cells: size.cells(), side: size.width().min(size.height()), blank }
+                let (cells, side) = (size.cells(), size.width().min(size.height()));
+                Tables { cells, side, blank, is_alone: false }
             });
             match groups.binary_search_by_key(&tables, |group| group.0) {
                 Ok(place) => groups[place].1.push(offset),

@@ -9,6 +9,7 @@ mod probes;
 mod queue;
 mod search;
 mod session;
+mod together;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use std::{fmt, io, thread};
 
 use taquin_proto::dial::{self, Address, Backoff};
 use taquin_proto::v1;
-use taquin_search::{Config, Solver, TableEvent};
+use taquin_search::{Config, DEVICE_SEATS, Solver, TableEvent};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout};
@@ -27,6 +28,7 @@ use tracing::{Instrument, Span, debug, info, info_span, warn};
 
 pub use capacity::Capacity;
 use queue::Queue;
+use together::Together;
 
 /// How long a goodbye may take, should the coordinator not answer.
 const GOODBYE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -69,7 +71,10 @@ impl Worker {
         let (id, span) = identify(name);
         let (progress, building) = watch::channel(None);
         let (show, table_span) = (config.on_table.take(), span.clone());
-        config.threads = capacity.threads;
+        // Where only a device searches, every CPU still builds tables and prepares its boards.
+        let is_device_alone = capacity.threads == 0 && config.device.is_some();
+        config.threads =
+            if is_device_alone { Capacity::detect().threads } else { capacity.threads };
         config.memory = capacity.search_memory();
         config.return_freed_memory = true;
         config.on_table = Some(Arc::new(move |event| {
@@ -91,20 +96,25 @@ impl Worker {
         solver: &Arc<Solver>,
         building: watch::Receiver<Option<v1::TableBuild>>,
     ) -> Result<Worker, Error> {
+        // A device adds threads, which spend most of their time waiting for it.
+        let threads = capacity.threads + solver.device().map_or(0, |_| DEVICE_SEATS);
         let hello = v1::Hello {
             memory_bytes: capacity.memory,
             max_table_cells: solver.max_table_cells() as u32,
             backend: solver.backend().name().to_owned(),
-            ..v1::Hello::new(id, capacity.threads as u32)
+            ..v1::Hello::new(id, threads as u32)
         };
         let joined = watch::Sender::new(false);
         let (solver, queue) = (Arc::clone(solver), Arc::default());
         let worker = Worker { hello, hands_back: true, solver, queue, building, joined, span };
-        for number in 0..capacity.threads {
+        for number in 0..threads {
             let (queue, solver) = (Arc::clone(&worker.queue), Arc::clone(&worker.solver));
             let span = worker.span.clone();
             let builder = thread::Builder::new().name(format!("search-{number}"));
-            let search = move || span.in_scope(|| queue.serve(|job| search::run(&solver, job)));
+            let search = move || {
+                let together = (number >= capacity.threads).then(|| Together::new(&solver));
+                span.in_scope(|| queue.serve(together, |job| search::run(&solver, job)));
+            };
             builder.stack_size(STACK_BYTES).spawn(search).map_err(Error::Thread)?;
         }
         Ok(worker)

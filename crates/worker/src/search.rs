@@ -214,8 +214,10 @@ impl Clock {
     fn read(&mut self, nodes: u64) -> Duration {
         let now = Instant::now();
         self.elapsed = match self.last.replace((now, nodes)) {
-            Some((then, before)) if nodes > before => self.elapsed + (now - then).min(LONGEST_STEP),
-            // The count falls when a search starts again with its tables, and stands still while
+            Some((then, before)) if nodes >= before.max(1) => {
+                self.elapsed + (now - then).min(LONGEST_STEP)
+            }
+            // The count falls when a search starts again with its tables, and stays at 0 while
             // they are built. Neither is search time.
             _ => Duration::ZERO,
         };

@@ -29,11 +29,19 @@ struct State {
     files: Vec<(Content, Arc<MappedFile>)>,
     /// The count after each file's latest change.
     latest: FxHashMap<Content, u64>,
+    /// The count after all results were last put in doubt.
+    doubted: u64,
 }
 
 impl Changes {
     pub(crate) fn count(&self) -> u64 {
         self.count.load(SeqCst)
+    }
+
+    /// Counts as a change of every file. It is for a device that has proven wrong.
+    pub(crate) fn doubt_all(&self) {
+        let mut state = self.state.write().unwrap_or_else(PoisonError::into_inner);
+        state.doubted = self.count.fetch_add(1, SeqCst) + 1;
     }
 
     /// Call it before any search can read the file.
@@ -53,13 +61,15 @@ impl Changes {
         if state().files.iter().any(is_due) {
             self.sweep(memory);
         }
-        !state().latest.iter().any(|(content, &count)| counts(content) && count > since)
+        let State { latest, doubted, .. } = &*state();
+        *doubted <= since
+            && !latest.iter().any(|(content, &count)| counts(content) && count > since)
     }
 
     /// Drops the files that have changed from memory, and closes those that are no longer mapped.
     fn sweep(&self, memory: &Memory) {
         let mut state = self.state.write().unwrap_or_else(PoisonError::into_inner);
-        let State { files, latest } = &mut *state;
+        let State { files, latest, .. } = &mut *state;
         files.retain(|&(content, ref file)| {
             let is_mapped = Arc::strong_count(file) > 1;
             if file.has_changed() {

@@ -1,6 +1,6 @@
 //! What a solver's searches share: its memory, the tables that are loaded in it, and their files.
 
-mod changes;
+pub(crate) mod changes;
 pub(crate) mod disk;
 pub(crate) mod library;
 pub(crate) mod memory;

@@ -20,7 +20,7 @@ use crate::puzzle::Puzzle;
 use crate::puzzle::automaton::state;
 use crate::simd::gather::TableSet;
 use crate::simd::isa::{Isa, Vector, prefetch};
-use crate::tables::additive::database::{Pattern, PatternDb, places};
+use crate::tables::additive::database::{Pattern, PatternDb, Values, places};
 use crate::tables::additive::index::Packing;
 
 const SUM_SHIFT: u32 = 8;
@@ -83,17 +83,9 @@ impl Space for Patterns<'_> {
     }
 
     fn root(&self, puzzle: &Puzzle) -> (Vec<u32>, u32) {
-        let (values, places) = (self.database.start(&puzzle.tiles), places(&puzzle.tiles));
-        let mut columns = Vec::with_capacity(2 * (1 + self.packing.patterns));
-        for (patterns, values) in self.database.views.iter().zip(values) {
-            let fields = (0..).zip(values.map(u32::from));
-            columns.push(fields.map(|(p, v)| (v << SUM_SHIFT) | ((v % 4) << (2 * p))).sum());
-            columns.extend((0..self.packing.patterns).map(|p| {
-                let pattern = patterns.get(p);
-                pattern.map_or(0, |pattern| self.packing.placement(&pattern.cells(&places)))
-            }));
-        }
-        (columns, self.database.value(&values))
+        let values = self.database.start(&puzzle.tiles);
+        let words = words(self.database, &puzzle.tiles, &values);
+        (words[..self.columns() - OWN].into(), self.database.value(&values))
     }
 
     #[inline(always)]
@@ -272,6 +264,21 @@ impl View<'_> {
             _ => state.lookup(&self.mappings),
         }
     }
+}
+
+/// A node's own words, for a board whose patterns have these `values`.
+pub(crate) fn words(database: &PatternDb, tiles: &[u8], values: &Values) -> [u32; 10] {
+    let (packing, places) = (Packing::of(database.class.size), places(tiles));
+    let mut words = [0; 10];
+    let views = database.views.iter().zip(values);
+    for ((patterns, values), words) in views.zip(words.chunks_mut(1 + packing.patterns)) {
+        let fields = (0..).zip(values.map(u32::from));
+        words[0] = fields.map(|(p, v)| (v << SUM_SHIFT) | ((v % 4) << (2 * p))).sum();
+        for (word, pattern) in words[1..].iter_mut().zip(patterns) {
+            *word = packing.placement(&pattern.cells(&places));
+        }
+    }
+    words
 }
 
 /// The word of values after a move in `pattern`, whose new entry holds `bit`.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use taquin_board::Size;
 
+use crate::device::Device;
 use crate::error::{Error, ErrorKind};
 use crate::simd::cpu::Backend;
 
@@ -28,6 +29,8 @@ pub struct Config {
     pub threads: usize,
     /// Forces a back end. By default the fastest that the CPU has is used.
     pub backend: Option<Backend>,
+    /// A GPU, which takes over long searches with a pattern database in single-tile moves.
+    pub device: Option<Arc<dyn Device>>,
     /// Told how table building goes, from any thread.
     pub on_table: Option<Arc<dyn Fn(TableEvent) + Send + Sync>>,
 }
@@ -72,6 +75,7 @@ impl Default for Config {
             huge_pages: true,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             backend: None,
+            device: None,
             on_table: None,
         }
     }

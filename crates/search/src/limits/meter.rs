@@ -86,9 +86,18 @@ impl<'a> Meter<'a> {
         if self.nodes < self.next_poll { Ok(()) } else { self.poll() }
     }
 
-    /// Adds the nodes of a helper thread, once the search has ended.
+    /// Adds nodes that were generated elsewhere, and checks no limit.
     pub(crate) fn add(&mut self, nodes: u64) {
         self.nodes += nodes;
+    }
+
+    /// Checks the limits and asks the caller now, as if so many more `nodes` had been counted.
+    pub(crate) fn poll_ahead(&mut self, nodes: u64) -> Result<(), Halt> {
+        self.nodes += nodes;
+        let end = self.poll();
+        self.nodes -= nodes;
+        self.next_poll = (self.nodes + POLL_NODES).min(self.max_nodes);
+        end
     }
 
     /// Sleeps until `is_done`, or until a limit or the caller stops the search.

@@ -31,6 +31,10 @@ impl Threads {
         BusyThread(self)
     }
 
+    pub(crate) fn busy(&self) -> usize {
+        self.busy.load(Relaxed)
+    }
+
     /// Borrows every idle thread for which `share` gives memory.
     pub(crate) fn borrow(&self, share: impl Fn() -> Option<Grant>) -> Vec<BorrowedThread<'_>> {
         let take = || {

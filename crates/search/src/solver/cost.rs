@@ -6,12 +6,16 @@ use taquin_board::{Board, Goal, Moves, Options, Plan, Status};
 
 use super::Solver;
 use super::input::Problem;
+use crate::device::State;
 use crate::error::{Error, ErrorKind};
 use crate::limits::meter::{Meter, Signal};
 
 /// How long the search itself is tried, at first and again once it is planned. The first try
 /// settles easy boards, and the second shows what a node costs.
 const TRIAL: Duration = Duration::from_millis(200);
+
+/// The second try is longer if it has to start a device and measure it.
+const FIRST_DEVICE_TRIAL: Duration = Duration::from_secs(3);
 
 /// What [`Solver::cost`] expects of a search.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +27,7 @@ pub struct Cost {
     pub best: Moves,
     /// Nodes of the whole search.
     pub nodes: f64,
-    /// The time that they take one thread of this machine.
+    /// The time that they take one thread of this machine, with its device if it has one.
     pub seconds: f64,
 }
 
@@ -61,7 +65,11 @@ impl Solver {
         planning.plan_briefly(&mut plan);
 
         // Step 3. Time its first iterations. They may find a shorter solution, too.
-        let meter = &mut Meter::unwatched(&brief);
+        let device = || self.device().filter(|device| device.state == State::Working);
+        if device().is_some_and(|device| device.rate.is_none()) {
+            brief.timeout = Some(FIRST_DEVICE_TRIAL);
+        }
+        let (meter, before) = (&mut Meter::unwatched(&brief), device().map(|device| device.nodes));
         planning.search(&planning.load(&plan, meter)?, &mut plan, u64::MAX, meter);
         if meter.nodes() > 0 {
             (nodes, seconds) = (meter.nodes() as f64, meter.elapsed().as_secs_f64());
@@ -69,6 +77,10 @@ impl Solver {
         let left = plan.next_bound(&unlimited).and_then(|bound| plan.nodes_from(bound, &unlimited));
         let total = nodes + left.unwrap_or(0.0);
         let (lower_bound, best) = (plan.lower_bound, plan.best.unwrap_or_default());
-        Ok(Cost { lower_bound, best, nodes: total, seconds: seconds * total / nodes })
+        // Most of a long search runs on the device, which took only a part of the trial.
+        let is_offloaded = left.is_some() && device().is_some_and(|now| Some(now.nodes) > before);
+        let rate = device().and_then(|device| device.rate).filter(|_| is_offloaded);
+        let seconds = seconds + left.unwrap_or(0.0) / rate.unwrap_or(nodes / seconds);
+        Ok(Cost { lower_bound, best, nodes: total, seconds })
     }
 }

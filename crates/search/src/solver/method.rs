@@ -22,14 +22,19 @@ use crate::limits::ledger::Grant;
 use crate::limits::meter::{Halt, Meter, Watch};
 use crate::limits::threads::Threads;
 use crate::limits::wait::Wait;
+use crate::offload::link::Link;
+use crate::offload::passes::DevicePasses;
+use crate::offload::{CpuPass, Offload};
 use crate::puzzle::tree::{Layer, Passes};
 use crate::puzzle::{GoalClass, Puzzle};
+use crate::tables::additive::database::PatternDb;
 
 /// What the methods run on.
 pub(super) struct Methods {
     pub(super) tables: TableCache,
     pub(super) backends: Backends,
     pub(super) threads: Threads,
+    pub(super) link: Option<Link>,
 }
 
 /// Evaluates `$body` with the heuristic's [`Estimator`]. Each has a type of its own, so that the
@@ -162,13 +167,32 @@ impl Methods {
         search: impl FnOnce(&mut dyn Passes) -> T,
     ) -> T {
         match heuristic {
-            Loaded::PatternDb(database) => self.in_kernel(&Patterns::new(database), puzzle, search),
+            Loaded::PatternDb(database) => self.with_offload(database, |offload| {
+                self.in_kernel(&Patterns::new(database), puzzle, |cpu| match offload {
+                    Some(offload) => search(&mut DevicePasses::new(offload, puzzle, cpu)),
+                    None => search(cpu),
+                })
+            }),
             Loaded::Lines(database) => self.in_kernel(&Lines::new(database), puzzle, search),
             Loaded::Packed(space) => self.in_kernel(&space.value, puzzle, search),
             _ => with_estimator!(heuristic, puzzle.class, |estimator| {
                 search(&mut ida::PlainSearch::new(puzzle, estimator))
             }),
         }
+    }
+
+    /// Lends `search` the device, if there is one that works.
+    pub(super) fn with_offload<T>(
+        &self,
+        database: &PatternDb,
+        search: impl FnOnce(Option<Offload>) -> T,
+    ) -> T {
+        let on_cpu = &|puzzle: &Puzzle, pass: CpuPass| {
+            self.in_kernel(&Patterns::new(database), puzzle, pass)
+        };
+        let link = self.link.as_ref().filter(|link| link.is_working());
+        let changes = &self.tables.library.changes;
+        search(link.map(|link| Offload { link, database, changes, on_cpu }))
     }
 
     /// Estimates the tree that [`Methods::with_passes`] searches.

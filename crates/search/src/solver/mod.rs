@@ -5,6 +5,7 @@ mod cost;
 mod draw;
 mod input;
 mod labels;
+mod many;
 mod method;
 mod outcome;
 mod planning;
@@ -30,6 +31,7 @@ use crate::limits::heap;
 use crate::limits::meter::{Meter, Signal, Watch};
 use crate::limits::threads::Threads;
 use crate::limits::wait::Wait;
+use crate::offload::link::Link;
 use crate::simd::cpu::Backend;
 
 /// Solves boards. Share one between threads: it holds the tables.
@@ -49,7 +51,8 @@ impl Solver {
             heap::return_freed_memory(config.memory / 200 / heaps);
         }
         let threads = Threads::new(config.threads);
-        let methods = Methods { tables: TableCache::new(config), backends, threads };
+        let link = config.device.clone().map(Link::new);
+        let methods = Methods { tables: TableCache::new(config), backends, threads, link };
         Ok(Solver { methods, planner: Planner::new() })
     }
 

@@ -58,10 +58,9 @@ impl Held {
         Held { lease: Arc::new(lease), unstarted, may_overtake: false, running, reports, draft }
     }
 
-    /// Adds a running board's outcome to the draft. Returns the bytes that its answer takes.
+    /// Adds a board's outcome to the draft. Returns the bytes that its answer takes.
     #[inline]
     pub(super) fn record(&mut self, job: &Job, outcome: Outcome) -> usize {
-        self.running.retain(|&offset| offset != job.offset);
         let draft = &mut self.draft;
         let before = draft.answers.len();
         draft.offsets.push(job.offset);

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use taquin_board::Answer;
 use taquin_proto::v1;
 use taquin_search::Unchecked;
 use tokio::sync::Notify;
@@ -13,6 +14,7 @@ use tokio::sync::Notify;
 use self::held::{Held, Report};
 use crate::lease::{Lease, Tables};
 use crate::search::{Job, Outcome};
+use crate::together::Together;
 
 /// With this much that the coordinator has not stored yet, no further search starts.
 const KEPT_BYTES: usize = 8 << 20;
@@ -43,11 +45,32 @@ struct State {
     closed: bool,
 }
 
+/// Boards of one lease that are running together.
+struct Many {
+    lease: Arc<Lease>,
+    tables: Tables,
+    offsets: Vec<u32>,
+}
+
 impl Queue {
     /// Runs on each search thread until the queue closes. The lock is taken once for each board.
-    pub(crate) fn serve(&self, mut search: impl FnMut(&Job) -> Outcome) {
+    /// With `together`, the thread takes many boards at once where it can.
+    pub(crate) fn serve(
+        &self,
+        mut together: Option<Together>,
+        mut search: impl FnMut(&Job) -> Outcome,
+    ) {
         let mut state = self.lock();
         while !state.closed {
+            if let Some(together) = &mut together
+                && let Some(many) = state.start_many(together)
+            {
+                drop(state);
+                let (answers, is_called_off) = together.solve(&many.lease, &many.offsets);
+                state = self.lock();
+                self.finish_many(&mut state, many, answers, is_called_off);
+                continue;
+            }
             let Some(job) = state.start() else {
                 // With a thread idle, the coordinator should learn at once how things stand.
                 if state.leases.iter().any(Held::has_draft) {
@@ -185,6 +208,7 @@ impl Queue {
         let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &job.lease));
         let Some(held) = held else { return };
         let first = !held.has_draft();
+        held.running.retain(|&offset| offset != job.offset);
         state.kept_bytes += held.record(job, outcome);
         if held.is_draft_due() {
             held.close_draft();
@@ -192,6 +216,44 @@ impl Queue {
         } else if first {
             self.has_reports.notify_one();
         }
+    }
+
+    /// Boards with no answer go back to the queue to be searched one by one, or to the coordinator if
+    /// they were called off.
+    fn finish_many(
+        &self,
+        state: &mut State,
+        many: Many,
+        answers: Vec<Option<Answer>>,
+        is_called_off: bool,
+    ) {
+        let Many { lease, mut tables, offsets } = many;
+        state.running -= 1;
+        let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &lease));
+        let Some(held) = held else { return };
+        let mut is_done = vec![false; lease.boards.len()];
+        let (mut job, mut alone) = (Job::new(lease, 0), Vec::new());
+        for (offset, answer) in offsets.into_iter().zip(answers) {
+            (job.offset, is_done[offset as usize]) = (offset, true);
+            match answer {
+                Some(answer) => state.kept_bytes += held.record(&job, Outcome::Answer(answer)),
+                None if is_called_off || state.closed => _ = held.record(&job, Outcome::Returned),
+                None => alone.push(offset),
+            }
+            if held.is_draft_due() {
+                held.close_draft();
+            }
+        }
+        held.running.retain(|&offset| !is_done[offset as usize]);
+        if !alone.is_empty() {
+            // They go next. If the tables were not loaded, that loads them.
+            tables.is_alone = true;
+            alone.reverse();
+            held.unstarted.push((tables, alone));
+            state.tables = tables;
+            self.work.notify_all();
+        }
+        self.report_now();
     }
 
     fn report_now(&self) {
@@ -225,6 +287,19 @@ impl State {
         held.running.push(offset);
         self.running += 1;
         Some(Job::new(Arc::clone(&held.lease), offset))
+    }
+
+    fn start_many(&mut self, together: &Together) -> Option<Many> {
+        let (place, group) = self.next_group().filter(|_| self.kept_bytes < KEPT_BYTES)?;
+        let held = &mut self.leases[place];
+        let (tables, unstarted) = &mut held.unstarted[group];
+        let count = together.wants(&held.lease, *tables, unstarted.len())?;
+        let offsets = Vec::from_iter(unstarted.drain(unstarted.len() - count..).rev());
+        let many = Many { lease: Arc::clone(&held.lease), tables: *tables, offsets };
+        held.unstarted.retain(|group| !group.1.is_empty());
+        held.running.extend(&many.offsets);
+        self.running += 1;
+        Some(many)
     }
 
     /// The index of the lease that goes next, and that of its group. A batch stays with the same tables

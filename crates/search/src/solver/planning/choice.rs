@@ -70,7 +70,7 @@ pub(super) fn choose(
             let current = notes::selection(&before, class, &catalogue);
             let current = current.filter(|_| backward == before.backward);
             let (own, saved) = (nodes.min(MAX_TABLES / 2), credit.load(Relaxed).min(MAX_TABLES));
-            let mut budget = TableBudget::new(tables, own + saved / 2, plan.threads);
+            let mut budget = TableBudget::new(tables, own + saved / 2, planning.threads(plan));
             let candidates =
                 Candidates::gather(planning, puzzle, current, &mut budget, sampling, each, meter)?;
             let spent = (saved / 2).saturating_sub(budget.nodes);

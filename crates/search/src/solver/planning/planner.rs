@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use taquin_board::{Heuristic, Metric, Options};
+use taquin_board::{Heuristic, Metric, Options, Plan};
 
 use crate::solver::input::Problem;
 use crate::solver::method::Methods;
@@ -45,6 +45,16 @@ impl Planning<'_> {
     /// plain IDA*, whose nodes can be compared.
     pub(super) fn is_auto(self) -> bool {
         self.problem.options.heuristic == Heuristic::Auto
+    }
+
+    /// How many threads' worth of search a step of planning holds up, so that its budget is a share
+    /// of the search's time. The searches of this solver share its device: while one plans, the others
+    /// keep that busy.
+    pub(super) fn threads(self, plan: &Plan) -> u32 {
+        let Methods { link, threads, .. } = self.methods;
+        let link = link.as_ref().filter(|_| self.uses_library());
+        let device = link.map_or(0.0, |link| link.threads() / threads.busy().max(1) as f64);
+        plan.threads.max(device as u32).max(1)
     }
 
     pub(super) fn uses_library(self) -> bool {

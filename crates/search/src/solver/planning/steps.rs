@@ -33,8 +33,7 @@ impl Planning<'_> {
         let by_nodes = options.max_nodes.map(|most| most.saturating_sub(meter.nodes()) as f64);
         let time = options.timeout.map(|most| most.saturating_sub(meter.elapsed()));
         let by_time = time.map(|time| time.as_secs_f64() * NODES_PER_SECOND);
-        let per_thread =
-            expected.min(by_nodes.unwrap_or(f64::MAX)) / f64::from(plan.threads.max(1));
+        let per_thread = expected.min(by_nodes.unwrap_or(f64::MAX)) / f64::from(self.threads(plan));
         // With a time limit, a step may take up to a fifth of the time left. That is a larger
         // share, because a search that times out has only its best solution to show.
         let affordable = (planner.share * per_thread).min(0.2 * by_time.unwrap_or(f64::MAX));
@@ -48,7 +47,7 @@ impl Planning<'_> {
     pub(super) fn is_step_due(self, plan: &Plan, meter: &Meter) -> bool {
         let next = plan.forecast.zip(plan.next_bound(self.problem.options));
         let next = next.map_or(f64::MAX, |(forecast, bound)| forecast.nodes(bound));
-        let most = self.planner.share * AHEAD * next / f64::from(plan.threads.max(1));
+        let most = self.planner.share * AHEAD * next / f64::from(self.threads(plan));
         self.is_auto() && cost(plan) as f64 <= most && self.is_worth_a_step(plan, meter)
     }
 

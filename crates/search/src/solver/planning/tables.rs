@@ -87,8 +87,8 @@ impl Planning<'_> {
         // The chosen tables should save about half of the search. This thread gains only its share of
         // that, and may spend as much on getting them.
         let expected = plan.next_bound(options).and_then(|bound| plan.nodes_from(bound, options));
-        let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(plan.threads.max(1));
-        let mut budget = TableBudget::new(tables, saved as u64, plan.threads);
+        let saved = expected.unwrap_or(0.0) / 2.0 / f64::from(self.threads(plan));
+        let mut budget = TableBudget::new(tables, saved as u64, self.threads(plan));
         budget.bytes = u64::MAX;
         for automaton_depth in [chosen.automaton_depth, Selection::automaton_depths(class.size)[0]]
         {

@@ -8,7 +8,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::index::{Packing, order};
 use super::selection::Selection;
-use crate::limits::ledger::Shared;
+use crate::device;
+use crate::limits::ledger::{Granted, Shared};
 use crate::puzzle::GoalClass;
 use crate::puzzle::bitboard::{members, set_of};
 use crate::tables::content::{Content, Files, Section};
@@ -86,6 +87,23 @@ impl PatternDb {
         }
     }
 
+    /// The same tables, as a device takes them.
+    pub(crate) fn for_device(&self) -> device::Tables {
+        let pattern = |pattern: &Pattern| device::Pattern {
+            tiles: pattern.tiles.len() as u32,
+            mapping: pattern.mapping,
+            index: pattern.section.index,
+            stride: pattern.section.stride,
+            table: pattern.table.clone(),
+        };
+        device::Tables {
+            is_wide: Packing::of(self.class.size) == Packing::WIDE,
+            automaton: self.automaton.clone(),
+            index: self.index.clone(),
+            views: self.views.iter().map(|view| view.iter().map(pattern).collect()).collect(),
+        }
+    }
+
     /// Counts `nodes` that have read it, which may [move it into huge pages](promotion::note_use).
     pub(crate) fn note_use(&self, nodes: u64) {
         let tables = self.views.iter().flatten().map(|pattern| &pattern.table);
@@ -135,6 +153,16 @@ impl Pattern {
             *cell = self.cell(places[usize::from(tile % 32)]);
         }
         Cells { cells, count: self.tiles.len() }
+    }
+}
+
+impl device::Table for Granted<ReadOnlyWords> {
+    fn serial(&self) -> u64 {
+        self.serial
+    }
+
+    fn words(&self) -> &[u32] {
+        self.get()
     }
 }
 

@@ -1,0 +1,66 @@
+//! An open device, as the solver sees it.
+
+use std::sync::Mutex;
+
+use taquin_search::device::{Device, Fault, Round, Searched};
+
+use crate::adapters::{Adapter, Error, Kind};
+#[cfg(feature = "faults")]
+use crate::faults::Failure;
+use crate::rounds::Rounds;
+use crate::tuning::Tuning;
+
+/// An open device. It takes its memory, and compiles its kernel, when it is first given work.
+pub struct Gpu {
+    name: String,
+    head_start: u64,
+    rounds: Mutex<Rounds>,
+    #[cfg(feature = "faults")]
+    failure: Mutex<Option<Failure>>,
+}
+
+impl Gpu {
+    /// Opens one of the [`adapters`](crate::adapters()), tuned for its kind.
+    pub fn open(adapter: &Adapter) -> Result<Gpu, Error> {
+        let is_software = adapter.kind == Kind::Software;
+        Gpu::tuned(adapter, if is_software { Tuning::SOFTWARE } else { Tuning::HARDWARE })
+    }
+
+    /// Like [`Gpu::open`], with other sizes.
+    pub fn tuned(adapter: &Adapter, tuning: Tuning) -> Result<Gpu, Error> {
+        Ok(Gpu {
+            name: adapter.name.clone(),
+            head_start: tuning.head_start,
+            rounds: Mutex::new(Rounds::new(adapter.connect()?, tuning)),
+            #[cfg(feature = "faults")]
+            failure: Mutex::new(Failure::from_env()),
+        })
+    }
+
+    /// Makes it fail.
+    #[cfg(feature = "faults")]
+    pub fn failing(self, failure: Failure) -> Gpu {
+        Gpu { failure: Mutex::new(Some(failure)), ..self }
+    }
+}
+
+impl Device for Gpu {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn head_start(&self) -> u64 {
+        self.head_start
+    }
+
+    fn search(&self, round: &Round, go_on: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {
+        let panicked = |_| Fault::Lost("an earlier search panicked".to_owned());
+        let mut rounds = self.rounds.lock().map_err(panicked)?;
+        #[cfg(feature = "faults")]
+        if let Ok(Some(failure)) = self.failure.lock().as_deref_mut() {
+            let round = failure.strike(&rounds.connection, round);
+            return rounds.search(&round, go_on);
+        }
+        rounds.search(round, go_on)
+    }
+}

@@ -1,0 +1,219 @@
+//! The host's side of a round: writes its input, keeps the device's queue full of launches, and reads
+//! the results.
+
+use std::collections::{HashSet, VecDeque};
+use std::time::Instant;
+
+use cubecl::future::block_on;
+use cubecl::prelude::{BufferArg, CubeCount, CubeDim, CubeElement};
+use cubecl::server::{Handle, ServerError};
+use taquin_board::Move;
+use taquin_search::device::{Fault, Job, Root, Round, Searched, Subtree};
+
+use crate::adapters::Connection;
+use crate::kernel;
+use crate::layout::{self, Variant};
+use crate::memory::Memory;
+use crate::step::GivenLaunch;
+use crate::tuning::Tuning;
+
+/// The status is read after each burst of four launches, and only once the next burst is queued.
+const QUEUED_BURSTS: usize = 2;
+/// The longest that a launch should take. So a round stops within a fifth of a second, and no
+/// desktop's driver takes the device to have hung.
+const LAUNCH_SECONDS: f64 = 0.02;
+/// The groups of a launch on a device whose speed is not known, and on the slowest.
+const LEAST_GROUPS: u32 = 16;
+
+/// An open device, and what lasts from one round to the next.
+pub(crate) struct Rounds {
+    pub(crate) connection: Connection,
+    pub(crate) tuning: Tuning,
+    memory: Option<Memory>,
+    compiled: HashSet<Variant>,
+    /// The nodes and seconds of the latest bursts. Older ones fade.
+    recent: (f64, f64),
+}
+
+/// The buffers of one round.
+struct Buffers {
+    input: Handle,
+    status: Handle,
+    results: Handle,
+}
+
+impl Rounds {
+    pub(crate) fn new(connection: Connection, tuning: Tuning) -> Rounds {
+        Rounds { connection, tuning, memory: None, compiled: HashSet::new(), recent: (0.0, 0.0) }
+    }
+
+    pub(crate) fn search(
+        &mut self,
+        round: &Round,
+        go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<Searched, Fault> {
+        // Step 1. Get the tables and the roots to the device.
+        let client = self.connection.client.clone();
+        let memory = self.memory.get_or_insert_with(|| Memory::new(&client, &self.tuning));
+        let shape =
+            if round.job == Job::Boards { self.tuning.boards } else { self.tuning.subtrees };
+        let variant = Variant {
+            shape: shape.sound(),
+            is_wide: round.tables.is_wide,
+            views: round.tables.views.len(),
+            path_words: Variant::path_words(round.job),
+            banks: memory.bank_count,
+            bank_shift: memory.bank_shift,
+        };
+        let capacity = memory.stacks[0].size_in_used() as u32 / 4 / variant.columns() as u32;
+        if capacity < variant.shape.room || !memory.load(&client, &round.tables) {
+            return Err(Fault::NoRoom);
+        }
+        let buffer = |words: &[u32]| client.create_from_slice(u32::as_bytes(words));
+        let buffers = Buffers {
+            input: buffer(&input(round, memory, capacity, variant)),
+            status: buffer(&[0; layout::STATUS_WORDS]),
+            results: buffer(&vec![0; round.roots.len().max(1) * variant.result_words()]),
+        };
+        // The first burst of a variant waits for the compiler, which is not search time.
+        let mut bursts = VecDeque::new();
+        if self.compiled.insert(variant) {
+            self.queue_burst(&buffers, variant);
+            self.words(client.read(vec![buffers.status.clone()]))?;
+        }
+
+        // Step 2. Search until the stacks are empty. Launches after that find nothing to do.
+        let (started, mut nodes) = (Instant::now(), 0);
+        let (mut before, mut then) = (vec![0; layout::STATUS_WORDS], started);
+        let end = loop {
+            while bursts.len() < QUEUED_BURSTS {
+                self.queue_burst(&buffers, variant);
+                bursts.push_back(client.read_async(vec![buffers.status.clone()]));
+            }
+            let status = self.words(block_on(bursts.pop_front().expect("a queued burst")))?;
+            let new = status[layout::NODES].wrapping_sub(before[layout::NODES]);
+            let seconds = std::mem::replace(&mut then, Instant::now()).elapsed().as_secs_f64();
+            self.recent = (0.9 * self.recent.0 + f64::from(new), 0.9 * self.recent.1 + seconds);
+            nodes += u64::from(new);
+
+            let heights =
+                [status[layout::LEFT + 3], status[layout::LEFT + 2] + status[layout::PUSHED + 3]];
+            let is_empty =
+                heights == [0, 0] && status[layout::BEGUN + 3] as usize == round.roots.len();
+            if is_empty || (round.job == Job::Subtrees && status[layout::IS_FOUND] != 0) {
+                break Ok(());
+            } else if status == before {
+                let is_full = heights.iter().any(|height| height + variant.shape.room > capacity);
+                let lost = Fault::Lost("its launches do nothing".to_owned());
+                break Err(if is_full { Fault::NoRoom } else { lost });
+            } else if !go_on(nodes) {
+                break Err(Fault::Stopped);
+            }
+            before = status;
+        };
+        // CubeCL cannot drop a read that is under way: its buffer would stay mapped, and be used again.
+        for burst in bursts {
+            self.words(block_on(burst))?;
+        }
+        end?;
+
+        // Step 3. Read what lay under each root.
+        let results = self.words(client.read(vec![buffers.results]))?;
+        let results = results.chunks(variant.result_words()).zip(&round.roots);
+        let subtrees = results.map(|(result, root)| subtree(result, root)).collect();
+        Ok(Searched { subtrees, nodes, elapsed: started.elapsed() })
+    }
+
+    /// Queues four launches, with as many groups as the measured rate allows.
+    #[allow(unsafe_code)]
+    fn queue_burst(&self, buffers: &Buffers, variant: Variant) {
+        let Memory { stacks, banks, .. } = self.memory.as_ref().expect("the tables are loaded");
+        let group_nodes = 3.0 * f64::from(variant.shape.threads * variant.shape.turns);
+        let affordable = self.recent.0 / self.recent.1 * LAUNCH_SECONDS / group_nodes;
+        let groups = (affordable as u32).max(LEAST_GROUPS).min(self.tuning.groups.clamp(1, 65_535));
+        for launch in 0..4 {
+            // SAFETY: each argument has its buffer's own length. The kernel's loops are bounded, and
+            // its indexes need no checks: an address in the tables is masked to the banks, a group
+            // runs only if the sink has room for its whole stack, a block is narrowed to fit in that
+            // stack, and the roots and their results are as many as the input says.
+            unsafe {
+                let words = |handle: &Handle| {
+                    BufferArg::from_raw_parts(handle.clone(), handle.size_in_used() as usize / 4)
+                };
+                let [bank_0, bank_1, bank_2, bank_3] = banks.each_ref().map(words);
+                kernel::search::launch_unchecked(
+                    &self.connection.client,
+                    CubeCount::new_1d(groups),
+                    CubeDim::new_1d(variant.shape.threads),
+                    GivenLaunch::new(words(&buffers.input), bank_0, bank_1, bank_2, bank_3),
+                    words(&stacks[launch % 2]),
+                    words(&stacks[1 - launch % 2]),
+                    words(&buffers.status),
+                    words(&buffers.results),
+                    launch as u32,
+                    variant,
+                );
+            }
+        }
+    }
+
+    /// The words of a buffer that was read, unless anything has failed on the device.
+    fn words(
+        &self,
+        read: Result<Vec<cubecl::bytes::Bytes>, ServerError>,
+    ) -> Result<Vec<u32>, Fault> {
+        // CubeCL's messages go on with a backtrace.
+        let lost = |cause: &str| {
+            let cause = cause.split("Backtrace").next().unwrap_or_default();
+            Fault::Lost(Vec::from_iter(cause.split_whitespace().take(40)).join(" "))
+        };
+        match (self.connection.error.get(), read) {
+            (Some(cause), _) => Err(lost(cause)),
+            (None, Err(error)) => Err(lost(&error.to_string())),
+            (None, Ok(buffers)) => Ok(u32::from_bytes(&buffers[0]).to_vec()),
+        }
+    }
+}
+
+/// All that the kernel reads of a round, but for the tables.
+fn input(round: &Round, memory: &Memory, capacity: u32, variant: Variant) -> Vec<u32> {
+    let mut input = vec![0; layout::ROOTS + round.roots.len() * variant.columns()];
+    input[layout::ROOT_COUNT] = round.roots.len() as u32;
+    input[layout::CAPACITY] = capacity;
+    input[layout::AUTOMATON] = memory.address(&*round.tables.automaton);
+    let views = input[layout::FIRST_VIEW..].chunks_mut(layout::VIEW_WORDS);
+    for (patterns, view) in round.tables.views.iter().zip(views) {
+        for (p, pattern) in patterns.iter().enumerate() {
+            for (bytes, &cell) in view[layout::MAPPINGS..].iter_mut().zip(&pattern.mapping) {
+                *bytes |= u32::from(cell) << (8 * p);
+            }
+            view[layout::TOPS + p] = variant.ones(pattern.tiles) << (variant.bits() - 1);
+            view[layout::INDEXES + p] = memory.address(&*round.tables.index) + pattern.index;
+            view[layout::STRIDES + p] = pattern.stride;
+            view[layout::TABLES + p] = memory.address(&*pattern.table);
+        }
+    }
+    // Pascal's triangle.
+    for at in (layout::BINOMIALS..layout::ROOTS).filter(|at| (at - layout::BINOMIALS) % 32 > 0) {
+        input[at] = input[at - 1] + if at < layout::BINOMIALS + 32 { 1 } else { input[at - 33] };
+    }
+    let nodes = input[layout::ROOTS..].chunks_mut(variant.columns());
+    for ((node, root), number) in nodes.zip(&round.roots).zip(0..) {
+        node[layout::STATE] = root.state;
+        node[layout::TAG] = (number << layout::ROOT_SHIFT) | (root.moves_left & layout::MOVES_LEFT);
+        let views = &mut node[layout::VIEWS..variant.path()];
+        views.copy_from_slice(&root.words[..views.len()]);
+    }
+    input
+}
+
+fn subtree(result: &[u32], root: &Root) -> Subtree {
+    let solution = (result[layout::GOAL] != 0).then(|| {
+        let path = &result[layout::PATH..];
+        let length =
+            (root.moves_left + 1).saturating_sub(result[layout::GOAL] & layout::MOVES_LEFT);
+        let step = |at: usize| Move::ALL[(path[at / 16] >> (at % 16 * 2)) as usize % 4];
+        (0..(length as usize).min(16 * path.len())).rev().map(step).collect()
+    });
+    Subtree { nodes: result[layout::COUNT], solution }
+}
