@@ -16,8 +16,8 @@ use crate::puzzle::tree::Pass;
 const SHARE: f64 = 0.05;
 /// A kernel's first use: every subtree is checked until so many nodes have agreed.
 const FIRST_NODES: u64 = 1_000_000;
-/// No larger subtree is picked, since an audit cannot be interrupted.
-const MAX_NODES: u32 = 4_000_000;
+/// A larger subtree would overrun that share, and is picked only if the round has no smaller one.
+const MAX_NODES: u32 = 500_000;
 
 impl Offload<'_> {
     /// Whether the round passes. `search` searches under one of its roots on the CPU. It may decline,
@@ -39,7 +39,9 @@ impl Offload<'_> {
             (usize::from(round.job == Job::Boards), usize::from(round.tables.is_wide));
         let owed = FIRST_NODES.saturating_sub(lock(&self.link.record).checked_nodes[job][wide]);
         let mut picks = Vec::from_iter(0..subtrees.len());
-        picks.retain(|&at| subtrees[at].solution.is_none() && subtrees[at].nodes <= MAX_NODES);
+        picks.retain(|&at| subtrees[at].solution.is_none());
+        let most = picks.iter().map(|&at| subtrees[at].nodes).min().unwrap_or(0).max(MAX_NODES);
+        picks.retain(|&at| subtrees[at].nodes <= most);
         let (started, mut checked) = (Instant::now(), 0);
         while !picks.is_empty() && (checked <= owed || started.elapsed() < elapsed.mul_f64(SHARE)) {
             let at = picks.swap_remove(fastrand::usize(..picks.len()));

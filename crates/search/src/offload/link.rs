@@ -19,6 +19,8 @@ pub const SEATS: usize = 3;
 const POLL: Duration = Duration::from_millis(5);
 /// A pause waits this long for the round under way, whose work would be lost.
 const GRACE: Duration = Duration::from_millis(300);
+/// A device that is silent for this long has hung. Loading tables and compiling take seconds.
+const HUNG: Duration = Duration::from_secs(60);
 /// The first use of a device loads tables and compiles, so it waits until searches that it could have
 /// taken have had this many head starts between them.
 const COLD_START: u64 = 16;
@@ -26,7 +28,9 @@ const COLD_START: u64 = 16;
 pub(crate) struct Link {
     device: Arc<dyn Device>,
     /// It holds at most one round for each thread that searches, and those that they gave up.
-    rounds: Sender<(Arc<Order>, Sender<Result<Searched, Fault>>)>,
+    rounds: Sender<(Arc<Order>, Reply)>,
+    /// Rises whenever the device shows a sign of life.
+    pulse: Arc<AtomicU64>,
     seated: AtomicUsize,
     /// The nodes that threads have generated in searches that outlasted their head start.
     waited: AtomicU64,
@@ -34,6 +38,8 @@ pub(crate) struct Link {
     has_lacked_room: AtomicBool,
     pub(super) record: Mutex<Record>,
 }
+
+type Reply = Sender<Result<Searched, Fault>>;
 
 /// A round, and what its search and the device's thread tell each other meanwhile.
 struct Order {
@@ -69,22 +75,34 @@ pub(super) enum Unfinished {
 
 impl Link {
     pub(crate) fn new(device: Arc<dyn Device>) -> Link {
-        let (rounds, queue) = mpsc::channel::<(Arc<Order>, Sender<_>)>();
-        let own = Arc::clone(&device);
+        let (rounds, queue) = mpsc::channel::<(Arc<Order>, Reply)>();
+        let pulse = Arc::new(AtomicU64::new(0));
+        let (own, beat) = (Arc::clone(&device), Arc::clone(&pulse));
         let feed = move || {
             for (order, result) in queue.iter().filter(|(order, _)| order.is_wanted.load(Relaxed)) {
                 let go_on = &mut |nodes| {
+                    beat.fetch_add(1, Relaxed);
                     order.nodes.store(nodes, Relaxed);
                     order.is_wanted.load(Relaxed)
                 };
                 let end = panic::catch_unwind(AssertUnwindSafe(|| own.search(&order.round, go_on)));
+                beat.fetch_add(1, Relaxed);
                 let _ = result.send(end.unwrap_or(Err(Fault::Lost("it panicked".to_owned()))));
             }
         };
         // If the thread cannot start, the first round finds the device lost.
         let _ = thread::Builder::new().name("device".to_owned()).spawn(feed);
         let (seated, waited, has_lacked_room, record) = Default::default();
-        Link { device, rounds, seated, waited, is_working: true.into(), has_lacked_room, record }
+        Link {
+            device,
+            rounds,
+            pulse,
+            seated,
+            waited,
+            is_working: true.into(),
+            has_lacked_room,
+            record,
+        }
     }
 
     pub(crate) fn status(&self) -> Status {
@@ -144,12 +162,20 @@ impl Link {
             Arc::new(Order { round: round.clone(), nodes: 0.into(), is_wanted: true.into() });
         let (sender, result) = mpsc::channel();
         let _ = self.rounds.send((Arc::clone(&order), sender));
-        let mut paused = None;
+        let (mut paused, mut pulse, mut silence) = (None, 0, Duration::ZERO);
         let end = loop {
             match result.recv_timeout(POLL) {
                 Ok(end) => break end,
-                Err(RecvTimeoutError::Disconnected) => break Err(Fault::Lost("no thread".into())),
+                Err(RecvTimeoutError::Disconnected) => {
+                    break Err(Fault::Lost("its thread did not start".to_owned()));
+                }
                 Err(RecvTimeoutError::Timeout) => {}
+            }
+            // Polls are counted, since the clock also runs while the process is frozen.
+            let before = std::mem::replace(&mut pulse, self.pulse.load(Relaxed));
+            silence = if pulse == before { silence + POLL } else { Duration::ZERO };
+            if silence > HUNG {
+                break Err(Fault::Lost("it does not answer".to_owned()));
             }
             let nodes = order.nodes.load(Relaxed);
             let halt = match paused.map(|since: Instant| since.elapsed() > GRACE) {
