@@ -7,6 +7,7 @@
 mod baseline;
 mod cluster;
 mod distribution;
+mod gpu;
 mod hard;
 mod peer;
 mod report;
@@ -35,6 +36,7 @@ const SECTIONS: &[Section] = &[
     ("5x5", search::twenty_four),
     ("hard", hard::published),
     ("estimate", hard::estimates),
+    ("gpu", gpu::figures),
     ("start", cluster::start),
     ("overhead", cluster::overhead),
     ("throughput", cluster::throughput),

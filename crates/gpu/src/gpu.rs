@@ -37,6 +37,13 @@ impl Gpu {
         })
     }
 
+    /// Changes the kernel's shapes and its groups, from the next round on. Its memory stays as it is.
+    pub fn retune(&self, tuning: Tuning) {
+        if let Ok(mut rounds) = self.rounds.lock() {
+            rounds.tuning = tuning;
+        }
+    }
+
     /// Makes it fail.
     #[cfg(feature = "faults")]
     pub fn failing(self, failure: Failure) -> Gpu {

@@ -35,7 +35,7 @@ impl Tuning {
         subtrees: Shape { threads: 64, room: 256, turns: 16 },
         boards: Shape { threads: 32, room: 256, turns: 128 },
         groups: 8192,
-        stack_bytes: 128 << 20,
+        stack_bytes: 256 << 20,
         table_bytes: 1 << 30,
         head_start: 250_000,
     };

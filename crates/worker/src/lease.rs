@@ -41,13 +41,17 @@ pub(crate) struct Tables {
     /// The blank's cell in the board's own goal, if it has one.
     blank: Option<usize>,
     /// The device has passed it over, so it is searched by itself.
-    pub(crate) is_alone: bool,
+    is_alone: bool,
 }
 
 impl Tables {
     /// Whether many such boards are solved sooner together on a device. That holds for the 4x4.
     pub(crate) fn may_go_together(self) -> bool {
         (self.cells, self.side, self.is_alone) == (16, 4, false)
+    }
+
+    pub(crate) fn alone(self) -> Tables {
+        Tables { is_alone: true, ..self }
     }
 }
 

@@ -9,7 +9,6 @@ mod probes;
 mod queue;
 mod search;
 mod session;
-mod together;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -27,8 +26,7 @@ use tonic::{Code, Status};
 use tracing::{Instrument, Span, debug, info, info_span, warn};
 
 pub use capacity::Capacity;
-use queue::Queue;
-use together::Together;
+use queue::{Queue, Together};
 
 /// How long a goodbye may take, should the coordinator not answer.
 const GOODBYE_TIMEOUT: Duration = Duration::from_secs(10);

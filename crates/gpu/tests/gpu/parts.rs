@@ -6,7 +6,10 @@ use std::time::{Duration, Instant};
 use taquin_board::{Board, Goal, Options, Part, Status};
 use taquin_search::{End, Signal, Solver};
 
-use crate::rig::{CPU, GPU, go_on, gpu, prepare, random, resume, solver, working};
+use crate::rig::{
+    CPU, GPU, assert_optimal, go_on, gpu, optimum, prepare, random, resume, solve_many, solver,
+    working,
+};
 
 /// A 4x5 board, an iteration of over a million nodes with no solution, and their count on the CPU.
 pub(crate) static LARGE: LazyLock<(Board, Part, u64)> = LazyLock::new(|| {
@@ -137,5 +140,19 @@ fn limits_and_cancellation_stop_the_device_at_once() {
     let answer = solver.solve(&board, &goal, &options);
     assert!(answer.status == Status::Limit, "{answer:?}");
     assert!(answer.elapsed < Duration::from_millis(1500), "{answer:?}");
+    working(&solver);
+}
+
+#[test]
+fn the_sizes_for_a_real_gpu_work_on_any_device() {
+    let solver = solver(gpu(|tuning| {
+        *tuning = taquin_gpu::Tuning::HARDWARE;
+        tuning.head_start = 0;
+    }));
+    assert_counts_as_the_cpu(&solver);
+    let boards = Vec::from_iter((0..50).map(|index| random("4x4", index)));
+    for (board, answer) in boards.iter().zip(solve_many(&solver, &boards, &Goal::Last)) {
+        assert_optimal(&answer.unwrap(), board, &Goal::Last, optimum(board));
+    }
     working(&solver);
 }

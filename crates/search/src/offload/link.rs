@@ -8,6 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use taquin_board::{Plan, Size};
+
 use crate::device::{Device, Fault, Round, Searched, State, Status};
 use crate::limits::meter::{Halt, Meter};
 use crate::limits::wait::lock;
@@ -128,10 +130,12 @@ impl Link {
         rates.map_or(0.0, |(device, thread)| device / thread)
     }
 
-    /// The nodes that a thread searches before it asks for a seat.
-    pub(super) fn head_start(&self) -> u64 {
+    /// The nodes that a thread searches before it asks for a seat. A small board always gets the longest
+    /// head start: its short rounds would hold up those of whole batches.
+    pub(super) fn head_start(&self, size: Size) -> u64 {
+        let waited = if Plan::covers(size) { self.waited.load(Relaxed) } else { 0 };
         let usual = self.device.head_start();
-        usual.saturating_mul(COLD_START).saturating_sub(self.waited.load(Relaxed)).max(usual)
+        usual.saturating_mul(COLD_START).saturating_sub(waited).max(usual)
     }
 
     /// Notes what a thread has searched by itself.

@@ -101,7 +101,7 @@ impl<'a> DevicePasses<'a> {
         meter: &mut Meter,
     ) -> Result<(Seat<'a>, Vec<Vec<Move>>), Pass> {
         let link = self.offload.link;
-        let head_start = link.head_start();
+        let head_start = link.head_start(self.puzzle.class.size);
         let try_seat = |nodes| (nodes >= head_start).then(|| link.try_seat()).flatten();
         if let Some(seat) = try_seat(0) {
             return Ok((seat, prefixes.unwrap_or(vec![Vec::new()])));

@@ -1,20 +1,21 @@
 //! The leases held: what the search threads take next, and what is still to be reported.
 
 mod held;
+mod together;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use taquin_board::Answer;
 use taquin_proto::v1;
 use taquin_search::Unchecked;
 use tokio::sync::Notify;
 
 use self::held::{Held, Report};
+use self::together::Share;
+pub(crate) use self::together::Together;
 use crate::lease::{Lease, Tables};
 use crate::search::{Job, Outcome};
-use crate::together::Together;
 
 /// With this much that the coordinator has not stored yet, no further search starts.
 const KEPT_BYTES: usize = 8 << 20;
@@ -45,13 +46,6 @@ struct State {
     closed: bool,
 }
 
-/// Boards of one lease that are running together.
-struct Many {
-    lease: Arc<Lease>,
-    tables: Tables,
-    offsets: Vec<u32>,
-}
-
 impl Queue {
     /// Runs on each search thread until the queue closes. The lock is taken once for each board.
     /// With `together`, the thread takes many boards at once where it can.
@@ -63,12 +57,12 @@ impl Queue {
         let mut state = self.lock();
         while !state.closed {
             if let Some(together) = &mut together
-                && let Some(many) = state.start_many(together)
+                && let Some(mut shares) = state.start_together(together)
             {
                 drop(state);
-                let (answers, is_called_off) = together.solve(&many.lease, &many.offsets);
+                let is_called_off = together.solve(&mut shares);
                 state = self.lock();
-                self.finish_many(&mut state, many, answers, is_called_off);
+                self.finish_together(&mut state, shares, is_called_off);
                 continue;
             }
             let Some(job) = state.start() else {
@@ -218,41 +212,16 @@ impl Queue {
         }
     }
 
-    /// Boards with no answer go back to the queue to be searched one by one, or to the coordinator if
-    /// they were called off.
-    fn finish_many(
-        &self,
-        state: &mut State,
-        many: Many,
-        answers: Vec<Option<Answer>>,
-        is_called_off: bool,
-    ) {
-        let Many { lease, mut tables, offsets } = many;
+    fn finish_together(&self, state: &mut State, shares: Vec<Share>, is_called_off: bool) {
         state.running -= 1;
-        let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &lease));
-        let Some(held) = held else { return };
-        let mut is_done = vec![false; lease.boards.len()];
-        let (mut job, mut alone) = (Job::new(lease, 0), Vec::new());
-        for (offset, answer) in offsets.into_iter().zip(answers) {
-            (job.offset, is_done[offset as usize]) = (offset, true);
-            match answer {
-                Some(answer) => state.kept_bytes += held.record(&job, Outcome::Answer(answer)),
-                None if is_called_off || state.closed => _ = held.record(&job, Outcome::Returned),
-                None => alone.push(offset),
-            }
-            if held.is_draft_due() {
-                held.close_draft();
-            }
+        // The boards that are left over go next. If the tables were not loaded, they load them.
+        state.tables = shares[0].tables.alone();
+        for share in shares {
+            let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &share.lease));
+            let unwanted = is_called_off || state.closed;
+            state.kept_bytes += held.map_or(0, |held| share.record(held, unwanted));
         }
-        held.running.retain(|&offset| !is_done[offset as usize]);
-        if !alone.is_empty() {
-            // They go next. If the tables were not loaded, that loads them.
-            tables.is_alone = true;
-            alone.reverse();
-            held.unstarted.push((tables, alone));
-            state.tables = tables;
-            self.work.notify_all();
-        }
+        self.work.notify_all();
         self.report_now();
     }
 
@@ -289,17 +258,9 @@ impl State {
         Some(Job::new(Arc::clone(&held.lease), offset))
     }
 
-    fn start_many(&mut self, together: &Together) -> Option<Many> {
-        let (place, group) = self.next_group().filter(|_| self.kept_bytes < KEPT_BYTES)?;
-        let held = &mut self.leases[place];
-        let (tables, unstarted) = &mut held.unstarted[group];
-        let count = together.wants(&held.lease, *tables, unstarted.len())?;
-        let offsets = Vec::from_iter(unstarted.drain(unstarted.len() - count..).rev());
-        let many = Many { lease: Arc::clone(&held.lease), tables: *tables, offsets };
-        held.unstarted.retain(|group| !group.1.is_empty());
-        held.running.extend(&many.offsets);
-        self.running += 1;
-        Some(many)
+    fn start_together(&mut self, together: &Together) -> Option<Vec<Share>> {
+        let (place, _) = self.next_group().filter(|_| self.kept_bytes < KEPT_BYTES)?;
+        together.start(&mut self.leases[place..], self.tables).inspect(|_| self.running += 1)
     }
 
     /// The index of the lease that goes next, and that of its group. A batch stays with the same tables

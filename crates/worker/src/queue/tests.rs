@@ -1,5 +1,6 @@
 use taquin_board::{Answer, Entry, Goal, Heuristic, Options, Status};
 use taquin_proto::packed;
+use taquin_search::device::{Device, Fault, Round, Searched};
 use taquin_search::{Config, Signal, Solver};
 
 use super::held::REPORT_BYTES;
@@ -142,4 +143,43 @@ fn searching_stops_while_too_much_is_not_stored() {
     assert!(queue.lock().start().is_none());
     queue.forget_reports(u64::MAX);
     assert!(queue.lock().start().is_some());
+}
+
+struct FullDevice;
+
+impl Device for FullDevice {
+    fn name(&self) -> &str {
+        "full"
+    }
+
+    fn head_start(&self) -> u64 {
+        0
+    }
+
+    fn search(&self, _: &Round, _: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {
+        Err(Fault::NoRoom)
+    }
+}
+
+#[test]
+fn boards_that_a_device_passes_over_go_one_by_one_unless_they_were_called_off() {
+    let mut config = Config::default();
+    config.table_dir = None;
+    config.device = Some(Arc::new(FullDevice));
+    let solver = Solver::new(config).unwrap();
+    for is_called_off in [false, true] {
+        let (queue, mut together) = (Queue::default(), Together::new(&solver));
+        queue.add(lease(1, 200, false));
+        assert!(queue.lock().start_together(&together).is_none());
+        queue.add(lease(2, 100, false));
+        let mut shares = queue.lock().start_together(&together).unwrap();
+        assert!(shares.len() == 2 && queue.lock().start().is_none());
+        together.solve(&mut shares);
+        queue.finish_together(&mut queue.lock(), shares, is_called_off);
+
+        assert!(!queue.is_searching() && queue.lock().start_together(&together).is_none());
+        let returned = queue.unsent_reports(|_| true).iter().map(|one| one.returned.len()).sum();
+        let alone = std::iter::from_fn(|| queue.lock().start()).count();
+        assert_eq!((returned, alone), if is_called_off { (300, 0) } else { (0, 300) });
+    }
 }
