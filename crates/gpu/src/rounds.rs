@@ -194,8 +194,9 @@ fn input(round: &Round, memory: &Memory, capacity: u32, variant: Variant) -> Vec
         }
     }
     // Pascal's triangle.
-    for at in (layout::BINOMIALS..layout::ROOTS).filter(|at| (at - layout::BINOMIALS) % 32 > 0) {
-        input[at] = input[at - 1] + if at < layout::BINOMIALS + 32 { 1 } else { input[at - 33] };
+    for (i, cell) in (0..6).flat_map(|i| (1..32).map(move |cell| (i, cell))) {
+        let at = layout::BINOMIALS + 32 * i + cell;
+        input[at] = input[at - 1] + if i == 0 { 1 } else { input[at - 33] };
     }
     let nodes = input[layout::ROOTS..].chunks_mut(variant.columns());
     for ((node, root), number) in nodes.zip(&round.roots).zip(0..) {

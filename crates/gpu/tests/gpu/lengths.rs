@@ -97,5 +97,10 @@ fn an_easy_board_never_reaches_the_device() {
         let answer = solver.solve(&board, &Goal::Last, &Options::default());
         assert_optimal(&answer, &board, &Goal::Last, optimum(&board));
     }
+    // So its limit of nodes is as exact as with no device.
+    let (board, mut options) = (random("4x4", 0), Options::default());
+    (options.heuristic, options.max_nodes) = (taquin_board::Heuristic::Pdb, Some(100));
+    let answer = solver.solve(&board, &Goal::Last, &options);
+    assert!(answer.moves.is_none() && answer.nodes < 400, "{answer:?}");
     assert_eq!(solver.device().unwrap().nodes, 0);
 }

@@ -11,6 +11,8 @@
 // The score is private to the library, so its modules are compiled in here.
 #![allow(dead_code, unreachable_pub, unused_imports)]
 
+#[path = "../../src/device.rs"]
+mod device;
 #[path = "../../src/error.rs"]
 mod error;
 #[path = "../../src/algorithms/beam/features.rs"]

@@ -114,6 +114,11 @@ impl<'a> Meter<'a> {
         self.next_poll.saturating_sub(self.nodes).max(1) as usize
     }
 
+    /// How many more nodes the limit allows.
+    pub(crate) fn nodes_left(&self) -> u64 {
+        self.max_nodes.saturating_sub(self.nodes)
+    }
+
     pub(crate) fn nodes(&self) -> u64 {
         self.nodes
     }

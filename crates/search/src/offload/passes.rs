@@ -106,7 +106,10 @@ impl<'a> DevicePasses<'a> {
         if let Some(seat) = try_seat(0) {
             return Ok((seat, prefixes.unwrap_or(vec![Vec::new()])));
         }
+        // A meter of its own reports to the caller's, and also pauses the search once it has a seat.
         let (mut seat, mut halt, mut counted) = (None, None, 0);
+        let mut limits = Options::default();
+        limits.max_nodes = Some(meter.nodes_left());
         let watch = &mut |nodes| {
             let new = nodes - std::mem::replace(&mut counted, nodes);
             meter.add(new);
@@ -118,7 +121,7 @@ impl<'a> DevicePasses<'a> {
                 Some(_) => Signal::Cancel,
             }
         };
-        let mut own = Meter::new(&Options::default(), watch);
+        let mut own = Meter::new(&limits, watch);
         let mut search = |cpu: &mut dyn Passes| match prefixes.take() {
             Some(prefixes) => cpu.resume(bound, prefixes, &mut own),
             None => cpu.iterate(bound, &mut own),
