@@ -14,6 +14,8 @@ pub use connection::Client;
 pub use error::Error;
 pub use results::Results;
 pub use taquin_proto::dial::{Address, AddressError};
-pub use taquin_proto::v1::{Batch, BatchState, Counts, Search, TableBuild, Worker};
+pub use taquin_proto::v1::{
+    Batch, BatchState, Counts, Device, DeviceState, Search, TableBuild, Worker,
+};
 pub use tonic::{Code, Status};
 pub use upload::{Block, Upload};

@@ -36,13 +36,25 @@ pub mod v1 {
 /// [release](release::VERSION) are its own: they share proofs, which rest on more than the messages,
 /// such as the order in which moves are tried. This number tells builds between two releases apart,
 /// so raise it with any change to what the messages mean.
-pub const PROTOCOL_VERSION: u32 = 2;
+pub const PROTOCOL_VERSION: u32 = 3;
 
 impl v1::Hello {
     /// The hello of a worker of this release.
     pub fn new(id: impl Into<String>, threads: u32) -> v1::Hello {
         let (protocol_version, version) = (PROTOCOL_VERSION, release::VERSION.to_owned());
         v1::Hello { protocol_version, version, id: id.into(), threads, ..Default::default() }
+    }
+}
+
+impl v1::DeviceState {
+    /// One word, as a status shows it.
+    pub fn name(self) -> &'static str {
+        match self {
+            v1::DeviceState::Unspecified => "unknown",
+            v1::DeviceState::Working => "working",
+            v1::DeviceState::Lost => "lost",
+            v1::DeviceState::Wrong => "wrong",
+        }
     }
 }
 

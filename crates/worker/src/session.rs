@@ -1,6 +1,7 @@
 //! One stream to the coordinator.
 
 use std::pin::pin;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::time::Duration;
 
 use taquin_proto::dial::Address;
@@ -9,6 +10,8 @@ use taquin_proto::v1::work_request::Kind as Request;
 use taquin_proto::v1::work_response::Kind as Order;
 use taquin_proto::v1::worker_service_client::WorkerServiceClient;
 use taquin_proto::v1::{self, WorkRequest, WorkResponse};
+use taquin_search::DEVICE_SEATS;
+use taquin_search::device::State;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep, timeout};
 use tokio_stream::wrappers::ReceiverStream;
@@ -35,6 +38,8 @@ struct Closed;
 struct Outbox<'a> {
     requests: mpsc::Sender<WorkRequest>,
     worker: &'a Worker,
+    /// The state of the device that the coordinator was last told.
+    device_state: AtomicI32,
 }
 
 impl Worker {
@@ -45,10 +50,12 @@ impl Worker {
         address: &Address,
         leaving: &CancellationToken,
     ) -> Result<(), Status> {
-        let hello = v1::Hello { held: self.queue.start_stream(), ..self.hello.clone() };
+        let (held, device) = (self.queue.start_stream(), self.device());
+        let device_state = AtomicI32::new(device.as_ref().map_or(0, |device| device.state));
+        let hello = v1::Hello { held, device, ..self.hello.clone() };
         let leases = hello.held.len();
         let (sender, requests) = mpsc::channel(2);
-        let outbox = Outbox { requests: sender, worker: self };
+        let outbox = Outbox { requests: sender, worker: self, device_state };
         // The call returns only once the coordinator has read the hello.
         let _ = outbox.send(Request::Hello(hello)).await;
         let call = timeout(WELCOME_TIMEOUT, call(address, requests));
@@ -67,6 +74,23 @@ impl Worker {
             end = outbox.keep_sending(heartbeat, leaving) => receiving.await.map(|()| end.is_ok())?,
         };
         if said_goodbye { Ok(()) } else { Err(Status::unavailable("the coordinator hung up")) }
+    }
+
+    fn device(&self) -> Option<v1::Device> {
+        let status = self.solver.device()?;
+        let (state, cause) = match status.state {
+            State::Working => (v1::DeviceState::Working, String::new()),
+            State::Lost(cause) => (v1::DeviceState::Lost, cause),
+            State::Wrong(cause) => (v1::DeviceState::Wrong, cause),
+        };
+        Some(v1::Device {
+            name: status.name,
+            state: state.into(),
+            cause,
+            nodes_per_second: status.rate.unwrap_or_default(),
+            thread_nodes_per_second: status.thread_rate.unwrap_or_default(),
+            threads: DEVICE_SEATS as u32,
+        })
     }
 }
 
@@ -131,11 +155,17 @@ impl Outbox<'_> {
                 () = &mut beat => {}
                 Ok(()) = building.changed() => {}
             }
-            let building = *building.borrow_and_update();
-            self.send(Request::Heartbeat(v1::Heartbeat { building, parts: queue.progress() }))
-                .await?;
+            building.mark_unchanged();
+            self.beat().await?;
             beat.as_mut().reset(Instant::now() + heartbeat);
         }
+    }
+
+    async fn beat(&self) -> Result<(), Closed> {
+        let (building, device) = (*self.worker.building.borrow(), self.worker.device());
+        device.iter().for_each(|device| self.device_state.store(device.state, Relaxed));
+        let parts = self.worker.queue.progress();
+        self.send(Request::Heartbeat(v1::Heartbeat { building, parts, device })).await
     }
 
     async fn say_goodbye(&self, queue: &Queue) -> Result<(), Closed> {
@@ -151,7 +181,12 @@ impl Outbox<'_> {
     }
 
     async fn report(&self, queue: &Queue) -> Result<(), Closed> {
-        for mut report in queue.unsent_reports(|mark| self.worker.solver.confirm(mark)) {
+        let reports = queue.unsent_reports(|mark| self.worker.solver.confirm(mark));
+        // No report may end a search before the coordinator knows that its earlier parts are in doubt.
+        if self.worker.device().is_some_and(|now| now.state != self.device_state.load(Relaxed)) {
+            self.beat().await?;
+        }
+        for mut report in reports {
             report.unable.retain(|_| self.worker.hands_back);
             self.send(Request::Report(report)).await?;
         }

@@ -42,4 +42,17 @@ impl Part {
         }
         parts
     }
+
+    /// Deals out about `count` of every `among` subtrees into a new part. If there are two or more,
+    /// each side gets at least one.
+    pub fn split_off(&mut self, count: u64, among: u64) -> Part {
+        let all = self.prefixes.len() as u64;
+        let wanted = (all.saturating_mul(count) / among.max(1)).max(1).min(all.saturating_sub(1));
+        let mut position = 0;
+        let is_dealt = |_: &mut Moves| {
+            position += 1;
+            position * wanted / all > (position - 1) * wanted / all
+        };
+        Part { bound: self.bound, prefixes: self.prefixes.extract_if(.., is_dealt).collect() }
+    }
 }

@@ -32,7 +32,8 @@ pub struct Plan {
     pub backward: bool,
     /// The expected size of its iterations.
     pub forecast: Option<Forecast>,
-    /// How many threads share the search, if more than one. They stand idle while one plans.
+    /// How many threads share the search, if more than one. A device counts as the threads whose work
+    /// it does. They stand idle while one plans.
     pub threads: u32,
     /// Which tables to use, and how much planning has been done, in a form of the solver's own. No
     /// proof rests on it.
@@ -71,6 +72,11 @@ impl Plan {
     #[inline]
     pub fn raise(&mut self, lower_bound: u32) {
         self.lower_bound = self.lower_bound.max(lower_bound);
+    }
+
+    /// Forgets what has been ruled out, because a searcher may have missed a solution.
+    pub fn forget_bound(&mut self) {
+        self.lower_bound %= self.stride();
     }
 
     /// Keeps a solution if it is the shortest so far.

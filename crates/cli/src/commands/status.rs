@@ -9,7 +9,7 @@ use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
 use serde_json::{Value, json};
 use taquin_board::{Algorithm, Goal, Options};
-use taquin_client::{Batch, Search, Worker};
+use taquin_client::{Batch, Device, DeviceState, Search, Worker};
 use taquin_formats::{TextTable, printable};
 use taquin_runner::block_on;
 use taquin_runner::describe;
@@ -102,6 +102,8 @@ fn worker_table(workers: &[Worker]) -> String {
         let building = worker.building.map(|build| {
             format!("building {}x{} tables, {:.0}%", build.width, build.height, build.done * 100.0)
         });
+        let activity = if worker.leaving { Some("leaving".to_owned()) } else { building };
+        let notes = Vec::from_iter(activity.into_iter().chain(worker.device.as_ref().map(device)));
         table.push([
             worker.id.clone(),
             format!("{}/{}", worker.busy_threads, worker.threads),
@@ -109,10 +111,20 @@ fn worker_table(workers: &[Worker]) -> String {
             worker.backend.clone(),
             worker.version.clone(),
             HumanCount(worker.results).to_string(),
-            if worker.leaving { "leaving".to_owned() } else { building.unwrap_or_default() },
+            notes.join("; "),
         ]);
     }
     table.to_string()
+}
+
+/// `NVIDIA L4: working, 1,200,000,000 nodes/s`.
+fn device(device: &Device) -> String {
+    let detail = match device.nodes_per_second as u64 {
+        _ if device.state() != DeviceState::Working => format!(" ({})", device.cause),
+        0 => String::new(),
+        rate => format!(", {} nodes/s", HumanCount(rate)),
+    };
+    format!("{}: {}{detail}", device.name, device.state().name())
 }
 
 fn details(batch: &Batch) -> String {
@@ -184,6 +196,14 @@ fn worker_json(worker: &Worker) -> Value {
     let building = worker.building.map(
         |build| json!({ "size": format!("{}x{}", build.width, build.height), "done": build.done }),
     );
+    let device = worker.device.as_ref().map(|device| {
+        json!({
+            "name": device.name,
+            "state": device.state().name(),
+            "cause": device.cause,
+            "nodes_per_second": device.nodes_per_second,
+        })
+    });
     json!({
         "id": worker.id,
         "version": worker.version,
@@ -192,6 +212,7 @@ fn worker_json(worker: &Worker) -> Value {
         "memory": worker.memory_bytes,
         "max_table_cells": worker.max_table_cells,
         "backend": worker.backend,
+        "device": device,
         "building": building,
         "results": worker.results,
         "leaving": worker.leaving,

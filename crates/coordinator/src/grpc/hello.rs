@@ -53,9 +53,23 @@ pub(super) fn check(hello: v1::Hello) -> Result<Hello, Refusal> {
         memory_bytes,
         max_table_cells,
         backend,
+        device: hello.device.map(tidy),
         ..Default::default()
     };
     Ok(Hello { about, held })
+}
+
+/// Cuts a device's texts to length, and takes a rate that is not a positive number as unmeasured.
+pub(super) fn tidy(mut device: v1::Device) -> v1::Device {
+    for (text, most) in
+        [(&mut device.name, limits::NAME_BYTES), (&mut device.cause, limits::ERROR_BYTES)]
+    {
+        text.truncate(text.floor_char_boundary(most));
+    }
+    for rate in [&mut device.nodes_per_second, &mut device.thread_nodes_per_second] {
+        *rate = if (1.0..1e15).contains(rate) { *rate } else { 0.0 };
+    }
+    device
 }
 
 fn check_held(held: v1::HeldLease) -> Option<HeldLease> {

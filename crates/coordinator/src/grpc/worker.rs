@@ -83,7 +83,8 @@ async fn listen(
                     }
                 }
             }
-            Some(Kind::Heartbeat(beat)) => {
+            Some(Kind::Heartbeat(mut beat)) => {
+                beat.device = beat.device.map(hello::tidy);
                 tell(threads, id, move |s| s.heartbeat(id, beat)).await?
             }
             Some(Kind::Goodbye(_)) => tell(threads, id, move |s| s.goodbye(id)).await?,

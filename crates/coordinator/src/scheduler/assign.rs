@@ -35,6 +35,7 @@ impl Scheduler {
         let mut ranking: Ranking =
             waiting.map(|(&id, batch)| (batch.priority(self.virtual_time), id)).collect();
         ranking.sort_unstable_by(|a, b| a.partial_cmp(b).expect("times are numbers"));
+        self.fill(&mut ranking, |scheduler| &scheduler.idle_devices);
         self.fill(&mut ranking, |scheduler| &scheduler.idle);
         self.fill(&mut ranking, |scheduler| &scheduler.has_room);
         self.admit_waiting_batches(ranking);
@@ -126,12 +127,12 @@ impl Scheduler {
         self.batch(batch).cap_credit(virtual_time);
         let (key, part) = match task {
             (first, None) => {
-                let size = self.chunk_size(&self.batches[&batch], of, &self.workers[&worker]);
+                let size = self.chunk_size(batch, of, &self.workers[&worker]);
                 let range = self.batch(batch).queue.pop_boards(of, first, size);
                 (Key { id, batch, range, part: None }, None)
             }
             (index, Some(part)) => {
-                let (part, work) = self.take_part_to_lease(batch, of, index, part);
+                let (part, work) = self.take_part_to_lease(worker, batch, of, index, part);
                 (Key { id, batch, range: index..index + 1, part: Some(part) }, Some(work))
             }
         };
@@ -140,13 +141,15 @@ impl Scheduler {
         self.orders.push(Order::Lease(worker, Grant { key, part, urgent }));
     }
 
-    fn chunk_size(&self, batch: &Batch, category: Category, worker: &Worker) -> u64 {
-        let (threads, cost) = (worker.threads(), batch.cost.per_board());
+    fn chunk_size(&self, id: BatchId, category: Category, worker: &Worker) -> u64 {
+        let (batch, measured) = (&self.batches[&id], self.cost(id, worker));
+        let (threads, cost) = (worker.threads(), measured.per_board());
         let by_time = (CHUNK_SECONDS * threads as f64 / cost) as u64;
         // Chunks start small, because the first estimates rest on few boards.
-        let by_evidence = threads + 8 * batch.cost.samples();
+        let by_evidence = threads + 8 * measured.samples();
         // And they end small, so that all workers finish together.
-        let share = batch.queue.len().saturating_mul(threads).div_ceil(self.threads.max(1));
+        let speed = worker.speed(threads, batch);
+        let share = batch.queue.len().saturating_mul(speed).div_ceil(self.speed(batch).max(1));
         let by_share = share.max((LEAST_SECONDS * threads as f64 / cost) as u64);
         let by_weight = CHUNK_WEIGHT.min(ROUND_WEIGHT / self.workers.len() as u64) / batch.weight;
         let most = match category.suspicion {

@@ -11,7 +11,8 @@ use crate::model::{BatchId, LeaseId, WorkerId};
 
 /// A search runs at least this long before it is split, so that most boards never are.
 const SPLIT_AFTER: Duration = Duration::from_millis(250);
-/// The same for a part, whose search is already known to be long.
+/// The same for a part, whose search is already known to be long. A fast device needs the longer
+/// time to reach its speed.
 const RESPLIT_AFTER: Duration = Duration::from_millis(40);
 /// A lease is not recalled while it may still be on its way.
 const RECALL_AFTER: Duration = Duration::from_millis(20);
@@ -176,13 +177,13 @@ impl Scheduler {
 
     fn can_pause(&self, lease: &Lease) -> bool {
         lease.pausing_since.is_none()
-            && self.age(lease) >= least_run(lease)
+            && self.age(lease) >= self.least_run(lease)
             && self.workers[&lease.worker].is_connected()
             && self.batches[&lease.key.batch].can_split
     }
 
     fn pause(&mut self, id: LeaseId) {
-        self.pause_after(id, least_run(&self.leases[&id]));
+        self.pause_after(id, self.least_run(&self.leases[&id]));
     }
 
     fn pause_after(&mut self, id: LeaseId, run: Duration) {
@@ -192,8 +193,10 @@ impl Scheduler {
         let order = Order::Recall(lease.worker, id, Some(run));
         self.orders.push(order);
     }
-}
 
-fn least_run(lease: &Lease) -> Duration {
-    if lease.key.part.is_some() { RESPLIT_AFTER } else { SPLIT_AFTER }
+    fn least_run(&self, lease: &Lease) -> Duration {
+        let is_on_device =
+            self.workers[&lease.worker].speed(1, &self.batches[&lease.key.batch]) > 1;
+        if lease.key.part.is_some() && !is_on_device { RESPLIT_AFTER } else { SPLIT_AFTER }
+    }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use taquin_board::{Options, Size, TableNeed};
+use taquin_board::{Metric, Options, Size, TableNeed};
 
 use super::queue::{Queue, Task};
 use super::search::SplitSearch;
@@ -52,6 +52,7 @@ pub(super) struct Batch {
     pub(super) assigned_saved: u64,
     /// Nothing more of it is leased for now, since its results are piling up.
     pub(super) held: bool,
+    /// For a thread with no device.
     pub(super) cost: Cost,
     /// Seconds of search received, counting open leases at their estimates. The batch that has
     /// received the least goes next.
@@ -85,6 +86,15 @@ impl Batch {
         self.options.table_need(Size::FIFTEEN) == TableNeed::Required
     }
 
+    /// Whether a device can speed up its searches: plain IDA* with tables, in single-tile moves.
+    pub(super) fn suits_devices(&self) -> bool {
+        let has_tables = self.options.table_need(Size::FIFTEEN) != TableNeed::Unused;
+        self.can_split
+            && has_tables
+            && self.options.metric == Metric::Stm
+            && self.cells > QUICK_CELLS
+    }
+
     pub(super) fn is_fresh(&self, virtual_time: f64) -> bool {
         self.served < virtual_time - CREDIT + FRESH
     }
@@ -104,6 +114,7 @@ impl Batch {
 }
 
 impl Cost {
+    pub(super) const UNKNOWN: Cost = Cost { seconds: 0.0, boards: 0.0 };
     const FIRST_GUESS: f64 = 0.001;
     /// The seconds that a worker spends on a board besides searching it.
     const OVERHEAD: f64 = 0.5e-6;

@@ -11,14 +11,17 @@ use crate::model::{Indices, LeaseId, WorkerId, count};
 const PART_SECONDS: f64 = 1.0;
 
 impl Scheduler {
-    /// A worker has answers for `indices` of a chunk, which took `seconds`. Returns those to record.
+    /// A worker has answers for `indices` of a chunk, which took `seconds` and `nodes`. Returns those
+    /// to record.
     pub(crate) fn answered(
         &mut self,
         worker: WorkerId,
         id: LeaseId,
         indices: &Indices,
         seconds: f64,
+        nodes: u64,
     ) -> Indices {
+        self.count_nodes(nodes);
         let Some((key, category, accepted)) = self.account(worker, id, indices, seconds) else {
             return Indices::new();
         };
@@ -27,7 +30,7 @@ impl Scheduler {
         self.worker(worker).about.results += boards;
         self.note_progress(worker, &key, category);
         self.batch(key.batch).left -= boards;
-        self.batch(key.batch).cost.observe(boards, seconds);
+        self.observe_cost(worker, key.batch, boards, seconds, nodes);
         accepted
     }
 
@@ -69,10 +72,11 @@ impl Scheduler {
         open: Indices,
     ) {
         let (id, left, since) = (key.id, count(&open), self.now);
+        let per_board = self.cost(key.batch, &self.workers[&worker]).per_board();
         let batch = self.batch(key.batch);
         let search = key.part.and_then(|_| batch.searches.get(&key.range.start));
         let search_elapsed = search.map_or(Duration::ZERO, |search| search.progress.elapsed);
-        let cost = if key.part.is_some() { PART_SECONDS } else { batch.cost.per_board() };
+        let cost = if key.part.is_some() { PART_SECONDS } else { per_board };
         batch.served += cost * left as f64;
         batch.assigned = batch.assigned.max(key.range.end);
         batch.leases.insert(id);

@@ -9,6 +9,8 @@ use crate::model::{BatchId, WorkerId};
 pub(super) const CHUNK_SECONDS: f64 = 0.2;
 /// The most chunks of several boards that a busy worker holds.
 const MAX_CHUNKS: usize = 4;
+/// The same with a device, which searches the boards of many chunks at once.
+const MAX_DEVICE_CHUNKS: usize = 16;
 
 impl Scheduler {
     /// Whether a worker may be given work to run beside what it holds.
@@ -49,13 +51,19 @@ impl Scheduler {
         let (open, worker) = (self.is_open(id), self.worker(id));
         let idle_threads = if open { threads.saturating_sub(worker.load) } else { 0 };
         let waiting = worker.load.saturating_sub(threads) as f64 / worker.load.max(1) as f64;
+        let most_chunks = if worker.device().is_some() { MAX_DEVICE_CHUNKS } else { MAX_CHUNKS };
+        let has_idle_device = idle_threads > 0 && worker.gain() > 0;
         let has_room = open
             && seconds * waiting < 2.0 * CHUNK_SECONDS * threads as f64
-            && chunks < MAX_CHUNKS
-            && worker.leases.len() < 2 * threads as usize + MAX_CHUNKS;
+            && chunks < most_chunks
+            && worker.leases.len() < 2 * threads as usize + most_chunks;
         let idle_before = std::mem::replace(&mut worker.idle_threads, idle_threads);
         self.idle_threads = self.idle_threads - idle_before + idle_threads;
-        for (set, member) in [(&mut self.idle, idle_threads > 0), (&mut self.has_room, has_room)] {
+        for (set, member) in [
+            (&mut self.idle, idle_threads > 0),
+            (&mut self.idle_devices, has_idle_device),
+            (&mut self.has_room, has_room),
+        ] {
             if member {
                 set.insert(id)
             } else {
@@ -67,6 +75,7 @@ impl Scheduler {
     pub(super) fn count_workers(&mut self) {
         let staying = self.workers.values().filter(|worker| worker.is_staying());
         self.threads = staying.clone().map(Worker::threads).sum();
+        self.gain = staying.clone().map(Worker::gain).sum();
         self.best_cells = staying.map(|worker| worker.about.max_table_cells).max().unwrap_or(0);
     }
 }

@@ -49,6 +49,7 @@ impl Scheduler {
         let known = self.workers.iter().find(|(_, known)| known.about.id == about.id);
         let (known, worker) = (known.map(|(&id, _)| id), Worker::new(about, self.now));
         self.workers.insert(id, worker);
+        let was_wrong = known.is_some_and(|old| self.workers[&old].is_wrong());
         if let Some(old) = known {
             self.take_over(old, id, &held);
         }
@@ -57,6 +58,9 @@ impl Scheduler {
             if !self.holds(id, lease) && self.adopt(id, held).is_none() {
                 self.orders.push(Order::Revoke(id, lease));
             }
+        }
+        if self.workers[&id].is_wrong() && !was_wrong {
+            self.doubt(id);
         }
         self.refresh(id);
         self.count_workers();
@@ -72,6 +76,7 @@ impl Scheduler {
     pub(crate) fn heartbeat(&mut self, id: WorkerId, heartbeat: v1::Heartbeat) {
         let Some(worker) = self.workers.get_mut(&id) else { return };
         worker.about.building = heartbeat.building;
+        heartbeat.device.into_iter().for_each(|device| self.update_device(id, device));
         for part in heartbeat.parts {
             let lease = self.leases.get_mut(&LeaseId(part.lease_id));
             if let Some(lease) = lease.filter(|lease| lease.worker == id) {
@@ -188,7 +193,7 @@ impl Scheduler {
         }
         let before = self.remove_worker(old, Cause::Replaced, lost);
         let worker = self.worker(new);
-        (worker.since, worker.unable) = (before.since, before.unable);
+        (worker.since, worker.unable, worker.costs) = (before.since, before.unable, before.costs);
         (worker.about.results, worker.about.building) =
             (before.about.results, before.about.building);
     }
@@ -242,6 +247,7 @@ impl Scheduler {
         let worker = self.workers.remove(&id).expect("the worker is a member");
         self.idle_threads -= worker.idle_threads;
         self.idle.remove(&id);
+        self.idle_devices.remove(&id);
         self.has_room.remove(&id);
         self.draining.take_if(|draining| *draining == id);
         self.count_workers();

@@ -11,6 +11,7 @@ mod assign;
 mod balance;
 mod batch;
 mod cause;
+mod device;
 mod lease;
 mod leasing;
 mod load;
@@ -65,6 +66,8 @@ pub(crate) struct Scheduler {
     /// Workers with a thread that has nothing to do, and how many such threads there are.
     idle: BTreeSet<WorkerId>,
     idle_threads: u64,
+    /// Those of them whose device makes them faster than their threads. They are served first.
+    idle_devices: BTreeSet<WorkerId>,
     /// Workers that have room to queue more work behind what they run.
     has_room: BTreeSet<WorkerId>,
     /// How long workers live when they run no suspect.
@@ -76,6 +79,8 @@ pub(crate) struct Scheduler {
     /// The threads of the workers that are staying, and the most cells that any has tables for.
     threads: u64,
     best_cells: u32,
+    /// The sum of their [`Worker::gain`]s.
+    gain: u64,
     /// The virtual time of fair queueing: the [`Batch::served`] of the batch that last got a lease.
     virtual_time: f64,
     /// After a restart, work that was leased before it is reserved for its workers until this time,
@@ -98,6 +103,8 @@ pub(crate) enum Order {
     HangUp(WorkerId, Cause),
     /// Log that the worker of this name is gone, and has lost these leases.
     Departed(String, Cause, Vec<Key>),
+    /// Log that the device of the worker of this name is wrong, and so many searches start again.
+    Doubted(String, usize),
     /// Record a result that the scheduler worked out itself.
     Record(BatchId, u64, Answer),
 }
@@ -211,7 +218,10 @@ impl Scheduler {
         let leases = lease::ids(self.leases_of(id));
         leases.into_iter().for_each(|lease| drop(self.revoke(lease)));
         self.batches.remove(&id);
-        self.workers.values_mut().for_each(|worker| worker.unable.retain(|key, _| key.0 != id));
+        for worker in self.workers.values_mut() {
+            worker.unable.retain(|key, _| key.0 != id);
+            worker.costs.remove(&id);
+        }
     }
 
     pub(crate) fn take_orders(&mut self) -> Vec<Order> {
@@ -241,7 +251,7 @@ impl Scheduler {
     }
 
     /// Adds to [`Totals::nodes`].
-    pub(crate) fn count_nodes(&mut self, nodes: u64) {
+    fn count_nodes(&mut self, nodes: u64) {
         self.nodes = self.nodes.wrapping_add(nodes);
     }
 

@@ -41,12 +41,12 @@ impl Scheduler {
         let (mut work, mut threads, mut longest) = (0.0, 0, 0.0_f64);
         for (&index, search) in &batch.searches {
             let described = self.describe(id, index, search);
-            let own = u64::from(described.threads).max(self.threads_per_board());
+            let own = self.speed_of_search(id, index);
             longest = longest.max(described.seconds_left?);
             (work, threads) = (work + described.seconds_left? * own as f64, threads + own);
         }
         // A time limit ends a search however many threads it has.
-        let shared = work / threads.min(self.threads) as f64;
+        let shared = work / threads.min(self.speed(batch)) as f64;
         Some(if batch.options.timeout.is_some() { longest } else { shared })
     }
 
@@ -64,6 +64,13 @@ impl Scheduler {
         self.batches.get(&id).into_iter().flat_map(|batch| &batch.searches)
     }
 
+    /// The speed that a search has, or can count on.
+    fn speed_of_search(&self, id: BatchId, index: u64) -> u64 {
+        let batch = &self.batches[&id];
+        let workers = self.part_leases(id, index).map(|id| &self.workers[&self.leases[&id].worker]);
+        workers.map(|worker| worker.speed(1, batch)).sum::<u64>().max(self.speed_per_board(batch))
+    }
+
     fn describe(&self, id: BatchId, index: u64, search: &SplitSearch) -> v1::Search {
         let (SplitSearch { progress, plan, .. }, options) = (search, &self.batches[&id].options);
         let leases: Vec<&Lease> = self.part_leases(id, index).map(|id| &self.leases[&id]).collect();
@@ -74,13 +81,21 @@ impl Scheduler {
         }
 
         // The current rate of its threads predicts better than its average, which includes
-        // planning.
-        let rates: Vec<f64> = leases.iter().filter_map(|lease| lease.rate).collect();
+        // planning. A lease's own rate may be a device's, which counts in the speed instead.
+        let batch = &self.batches[&id];
+        let thread_rate = |lease: &&Lease| {
+            let worker = &self.workers[&lease.worker];
+            worker
+                .thread_rate()
+                .filter(|_| worker.speed(worker.threads(), batch) > worker.threads())
+                .or(lease.rate)
+        };
+        let rates: Vec<f64> = leases.iter().filter_map(thread_rate).collect();
         let rate = match rates.len() {
             0 => progress.nodes as f64 / progress.work.as_secs_f64(),
             count => rates.iter().sum::<f64>() / count as f64,
         };
-        let threads = (leases.len() as u64).max(self.threads_per_board()).min(self.threads);
+        let threads = self.speed_of_search(id, index).min(self.speed(batch));
         let seconds_left =
             nodes_left(search, options, nodes).map(|left| left / rate / threads as f64);
         let time_allowed = options.timeout.map(|most| most.saturating_sub(elapsed).as_secs_f64());

@@ -135,7 +135,10 @@ impl Scheduler {
             let is_new = suspect.alone && worker.since > suspect.last_death;
             // Staying with the worker being emptied lets the others carry on.
             let is_other = worker.load > 0 && self.draining != Some(id);
-            (misreported, is_slow_to_empty, is_new, is_other, worker.load * 64 / worker.threads())
+            // A device's driver may be what crashes, and threads alone would solve the board.
+            let has_device = worker.device().is_some();
+            let load = worker.load * 64 / worker.threads();
+            (misreported, has_device, is_slow_to_empty, is_new, is_other, load)
         };
         fit.min_by_key(rank).map(|(&id, _)| id)
     }

@@ -1,6 +1,7 @@
 //! A split search: its parts, what it has proven, and what workers report of it.
 
 use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use taquin_board::{Moves, Plan};
@@ -16,7 +17,13 @@ pub(crate) struct SplitSearch {
     pub(crate) parts: BTreeMap<PartId, v1::Part>,
     /// How many more leases of this iteration may plan further before they search it.
     pub(super) replans: u8,
+    pub(super) devices: Devices,
 }
+
+/// The workers whose devices may have had a part in a search, as one bit for each hash of a name.
+/// So it stays small however many come and go, and errs only towards searching again.
+#[derive(Clone, Copy)]
+pub(super) struct Devices(u64);
 
 /// The iteration that a search is at, and what it has spent. Only what was reported counts, and only once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +32,7 @@ pub(crate) struct Progress {
     pub(crate) nodes: u64,
     /// Wall time: parts that were searched side by side count once.
     pub(crate) elapsed: Duration,
-    /// The time of all threads together.
+    /// The time of all threads together. A device counts as the threads whose work it did.
     pub(crate) work: Duration,
     pub(crate) memory: u64,
     /// What `nodes` was at the start of this iteration, and of the one before. It is 0 if unknown.
@@ -58,7 +65,27 @@ impl SplitSearch {
         plan: Plan,
         parts: BTreeMap<PartId, v1::Part>,
     ) -> SplitSearch {
-        SplitSearch { progress, plan, parts, replans: 0 }
+        SplitSearch { progress, plan, parts, replans: 0, devices: Devices::ANY }
+    }
+}
+
+impl Devices {
+    pub(super) const NONE: Devices = Devices(0);
+    /// For a search from the disk or from a client, of which nothing is known.
+    const ANY: Devices = Devices(u64::MAX);
+
+    pub(super) fn of(worker: &v1::Worker) -> Devices {
+        let mut hasher = DefaultHasher::new();
+        worker.id.hash(&mut hasher);
+        Devices(u64::from(worker.device.is_some()) << (hasher.finish() % 64))
+    }
+
+    pub(super) fn add(&mut self, other: Devices) {
+        self.0 |= other.0;
+    }
+
+    pub(super) fn overlaps(self, other: Devices) -> bool {
+        self.0 & other.0 != 0
     }
 }
 

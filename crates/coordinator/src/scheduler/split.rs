@@ -10,8 +10,9 @@ use std::time::Duration;
 use taquin_board::{Answer, Limit, Moves, Options, Part, Plan};
 use taquin_proto::v1;
 
+use super::batch::Batch;
 use super::queue::{Category, Suspicion, just};
-use super::search::{End, PartialResult, Progress, SplitSearch};
+use super::search::{Devices, End, PartialResult, Progress, SplitSearch};
 use super::{GrantedPart, Order, Scheduler, Unsaved};
 use crate::model::{BatchId, LeaseId, PartId, WorkerId};
 
@@ -31,24 +32,31 @@ impl Scheduler {
             return;
         };
         self.note_progress(worker, &key, category);
-        let batch = self.batch(key.batch);
+        let searcher = &self.workers[&worker];
+        let work = searcher.thread_seconds(seconds, nodes, &self.batches[&key.batch]);
+        let work =
+            Duration::try_from_secs_f64(work).ok().filter(|_| work > seconds).unwrap_or(elapsed);
+        let (device, batch) = (Devices::of(&searcher.about), self.batch(key.batch));
         if key.part.is_none() {
             let bound = if let End::Paused(rest) = &end { rest.bound } else { 0 };
             let progress = Progress { bound, ..Progress::default() };
             let plan = Plan::new(bound, batch.options.metric);
-            batch.searches.insert(index, SplitSearch::new(progress, plan, Default::default()));
-            batch.cost.observe(1, seconds);
+            let search = SplitSearch::new(progress, plan, Default::default());
+            batch.searches.insert(index, SplitSearch { devices: Devices::NONE, ..search });
             batch.owed_to_parts += seconds;
+            self.observe_cost(worker, key.batch, 1, seconds, nodes);
         }
         self.unsaved.insert(Unsaved::Search(key.batch, index));
         if let Some(part) = key.part {
             self.remove_part(key.batch, index, part);
         }
 
-        let SplitSearch { progress, plan, parts, replans } = self.search(key.batch, index).0;
+        let SplitSearch { progress, plan, parts, replans, devices } =
+            self.search(key.batch, index).0;
+        devices.add(device);
         progress.nodes = progress.nodes.saturating_add(nodes);
         progress.elapsed = progress.elapsed.max(began.saturating_add(elapsed));
-        progress.work = progress.work.saturating_add(elapsed);
+        progress.work = progress.work.saturating_add(work);
         progress.memory = progress.memory.max(memory);
         let category = Category { suspicion: Suspicion::Clear, ..category };
         match end {
@@ -85,38 +93,59 @@ impl Scheduler {
         self.conclude_if_over(id, index);
     }
 
-    /// The threads that one search can count on, if all the boards with no result share them.
-    pub(super) fn threads_per_board(&self) -> u64 {
-        let boards =
-            self.batches.values().fold(0, |sum: u64, batch| sum.saturating_add(batch.left));
-        (self.threads / boards.max(1)).max(1)
+    /// Starts a search again from its first iteration. It keeps its best solution.
+    pub(super) fn start_again(&mut self, id: BatchId, index: u64) {
+        let search = self.search(id, index).0;
+        search.plan.forget_bound();
+        search.devices = Devices::NONE;
+        self.unsaved.insert(Unsaved::Search(id, index));
+        let category = Category { cells: self.batches[&id].cells, ..Category::default() };
+        self.begin_iteration(id, category, index);
+        self.conclude_if_over(id, index);
     }
 
-    /// Takes a queued part for a lease, first dividing it among the threads that have nothing.
+    /// The speed that one search of a batch can count on, if all the boards with no result share it.
+    pub(super) fn speed_per_board(&self, of: &Batch) -> u64 {
+        let boards =
+            self.batches.values().fold(0, |sum: u64, batch| sum.saturating_add(batch.left));
+        (self.speed(of) / boards.max(1)).max(1)
+    }
+
+    /// Takes a queued part for a lease, first dividing it among the threads that have nothing, by
+    /// their speeds.
     pub(super) fn take_part_to_lease(
         &mut self,
+        worker: WorkerId,
         id: BatchId,
         category: Category,
         index: u64,
         mut part: PartId,
     ) -> (PartId, GrantedPart) {
-        let idle_threads = self.idle_threads;
+        let (idle_threads, batch) = (self.idle_threads, &self.batches[&id]);
+        let (speed, idle_speed) = (self.workers[&worker].speed(1, batch), self.idle_speed(batch));
         let batch = self.batch(id);
         batch.queue.take(index..index + 1, Some(part));
         let shares = idle_threads.saturating_sub(batch.queue.len()) as usize;
         if shares > 1
             && category.suspicion != Suspicion::Suspect
-            && let Ok(whole) = Part::try_from(batch.searches[&index].parts[&part].clone())
+            && let Ok(mut whole) = Part::try_from(batch.searches[&index].parts[&part].clone())
             && whole.prefixes.len() > 1
         {
             self.remove_part(id, index, part);
-            let mut shares = whole.divide(shares).into_iter().map(|share| v1::Part::from(&share));
+            // A device takes its share, and what is left is divided when it is leased in turn.
+            let others = idle_speed.saturating_sub(idle_threads - shares as u64);
+            let shares = if speed > 1 {
+                vec![whole.split_off(speed, others), whole]
+            } else {
+                whole.divide(shares)
+            };
+            let mut shares = shares.iter().map(v1::Part::from);
             part = self.add_part(id, index, shares.next().expect("a part has a prefix"));
             shares.for_each(|share| self.queue_part(id, category, index, share));
         }
 
-        let threads = self.threads_per_board();
-        let (SplitSearch { progress, plan, parts, replans }, options) = self.search(id, index);
+        let threads = self.speed_per_board(&self.batches[&id]);
+        let (SplitSearch { progress, plan, parts, replans, .. }, options) = self.search(id, index);
         let nodes_left = options.max_nodes.map(|most| most.saturating_sub(progress.nodes));
         let time_left = options.timeout.map(|most| most.saturating_sub(progress.elapsed));
         let budget = v1::Budget {

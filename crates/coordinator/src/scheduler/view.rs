@@ -40,7 +40,8 @@ pub(crate) enum Wait {
 pub(crate) struct Backlog {
     /// Boards with no result.
     pub(crate) boards: u64,
-    /// How many search threads they could keep busy.
+    /// How many search threads they could keep busy. A connected device stands for the few threads
+    /// that feed it, and takes its measured share of the work off the rest.
     pub(crate) threads: u64,
 }
 
@@ -148,10 +149,15 @@ impl Scheduler {
     }
 
     pub(crate) fn backlog(&self) -> Backlog {
-        self.batches.values().fold(Backlog::default(), |sum, batch| Backlog {
-            boards: sum.boards.saturating_add(batch.left),
-            threads: sum.threads.saturating_add(self.threads_wanted(batch)),
-        })
+        let (mut sum, mut gain) = (Backlog::default(), self.gain);
+        for batch in self.batches.values() {
+            let wanted = self.threads_wanted(batch);
+            let spared = if batch.suits_devices() { gain.min(wanted.saturating_sub(1)) } else { 0 };
+            gain -= spared;
+            sum.boards = sum.boards.saturating_add(batch.left);
+            sum.threads = sum.threads.saturating_add(wanted - spared);
+        }
+        sum
     }
 
     fn threads_wanted(&self, batch: &Batch) -> u64 {

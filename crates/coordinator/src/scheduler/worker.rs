@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use taquin_proto::v1;
 
+use super::batch::Cost;
 use crate::model::{BatchId, LeaseId};
 
 #[derive(Default)]
@@ -12,6 +13,8 @@ pub(super) struct Worker {
     pub(super) about: v1::Worker,
     /// Why it cannot search a batch's boards of so many cells.
     pub(super) unable: BTreeMap<(BatchId, u8), String>,
+    /// With a device: what a board of each batch costs one of its threads.
+    pub(super) costs: BTreeMap<BatchId, Cost>,
     /// When it first joined, and when its last message came.
     pub(super) since: Duration,
     pub(super) heard: Duration,

@@ -158,7 +158,7 @@ async fn status_shows_a_build_of_tables() {
     let mut large = Peer::connect(rig.channel(), large).await.unwrap();
     large.lease().await;
     let building = Some(v1::TableBuild { width: 5, height: 5, done: 0.25 });
-    large.send(Up::Heartbeat(v1::Heartbeat { building, parts: Vec::new() })).await;
+    large.send(Up::Heartbeat(v1::Heartbeat { building, ..Default::default() })).await;
     rig.wait_for(&id, |batch| batch.reason == "the 5x5 tables are being built (25%)").await;
     assert_eq!(rig.workers().await[0].building, building);
 }

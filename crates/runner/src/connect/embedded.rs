@@ -10,6 +10,7 @@ use taquin_worker::Worker;
 use crate::Error;
 
 /// Where a batch is solved.
+#[allow(clippy::large_enum_variant, reason = "a run has only one")]
 pub enum Place {
     /// By this worker, for a coordinator that stores nothing and opens no socket.
     Here(Worker),

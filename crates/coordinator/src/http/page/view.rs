@@ -2,7 +2,7 @@
 //! types of this JSON.
 //!
 //! Invariant: text that a client or a worker chose, and the tiles of a board, go through
-//! [`Access::show`]. Only a worker's back end and version do not.
+//! [`Access::show`]. Only a worker's back end, device and version do not.
 
 use std::net::SocketAddr;
 use std::ops::Range;
@@ -214,6 +214,7 @@ fn worker(worker: &v1::Worker, leases_lost: u64, access: Access) -> Value {
         "threads": worker.threads,
         "busy_threads": worker.busy_threads,
         "building": worker.building.map(|build| (build.width, build.height, build.done)),
+        "device": worker.device.as_ref().map(|one| (&one.name, one.state().name(), one.nodes_per_second)),
         "leaving": worker.leaving,
         "results": worker.results,
         "leases_lost": leases_lost,

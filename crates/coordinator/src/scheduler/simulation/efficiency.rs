@@ -1,11 +1,13 @@
 //! One hard board on many workers, with the real solver's subtrees on a virtual clock.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use taquin_board::{Board, Goal, Heuristic, Options, Size, Status};
 use taquin_search::{Config, Solver};
 
 use super::jobs::Puzzle;
+use super::scenes::{add_device, cluster};
 use super::seconds;
 use super::world::World;
 
@@ -24,6 +26,23 @@ fn eight_workers_share_one_board() {
     // An unsplit search also counts its look at the fringe before each iteration.
     let alone = solver.solve(&board, &Goal::Last, &options).nodes;
     assert!((alone - alone / 50..=alone).contains(&nodes), "{nodes} in parts, {alone} alone");
+    assert!(efficiency >= 0.9);
+}
+
+#[test]
+fn a_device_and_eight_threads_share_one_board() {
+    let (solver, board, mut options) = problem(72);
+    // The scheduler counts on a device only for a search with tables.
+    options.heuristic = Heuristic::Auto;
+    // The same few nodes must keep seven times the speed busy.
+    let rate = NODES_PER_SECOND / 7.0;
+    let mut world = cluster(4, 2);
+    add_device(&mut world, Duration::from_secs_f64(1.0 / rate));
+    let batch = world.submit(options, 16, vec![Puzzle::Real(Arc::new(solver), board, rate)]);
+    world.finish(seconds(10_000));
+    let (nodes, time) = (world.batches[&batch].results[&0].nodes, world.now.as_secs_f64());
+    let efficiency = nodes as f64 / rate / (58.0 * time);
+    println!("{nodes} nodes, {time:.1} s: efficiency {efficiency:.3}");
     assert!(efficiency >= 0.9);
 }
 

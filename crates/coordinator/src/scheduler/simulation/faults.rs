@@ -6,6 +6,7 @@ use fastrand::Rng;
 use taquin_board::{Algorithm, Heuristic, Options, Status};
 
 use super::jobs::{Puzzle, Tree};
+use super::scenes::add_device;
 use super::world::World;
 use super::{millis, seconds};
 
@@ -30,7 +31,7 @@ fn so_it_does_over_many_more_seeds() {
     (2000..2500).for_each(|seed| survive(seed, workers(seed)));
 }
 
-fn survive(seed: u64, workers: usize) {
+fn survive(seed: u64, mut workers: usize) {
     println!("seed {seed}, {workers} workers");
     let mut world = World::new(seed);
     let mut random = world.random.fork();
@@ -39,6 +40,10 @@ fn survive(seed: u64, workers: usize) {
     world.commits = random.choice([1.0, 0.3, 0.02]).unwrap();
     for at in 0..workers {
         world.add_worker(random.u32(1..=4), if at == 0 || random.bool() { 25 } else { 16 });
+    }
+    if seed % 4 == 3 {
+        add_device(&mut world, millis(60));
+        workers += 1;
     }
     let crashes = random.bool();
     for round in 0..random.u32(5..40) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use taquin_board::{Answer, Board, Goal, Move, Moves, Options, Part, Plan};
+use taquin_board::{Answer, Board, Goal, Heuristic, Move, Moves, Options, Part, Plan};
 use taquin_search::{Signal, Solver, Start};
 
 use crate::scheduler::End;
@@ -17,7 +17,7 @@ pub(super) enum Puzzle {
     /// It crashes its worker after this long.
     Poison(Duration),
     Tree(Tree),
-    /// The real solver, generating this many nodes each virtual second.
+    /// The real solver with Manhattan distance, generating this many nodes each virtual second.
     Real(Arc<Solver>, Board, f64),
 }
 
@@ -113,7 +113,14 @@ impl Tree {
 }
 
 /// The search runs on a thread of its own, in lock step: it waits at each poll for the next call.
-fn real(solver: Arc<Solver>, board: Board, rate: f64, options: Options, part: Option<Part>) -> Job {
+fn real(
+    solver: Arc<Solver>,
+    board: Board,
+    rate: f64,
+    mut options: Options,
+    part: Option<Part>,
+) -> Job {
+    options.heuristic = Heuristic::Manhattan;
     let (order, orders): (Sender<bool>, Receiver<bool>) = mpsc::channel();
     let (report, reports) = mpsc::channel::<(u64, Option<Finish>)>();
     std::thread::spawn(move || {

@@ -1,5 +1,6 @@
 //! The scheduler against simulated workers, network and disk, on a virtual clock.
 
+mod devices;
 mod disk;
 mod efficiency;
 mod faults;

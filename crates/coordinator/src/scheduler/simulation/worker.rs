@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use taquin_board::{Answer, Heuristic, Part};
+use taquin_proto::v1;
 
 use super::disk::StoredBatch;
 use super::jobs::{Finish, Job, Step};
 use crate::model::{BatchId, Indices, LeaseId};
 use crate::scheduler::queue::just;
-use crate::scheduler::{Grant, HeldLease, Key, Order, PartialResult};
+use crate::scheduler::{End, Grant, HeldLease, Key, Order, PartialResult};
 
 #[derive(Default)]
 pub(super) struct Worker {
@@ -19,6 +20,10 @@ pub(super) struct Worker {
     /// The boards and parts that it has started, over all its lives.
     pub(super) starts: u64,
     pub(super) leaving: bool,
+    /// All its running threads share the device's speed.
+    pub(super) device: Option<v1::Device>,
+    /// It finds no solution in a part.
+    pub(super) drops_solutions: bool,
     leases: Vec<Lease>,
     threads: Vec<Option<Thread>>,
     /// Reports not yet sent.
@@ -67,6 +72,7 @@ impl Worker {
         Worker {
             real_cells: self.real_cells,
             starts: self.starts,
+            device: self.device.clone(),
             ..Worker::new(self.threads(), self.cells)
         }
     }
@@ -132,15 +138,19 @@ impl Worker {
                 let report = match thread.end.take() {
                     Some(Finish::Crash) => return Err(Crash),
                     Some(Finish::Answer(mut answer)) => {
-                        answer.elapsed = elapsed;
+                        (answer.elapsed, answer.nodes) = (elapsed, nodes);
                         Report::Answer(index, answer)
                     }
-                    Some(Finish::Partial(end)) => {
+                    Some(Finish::Partial(mut end)) => {
+                        if self.drops_solutions && matches!(end, End::Found(_)) {
+                            end = End::Exhausted;
+                        }
                         Report::Partial(PartialResult { index, nodes, elapsed, memory: 0, end })
                     }
                     None => {
                         let pause = nodes > 0 && (self.leaving || lease.wants_pause(&thread));
                         let Step { time, nodes, end } = (thread.job)(pause);
+                        let time = self.time_for(time);
                         thread.nodes += nodes;
                         thread.elapsed += time;
                         self.threads[at] = Some(Thread { due: now + time, end, ..thread });
@@ -155,6 +165,13 @@ impl Worker {
             !lease.unstarted.is_empty() || running.clone().any(|t| t.lease == lease.grant.key.id)
         });
         Ok(running.map(|thread| thread.due).min())
+    }
+
+    /// How long a step takes here that takes a plain thread `time`.
+    fn time_for(&self, time: Duration) -> Duration {
+        let Some(device) = &self.device else { return time };
+        let sharing = 1 + self.threads.iter().flatten().count() as u32;
+        (time * sharing).mul_f64(device.thread_nodes_per_second / device.nodes_per_second)
     }
 
     /// Starts a new connection. Returns everything that the coordinator may still be waiting for.

@@ -74,10 +74,11 @@ enum Down {
     Closed,
 }
 
+#[allow(clippy::large_enum_variant, reason = "the simulation has few hellos")]
 enum Up {
     Hello(Hello),
     Report(u64, Key, Report),
-    Heartbeat,
+    Heartbeat(Option<v1::Device>),
     Goodbye,
     Closed,
 }
@@ -215,6 +216,7 @@ impl World {
                     id: format!("{at}.{}", machine.life),
                     threads: machine.worker.threads(),
                     max_table_cells: machine.worker.cells,
+                    device: machine.worker.device.clone(),
                     ..v1::Worker::default()
                 };
                 let held = machine.worker.reconnect(time);
@@ -227,7 +229,8 @@ impl World {
                 self.at(time + seconds(1), Event::Beat(link));
             }
             Event::Beat(link) => {
-                self.send_up(at, Up::Heartbeat);
+                let device = machine.worker.device.clone();
+                self.send_up(at, Up::Heartbeat(device));
                 self.at(time + seconds(1), Event::Beat(link));
             }
             Event::Down(_, Down::Order(order)) => machine.worker.obey(order),
@@ -287,7 +290,11 @@ impl World {
         match message {
             Up::Report(_, key, Report::Answer(index, answer)) => {
                 let seconds = answer.elapsed.as_secs_f64();
-                if !self.scheduler.answered(id, key.id, &just(index), seconds).is_empty() {
+                if !self
+                    .scheduler
+                    .answered(id, key.id, &just(index), seconds, answer.nodes)
+                    .is_empty()
+                {
                     self.unsaved.push((key.batch, index, answer));
                 }
             }
@@ -297,7 +304,10 @@ impl World {
             }
             Up::Goodbye => self.scheduler.goodbye(id),
             Up::Closed => self.scheduler.disconnected(id),
-            Up::Heartbeat | Up::Hello(..) => return,
+            Up::Heartbeat(device @ Some(_)) => {
+                self.scheduler.heartbeat(id, v1::Heartbeat { device, ..Default::default() })
+            }
+            Up::Heartbeat(None) | Up::Hello(..) => return,
         }
         self.assign();
     }
@@ -320,6 +330,7 @@ impl World {
                     self.unsaved.push((batch, index, answer));
                     continue;
                 }
+                Order::Doubted(..) => continue,
                 Order::HangUp(worker, _) => (worker, Down::Closed),
                 Order::Departed(_, cause, lost) => {
                     for key in lost.into_iter().filter(|_| cause.name() == "crashed") {

@@ -68,8 +68,8 @@ impl Engine {
             return self.unsaved.add_report(worker, None);
         };
         let Checked { key, results, times, returned, given_up, partial, unable } = report;
-        let accepted = scheduler.answered(worker, key.id, &results.indices, times.seconds);
-        scheduler.count_nodes(results.nodes);
+        let accepted =
+            scheduler.answered(worker, key.id, &results.indices, times.seconds, results.nodes);
         if let Some(partial) = partial {
             scheduler.searched(worker, key.id, partial);
         }
@@ -123,6 +123,12 @@ impl Engine {
             }
             Order::HangUp(worker, cause) => self.hang_up(worker, &cause),
             Order::Departed(name, cause, lost) => self.log_departure(&name, &cause, &lost),
+            Order::Doubted(worker, searches) => tracing::error!(
+                worker,
+                searches,
+                "a worker's device is wrong: its open searches start again, and a finished result \
+                 that it had a part in may not be optimal"
+            ),
             Order::Record(id, index, answer) if self.open.contains_key(&id) => {
                 if answer.status == taquin_board::Status::Failed {
                     tracing::error!(batch = %id, index, cause = answer.error, "board failed");

@@ -180,6 +180,12 @@ function workers(status) {
   );
 }
 
+/** @type {(name: string, state: string, rate: number) => Element} */
+function device(name, state, rate) {
+  const speed = rate > 0 && `, ${rough(rate)} nodes a second`;
+  return tag("div", tag("bdi", name), state === "working" ? speed : tag("span.bad", `, ${state}`));
+}
+
 /** @type {(worker: Worker) => Child[]} */
 function worker({ name, leaving, building, leases_lost: lost, ...worker }) {
   const build = building && `building ${building[0]}x${building[1]}, ${percent(building[2] ?? 0)}`;
@@ -190,7 +196,7 @@ function worker({ name, leaving, building, leases_lost: lost, ...worker }) {
       leaving && tag("span.state", "leaving"),
     ),
     `${whole(worker.busy_threads)} of ${whole(worker.threads)}`,
-    tag("bdi", worker.backend),
+    tag("span", tag("bdi", worker.backend), worker.device && device(...worker.device)),
     build ? tag("span.state.waiting", build) : UNKNOWN,
     lost > 0 ? tag("span.bad", whole(lost)) : "0",
     whole(worker.results),

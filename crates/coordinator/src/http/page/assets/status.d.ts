@@ -69,6 +69,7 @@ export interface Worker {
   threads: number;
   busy_threads: number;
   building: [width: number, height: number, done: number | null] | null;
+  device: [name: string, state: string, nodesPerSecond: number] | null;
   leaving: boolean;
   results: number;
   leases_lost: number;
