@@ -8,6 +8,8 @@ mod claims;
 mod faults;
 mod files;
 mod goals;
+#[cfg(feature = "gpu-faults")]
+mod gpu;
 mod hard;
 mod labels;
 mod memory;

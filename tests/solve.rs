@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use taquin_board::Goal;
 
-use crate::rig::{Process, check_random, eventually, run, scratch, taquin};
+use crate::rig::{Cluster, Process, check_random, eventually, run, scratch, taquin};
 
 const SOLVE: &str = "solve --format jsonl";
 
@@ -162,4 +162,17 @@ fn a_large_board_from_a_file_points_to_beam() {
     let mut solve = Process::start(&mut taquin("solve --threads 1 --size 6x6"));
     solve.type_in(&board.repeat(100));
     assert!(solve.logged("--algorithm beam").contains("a 6x6 board"));
+}
+
+#[test]
+fn a_gpu_that_cannot_be_had_is_refused_with_advice() {
+    let solve = |flags: &str| run(&mut taquin(&format!("solve --random 1 --size 3x3 {flags}")), "");
+    solve("--threads 0").exits(2).says("--threads can be 0 only with --gpu");
+    let cluster = Cluster::start("");
+    cluster.run("solve --random 1 --gpu", "").exits(2).says("give it to each worker");
+    solve("--gpu=0").exits(0);
+    if cfg!(not(feature = "gpu")) {
+        solve("--gpu").exits(2).says("built without GPU support");
+        run(&mut taquin("devices"), "").exits(2).says("built without GPU support");
+    }
 }

@@ -57,6 +57,9 @@ class Options(TypedDict, total=False):
         threads: Default: all the cores.
         memory: For tables and searches, in bytes or as "2GB". Default: half of the machine's,
             or the container's limit.
+        gpu: Search on a GPU too: True for the first that `taquin devices` lists, or its number or
+            name there. With threads=0 it does all the searching that it can. It needs a build
+            with the feature "gpu", and raises RuntimeError if there is no such device.
 
     On a cluster:
         server: The coordinator, as "http://HOST:PORT" or "https://HOST:PORT".
@@ -90,6 +93,7 @@ class Options(TypedDict, total=False):
     resume: bool
     threads: int | None
     memory: int | str | None
+    gpu: bool | int | str | None
     server: str | None
     token: str | None
     tls_ca: str | os.PathLike[str] | None

@@ -24,6 +24,7 @@ def random_boards(
     metric: Literal["stm", "mtm"] = "stm",
     threads: int | None = None,
     memory: int | str | None = None,
+    gpu: bool | int | str | None = None,
     progress: bool | None = None,
 ) -> NDArray[np.uint8]:
     """Solvable random boards, as an array of shape (count, height, width).
@@ -43,6 +44,7 @@ def random_boards(
         metric: How `length` is counted: in single tiles, or in slides of several.
         threads: For `length`, which takes searches. Default: all the cores.
         memory: For those searches, in bytes or as "2GB".
+        gpu: Whether those searches use a GPU too, or which.
         progress: Whether long work shows a bar. Default: in a terminal or a notebook.
 
     Raises:
@@ -56,9 +58,8 @@ def random_boards(
         length = (length.start, length.stop - 1)
     if isinstance(length, tuple | list):
         length = "..".join(map(str, length))
-    settings = _native.Settings(
-        {"size": size, "goal": goal, "metric": metric, "threads": threads, "memory": memory}
-    )
+    resources = {"threads": threads, "memory": memory, "gpu": gpu}
+    settings = _native.Settings({"size": size, "goal": goal, "metric": metric, **resources})
     draw = _native.Draw(settings, count, seed, scramble, length)
     if seed is None:
         # Python shows nothing under a warning by default, and the seed would be lost.

@@ -152,3 +152,10 @@ def test_grades() -> None:
 def test_a_solution_that_is_too_long_to_animate_is_shown_as_text() -> None:
     result = dataclasses.replace(taquin.solve("1 2/3 0"), moves="ULDR" * 25_002)
     assert result._repr_svg_() is None
+
+
+def test_a_wheel_without_the_feature_says_how_to_get_a_gpu() -> None:
+    with pytest.raises(RuntimeError, match="built without GPU support"):
+        taquin.solve("1 2/0 3", gpu=True)
+    with pytest.raises(ValueError, match="only with `gpu`"):
+        taquin.solve("1 2/0 3", threads=0)

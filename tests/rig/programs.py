@@ -92,5 +92,5 @@ def get(url: str) -> str | None:
 def settings(command: str) -> set[str]:
     """The flags and variables that a command's help defines."""
     text = run(TAQUIN, *command.split(), "--help")
-    flags = re.findall(r"^ +(?:-\w, )?(--[\w-]+)(?: <|$)", text, re.MULTILINE)
+    flags = re.findall(r"^ +(?:-\w, )?(--[\w-]+)(?: <|\[=|$)", text, re.MULTILINE)
     return {*flags, *re.findall(r"\[env:\s+(\w+)", text)}

@@ -15,6 +15,9 @@ pub enum Error {
     /// The server's copy of this batch is damaged, for this reason.
     #[error("batch {0}: {1}")]
     Damaged(String, String),
+    /// The device that was asked for cannot be used, for this reason.
+    #[error("{0}")]
+    Device(String),
     /// The batch's threads are in the parent of this process.
     #[error("a batch cannot go on in a forked process: start another there")]
     Forked,

@@ -8,9 +8,11 @@ pub mod connect;
 pub mod describe;
 mod driver;
 mod error;
+pub mod gpu;
 pub mod grade;
 mod notes;
 pub mod output;
+mod resources;
 mod resume;
 pub mod source;
 pub mod units;
@@ -20,4 +22,5 @@ pub use driver::{
 };
 pub use error::Error;
 pub use notes::send_notes_to;
+pub use resources::Resources;
 pub use taquin_coordinator::ForkGuard;

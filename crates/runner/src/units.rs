@@ -1,13 +1,13 @@
 //! Threads and memory, as people write them.
 
-use std::num::NonZeroUsize;
-
 use taquin_worker::Capacity;
 
 /// Reads a number of search threads.
-pub fn threads(text: &str) -> Result<NonZeroUsize, String> {
-    let threads = text.parse().ok().filter(|&n: &NonZeroUsize| n.get() <= Capacity::MAX_THREADS);
-    threads.ok_or_else(|| format!("threads are a number from 1 to {}", Capacity::MAX_THREADS))
+pub fn threads(text: &str) -> Result<usize, String> {
+    let threads = text.parse().ok().filter(|&threads| threads <= Capacity::MAX_THREADS);
+    threads.ok_or_else(|| {
+        format!("threads are a number from 1 to {}, or 0 with a GPU", Capacity::MAX_THREADS)
+    })
 }
 
 /// Reads plain bytes, decimal units, and the binary units that Kubernetes writes.

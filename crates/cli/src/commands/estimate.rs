@@ -31,7 +31,7 @@ const COLUMNS: [(&str, Align); 8] = [
 ///
 /// A board takes up to a few seconds. The estimate is for proving that the best solution found in
 /// that time is the shortest, and is usually right within a factor of 2. The time is for all of
-/// --threads, so a cluster's follows from its own number of threads.
+/// --threads and --gpu, so a cluster's follows from its own number of threads.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -57,7 +57,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     options.check()?;
     let to = Destination::new(args.format, args.output.as_deref())?;
     let input = args.input.open(options.metric, &args.resources)?;
-    let (solver, threads) = (args.resources.solver()?, args.resources.capacity().threads);
+    let (solver, threads) = (args.resources.solver()?, args.resources.asked().capacity().threads);
     let mut report = Report::open(&to, &COLUMNS, &args.input.paths())?;
     report.flush()?;
 
@@ -70,6 +70,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             goal.as_ref().unwrap_or(&input.goal),
             board.map_err(|cause| (Status::Invalid, Some(cause))),
         );
+        let device_nodes = solver.device().map(|device| device.nodes);
         let (cost, status, error) =
             match board.and_then(|board| cost(&solver, &board, goal, options)) {
                 Ok(cost) => (Some(cost), "estimated", None),
@@ -78,7 +79,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
                     (None, status.name(), error.map(|error| with_flags(&error).into_owned()))
                 }
             };
-        let seconds = cost.as_ref().map(|cost| cost.seconds / threads as f64);
+        // If the device took the search, the cost is in its time, and the threads add their share.
+        let device = solver.device().filter(|device| Some(device.nodes) > device_nodes);
+        let share = device.and_then(|device| Some(device.thread_rate? / device.rate?));
+        let speed = share.map_or(threads.max(1) as f64, |share| 1.0 + share * threads as f64);
+        let seconds = cost.as_ref().map(|cost| cost.seconds / speed);
         total += seconds.unwrap_or(0.0);
         let in_words = seconds.filter(|&seconds| seconds >= 60.0 && to.format == Format::Table);
         let row = [
@@ -99,7 +104,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     drop(spinner);
     report.finish()?;
     let noun = if threads == 1 { "thread" } else { "threads" };
-    note(format_args!("estimated time in all, on {threads} {noun}: {}", describe::time(total)));
+    let device = solver.device().map(|device| format!(" and {}", device.name)).unwrap_or_default();
+    note(format_args!(
+        "estimated time in all, on {threads} {noun}{device}: {}",
+        describe::time(total)
+    ));
     if total > describe::LIFETIME {
         note("note: a proof is out of reach; `taquin solve --timeout 5s` gives a short solution");
     }

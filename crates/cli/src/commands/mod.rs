@@ -5,6 +5,7 @@ mod compare;
 mod completions;
 mod coordinator;
 mod delete;
+mod devices;
 mod estimate;
 mod generate;
 mod grade;
@@ -43,6 +44,7 @@ pub(crate) enum Command {
     Stats(stats::Args),
     Show(show::Args),
     Tables(tables::Args),
+    Devices(devices::Args),
     Completions(completions::Args),
 }
 
@@ -70,6 +72,7 @@ impl Command {
             Command::Stats(args) => stats::run(args),
             Command::Show(args) => show::run(args),
             Command::Tables(args) => tables::run(args),
+            Command::Devices(args) => devices::run(args),
             Command::Completions(args) => completions::run(args, whole()),
         }
     }

@@ -9,7 +9,7 @@ use taquin_board::{Goal, Metric, Size};
 use taquin_runner::{Signals, block_on};
 use taquin_search::{ErrorKind, Signal, Solver, TableFile};
 
-use crate::flags::resources::Resources;
+use crate::flags::resources::{Cpu, Resources};
 use crate::flags::search::MetricFlag;
 use crate::terminal::exit;
 use crate::terminal::{self, note};
@@ -52,7 +52,7 @@ Examples:
         #[command(flatten)]
         metric: MetricFlag,
         #[command(flatten)]
-        resources: Resources,
+        cpu: Cpu,
     },
     /// List the cached tables
     #[command(after_help = "Examples:\n  taquin tables list --size 4x4")]
@@ -72,12 +72,12 @@ Examples:
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.action {
-        Action::Build { size, goal, library, metric, resources } => {
+        Action::Build { size, goal, library, metric, cpu } => {
             ensure!(
                 !library || metric.options.metric == Metric::Stm,
                 "--library is for --metric stm: mtm has no tables to choose from"
             );
-            let solver = resources.solver()?;
+            let solver = Resources::from(cpu).solver()?;
             if !build(&solver, size, &goal, metric.options.metric, library)? {
                 note("interrupted: only whole tables are cached");
                 return Ok(exit::code(false));

@@ -7,7 +7,6 @@ use std::{env, fs, io, thread};
 use anyhow::Result;
 use taquin_runner::connect::WORKER_TOKEN;
 use taquin_runner::{Signals, block_on};
-use taquin_search::Config;
 use taquin_worker::Worker;
 use tokio::sync::oneshot;
 use tracing::info;
@@ -25,7 +24,8 @@ use crate::flags::server::{DEFAULT_URL, TlsFlags};
 Examples:
   taquin worker
   taquin worker --coordinator http://10.0.0.5:50051 --token-file worker.token
-  taquin worker --threads 8 --memory 4GB --ops-listen 0.0.0.0:9090")]
+  taquin worker --threads 8 --memory 4GB --ops-listen 0.0.0.0:9090
+  taquin worker --gpu")]
 pub(crate) struct Args {
     /// The coordinator, as http://HOST:PORT or https://HOST:PORT
     #[arg(long, value_name = "URL", env = "TAQUIN_COORDINATOR", default_value = DEFAULT_URL)]
@@ -51,7 +51,8 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let address = args.tls.access(args.token_file).address(&args.coordinator, WORKER_TOKEN)?;
     let name = args.name.unwrap_or_else(host_name);
-    let worker = Worker::start(&name, args.resources.capacity(), Config::from_env()?)?;
+    let resources = args.resources.asked();
+    let worker = Worker::start(&name, resources.capacity(), resources.config()?)?;
     block_on(1, async {
         let signals = Signals::listen()?;
         if let Some(ops) = &args.ops_listen {

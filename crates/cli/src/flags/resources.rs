@@ -1,11 +1,10 @@
-//! The threads and memory that searches in this process may use.
+//! The threads, memory and device that searches in this process may use.
 
-use std::num::NonZeroUsize;
-
+use taquin_runner::gpu::Choice;
 use taquin_runner::source::LengthSampler;
 use taquin_runner::units;
 use taquin_search::{Config, Signal, Solver};
-use taquin_worker::{Capacity, Worker};
+use taquin_worker::Worker;
 
 use crate::terminal::progress;
 
@@ -15,13 +14,32 @@ const DRAWN_TOGETHER: usize = 64;
 #[derive(Clone, clap::Args, Default)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct Resources {
+    #[command(flatten)]
+    cpu: Cpu,
+    /// Search on a GPU too: the first that `taquin devices` lists, or the one of this number or
+    /// name. With --threads 0 it does all the searching that it can
+    #[arg(long, value_name = "DEVICE", env = "TAQUIN_GPU")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    gpu: Option<Choice>,
+}
+
+/// All that a command needs if it searches nothing.
+#[derive(Clone, clap::Args, Default)]
+#[command(next_help_heading = "Resources")]
+pub(crate) struct Cpu {
     /// Search threads [default: the CPUs available]
     #[arg(long, value_name = "N", env = "TAQUIN_THREADS", value_parser = units::threads)]
-    threads: Option<NonZeroUsize>,
+    threads: Option<usize>,
     /// Memory for the whole process, in bytes or as 300MB, 1GB, 2Gi [default: the container's
     /// limit, or half of the machine's]
     #[arg(long, value_name = "SIZE", env = "TAQUIN_MEMORY", value_parser = units::memory)]
     memory: Option<u64>,
+}
+
+impl From<Cpu> for Resources {
+    fn from(cpu: Cpu) -> Resources {
+        Resources { cpu, gpu: None }
+    }
 }
 
 impl Resources {
@@ -32,7 +50,7 @@ impl Resources {
 
     /// The worker of a cluster in this process.
     pub(crate) fn worker(&self) -> anyhow::Result<Worker> {
-        Ok(Worker::start("embedded", self.capacity(), self.config()?)?)
+        Ok(Worker::start("embedded", self.asked().capacity(), self.config()?)?)
     }
 
     /// Draws from a recipe of `count` boards. It makes its solver when it first needs one.
@@ -41,7 +59,9 @@ impl Resources {
         Box::new(move |recipe, indices| {
             let (solver, threads) = match &mut made {
                 Some(made) => made,
-                none => none.insert((resources.solver()?, resources.capacity().threads)),
+                none => {
+                    none.insert((resources.solver()?, resources.asked().capacity().threads.max(1)))
+                }
             };
             let (next, activity) = (
                 Vec::from_iter(indices.take(DRAWN_TOGETHER * *threads)),
@@ -52,25 +72,21 @@ impl Resources {
         })
     }
 
-    pub(crate) fn capacity(&self) -> Capacity {
-        let mut capacity = Capacity::detect();
-        capacity.threads = self.threads.map_or(capacity.threads, usize::from);
-        capacity.memory = self.memory.unwrap_or(capacity.memory);
-        capacity
+    pub(crate) fn asked(&self) -> taquin_runner::Resources {
+        let Cpu { threads, memory } = self.cpu;
+        taquin_runner::Resources { threads, memory, gpu: self.gpu.clone() }
     }
 
     /// A flag that was typed. A variable may be meant for other commands.
     pub(crate) fn typed(&self) -> Option<&'static str> {
         let typed = |given: bool, variable| given && std::env::var_os(variable).is_none();
-        let threads = typed(self.threads.is_some(), "TAQUIN_THREADS").then_some("--threads");
-        threads.or(typed(self.memory.is_some(), "TAQUIN_MEMORY").then_some("--memory"))
+        let threads = typed(self.cpu.threads.is_some(), "TAQUIN_THREADS").then_some("--threads");
+        let memory = typed(self.cpu.memory.is_some(), "TAQUIN_MEMORY").then_some("--memory");
+        threads.or(memory).or(typed(self.asked().wants_gpu(), "TAQUIN_GPU").then_some("--gpu"))
     }
 
-    pub(crate) fn config(&self) -> anyhow::Result<Config> {
-        let capacity = self.capacity();
-        let mut config = Config::from_env()?;
-        config.threads = capacity.threads;
-        config.memory = capacity.search_memory();
+    fn config(&self) -> anyhow::Result<Config> {
+        let mut config = self.asked().config()?;
         config.return_freed_memory = true;
         config.on_table = Some(progress::tables());
         Ok(config)

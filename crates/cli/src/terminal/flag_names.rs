@@ -18,6 +18,7 @@ const SETTINGS: &[&str] = &[
     "format",
     "from_moves",
     "goal",
+    "gpu",
     "length",
     "max_batch_boards",
     "max_data_bytes",
@@ -36,6 +37,7 @@ const SETTINGS: &[&str] = &[
     "scramble",
     "seed",
     "size",
+    "threads",
     "tls_name",
 ];
 

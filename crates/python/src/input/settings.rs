@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyString};
 use taquin_board::{Options, Size, parse_duration};
 use taquin_formats::{Format, Hints, Style};
 use taquin_runner::connect::Access;
-use taquin_runner::units;
+use taquin_runner::{Resources, units};
 
 use super::boards;
 use crate::errors::value_error;
@@ -28,8 +28,7 @@ pub(crate) struct Settings {
     pub(crate) format: Option<Format>,
     pub(crate) ordered: bool,
     pub(crate) resume: bool,
-    pub(crate) threads: Option<usize>,
-    pub(crate) memory: Option<u64>,
+    pub(crate) resources: Resources,
     pub(crate) server: Option<String>,
     pub(crate) access: Access,
     pub(crate) label: String,
@@ -76,8 +75,9 @@ impl Settings {
             "format" => self.format = parsed(value)?,
             "ordered" => self.ordered = value.is_truthy()?,
             "resume" => self.resume = value.is_truthy()?,
-            "threads" => self.threads = read(value, units::threads)?.map(usize::from),
-            "memory" => self.memory = read(value, units::memory)?,
+            "threads" => self.resources.threads = read(value, units::threads)?,
+            "memory" => self.resources.memory = read(value, units::memory)?,
+            "gpu" => self.resources.gpu = parsed(value)?,
             "server" => self.server = value.extract()?,
             "token" => access.token = value.extract()?,
             "tls_ca" => access.tls_ca = value.extract()?,
@@ -111,8 +111,12 @@ impl Settings {
             options.check_size(size).map_err(value_error)?;
             goal.board(size).map_err(value_error)?;
         }
+        let Resources { threads, memory, .. } = self.resources;
         match self.server {
-            Some(_) if self.threads.is_some() || self.memory.is_some() => Err(value_error(
+            Some(_) if self.resources.wants_gpu() => {
+                Err(value_error("`gpu` is for solving here: on a cluster, give it to each worker"))
+            }
+            Some(_) if threads.is_some() || memory.is_some() => Err(value_error(
                 "`threads` and `memory` are for solving here: on a cluster, give them to each worker",
             )),
             None if self.request_id.is_some() => {

@@ -119,9 +119,10 @@ impl Drop for Draw {
 
 fn sampler(settings: &Settings, progress: Arc<Progress>) -> PyResult<LengthSampler> {
     let (solver, capacity) = engine::solver(settings)?;
+    let threads = capacity.threads.max(1);
     Ok(Box::new(move |recipe, indices| {
-        let indices: Vec<u64> = indices.take(BOARDS_PER_CALL * capacity.threads).collect();
-        Ok(solver.draw_many(recipe, &indices, capacity.threads, &|done| {
+        let indices: Vec<u64> = indices.take(BOARDS_PER_CALL * threads).collect();
+        Ok(solver.draw_many(recipe, &indices, threads, &|done| {
             // Reading first keeps the threads from fighting over the cache line.
             if progress.done.load(Relaxed) < indices[0] + done {
                 progress.done.store(indices[0] + done, Relaxed);
