@@ -8,7 +8,19 @@ ARG RUN_BASE=debian:bookworm-slim
 FROM ${BUILD_BASE} AS build
 WORKDIR /src
 COPY . .
-RUN test -x /usr/local/bin/taquin || cargo install --locked --path . --root /usr/local
+# If set, the image can search on an NVIDIA GPU.
+ARG GPU=
+RUN test -x /usr/local/bin/taquin || \
+    cargo install --locked --path . --root /usr/local ${GPU:+--features gpu}
+
+# NVIDIA's container toolkit mounts the driver, but not Vulkan's loader, nor libEGL and libXext, which
+# the driver loads. They are unpacked with what they need, since installing them would bring Mesa.
+WORKDIR /vulkan
+RUN mkdir usr && if [ -n "${GPU}" ]; then \
+        apt-get update && apt-get download libvulkan1 libegl1 libglvnd0 \
+            libxext6 libx11-6 libxcb1 libxau6 libxdmcp6 libbsd0 libmd0 && \
+        for package in ./*.deb; do dpkg-deb --extract "${package}" . || exit; done; \
+    fi
 
 # The tables to bake in, as SIZE or SIZE:GOAL. Those of the goal `last` serve `first` too.
 ARG TABLES=4x4
@@ -27,8 +39,12 @@ FROM ${RUN_BASE}
 # The tables come first: they seldom change, so an upgrade can reuse their layer.
 COPY --from=build --chown=65532:65532 /tables /var/cache/taquin
 COPY --from=build --chown=65532:65532 /data /var/lib/taquin
+COPY --from=build /vulkan/usr /usr
 COPY --from=build /usr/local/bin/taquin /usr/local/bin/taquin
 ENV TAQUIN_TABLES=/var/cache/taquin TAQUIN_DATA_DIR=/var/lib/taquin
+# By default the toolkit mounts only what CUDA needs.
+ARG GPU=
+ENV NVIDIA_DRIVER_CAPABILITIES=${GPU:+all}
 USER 65532:65532
 EXPOSE 50051 9090
 ENTRYPOINT ["/usr/local/bin/taquin"]

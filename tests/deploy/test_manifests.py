@@ -26,6 +26,7 @@ MISTAKES: list[tuple[str, str, str]] = [
     ("readOnlyRootFilesystem: true", "readOnlyRootFilesystem: false", "writable root"),
     ("--data-dir=", "--data=", "coordinator has no .*--data"),
     ("TAQUIN_THREADS", "TAQUIN_CPUS", "worker has no .*TAQUIN_CPUS"),
+    ("nvidia.com/gpu: 1", "example.com/gpu: 1", "not reserved"),
     ("requests.cpu", "limits.cpu", "sets no limits.cpu"),
     ("--listen=0.0.0.0", "--listen=127.0.0.1", "listens on"),
     ("containerPort: 9090", "containerPort: 9091", "listens on"),
@@ -53,7 +54,7 @@ MISTAKES: list[tuple[str, str, str]] = [
 
 @pytest.fixture(scope="module")
 def fullest(tmp_path_factory: pytest.TempPathFactory) -> str:
-    return render_with_job(["keda", "tls"], tmp_path_factory.mktemp("overlay"))
+    return render_with_job(["keda", "tls", "gpu"], tmp_path_factory.mktemp("overlay"))
 
 
 def check_all(text: str, directory: Path) -> None:

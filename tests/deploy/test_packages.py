@@ -9,6 +9,8 @@ from rig.programs import ROOT, run
 
 CRATES: list[Path] = [ROOT, *sorted(path.parent for path in ROOT.glob("crates/*/Cargo.toml"))]
 
+TREE: tuple[str, ...] = ("cargo", "tree", "--locked", "--prefix=none")
+
 ALLOWED: set[str] = {
     *("0BSD", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "BSL-1.0", "CC0-1.0", "ISC", "MIT"),
     *("MPL-2.0", "Unicode-3.0", "Unlicense", "Zlib"),
@@ -34,6 +36,10 @@ def is_allowed(licence: str) -> bool:
 
 def test_no_dependency_is_under_the_gpl_or_the_like() -> None:
     assert not any(map(is_allowed, ["GPL-3.0", "MIT AND SSPL-1.0", ""]))
-    tree = run("cargo", "tree", "--locked", "--edges=no-dev", "--prefix=none", "--format={l}|{p}")
-    assert "|tonic " in tree
+    tree = run(*TREE, "--edges=no-dev", "--features=gpu", "--format={l}|{p}")
+    assert "|tonic " in tree and "|cubecl " in tree
     assert not [line for line in tree.splitlines() if not is_allowed(line.split("|")[0])]
+
+
+def test_only_the_feature_builds_the_gpus_libraries() -> None:
+    assert not re.search("^(cubecl|wgpu)", run(*TREE, "--workspace"), re.MULTILINE)

@@ -43,6 +43,9 @@ def check_pod(pod: Pod) -> None:
     unknown = (pod.flags.keys() | pod.variables.keys()) - settings(pod.command)
     assert not unknown, f"taquin {pod.command} has no {unknown}"
 
+    has_gpu = "nvidia.com/gpu" in pod.container["resources"].get("limits", {})
+    assert has_gpu == ("TAQUIN_GPU" in pod.variables), "a GPU is unused, or not reserved"
+
     addresses = [urlsplit(f"//{value}") for flag, value in pod.flags.items() if "listen" in flag]
     listening = {address.port for address in addresses if address.hostname == "0.0.0.0"}
     declared = {port["containerPort"] for port in pod.container.get("ports", [])}
