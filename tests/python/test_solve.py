@@ -59,7 +59,7 @@ def test_a_board_in_any_form(board: Any) -> None:
         (ROWS, {"algorithm": "bfs"}, "algorithm: an algorithm is one of"),
         (ROWS, {"timeout": -1}, "timeout: a time is"),
         (ROWS, {"max_nodes": -1}, "max_nodes: -1 is not"),
-        (ROWS, {"threads": 0}, "threads: "),
+        (ROWS, {"threads": 0}, "`threads` can be 0 only with `gpu`"),
         (ROWS, {"first_moves": True, "weight": 2}, "needs a proof"),
         (ROWS, {"server": "http://127.0.0.1:1", "threads": 1}, "for solving here"),
     ],
@@ -157,5 +157,3 @@ def test_a_solution_that_is_too_long_to_animate_is_shown_as_text() -> None:
 def test_a_wheel_without_the_feature_says_how_to_get_a_gpu() -> None:
     with pytest.raises(RuntimeError, match="built without GPU support"):
         taquin.solve("1 2/0 3", gpu=True)
-    with pytest.raises(ValueError, match="only with `gpu`"):
-        taquin.solve("1 2/0 3", threads=0)
