@@ -1,8 +1,8 @@
 //! An open device, as the solver sees it.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
-use taquin_search::device::{Device, Fault, Round, Searched};
+use taquin_search::device::{Device, Fault, Round, Searched, State};
 
 use crate::adapters::{Adapter, Error, Kind};
 #[cfg(feature = "faults")]
@@ -14,6 +14,7 @@ use crate::tuning::Tuning;
 pub struct Gpu {
     name: String,
     head_start: u64,
+    retirement: OnceLock<State>,
     rounds: Mutex<Rounds>,
     #[cfg(feature = "faults")]
     failure: Mutex<Option<Failure>>,
@@ -31,6 +32,7 @@ impl Gpu {
         Ok(Gpu {
             name: adapter.name.clone(),
             head_start: tuning.head_start,
+            retirement: OnceLock::new(),
             rounds: Mutex::new(Rounds::new(adapter.connect()?, tuning)),
             #[cfg(feature = "faults")]
             failure: Mutex::new(Failure::from_env()),
@@ -58,6 +60,10 @@ impl Device for Gpu {
 
     fn head_start(&self) -> u64 {
         self.head_start
+    }
+
+    fn retirement(&self) -> &OnceLock<State> {
+        &self.retirement
     }
 
     fn search(&self, round: &Round, go_on: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {

@@ -14,8 +14,8 @@
 use cubecl::prelude::*;
 
 use crate::layout::{
-    AUTOMATON, BEGUN, CAPACITY, COUNT, GOAL, IS_FOUND, LEFT, MOVES_LEFT, NODES, PATH, PUSHED,
-    REACHED, ROOT_COUNT, ROOT_SHIFT, ROOTS, STATE, TAG, Variant,
+    AUTOMATON, BALANCE, BEGUN, CAPACITY, COUNT, GOAL, IS_FOUND, LEFT, MOVES_LEFT, NODES, PATH,
+    PUSHED, REACHED, ROOT_COUNT, ROOT_SHIFT, ROOTS, STATE, TAG, Variant,
 };
 use crate::step::{Given, read, step};
 
@@ -35,7 +35,8 @@ pub(crate) fn search(
     let columns = comptime!(variant.columns());
     let mut stack = Shared::<[u32]>::new_slice(comptime!(columns * room as usize));
     let top = Shared::<[Atomic<u32>]>::new_slice(1usize);
-    let total = Shared::<[Atomic<u32>]>::new_slice(1usize);
+    // The group's nodes, and its pushes less its pops.
+    let total = Shared::<[Atomic<u32>]>::new_slice(2usize);
     let mut place = Shared::<[u32]>::new_slice(1usize);
 
     // Every thread works out the same division of the work, from counters that this launch does not
@@ -88,6 +89,7 @@ pub(crate) fn search(
     if UNIT_POS == 0 {
         top[0].store(taken);
         total[0].store(0);
+        total[1].store(0);
     }
 
     // Step 2. A thread adds its count to a root's only when it moves on to another root.
@@ -95,6 +97,7 @@ pub(crate) fn search(
     let mut root = 0u32;
     let mut count = 0u32;
     let mut generated = 0u32;
+    let mut balance = 0u32;
     let mut turn = 0u32;
     while turn < comptime!(variant.shape.turns) {
         turn += 1;
@@ -122,12 +125,14 @@ pub(crate) fn search(
                 count = 0;
             }
             let children = expand(given, &parent, &mut stack, &top[0], status, results, variant);
-            count += children;
-            generated += children;
+            count += children & 7;
+            generated += children & 7;
+            balance += (children >> 3) - 1;
         }
     }
     add_count(results, root, count, variant);
     total[0].fetch_add(generated);
+    total[1].fetch_add(balance);
     sync_cube();
 
     // Step 3. One atomic claims the room for the whole group.
@@ -135,6 +140,7 @@ pub(crate) fn search(
     if UNIT_POS == 0 && taken > 0 {
         place[0] = base + status[PUSHED + now].fetch_add(held);
         status[NODES].fetch_add(total[0].load());
+        status[BALANCE].fetch_add(total[1].load());
     }
     sync_cube();
     let mut at = UNIT_POS;
@@ -148,7 +154,8 @@ pub(crate) fn search(
     }
 }
 
-/// Pushes the children of `parent` that are within the bound, and returns how many it generated.
+/// Pushes the children of `parent` that are within the bound, and returns
+/// `| how many it pushed | how many it generated: 3 |`.
 #[cube]
 fn expand(
     given: &Given,
@@ -168,6 +175,7 @@ fn expand(
     }
     let row = given.input[AUTOMATON] + (parent[STATE] >> 8);
     let mut child = Array::<u32>::new(comptime!(variant.columns()));
+    let mut counts = edges;
     for edge in 0..edges {
         child[STATE] = read(given, row + edge, variant);
         child[TAG] = parent[TAG] - 1;
@@ -189,6 +197,7 @@ fn expand(
                 carry = parent[path + word] >> 30;
             }
             if estimate > 0 {
+                counts += 8;
                 let at = top.fetch_add(1) as usize;
                 #[unroll]
                 for column in 0..comptime!(variant.columns()) {
@@ -205,7 +214,7 @@ fn expand(
             }
         }
     }
-    edges
+    counts
 }
 
 #[cube]

@@ -4,7 +4,7 @@
 //! a node:   | state | tag | for each view: values, placements | path |
 //! its tag:  | the number of its root: 23 | moves left: 9 |
 //! input:    | header | view 0 | view 1 | binomials | the roots, as nodes |
-//! status:   | nodes | is found | four launches' counters |
+//! status:   | nodes | is found | four launches' counters | pushes less pops |
 //! results:  for each root: | nodes | REACHED and the moves left at the goal's parent, or 0 | path |
 //! ```
 //!
@@ -48,7 +48,8 @@ pub(crate) const IS_FOUND: usize = 1;
 pub(crate) const LEFT: usize = 2;
 pub(crate) const PUSHED: usize = 6;
 pub(crate) const BEGUN: usize = 10;
-pub(crate) const STATUS_WORDS: usize = 14;
+pub(crate) const BALANCE: usize = 14;
+pub(crate) const STATUS_WORDS: usize = 15;
 
 // A root's result.
 pub(crate) const COUNT: usize = 0;

@@ -33,6 +33,9 @@ pub(crate) struct Rounds {
     compiled: HashSet<Variant>,
     /// The nodes and seconds of the latest bursts. Older ones fade.
     recent: (f64, f64),
+    /// The highest rate that those have shown. It sizes the launches: a round with little work is slow,
+    /// and must not narrow the next.
+    best_rate: f64,
 }
 
 /// The buffers of one round.
@@ -44,7 +47,8 @@ struct Buffers {
 
 impl Rounds {
     pub(crate) fn new(connection: Connection, tuning: Tuning) -> Rounds {
-        Rounds { connection, tuning, memory: None, compiled: HashSet::new(), recent: (0.0, 0.0) }
+        let (memory, compiled, recent, best_rate) = Default::default();
+        Rounds { connection, tuning, memory, compiled, recent, best_rate }
     }
 
     pub(crate) fn search(
@@ -94,6 +98,10 @@ impl Rounds {
             let new = status[layout::NODES].wrapping_sub(before[layout::NODES]);
             let seconds = std::mem::replace(&mut then, Instant::now()).elapsed().as_secs_f64();
             self.recent = (0.9 * self.recent.0 + f64::from(new), 0.9 * self.recent.1 + seconds);
+            // A burst that took far too long shows that the device has become slower.
+            let is_late = seconds > 8.0 * LAUNCH_SECONDS;
+            let kept = if is_late { self.best_rate / 2.0 } else { self.best_rate };
+            self.best_rate = kept.max(self.recent.0 / self.recent.1);
             nodes += u64::from(new);
 
             let heights =
@@ -101,7 +109,7 @@ impl Rounds {
             let is_empty =
                 heights == [0, 0] && status[layout::BEGUN + 3] as usize == round.roots.len();
             if is_empty || (round.job == Job::Subtrees && status[layout::IS_FOUND] != 0) {
-                break Ok(());
+                break Ok(status[layout::BALANCE].wrapping_add(round.roots.len() as u32));
             } else if status == before {
                 let is_full = heights.iter().any(|height| height + variant.shape.room > capacity);
                 let lost = Fault::Lost("its launches do nothing".to_owned());
@@ -115,13 +123,13 @@ impl Rounds {
         for burst in bursts {
             self.words(block_on(burst))?;
         }
-        end?;
+        let unexpanded = end?;
 
         // Step 3. Read what lay under each root.
         let results = self.words(client.read(vec![buffers.results]))?;
         let results = results.chunks(variant.result_words()).zip(&round.roots);
         let subtrees = results.map(|(result, root)| subtree(result, root)).collect();
-        Ok(Searched { subtrees, nodes, elapsed: started.elapsed() })
+        Ok(Searched { subtrees, nodes, unexpanded, elapsed: started.elapsed() })
     }
 
     /// Queues four launches, with as many groups as the measured rate allows.
@@ -129,7 +137,7 @@ impl Rounds {
     fn queue_burst(&self, buffers: &Buffers, variant: Variant) {
         let Memory { stacks, banks, .. } = self.memory.as_ref().expect("the tables are loaded");
         let group_nodes = 3.0 * f64::from(variant.shape.threads * variant.shape.turns);
-        let affordable = self.recent.0 / self.recent.1 * LAUNCH_SECONDS / group_nodes;
+        let affordable = self.best_rate * LAUNCH_SECONDS / group_nodes;
         let groups = (affordable as u32).max(LEAST_GROUPS).min(self.tuning.groups.clamp(1, 65_535));
         for launch in 0..4 {
             // SAFETY: each argument has its buffer's own length. The kernel's loops are bounded, and

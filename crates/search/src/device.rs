@@ -4,7 +4,7 @@
 //! A device searches one [`Round`] at a time: some subtrees, each to a depth of its own. It knows
 //! nothing of boards, goals, iterations or proofs.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use taquin_board::Move;
@@ -16,6 +16,9 @@ pub trait Device: Send + Sync {
 
     /// How many nodes a thread searches by itself before it is worth handing the rest over.
     fn head_start(&self) -> u64;
+
+    /// Where a solver writes why it has stopped using the device, so that no later one starts to.
+    fn retirement(&self) -> &OnceLock<State>;
 
     /// Searches a round. Many times a second it tells `go_on` the nodes so far, and it gives up with
     /// [`Fault::Stopped`] if that says no.
@@ -104,6 +107,9 @@ pub struct Searched {
     pub subtrees: Vec<Subtree>,
     /// All the nodes generated.
     pub nodes: u64,
+    /// The nodes that were pushed on a stack and never popped, modulo 2^32. It is 0 unless a solution
+    /// ended the round, or the device has lost nodes.
+    pub unexpanded: u32,
     /// The time of the search itself, without that of loading tables and compiling.
     pub elapsed: Duration,
 }

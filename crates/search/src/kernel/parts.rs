@@ -20,6 +20,10 @@ impl<S: Space> Passes for BlockSearch<'_, S> {
         self.estimate
     }
 
+    fn forget(&mut self) {
+        (self.bound, self.work.fringe_source) = (None, None);
+    }
+
     fn iterate(&mut self, bound: u32, meter: &mut Meter) -> Pass {
         self.search_tree(bound, meter)
     }

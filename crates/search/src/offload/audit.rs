@@ -6,8 +6,9 @@ use std::time::Instant;
 use taquin_board::Options;
 
 use super::Offload;
+use super::link::{GRACE, Unfinished};
 use crate::device::{Job, Round, Searched, State};
-use crate::limits::meter::{Halt, Meter};
+use crate::limits::meter::{Meter, Signal};
 use crate::limits::wait::lock;
 use crate::puzzle::tree::Pass;
 
@@ -20,19 +21,23 @@ const FIRST_NODES: u64 = 1_000_000;
 const MAX_NODES: u32 = 500_000;
 
 impl Offload<'_> {
-    /// Whether the round passes. `search` searches under one of its roots on the CPU. It may decline,
-    /// with [`Halt::Cancelled`].
+    /// A round that does not pass is handed back. `search` searches under one of its roots on the CPU.
+    /// The caller's `meter` can stop an audit that takes long, and the round then does not count.
     pub(super) fn audit(
         self,
         round: &Round,
-        searched: &Searched,
+        Searched { subtrees, nodes, unexpanded, elapsed }: &Searched,
+        meter: &mut Meter,
         mut search: impl FnMut(usize, &mut Meter) -> Pass,
-    ) -> bool {
-        // The device adds up its nodes in two ways. Only a round that it ended early may differ.
-        let Searched { subtrees, nodes, elapsed } = searched;
+    ) -> Result<(), Unfinished> {
+        // The device adds up its nodes in two ways, and pops every node that it pushes.
         let sum = subtrees.iter().fold(0u32, |sum, subtree| sum.wrapping_add(subtree.nodes));
         if sum != *nodes as u32 {
-            return self.reject(format!("its subtrees have {sum} nodes, and their round {nodes}"));
+            return Err(
+                self.reject(format!("its subtrees have {sum} nodes, and their round {nodes}"))
+            );
+        } else if *unexpanded != 0 {
+            return Err(self.reject(format!("it left {unexpanded} nodes on its stacks")));
         }
 
         let (job, wide) =
@@ -47,33 +52,39 @@ impl Offload<'_> {
             let at = picks.swap_remove(fastrand::usize(..picks.len()));
             let (claimed, mut limits) = (u64::from(subtrees[at].nodes), Options::default());
             limits.max_nodes = Some(claimed + 1);
-            let meter = &mut Meter::unwatched(&limits);
-            let cause = match search(at, meter) {
-                Pass::Halted(Halt::Cancelled, _) => continue,
-                Pass::Exhausted if meter.nodes() == claimed => {
+            let mut halt = None;
+            let watch = &mut |_| {
+                halt = (started.elapsed() > GRACE).then(|| meter.poll_ahead(0).err()).flatten();
+                halt.map_or(Signal::Continue, |_| Signal::Cancel)
+            };
+            let own = &mut Meter::new(&limits, watch);
+            let (end, counted) = (search(at, own), own.nodes());
+            halt.map_or(Ok(()), |halt| Err(Unfinished::Halted(halt)))?;
+            let cause = match end {
+                Pass::Exhausted if counted == claimed => {
                     checked += claimed;
                     continue;
                 }
-                Pass::Exhausted => format!("it counted {claimed} nodes of {}", meter.nodes()),
+                Pass::Exhausted => format!("it counted {claimed} nodes of {counted}"),
                 Pass::Halted(..) => format!("it counted only {claimed} nodes of a larger subtree"),
                 Pass::Found(_) => "it missed a solution".to_owned(),
             };
-            return self.reject(cause);
+            return Err(self.reject(cause));
         }
         let mut record = lock(&self.link.record);
         record.checked_nodes[job][wide] += checked;
         record.thread.add(checked, started.elapsed());
-        true
+        Ok(())
     }
 
-    /// Stops using a device that is wrong, and returns false.
+    /// Stops using a device that is wrong.
     ///
     /// Its earlier rounds passed only a sample, so they are in doubt too, and so is every bound that
     /// they raised. So every search under way starts again, as it does when a table has changed, and
     /// no result that has yet to be confirmed stands.
-    pub(super) fn reject(self, cause: String) -> bool {
+    pub(super) fn reject(self, cause: String) -> Unfinished {
         self.link.retire(State::Wrong(cause));
         self.changes.doubt_all();
-        false
+        Unfinished::HandedBack
     }
 }

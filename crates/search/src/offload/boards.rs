@@ -71,7 +71,7 @@ impl Offload<'_> {
                 };
                 (self.on_cpu)(puzzle, search)
             };
-            if !self.audit(&round, &searched, again) {
+            if self.audit(&round, &searched, meter, again).is_err() {
                 return;
             }
 

@@ -20,9 +20,9 @@ pub const SEATS: usize = 3;
 /// How often a search that waits for a round asks its meter.
 const POLL: Duration = Duration::from_millis(5);
 /// A pause waits this long for the round under way, whose work would be lost.
-const GRACE: Duration = Duration::from_millis(300);
+pub(super) const GRACE: Duration = Duration::from_millis(300);
 /// A device that is silent for this long has hung. Loading tables and compiling take seconds.
-const HUNG: Duration = Duration::from_secs(60);
+const HUNG: Duration = Duration::from_millis(if cfg!(test) { 200 } else { 60_000 });
 /// The first use of a device loads tables and compiles, so it waits until searches that it could have
 /// taken have had this many head starts between them.
 const COLD_START: u64 = 16;
@@ -54,6 +54,9 @@ struct Order {
 pub(super) struct Record {
     /// Why the device is no longer in use.
     end: Option<State>,
+    /// The last pulse that was seen, and how long searches have waited for another. It outlasts each
+    /// wait, since a search may be paused long before the device counts as hung.
+    silence: (u64, Duration),
     nodes: u64,
     /// By job, and by whether the tables are wide.
     pub(super) checked_nodes: [[u64; 2]; 2],
@@ -94,16 +97,17 @@ impl Link {
         };
         // If the thread cannot start, the first round finds the device lost.
         let _ = thread::Builder::new().name("device".to_owned()).spawn(feed);
-        let (seated, waited, has_lacked_room, record) = Default::default();
+        let (seated, waited, has_lacked_room) = Default::default();
+        let record = Record { end: device.retirement().get().cloned(), ..Record::default() };
         Link {
             device,
             rounds,
             pulse,
             seated,
             waited,
-            is_working: true.into(),
+            is_working: record.end.is_none().into(),
             has_lacked_room,
-            record,
+            record: record.into(),
         }
     }
 
@@ -166,7 +170,7 @@ impl Link {
             Arc::new(Order { round: round.clone(), nodes: 0.into(), is_wanted: true.into() });
         let (sender, result) = mpsc::channel();
         let _ = self.rounds.send((Arc::clone(&order), sender));
-        let (mut paused, mut pulse, mut silence) = (None, 0, Duration::ZERO);
+        let (mut paused, (mut pulse, mut silence)) = (None, lock(&self.record).silence);
         let end = loop {
             match result.recv_timeout(POLL) {
                 Ok(end) => break end,
@@ -178,6 +182,7 @@ impl Link {
             // Polls are counted, since the clock also runs while the process is frozen.
             let before = std::mem::replace(&mut pulse, self.pulse.load(Relaxed));
             silence = if pulse == before { silence + POLL } else { Duration::ZERO };
+            self.note_silence(pulse, silence);
             if silence > HUNG {
                 break Err(Fault::Lost("it does not answer".to_owned()));
             }
@@ -217,6 +222,11 @@ impl Link {
         Err(Unfinished::HandedBack)
     }
 
+    fn note_silence(&self, pulse: u64, silence: Duration) {
+        let noted = &mut lock(&self.record).silence;
+        *noted = (*noted).max((pulse, silence));
+    }
+
     /// Stops using the device, and says why.
     pub(super) fn retire(&self, state: State) {
         self.is_working.store(false, Relaxed);
@@ -226,10 +236,13 @@ impl Link {
                 tracing::warn!("{name} was lost ({cause}): threads take its work over");
             }
             (State::Wrong(cause), None | Some(State::Lost(_))) => {
-                tracing::error!("{name} is wrong ({cause}): threads do its work again");
+                tracing::error!(
+                    "{name} is wrong ({cause}): threads do its unfinished work again. Results that it has finished may not be the shortest: solve those boards again without it"
+                );
             }
             _ => return,
         }
+        self.device.retirement().get_or_init(|| state.clone());
         *end = Some(state);
     }
 }
@@ -249,5 +262,68 @@ impl Rate {
 impl Drop for Seat<'_> {
     fn drop(&mut self) {
         self.0.fetch_sub(1, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::OnceLock;
+
+    use taquin_board::Options;
+
+    use super::*;
+    use crate::Signal;
+    use crate::device::{Job, Table, Tables};
+
+    /// A device that never answers, and its tables.
+    #[derive(Default)]
+    struct Hung(OnceLock<State>);
+
+    impl Device for Hung {
+        fn name(&self) -> &str {
+            "hung"
+        }
+
+        fn head_start(&self) -> u64 {
+            0
+        }
+
+        fn retirement(&self) -> &OnceLock<State> {
+            &self.0
+        }
+
+        fn search(&self, _: &Round, _: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {
+            loop {
+                thread::park();
+            }
+        }
+    }
+
+    impl Table for Hung {
+        fn serial(&self) -> u64 {
+            0
+        }
+
+        fn words(&self) -> &[u32] {
+            &[]
+        }
+    }
+
+    #[test]
+    fn a_hung_device_is_lost_however_briefly_each_search_waits_and_stays_lost() {
+        let device = Arc::new(Hung::default());
+        let (automaton, index) = (device.clone(), device.clone());
+        let tables = Arc::new(Tables { is_wide: false, automaton, index, views: Vec::new() });
+        let (link, round) =
+            (Link::new(device.clone()), Round { tables, roots: Vec::new(), job: Job::Boards });
+        for _ in 0..2 * HUNG.div_duration_f64(POLL) as u32 {
+            let cancel = &mut |_| Signal::Cancel;
+            assert!(
+                link.search(&round, true, &mut Meter::new(&Options::default(), cancel)).is_err()
+            );
+        }
+        for link in [link, Link::new(device)] {
+            assert!(matches!(link.status().state, State::Lost(_)) && link.try_seat().is_none());
+        }
     }
 }

@@ -212,21 +212,14 @@ impl<'a> DevicePasses<'a> {
                 Pass::Halted(Halt::Paused, _) if !fits(left) => Err(Unfinished::HandedBack),
                 Pass::Halted(halt, _) => Err(Unfinished::Halted(halt)),
                 Pass::Exhausted => {
-                    self.offload.reject("it found a solution where there is none".to_owned());
-                    Err(Unfinished::HandedBack)
+                    Err(self.offload.reject("it found a solution where there is none".to_owned()))
                 }
             };
         }
-        // The kernel first probes where an earlier iteration ended, and may find a solution there.
-        let again = |at: usize, meter: &mut Meter| match under(at, meter) {
-            Pass::Found(moves) if !moves.starts_with(&roots[at].path) => {
-                Pass::Halted(Halt::Cancelled, Vec::new())
-            }
-            end => end,
-        };
-        if !self.offload.audit(&round, &searched, again) {
-            return Err(Unfinished::HandedBack);
-        }
+        match self.offload.audit(&round, &searched, meter, under) {
+            Err(Unfinished::Halted(Halt::Paused)) if !fits(left) => Err(Unfinished::HandedBack),
+            audited => audited,
+        }?;
         let fitting = weight * ROUND_TIME.div_duration_f64(searched.elapsed);
         if !rest.is_empty() {
             self.weight = fitting.min(8.0 * self.weight).max(4.0 * LEAST_WEIGHT);

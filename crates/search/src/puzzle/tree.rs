@@ -20,6 +20,9 @@ pub(crate) trait Passes {
     /// The heuristic's value at the root.
     fn estimate(&self) -> u32;
 
+    /// Has the next pass start afresh, and not from what an earlier one pruned.
+    fn forget(&mut self) {}
+
     /// Searches the whole tree for a solution within `bound`. That is at least the estimate, and
     /// is a length that a solution could have.
     fn iterate(&mut self, bound: u32, meter: &mut Meter) -> Pass;

@@ -188,7 +188,10 @@ impl Methods {
         search: impl FnOnce(Option<Offload>) -> T,
     ) -> T {
         let on_cpu = &|puzzle: &Puzzle, pass: CpuPass| {
-            self.in_kernel(&Patterns::new(database), puzzle, pass)
+            self.in_kernel(&Patterns::new(database), puzzle, &mut |cpu: &mut dyn Passes| {
+                cpu.forget();
+                pass(cpu)
+            })
         };
         let link = self.link.as_ref().filter(|link| link.is_working());
         let changes = &self.tables.library.changes;

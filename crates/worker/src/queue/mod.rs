@@ -202,7 +202,10 @@ impl Queue {
         let held = state.leases.iter_mut().find(|held| Arc::ptr_eq(&held.lease, &job.lease));
         let Some(held) = held else { return };
         let first = !held.has_draft();
-        held.running.retain(|&offset| offset != job.offset);
+        // From the end, since thousands of a device's boards may come before it.
+        if let Some(place) = held.running.iter().rposition(|&offset| offset == job.offset) {
+            held.running.swap_remove(place);
+        }
         state.kept_bytes += held.record(job, outcome);
         if held.is_draft_due() {
             held.close_draft();

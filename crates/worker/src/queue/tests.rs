@@ -1,6 +1,8 @@
+use std::sync::OnceLock;
+
 use taquin_board::{Answer, Entry, Goal, Heuristic, Options, Status};
 use taquin_proto::packed;
-use taquin_search::device::{Device, Fault, Round, Searched};
+use taquin_search::device::{self, Device, Fault, Round, Searched};
 use taquin_search::{Config, Signal, Solver};
 
 use super::held::REPORT_BYTES;
@@ -145,7 +147,8 @@ fn searching_stops_while_too_much_is_not_stored() {
     assert!(queue.lock().start().is_some());
 }
 
-struct FullDevice;
+#[derive(Default)]
+struct FullDevice(OnceLock<device::State>);
 
 impl Device for FullDevice {
     fn name(&self) -> &str {
@@ -154,6 +157,10 @@ impl Device for FullDevice {
 
     fn head_start(&self) -> u64 {
         0
+    }
+
+    fn retirement(&self) -> &OnceLock<device::State> {
+        &self.0
     }
 
     fn search(&self, _: &Round, _: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {
@@ -165,7 +172,7 @@ impl Device for FullDevice {
 fn boards_that_a_device_passes_over_go_one_by_one_unless_they_were_called_off() {
     let mut config = Config::default();
     config.table_dir = None;
-    config.device = Some(Arc::new(FullDevice));
+    config.device = Some(Arc::new(FullDevice::default()));
     let solver = Solver::new(config).unwrap();
     for is_called_off in [false, true] {
         let (queue, mut together) = (Queue::default(), Together::new(&solver));
