@@ -68,7 +68,8 @@ fn a_cluster_finds_the_lengths_and_first_moves_that_breadth_first_search_does() 
 
 #[test]
 fn a_split_search_proves_the_length_that_the_tables_do() {
-    let board = "--size 4x3 --board 0,8,4,7,11,3,10,6,2,9,5,1";
+    // It takes 30 million nodes, several times as long as a search runs before it is split.
+    let board = "--size 4x3 --board 2,6,9,11,3,8,5,1,4,10,0,7";
     let length = solve(board, "")[0].length.unwrap();
     let cluster = Cluster::start("");
     let _workers = [cluster.worker(), cluster.worker()];
