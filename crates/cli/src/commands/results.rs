@@ -41,7 +41,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         let output = output.of_batch(results.goal(), &options);
         let (sink, progress_notes) = (output.open(&[])?, ProgressNotes::new(true, None));
         let mut printer = args.output.printer(&output, Some(sink), progress_notes, &[]);
-        let is_whole = read_results(&client, results, Signals::listen()?, &mut printer).await?;
+        let is_whole = read_results(results, Signals::listen()?, &mut printer).await?;
         Ok(exit::code(is_whole && printer.all_answered()))
     })
 }

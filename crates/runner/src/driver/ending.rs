@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 use taquin_board::{Record, Status};
-use taquin_client::{BatchState, Client, Results};
+use taquin_client::{BatchState, Results};
 use taquin_formats::printable;
 use tokio::time::timeout;
 
-use super::follow::{Driver, EarlyEnd, OpenBatch, SAVE_EVERY, progress};
+use super::follow::{Driver, EarlyEnd, OpenBatch, SAVE_EVERY, progress, write_results};
 use super::recorder::{Observer, Recorder};
 use super::signals::{Signals, Stop};
 use crate::notes::note;
@@ -133,16 +133,14 @@ impl Driver<'_> {
 /// Shows `observer` the results of a batch that someone else made, and leaves the batch as it is.
 /// Returns whether they are those of a whole batch.
 pub async fn read_results(
-    client: &Client,
     mut results: Results,
     signals: Signals,
     observer: &mut dyn Observer,
 ) -> Result<bool> {
     let recorder = RefCell::new(Recorder::new(observer));
-    let driver = Driver { client, is_remote: true, has_request_id: true, signals, recorder };
     let index_map = IndexMap::default();
-    let read = driver.signals.unless(driver.write_results(&mut results, &index_map, None)).await;
-    let mut recorder = driver.recorder.into_inner();
+    let read = signals.unless(write_results(&recorder, &mut results, &index_map, None)).await;
+    let mut recorder = recorder.into_inner();
     match read {
         Ok(Ok(())) => return recorder.finish().and_then(|()| conclude(&results)),
         Ok(Err(error)) => {

@@ -78,7 +78,7 @@ impl Driver<'_> {
         let mut upload = JoinSet::new();
         upload.spawn(feed(self.client.clone(), id.clone(), rest, self.has_request_id));
         let fed = async { upload.join_next().await.context("the upload was lost")?? };
-        let written = self.write_results(results, index_map, inherited);
+        let written = write_results(&self.recorder, results, index_map, inherited);
         let work = async {
             if is_repeat {
                 // The stored results are for these boards only if the upload is not refused.
@@ -104,35 +104,6 @@ impl Driver<'_> {
             Ok(Err(error)) => Err(EarlyEnd::Failed(error)),
             Err(stop) => Err(EarlyEnd::Stopped(stop)),
         }
-    }
-
-    /// Dropping the future leaves no result half written.
-    pub(super) async fn write_results(
-        &self,
-        results: &mut Results,
-        index_map: &IndexMap,
-        mut inherited: Option<Inherited<'_>>,
-    ) -> Result<()> {
-        let show = |results: &Results| {
-            let (batch, written) = progress(results, index_map);
-            self.recorder.borrow_mut().observer.progress(&batch, written)
-        };
-        show(results)?;
-        while let Some(mut records) = results.next().await? {
-            if records.is_empty() {
-                show(results)?;
-            }
-            index_map.renumber(&mut records);
-            let is_last = match &mut inherited {
-                Some(inherited) => inherited.keep_new(&mut records, &results.batch().id)?,
-                None => false,
-            };
-            self.recorder.borrow_mut().write(records)?;
-            if is_last {
-                break;
-            }
-        }
-        Ok(())
     }
 
     /// Puts a batch's checkpoints in the journal, and gives how many that then holds. A search that
@@ -177,6 +148,35 @@ impl Inherited<'_> {
         self.done.extend(records.iter().map(|record| record.index..record.index.saturating_add(1)));
         Ok(end.is_some())
     }
+}
+
+/// Passes a batch's results to `recorder`. Dropping the future leaves no result half written.
+pub(super) async fn write_results(
+    recorder: &RefCell<Recorder<'_>>,
+    results: &mut Results,
+    index_map: &IndexMap,
+    mut inherited: Option<Inherited<'_>>,
+) -> Result<()> {
+    let show = |results: &Results| {
+        let (batch, written) = progress(results, index_map);
+        recorder.borrow_mut().observer.progress(&batch, written)
+    };
+    show(results)?;
+    while let Some(mut records) = results.next().await? {
+        if records.is_empty() {
+            show(results)?;
+        }
+        index_map.renumber(&mut records);
+        let is_last = match &mut inherited {
+            Some(inherited) => inherited.keep_new(&mut records, &results.batch().id)?,
+            None => false,
+        };
+        recorder.borrow_mut().write(records)?;
+        if is_last {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// A batch's progress and how many results are written, both as part of the whole input.

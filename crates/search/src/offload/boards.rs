@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use taquin_board::{Move, Options, Plan};
 
-use super::Offload;
 use super::node::Node;
+use super::{GROWTH, Offload};
 use crate::device::{Job, Root, Round};
 use crate::limits::meter::Meter;
 use crate::puzzle::Puzzle;
@@ -16,8 +16,6 @@ use crate::puzzle::tree::Passes;
 const ROUND_SECONDS: f64 = 0.2;
 /// The least that a round may hold, whatever the device's rate.
 const LEAST_NODES: f64 = 4e6;
-/// About how many times the nodes of an iteration the next has.
-const GROWTH: f64 = 7.0;
 
 /// The search of one solvable board.
 pub(crate) struct Open {

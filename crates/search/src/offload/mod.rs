@@ -18,6 +18,9 @@ use crate::puzzle::Puzzle;
 use crate::puzzle::tree::{Pass, Passes};
 use crate::tables::additive::database::PatternDb;
 
+/// About how many times the nodes of a tree grow when its bound rises by two moves.
+const GROWTH: f64 = 7.0;
+
 /// What a search on the device works with.
 #[derive(Clone, Copy)]
 pub(crate) struct Offload<'a> {

@@ -16,9 +16,9 @@ use std::time::Duration;
 
 use taquin_board::{Move, Options, Part};
 
-use super::Offload;
 use super::link::{Seat, Unfinished};
 use super::node::Node;
+use super::{GROWTH, Offload};
 use crate::device::{Job, Round};
 use crate::kernel::parts::MAX_PART_MOVES;
 use crate::limits::meter::{Halt, Meter, Signal};
@@ -28,9 +28,6 @@ use crate::puzzle::tree::{Pass, Passes};
 /// How long a round should take. Its start and its end leave the device partly idle for some
 /// milliseconds.
 const ROUND_TIME: Duration = Duration::from_millis(100);
-/// A subtree weighs 1 if it has no slack under the bound, and this many times more for each two moves
-/// of slack. That is about how its nodes grow.
-const GROWTH: f64 = 7.0;
 /// A long round has at least so many roots. Their sizes then even out, and one is small enough to audit.
 const LEAST_ROOTS: f64 = 1024.0;
 /// No subtree of this weight is divided. Smaller ones would not fill a group of the device's threads.
@@ -43,7 +40,8 @@ pub(crate) struct DevicePasses<'a> {
     /// The CPU's search, until the device first takes over. It starts each iteration from what the
     /// last one pruned, so it must not go on once it has missed a part of one.
     first: Option<&'a mut dyn Passes>,
-    /// The weight of the next round.
+    /// The weight of the next round. A subtree weighs 1 if it has no slack under the bound, and
+    /// [`GROWTH`] times more for each two moves of slack.
     weight: f64,
 }
 

@@ -34,7 +34,6 @@ impl Solver {
             && matches!(options.heuristic, Heuristic::Auto | Heuristic::Pdb)
             && (options.metric, options.max_nodes, options.max_length) == (Metric::Stm, None, None)
             && options.can_split()
-            && !options.has_labels()
     }
 
     /// Solves thousands of boards of up to 16 cells at once on the device, as [`Solver::solve`] would.
