@@ -90,7 +90,7 @@ fn each_way_of_leaving_says_what_became_of_the_batch() {
     assert_eq!(leave(&follow, "INT", "left as it is")["state"], "running");
 
     let mut uploading = Process::start(&mut cluster.client("solve --format jsonl"));
-    uploading.type_in("1 2 3 4 5 6 7 0 8\n");
+    uploading.type_in("{\"board\":[1,2,3,4,5,6,7,0,8]}\n");
     uploading.rows(1);
     uploading.signal("TERM");
     assert_eq!(uploading.wait(), Some(1));

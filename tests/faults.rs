@@ -163,7 +163,7 @@ fn a_batch_outlives_its_client() {
 fn an_upload_whose_client_is_killed_is_never_taken_for_whole() {
     let cluster = Cluster::start("--local-workers 1 --upload-timeout 2s");
     let mut submit = Process::start(&mut cluster.client("submit"));
-    submit.type_in("1 2 3 4 5 6 7 0 8\n");
+    submit.type_in("{\"board\":[1,2,3,4,5,6,7,0,8]}\n");
     let status = cluster.until("", |status| status["batches"][0]["results"] == 1);
     submit.kill();
     let id = status["batches"][0]["id"].as_str().unwrap();

@@ -1,10 +1,11 @@
 //! Files in and out: the input and output flags, and `generate`, `verify`, `stats` and `show`.
 
-use std::fs;
+use std::time::Duration;
+use std::{fs, thread};
 
 use taquin_board::Goal;
 
-use crate::rig::{Finished, Known, run, scratch, shared, taquin};
+use crate::rig::{Finished, Known, Process, run, scratch, shared, taquin};
 
 const EASY: &str = "4 1 3 0 2 6 7 5 8\n";
 
@@ -63,6 +64,51 @@ fn a_board_for_another_goal_is_not_solved_for_the_batchs() {
     rows[0].check_replays(&Goal::First);
     rows[1].check_replays(&Goal::Last);
     piped("solve --goal last", input).exits(0).says("--goal last is used");
+}
+
+#[test]
+fn a_pause_in_a_pipe_changes_nothing() {
+    for [first, late] in
+        [[EASY, "Goal: 4 1 3 2 0 6 7 5 8\n"], ["1 2 3\n4 5 6\n7 8 0\n", "9 10 11\n"]]
+    {
+        let mut solve = Process::start(&mut taquin("solve --format jsonl"));
+        solve.type_in(first);
+        thread::sleep(Duration::from_millis(300));
+        solve.type_in(late);
+        let rows = solve.finish().exits(0).rows();
+        assert_eq!(rows, piped("solve --format jsonl", &[first, late].concat()).rows());
+        assert_eq!(rows.len(), 1);
+    }
+}
+
+/// The shell caps the memory that `stats` may take, and its processor time. It reads what `solve`
+/// does, and starts no threads.
+#[test]
+#[cfg(target_os = "linux")]
+fn input_past_a_limit_is_refused_in_little_memory_and_time() {
+    let long = "a line or record is longer than 8 MiB";
+    let (deep, wide) = ("more than 64 deep", "more than 4096 cells");
+    for (start, repeated, message) in [
+        ("", "1 ", long),
+        ("{\"id\":\"", "a", long),
+        (
+            "id,board\na,\"",
+            "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\n",
+            long,
+        ),
+        ("", "[", deep),
+        ("", "{\"a\":", deep),
+        ("{", "\"a\":1,", "too many keys"),
+        ("id,board\n", &(",".repeat(5000) + "a\n"), wide),
+        ("", "\0", "binary"),
+    ] {
+        let capped = format!(
+            "ulimit -d 150000 && ulimit -t 30 && exec {} stats",
+            env!("CARGO_BIN_EXE_taquin")
+        );
+        let input = start.to_owned() + &repeated.repeat((20 << 20) / repeated.len());
+        run(std::process::Command::new("sh").args(["-c", &capped]), &input).exits(2).says(message);
+    }
 }
 
 #[test]
@@ -162,16 +208,19 @@ fn on_a_terminal_one_answer_fits_80_columns_and_many_are_a_table() {
 #[ignore = "needs ../shared, and solves 80-move boards"]
 fn every_public_file_gives_what_is_expected() {
     let Some(formats) = shared("formats") else { return };
-    let folders = [formats.clone(), formats.join("reported")];
-    let [public, reported] = folders.each_ref().map(|folder| {
+    let folders = [formats.clone(), formats.join("reported"), formats.join("open")];
+    let rows = folders.each_ref().map(|folder| {
         let expected = fs::read_to_string(folder.join("EXPECTED.tsv")).unwrap();
         assert!(expected.lines().count() > 25);
         expected.lines().skip(1).map(|line| (folder, line.to_owned())).collect::<Vec<_>>()
     });
-    for (folder, line) in public.iter().chain(&reported) {
-        let [file, flags, answer] = line.split('\t').collect::<Vec<_>>()[..] else {
+    for (folder, line) in rows.iter().flatten() {
+        let [file, flags, answer, ref or @ ..] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
+        if folder.ends_with("open") && file.starts_with("verify-") {
+            continue;
+        }
         let path = folder.join(file);
         if answer == "verified" {
             run(taquin(flags).arg(path), "").exits(0).says("1 replayed to the goal");
@@ -182,7 +231,14 @@ fn every_public_file_gives_what_is_expected() {
         let spell =
             |row: &crate::rig::Row| row.length.map_or(row.status.clone(), |n| n.to_string());
         let found = rows.iter().map(spell).collect::<Vec<_>>().join(" ");
-        if answer.starts_with("as boards/korf100.tsv") {
+        let mut words = or.iter().flat_map(|or| or.split(' '));
+        if let Some(kind @ ("refusal" | "note")) = words.next().filter(|_| found != answer) {
+            let said = finished.stdout.clone() + &finished.stderr;
+            assert!(said.contains(file) && words.all(|word| said.contains(word)), "{said}");
+            let is_refused = rows.iter().all(|row| row.status == "invalid");
+            assert_eq!(is_refused, kind == "refusal", "{file}: {found}");
+            finished.exits(if rows.is_empty() { 2 } else { is_refused.into() });
+        } else if answer.starts_with("as boards/korf100.tsv") {
             Known::read("korf100.tsv", Goal::First).unwrap().check(&rows);
             assert!(rows.iter().all(|row| row.id == Some((row.index + 1).to_string())));
         } else if let Some(format) = answer.strip_prefix("names ") {
@@ -202,7 +258,8 @@ fn every_public_file_gives_what_is_expected() {
             finished.exits(1);
         } else {
             assert_eq!(found, answer, "{file}: {}", finished.stderr);
-            assert!(!finished.exits(0).stderr.contains("warning"), "{file}");
+            let has_warning = finished.exits(0).stderr.contains("warning");
+            assert!(!has_warning || or.concat().starts_with("refusal"), "{file}");
         }
     }
 }

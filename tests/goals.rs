@@ -81,14 +81,25 @@ fn a_board_without_a_goal_among_boards_with_one_has_the_default() {
 }
 
 #[test]
-fn generate_carries_its_goal_or_warns() {
+fn the_flag_takes_any_spelling_and_its_rows_are_not_reshaped() {
+    let solve = |goal: &str, board| run(taquin("solve --format jsonl --goal").arg(goal), board);
+    assert_eq!(solve("1234567x8", "123456780").exits(0).rows()[0].length, Some(1));
+    let other = solve("1 2 3/4 5 0", "1 2/3 4/0 5").exits(1).stdout;
+    assert!(other.contains("the goal is 3x2, but the board is 2x3"), "{other}");
+    solve("last", "1 2/0 3\n1 2/3 0\n")
+        .exits(0)
+        .says("note: <stdin> has two boards")
+        .says("--pairs");
+}
+
+#[test]
+fn generate_carries_its_goal() {
     let generate = |flags: &str| {
         run(&mut taquin(&format!("generate --random 5 --size 3x2 --scramble 3 {flags}")), "")
             .exits(0)
     };
     assert_eq!(generate("").stderr, "");
-    generate("--goal first").says("give solve --goal");
-    for format in ["jsonl", "json", "csv", "tsv"] {
+    for format in ["lines", "jsonl", "json", "csv", "tsv"] {
         for goal in [Goal::First, Goal::Tiles(vec![5, 4, 3, 0, 1, 2])] {
             let boards = generate(&format!(
                 "--format {format} --goal {}",

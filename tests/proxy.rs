@@ -142,7 +142,7 @@ fn nginx_takes_no_stream_for_idle() {
     let nginx = Nginx::before(&mut cluster, "grpc_read_timeout 15s; client_body_timeout 15s;");
     let worker = cluster.worker();
     let mut solve = Process::start(&mut cluster.client("solve --format jsonl"));
-    solve.type_in("1 2 3 4 5 6 7 0 8\n");
+    solve.type_in("{\"board\":[1,2,3,4,5,6,7,0,8]}\n");
     assert_eq!(solve.rows(1)[0].length, Some(1));
     thread::sleep(Duration::from_secs(18));
     assert!(!nginx.log().contains("timed out"), "{}", nginx.log());

@@ -41,7 +41,7 @@ fn a_malformed_board_is_named_and_the_rest_are_solved() {
 
 #[test]
 fn standard_input_is_answered_before_it_ends() {
-    let mut solve = Process::start(&mut taquin(SOLVE));
+    let mut solve = Process::start(&mut taquin(&format!("{SOLVE} --size 3x3 --goal last")));
     for (board, length) in [("1 2 3 4 5 6 7 0 8\n", 1), ("1 2 3 4 5 6 0 7 8\n", 2)] {
         solve.type_in(board);
         assert_eq!(solve.rows(1)[0].length, Some(length));
@@ -53,7 +53,7 @@ fn standard_input_is_answered_before_it_ends() {
 fn easy_boards_do_not_wait_for_the_hard_ones_ahead_of_them() {
     let boards = |args| run(&mut taquin(&format!("generate --seed 1 {args}")), "").exits(0).stdout;
     let mut solve = Process::start(&mut taquin(&format!("{SOLVE} --threads 2 --timeout 60s")));
-    solve.type_in(&(boards("--random 2 --size 6x6") + &boards("--random 1000 --size 3x3")));
+    solve.type_in(&(boards("--random 2 --size 6x6") + &boards("--random 1001 --size 3x3")));
     assert!(solve.rows(1000).iter().all(|row| row.status == "solved"));
 }
 

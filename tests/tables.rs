@@ -30,7 +30,8 @@ fn a_table_that_changes_under_a_run_is_built_again_and_no_length_is_wrong() {
         &|| fs::remove_file(&path).and_then(|()| fs::write(&path, "another file")).unwrap(),
     ];
     for damage in damages {
-        let args = "solve --format jsonl --ordered --size 3x4 --heuristic pdb --threads 2";
+        let args =
+            "solve --format jsonl --ordered --size 3x4 --goal last --heuristic pdb --threads 2";
         let mut solve = Process::start(&mut cached_in(cache.path(), args));
         let mut lengths = || {
             solve.type_in(&boards);

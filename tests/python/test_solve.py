@@ -55,6 +55,9 @@ def test_a_board_in_any_form(board: Any) -> None:
         ("123456078\n123456708", {}, "more than one board"),
         (ROWS, {"size": "4x4"}, "the board is 3x3"),
         (ROWS, {"goal": [1, 2, 3, 0]}, "the goal has 4 cells"),
+        ("1 2/3 4/0 5", {"goal": [[1, 2, 3], [4, 5, 0]]}, "the goal is 3x2, but the board is 2x3"),
+        ("# goal: frist\n123456078", {}, "this goal cannot be used"),
+        ("5\n123456078", {}, "the count is 5"),
         (ROWS, {"goal": "middle"}, "goal: a goal is last, first"),
         (ROWS, {"algorithm": "bfs"}, "algorithm: an algorithm is one of"),
         (ROWS, {"timeout": -1}, "timeout: a time is"),
@@ -98,6 +101,11 @@ def test_a_keyword_does_what_its_flag_does(options: Any) -> None:
         for key in ("status", "length", "optimal", "lower_bound", "first_moves"):
             assert getattr(result, key) == expected.get(key), key
         assert result.solutions == expected.get("solutions", [])
+
+
+def test_text_gets_the_warnings_of_the_command_line(caplog: pytest.LogCaptureFixture) -> None:
+    assert taquin.solve("# goal: first\n1 2 3 4 5 6 0 7 8", goal="last").length == 2
+    assert caplog.text.count("the file gives the goal first") == 1
 
 
 def test_sizes_and_goals() -> None:

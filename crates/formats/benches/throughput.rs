@@ -1,6 +1,6 @@
 //! How many 4x4 boards a second one thread reads and writes, in each form.
 //!
-//! `cargo bench -p taquin-formats`. The input is a block of text repeated, so the peak memory that
+//! `cargo bench -p taquin-formats [WORD]` runs the forms that have the word in their names. The input is a block of text repeated, so the peak memory that
 //! is printed last is the readers' and writers' own.
 
 use std::hint::black_box;
@@ -37,13 +37,28 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         board.tiles().chunks(4).map(row).collect::<String>() + "\n"
     };
     let cells = (0..16).map(|cell| format!("c{cell}")).collect::<Vec<_>>().join(",") + "\n";
-    read("a board a line", "", each(&|board| format!("{board}\n")));
-    read("an id and a board", "", each(&|board| format!("100 {board}\n")));
-    read("grids", "", each(&grid));
-    read("CSV, a board column", "id,board\n", each(&|board| format!("a1,{board}\n")));
-    read("CSV, a column a cell", &cells, each(&|board| commas(board) + "\n"));
-    read("JSON, one list", "[", each(&|board| format!("[{}],", commas(board))));
-    read("JSON Lines", "", each(&|board| format!("{{\"id\":1,\"board\":[{}]}}\n", commas(board))));
+    let rows = |board: &Board| format!("{:?}", board.tiles().chunks(4).collect::<Vec<_>>());
+    read("a board a line", ["", ""], each(&|board| format!("{board}\n")));
+    read("an id and a board", ["", ""], each(&|board| format!("100 {board}\n")));
+    read("grids", ["", ""], each(&grid));
+    read("CSV, a board column", ["id,board\n", ""], each(&|board| format!("a1,{board}\n")));
+    read("CSV, a column a cell", [&cells, ""], each(&|board| commas(board) + "\n"));
+    let listed = each(&|board| format!(",[{}]", commas(board)));
+    let first = format!("[[{}]", commas(&boards[0]));
+    read("JSON, one list", [&first, "]"], listed.clone());
+    read("JSON, under a key", [&format!("{{\"boards\":{first}"), "]}"], listed);
+    read("JSON, rows", ["", ""], each(&|board| rows(board) + "\n"));
+    let object = |board: &Board| format!("{{\"id\":1,\"board\":[{}]}}\n", commas(board));
+    read("JSON Lines", ["", ""], each(&object));
+    let printed = |board: &Board| rows(board).replace("], ", "]\n ").replace(',', "") + "\n";
+    read("printed arrays", ["", ""], each(&printed));
+    let header = "{'descr': '|u1', 'fortran_order': False, 'shape': (1000000, 16), }\n";
+    let header = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+    read(
+        ".npy",
+        [&header[..], b""],
+        boards.iter().flat_map(Board::tiles).copied().collect::<Vec<_>>(),
+    );
 
     let mut records: Vec<Record> = boards.iter().map(solved).collect();
     for &format in Format::ALL {
@@ -70,10 +85,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 
-fn read(name: &str, start: &str, block: String) {
+/// Reads a file that has `block` over and over between its two `ends`.
+fn read(name: &str, ends: [impl AsRef<[u8]>; 2], block: impl AsRef<[u8]>) {
     report(&format!("read {name}"), || {
+        let [start, end] = ends.each_ref().map(|end| io::Cursor::new(end.as_ref().to_vec()));
+        let length = block.as_ref().len() as u64 * (BOARDS / BLOCK);
         let input =
-            io::Cursor::new(start.to_owned()).chain(Cycle(io::Cursor::new(block.clone().into())));
+            start.chain(Cycle(io::Cursor::new(block.as_ref().to_vec())).take(length)).chain(end);
         let items = Reader::new(input, name, &Hints::default()).take(BOARDS as usize);
         let valid = items.filter(|item| item.as_ref().is_ok_and(|item| item.entry.board.is_ok()));
         assert_eq!(valid.count() as u64, BOARDS);
@@ -81,6 +99,9 @@ fn read(name: &str, start: &str, block: String) {
 }
 
 fn report(name: &str, mut run: impl FnMut()) {
+    if std::env::args().skip(1).any(|word| !word.starts_with('-') && !name.contains(&word)) {
+        return;
+    }
     let time = |_| {
         let (start, used) = (Instant::now(), processor_time());
         run();

@@ -22,7 +22,7 @@ mod write;
 
 pub use attempt::{Attempt, Graded, Verdict};
 pub use columns::{COLUMNS, Cell, Column, Format, Style};
-pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader};
+pub use read::{Claim, Encoding, Hints, Item, ReadError, ReadErrorKind, Reader, ShapedGoal};
 pub use report::{Stats, Summary, TextTable, Walk};
 pub use text::notation::Notation;
 pub use text::{grouped, printable, push_board_line};

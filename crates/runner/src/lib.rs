@@ -21,6 +21,6 @@ pub use driver::{
     Background, InOrder, Job, Observer, Signals, Stop, block_on, read_results, submit,
 };
 pub use error::Error;
-pub use notes::send_notes_to;
+pub use notes::{note, send_notes_to};
 pub use resources::Resources;
 pub use taquin_coordinator::ForkGuard;

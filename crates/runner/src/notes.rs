@@ -11,6 +11,7 @@ pub fn send_notes_to(listener: fn(&str)) {
     LISTENER.get_or_init(|| listener);
 }
 
-pub(crate) fn note(text: impl Display) {
+/// Hands a line to whoever shows them.
+pub fn note(text: impl Display) {
     LISTENER.get().inspect(|listener| listener(&text.to_string()));
 }

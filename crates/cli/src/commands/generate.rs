@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow};
-use taquin_board::{Board, Goal};
+use taquin_board::{Board, Goal, Size};
 use taquin_formats::{Align, Cell, Format, push_board_line};
 use taquin_runner::output::{Destination, OutputFile, Report};
 use taquin_runner::source::Input;
@@ -13,12 +13,11 @@ use taquin_runner::source::Input;
 use crate::flags::recipe::RecipeFlags;
 use crate::flags::resources::Resources;
 use crate::flags::search::MetricFlag;
-use crate::terminal::note;
 
 /// Print random solvable boards, one a line
 ///
 /// They are the boards that `solve --random` takes with the same flags. Rows are joined by / where
-/// the count of tiles would not give the size. Lines do not record the goal; the other formats do.
+/// the count of tiles would not give the size. A comment above them gives any goal but `last`.
 #[derive(clap::Args)]
 #[command(mut_arg("random", |flag| flag.required(true)))]
 #[command(mut_arg("metric", |flag| flag.requires("length")))]
@@ -29,7 +28,7 @@ Examples:
   taquin generate --random 1000 --seed 1 --output boards.txt
   taquin generate --random 100 --length 40 --output forty.txt
   taquin generate --random 10 --size 6x6 --scramble 30 | taquin solve
-  taquin generate --random 5 --size 3x3 --goal snail --format jsonl | taquin solve")]
+  taquin generate --random 5 --size 3x3 --goal snail | taquin solve")]
 pub(crate) struct Args {
     #[command(flatten)]
     recipe: RecipeFlags,
@@ -54,12 +53,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let Input { goal, source, .. } = random.into();
     let boards = source.entries().map(|entry| entry?.board.map_err(|cause| anyhow!(cause)));
     if to.format == Format::Table {
-        if goal.board(size) != Goal::Last.board(size) {
-            note(format_args!(
-                "warning: lines do not record the goal: give solve --goal \"{goal}\" too, or use --format jsonl"
-            ));
-        }
-        return write_lines(boards, &to).map(|()| ExitCode::SUCCESS);
+        return write_lines(boards, &goal_comment(&goal, size)?, &to).map(|()| ExitCode::SUCCESS);
     }
     let columns = ["size", "board", "goal"].map(|name| (name, Align::Left(0)));
     let mut report = Report::open(&to, &columns, &[])?;
@@ -69,14 +63,29 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     report.finish().map(|()| ExitCode::SUCCESS)
 }
 
-fn write_lines(boards: impl Iterator<Item = Result<Board>>, to: &Destination) -> Result<()> {
+/// The line that tells a reader the goal, unless that is the one it takes by itself.
+fn goal_comment(goal: &Goal, size: Size) -> Result<Vec<u8>> {
+    let (tiles, mut line) = (goal.board(size)?, b"# goal: ".to_vec());
+    match goal.name() {
+        _ if tiles == Goal::Last.board(size)? => line.clear(),
+        Some(name) => writeln!(line, "{name}")?,
+        None => push_board_line(&tiles, &mut line),
+    }
+    Ok(line)
+}
+
+fn write_lines(
+    boards: impl Iterator<Item = Result<Board>>,
+    comment: &[u8],
+    to: &Destination,
+) -> Result<()> {
     let (out, mut file) = OutputFile::open(to.path.as_deref(), &[])?;
-    let (mut out, mut line) = (BufWriter::with_capacity(1 << 16, out), Vec::new());
+    let (mut out, mut line) = (BufWriter::with_capacity(1 << 16, out), comment.to_vec());
     for board in boards {
-        line.clear();
         push_board_line(&board?, &mut line);
         file.begin()?;
         out.write_all(&line).with_context(|| to.failure())?;
+        line.clear();
     }
     out.flush().with_context(|| to.failure())?;
     file.finish()

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::{bail, ensure};
 use indicatif::DecimalBytes;
 use taquin_board::{Goal, Metric, Size};
+use taquin_formats::ShapedGoal;
 use taquin_runner::{Signals, block_on};
 use taquin_search::{ErrorKind, Signal, Solver, TableFile};
 
@@ -43,8 +44,8 @@ Examples:
         /// The boards to build for
         #[arg(long, value_name = "WxH", default_value = "4x4")]
         size: Size,
-        /// last, first, snail, or the tiles in row order
-        #[arg(long, default_value = "last")]
+        /// last, first, snail, or tiles, spelled as a board is
+        #[arg(long, default_value = "last", value_parser = |text: &str| text.parse().map(|own: ShapedGoal| own.goal))]
         goal: Goal,
         /// Also build every table that the search of a hard board may choose: 1.2 GB for 5x5
         #[arg(long)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use taquin_board::{Goal, Metric, Size};
 use taquin_client::NewBatch;
-use taquin_formats::{Encoding, Hints, Notation};
+use taquin_formats::{Encoding, Hints, Notation, ShapedGoal};
 use taquin_runner::source::{Input, Origin, Source};
 
 use super::recipe::RecipeFlags;
@@ -82,13 +82,16 @@ impl InputFlags {
     pub(crate) fn origin(&self) -> Result<Origin> {
         let InputFlags { board, column, encoding, pairs, from_moves, recipe, .. } = self.clone();
         let RecipeFlags { size, goal, .. } = recipe;
+        let (goal, goal_size) = (goal.clone().map(|own| own.goal), goal.and_then(|own| own.size));
         if let (Some(size), Some(goal)) = (size, &goal) {
             goal.board(size)?;
+            ShapedGoal::check(goal_size, size).map_err(anyhow::Error::msg)?;
         }
         if board.as_ref().is_some_and(|text| text.trim().is_empty()) {
             bail!("--board is empty: give the tiles, as in {BOARD_EXAMPLE}");
         }
-        let hints = Hints { size, goal, column, encoding, pairs, from_moves, claims: false };
+        let hints =
+            Hints { size, goal, goal_size, column, encoding, pairs, from_moves, claims: false };
         Ok(Origin { paths: self.paths(), text: board, hints, metric: None })
     }
 

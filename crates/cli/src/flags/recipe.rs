@@ -1,7 +1,8 @@
 //! The flags that ask for random boards.
 
 use anyhow::Result;
-use taquin_board::{Goal, Lengths, Metric, Size};
+use taquin_board::{Lengths, Metric, Size};
+use taquin_formats::ShapedGoal;
 use taquin_runner::source::{Random, RandomSpec};
 
 use super::resources::Resources;
@@ -24,9 +25,9 @@ pub(crate) struct RecipeFlags {
     /// Width by height [default: from the input, or 4x4 for --random]
     #[arg(long, value_name = "WxH")]
     pub(crate) size: Option<Size>,
-    /// last, first, snail, or the tiles in row order [default: the input's own, or last]
+    /// last, first, snail, or tiles, spelled as a board is [default: the input's own, or last]
     #[arg(long)]
-    pub(crate) goal: Option<Goal>,
+    pub(crate) goal: Option<ShapedGoal>,
 }
 
 impl RecipeFlags {
@@ -36,7 +37,9 @@ impl RecipeFlags {
         let RecipeFlags { random: Some(count), seed, scramble, length, size, .. } = *self else {
             return Ok(None);
         };
-        let goal = self.goal.clone().unwrap_or_default();
+        let ShapedGoal { goal, size: own } = self.goal.clone().unwrap_or_default();
+        let size = size.or(own);
+        size.map(|size| ShapedGoal::check(own, size)).transpose().map_err(anyhow::Error::msg)?;
         let spec = RandomSpec { count, size, seed, scramble, length, metric, goal };
         Random::new(spec, resources.sampler(count)).map(Some)
     }

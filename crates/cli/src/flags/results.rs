@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use taquin_board::{Goal, Size};
-use taquin_formats::{Encoding, Hints, Notation};
+use taquin_board::Size;
+use taquin_formats::{Encoding, Hints, Notation, ShapedGoal};
 use taquin_runner::source::Origin;
 
 use super::search::{MetricFlag, one_of};
@@ -13,9 +13,9 @@ pub(crate) struct ResultsInput {
     /// Results as a table, JSON Lines or CSV; `-` reads standard input
     #[arg(value_name = "FILE", default_value = "-")]
     pub(crate) files: Vec<PathBuf>,
-    /// last, first, snail, or the tiles in row order [default: each result's own, or last]
+    /// last, first, snail, or tiles, spelled as a board is [default: each result's own, or last]
     #[arg(long)]
-    goal: Option<Goal>,
+    goal: Option<ShapedGoal>,
     /// How moves are spelled, in a file that does not say
     #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), ignore_case = true, default_value = "blank")]
     pub(crate) moves: Notation,
@@ -34,9 +34,11 @@ pub(crate) struct ResultsInput {
 
 impl ResultsInput {
     pub(crate) fn origin(&self) -> Origin {
-        let (goal, column) = (self.goal.clone(), self.column.clone());
+        let (goal, column) = (self.goal.clone().map(|own| own.goal), self.column.clone());
+        let goal_size = self.goal.as_ref().and_then(|own| own.size);
         let ResultsInput { size, encoding, .. } = *self;
-        let hints = Hints { goal, size, column, encoding, claims: true, ..Hints::default() };
+        let hints =
+            Hints { goal, goal_size, size, column, encoding, claims: true, ..Hints::default() };
         Origin { paths: self.files.clone(), text: None, hints, metric: self.metric.metric }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use taquin_board::{Answer, Board, Entry, Goal, Metric, Moves, Status};
 
-use super::names::{ByRole, Role, name};
+use super::names::name;
 use super::tiles::words;
 use crate::attempt::Attempt;
 use crate::columns::SOLUTION_SEPARATOR;
@@ -178,33 +178,36 @@ impl Claim {
         }
     }
 
-    /// `None` for a record that says nothing of a search.
-    pub(super) fn new(mut fields: ByRole<String>) -> Result<Option<Claim>, String> {
-        let mut text = |field: Role| fields[field as usize].take();
-        let (moves, solutions) = (text(Role::Moves), text(Role::Solutions));
-        let (best_moves, first_moves) = (text(Role::BestMoves), text(Role::FirstMoves));
-        let length = parse(&fields, Role::Length, "a length", small)?;
-        let status = parse(&fields, Role::Status, "a status", status)?;
+    /// `field` gives the text in a column of results, unless that is empty. `None` for a record
+    /// that says nothing of a search.
+    pub(super) fn new<'a>(
+        field: impl Fn(&str) -> Option<&'a str>,
+        moves: Option<&str>,
+    ) -> Result<Option<Claim>, String> {
+        let text = |name: &str| field(name).map(str::to_owned);
+        let length = parse(field("length"), "a length", small)?;
+        // Another solver's column of moves may say that there are none.
+        let verdict =
+            moves.filter(|text| text.len() < 16 && status(text) == Some(Status::Unsolvable));
+        let status = parse(verdict.or(field("status")), "a status", status)?;
         let is_solved = moves.is_some() || length.is_some();
         let Some(status) = status.or(is_solved.then_some(Status::Solved)) else { return Ok(None) };
         Ok(Some(Claim {
-            index: parse(&fields, Role::Index, "an index", words::number)?,
+            index: parse(field("index"), "an index", words::number)?,
             status,
             length,
-            optimal: parse(&fields, Role::Optimal, "true or false", truth)?.unwrap_or(false),
-            lower_bound: parse(&fields, Role::Bound, "a bound", small)?,
-            nodes: parse(&fields, Role::Nodes, "a count of nodes", count)?,
-            seconds: parse(&fields, Role::Seconds, "a time", decimal)?,
+            optimal: parse(field("optimal"), "true or false", truth)?.unwrap_or(false),
+            lower_bound: parse(field("lower_bound").or(field("bound")), "a bound", small)?,
+            nodes: parse(field("nodes"), "a count of nodes", count)?,
+            seconds: parse(field("seconds"), "a time", decimal)?,
             // Another solver's column of this name may hold its heuristic.
-            metric: fields[Role::Metric as usize]
-                .as_deref()
-                .and_then(|text| name(text).parse().ok()),
-            notation: parse(&fields, Role::Notation, "a notation", |name: &str| name.parse().ok())?,
-            moves,
-            solutions,
-            best_length: parse(&fields, Role::BestLength, "a length", small)?,
-            best_moves,
-            first_moves,
+            metric: field("metric").and_then(|text| name(text).parse().ok()),
+            notation: parse(field("notation"), "a notation", |name: &str| name.parse().ok())?,
+            moves: moves.filter(|_| verdict.is_none()).map(str::to_owned),
+            solutions: text("solutions"),
+            best_length: parse(field("best_length"), "a length", small)?,
+            best_moves: text("best_moves"),
+            first_moves: text("first_moves"),
         }))
     }
 
@@ -252,29 +255,15 @@ impl From<&Answer> for Claim {
     }
 }
 
-/// Another solver's column of moves may say that there are none, be empty for a board that
-/// `is_solved` already, or, unless its name `is_sure`, hold something else.
-pub(super) fn settle_moves(fields: &mut ByRole<String>, is_sure: bool, is_solved: bool) {
-    let is_list = |text: &str| {
-        text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).count() > 1
-            && !text.contains(['/', '.'])
-    };
-    let is_near = |text: &str| {
-        let fitting = text.bytes().filter(|byte| b"UDLR0123456789".contains(byte)).count();
-        text.starts_with(['U', 'D', 'L', 'R']) && fitting * 2 >= text.len()
-    };
-    let is_moves = |text: &String| {
-        is_sure || letters(text).is_ok() || is_near(text) || is_list(text) || text.starts_with('[')
-    };
-    let (has_status, moves) =
-        (fields[Role::Status as usize].is_some(), fields[Role::Moves as usize].take());
-    match moves {
-        Some(text) if text.len() < 16 && status(&text) == Some(Status::Unsolvable) => {
-            fields[Role::Status as usize] = Some(text)
-        }
-        None if is_solved && !has_status => fields[Role::Moves as usize] = Some(String::new()),
-        moves => fields[Role::Moves as usize] = moves.filter(is_moves),
-    }
+/// Whether `text` is an answer, in a column such as `path` that may hold something else.
+pub(super) fn looks_like_moves(text: &str) -> bool {
+    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).count();
+    let fitting = text.bytes().filter(|byte| b"UDLR0123456789".contains(byte)).count();
+    letters(text).is_ok()
+        || (text.starts_with(['U', 'D', 'L', 'R']) && fitting * 2 >= text.len())
+        || (numbers > 1 && !text.contains(['/', '.']))
+        || text.starts_with('[')
+        || status(text) == Some(Status::Unsolvable)
 }
 
 fn status(text: &str) -> Option<Status> {
@@ -286,15 +275,14 @@ fn status(text: &str) -> Option<Status> {
 }
 
 fn parse<T>(
-    fields: &ByRole<String>,
-    field: Role,
+    field: Option<&str>,
     noun: &str,
     read: impl Fn(&str) -> Option<T>,
 ) -> Result<Option<T>, String> {
     let read = |text: &str| {
         read(words::narrow(text).trim()).ok_or_else(|| format!("{} is not {noun}", quoted(text)))
     };
-    fields[field as usize].as_deref().map(read).transpose()
+    field.map(read).transpose()
 }
 
 fn small(text: &str) -> Option<u32> {

@@ -1,31 +1,34 @@
-//! What a file says of all its boards, and what must be said about the file.
-//!
-//! The reader's one rule is kept here. Every stage hands the text that it does not use to
-//! [`Context::unused`], and whatever of that looks like a board or a goal is named in a warning.
+//! What a file states of the boards under it, and what must be said about the file.
 
 use std::fmt::Display;
 
 use taquin_board::{Board, Goal, Size};
 
+use super::claim::Claim;
+use super::error::{Result, refuse};
 use super::hints::Hints;
-use super::names::{self, ByRole, Role, name};
-use super::tiles::{self, words};
+use super::names::{self, Role, name};
+use super::tiles::{self, ShapedGoal, Sides, words};
 use crate::text::quoted;
 
 const MAX_WARNINGS: usize = 12;
-pub(super) const MAYBE_PAIRS: &str =
-    "each board is solved by itself; if every other one is a goal, give `pairs`";
 
+/// A goal that a file gives, or what is wrong with it.
+pub(super) type FileGoal = Result<ShapedGoal, String>;
+/// A name, and the goal or the size that is stated under it.
+pub(super) type Statement = (String, String);
+
+#[derive(Default)]
 pub(super) struct Context {
-    pub(super) name: String,
     pub(super) hints: Hints,
-    /// What the latest comments, or the objects around the boards, have said.
-    pub(super) goal: Option<Goal>,
-    pub(super) stated_size: Option<Size>,
-    /// The line of a goal that no board has had yet.
+    /// Whether someone types the file, and waits for each answer.
+    pub(super) is_typed: bool,
+    /// What holds for the boards that come now.
+    pub(super) goal: Option<ShapedGoal>,
+    pub(super) sides: Sides,
+    /// The line of that goal, until a board has had it.
     pub(super) unserved: Option<u64>,
-    /// The line that gave a count of boards, and the count.
-    pub(super) count: Option<(u64, u64)>,
+    /// Those that have not been taken, each after its line.
     pub(super) warnings: Vec<String>,
     causes: Vec<String>,
 }
@@ -34,175 +37,182 @@ pub(super) struct Context {
 pub(super) struct Found {
     pub(super) line: u64,
     pub(super) id: Option<String>,
-    /// The name that it stands under, as a label or in an assignment. It may say that it is a goal.
-    pub(super) key: Option<String>,
     pub(super) board: Result<Board, String>,
-    /// Its own goal, and the one that was stated above it.
-    pub(super) goal: Option<Result<Goal, String>>,
-    pub(super) stated: Option<Goal>,
-    pub(super) fields: Option<Box<ByRole<String>>>,
+    /// Its own goal.
+    pub(super) goal: Option<Box<FileGoal>>,
+    pub(super) claim: Option<Result<Box<Claim>, String>>,
 }
 
 impl Found {
-    pub(super) fn of(board: Result<Board, String>) -> Found {
-        Found { line: 0, id: None, key: None, board, goal: None, stated: None, fields: None }
+    #[inline]
+    pub(super) fn new(line: u64, board: Result<Board, String>) -> Found {
+        Found { line, id: None, board, goal: None, claim: None }
     }
 }
 
 impl Context {
-    pub(super) fn new(name: String, hints: Hints) -> Context {
-        let (goal, stated_size, unserved, count, warnings, causes) = Default::default();
-        Context { name, hints, goal, stated_size, unserved, count, warnings, causes }
+    pub(super) fn new(hints: &Hints) -> Context {
+        Context { hints: hints.clone(), sides: hints.size.into(), ..Context::default() }
     }
 
+    #[inline]
     pub(super) fn size(&self) -> Option<Size> {
-        self.hints.size.or(self.stated_size)
+        self.sides.exact()
     }
 
-    /// The goal that is stated for a board that comes now.
-    pub(super) fn serve(&mut self) -> Option<Goal> {
-        self.unserved = None;
-        self.goal.clone()
+    /// The goal of a board that comes now, and may have its `own`.
+    pub(super) fn goal_of(&self, own: Option<&FileGoal>) -> Goal {
+        let stated = own.and_then(|own| own.as_ref().ok()).or(self.goal.as_ref());
+        self.hints.goal.as_ref().or(stated.map(|stated| &stated.goal)).cloned().unwrap_or_default()
     }
 
     /// Each cause is told once.
     pub(super) fn warn(&mut self, line: u64, cause: impl Display) {
         let cause = cause.to_string();
-        if self.causes.len() > MAX_WARNINGS || self.causes.contains(&cause) {
-            return;
+        if self.causes.len() <= MAX_WARNINGS && !self.causes.contains(&cause) {
+            let is_last = self.causes.len() == MAX_WARNINGS;
+            let shown = if is_last { "further warnings are not shown" } else { &cause };
+            self.warnings.push(format!("{line}: {shown}"));
+            self.causes.push(cause);
         }
-        self.warnings.push(match self.causes.len() {
-            MAX_WARNINGS => format!("{}: further warnings are not shown", self.name),
-            _ => format!("{}:{line}: {cause}", self.name),
-        });
-        self.causes.push(cause);
     }
 
-    /// Takes note of `text`, which stands under the name `key` and is not used. True if it was
-    /// worth a warning.
-    pub(super) fn unused(&mut self, line: u64, key: &str, text: &str) -> bool {
-        let is_tiles = tiles::resembles_board(text)
-            && !matches!(names::role(key), Some(Role::Index | Role::Width));
-        let under =
-            || if key.is_empty() { "here".to_owned() } else { format!("under {}", quoted(key)) };
-        let cause = if names::says_goal(key) && (is_tiles || tiles::named_goal(text).is_some()) {
-            self.hints
-                .goal
-                .is_none()
-                .then(|| format!("the goal {} is not used: give `goal`", under()))
-        } else if names::role(key) == Some(Role::Size) && pair(text).is_some() {
-            self.hints
-                .size
-                .is_none()
-                .then(|| format!("the size {} is not used: give `size`", under()))
-        } else {
-            (is_tiles && self.hints.column.is_none()).then(|| {
-                format!("what looks like a board {} is skipped; `column` picks one", under())
-            })
-        };
-        cause.map(|cause| self.warn(line, cause)).is_some()
-    }
-
-    /// Follows a comment or a title, if it states a goal or a size for the boards under it. True if
-    /// it does.
-    pub(super) fn statement(&mut self, line: u64, text: &str) -> bool {
-        let text = words::narrow(text);
-        let Some((key, value)) = key_and_value(&text) else {
-            // A bare `# 8x2` may only be a heading, but flat tiles under it would pass for a square.
-            let size = text.trim_start_matches(['#', '/', ' ']).parse::<Size>().ok();
-            let is_misleading =
-                |size: &Size| Size::square(size.cells()).is_some_and(|s| s != *size);
-            if let Some(size) = size.filter(is_misleading).filter(|_| self.size().is_none()) {
-                self.warn(
-                    line,
-                    format!("this size is not used: write \"# size: {size}\", or give `size`"),
-                );
-            }
-            return false;
-        };
-        if names::is_goal_label(&key) {
-            let is_prose = value.contains(' ') && !value.contains(|c: char| c.is_ascii_digit());
-            match tiles::goal(value, None) {
-                Ok(goal) => {
-                    self.warn_of_unserved();
-                    (self.goal, self.unserved) = (Some(goal), Some(line));
-                    return true;
-                }
-                Err(_)
-                    if is_prose
-                        || !value.contains(char::is_alphanumeric)
-                        || names::role(&key).is_none() => {}
-                Err(cause) => {
-                    self.warn(line, format!("this goal is not used: {cause}; `goal` sets one"))
-                }
-            }
-        } else if names::says_goal(&key) {
-            self.unused(line, &key, value);
-        }
-        // A lone number under `size` or `rows` may be a count of boards, and is let be.
-        let is_vague = match (names::role(&key), value.parse::<Size>()) {
-            (Some(Role::Size), Ok(own)) => {
-                if let Some(given) = self.hints.size.filter(|&given| given != own) {
-                    self.warn(
-                        line,
-                        format!("the file gives the size {own}, but `size` {given} is used"),
-                    );
-                }
-                self.stated_size = Some(own);
-                return true;
-            }
-            (Some(Role::Size), _) => pair(value).is_some(),
-            (Some(Role::Width | Role::Height), _) => {
-                key != "rows" && words::number(value).is_some()
-            }
-            _ => false,
-        };
-        if is_vague && self.hints.size.is_none() {
+    /// Warns if `text`, which stands under the name `key` and is not used, looks like a board.
+    pub(super) fn skips_board(&mut self, line: u64, key: &str, text: &str) -> bool {
+        let is_board = self.hints.column.is_none() && tiles::resembles_board(text);
+        if is_board {
+            let key = quoted(key);
             self.warn(
                 line,
-                format!("this {key} is not used: write \"# size: WxH\", or give `size`"),
+                format!("what looks like a board under {key} is skipped; `column` picks one"),
             );
         }
-        false
+        is_board
     }
 
-    pub(super) fn warn_of_unserved(&mut self) {
-        if let Some(line) = self.unserved.take().filter(|_| self.hints.goal.is_none()) {
-            self.warn(line, "this goal is not used, since no board follows it: give `goal`");
+    /// Refuses a file whose goal cannot be used, unless the caller's overrides it anyway.
+    pub(super) fn lose_goal(&mut self, line: u64, cause: impl Display) -> Result<()> {
+        if self.hints.goal.is_none() {
+            return refuse(line, format!("{cause}; `goal` overrides it"));
         }
+        self.warn(line, format!("{cause}; `goal` is used"));
+        Ok(())
+    }
+
+    /// The goal that `line` states for many boards, if it is one.
+    pub(super) fn usable(&mut self, line: u64, goal: FileGoal) -> Result<Option<ShapedGoal>> {
+        if let Err(cause) = &goal {
+            self.lose_goal(line, format!("this goal cannot be used: {cause}"))?;
+        }
+        Ok(goal.ok())
+    }
+
+    /// Sets the goal of the boards under `line`.
+    pub(super) fn state_goal(&mut self, line: u64, goal: FileGoal) -> Result<()> {
+        let goal = self.usable(line, goal)?;
+        if let Some(first) = self.unserved.replace(line).filter(|_| self.goal != goal) {
+            self.lose_goal(first, "another goal follows this one before any board does")?;
+        }
+        self.goal = goal;
+        Ok(())
+    }
+
+    /// Makes the `statements` of a comment, a title or an object hold for the boards under them.
+    pub(super) fn follow(&mut self, line: u64, statements: &[Statement]) -> Result<()> {
+        for (key, value) in statements {
+            if names::is_goal_label(key) {
+                self.state_goal(
+                    line,
+                    value.parse().map_err(|cause| format!("{}: {cause}", quoted(value))),
+                )?;
+            } else if names::says_goal(key) {
+                self.lose_goal(
+                    line,
+                    "it is not clear what this goal is for: write \"# goal: ...\"",
+                )?;
+            } else {
+                state_sides(&mut self.sides, key, value);
+                self.sides = self.overrule(line, self.sides);
+            }
+        }
+        Ok(())
+    }
+
+    /// What holds for many boards, of which `line` has stated `sides`. The caller's size wins.
+    pub(super) fn overrule(&mut self, line: u64, sides: Sides) -> Sides {
+        // Over many boards, a lone number may be how many they are.
+        let sides = Sides { number: None, ..sides };
+        let Some(given) = self.hints.size else { return sides };
+        if sides.confirm(given).is_err() {
+            let own =
+                sides.exact().map_or("another size".to_owned(), |own| format!("the size {own}"));
+            self.warn(line, format!("the file gives {own}, but `size` {given} is used"));
+        }
+        Some(given).into()
     }
 }
 
-/// The name and the value in `key: value`, `key = value`, or words and then tiles.
-pub(super) fn key_and_value(text: &str) -> Option<(String, &str)> {
-    let before_tiles = || {
-        let (key, value) = text.split_at(text.find(|c: char| c.is_ascii_digit() || c == '[')?);
-        tiles::resembles_board(value).then_some((key, value))
+/// Adds what stands under `key` to `sides`. With no key it is a heading, as `# 8x2` is.
+pub(super) fn state_sides(sides: &mut Sides, key: &str, value: &str) {
+    let (said, may_count) =
+        (Sides::of_size(value), key.ends_with("rows") || key.ends_with("columns"));
+    let side = said.number.filter(|&side| !may_count || side as usize <= Size::MAX_SIDE);
+    match names::role(key) {
+        Some(Role::Width) if side.is_some() => *sides = Sides { width: side, may_count, ..*sides },
+        Some(Role::Height) if side.is_some() => {
+            *sides = Sides { height: side, may_count, ..*sides }
+        }
+        Some(Role::Size) if said.width.is_some() || said.either.is_some() => *sides = said,
+        Some(Role::Size) => sides.number = said.number,
+        None => sides.heading = said.exact(),
+        _ => {}
+    }
+}
+
+/// What a comment or a title says of goals and sizes, as in `goal: first, width = 3` or `size 8x2`.
+pub(super) fn statements(text: &str) -> Vec<Statement> {
+    if text.is_empty() {
+        return Vec::new();
+    }
+    let text = words::narrow(&text[..text.floor_char_boundary(4096)]);
+    let text = text.trim_end_matches("*/").trim_matches([' ', '\t', ',', ';', '"']);
+    let is_digit = |c: char| c.is_ascii_digit();
+    let mut pairs = Vec::new();
+    if let Some((mut key, mut rest)) = text.split_once([':', '=']) {
+        // The last word before each further colon is the next key.
+        while let Some((between, after)) = rest.split_once([':', '=']) {
+            let (value, next) =
+                between.trim_end().rsplit_once([' ', ',', ';']).unwrap_or(("", between));
+            pairs.push((key, value));
+            (key, rest) = (next, after);
+        }
+        pairs.push((key, rest));
+    } else if let Some(at) = text.find(|c| is_digit(c) || c == '[') {
+        pairs.push(text.split_at(at));
+        pairs.retain(|(key, value)| !names::says_goal(&name(key)) || tiles::resembles_board(value));
+    } else {
+        pairs.extend(
+            text.rsplit_once([' ', ',', ';', '\t'])
+                .filter(|(_, word)| ShapedGoal::named(word).is_some()),
+        );
+    }
+    let statement = |(key, value): (&str, &str)| {
+        let key = name(key.trim_end_matches([' ', ',', ';']).rsplit([',', ';']).next()?);
+        let value = value.trim_matches([' ', '\t', ',', ';', '"']);
+        let numbers = value.split(|c| !is_digit(c)).filter(|word| !word.is_empty()).count();
+        let is_stated = match &*key {
+            "" => value.parse::<Size>().is_ok(),
+            // A target may be a number to be learnt.
+            "target" if words::number(value).is_some() => tiles::resembles_board(value),
+            _ if names::is_goal_label(&key) => value.contains(char::is_alphanumeric),
+            _ if names::says_goal(&key) => {
+                ShapedGoal::named(value).is_some() || tiles::resembles_board(value)
+            }
+            _ => {
+                names::is_size(&key) && (1..=2).contains(&numbers) && !tiles::resembles_board(value)
+            }
+        };
+        is_stated.then(|| (key, value.to_owned()))
     };
-    let (key, value) = text.split_once([':', '=']).or_else(before_tiles)?;
-    let value = value.trim_end().trim_end_matches("*/");
-    Some((name(key), value.trim_end_matches([',', ';']).trim()))
-}
-
-/// The name of a comment that only says that a board is a start or a goal, as `# goal` does.
-pub(super) fn heading(comment: &str) -> Option<String> {
-    let key =
-        name(comment.get(..comment.len().min(40)).filter(|start| start.len() == comment.len())?);
-    let is_brief = key.split('_').count() <= 2 && !key.contains(|c: char| c.is_ascii_digit());
-    let is_end = ["final", "final_state", "end_state"].contains(&key.as_str());
-    (names::is_goal_label(&key)
-        || is_end
-        || (is_brief && names::is_board(&key) && names::is_start_label(&key)))
-    .then_some(key)
-}
-
-/// Whether a line is a goal under its label, as in `Goal: 1 2 3 0`.
-pub(super) fn states_goal(line: &str) -> bool {
-    key_and_value(line).is_some_and(|(key, _)| names::is_goal_label(&key))
-}
-
-/// The two numbers in `text`, if it has exactly two.
-pub(super) fn pair(text: &str) -> Option<(u64, u64)> {
-    let mut numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse().ok());
-    numbers.next().zip(numbers.next()).filter(|_| numbers.next().is_none())
+    pairs.into_iter().filter_map(statement).collect()
 }

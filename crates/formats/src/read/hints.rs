@@ -17,6 +17,8 @@ pub struct Hints {
     pub column: Option<String>,
     /// The goal of every board. A file that gives another gets a warning.
     pub goal: Option<Goal>,
+    /// The size of that goal, if it was written in rows. A board of another size is invalid.
+    pub goal_size: Option<Size>,
     /// The encoding of a file without a byte-order mark.
     pub encoding: Option<Encoding>,
     /// Each board is followed by its goal.

@@ -1,6 +1,7 @@
 //! The names that have a meaning, be they of columns, keys, labels or comments.
 
 use super::tiles::words;
+use crate::columns::Column;
 
 /// What a field holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,64 +12,24 @@ pub(super) enum Role {
     Size,
     Width,
     Height,
-    Index,
-    Status,
-    Length,
-    Moves,
-    Notation,
-    Optimal,
-    Bound,
-    Nodes,
-    Seconds,
-    Solutions,
-    Error,
-    Metric,
-    BestLength,
-    BestMoves,
-    FirstMoves,
+    /// Some part of a result.
+    Result,
 }
 
-/// The names of each [`Role`], in its order, and the likelier first.
-const NAMES: [(Role, &str); 21] = [
-    (
-        Role::Board,
-        "board boards tiles state states puzzle puzzles grid position start start_state initial initial_state scramble",
-    ),
-    (Role::Goal, "goal goal_state"),
-    (Role::Id, "id label name"),
-    (Role::Size, "size shape"),
-    (Role::Width, "width cols columns"),
-    (Role::Height, "height rows"),
-    (Role::Index, "index"),
-    (Role::Status, "status"),
-    (Role::Length, "length"),
-    (Role::Moves, "moves"),
-    (Role::Notation, "notation"),
-    (Role::Optimal, "optimal"),
-    (Role::Bound, "lower_bound bound"),
-    (Role::Nodes, "nodes"),
-    (Role::Seconds, "seconds"),
-    (Role::Solutions, "solutions"),
-    (Role::Error, "error"),
-    (Role::Metric, "metric"),
-    (Role::BestLength, "best_length"),
-    (Role::BestMoves, "best_moves"),
-    (Role::FirstMoves, "first_moves"),
-];
-
+const BOARDS: &str = "board boards tiles state states puzzle puzzles grid position start \
+                      start_state initial initial_state scramble";
+/// The likelier first.
+pub(super) const IDS: &str = "id label name";
 /// What other solvers call their moves. These may hold boards instead.
-pub(super) const OTHER_MOVES: &str = "solution path actions plan steps solution_moves solution_path optimal_solution optimal_moves move_sequence";
-
+pub(super) const OTHER_MOVES: &str = "solution path actions plan steps solution_moves \
+                                      solution_path optimal_solution optimal_moves move_sequence";
 /// What they call the count of those.
 pub(super) const OTHER_LENGTHS: &str = "solution_length num_moves move_count path_length";
-
-/// Something for each [`Role`].
-pub(crate) type ByRole<T> = [Option<T>; NAMES.len()];
 
 /// A header's text in lower case, with `_` between its words, also in `goalState`.
 pub(super) fn name(text: &str) -> String {
     let (mut last, mut apart) = (' ', String::new());
-    for c in words::narrow(text).chars() {
+    for c in words::narrow(text).chars().take(256) {
         apart.extend((last.is_lowercase() && c.is_uppercase()).then_some(' '));
         apart.push(c);
         last = c;
@@ -88,21 +49,38 @@ pub(super) fn depth(path: &str) -> usize {
 }
 
 pub(super) fn role(path: &str) -> Option<Role> {
-    NAMES.iter().find(|(_, names)| is_among(split(path).1, names)).map(|&(role, _)| role)
-}
-
-/// For each role, the first of its names that `find` finds.
-pub(super) fn find_all(find: impl Fn(&str) -> Option<usize>) -> ByRole<usize> {
-    NAMES.map(|(_, names)| names.split(' ').find_map(&find))
+    let key = split(path).1;
+    let prefixes = ["board_", "puzzle_", "grid_", "num_", "n_"];
+    Some(match prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key) {
+        "size" | "shape" | "dimensions" => Role::Size,
+        "width" | "cols" | "columns" => Role::Width,
+        "height" | "rows" => Role::Height,
+        _ if is_among(key, BOARDS) => Role::Board,
+        _ if is_among(key, "goal goals goal_state") => Role::Goal,
+        _ if is_among(key, IDS) => Role::Id,
+        _ if key == "bound" || Column::named(key).is_some() => Role::Result,
+        _ => return None,
+    })
 }
 
 pub(super) fn is_board(path: &str) -> bool {
     role(path) == Some(Role::Board)
 }
 
-/// Whether this name has a meaning other than the board.
-pub(super) fn is_other(path: &str) -> bool {
-    role(path).is_some_and(|role| role != Role::Board)
+/// Whether no other column can have a better claim to be the board.
+pub(super) fn is_plainly_board(path: &str) -> bool {
+    is_among(split(path).1, "board tiles state puzzle")
+}
+
+pub(super) fn is_size(path: &str) -> bool {
+    matches!(role(path), Some(Role::Size | Role::Width | Role::Height))
+}
+
+/// Whether a size under `path` is that of the boards under `board`. `image.width` is not.
+pub(super) fn sizes_board(path: &str, board: &str) -> bool {
+    let parent = split(path).0;
+    let is_about = |word| is_among(word, "meta metadata info config params settings size shape");
+    is_size(path) && (board.starts_with(parent) || stems(parent).last().is_some_and(is_about))
 }
 
 /// Whether a word of it is `goal` or `target`. Such a field may hold a number to be learnt, too.
@@ -113,22 +91,20 @@ pub(super) fn says_goal(path: &str) -> bool {
 /// Whether a board under this name, beside another board, is where that one should end.
 pub(super) fn suggests_goal(path: &str) -> bool {
     let first = stems(split(path).1).next().unwrap_or_default();
-    says_goal(path) || is_among(first, "g solution solved final end desired destination")
+    says_goal(path) || is_among(first, "g solution solved final end ends desired destination")
 }
 
 /// Whether this label can only mean the goal, whatever a sentence or a declaration puts around it.
 /// `near goal` and `target 3` may be boards to solve.
 pub(super) fn is_goal_label(name: &str) -> bool {
-    const FILLERS: &str = "the is enter puzzle state board position configuration grid matrix array \
-                           const static final var let auto self this int char string u8 n";
-    let last = name.rsplit('_').next().unwrap_or(name);
+    const FILLERS: &str = "the my is enter puzzle state board position configuration grid matrix \
+                           array const static final var let auto self this int char string u8 n";
+    let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
     let mut words = name.split('_').filter(|&word| !is_among(word, FILLERS) && !is_number(word));
-    let is_declared = name.split('_').count() > 2;
-    let numbers = name.split('_').filter(|&word| is_number(word)).count();
     words.next().is_some_and(|word| is_among(word, "goal target"))
         && words.next().is_none()
-        && numbers <= 2
-        && (is_declared || !is_number(last))
+        && name.split('_').filter(|&word| is_number(word)).count() <= 2
+        && !name.split_once('_').is_some_and(|(_, rest)| is_number(rest))
 }
 
 /// Whether this label leads one to expect a goal next.
@@ -138,12 +114,19 @@ pub(super) fn is_start_label(name: &str) -> bool {
 
 /// Whether this label means the goal, on the board after one that has a start's label.
 pub(super) fn is_end_label(name: &str) -> bool {
-    let is_end = |word| is_among(word, "final finish to dest output result expected objective");
+    let is_end = |word| is_among(word, "end final finish to dest output result expected objective");
     (suggests_goal(name) || stems(name).any(is_end)) && !is_start_label(name)
 }
 
-fn is_number(word: &str) -> bool {
-    word.bytes().all(|byte| byte.is_ascii_digit())
+/// Whether a comment only says that a board is a start or a goal, as `# goal` does.
+pub(super) fn is_heading(name: &str) -> bool {
+    let is_start = is_board(name) && is_start_label(name);
+    is_start || is_goal_label(name) || is_among(name, "final final_state end_state")
+}
+
+/// Whether words under the last board only say that the file ends.
+pub(super) fn is_trailer(name: &str) -> bool {
+    stems(name).any(|word| is_among(word, "end eof done fin stop quit exit total"))
 }
 
 /// Its words, less any numbers.
@@ -151,6 +134,6 @@ fn stems(path: &str) -> impl Iterator<Item = &str> {
     path.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty())
 }
 
-fn is_among(word: &str, words: &str) -> bool {
+pub(super) fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|other| other == word)
 }

@@ -1,13 +1,22 @@
 //! Rows of CSV or TSV.
 
+use std::collections::VecDeque;
+
+use ::csv::{Reader, ReaderBuilder};
+
 use crate::columns::{Cell, Format};
 use crate::text::{escape, is_terminal_control};
 
 /// Whether `text` gets a leading `'`, so that a spreadsheet does not run it. `=x` becomes `'=x`, and
 /// `'=x` becomes `''=x`, so a reader can always take one off.
-pub(crate) fn needs_guard(text: &str) -> bool {
+fn needs_guard(text: &str) -> bool {
     text.trim_start_matches(|c: char| c == '\'' || c.is_whitespace())
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+}
+
+/// A cell's text as it was before it got a guard.
+pub(crate) fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|_| needs_guard(text)).unwrap_or(text)
 }
 
 pub(super) fn separator(format: Format) -> u8 {
@@ -51,27 +60,20 @@ fn push_text(text: &str, out: &mut Vec<u8>) {
     out.extend(quote.then_some(b'"'));
 }
 
-/// The text of each cell that [`push_cell`] wrote in a row.
-pub(super) fn cells(row: &str, comma: char) -> impl Iterator<Item = String> {
-    let (mut cells, mut cell) = (Vec::new(), String::new());
-    let (mut quoted, mut last) = (false, ',');
-    for c in row.chars() {
-        match c {
-            _ if c == comma && !quoted => cells.push(std::mem::take(&mut cell)),
-            // Two quotes in a quoted cell close it and open it again, and stand for one.
-            '"' => {
-                cell.extend((!quoted && last == '"').then_some('"'));
-                quoted = !quoted;
-            }
-            _ => cell.push(c),
-        }
-        last = c;
+/// Reads the rows that [`push_cell`] wrote. One parser serves them all, since it is slow to build.
+pub(super) struct Cells(Reader<VecDeque<u8>>);
+
+impl Cells {
+    pub(super) fn new(format: Format) -> Cells {
+        let mut builder = ReaderBuilder::new();
+        builder.has_headers(false).flexible(true).delimiter(separator(format));
+        Cells(builder.from_reader(VecDeque::new()))
     }
-    cells.push(cell);
-    cells.into_iter().map(|mut cell| {
-        if cell.starts_with('\'') && needs_guard(&cell) {
-            cell.remove(0);
-        }
-        cell
-    })
+
+    /// The text of each cell in a whole `row`.
+    pub(super) fn of(&mut self, row: &str) -> Option<Vec<String>> {
+        self.0.get_mut().extend(row.as_bytes());
+        let cells = self.0.records().next()?.ok()?;
+        Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect())
+    }
 }

@@ -27,13 +27,15 @@ pub struct ReadBack<R> {
     layout: Option<usize>,
     lines: u64,
     row: Vec<u8>,
+    cells: csv::Cells,
 }
 
 impl<R: BufRead> ReadBack<R> {
     /// Reads results that were written in this style, with a limit or without.
     pub fn new(input: R, style: Style) -> ReadBack<R> {
         let (layouts, layout) = (Layout::all(&style), (style.format == Format::Jsonl).then_some(0));
-        ReadBack { input, style, layouts, layout, lines: 0, row: Vec::new() }
+        let cells = csv::Cells::new(style.format);
+        ReadBack { input, style, layouts, layout, lines: 0, row: Vec::new(), cells }
     }
 
     fn read(&mut self) -> io::Result<Option<Record>> {
@@ -89,21 +91,14 @@ impl<R: BufRead> ReadBack<R> {
         }
     }
 
-    fn record(&self) -> Option<Record> {
+    fn record(&mut self) -> Option<Record> {
         let row = self.row.get(usize::from(self.style.format == Format::Json)..)?;
         let (text, style) = (str::from_utf8(row).ok()?, &self.style);
         let layout = &self.layouts[self.layout?];
         let cells = match style.format {
             Format::Csv | Format::Tsv => {
-                let texts =
-                    csv::cells(text.strip_suffix('\n')?, csv::separator(style.format).into());
-                layout
-                    .columns
-                    .iter()
-                    .copied()
-                    .zip(texts)
-                    .filter(|(_, text)| !text.is_empty())
-                    .collect()
+                let cells = layout.columns.iter().copied().zip(self.cells.of(text)?);
+                cells.filter(|(_, text)| !text.is_empty()).collect()
             }
             Format::Table => table::cells(text, style, &layout.table),
             Format::Jsonl | Format::Json => json_cells(&serde_json::from_str(text).ok()?),

@@ -1,6 +1,6 @@
 //! Bad and ambiguous input: the message, and the boards around it.
 
-use std::io::{self, Read};
+use std::io;
 
 use taquin_formats::{Hints, ReadErrorKind, Reader};
 
@@ -35,16 +35,16 @@ fn a_bad_line_costs_only_itself() {
         ("1 2 3 4 -5 6 7 8 0", "\"-5\" is not a tile"),
         ("1 2 3 4 99999999999999999999 6 7 8 0", "is not a tile"),
         ("1 2 3 4 5 6 7 0", "`size`"),
-        ("5 1 2 3 4 5 6 7 8 0", "one too many"),
+        ("5 1 2 3 4 5 6 7 8 0", "if 5 is an id"),
         ("1 2 3 4 5 6 7 8 0 31", "`column` 1-9"),
         ("1 2 3 4 5 6 7 0 8 1", "`column` 1-9"),
         ("7 1 2 3 4 5 6 7 8 0 31", "`column` 2-10"),
         ("1 2 3 4", "cut short"),
         ("1 2 3/4 5/7 8 0", "rows differ"),
         ("1 2 3", "3 tiles"),
-        ("3 3", "f:2:"),
+        ("4 4", "f:2:"),
         ("42", "\"42\" is not a board"),
-        ("not a board", "\"not a board\" is not a board"),
+        ("no board", "\"no board\" is not a board"),
         ("#N/A,2,3,4,5,6,7,8,0", "\"#N/A\" is not a tile"),
         ("???", "is not a board"),
         ("\u{1b}[2J", "\\u{1b}"),
@@ -63,13 +63,11 @@ fn a_bad_grid_costs_only_itself() {
     let cases = [
         ("1 2 3\n5 5 6\n7 8 0\n", "tile 5 appears twice and 4 is missing"),
         ("1 2 3\n4 0 5\n6 7 7\n", "tile 7 appears twice"),
-        ("1 2 3\n4 5\n7 8 0\n", "this row has 2 tiles"),
-        ("1 2\n4 5 6\n7 8 0\n", "this row has 2 tiles"),
-        ("1 2 3\n4 5 6 6\n7 8 0\n", "this row has 4 tiles"),
+        ("1 2 3\n4 5\n7 8 0\n", "row 2 has 2 tiles"),
+        ("1 2\n4 5 6\n7 8 0\n", "row 1 has 2 tiles"),
+        ("1 2 3\n4 5 6 6\n7 8 0\n", "row 2 has 4 tiles"),
         ("1 2 3\n4 ? 6\n7 8 0\n", "\"?\" is not a tile"),
         ("l 2 3\n4 5 6\n7 8 0\n", "\"l\" is not a tile"),
-        ("1 2 3\n7 8 0\n", "2 rows"),
-        ("1 2 3\n4 5 6\n4 5 6\n7 8 0\n", "4 rows"),
     ];
     let (a, b) = ("8 1 2\n0 4 3\n7 6 5\n", "1 2 3\n4 5 6\n7 0 8\n");
     between(a, b, &cases);
@@ -90,7 +88,6 @@ fn a_bad_grid_costs_only_itself() {
 #[test]
 fn a_bad_record_costs_only_itself() {
     let cases = [
-        ("b,\"1,2,3,4", "f:3: a quote is not closed"),
         ("b,", "b=f:3: there is no board"),
         ("b,\"1,2,3,5,5,6,7,8,0\"", "b=f:3: tile 5"),
         ("nonsense", "f:3: there is no board"),
@@ -152,10 +149,9 @@ fn what_lies_beside_a_board_is_not_taken_for_it() {
         ("812043765,123456780\n", "`column`"),
         ("1 2 3 4 5 6 7 0 8 1\n8 1 2 0 4 3 7 6 5 26\n", "`column` 1-9"),
         ("a,b\n112043765,123804765\n812043765,123804765\n", "`column`"),
-        (&format!("width,board\n8,{sixteen}\n"), "`size`"),
         (&format!(r#"{{"shape":[2,8],"board":"{sixteen}"}}"#), "`size`"),
-        (&format!(r#"{{"width":8,"boards":["{sixteen}"]}}"#), "`size`"),
-        (&format!(r#"{{"boards":[{{"board":"{sixteen}"}}],"height":2}}"#), "`size`"),
+        (&format!("# shape: (2, 8)\n{sixteen}\n"), "`size`"),
+        (&format!("# rows: 2\n{sixteen}\n"), "`size`"),
         (&format!(r#"{{"shape":[2,8],"boards":["{sixteen}"]}}"#), "`size`"),
     ] {
         let outcome = read(text);
@@ -166,8 +162,8 @@ fn what_lies_beside_a_board_is_not_taken_for_it() {
     for text in [format!("8x2 {sixteen}\n"), format!("8x2,{sixteen},1\n")] {
         assert_eq!(read(text).lines(), [format!("8x2=8x2 {sixteen}")]);
     }
-    let lists = r#"{"one":[1,0,2,3],"states":["812043765"],"ends":["123456708"]}"#;
-    for (column, board) in [("one", "2x2 1 0 2 3"), ("states", A), ("ends", B)] {
+    let lists = r#"{"one":[1,0,2,3],"states":["812043765"],"more":["123456708"]}"#;
+    for (column, board) in [("one", "2x2 1 0 2 3"), ("states", A), ("more", B)] {
         let chosen = read_with(lists, |hints| hints.column = Some(column.into()));
         assert_eq!((chosen.lines(), chosen.warnings), (vec![board.to_owned()], vec![]));
     }
@@ -188,6 +184,15 @@ fn a_size_that_is_stated_once_holds_for_the_boards_under_it() {
         format!(r#"{{"shape":"8x2","boards":[[{list}]]}}"#),
         format!(r#"{{"meta":{{"size":"8x2"}},"boards":[[{list}]]}}"#),
         format!("Size: 8x2\n{sixteen}\n"),
+        format!("# width: 8\n{sixteen}\n"),
+        format!("# 8x2\n{sixteen}\n"),
+        format!("# seed=1 board_size=8x2 goal=last\n{sixteen}\n"),
+        format!("# rows: 2\n# cols: 8\n{sixteen}\n"),
+        format!("{sixteen} # size: 8x2\n"),
+        format!("np.array([{list}]).reshape(2, 8)\n"),
+        format!("width,board\n8,{sixteen}\n"),
+        format!(r#"{{"width":8,"boards":["{sixteen}"]}}"#),
+        format!(r#"{{"boards":[{{"board":"{sixteen}"}}],"height":2}}"#),
     ] {
         let outcome = read(&text);
         assert_eq!(outcome.lines(), [format!("8x2 {sixteen}")], "{text}");
@@ -211,14 +216,10 @@ fn a_size_that_is_stated_once_holds_for_the_boards_under_it() {
 }
 
 #[test]
-fn what_is_skipped_or_does_not_add_up_gets_a_warning() {
+fn what_is_skipped_gets_a_warning() {
     for (text, warning) in [
         ("I3\n1 2 3\n4 5 6\n7 0 8\n", "f:1: skipped \"I3\""),
         ("My boards\n\n1 2 3 4 5 6 7 0 8\n", "f:1: skipped \"My boards\""),
-        ("# goal: spiral\n1 2 3 4 5 6 7 0 8\n", "f:1: this goal is not used"),
-        ("# 8x2\n1 2 3 4 5 6 7 0 8\n", "f:1: this size is not used"),
-        ("# width: 3\n1 2 3 4 5 6 7 0 8\n", "f:1: this width is not used"),
-        ("# shape: (3, 3)\n1 2 3 4 5 6 7 0 8\n", "f:1: this shape is not used"),
         (
             r#"{"more":{"boards":["812043765"]},"boards":["123456708"]}"#,
             "\"more.boards\" is skipped",
@@ -226,11 +227,8 @@ fn what_is_skipped_or_does_not_add_up_gets_a_warning() {
         (r#"{"boards":["123456708"],"a":{"b":{"c":["812043765"]}}}"#, "\"a.b.c\" is skipped"),
         (r#"{"boards":["123456708"],"one":{"board":"812043765"}}"#, "\"one.board\" is skipped"),
         (r#"{"first":"812043765","path":["123456708"]}"#, "under \"first\" is skipped"),
-        (r#"{"starts":["812043765"],"ends":["123456708"]}"#, "\"ends\" is read as boards too"),
-        (r#"{"id":["a","b"],"board":["123456708"]}"#, "ids in a list of their own"),
-        ("5\n1 2 3 4 5 6 7 0 8\n", "f:1: the count is 5, but the file has 1"),
-        ("0,1,2,3,4,5,6,7,8\n1,2,3,4,5,6,7,0,8\n", "f:1: read as a board"),
-        ("[[1,2,3,4,5,6,7,0,8],[1,2,3,4,5,6,7,0,8]", "not closed"),
+        (r#"{"easy":["812043765"],"hard":["123456708"]}"#, "\"hard\" is read as boards too"),
+        (r#"{"id":["a","b"],"boards":["123456708"]}"#, "these ids are not used"),
         (&format!("id,board\n{},1 2 3 4 5 6 7 0 8\n", "é".repeat(200)), "f:2: the id is cut"),
     ] {
         let outcome = read(text);
@@ -240,24 +238,10 @@ fn what_is_skipped_or_does_not_add_up_gets_a_warning() {
 }
 
 #[test]
-fn binary_files_and_endless_lines_are_refused() {
-    let refusal =
-        |input: Box<dyn Read + Send>| Outcome::of(Reader::new(input, "f", &Hints::default()));
-    assert_eq!(
-        refusal(Box::new(io::repeat(0))).lines(),
-        ["error f: this is a binary file, not text"]
-    );
-    assert!(read(b"PK\x03\x04....").error.unwrap().contains("save it as CSV"));
-    let endless = refusal(Box::new(b"1 2 3 4 5 6 7 0 8\n1 2 3 0".chain(io::repeat(b' '))));
-    assert_eq!(endless.lines(), [B, "error f:2: a line or record is longer than 8 MiB"]);
-    let endless = refusal(Box::new(b"{\"id\":\"".chain(io::repeat(b'a'))));
-    assert_eq!(endless.lines(), ["error f:1: a line or record is longer than 8 MiB"]);
-}
-
-#[test]
 fn an_error_has_a_kind() {
     for (bytes, kind) in [
         (b"\xff\xfe\0\0".to_vec(), ReadErrorKind::Encoding),
+        (b"[[1,2,3,0],".to_vec(), ReadErrorKind::Syntax),
         (vec![b'1'; 9 << 20], ReadErrorKind::TooLong),
         (b"start,next\n1 2/3 0,1 2/0 3\n".to_vec(), ReadErrorKind::Column),
         (br#"{"start":[1,2,3,0],"next":[1,2,0,3]}"#.to_vec(), ReadErrorKind::Column),

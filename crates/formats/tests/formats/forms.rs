@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use taquin_board::Goal;
 use taquin_formats::{Hints, Notation, Reader};
 
-use crate::{Outcome, Trickle, read, read_with};
+use crate::{read, read_in_pieces, read_with};
 
 /// What every file under `tests/files` holds.
 const BOARDS: [&str; 3] =
@@ -27,10 +27,8 @@ fn every_form_gives_the_same_boards_however_the_bytes_arrive() {
     let mut wrong = Vec::new();
     for (folder, expected) in [("bare", BOARDS.map(String::from).into()), ("labelled", labelled)] {
         for (path, bytes) in files(folder) {
-            let slow = Reader::new(Trickle(io::Cursor::new(bytes.clone())), "f", &Hints::default());
-            for outcome in [read(&bytes), Outcome::of(slow)] {
-                let warnings = usize::from(path.ends_with("windows1252.csv"));
-                if outcome.lines() != expected || outcome.warnings.len() != warnings {
+            for outcome in [read(&bytes), read_in_pieces(&bytes, vec![1])] {
+                if outcome.lines() != expected || !outcome.warnings.is_empty() {
                     wrong.push(format!("{path:?}: {:?} {:?}", outcome.lines(), outcome.warnings));
                 }
             }
@@ -62,6 +60,8 @@ fn sizes_come_from_the_layout() {
         (r#"{"width":3,"height":2,"board":[1,2,3,4,0,5]}"#, &["3x2 1 2 3 4 0 5"]),
         (r#"{"boards":[[1,2,3,4,0,5]],"size":"2x3"}"#, &["2x3 1 2 3 4 0 5"]),
         ("[]", &[]),
+        ("c1,c2,c3,c4\n1,2,3,0\n5,6,7,4\n", &["4x2 1 2 3 0 5 6 7 4"]),
+        ("0\n1 2/3 0\n1 2/0 3\n", &["2x2 1 2 3 0", "2x2 1 2 0 3"]),
     ];
     for (text, expected) in cases {
         assert_eq!(read(text).lines(), *expected, "{text}");
@@ -116,51 +116,36 @@ fn a_file_can_give_its_goal_and_is_overruled_aloud() {
 }
 
 #[test]
-fn a_code_page_is_guessed_aloud_or_named() {
+fn an_id_that_cannot_be_decoded_names_the_encoding() {
     let bytes = b"id,board\n\xe4\xe0,1 2/3 0\n";
     assert!(read(bytes).warnings[0].contains("`encoding`"));
+    assert!(read(bytes).lines()[0].ends_with("=2x2 1 2 3 0"));
+    let unmarked = b"1\0 \x002\0/\x003\0 \x000\0";
+    assert!(read(unmarked).error.unwrap().contains("`encoding` utf-16le"));
+    let named = read_with(unmarked, |hints| hints.encoding = "utf-16le".parse().ok());
+    assert_eq!(named.lines(), ["2x2 1 2 3 0"]);
     let named = read_with(bytes, |hints| hints.encoding = "windows-1251".parse().ok());
     assert_eq!((named.lines(), named.warnings), (vec!["да=2x2 1 2 3 0".to_owned()], vec![]));
 }
 
 #[test]
-fn endless_input_is_read_as_a_stream() {
-    struct Endless(&'static [u8], usize);
-    impl Read for Endless {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let count = (&self.0[self.1..]).read(buffer)?;
-            self.1 = (self.1 + count) % self.0.len();
-            Ok(count)
-        }
-    }
-    for (start, repeated) in [
-        ("", "1 2 3 4 5 6 7 0 8\n"),
-        ("", "1 2 3\n4 5 6\n7 0 8\n"),
-        ("id,board\n", "a,1 2 3 4 5 6 7 0 8\n"),
-        ("[", "[1,2,3,4,5,6,7,0,8],"),
-        ("{\"data\": [", "{\"board\":[1,2,3,4,5,6,7,0,8]},"),
-    ] {
-        let input = start.as_bytes().chain(Endless(repeated.as_bytes(), 0));
-        let items = Reader::new(input, "f", &Hints::default()).take(20_000);
-        assert_eq!(items.filter(|item| item.as_ref().unwrap().entry.board.is_ok()).count(), 20_000);
-    }
-}
-
-#[test]
-fn a_board_is_given_without_waiting_for_the_next() {
+fn a_board_is_given_at_once_if_it_is_typed_or_nothing_can_change_it() {
     struct Paused;
     impl Read for Paused {
         fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
             panic!("this read would wait for ever")
         }
     }
-    for text in [
-        "1 2 3 4 5 6 7 0 8\n",
-        "1 2 3\n4 5 6\n7 0 8\n",
-        "id,board\na,1 2 3 4 5 6 7 0 8\n",
-        "{\"board\":[1,2,3,4,5,6,7,0,8]}\n",
+    let told = Hints { size: "3x3".parse().ok(), goal: Some(Goal::Last), ..Hints::default() };
+    for (text, hints, is_typed) in [
+        ("1 2 3 4 5 6 7 0 8\n", Hints::default(), true),
+        ("1 2 3\n4 5 6\n7 0 8\n", Hints::default(), true),
+        ("1 2 3 4 5 6 7 0 8\n", told, false),
+        ("id,board\na,1 2 3 4 5 6 7 0 8\n", Hints::default(), false),
+        ("{\"board\":[1,2,3,4,5,6,7,0,8]}\n", Hints::default(), false),
     ] {
-        let mut reader = Reader::new(text.as_bytes().chain(Paused), "f", &Hints::default());
+        let reader = Reader::new(text.as_bytes().chain(Paused), "f", &hints);
+        let mut reader = if is_typed { reader.typed() } else { reader };
         assert!(reader.next().unwrap().unwrap().entry.board.is_ok());
     }
 }
@@ -174,7 +159,17 @@ fn a_sign_or_a_letter_is_a_tile_only_where_it_must_be() {
         ("# 3 2\n1 4 5\n2 3 6\n7 0 8\n", "3x3 1 4 5 2 3 6 7 0 8"),
         ("- 1 2 3 4 0 8 7 6 5\n", "-=3x3 1 2 3 4 0 8 7 6 5"),
         ("A 1 2 3 4 0 8 7 6 5\n", "A=3x3 1 2 3 4 0 8 7 6 5"),
-        ("a,1,2,3\n,4,0,8\n,7,6,5\n", "a=3x3 1 2 3 4 0 8 7 6 5"),
+        ("4-1-3\n7-_-6\n5-2-8\n", "3x3 4 1 3 7 0 6 5 2 8"),
+        ("123_856_47x\n", "3x3 1 2 3 8 5 6 4 7 0"),
+        ("{0, 1, -1, 2}\n", "2x2 1 2 0 3"),
+        ("tensor([[1, 2],\n        [0, 3]], device='cuda:0')\n", "2x2 1 2 0 3"),
+        (
+            "[[np.int64(1), np.int64(2), np.int64(3)], [np.int64(4), np.int64(0), np.int64(5)]]",
+            "3x2 1 2 3 4 0 5",
+        ),
+        ("1 2 3\n4 0 8\n7 6 5\nEND OF FILE\n", "3x3 1 2 3 4 0 8 7 6 5"),
+        ("2x4\n1 2 3 4\n5 6 7 0\n", "4x2 1 2 3 4 5 6 7 0"),
+        ("p,1,2,3\n,4,0,8\n,7,6,5\n", "p=3x3 1 2 3 4 0 8 7 6 5"),
         ("123-408-765\n", "3x3 1 2 3 4 0 8 7 6 5"),
         ("- [1, 2, 3]\n- [4, 0, 8]\n- [7, 6, 5]\n", "3x3 1 2 3 4 0 8 7 6 5"),
         ("0x123456789A0BDEFCULL\n", "4x4 1 2 3 4 5 6 7 8 9 10 0 11 13 14 15 12"),

@@ -1,4 +1,9 @@
-//! Wherever a file gives a goal, it is used or named in a warning.
+//! Wherever a file gives a goal, it is used, or the file is refused.
+
+use std::io::Cursor;
+
+use taquin_board::Goal;
+use taquin_formats::{Hints, Reader, ShapedGoal};
 
 use crate::{Outcome, read, read_with};
 
@@ -77,6 +82,10 @@ fn each_board_gets_its_own_goal() {
             "# start\n#a\n\n# goal\n#g\n\n## Initial state\n#b\n\n## Goal state\n#h\n",
             "@a # start\n@g # goal\n@b // start\n@h /* goal */\n",
             "From: @a\nTo: @g\n8-puzzle start: @b\n8-puzzle goal: @h\n",
+            "puzzle = [a]\nend = [g]\npuzzle = [b]\nend = [h]\n",
+            "{\"start\":[[a],[b]],\"end\":[[g],[h]]}",
+            "{\"sets\":[{\"boards\":[[a]],\"goal\":[g]},{\"boards\":[[b]],\"goal\":[h]}]}",
+            "[{'board': (&a), 'goal': (&g)},\n {'board': (&b),\n  'goal': (&h)}]",
             "initialState,goalState\n@a,@g\n@b,@h\n",
         ],
     );
@@ -123,6 +132,7 @@ fn pairs_are_read_in_every_layout() {
             "%a,%g\n%b,%h\n",
             "@a @g\n@b  @h\n",
             "1 @a -> @g\n2 @b -> @h\n",
+            "3 @a @g\n3 @b @h\n",
             "from,to\n@a,@g\n@b,@h\n",
             "board\n@a\n@g\n@b\n@h\n",
             "[[[a],[g]],[[b],[h]]]",
@@ -130,42 +140,107 @@ fn pairs_are_read_in_every_layout() {
         ],
     );
     let odd = read_with(fill("@a\n@g\n@b\n"), |hints| hints.pairs = true);
-    assert_eq!(posed(&odd), fill("@a to @g; f:3: no goal follows this board to none"));
+    assert_eq!(
+        posed(&odd),
+        fill("@a to @g; f:3: in the goal, none follows this board; `goal` overrides it to none")
+    );
 }
 
 #[test]
-fn what_is_not_used_is_named() {
+fn a_goal_that_cannot_be_used_leaves_no_board_solved() {
     for (template, message) in [
+        ("# goal: frist\n@a\n", "f:1: this goal cannot be used: \"frist\""),
+        ("# goal: blank first\n@a\n", "f:1: this goal cannot be used"),
+        ("# goal: 1 1 3 4 5 6 7 8 0\n@a\n", "tile 1 appears twice"),
+        ("Goal: frist\nid,board\n1,@a\n", "f:1: this goal cannot be used"),
+        ("{\"boards\":[[a],[b]],\"goal\":\"frist\"}", "this goal cannot be used"),
+        ("{\"board\":[a],\"meta\":{\"goal\":\"frist\"}}", "in the goal"),
+        ("# goal:\n# 1 2 3\n# 4 5 6\n@a\n@b\n", "f:2: a goal needs one line"),
+        ("@a # goal: @g\n", "f:1: a goal needs one line"),
+        ("Goal: @g\n", "f:1: no board follows"),
+        ("Goal: @g\nGoal: @h\n@a\n", "f:1: another goal follows"),
+        ("goals = [[g],[h]]\nstarts = [[a],[b]]\n", "f:1: goals in a list"),
+        ("{\"boards\":[[a],[b]],\"goals\":[[g],[h],[g]]}", "do not match the boards"),
+        ("{\"board\":[a],\"goal\":{\"tiles\":\"frist\"}}", "in the goal"),
+        ("board,goal,target\n@a,@g,@h\n", "f:2: in the goal, two columns"),
+        ("board,target\n@a,1 5 2 4 3 6 7 0 7\n", "f:2: in the goal, tile 7 appears twice"),
+        ("Start: @a\nGoal: 1 2/3 0\n", "the goal is 2x2, but the board is 3x3"),
+        ("# goal: 1 2 3/4 5 0\n1 2/3 4/0 5\n", "the goal is 3x2, but the board is 2x3"),
+        ("board,goal\n1 2/3 4/0 5,1 2 3/4 5 0\n", "the goal is 3x2, but the board is 2x3"),
+        ("{\"goal\":[[1,2,3],[4,5,0]],\"boards\":[[[1,2],[3,4],[0,5]]]}", "the goal is 3x2"),
         ("2\n%a %g\n%b %h\n", "give `pairs`"),
         ("@a @g\n", "give `pairs`"),
         ("%a => %g\n", "give `pairs`"),
         ("%a:%g\n", "give `pairs`"),
         ("[[[a],[g]],[[b],[h]]]", "give `pairs`"),
-        ("start: @a\nZiel: @g\n", "give `pairs`"),
-        ("@a\n# Goal state is @g\n", "f:2: this goal is not used"),
-        ("starts = [[a],[b]]\ngoals = [[g],[h]]\n", "f:2: the goal under \"goals\" is not used"),
-        ("board,next_state\n@a,@b\n", "under \"next_state\" is skipped"),
         ("from,to\n@a,@g\n", "give `pairs`"),
-        ("1\n@a\n@g\n", "give `pairs`"),
-        ("@b\n@g\n@b\n@g\n", "give `pairs`"),
-        ("2 1 3 4 5 6 7 8 0\n1 2 3 8 0 4 7 6 5\n", "give `pairs`"),
-        ("@a\n@b\nGoal: @g\n", "f:3: this goal is used only for the board above"),
-        ("@a\nGoal: @g\nGoal: @h\n", "f:3: this goal is not used"),
-        ("@a\nGoal: snail\n", "f:2: this goal is not used"),
-        ("Goal: @g\n", "f:1: this goal is not used"),
-        ("Goal: @g\nGoal: @h\n@a\n", "f:1: this goal is not used"),
-        ("@a # goal: @g\n", "f:1: the goal under \"goal\" is not used"),
-        ("id,board\nstart,@a\ngoal,@g\n", "f:3: this is read as a board to solve"),
-        ("board,note\n@a,none\n@b,@g\n", "f:3: what looks like a board under \"note\""),
-        ("board,note\n@a,none,@g\n", "f:2: what looks like a board here"),
-        ("board,goal,target\n@a,@g,@h\n", "f:2: the goal under \"target\" is not used"),
-        ("board,target\n@a,1 5 2 4 3 6 7 0 7\n", "f:2: in the goal, tile 7 appears twice"),
-        ("{\"board\":[a],\"meta\":{\"last\":[b]}}", "under \"meta.last\" is skipped"),
-        ("{\"boards\":[[a],[b]],\"goals\":[[g]]}", "the goal under \"goals\" is not used"),
-        ("Start: @a\nGoal: 1 2/3 0\n", "the size is 2x2, but the board's is 3x3"),
     ] {
         let outcome = read(fill(template));
-        let said = format!("{} {:?}", posed(&outcome), outcome.warnings).replace("\\\"", "\"");
-        assert!(said.contains(message), "{template}: {said}");
+        assert!(outcome.items.iter().all(|item| item.entry.board.is_err()), "{template}");
+        assert!(posed(&outcome).contains(message), "{template}: {}", posed(&outcome));
     }
+    let overridden = read_with(fill("# goal: frist\n@a\n"), |hints| hints.goal = Some(Goal::First));
+    assert_eq!((posed(&overridden), overridden.warnings.len()), (fill("@a to first"), 1));
+}
+
+#[test]
+fn a_goal_that_comes_too_late_is_refused_and_what_is_skipped_is_named() {
+    for (template, message) in [
+        ("@a\n# Goal state is @g\n", "f:2: no board follows"),
+        ("@a\n@b\nGoal: snail\n", "f:3: no board follows"),
+        ("@a\nGoal: @g\nGoal: @h\n", "f:3: this goal is not just under one board"),
+        ("boards = [[a],[b]]\ngoal = [g]\n", "f:2: this goal is not just under one board"),
+        ("id,board\nstart,@a\ngoal,@g\n", "f:3: this row is named as a goal"),
+        ("1\n@a\n@g\n", "give `pairs`"),
+    ] {
+        let error = read(fill(template)).error.unwrap_or_default();
+        assert!(error.contains(message), "{template}: {error}");
+    }
+    for (template, message) in [
+        ("Goal for all: @g\n@a\n@b\n", "f:1: this is read as a board to solve"),
+        ("board,next_state\n@a,@b\n", "under \"next_state\" is skipped"),
+        ("@b\n@g\n@b\n@g\n", "give `pairs`"),
+        ("@a\n@b\nGoal: @g\n", "f:3: this goal is used only for the board above"),
+        ("board,note\n@a,none\n@b,@g\n", "f:3: what looks like a board under \"note\""),
+        ("board,note\n@a,none,@g\n", "f:2: what looks like a board"),
+        ("{\"board\":[a],\"meta\":{\"last\":[b]}}", "under \"meta.last\" is skipped"),
+    ] {
+        let warnings = read_with(fill(template), |hints| hints.claims = false).warnings;
+        assert!(warnings.concat().contains(message), "{template}: {warnings:?}");
+    }
+}
+
+#[test]
+fn two_boards_with_no_goal_get_the_note_about_pairs() {
+    let has_note = |template: &str| {
+        let mut reader = Reader::new(Cursor::new(fill(template)), "f", &Hints::default());
+        reader.by_ref().for_each(drop);
+        reader.note().is_some_and(|note| note.contains("`pairs`"))
+    };
+    for template in [
+        "@a\n@b\n",
+        "#a\n\n#g\n",
+        "start: @a\nZiel: @g\n",
+        "[[a],[b]]",
+        "id,board\n1,@a\n2,1 2/3 0",
+    ] {
+        assert!(has_note(template), "{template}");
+    }
+    for template in ["@a\n", "@a\n@b\n@g\n", "@a\nGoal: @g\n", "board,goal\n@a,@g\n@b,@h\n"] {
+        assert!(!has_note(template), "{template}");
+    }
+}
+
+#[test]
+fn a_goal_takes_every_spelling_of_a_board() {
+    for text in [
+        "152436708",
+        "152/436/7x8",
+        "1_5_2_4_3_6_7_0_8",
+        "{{1,5,2},{4,3,6},{7,-1,8}}",
+        "1 5 2 4 3 6 7 9 8",
+    ] {
+        assert_eq!(text.parse::<ShapedGoal>().unwrap().goal.to_string(), G, "{text}");
+    }
+    check(false, "@a to snail", &["@a\nGoal: snail\n", "# the goal is snail\n@a\n"]);
 }

@@ -5,12 +5,16 @@ mod containers;
 mod faults;
 mod forms;
 mod goals;
+mod limits;
 mod properties;
 mod read_back;
 mod results;
+mod saved;
 mod spellings;
+mod stated;
 
 use std::io::{self, Read};
+use std::iter::Cycle;
 
 use taquin_formats::{Hints, Item, Reader};
 
@@ -61,11 +65,18 @@ fn read(bytes: impl AsRef<[u8]>) -> Outcome {
     read_with(bytes, |_| {})
 }
 
-/// Gives a byte at a time, as a slow pipe might.
-struct Trickle(io::Cursor<Vec<u8>>);
+/// Gives its bytes in pieces of these lengths, over and over, as a pipe with pauses does: no read
+/// gets more than the piece that has come.
+struct Pieces(io::Cursor<Vec<u8>>, Cycle<std::vec::IntoIter<usize>>);
 
-impl Read for Trickle {
+impl Read for Pieces {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(&mut buffer[..1])
+        let length = self.1.next().unwrap_or(1).min(buffer.len());
+        self.0.read(&mut buffer[..length])
     }
+}
+
+fn read_in_pieces(bytes: &[u8], lengths: Vec<usize>) -> Outcome {
+    let input = Pieces(io::Cursor::new(bytes.to_vec()), lengths.into_iter().cycle());
+    Outcome::of(Reader::new(input, "f", &Hints { claims: true, ..Hints::default() }))
 }

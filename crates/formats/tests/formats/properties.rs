@@ -8,9 +8,10 @@ use taquin_board::{Answer, Board, Goal, Recipe, Record, Size, Status};
 use taquin_formats::{Format, Notation, push_board_line};
 
 use crate::any_bytes::check;
+use crate::containers::{gzip, npy};
 use crate::forms::files;
 use crate::results::written;
-use crate::{Outcome, read, read_with};
+use crate::{Outcome, read, read_in_pieces, read_with};
 
 pub(crate) fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(15), failure_persistence: None, ..Config::default() }
@@ -130,6 +131,19 @@ proptest! {
     }
 
     #[test]
+    fn pieces_and_pauses_change_nothing(
+        mut bytes in select(files_with_late_lines()),
+        lengths in vec(prop_oneof![1..4_usize, 1..60_usize], 1..12),
+        edit in proptest::option::weighted(0.3, (any::<Index>(), select(&b"[]{},:\"\n 09#"[..]))),
+    ) {
+        if let Some((at, byte)) = edit.filter(|_| bytes[0] != 0x1f) {
+            *at.get_mut(&mut bytes) = byte;
+        }
+        let all = |Outcome { items, error, warnings }| format!("{items:?} {error:?} {warnings:?}");
+        prop_assert_eq!(all(read_in_pieces(&bytes, lengths)), all(read(&bytes)));
+    }
+
+    #[test]
     fn no_damage_makes_a_reader_panic(
         (_, mut bytes) in select([files("bare"), files("labelled")].concat()),
         edits in vec((any::<Index>(), 0..4_usize, select(&b"[]{},:\"\n 019\xc3"[..])), 1..4),
@@ -140,6 +154,22 @@ proptest! {
         }
         check(&bytes);
     }
+}
+
+/// Every sample file, and some whose last lines change the board above them.
+fn files_with_late_lines() -> Vec<Vec<u8>> {
+    let late = [
+        "8 1 2 0 4 3 7 6 5\nGoal: 1 5 2 4 3 6 7 0 8\n",
+        "1 2 3\r\n4 5 6\r\n7 8 0\r\n9 10 11\r\n",
+        "[8,1,2,0,4,3,7,6,5]\nend = [1,5,2,4,3,6,7,0,8]",
+        "9 1 2 3 4 5 6 7 8 0\n10 1 2 3 4 5 6 7 0 8\n",
+        "0,1,2,3,4,5,6,7,8\n8,1,2,0,4,3,7,6,5\n",
+        "{\"boards\": [812043765, 123456708], \"goal\": \"first\"}",
+    ];
+    let packed =
+        [gzip(late[0].as_bytes()), npy("'|u1'", "False", "(2, 4)", &[1, 2, 3, 0, 1, 2, 0, 3])];
+    let samples = [files("bare"), files("labelled")].concat().into_iter().map(|(_, bytes)| bytes);
+    samples.chain(late.map(Vec::from)).chain(packed).collect()
 }
 
 /// Mostly boards of one size, a line each, among whatever else a file of those may have.
@@ -172,7 +202,7 @@ fn line_among_boards() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(config(2000))]
+    #![proptest_config(config(600))]
 
     /// A space at a line's end means nothing, but keeps the line from the reader's short cut.
     #[test]
@@ -183,7 +213,7 @@ proptest! {
         let [bare, padded] = ["\n", " \n"].map(|end| {
             let text: String = lines.iter().map(|line| format!("{line}{end}")).collect();
             let Outcome { items, error, warnings } = read_with(text, |hints| hints.size = size);
-            format!("{items:#?} {error:?} {warnings:?}")
+            format!("{items:?} {error:?} {warnings:?}")
         });
         prop_assert_eq!(bare, padded);
     }

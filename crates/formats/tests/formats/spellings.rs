@@ -185,9 +185,10 @@ fn every_combination_reads_back() {
             let id = style.label.map_or(String::new(), |label| format!("{label}="));
             let expected: Vec<String> =
                 boards.iter().map(|board| format!("{id}{size} {board}")).collect();
-            let is_quiet =
-                outcome.warnings.iter().all(|warning| warning.contains("numbers the columns"));
-            if outcome.lines() != expected || !is_quiet {
+            // A first line of `0,1,2,...` may be a header.
+            let asks = text.starts_with("0,1,2,")
+                && outcome.error.iter().any(|e| e.contains("number the columns"));
+            if !asks && (outcome.lines() != expected || !outcome.warnings.is_empty()) {
                 wrong.push(format!(
                     "{style:?}\n{text}\n{:?} {:?}\n",
                     outcome.lines(),
@@ -197,5 +198,10 @@ fn every_combination_reads_back() {
         }
     }
     assert!(seed > 3000, "only {seed} combinations");
-    assert!(wrong.is_empty(), "{} are wrong:\n{}", wrong.len(), wrong.join("\n"));
+    assert!(
+        wrong.is_empty(),
+        "{} are wrong:\n{}",
+        wrong.len(),
+        wrong[..wrong.len().min(20)].join("\n")
+    );
 }

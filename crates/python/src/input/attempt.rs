@@ -3,8 +3,8 @@
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use taquin_board::Entry;
-use taquin_formats::Style;
+use taquin_board::{Board, Entry};
+use taquin_formats::{ShapedGoal, Style};
 use taquin_runner::grade::Submission;
 
 use super::boards;
@@ -23,7 +23,10 @@ pub(crate) fn read(
         value.extract()?;
     let (py, mut entry) = (value.py(), boards::entry(&board, &settings.hints)?);
     match goal.as_ref().map(boards::goal) {
-        Some(Ok(own)) => entry.goal = Some(own),
+        Some(Ok(own)) => {
+            let fits = |board: Board| ShapedGoal::check(own.size, board.size()).map(|()| board);
+            (entry.board, entry.goal) = (entry.board.and_then(fits), Some(own.goal));
+        }
         Some(Err(error)) if !error.is_instance_of::<PyException>(py) => return Err(error),
         Some(Err(error)) if entry.board.is_ok() => entry.board = Err(error.value(py).to_string()),
         _ => {}

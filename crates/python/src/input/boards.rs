@@ -8,7 +8,8 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList, PyString, PyTuple};
 use taquin_board::{Board, Entry, Goal, Size};
-use taquin_formats::{Hints, Reader, printable};
+use taquin_formats::{Hints, Reader, ShapedGoal, printable};
+use taquin_runner::note;
 
 use crate::errors::value_error;
 
@@ -31,6 +32,10 @@ pub(crate) fn entry(value: &Bound<PyAny>, hints: &Hints) -> PyResult<Entry> {
         Ok(text) => read_text(&text.to_string_lossy(), hints).map_err(Fault::Cause),
         Err(_) => tiles(value).and_then(|tiles| Ok((tiles.board(hints.size)?, None))),
     };
+    let read = read.and_then(|(board, goal)| {
+        ShapedGoal::check(hints.goal_size, board.size())?;
+        Ok((board, goal))
+    });
     Ok(match read.map_err(|fault| fault.cause(value.py())) {
         Ok((board, goal)) => Entry {
             goal: goal.filter(|goal| *goal != hints.goal.clone().unwrap_or_default()),
@@ -41,14 +46,16 @@ pub(crate) fn entry(value: &Bound<PyAny>, hints: &Hints) -> PyResult<Entry> {
 }
 
 /// A name, or tiles in any form that a board may have.
-pub(crate) fn goal(value: &Bound<PyAny>) -> PyResult<Goal> {
+pub(crate) fn goal(value: &Bound<PyAny>) -> PyResult<ShapedGoal> {
     if let Ok(text) = value.cast::<PyString>() {
-        let text = text.to_str()?;
-        let as_board = |error| read_text(text, &Hints::default()).map_err(|_| value_error(error));
-        return text.parse().or_else(|error| Ok(Goal::Tiles(as_board(error)?.0.tiles().to_vec())));
+        return text.to_str()?.parse::<ShapedGoal>().map_err(value_error);
     }
     match tiles(value) {
-        Ok(tiles) => Goal::from_numbers(&tiles.numbers).map_err(value_error),
+        Ok(Tiles { numbers, width }) => {
+            let size =
+                width.and_then(|width| Size::new(width, numbers.len().checked_div(width)?).ok());
+            Ok(ShapedGoal { goal: Goal::from_numbers(&numbers).map_err(value_error)?, size })
+        }
         Err(fault) => Err(value_error(fault.cause(value.py())?)),
     }
 }
@@ -61,12 +68,18 @@ fn read_text(text: &str, hints: &Hints) -> Result<(Board, Option<Goal>), String>
         return Ok((board, None));
     }
     let mut reader = Reader::new(Cursor::new(text.to_owned()), "board", hints);
-    let first = reader.next().ok_or("the text holds no board")?;
+    let (first, second) = (reader.next(), reader.next());
+    reader.take_warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    let first = first.ok_or("the text holds no board")?;
     let Entry { board, goal, .. } = first.map_err(|error| error.to_string())?.entry;
     let board = board.map_err(|cause| cause.trim_start_matches("board:1: ").to_owned())?;
-    match reader.next() {
+    match second {
         None => Ok((board, goal)),
-        Some(_) => Err("the text holds more than one board".to_owned()),
+        Some(Ok(_)) => {
+            Err("the text holds more than one board; if the second is the goal, give `pairs`"
+                .to_owned())
+        }
+        Some(Err(error)) => Err(error.to_string()),
     }
 }
 

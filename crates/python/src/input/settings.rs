@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use taquin_board::{Options, Size, parse_duration};
-use taquin_formats::{Format, Hints, Style};
+use taquin_formats::{Format, Hints, ShapedGoal, Style};
 use taquin_runner::connect::Access;
 use taquin_runner::{Resources, units};
 
@@ -63,7 +63,11 @@ impl Settings {
         let given = (!value.is_none()).then_some(value);
         let access = &mut self.access;
         match name {
-            "goal" => self.hints.goal = given.map(boards::goal).transpose()?,
+            "goal" => {
+                let goal = given.map(boards::goal).transpose()?;
+                self.hints.goal_size = goal.as_ref().and_then(|own| own.size);
+                self.hints.goal = goal.map(|own| own.goal);
+            }
             "size" => self.hints.size = given.map(size).transpose()?,
             "column" => self.hints.column = value.extract()?,
             "pairs" => self.hints.pairs = value.is_truthy()?,
@@ -110,6 +114,7 @@ impl Settings {
         if let Some(size) = self.hints.size {
             options.check_size(size).map_err(value_error)?;
             goal.board(size).map_err(value_error)?;
+            ShapedGoal::check(self.hints.goal_size, size).map_err(value_error)?;
         }
         let Resources { threads, memory, .. } = self.resources;
         match self.server {

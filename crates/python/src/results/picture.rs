@@ -28,7 +28,7 @@ pub(crate) fn svg(result: &Bound<PyAny>, title: &str) -> PyResult<Option<String>
     if moves.len() > Walk::MAX_ANIMATED_MOVES {
         return Ok(None);
     }
-    let (goal, mut options) = (boards::goal(&result.getattr("goal")?)?, Options::default());
+    let (goal, mut options) = (boards::goal(&result.getattr("goal")?)?.goal, Options::default());
     (options.heuristic, options.metric) = (Heuristic::Manhattan, metric);
     let solver = Solver::new(Config::default()).map_err(value_error)?;
     let estimate =

@@ -25,6 +25,8 @@ pub(crate) fn solve_at_once<'py>(
     board: &Bound<'py, PyAny>,
 ) -> PyResult<Option<Bound<'py, PyTuple>>> {
     let (py, Style { goal, options, .. }) = (board.py(), &settings.style);
+    // The reader may have warnings.
+    logs::collect();
     let (entry, submission) = attempt::read(board, options.grade, settings)?;
     let board = entry.board.as_ref().map_err(value_error)?;
     let goal = entry.goal.as_ref().unwrap_or(goal);

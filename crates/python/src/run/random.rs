@@ -51,7 +51,7 @@ impl Draw {
     ) -> PyResult<Draw> {
         let spec = RandomSpec {
             count,
-            size: settings.hints.size,
+            size: settings.hints.size.or(settings.hints.goal_size),
             seed: settings::count(seed)?,
             scramble: settings::count(scramble)?,
             length: settings::parsed(length)?,

@@ -80,14 +80,16 @@ impl Items {
                 if self.is_empty {
                     note(format_args!("warning: {} holds no boards", self.name));
                 }
+                reader.note().inspect(|text| note(format_args!("note: {text}")));
                 self.reader = None;
             }
             let Some(path) = self.paths.next() else { return Ok(None) };
             if path == Path::new("-") {
+                self.start(io::stdin(), "<stdin>");
                 if io::stdin().is_terminal() {
                     note("reading standard input; Ctrl-D ends it");
+                    self.reader = self.reader.take().map(Reader::typed);
                 }
-                self.start(io::stdin(), "<stdin>");
             } else {
                 let file = File::open(&path).with_context(|| cannot_read(&path))?;
                 self.start(file, &path.to_string_lossy());

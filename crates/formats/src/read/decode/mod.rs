@@ -1,8 +1,6 @@
-//! Stage 1: from a file's bytes to its text.
+//! From a file's bytes to its text.
 
-mod charset;
-mod container;
-mod npy;
+pub(super) mod container;
 mod source;
 
-pub(super) use source::{LOOKAHEAD, Source};
+pub(super) use source::{GLANCE, MAX_RECORD, Source, too_long};

@@ -1,60 +1,47 @@
 //! A bounded window on the text of a file.
+//!
+//! What it gives depends on the bytes alone, and never on how they arrive. Every line ends in `\n`.
 
-use std::fmt::Display;
-use std::io::{self, ErrorKind, Read};
-use std::ops::Range;
+use std::io::{self, Read};
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::charset::{Decode, is_binary};
-use super::container::{self, Input, MARK};
-use crate::read::error::{ReadError, ReadErrorKind};
-use crate::text::printable;
+use super::container::Input;
+use crate::read::error::{ReadError, ReadErrorKind, Result};
 
-const CHUNK: usize = 64 << 10;
-/// The most that is held unread. The longest line of results is half of it.
-const WINDOW: usize = 8 << 20;
-/// How far a reader may look past the line that it is on.
-pub(crate) const LOOKAHEAD: usize = 1 << 20;
+/// The longest line or record. The longest line of results is half of it.
+pub(crate) const MAX_RECORD: usize = 8 << 20;
+/// Far more than one board takes, however it is written.
+pub(crate) const GLANCE: usize = 64 << 10;
 
 /// Offsets count from the first unread byte.
 pub(crate) struct Source {
     input: Input,
-    name: String,
-    encoding: Option<&'static Encoding>,
-    /// How many containers lie around the text.
-    containers: u8,
-    decode: Option<Decode>,
     bytes: Vec<u8>,
     text: String,
     read: usize,
     /// The number of the first unread line.
     pub(crate) line: u64,
-    ended: bool,
-    /// Whether the last read took all that the input had, so that the next may block.
-    drained: bool,
-    /// Why the text ends early.
-    pub(crate) failure: Option<ReadError>,
+    last_byte: u8,
+    /// How the input ended, once it has.
+    end: Option<Result<()>>,
 }
 
 impl Source {
-    pub(crate) fn new(input: Input, name: String, encoding: Option<&'static Encoding>) -> Source {
-        let (bytes, text) = (vec![0; CHUNK], String::new());
-        let (containers, decode, read, ended, drained, failure) = Default::default();
-        Source {
-            input,
-            name,
-            encoding,
-            containers,
-            decode,
-            bytes,
-            text,
-            read,
-            line: 1,
-            ended,
-            drained,
-            failure,
-        }
+    pub(crate) fn new(input: Input, encoding: Option<&'static Encoding>) -> Source {
+        let input = DecodeReaderBytesBuilder::new()
+            .encoding(encoding.or(Some(UTF_8)))
+            .bom_override(true)
+            .build(input);
+        Source { input: Box::new(input), bytes: vec![0; GLANCE], end: None, ..Source::of("", 1) }
+    }
+
+    /// Text that has been read already, and started on `line`.
+    pub(crate) fn of(text: &str, line: u64) -> Source {
+        let (input, bytes) = (Box::new(io::empty()), Vec::new());
+        let text = if text.is_empty() { String::new() } else { format!("{text}\n") };
+        Source { input, bytes, text, read: 0, line, last_byte: b'\n', end: Some(Ok(())) }
     }
 
     /// The text that has arrived and is unread.
@@ -63,121 +50,86 @@ impl Source {
         &self.text[self.read..]
     }
 
-    /// The byte at `offset`, unless the text ends before it.
+    /// The end of the line at `start`, or of its first `most` bytes. `None` if there is no line.
     #[inline]
-    pub(crate) fn byte(&mut self, offset: usize) -> Option<u8> {
-        while self.read + offset >= self.text.len() && self.fill() {}
-        self.text.as_bytes().get(self.read + offset).copied()
+    pub(crate) fn glance(&mut self, start: usize, most: usize) -> Result<Option<usize>> {
+        let mut searched = start;
+        loop {
+            let seen = &self.unread()[..self.unread().floor_char_boundary(start + most)];
+            if let Some(end) = memchr::memchr(b'\n', &seen.as_bytes()[searched..]) {
+                return Ok(Some(searched + end));
+            }
+            searched = seen.len();
+            if self.unread().len() >= start + most {
+                return Ok(Some(searched));
+            } else if !self.fill()? {
+                return Ok(None);
+            }
+        }
     }
 
-    /// From `offset` to the end of its line. The next line starts one byte later.
+    /// The end of the line at `start`. The next starts one byte later.
     #[inline]
-    pub(crate) fn line_at(&mut self, offset: usize) -> Option<Range<usize>> {
-        self.byte(offset)?;
-        let mut searched = offset;
-        loop {
-            if let Some(end) = memchr::memchr(b'\n', &self.unread().as_bytes()[searched..]) {
-                return Some(offset..searched + end);
-            }
-            searched = self.unread().len();
-            if !self.fill() {
-                // A line that a failure cut short could pass for a smaller board.
-                return self.failure.is_none().then_some(offset..searched);
-            }
+    pub(crate) fn line_end(&mut self, start: usize) -> Result<Option<usize>> {
+        match self.glance(start, MAX_RECORD + 4)? {
+            Some(end) if end > MAX_RECORD => Err(too_long(self.line)),
+            end => Ok(end),
         }
     }
 
     /// Marks the text before `offset` as read.
     #[inline]
     pub(crate) fn advance(&mut self, offset: usize) {
-        let passed = &self.text.as_bytes()[self.read..self.text.len().min(self.read + offset)];
+        let passed = &self.unread().as_bytes()[..offset];
         self.line += memchr::memchr_iter(b'\n', passed).count() as u64;
-        self.read += passed.len();
+        self.read += offset;
     }
 
     /// The same for one line, which ends at `end`.
     #[inline]
     pub(crate) fn pass_line(&mut self, end: usize) {
-        (self.line, self.read) = (self.line + 1, self.text.len().min(self.read + end + 1));
+        (self.line, self.read) = (self.line + 1, self.read + end + 1);
     }
 
-    /// Whether more text, or its end, can be had without waiting on whoever writes it.
-    pub(crate) fn is_ready(&self) -> bool {
-        self.ended || !self.drained || self.unread().contains(|c: char| !" \t\n,;".contains(c))
-    }
-
-    /// Ends the text here, because of `cause`.
-    pub(crate) fn fail(&mut self, kind: ReadErrorKind, cause: impl Display) {
-        let message = format!("{}:{}: {cause}", self.name, self.line);
-        self.failure.get_or_insert(ReadError::new(kind, message));
-        self.end();
-    }
-
-    /// Drops whatever is unread.
-    pub(crate) fn end(&mut self) {
-        (self.ended, self.read) = (true, self.text.len());
-    }
-
-    /// Whether the encoding had to be guessed.
-    pub(crate) fn is_guessed(&self) -> bool {
-        self.decode.as_ref().is_some_and(|decode| decode.guessed)
-    }
-
-    /// Reads on. False once nothing more can come.
+    /// Reads on, and may wait to. False once nothing more can come.
     #[cold]
-    fn fill(&mut self) -> bool {
-        if self.ended {
-            return false;
-        }
-        if let Err(cause) = self.read_chunk() {
-            (self.ended, self.failure) = (true, Some(cause));
-        }
-        true
-    }
-
-    fn read_chunk(&mut self) -> Result<(), ReadError> {
-        if self.unread().len() > WINDOW {
-            let (name, line, most) = (&self.name, self.line, WINDOW >> 20);
-            let message = format!("{name}:{line}: a line or record is longer than {most} MiB");
-            return Err(ReadError::new(ReadErrorKind::TooLong, message));
+    pub(crate) fn fill(&mut self) -> Result<bool> {
+        if let Some(end) = &self.end {
+            return end.clone().map(|()| false);
         }
         self.text.drain(..std::mem::take(&mut self.read));
-        let (first, name) = (self.decode.is_none(), &self.name);
-        let mut count = 0;
-        while !self.ended && count < if first { MARK } else { 1 } {
-            match self.input.read(&mut self.bytes[count..]) {
-                Ok(more) => (count, self.ended) = (count + more, more == 0),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => {
-                    let message = format!("cannot read {name}: {error}");
-                    return Err(ReadError::new(ReadErrorKind::Io, message));
-                }
+        match self.input.read(&mut self.bytes) {
+            Ok(0) => {
+                self.text.extend((!b"\r\n".contains(&self.last_byte)).then_some('\n'));
+                self.end = Some(Ok(()));
             }
+            Ok(count) => self.push(count),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => self.end = Some(Err(error.into())),
         }
-        self.drained = count < CHUNK && self.containers == 0;
-        let bytes = &self.bytes[..count];
-        let refuse = |cause: &str| {
-            ReadError::new(ReadErrorKind::Encoding, format!("{name}: {}", printable(cause)))
-        };
-        if first && self.containers < 2 && container::is_packed(bytes) {
-            let rest = std::mem::replace(&mut self.input, Box::new(io::empty()));
-            self.input = container::unpack(bytes, rest).map_err(|cause| refuse(&cause))?;
-            (self.containers, self.ended) = (self.containers + 1, false);
-            return Ok(());
-        } else if first {
-            container::check(bytes).map_err(|cause| refuse(&cause))?;
-        }
-        let decode = self.decode.get_or_insert_with(|| Decode::new(bytes, self.encoding));
-        if count > 0 {
-            decode.push(bytes, &mut self.text);
-        }
-        if self.ended {
-            decode.push(&[], &mut self.text);
-        }
-        if first && is_binary(&self.text) {
-            self.text.clear();
-            return Err(refuse("this is a binary file, not text"));
-        }
-        Ok(())
+        Ok(true)
     }
+
+    /// Takes `count` bytes from the decoder, which gives only whole characters.
+    fn push(&mut self, count: usize) {
+        let bytes = &self.bytes[..count];
+        let ends_line = std::mem::replace(&mut self.last_byte, bytes[count - 1]) == b'\r';
+        let bytes = bytes.strip_prefix(b"\n").filter(|_| ends_line).unwrap_or(bytes);
+        let zero = memchr::memchr(0, bytes);
+        let text = str::from_utf8(&bytes[..zero.unwrap_or(bytes.len())]).unwrap_or_default();
+        // Files that were joined have a byte-order mark between them.
+        match memchr::memchr2(b'\r', 0xef, bytes) {
+            Some(_) => {
+                self.text += &text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "")
+            }
+            None => self.text += text,
+        }
+        let cause = "this is a binary file, not text; if it is UTF-16, give `encoding` utf-16le";
+        self.end = zero.map(|_| Err(ReadError::new(ReadErrorKind::Encoding, cause)));
+    }
+}
+
+pub(crate) fn too_long(line: u64) -> ReadError {
+    let cause = format!("a line or record is longer than {} MiB", MAX_RECORD >> 20);
+    ReadError::at(ReadErrorKind::TooLong, line, cause)
 }

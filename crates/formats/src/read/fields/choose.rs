@@ -1,82 +1,80 @@
-//! Choosing the columns that hold the boards, and those that hold their goals.
-
-use std::borrow::Cow;
+//! Choosing the columns that hold the boards.
 
 use crate::read::context::Context;
 use crate::read::names::{self, Role, depth, name};
-use crate::read::tiles::{self, Row, sizes};
+use crate::read::tiles;
 use crate::text::quoted;
 
-pub(crate) type Cells<'a> = [Cow<'a, str>];
 /// One column, a column a cell, or none.
 pub(super) type Choice = Vec<usize>;
 
-/// The board's columns and the goal's, by their `names` and a `sample` of records.
+/// The board's columns, and then all that may hold its goal, by their `names` and a `sample` of records.
 pub(super) fn choose(
     names: &[String],
-    sample: &[&Cells],
+    sample: &[Vec<&str>],
     context: &Context,
-) -> Result<[Choice; 2], String> {
+) -> Result<(Choice, Vec<Choice>), String> {
     let (hints, size) = (&context.hints, context.size());
-    let open: Choice = (0..names.len()).filter(|&at| !names::is_other(&names[at])).collect();
-    let cell = |cells: &Cells, at: usize| {
-        cells.get(at).map_or(String::new(), |cell| cell.trim().to_owned())
-    };
-    let is_board = |row: Row| row.fault.is_none() && sizes(&row.tiles).next().is_some();
+    let is_open =
+        |&at: &usize| matches!(names::role(&names[at]), None | Some(Role::Board | Role::Goal));
+    let open: Choice = (0..names.len()).filter(is_open).collect();
+    let has_named = open.iter().any(|&at| names::is_board(&names[at]));
     let holds_boards = |columns: &Choice| {
-        sample.iter().any(|cells| match columns[..] {
-            [at] if names::is_board(&names[at]) => {
-                hints.from_moves.is_some() || tiles::cell(&cell(cells, at), size).numbers() > 3
+        sample.iter().any(|cells| {
+            let mut texts = columns.iter().map(|&at| cells.get(at).map_or("", |cell| cell.trim()));
+            let [at] = columns[..] else { return tiles::spread(texts).sizes().next().is_some() };
+            let text = texts.next().unwrap_or_default();
+            let row = tiles::cell(text, size);
+            let is_exact = row.sizes().next().is_some();
+            match names::is_board(&names[at]) {
+                true => hints.from_moves.is_some() || row.numbers() > 3,
+                false if text.contains('.') => is_exact && tiles::resembles_board(text),
+                // A slip in the first record must not hand the choice to another column.
+                false => is_exact || (!has_named && row.has_blank() && row.resembles_board()),
             }
-            [at] => {
-                let text = cell(cells, at);
-                is_board(tiles::cell(&text, size))
-                    && (!text.contains('.') || tiles::resembles_board(&text))
-            }
-            _ => is_board(tiles::spread(
-                columns.iter().map(|&at| cells.get(at).map_or("", |c| c.trim())),
-            )),
         })
     };
-    let families = families(names, &open);
-    let singles = open.iter().map(|&at| vec![at]);
-    let holders = singles.chain(families.iter().cloned()).filter(holds_boards);
-    let (mut goals, mut boards): (Vec<Choice>, Vec<Choice>) =
-        holders.partition(|columns| names::suggests_goal(&names[columns[0]]));
-    if let Some(wanted) = &hints.column {
-        boards = vec![named(wanted, names)?];
-    }
-    if boards.is_empty()
-        && !open.iter().any(|&at| names::is_board(&names[at]) && !holds_counts(at, names, sample))
-    {
-        boards = std::mem::take(&mut goals);
-    }
+    let all = open.iter().map(|&at| vec![at]).chain(families(names, &open));
+    let (mut goals, others): (Vec<Choice>, Vec<Choice>) =
+        all.partition(|columns| names::suggests_goal(&names[columns[0]]));
+    let mut boards: Vec<Choice> = match &hints.column {
+        Some(wanted) => vec![named(wanted, names)?],
+        None => others.iter().filter(|columns| holds_boards(columns)).cloned().collect(),
+    };
     if boards.is_empty() {
-        let unnamed = usize::from(open.len() > 1 && names[open[0]].is_empty());
-        let rest = [&open[unnamed..], &open[..], open.get(1..).unwrap_or_default()];
-        let found = rest
-            .map(<[usize]>::to_vec)
-            .into_iter()
-            .find(|rest| rest.len() > 1 && holds_boards(rest));
-        // If no record seen so far is valid, only the names can tell.
-        let family = families.into_iter().find(|family| !goals.contains(family));
-        let by_name = open
-            .iter()
-            .find(|&&at| names::is_board(&names[at]) && !holds_counts(at, names, sample));
-        boards.extend(found.or(family).or(by_name.map(|&at| vec![at])));
+        // Columns with any names may be the cells, perhaps after an id.
+        let ranges = [&open[..], open.get(1..).unwrap_or_default()].map(<[usize]>::to_vec);
+        let mut ranges = ranges.into_iter().skip(usize::from(
+            names.first().is_some_and(String::is_empty)
+                && names.iter().any(|name| !name.is_empty()),
+        ));
+        // If no record so far is valid, only the names can tell. A column `boards` may only count them.
+        let is_count = |at| {
+            sample.len() > 1
+                && sample.iter().all(|cells| {
+                    cells.len() == names.len() && tiles::cell(cells[at], size).tiles.len() == 1
+                })
+        };
+        let by_name = others.iter().rfind(|columns| {
+            columns.len() > 1 || (names::is_board(&names[columns[0]]) && !is_count(columns[0]))
+        });
+        let lone_goal = goals.iter().find(|columns| holds_boards(columns));
+        boards.extend(
+            ranges
+                .find(|range| range.len() > 3 && holds_boards(range))
+                .or(by_name.or(lone_goal).cloned()),
+        );
     }
-    // A key further in may well hold a board of less account.
+    // A key further in may well hold a board of less account. So may another column, beside one
+    // that is plainly the board.
     let least = boards.iter().map(|columns| depth(&names[columns[0]])).min();
     boards.retain(|columns| Some(depth(&names[columns[0]])) == least);
-    // So may another column, beside one that is plainly the board. Beside a start it may be the goal.
-    let is_plain = |columns: &Choice| {
-        ["board", "tiles", "state", "puzzle"].contains(&names::split(&names[columns[0]]).1)
-    };
+    let is_plain = |columns: &Choice| names::is_plainly_board(&names[columns[0]]);
     if boards.iter().any(is_plain) && !hints.pairs {
         boards.retain(is_plain);
     }
     if hints.pairs && boards.len() == 2 {
-        goals.insert(0, boards.remove(1));
+        goals = boards.split_off(1);
     } else if boards.len() > 1 {
         let pairs =
             if boards.len() == 2 { ", or give `pairs` if the second is the goal" } else { "" };
@@ -85,45 +83,29 @@ pub(super) fn choose(
             "more than one column holds boards ({choices}): choose with `column`{pairs}"
         ));
     }
-
     let board = boards.pop().unwrap_or_default();
-    let all = || (0..names.len()).filter(|at| !board.contains(at));
-    let is_goal = |&at: &usize| names::role(&names[at]) == Some(Role::Goal);
-    let is_filled = |&at: &usize| sample.iter().any(|cells| !cell(cells, at).is_empty());
-    let goal = (all().find(|at| is_goal(at) && is_filled(at)).map(|at| vec![at]))
-        .or(goals.into_iter().find(|goal| *goal != board))
-        .or(all()
-            .find(is_goal)
-            .or(all().find(|&at| names::says_goal(&names[at])))
-            .map(|at| vec![at]));
-    Ok([board, goal.unwrap_or_default()])
+    goals.retain(|goal| !board.contains(&goal[0]));
+    Ok((board, goals))
 }
 
-/// Whether a column named like boards only counts them.
-fn holds_counts(at: usize, names: &[String], sample: &[&Cells]) -> bool {
-    let is_count = |cells: &&Cells| {
-        cells.len() <= names.len()
-            && cells.get(at).is_some_and(|cell| tiles::cell(cell, None).tiles.len() == 1)
-    };
-    sample.len() > 1 && sample.iter().all(is_count)
-}
-
-/// The columns that `column` names.
-fn named(wanted: &str, names: &[String]) -> Result<Choice, String> {
+/// The columns that `column` names. Numbers count from 1, so `0-8` can only be names.
+pub(crate) fn named(wanted: &str, names: &[String]) -> Result<Choice, String> {
     let find = |text: &str| {
-        let number = text.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let by_path = || {
-            names.iter().position(|path| name(path).replace('_', "") == name(text).replace('_', ""))
-        };
+        let number = text.trim().parse::<usize>().ok().filter(|_| !wanted.starts_with('0'));
+        let letters = |path: &str| name(path).replace('_', "");
+        let by_path = || names.iter().position(|path| letters(path) == letters(text));
         let by_key =
             || names.iter().position(|path| names::split(path).1 == name(names::split(text).1));
-        number.or_else(by_path).or_else(by_key).filter(|&column| column < names.len())
+        let column =
+            number.and_then(|number| number.checked_sub(1)).or_else(by_path).or_else(by_key);
+        column.filter(|&column| column < names.len())
     };
     let range = || {
         let (first, last) = wanted.split_once('-')?;
         Some((find(first)?..=find(last)?).collect::<Vec<_>>()).filter(|range| !range.is_empty())
     };
-    find(wanted).map(|column| vec![column]).or_else(range).ok_or_else(|| {
+    let is_range = wanted.contains('-') && !wanted.contains(char::is_alphabetic);
+    find(wanted).filter(|_| !is_range).map(|column| vec![column]).or_else(range).ok_or_else(|| {
         let all: Vec<Choice> = (0..names.len()).map(|column| vec![column]).collect();
         format!("`column` {} is none of the columns: {}", quoted(wanted), list(&all, names))
     })

@@ -1,144 +1,228 @@
-//! Stage 3: what the columns of a table or the keys of an object mean, and reading a record by them.
+//! What the columns of a table or the keys of an object mean, and reading a record by them.
 
 mod choose;
-mod stated;
 
-use taquin_board::{Board, Goal, Size};
+use taquin_board::{Board, Size};
 
-pub(super) use self::choose::Cells;
+pub(super) use self::choose::named;
 use self::choose::{Choice, choose};
-pub(super) use self::stated::Stated;
-use super::claim::settle_moves;
-use super::context::{Context, Found};
-use super::names::{self, ByRole, OTHER_LENGTHS, OTHER_MOVES, Role};
-use super::tiles::{self, Row, words};
-use crate::Notation;
+use super::claim::{Claim, looks_like_moves};
+use super::context::{Context, FileGoal, Found, state_sides};
+use super::error::{ReadError, ReadErrorKind, Result};
+use super::names::{self, IDS, OTHER_LENGTHS, OTHER_MOVES, Role};
+use super::tiles::{self, Row, ShapedGoal, Sides, words};
+use crate::text::quoted;
+
+/// More than any file of boards has.
+pub(super) const MAX_COLUMNS: usize = 4096;
 
 pub(super) struct Columns {
+    pub(super) names: Vec<String>,
     pub(super) board: Choice,
-    goal: Choice,
-    /// Whether the goal's name leaves no doubt, so that whatever stands under it must be one.
-    is_goal_sure: bool,
-    /// The same for the moves. A `path` may be a file's.
-    are_moves_sure: bool,
-    pub(super) roles: ByRole<usize>,
-    /// The other columns and their names, until one has had its warning.
-    unused: Vec<(usize, String)>,
+    pub(super) id: Option<usize>,
+    sizes: Vec<usize>,
+    /// Those that may hold the goal. The ones that say so come first.
+    goals: Vec<(Choice, GoalName)>,
+    /// Each part of a result, by taquin's name for it.
+    results: Vec<(String, usize)>,
+    /// The moves, and whether their name leaves no doubt. A `path` may be a file's.
+    moves: Option<(usize, bool)>,
+    /// The other columns, until one has had its warning.
+    unused: Vec<usize>,
+}
+
+/// How surely a name means the goal.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum GoalName {
+    /// `goal`: whatever stands there is meant as one, unless it is a sentence.
+    Sure,
+    /// `target`, which may be a number to be learnt.
+    Likely,
+    /// `solution` or `end`, which count only if no other holds a goal.
+    Possible,
+}
+
+impl GoalName {
+    pub(super) fn of(path: &str) -> GoalName {
+        match names::role(path) {
+            Some(Role::Goal) => GoalName::Sure,
+            Some(Role::Board | Role::Id) if names::says_goal(path) => GoalName::Sure,
+            _ if names::says_goal(path) => GoalName::Likely,
+            _ => GoalName::Possible,
+        }
+    }
+
+    /// The goal in a field, if it has one. `row` gives its tiles, and `size` is the board's.
+    pub(super) fn read(
+        self,
+        text: &str,
+        row: impl Fn() -> Row,
+        size: Option<Size>,
+    ) -> Option<FileGoal> {
+        ShapedGoal::named(text).map(Ok).or_else(|| {
+            let row = (!text.is_empty()).then(row)?;
+            let is_sentence = row.numbers() < 4 && text.split(' ').count() > 3;
+            let is_tiles = row.resembles_board()
+                && (row.has_blank() || size.is_some_and(|size| row.is_board(0, Some(size))));
+            let is_goal = is_tiles || (self == GoalName::Sure && !is_sentence);
+            is_goal.then(|| ShapedGoal::of(&row).map(|goal| goal.by_name(size)))
+        })
+    }
 }
 
 impl Columns {
-    /// Chooses by the `names`, which [`names::name`] made, and by some records.
+    /// Chooses by the `names`, which [`names::name`] made, and by some records from `line` on.
     pub(super) fn new(
-        names: &[String],
-        sample: &[&Cells],
+        names: Vec<String>,
+        sample: &[Vec<&str>],
+        line: u64,
         context: &Context,
-    ) -> Result<Columns, String> {
-        let [board, goal] = choose(names, sample, context)?;
-        // Nested keys count where they stand beside the board.
-        let beside = board.first().map_or("", |&at| names::split(&names[at]).0);
-        let is_free = |at: &usize| !board.contains(at) && !goal.contains(at);
-        let find = |wanted: &str| {
-            let find =
-                |path: &str| names.iter().position(|name| name.strip_prefix(path) == Some(wanted));
-            find(beside).or(find("")).filter(is_free)
+    ) -> Result<Columns> {
+        let refusal = |cause| ReadError::at(ReadErrorKind::Column, line, cause);
+        let (board, goals) = choose(&names, sample, context).map_err(refusal)?;
+        let cells_at = |at: usize| sample.iter().filter_map(move |cells| cells.get(at));
+        let is_prose = |text: &&&str| {
+            context.hints.from_moves.is_none()
+                && text
+                    .split(' ')
+                    .filter(|word| word.len() > 2 && word.chars().all(char::is_alphabetic))
+                    .count()
+                    > 5
         };
-        let mut roles = names::find_all(find);
-        let id = names.iter().position(|name| name.ends_with("_id") && names::depth(name) == 0);
-        roles[Role::Id as usize] = roles[Role::Id as usize].or(id.filter(is_free));
-        // Beside a `solution`, `moves` may be how many there are.
-        let counts =
-            |&at: &usize| sample.iter().all(|cells| words::number(cell(cells, at)).is_some());
-        let anywhere =
-            |wanted| names.iter().position(|name| names::split(name).1 == wanted).filter(is_free);
-        let moves = roles[Role::Moves as usize].or(anywhere("moves"));
-        let other = OTHER_MOVES.split(' ').filter_map(anywhere).find(|at| !counts(at));
-        let are_moves_sure = moves
-            .is_some_and(|at| (other.is_none() || !counts(&at)) && names::depth(&names[at]) == 0);
-        roles[Role::Moves as usize] = moves.filter(|at| !counts(at)).or(other).or(moves);
-        let length = OTHER_LENGTHS.split(' ').find_map(find).filter(|_| moves.or(other).is_some());
-        roles[Role::Length as usize] = roles[Role::Length as usize].or(length);
-
-        let is_goal_sure = goal.iter().any(|&at| {
-            names::role(&names[at]) == Some(Role::Goal) && names::depth(&names[at]) == 0
-        });
-        let unused = names.iter().cloned().enumerate();
-        let unused = unused.filter(|(at, _)| is_free(at) && !roles.contains(&Some(*at))).collect();
-        Ok(Columns { board, goal, is_goal_sure, are_moves_sure, roles, unused })
-    }
-
-    pub(super) fn read(&mut self, cells: &Cells, line: u64, context: &mut Context) -> Found {
-        let board = self.board(cells, context);
-        let text = |at: Option<usize>| {
-            cells.get(at?).filter(|cell| !cell.trim_ascii().is_empty()).map(|cell| cell.to_string())
-        };
-        self.unused.retain(|(at, name)| {
-            !cells.get(*at).is_some_and(|cell| context.unused(line, name, cell))
-        });
-        let goal = self.goal(cells, board.as_ref().ok().map(Board::size));
-        let (id, stated) = (text(self.roles[Role::Id as usize]), context.serve());
-        let mut fields = context.hints.claims.then(|| Box::new(self.roles.map(text)));
-        if let Some(fields) = fields.as_mut().filter(|_| self.roles[Role::Moves as usize].is_some())
+        if let [at] = board[..]
+            && let Some(text) = cells_at(at).find(is_prose)
         {
-            let own = goal.as_ref().and_then(|goal| goal.as_ref().ok());
-            let end =
-                context.hints.goal.as_ref().or(own).or(stated.as_ref()).unwrap_or(&Goal::Last);
-            let is_solved =
-                board.as_ref().is_ok_and(|board| end.board(board.size()).as_ref() == Ok(board));
-            settle_moves(fields, self.are_moves_sure, is_solved);
+            let form = "give a column that has only the tiles, as in \"1 2 3/4 5 6/7 0 8\"";
+            return Err(refusal(format!("{} is text, not a board: {form}", quoted(text))));
         }
-        Found { line, id, goal, stated, fields, ..Found::of(board) }
-    }
-
-    pub(super) fn board(&self, cells: &Cells, context: &Context) -> Result<Board, String> {
-        let stated = Stated::of(|role| self.roles[role as usize].map_or("", |at| cell(cells, at)));
-        let (exact, given) = (stated.exact()?, context.size());
-        if let Some((exact, given)) = exact.zip(given).filter(|(exact, given)| exact != given) {
-            return Err(format!("the board is {exact}, but the size given is {given}"));
-        }
-        let size = exact.or(given);
-        let board = match (context.hints.from_moves, &self.board[..]) {
-            (Some(notation), &[at]) => {
-                let own = self.goal(cells, size).transpose()?;
-                let goal = context.hints.goal.as_ref().or(own.as_ref()).or(context.goal.as_ref());
-                scrambled(cell(cells, at), notation, goal.unwrap_or(&Goal::Last), size)?
-            }
-            _ => row(cells, &self.board, size).board(0, size)?,
+        // Nested keys count where they stand beside the board.
+        let path = board.first().map_or("", |&at| &names[at]);
+        let (beside, free) =
+            (names::split(path).0, (0..names.len()).filter(|at| !board.contains(at)));
+        let under = |parent: &str, key: &str| {
+            free.clone().find(|&at| names[at].strip_prefix(parent) == Some(key))
         };
-        if exact.is_some() { Ok(board) } else { stated.confirm(board) }
+        let find = |key: &str| under(beside, key).or(under("", key));
+        let anywhere = |key: &str| free.clone().find(|&at| names::split(&names[at]).1 == key);
+        let is_id = |&at: &usize| names[at].ends_with("_id") && names::depth(&names[at]) == 0;
+        let is_headless = names.iter().all(String::is_empty) && board.first() > Some(&0);
+        let id =
+            IDS.split(' ').find_map(find).or(free.clone().find(is_id)).or(is_headless.then_some(0));
+
+        // Beside a `solution`, `moves` may be how many there are.
+        let counts = |&at: &usize| cells_at(at).all(|cell| words::number(cell.trim()).is_some());
+        let (own, other) = (
+            find("moves").or(anywhere("moves")),
+            OTHER_MOVES.split(' ').filter_map(anywhere).find(|at| !counts(at)),
+        );
+        let moves = own.filter(|at| !counts(at)).or(other).or(own);
+        let keys = free.clone().filter(|&at| names::role(&names[at]) == Some(Role::Result));
+        let keys = keys.map(|at| names::split(&names[at]).1);
+        let mut results: Vec<_> =
+            keys.filter_map(|key| Some((key.to_owned(), find(key)?))).collect();
+        let length = OTHER_LENGTHS.split(' ').find_map(find).filter(|_| moves.is_some());
+        results.extend(length.map(|at| ("length".to_owned(), at)));
+
+        // A `target` that holds a goal is meant to, and so is any column under `pairs`.
+        let is_goal =
+            |text: &&str| ShapedGoal::named(text).is_some() || tiles::resembles_board(text);
+        let surety = |at: usize| match GoalName::of(&names[at]) {
+            GoalName::Likely if cells_at(at).any(is_goal) => GoalName::Sure,
+            _ if !names::suggests_goal(&names[at]) => GoalName::Sure,
+            surety => surety,
+        };
+        let mut goals: Vec<_> = goals.iter().map(|goal| (goal.clone(), surety(goal[0]))).collect();
+        goals.sort_by_key(|&(_, surety)| surety);
+        let is_size = |cell: &&str| cell.parse::<Size>().is_ok();
+        let sizes = free
+            .clone()
+            .filter(|&at| {
+                names::sizes_board(&names[at], path) || (is_headless && cells_at(at).any(is_size))
+            })
+            .collect();
+        let is_unused = |&at: &usize| {
+            matches!(names::role(&names[at]), None | Some(Role::Board))
+                && ![id, moves].contains(&Some(at))
+                && !goals.iter().any(|(goal, _)| goal.contains(&at))
+        };
+        let unused = free.clone().filter(is_unused).collect();
+        let moves = moves.map(|at| (at, names[at] == "moves"));
+        Ok(Columns { names, board, id, sizes, goals, results, moves, unused })
     }
 
-    fn goal(&self, cells: &Cells, size: Option<Size>) -> Option<Result<Goal, String>> {
-        let text = cell(cells, *self.goal.iter().find(|&&at| !cell(cells, at).is_empty())?);
-        if self.is_goal_sure || tiles::named_goal(text).is_some() {
-            return Some(tiles::goal(text, size));
+    /// `cell` gives the text in a column, with no spaces around it.
+    #[inline]
+    pub(super) fn read<'a>(
+        &mut self,
+        cell: &impl Fn(usize) -> &'a str,
+        line: u64,
+        context: &mut Context,
+    ) -> Found {
+        let mut found = Found::new(line, self.board(cell, context));
+        self.unused.retain(|&at| !context.skips_board(line, &self.names[at], cell(at)));
+        found.id = self.id.map(cell).filter(|id| !id.is_empty()).map(str::to_owned);
+        found.goal = self.goal(cell, found.board.as_ref().ok().map(Board::size)).map(Box::new);
+        if context.hints.claims {
+            let field = |wanted: &str| {
+                let &(_, at) = self.results.iter().find(|(name, _)| name == wanted)?;
+                Some(cell(at)).filter(|text| !text.is_empty())
+            };
+            // Another solver leaves the moves empty for a board that is at its goal.
+            let goal = context.goal_of(found.goal.as_deref());
+            let is_solved = |board: &Board| goal.board(board.size()).as_ref() == Ok(board);
+            let moves =
+                self.moves.map(|(at, is_sure)| (cell(at), is_sure)).filter(|&(text, is_sure)| {
+                    match text {
+                        "" => {
+                            field("status").is_none() && found.board.as_ref().is_ok_and(is_solved)
+                        }
+                        _ => is_sure || looks_like_moves(text),
+                    }
+                });
+            let claim = Claim::new(field, moves.map(|(text, _)| text));
+            found.claim = claim.transpose().map(|claim| claim.map(Box::new));
         }
-        let row = row(cells, &self.goal, size);
-        let is_goal = row.resembles_board() && row.tiles.len() > 4 || row.valid(0, size).is_some();
-        is_goal.then(|| row.board(0, size).map(|goal| tiles::as_goal(&goal)))
+        found
+    }
+
+    #[inline]
+    pub(super) fn board<'a>(
+        &self,
+        cell: &impl Fn(usize) -> &'a str,
+        context: &Context,
+    ) -> Result<Board, String> {
+        let mut own = Sides::default();
+        self.sizes.iter().for_each(|&at| state_sides(&mut own, &self.names[at], cell(at)));
+        let size = own.exact().or(context.size());
+        let (Some(notation), &[at]) = (context.hints.from_moves, &self.board[..]) else {
+            return row(cell, &self.board, size).board(&[own, context.sides]);
+        };
+        let (size, text) = (size.ok_or("a scramble needs `size`")?, words::narrow(cell(at)));
+        let goal = context.goal_of(self.goal(cell, Some(size)).as_ref());
+        let start = goal.board(size).map_err(|error| error.to_string())?;
+        start.replay(&notation.read(&start, words::split_comment(&text).0)?).map_err(|error| {
+            format!("in the scramble, {error}: is `from_moves` {} right?", notation.name())
+        })
+    }
+
+    fn goal<'a>(&self, cell: &impl Fn(usize) -> &'a str, size: Option<Size>) -> Option<FileGoal> {
+        let mut goals = self.goals.iter().filter_map(|(columns, surety)| {
+            let text = columns.iter().map(|&at| cell(at)).find(|text| !text.is_empty())?;
+            Some((*surety, surety.read(text, || row(cell, columns, size), size)?))
+        });
+        let (_, first) = goals.next()?;
+        let tiles =
+            |goal: &FileGoal| goal.as_ref().ok().zip(size).map(|(own, size)| own.goal.board(size));
+        let has_rival = goals
+            .any(|(surety, other)| surety < GoalName::Possible && tiles(&other) != tiles(&first));
+        Some(if has_rival { Err("two columns give different ones".to_owned()) } else { first })
     }
 }
 
-fn cell<'a>(cells: &'a Cells, at: usize) -> &'a str {
-    cells.get(at).map_or("", |cell| cell.trim_ascii())
-}
-
-fn row(cells: &Cells, columns: &[usize], size: Option<Size>) -> Row {
+#[inline]
+fn row<'a>(cell: &impl Fn(usize) -> &'a str, columns: &[usize], size: Option<Size>) -> Row {
     match *columns {
-        [at] => tiles::cell(cell(cells, at), size),
-        _ => tiles::spread(columns.iter().map(|&at| cell(cells, at))),
+        [at] => tiles::cell(cell(at), size),
+        _ => tiles::spread(columns.iter().map(|&at| cell(at))),
     }
-}
-
-fn scrambled(
-    text: &str,
-    notation: Notation,
-    goal: &Goal,
-    size: Option<Size>,
-) -> Result<Board, String> {
-    let start = goal.board(size.ok_or("a scramble needs `size`")?).map_err(|e| e.to_string())?;
-    let text = words::narrow(text);
-    let text = text.split(" #").flat_map(|text| text.split(" //")).next().unwrap_or_default();
-    start.replay(&notation.read(&start, text)?).map_err(|error| {
-        format!("in the scramble, {error}: is `from_moves` {} right?", notation.name())
-    })
 }

@@ -1,201 +1,142 @@
-//! Stage 4: the one notation for tiles. Lines, rows of grids, cells and JSON values all come here.
+//! The one notation for tiles. Lines, rows of grids, cells and JSON values all come here.
 
+mod goal;
+pub(super) mod packed;
 mod row;
 mod scan;
+mod sides;
 pub(super) mod words;
 
-use taquin_board::{Board, Goal, Size};
+use taquin_board::Size;
 
-pub(super) use self::row::{Row, board, sizes};
-pub(super) use self::scan::bare;
-use self::scan::{SEPARATES, scan};
+pub use self::goal::ShapedGoal;
+pub(super) use self::row::Row;
+use self::scan::{scan, small_numbers};
+
+pub(super) use self::sides::Sides;
 use crate::text::quoted;
 
-/// Reads a line. If it makes little sense as it stands, the rarer spellings are tried.
+/// Reads a line that has no comment. `size` allows a digit a tile on boards that are not square.
 pub(super) fn line(text: &str, size: Option<Size>) -> Row {
     let text = &*words::narrow(text);
-    let is_comment = words::is_comment(text);
-    let row =
-        if is_comment { Row { comment: Some(0), ..Row::default() } } else { scan(text, size) };
-    let is_odd = row.label.is_some() || row.spelling.is_some() || row.shape.is_some();
-    let is_short = row.tiles.len() <= 8
-        && (is_odd
-            || row.tiles.iter().any(|&tile| tile > 99)
-            || (size.is_some() && text.contains('/')));
-    if !(is_short || row.fault.is_some() || row.comment.is_some()) || text.len() > 2048 {
-        return row;
+    let row = scan(text, size);
+    let is_odd = row.label.is_some() || row.fault.is_some() || row.first.is_some();
+    let may_be_packed = is_odd || size.is_some() || row.tiles.iter().any(|&tile| tile > 99);
+    if row.tiles.len() <= 8
+        && may_be_packed
+        && let Some(text) = packed::unpack(text, size)
+    {
+        return scan(&text, size);
     }
-    let is_whole =
-        |row: &Row, skip| row.valid(skip, size).is_some_and(|board| board.size().cells() > 4);
-    let is_better =
-        |new: &Row| is_whole(new, 0) || (is_whole(new, 1) && !is_whole(&row, 0) && !is_comment);
-    let signed = with_sign_as_blank(text, &row, size).filter(is_better);
-    if is_comment || (0..2).any(|skip| row.valid(skip, size).is_some()) {
-        return signed.unwrap_or(row);
-    }
-    (signed.or_else(|| (0..2).find_map(|id| digit_rows(text, id, size).filter(is_better))))
-        .or_else(|| unjoined(text, size).filter(|new| new.tiles.len() > row.tiles.len()))
-        .unwrap_or(row)
+    // One wide gap may be the blank that the line lacks.
+    let has_gap = row.tiles.len() > 7 && !row.has_blank() && text.trim().contains("   ");
+    let filled = has_gap.then(|| scan(&text.trim().replace("   ", " 0 "), size));
+    filled.filter(|filled| !is_odd && filled.is_board(0, size)).unwrap_or(row)
+}
+
+/// A short cut for the commonest line, at the start of `text`: small numbers, perhaps in a list or
+/// after a larger id. Makes `row` what [`line()`] would give, and returns where the line ends.
+#[inline]
+pub(super) fn bare_line(text: &[u8], row: &mut Row) -> Option<usize> {
+    let digits = text.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count();
+    let has_id = digits > 2 && text[0] != b'0' && text.get(digits) == Some(&b' ');
+    let (start, end): (_, &[u8]) = if text.starts_with(b"[") { (1, b"]\n") } else { (0, b"\n") };
+    row.tiles.clear();
+    row.tiles.reserve(18);
+    row.tiles.extend(
+        has_id
+            .then(|| text[..digits].iter().fold(0, |id, digit| 10 * id + u32::from(digit - b'0'))),
+    );
+    let at = small_numbers(text, if has_id { digits + 1 } else { start }, row);
+    // Other counts may be two boards, or a row whose columns matter.
+    let is_one = matches!(row.tiles.len(), 10 | 17 | 26)
+        || (!has_id && matches!(row.tiles.len(), 2..=16 | 25));
+    (is_one && text[at..].starts_with(end)).then_some(at + start)
 }
 
 /// Reads a cell, where no word is a label.
+#[inline]
 pub(super) fn cell(text: &str, size: Option<Size>) -> Row {
-    // A data frame takes 812043765 for a number, and may add `.0`.
-    let is_digits = |whole: &&str| whole.len() > 7 && whole.bytes().all(|b| b.is_ascii_digit());
-    let mut row = line(text.strip_suffix(".0").filter(is_digits).unwrap_or(text), size);
+    let list = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
+    let mut row = Row::with_room();
+    if small_numbers(list.as_bytes(), 0, &mut row) == list.len() {
+        return row;
+    }
+    // A spreadsheet takes 012345678 for a number. It drops the zero, and may add `.0`.
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    if digits.len() > 7 && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        let zero = if digits.len() == 8 && !digits.contains('0') { "0" } else { "" };
+        return line(&format!("{zero}{digits}"), size);
+    }
+    row = line(text, size);
     if let Some(word) = row.label.as_ref().filter(|_| row.tiles.len() > 1) {
         row.fault = Some(format!("{} is not a tile", quoted(word)));
     }
-    // A spreadsheet takes 012345678 for a number, and drops the zero.
-    match &row.spelling {
-        Some(word) if row.tiles.len() == 1 && word.len() == 8 && !word.contains('0') => {
-            line(&format!("0{word}"), size)
-        }
-        _ => row,
-    }
+    row
 }
 
 /// Whether a field that is not named as a board looks like one, or like one with a slip or two. A
 /// single word must be exact, since a hash comes close, and so may a measurement.
 pub(super) fn resembles_board(text: &str) -> bool {
-    let is_measure = text.contains('.') && !text.ends_with(".0") && text.parse::<f64>().is_ok();
-    let row = || line(text, None);
-    text.len() > 6
-        && !is_measure
-        && if words::is_run(text) {
-            row().valid(0, None).is_some()
-        } else {
-            row().resembles_board()
-        }
+    let is_measure = || text.contains('.') && !text.ends_with(".0") && text.parse::<f64>().is_ok();
+    let is_like = |row: Row| match text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        true => row.sizes().next().is_some(),
+        false => row.resembles_board(),
+    };
+    text.len() > 6 && !is_measure() && is_like(cell(text, None))
 }
 
 /// Reads a board that has a cell for each tile.
 pub(super) fn spread<'a>(cells: impl Iterator<Item = &'a str>) -> Row {
-    let mut row = Row::default();
-    row.tiles.reserve(cells.size_hint().0);
+    let mut row = Row::with_room();
     for cell in cells {
-        match cell
-            .parse::<u8>()
-            .ok()
-            .map(u32::from)
-            .or_else(|| words::tile(words::narrow(cell).trim()))
-        {
+        let small = cell.parse::<u8>().ok().map(u32::from).or(cell.is_empty().then_some(0));
+        match small.or_else(|| words::tile(words::narrow(cell).trim())) {
             Some(tile) => row.tiles.push(tile),
-            None if cell.is_empty() => row.tiles.push(0),
-            None => _ = row.fault.get_or_insert_with(|| format!("{} is not a tile", quoted(cell))),
+            None => row.push_stray(cell),
         }
     }
     row
 }
 
-/// Reads a goal: a name, or tiles.
-pub(super) fn goal(text: &str, size: Option<Size>) -> Result<Goal, String> {
-    if let Some(goal) = named_goal(text) {
-        return Ok(goal);
+/// Reads a board from an array's numbers.
+pub(super) fn of_numbers(numbers: &[i16]) -> Row {
+    let tiles = numbers.iter().map(|&number| u32::try_from(number).unwrap_or(words::MINUS_ONE));
+    let fault = numbers
+        .iter()
+        .any(|&number| number < -1)
+        .then(|| "a tile is negative, or not whole".into());
+    Row { tiles: tiles.collect(), fault, ..Row::default() }
+}
+
+/// The two boards of a line that has two, and so made no sense as one `row`. They have the same
+/// digits, which shows where to cut.
+pub(super) fn halves(text: &str, row: &Row, size: Option<Size>) -> Option<[Row; 2]> {
+    let has_digits = |label: &String| label.bytes().filter(u8::is_ascii_digit).count() > 7;
+    let is_one = row.tiles.len() < 12 || (0..2).any(|skip| row.is_board(skip, size));
+    if text.len() > 4096 || (is_one && row.fault.is_none() && !row.label.iter().any(has_digits)) {
+        return None;
     }
-    let row = cell(text, size);
-    if row.numbers() < 2 {
-        return Err(format!("{} is not last, first, snail or tiles", quoted(text)));
-    }
-    let known = size.or(row.shape).or(Size::square(row.tiles.len()));
-    let board = row.board(0, known.or_else(|| sizes(&row.tiles).next()))?;
-    Ok(if size.is_some() { as_goal(&board) } else { Goal::Tiles(board.tiles().to_vec()) })
-}
-
-pub(super) fn named_goal(text: &str) -> Option<Goal> {
-    let text = words::narrow(text);
-    let mut named = Goal::NAMED.iter().zip(["last", "first", "snail"]);
-    named.find(|(_, name)| name.eq_ignore_ascii_case(text.trim())).map(|(goal, _)| goal.clone())
-}
-
-/// By its name, if it has one.
-pub(super) fn as_goal(board: &Board) -> Goal {
-    let is_this = |goal: &&Goal| goal.board(board.size()).as_ref() == Ok(board);
-    Goal::NAMED.iter().find(is_this).cloned().unwrap_or_else(|| Goal::Tiles(board.tiles().to_vec()))
-}
-
-/// The two boards of a line that has two. They have the same digits, which shows where to cut.
-pub(super) fn halves(text: &str, size: Option<Size>) -> Option<[Row; 2]> {
     let digits = text.bytes().filter(u8::is_ascii_digit).count();
     let mut before = 0;
     let cuts = text.bytes().enumerate().filter(|&(_, byte)| {
         before += usize::from(byte.is_ascii_digit());
         b" \t,;|:".contains(&byte) && (digits..=digits + 8).contains(&(2 * before))
     });
-    cuts.take(32).map(|(at, _)| [&text[..at], &text[at + 1..]].map(|half| line(half, size))).find(
-        |[a, b]| {
-            let second = b.valid(0, size).filter(|board| board.size().cells() > 4);
-            (0..2).any(|skip| {
-                a.valid(skip, size).zip(second.as_ref()).is_some_and(|(a, b)| a.size() == b.size())
-            })
-        },
-    )
+    cuts.take(32).find_map(|(at, _)| {
+        let [mut first, second] = [&text[..at], &text[at + 1..]].map(|half| line(half, size));
+        if first.tiles.len() == second.tiles.len() + 1 {
+            first.take_id();
+        }
+        let is_pair = first.tiles.len() == second.tiles.len() && second.tiles.len() > 4;
+        (is_pair && first.is_board(0, size) && second.is_board(0, size)).then_some([first, second])
+    })
 }
 
-/// `text`, which gave the row `plain`, with its `#` for the blank, or the one sign inside a
-/// word such as `1234-8765`.
-pub(super) fn with_sign_as_blank(text: &str, plain: &Row, size: Option<Size>) -> Option<Row> {
-    let is_run = |word: &str| word.len() > 8 && words::is_run(word);
-    let in_run = || {
-        text.rfind(['-', '*', '.'])
-            .filter(|_| plain.tiles.len() < 3 && text.split(is_separator).any(is_run))
-    };
-    let at = text.find('#').filter(|_| !plain.edges[0]).or_else(in_run)?;
-    let row = scan(&[&text[..at], "x", &text[at + 1..]].concat(), size);
-    let blanks = row.tiles.iter().filter(|&&tile| tile == 0).count();
-    (blanks == 1 && row.fault.is_none() && (at > 0 || row.label.is_none())).then_some(row)
-}
+impl std::str::FromStr for ShapedGoal {
+    type Err = String;
 
-/// `5_1_3_4` or `5-1-3-4`.
-fn unjoined(text: &str, size: Option<Size>) -> Option<Row> {
-    let (label, tiles) = split_label(text);
-    let is_joined = |word: &str| {
-        word.contains(['_', '-'])
-            && word.split(['_', '-']).all(|part| part.len() < 4 && words::tile(part).is_some())
-    };
-    let unjoin = |piece: &str| match is_joined(piece.trim_end_matches(is_separator)) {
-        true => piece.replace(['_', '-'], " "),
-        false => piece.to_owned(),
-    };
-    tiles.split(is_separator).any(is_joined).then_some(())?;
-    let row = scan(
-        &(label.to_owned() + &tiles.split_inclusive(is_separator).map(unjoin).collect::<String>()),
-        size,
-    );
-    (row.fault.is_none() && row.tiles.len() > 2).then_some(row)
-}
-
-/// `123/405/786`, after a label with a colon or so many words of `id`.
-fn digit_rows(text: &str, id: usize, size: Option<Size>) -> Option<Row> {
-    let (label, tiles) = split_label(text);
-    let is_dashed = tiles.matches('-').count() > 1;
-    let words = tiles
-        .split(|c| (c != '#' && is_separator(c)) || (c == '-' && is_dashed))
-        .filter(|word| !word.is_empty());
-    let words: Vec<&str> = words.take_while(|&word| word != "#").take(10).collect();
-    let (id, rows) = words.split_at_checked(id)?;
-    let width = rows.first()?.len();
-    // Two digits are a number, or part of a date, unless the size says otherwise.
-    let is_even = rows.iter().all(|row| row.len() == width && words::is_run(row));
-    (is_even
-        && rows.len() > 1
-        && (width > 2 || size.is_some_and(|size| size.width() == width && tiles.contains('/'))))
-    .then_some(())?;
-    let rows: Vec<String> = rows.iter().map(|row| spaced(row)).collect();
-    let row = scan(&format!("{label}{} {}", id.concat(), rows.join("/")), size);
-    (row.has_blank() || width == rows.len()).then_some(row)
-}
-
-/// A word whose characters are tiles, as words.
-pub(super) fn spaced(run: &str) -> String {
-    run.chars().flat_map(|c| [if "#-*.".contains(c) { 'x' } else { c }, ' ']).collect()
-}
-
-/// Any label that a colon or an equals sign ends, and the rest.
-fn split_label(text: &str) -> (&str, &str) {
-    text.split_at(text.find([':', '=']).map_or(0, |colon| colon + 1))
-}
-
-fn is_separator(c: char) -> bool {
-    c.is_ascii() && SEPARATES[c as usize]
+    fn from_str(text: &str) -> Result<ShapedGoal, String> {
+        ShapedGoal::named(text).map_or_else(|| ShapedGoal::of(&cell(text.trim(), None)), Ok)
+    }
 }

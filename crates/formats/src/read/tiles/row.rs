@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use taquin_board::{Board, BoardError, Size};
 
-use super::words::{LETTER_B, STRAY};
+use super::sides::Sides;
+use super::words::{LETTER_B, MINUS_ONE, STRAY};
 use crate::text::notation::letters;
 use crate::text::{counted, quoted};
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Row {
     /// The words before the tiles.
     pub(crate) label: Option<String>,
@@ -16,26 +17,29 @@ pub(crate) struct Row {
     pub(crate) is_named: bool,
     pub(crate) tiles: Vec<u32>,
     /// The first tile as it was written, if that is not just its number. It may be an id.
-    pub(super) spelling: Option<Box<str>>,
-    /// Whether the first tile is a letter or a sign that could be a label instead.
-    pub(crate) may_have_label: bool,
-    /// Whether empty cells come before and after the tiles. Each is padding, or the blank.
-    pub(crate) edges: [bool; 2],
-    /// The one tile that has a wide gap before it, where the blank may be.
-    pub(super) gap: Option<u16>,
+    pub(crate) first: Option<Box<str>>,
+    /// How many empty cells come before and after the tiles. Each is padding, or the blank.
+    pub(crate) edges: [u8; 2],
     /// The columns at which its tiles start, and those at which they end, as sets.
-    pub(super) columns: [u64; 2],
-    /// Whether commas or the like part the tiles, as a spreadsheet would write them.
-    pub(crate) delimited: bool,
-    /// The size that `/` or brackets gave.
+    pub(crate) columns: [u64; 2],
+    /// The size that its rows give.
     pub(crate) shape: Option<Size>,
-    /// Where a comment starts.
-    pub(crate) comment: Option<u32>,
-    /// Why no board can use this row.
+    /// Why no board can use it.
     pub(crate) fault: Option<String>,
 }
 
 impl Row {
+    /// An empty row that can take a 4x4 board and an id as it is.
+    #[inline]
+    pub(crate) fn with_room() -> Row {
+        Row { tiles: Vec::with_capacity(18), ..Row::default() }
+    }
+
+    pub(super) fn push_stray(&mut self, word: &str) {
+        self.fault.get_or_insert_with(|| format!("{} is not a tile", quoted(word)));
+        self.tiles.push(STRAY);
+    }
+
     /// Whether it has neither tiles nor words.
     pub(crate) fn is_empty(&self) -> bool {
         self.tiles.is_empty() && self.label.is_none()
@@ -46,174 +50,154 @@ impl Row {
         self.tiles.iter().filter(|&&tile| tile != STRAY).count()
     }
 
-    /// The first tile as it was written.
-    pub(crate) fn first(&self) -> String {
-        let number = || {
-            self.tiles
-                .first()
-                .map_or(String::new(), |&tile| itoa::Buffer::new().format(tile).to_owned())
-        };
-        self.spelling.as_deref().map_or_else(number, str::to_owned)
-    }
-
-    /// Whether the first tile is written as long as a whole board would be.
-    pub(crate) fn is_first_long(&self) -> bool {
-        self.spelling.as_ref().is_some_and(|word| word.len() > 8 && !word.contains('.'))
+    /// Whether it has a blank that is not `B`, which may be a tile.
+    pub(crate) fn has_zero(&self) -> bool {
+        self.tiles.iter().any(|&tile| matches!(tile, 0 | MINUS_ONE))
     }
 
     pub(crate) fn has_blank(&self) -> bool {
-        self.tiles.iter().any(|&tile| tile == 0 || tile == LETTER_B)
+        self.has_zero() || self.tiles.contains(&LETTER_B)
     }
 
-    /// Exactly `count` tiles after the first `skip`, with an empty cell or a gap for the blank if
-    /// that is what they lack.
+    /// How many of its tiles are also in `other`.
+    pub(crate) fn shared(&self, other: &[u32]) -> usize {
+        self.tiles.iter().filter(|&&tile| tile != STRAY && other.contains(&tile)).count()
+    }
+
+    /// Moves its first number to the end of its label.
+    pub(crate) fn take_id(&mut self) {
+        let number = self.tiles.remove(0);
+        let id = self
+            .first
+            .take()
+            .map_or_else(|| itoa::Buffer::new().format(number).into(), String::from);
+        self.label = Some(self.label.take().map_or_else(String::new, |words| words + " ") + &id);
+        self.edges[0] = 0;
+    }
+
+    /// Exactly `count` tiles. If the blank is what they lack, it is in the empty cell or the gap that
+    /// a `full` row does not have.
     #[inline]
-    pub(crate) fn fit(&self, skip: usize, count: usize) -> Option<Cow<'_, [u32]>> {
-        let tiles = self.tiles.get(skip..)?;
-        if tiles.len() == count {
-            return Some(tiles.into());
+    pub(crate) fn fit(&self, count: usize, full: &Row) -> Option<Cow<'_, [u32]>> {
+        if self.tiles.len() + 1 != count || self.has_zero() {
+            return (self.tiles.len() == count).then_some(self.tiles.as_slice().into());
         }
-        let blank = match self.edges {
-            _ if tiles.len() + 1 != count || tiles.contains(&0) => None,
-            [true, false] if skip == 0 => Some(0),
-            [false, true] => Some(tiles.len()),
-            _ => self.gap.filter(|_| skip == 0).map(usize::from),
-        }?;
-        Some([&tiles[..blank], &[0], &tiles[blank..]].concat().into())
+        let lined_up = |(own, all): (u64, u64)| {
+            let is_gap = own & all == own && (own ^ all).count_ones() == 1 && self.label.is_none();
+            is_gap.then(|| (all & ((own ^ all) - 1)).count_ones() as usize)
+        };
+        let blank = match [0, 1].map(|side| self.edges[side] > full.edges[side]) {
+            [true, false] => 0,
+            [false, true] => count - 1,
+            _ => self.columns.into_iter().zip(full.columns).find_map(lined_up)?,
+        };
+        let (before, after) = self.tiles.split_at_checked(blank)?;
+        Some([before, &[0], after].concat().into())
     }
 
-    /// Its tiles and the blank, if they line up with all but one of those in the `full` row.
-    pub(crate) fn fit_under(&self, full: &Row) -> Option<Vec<u32>> {
-        let count = self.tiles.len();
-        let is_short = count > 1
-            && count + 1 == full.tiles.len()
-            && !self.tiles.contains(&0)
-            && self.label.is_none();
-        let (_, all, missing) =
-            (self.columns.iter().zip(full.columns)).map(|(&own, all)| (own, all, own ^ all)).find(
-                |&(own, all, missing)| is_short && own & all == own && missing.count_ones() == 1,
-            )?;
-        let (before, after) =
-            self.tiles.split_at_checked((all & (missing - 1)).count_ones() as usize)?;
-        Some([before, &[0], after].concat())
+    /// How many of its words a board of as many cells could not use.
+    pub(crate) fn slips(&self) -> usize {
+        let mut tiles = self.tiles.clone();
+        tiles.retain(|&tile| {
+            tile as usize <= self.tiles.len() || matches!(tile, LETTER_B | MINUS_ONE)
+        });
+        tiles.sort_unstable();
+        tiles.dedup();
+        self.tiles.len() - tiles.len()
     }
 
     /// Whether it is a board of some size, or would be but for a slip or two.
     pub(crate) fn resembles_board(&self) -> bool {
-        let mut tiles = self.tiles.clone();
-        tiles.retain(|&tile| tile as usize <= self.tiles.len() || tile == LETTER_B);
-        tiles.sort_unstable();
-        tiles.dedup();
-        let slips = (self.tiles.len() / 8).min(2);
-        self.tiles.len() > 3 && tiles.len() + slips >= self.tiles.len()
+        self.tiles.len() > 3 && self.slips() <= (self.tiles.len() / 8).min(2)
     }
 
-    /// The board that the tiles after the first `skip` make, if they make one.
-    pub(crate) fn valid(&self, skip: usize, size: Option<Size>) -> Option<Board> {
-        let (size, tiles) = self.sized(skip, size).filter(|_| self.fault.is_none())?;
-        // Most rows that are asked are no board, and this tells soonest.
-        let is_tile = |&tile: &u32| tile as usize <= size.cells() || tile == LETTER_B;
-        tiles[..4].iter().all(is_tile).then_some(())?;
-        board(size, &tiles).ok()
+    /// The sizes of which its tiles would be a board, widest first.
+    pub(crate) fn sizes(&self) -> impl Iterator<Item = Size> {
+        (2..=Size::MAX_SIDE)
+            .filter(|&height| self.fault.is_none() && self.tiles.len().is_multiple_of(height))
+            .filter_map(|height| Size::new(self.tiles.len() / height, height).ok())
+            .filter(|&size| board(size, &self.tiles).is_ok())
     }
 
-    /// The board that the tiles after the first `skip` make, or why they make none.
-    pub(crate) fn board(&self, skip: usize, size: Option<Size>) -> Result<Board, String> {
+    /// Whether the tiles after the first `skip` make a board.
+    pub(crate) fn is_board(&self, skip: usize, size: Option<Size>) -> bool {
+        let tiles = self.tiles.get(skip..).filter(|_| self.fault.is_none()).unwrap_or_default();
+        let size = self.shape.or(size).or(Size::square(tiles.len()));
+        size.is_some_and(|size| size.cells() == tiles.len() && board(size, tiles).is_ok())
+    }
+
+    /// The columns that hold a board, if numbers follow it.
+    pub(crate) fn board_before_numbers(&self) -> Option<String> {
+        let size = Size::square(self.tiles.len().isqrt().pow(2)).filter(|size| size.width() > 2)?;
+        let is_board = |&skip: &usize| {
+            self.tiles.len() > skip + size.cells()
+                && board(size, &self.tiles[skip..][..size.cells()]).is_ok()
+        };
+        (0..2).find(is_board).map(|skip| format!("{}-{}", skip + 1, skip + size.cells()))
+    }
+
+    /// The board that it makes, which must agree with all that is `stated`, or why it makes none.
+    #[inline]
+    pub(crate) fn board(&self, stated: &[Sides]) -> Result<Board, String> {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
         }
-        if let Some((size, tiles)) = self.sized(skip, size) {
-            return board(size, &tiles).map_err(|error| error.to_string());
+        let count = self.tiles.len();
+        let size = self.shape.or_else(|| stated.iter().find_map(|sides| sides.suggest(count)));
+        let size = size.or_else(|| Size::square(count)).filter(|_| count > 1);
+        let size = size.ok_or_else(|| self.why_no_size())?;
+        stated.iter().try_for_each(|sides| sides.confirm(size))?;
+        board(size, &self.tiles).map_err(|error| error.to_string())
+    }
+
+    #[cold]
+    fn why_no_size(&self) -> String {
+        let first =
+            self.first.as_deref().map(str::to_owned).or(self.tiles.first().map(u32::to_string));
+        if self.tiles.len() < 2 {
+            let text = self.label.iter().chain(&first).cloned().collect::<Vec<_>>().join(" ");
+            return match letters(&text) {
+                _ if text.is_empty() => "there is no board".to_owned(),
+                Ok(moves) if moves.len() > 2 => {
+                    format!(
+                        "{} is not a board: for a scramble, give `from_moves` and `size`",
+                        quoted(&text)
+                    )
+                }
+                _ => format!("{} is not a board", quoted(&text)),
+            };
         }
-        let tiles = self.tiles.get(skip..).unwrap_or_default();
-        let found = tiles.len();
-        Err(match (self.shape, size) {
-            _ if self.is_empty() => "there is no board".to_owned(),
-            _ if found < 2 => {
-                let text = self.id(self.tiles.len().min(1)).unwrap_or_default();
-                let is_moves = letters(&text).is_ok_and(|moves| moves.len() > 2);
-                let hint =
-                    if is_moves { ": for a scramble, give `from_moves` and `size`" } else { "" };
-                format!("{} is not a board{hint}", quoted(&text))
-            }
-            (Some(shape), Some(size)) if shape != size => {
-                format!("the board is {shape}, but the size given is {size}")
-            }
-            (Some(size), _) | (_, Some(size)) => BoardError::Count { size, found }.to_string(),
-            (None, None) => not_square(tiles),
-        })
-    }
-
-    /// Whether the tiles after the first `skip` are as many as a board has.
-    pub(crate) fn fills(&self, skip: usize, size: Option<Size>) -> bool {
-        self.sized(skip, size).is_some()
-    }
-
-    /// Whether all but its last word make a board, as when a length follows the tiles.
-    pub(crate) fn has_trailer(&self, size: Option<Size>) -> bool {
-        let Some((_, tiles)) = self.tiles.split_last() else { return false };
-        size.or(Size::square(tiles.len())).is_some_and(|size| board(size, tiles).is_ok())
-    }
-
-    /// The label, with the first number if that is an id.
-    pub(crate) fn id(&self, skip: usize) -> Option<String> {
-        match (&self.label, skip) {
-            (label, 0) => label.clone(),
-            (Some(label), _) => Some(format!("{label} {}", self.first())),
-            (None, _) => Some(self.first()),
+        let lacks_one = Size::square(self.tiles.len() + 1).is_some() && !self.is_named;
+        if let Some(word) = self.label.as_ref().filter(|_| lacks_one) {
+            return format!("{} is not a tile, or a tile is missing", quoted(word));
         }
-    }
-
-    fn sized(&self, skip: usize, size: Option<Size>) -> Option<(Size, Cow<'_, [u32]>)> {
-        let count = self.tiles.len().checked_sub(skip)?;
-        let size = match (self.shape, size) {
-            (Some(shape), Some(size)) if shape != size => return None,
-            (Some(size), _) | (_, Some(size)) => size,
-            (None, None) => Size::square(count).or_else(|| Size::square(count + 1))?,
-        };
-        Some((size, self.fit(skip, size.cells())?))
+        let sizes: Vec<String> = self.sizes().map(|size| size.to_string()).collect();
+        let ways = [
+            (!sizes.is_empty()).then(|| format!("; if it is {}, give `size`", sizes.join(" or "))),
+            self.board_before_numbers()
+                .map(|at| format!("; if numbers follow it, give `column` {at}")),
+            first
+                .filter(|_| self.is_board(1, None))
+                .map(|id| format!("; if {id} is an id, write \"{id}:\"")),
+        ];
+        let ways: String = ways.into_iter().flatten().collect();
+        format!("{} make no square board{ways}", counted(self.tiles.len() as u64, "tile"))
     }
 }
 
 /// Like [`Board::from_numbers`], but where there is no 0 the blank is `B`, or else the cell count.
-pub(crate) fn board(size: Size, tiles: &[u32]) -> Result<Board, BoardError> {
-    let (has_zero, has_b) = tiles
-        .iter()
-        .fold((false, false), |(zero, b), &tile| (zero | (tile == 0), b | (tile == LETTER_B)));
-    if has_zero && !has_b {
-        return Board::from_numbers(size, tiles);
-    }
-    let settle = |&tile: &u32| match tile {
-        LETTER_B if has_zero && size.cells() > 11 => 11,
-        _ if tile == LETTER_B || (!has_b && tile as usize == size.cells()) => 0,
-        _ => tile,
-    };
-    Board::from_numbers(size, &tiles.iter().map(settle).collect::<Vec<u32>>())
-}
-
-/// The sizes of which `tiles` would be a board, widest first.
-pub(crate) fn sizes(tiles: &[u32]) -> impl Iterator<Item = Size> {
-    (2..=Size::MAX_SIDE)
-        .filter(|&height| tiles.len().is_multiple_of(height))
-        .filter_map(|height| Size::new(tiles.len() / height, height).ok())
-        .filter(|&size| board(size, tiles).is_ok())
-}
-
-fn not_square(tiles: &[u32]) -> String {
-    let count = counted(tiles.len() as u64, "tile");
-    let sizes: Vec<String> = sizes(tiles).map(|size| size.to_string()).collect();
-    let square = Size::square(tiles.len().isqrt().pow(2)).filter(|size| size.width() > 2);
-    let columns = square.and_then(|size| {
-        let is_board = |skip: &usize| {
-            tiles.get(*skip..skip + size.cells()).is_some_and(|tiles| board(size, tiles).is_ok())
+#[inline]
+fn board(size: Size, tiles: &[u32]) -> Result<Board, BoardError> {
+    Board::from_numbers(size, tiles).or_else(|_| {
+        let [has_zero, has_b, has_minus] =
+            [0, LETTER_B, MINUS_ONE].map(|blank| tiles.contains(&blank));
+        let settle = |&tile: &u32| match tile {
+            LETTER_B if (has_zero || has_minus) && size.cells() > 11 => 11,
+            LETTER_B | MINUS_ONE => 0,
+            _ if has_minus && has_zero => tile.saturating_add(1),
+            _ if !(has_zero || has_b || has_minus) && tile as usize == size.cells() => 0,
+            _ => tile,
         };
-        (0..2).find(is_board).map(|skip| format!("{}-{}", skip + 1, skip + size.cells()))
-    });
-    if !sizes.is_empty() {
-        format!("{count} make no square: if the board is {}, give `size`", sizes.join(" or "))
-    } else if let Some(columns) = columns {
-        format!("{count} make no square: if numbers follow the board, give `column` {columns}")
-    } else {
-        format!("{count} make no square board")
-    }
+        Board::from_numbers(size, &tiles.iter().map(settle).collect::<Vec<u32>>())
+    })
 }

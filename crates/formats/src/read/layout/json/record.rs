@@ -1,87 +1,149 @@
-//! One JSON value as one record.
+//! What a value is: a board, a record, or a list of those.
 
 use std::borrow::Cow;
 
-use super::shapes::{self, Member};
-use super::syntax::{content, opening, parts};
-use crate::read::context::{Context, Found};
-use crate::read::fields::Columns;
-use crate::read::tiles;
+use taquin_board::Size;
 
-/// The keys of the last object that was a record, as they were written, and what they mean.
-#[derive(Default)]
-pub(super) struct Keys {
-    written: Vec<(Option<usize>, String)>,
-    columns: Option<Columns>,
+use super::syntax::{MAX_DEPTH, content, elements, members, too_deep};
+use crate::read::context::{Context, Found};
+use crate::read::decode::GLANCE;
+use crate::read::error::{Result, refuse};
+use crate::read::fields::{Columns, MAX_COLUMNS};
+use crate::read::names::name;
+use crate::read::tiles::{self, Row};
+
+pub(crate) enum Kind {
+    /// One board, valid or not.
+    Board(Row),
+    /// An object, or a list such as `["easy", [1, 2, 3, 0]]` whose elements are fields.
+    Record,
+    List,
 }
 
-impl Keys {
-    pub(super) fn is_unused(&self) -> bool {
-        self.columns.is_none()
+/// `is_inner` if the value is an element of a list.
+#[inline]
+pub(crate) fn kind(json: &str, is_inner: bool, size: Option<Size>) -> Kind {
+    if json.starts_with('{') {
+        return Kind::Record;
+    }
+    let row = tiles::cell(&content(json), size);
+    if row.is_board(0, None) || row.is_board(0, size) || !json.starts_with('[') {
+        return Kind::Board(row);
+    }
+    let parts = elements(json);
+    let boards = parts.iter().filter(|part| is_whole(part, size)).count();
+    // The rows of a board share no tile, and boards share them all.
+    let width = row.tiles.len().div_ceil(parts.len().max(1));
+    let is_row = |part: &&str| {
+        let Row { tiles, shape, .. } = tiles::cell(&content(part), size);
+        shape.is_none() && tiles.len().abs_diff(width) <= 1
+    };
+    let is_grid = parts.len() > 1 && row.slips() <= 2.max(width / 2) && parts.iter().all(is_row);
+    let is_id = |part: &str| !part.starts_with(['[', 'n']) && !is_whole(part, size);
+    match parts[..] {
+        _ if boards == 0 || (is_grid && !json.contains('{')) => Kind::Board(row),
+        [id, board, ..] if is_id(id) && board.starts_with('[') && boards <= 2 => Kind::Record,
+        _ if is_inner && (boards < parts.len() || boards == 2) => Kind::Record,
+        _ => Kind::List,
+    }
+}
+
+/// Whether a value holds a board or more, and is not just a row or a tile.
+pub(super) fn is_whole(json: &str, size: Option<Size>) -> bool {
+    let is_board = |json: &str| {
+        let row = tiles::cell(&content(json), size);
+        json.starts_with('{') || row.shape.is_some() || row.numbers() > 8 || row.resembles_board()
+    };
+    is_board(json) || elements(json).into_iter().any(is_board)
+}
+
+/// The values in an object and in the objects inside it, or the elements of a list.
+pub(super) struct Fields<'a> {
+    /// A line for each value, with its keys as they are written and a tab between those.
+    keys: String,
+    pub(super) cells: Vec<Cow<'a, str>>,
+}
+
+impl<'a> Fields<'a> {
+    #[inline]
+    pub(super) fn of(json: &'a str, line: u64) -> Result<Fields<'a>> {
+        if json.starts_with('{') {
+            let mut keys = String::with_capacity(128);
+            return Ok(Fields { cells: flatten(json, "", &mut keys, line)?, keys });
+        }
+        let cells: Vec<_> = elements(json).into_iter().take(MAX_COLUMNS).map(content).collect();
+        Ok(Fields { keys: "\n".repeat(cells.len()), cells })
     }
 
-    /// Reads an object that is like the last one. Nearly all are, and this is the quick way.
-    pub(super) fn read_alike(
+    #[inline]
+    fn cell(&self, at: usize) -> &str {
+        self.cells.get(at).map_or("", |cell| if cell.trim_ascii().is_empty() { "" } else { cell })
+    }
+}
+
+fn flatten<'a>(
+    json: &'a str,
+    path: &str,
+    keys: &mut String,
+    line: u64,
+) -> Result<Vec<Cow<'a, str>>> {
+    let too_many = || refuse(line, format!("this object has more than {MAX_COLUMNS} keys"));
+    let Some(all) = members(json) else { return too_many() };
+    let mut cells = Vec::with_capacity(all.len());
+    for (key, value) in all {
+        let (key, cell) = (&key[..key.floor_char_boundary(256)], content(value));
+        if cells.len() > MAX_COLUMNS || keys.len() > 16 * GLANCE {
+            return too_many();
+        } else if !cell.starts_with('{') || (value.starts_with('"') && members(&cell).is_none()) {
+            keys.extend([path, key, "\n"]);
+            cells.push(cell);
+        } else if path.matches('\t').count() >= MAX_DEPTH {
+            return Err(too_deep(line));
+        } else {
+            // It may have been in a string, and so be no part of `json` as that stands.
+            let inner = flatten(&cell, &format!("{path}{key}\t"), keys, line)?;
+            cells.extend(inner.into_iter().map(|cell| Cow::from(cell.into_owned())));
+        }
+    }
+    Ok(cells)
+}
+
+/// What the keys of records mean. As a table's header does, the first record with some keys
+/// settles that for all that have the same.
+#[derive(Default)]
+pub(super) struct Records(Vec<(String, Columns)>);
+
+impl Records {
+    /// `None` if no record has had these keys.
+    #[inline]
+    pub(super) fn read_known(
         &mut self,
-        members: &[Member],
+        own: &Fields,
         line: u64,
         context: &mut Context,
     ) -> Option<Found> {
-        let written = self.written.iter().map(|(parent, key)| (*parent, key.as_str()));
-        let is_alike = written.eq(members.iter().map(|member| (member.parent, member.key)));
-        let columns =
-            self.columns.as_mut().filter(|columns| is_alike && !columns.board.is_empty())?;
-        Some(columns.read(&shapes::cells(members), line, context))
+        let (_, columns) = self.0.iter_mut().find(|(keys, _)| *keys == own.keys)?;
+        Some(columns.read(&|at| own.cell(at), line, context))
     }
 
-    /// `Err` if the first record leaves the board in doubt. Later on, it is the record that is odd
-    /// and not the file.
-    pub(super) fn read(
+    pub(super) fn read_new(
         &mut self,
-        members: &[Member],
-        paths: &[String],
+        own: &Fields,
         line: u64,
         context: &mut Context,
-    ) -> Result<Found, String> {
-        let cells = shapes::cells(members);
-        match Columns::new(paths, &[&cells], context) {
-            Ok(columns) => {
-                self.written =
-                    members.iter().map(|member| (member.parent, member.key.to_owned())).collect();
-                Ok(self.columns.insert(columns).read(&cells, line, context))
-            }
-            Err(cause) if self.columns.is_some() => Ok(Found::of(Err(cause))),
-            Err(cause) => Err(cause),
-        }
-    }
-}
-
-/// A list of tiles or of rows, perhaps after its label, or a record under these `names`.
-pub(super) fn list(text: &str, names: &[String], line: u64, context: &mut Context) -> Found {
-    if !names.is_empty() {
-        let cells: Vec<Cow<str>> =
-            parts(text).take(names.len()).map(|part| content(part.text)).collect();
-        let columns = Columns::new(names, &[&cells], context);
-        return columns.map_or_else(
-            |cause| Found::of(Err(cause)),
-            |mut columns| columns.read(&cells, line, context),
-        );
-    }
-    let mut pair = parts(text).take(2);
-    if let (Some(id), Some(tiles)) = (pair.next(), pair.next())
-        && tiles.text.len() > 6
-        && opening(id.text).is_none()
-        && tiles::cell(&content(tiles.text), context.size()).numbers() > 3
-    {
-        return Found {
-            id: Some(content(id.text).into_owned()),
-            ..board(&content(tiles.text), context)
+    ) -> Result<Found> {
+        let path = |keys: &str| keys.split('\t').map(|key| name(&content(key))).collect::<Vec<_>>();
+        let names = own.keys.lines().map(|keys| path(keys).join(".")).collect();
+        let sample = [own.cells.iter().map(|cell| &**cell).collect()];
+        let mut columns = match Columns::new(names, &sample, line, context) {
+            // After sound records, it is this one that is odd, and not the file.
+            Err(odd) if !self.0.is_empty() => return Ok(Found::new(line, Err(odd.without_line()))),
+            columns => columns?,
         };
+        let found = columns.read(&|at| own.cell(at), line, context);
+        if !columns.board.is_empty() && self.0.len() < 16 {
+            self.0.push((own.keys.clone(), columns));
+        }
+        Ok(found)
     }
-    board(text, context)
-}
-
-pub(super) fn board(text: &str, context: &mut Context) -> Found {
-    let size = context.size();
-    Found { stated: context.serve(), ..Found::of(tiles::cell(text, size).board(0, size)) }
 }

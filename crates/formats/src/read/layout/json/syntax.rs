@@ -1,235 +1,191 @@
-//! The outline of JSON, of printed Python values and of C arrays: where each starts and ends.
+//! Where a value ends, and what is in it. That is `serde_json`'s job.
 //!
-//! No tree is built. A value stays text until it is known to be a board, and then the reader of
-//! lines finds its tiles, so both accept the same spellings.
+//! A printed Python or C value is first spelled as JSON, with each word as a string.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use crate::read::decode::Source;
-use crate::read::names::name;
+use serde::de::{Deserializer as _, IgnoredAny, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use serde_json::{Deserializer, from_str};
 
-/// Past this many bytes, a list is read an element at a time. An object is seen whole for longer,
-/// since its goals may follow its boards.
-pub(super) const LARGE: usize = 256 << 10;
-pub(super) const LARGE_OBJECT: usize = 6 << 20;
-/// Stands for a brace that has had no key yet, and so may open a list.
-const BRACE: u8 = b'<';
-pub(super) const MAX_DEPTH: usize = 32;
+use crate::read::decode::{MAX_RECORD, Source, too_long};
+use crate::read::error::{ReadError, ReadErrorKind, Result, refuse};
+use crate::read::fields::MAX_COLUMNS;
 
-/// How the search for a value's end went.
-pub(super) enum End {
-    At(usize),
-    /// It was still open at the limit.
-    Large,
-    /// It broke off, and reading can go on from here.
-    Broken(usize),
+/// How deep lists and objects may lie in each other.
+pub(super) const MAX_DEPTH: usize = 64;
+pub(super) const NOT_CLOSED: &str = "a bracket or a quote that opens here is not closed";
+
+/// A value in a source's unread text.
+pub(crate) struct Value {
+    pub(crate) length: usize,
+    respelled: Option<String>,
 }
 
-impl End {
-    /// The value's text, or the first `limit` bytes of one that is large.
-    pub(super) fn seen<'a>(&self, source: &'a Source, limit: usize) -> &'a str {
-        let unread = source.unread();
-        match *self {
-            End::At(end) | End::Broken(end) => &unread[..end],
-            End::Large => &unread[..unread.floor_char_boundary(limit)],
-        }
-    }
-}
-
-/// Finds the end of the list or object that starts the unread text, `indent` bytes into its line.
-pub(super) fn end(source: &mut Source, limit: usize, indent: usize) -> End {
-    let mut open = Vec::with_capacity(4);
-    let (mut at, mut last) = (0, b' ');
-    while let Some(byte) = source.byte(at) {
-        match byte {
-            _ if at > limit => return End::Large,
-            // Numbers and their commas are passed at a run.
-            b'0'..=b'9' => {
-                let rest = source.unread().as_bytes()[at + 1..].iter();
-                at +=
-                    rest.take_while(|&&byte| (b','..=b'9').contains(&byte) && byte != b'/').count();
-                last = source.unread().as_bytes()[at];
-                at += 1;
-                continue;
-            }
-            b'[' | b'{' | b'(' if open.len() == MAX_DEPTH => return End::Broken(at),
-            // Only a key can come after a comma in an object, and a key is never an object.
-            b'{' if open.last() == Some(&b'{') && last != b':' => return End::Broken(at),
-            b'{' => open.push(BRACE),
-            b'[' | b'(' => open.push(byte),
-            b':' => {
-                open.last_mut().into_iter().filter(|top| **top == BRACE).for_each(|top| *top = b'{')
-            }
-            // If an inner list lacks its end, this bracket may still end an outer value.
-            b']' | b'}' | b')' => match open.iter().rposition(|&opener| closer(opener) == byte) {
-                Some(0) if open.len() == 1 => return End::At(at + 1),
-                Some(0) => return End::Broken(at + 1),
-                Some(depth) => open.truncate(depth),
-                None if open.len() == 1 => return End::Broken(at + 1),
-                None => _ = open.pop(),
-            },
-            b'/' if source.byte(at + 1) == Some(b'/') => {
-                at = source.line_at(at).map_or(at + 2, |comment| comment.end);
-                continue;
-            }
-            b'"' | b'\'' if b"[{(,: ".contains(&last) => loop {
-                at += 1;
-                match source.byte(at) {
-                    Some(b'\\') if source.byte(at + 1) != Some(b'\n') => at += 1,
-                    Some(b'\n') | None => break at -= 1,
-                    Some(other) if other == byte => break,
-                    Some(_) => {}
+impl Value {
+    /// The value at `start`, unless it is longer than `most`.
+    #[inline]
+    pub(crate) fn measure(source: &mut Source, start: usize, most: usize) -> Result<Option<Value>> {
+        loop {
+            let unread = &source.unread()[start..];
+            let seen = &unread[..unread.floor_char_boundary(most)];
+            let mut values = Deserializer::from_str(seen).into_iter::<IgnoredAny>();
+            let value = match (values.next(), values.byte_offset()) {
+                // A number may go on in the text that has yet to come.
+                (Some(Ok(_)), length) if length < seen.len() => {
+                    Some(Value { length, respelled: None })
                 }
-            },
-            b'\n' if starts_sibling(source, at, indent, last, &open) => return End::Broken(at),
-            _ => {}
-        }
-        if !byte.is_ascii_whitespace() {
-            last = byte;
-        }
-        at += 1;
-    }
-    End::Broken(source.unread().len())
-}
-
-/// Whether the line after the newline `at` starts the next value, though this one is still open.
-fn starts_sibling(source: &mut Source, at: usize, indent: usize, last: u8, open: &[u8]) -> bool {
-    let first =
-        (at + 1..=at + 1 + indent).find(|&at| !matches!(source.byte(at), Some(b' ' | b'\t')));
-    let Some(b'[' | b'{' | b'(') = first.and_then(|at| source.byte(at)) else { return false };
-    let before = source.unread().as_bytes()[..at].trim_ascii_end();
-    match last {
-        b'[' | b'(' => false,
-        b':' => open.len() > 1 || first.and_then(|at| source.byte(at)) == Some(open[0]),
-        b',' => {
-            !matches!(before[..before.len() - 1].trim_ascii_end(), [.., b']' | b'}' | b')' | b'"'])
-        }
-        // Rows printed one under another need no commas, but then they are indented.
-        _ => true,
-    }
-}
-
-fn closer(opener: u8) -> u8 {
-    match opener {
-        b'[' => b']',
-        b'{' | BRACE => b'}',
-        _ => b')',
-    }
-}
-
-/// The parts of the list or object `text`, between its commas and colons. `text` may be cut short.
-pub(super) fn parts(text: &str) -> Parts<'_> {
-    Parts { text, at: if text.starts_with(['[', '(', '{']) { 1 } else { text.len() } }
-}
-
-/// The elements of a list, or the values of an object.
-pub(super) fn elements(text: &str) -> impl Iterator<Item = &str> + Clone {
-    parts(text).filter(|part| !part.is_key).map(|part| part.text)
-}
-
-/// Braces around tiles, as C has them, are a list.
-pub(super) fn is_object(text: &str) -> bool {
-    text.starts_with('{') && parts(text).next().is_none_or(|first| first.is_key)
-}
-
-/// Whether it is an object whose keys are numbers, as those of a data frame's column are.
-pub(super) fn is_indexed(text: &str) -> bool {
-    let is_index = |key: Part| key.is_key && content(key.text).parse::<u64>().is_ok();
-    let has_digit = || {
-        text[1..]
-            .trim_ascii_start()
-            .trim_start_matches(['"', '\''])
-            .starts_with(|c: char| c.is_ascii_digit())
-    };
-    text.starts_with('{') && has_digit() && parts(text).next().is_some_and(is_index)
-}
-
-#[derive(Clone)]
-pub(super) struct Parts<'a> {
-    pub(super) text: &'a str,
-    pub(super) at: usize,
-}
-
-/// An element, a key or a value.
-#[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
-    pub(super) text: &'a str,
-    pub(super) is_key: bool,
-}
-
-impl<'a> Iterator for Parts<'a> {
-    type Item = Part<'a>;
-
-    fn next(&mut self) -> Option<Part<'a>> {
-        let bytes = self.text.as_bytes();
-        let is_gap = |byte: &u8| byte.is_ascii_whitespace() || b",:".contains(byte);
-        let mut start = self.at + bytes.get(self.at..)?.iter().position(|byte| !is_gap(byte))?;
-        while bytes[start..].starts_with(b"//") {
-            start += memchr::memchr(b'\n', &bytes[start..])?;
-            start += bytes[start..].iter().position(|byte| !is_gap(byte))?;
-        }
-        let (mut at, mut depth, mut last) = (start, 0, b' ');
-        while let Some(&byte) = bytes.get(at) {
-            match byte {
-                b'[' | b'{' | b'(' => depth += 1,
-                b']' | b'}' | b')' | b',' | b':' if depth == 0 => break,
-                b']' | b'}' | b')' if depth == 1 => {
-                    at += 1;
-                    break;
-                }
-                b']' | b'}' | b')' => depth -= 1,
-                b'"' | b'\'' if b"[{(,: ".contains(&last) => {
-                    at += 1;
-                    while bytes.get(at).is_some_and(|&other| other != byte && other != b'\n') {
-                        at += 1 + usize::from(bytes[at] == b'\\');
-                    }
-                }
-                _ => {}
+                (Some(Err(error)), _) if !error.is_eof() => respell(seen).or_else(|()| {
+                    let (line, cause) = (source.line + error.line() as u64 - 1, error.to_string());
+                    let cause = cause.split(" at line ").next().unwrap_or_default();
+                    refuse(line, format!("a bracket or a quote is out of place: {cause}"))
+                })?,
+                _ => None,
+            };
+            if value.is_some() || unread.len() >= most {
+                return Ok(value);
             }
-            last = if byte.is_ascii_whitespace() { last } else { byte };
-            at += 1;
-        }
-        self.at = at.min(bytes.len());
-        let text = self.text[start..self.at].trim_ascii_end();
-        let is_key = bytes[self.at..].trim_ascii_start().starts_with(b":");
-        (!text.is_empty()).then_some(Part { text, is_key })
-    }
-}
-
-/// A string's content, nothing for a null, and any other value as it is written.
-pub(super) fn content(text: &str) -> Cow<'_, str> {
-    match text.as_bytes() {
-        b"null" | b"None" => "".into(),
-        [quote @ (b'"' | b'\''), inner @ .., last] if last == quote => {
-            let plain = &text[1..text.len() - 1];
-            if !inner.contains(&b'\\') {
-                return plain.into();
+            // Each try starts over, so a long value must have grown much before the next.
+            let wanted = if seen.len() > 4096 { start + most.min(2 * seen.len()) } else { 0 };
+            if !source.fill()? {
+                return refuse(source.line, format!("{NOT_CLOSED}: is the file cut short?"));
             }
-            serde_json::from_str(text).unwrap_or_else(|_| plain.replace("\\'", "'")).into()
+            while source.unread().len() < wanted && source.fill() == Ok(true) {}
         }
-        _ => text.into(),
+    }
+
+    /// As JSON. `unread` starts with it.
+    #[inline]
+    pub(crate) fn json<'a>(&'a self, unread: &'a str) -> &'a str {
+        self.respelled.as_deref().unwrap_or(&unread[..self.length])
     }
 }
 
-/// Where the bracket of a list or object is, past any `int name[3] =` or `array(` before it, and
-/// that name.
-pub(super) fn opening(text: &str) -> Option<(usize, Option<String>)> {
-    let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
-    let head = &text[..text.floor_char_boundary(128)];
-    let declared = head.split_once('=').and_then(|(left, right)| {
-        let is_plain =
-            left.chars().all(|c| c.is_alphanumeric() || " \t_.*:;<>[]\u{feff}".contains(c));
-        let is_declared = is_plain
-            && left
-                .trim_start()
-                .starts_with(|c: char| c.is_alphabetic() || "_\u{feff}".contains(c));
-        let new = right.trim_start().starts_with("new ").then(|| right.find('{')).flatten();
-        is_declared.then(|| (left.len() + 1 + new.unwrap_or(0), name(left)))
-    });
-    let (start, key) = declared.map_or((0, None), |(start, key)| (start, Some(key)));
-    let at = start + head[start..].find(['[', '{', '('])?;
-    match head[start..at].trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}') {
-        "" => Some((at, key)),
-        call => (is_name(call) && text[at..].starts_with("([")).then_some((at + 1, key)),
+/// Uses up the value that comes next, and gives what `read` makes of its JSON.
+#[inline]
+pub(super) fn take<T>(source: &mut Source, read: impl FnOnce(&str) -> T) -> Result<T> {
+    let value = Value::measure(source, 0, MAX_RECORD)?.ok_or_else(|| too_long(source.line))?;
+    let made = read(value.json(source.unread()));
+    source.advance(value.length);
+    Ok(made)
+}
+
+pub(super) fn too_deep(line: u64) -> ReadError {
+    let cause = format!("lists and objects lie more than {MAX_DEPTH} deep");
+    ReadError::at(ReadErrorKind::TooLong, line, cause)
+}
+
+/// The printed value at the start of `text`. `None` if it goes on past the end.
+fn respell(text: &str) -> Result<Option<Value>, ()> {
+    // For each open bracket: where it stands in `json`, and the one that closes it.
+    let (mut json, mut open, mut rest) = (String::new(), Vec::<(usize, u8)>::new(), text);
+    let mut needs_comma = false;
+    while let Some(&first) = rest.as_bytes().first() {
+        let brace = open.last().filter(|&&(_, close)| close == b'}').map(|&(at, _)| at);
+        let parts = |byte: u8| b"[](){}, \t\n".contains(&byte) || (byte == b':' && brace.is_some());
+        let mut is_escaped = false;
+        let ends_string = |byte| {
+            let is_end = byte == b'\n' || (byte == first && !is_escaped);
+            is_escaped = byte == b'\\' && !is_escaped;
+            is_end
+        };
+        let is_comment = first == b'#' || rest.starts_with("//") || rest.starts_with("/*");
+        let length = match first {
+            _ if rest.starts_with("/*") => rest.find("*/").map(|end| end + 2),
+            _ if is_comment => rest.find('\n'),
+            b'"' | b'\'' => rest.bytes().skip(1).position(ends_string).map(|end| end + 2),
+            _ => rest.bytes().position(parts).map(|end| end.max(1)),
+        };
+        let Some((token, after)) = length.map(|length| rest.split_at(length)) else { break };
+        let is_call = !parts(first) && after.starts_with('(');
+        rest = after;
+        if is_comment || is_call || b", \t\n".contains(&first) {
+            json.extend((first == b'\n').then_some('\n'));
+            continue;
+        }
+        json.extend((needs_comma && !b"])}:".contains(&first)).then_some(','));
+        needs_comma = !b"[({:".contains(&first);
+        match (first, brace) {
+            (b'[' | b'(' | b'{', _) => {
+                open.push((json.len(), if first == b'(' { b')' } else { first + 2 }));
+                json.push('[');
+            }
+            (b':', Some(at)) => {
+                json.replace_range(at..=at, "{");
+                json.push(':');
+            }
+            (b']' | b')' | b'}', _) => {
+                let (at, _) = open.pop().filter(|&(_, close)| close == first).ok_or(())?;
+                json.push(if json[at..].starts_with('{') { '}' } else { ']' });
+            }
+            (b'"', _) => json += token,
+            (b'\'', _) => {
+                let text = token[1..].strip_suffix('\'').ok_or(())?.replace("\\n", "\n");
+                json += &serde_json::Value::from(text.replace("\\'", "'")).to_string();
+            }
+            _ if token.contains(['"', '\\']) => json += &serde_json::Value::from(token).to_string(),
+            _ => json.extend(["\"", token, "\""]),
+        }
+        if open.is_empty() {
+            from_str::<IgnoredAny>(&json).map_err(drop)?;
+            return Ok(Some(Value { length: text.len() - rest.len(), respelled: Some(json) }));
+        }
+    }
+    Ok(None)
+}
+
+/// Passes spaces and commas, and gives the byte after them.
+#[inline]
+pub(super) fn next_byte(source: &mut Source) -> Result<Option<u8>> {
+    loop {
+        let unread = source.unread().as_bytes();
+        let start = unread.iter().position(|&byte| byte != b',' && !byte.is_ascii_whitespace());
+        let byte = start.map(|start| unread[start]);
+        source.advance(start.unwrap_or(unread.len()));
+        if byte.is_some() || !source.fill()? {
+            return Ok(byte);
+        }
+    }
+}
+
+/// The elements of a list, and none for any other value.
+pub(super) fn elements(json: &str) -> Vec<&str> {
+    from_str::<Vec<&RawValue>>(json).unwrap_or_default().into_iter().map(RawValue::get).collect()
+}
+
+/// The keys and values of an object, in order. `None` if there are too many.
+#[inline]
+pub(super) fn members(json: &str) -> Option<Vec<(&str, &str)>> {
+    struct Members;
+    impl<'a> Visitor<'a> for Members {
+        type Value = Vec<(&'a str, &'a str)>;
+
+        fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+            out.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let mut members = Vec::with_capacity(16);
+            while members.len() < MAX_COLUMNS
+                && let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()?
+            {
+                members.push((key.get(), value.get()));
+            }
+            Ok(members)
+        }
+    }
+    let mut parser = Deserializer::from_str(json);
+    parser.deserialize_map(Members).ok().filter(|_| parser.end().is_ok())
+}
+
+/// A value as a table's cell would have it.
+#[inline]
+pub(super) fn content(json: &str) -> Cow<'_, str> {
+    match json.strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
+        Some(text) if text.contains('\\') => from_str(json).map_or(text.into(), Cow::Owned),
+        Some("None") => "".into(),
+        Some(text) => text.into(),
+        None => if json == "null" { "" } else { json }.into(),
     }
 }

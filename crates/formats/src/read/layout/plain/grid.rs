@@ -1,156 +1,137 @@
 //! A board as a grid of lines.
+//!
+//! The rows of a board share no tile, and so a grid ends where a tile comes again. A bad grid is one
+//! bad board if it is clear where it ends. Otherwise the file is refused.
 
-use std::borrow::Cow;
+use taquin_board::Size;
 
-use taquin_board::{Board, Size};
+use super::lines::{Line, Lines};
+use crate::read::error::Result;
+use crate::read::tiles::{Row, Sides};
+use crate::text::{counted, quoted};
 
-use super::view::{Body, Candidate, Last, View};
-use crate::read::tiles::board;
-use crate::read::tiles::words::LETTER_B;
-
-impl View<'_> {
-    /// The valid board whose top row is `at` places ahead, if there is one.
-    pub(super) fn valid_grid(&mut self, at: usize, size: Option<Size>) -> Option<Board> {
-        if !self.is_grid_row(at) {
-            return None;
-        }
-        let board = match size {
-            Some(size) => self.grid_of(at, size),
-            None => self.tallest_grid(at),
-        };
-        // Over a row of three, `3 2` gives the sides, and is no row with a gap.
-        let is_sides = self.row(at).tiles.len() == 2 && self.row(at).edges == [false; 2];
-        board.filter(|board| !(is_sides && Size::new(3, 2) == Ok(board.size())))
-    }
-
-    fn tallest_grid(&mut self, at: usize) -> Option<Board> {
-        let width = self.width(at);
-        let usual = self.usual_size(width);
-        let mut readings: Vec<(Board, bool)> = Vec::with_capacity(1);
-        let mut tiles = Vec::with_capacity(width * width);
-        let mut seen = [false; Size::MAX_CELLS + 1];
-        let mut is_new = |&tile: &u32| {
-            tile == LETTER_B
-                || seen.get_mut(tile as usize).is_some_and(|s| !std::mem::replace(s, true))
-        };
-        let mut crossed_gap = false;
-        for height in 1..=Size::MAX_SIDE {
-            let line = at + height - 1;
-            let is_square = height == width + 1;
-            if !(if is_square
-                && readings.last().is_some_and(|(board, _)| Some(board.size()) == usual)
-            {
-                self.has_now(line)
-            } else {
-                self.has(line)
-            }) {
-                break;
-            }
-            let Some(row) = self.grid_row(line, width, height == 1) else { break };
-            if !row.iter().all(&mut is_new) {
-                break;
-            }
-            tiles.extend_from_slice(&row);
-            crossed_gap |= height > 1 && self.line(line).after_gap;
-            let is_due = |size: &Size| {
-                tiles.iter().all(|&tile| tile as usize <= size.cells() || tile == LETTER_B)
-            };
-            let Some(size) = Size::new(width, height).ok().filter(is_due) else { continue };
-            readings.extend(board(size, &tiles).map(|board| (board, crossed_gap)));
-        }
-        // The top of a taller board can be a board too, so the tallest reading wins. One of an
-        // unusual size must end where a board can.
-        let (board, _) = readings.into_iter().rfind(|(board, crossed_gap)| {
-            let (size, end) = (board.size(), at + board.size().height());
-            (Some(size) == usual && !crossed_gap)
-                || self.ends_before(end, width)
-                || self.grid_of(end, size).is_some()
-        })?;
-        Some(board)
-    }
-
-    /// The valid grid whose top is `at` places ahead.
-    pub(super) fn grid(&self, at: usize, board: Board) -> Candidate {
-        let (size, top) = (board.size(), self.row(at));
-        let id = top.id(usize::from(top.tiles.len() > size.width()));
-        Candidate::new(Body::Grid(size.height(), Some(size)), id, Ok(board))
-    }
-
-    /// The tiles in a row of the grid whose top is `at` places ahead.
-    pub(super) fn width(&mut self, at: usize) -> usize {
-        let count = self.row(at).tiles.len();
-        if !self.has(at + 1) {
-            return count;
-        }
-        let has_gap = self.row(at + 1).tiles.len() > count
-            && self.row(at).fit_under(self.row(at + 1)).is_some()
-            && !(self.has(at + 2) && self.row(at + 2).tiles.len() == count);
-        let (top, next) = (self.row(at), self.row(at + 1));
-        let lacks_blank = top.edges.contains(&true) || has_gap;
-        match next.tiles.len() {
-            more if more == count + 1 && lacks_blank => more,
-            fewer if fewer + 1 == count && top.may_have_label => fewer,
-            _ => count,
-        }
-    }
-
-    /// Whether a board can have this line as one of its rows.
-    pub(super) fn is_grid_row(&mut self, at: usize) -> bool {
-        self.has(at)
-            && self.row(at).shape.is_none()
-            && (1..=Size::MAX_SIDE).contains(&self.row(at).tiles.len())
-    }
-
+impl Lines {
+    /// Uses up the next lines and gives them as one, if they are a grid. `1 2 3 0` may be a board
+    /// by itself, or the top of one.
     #[inline]
-    fn grid_row(&self, at: usize, width: usize, is_top: bool) -> Option<Cow<'_, [u32]>> {
-        let row = self.row(at);
-        let is_clean =
-            row.fault.is_none() && row.shape.is_none() && (is_top || row.label.is_none());
-        let skip = usize::from(is_top && row.may_have_label && row.tiles.len() > width);
-        let with_gap = || {
-            let full = self.lines.ahead.get(if is_top { at + 1 } else { at - 1 })?;
-            row.fit_under(&full.row).filter(|tiles| tiles.len() == width).map(Cow::from)
+    pub(super) fn grid(&mut self, is_first: bool, is_lines: bool) -> Result<Option<Line>> {
+        let (count, is_flat) = (self.row(0).tiles.len(), self.row(0).shape.is_none());
+        let is_told = self.size.map_or(self.is_typed && count > 4, |size| size.cells() == count);
+        if !is_flat || count > Size::MAX_SIDE || is_told || !self.has(1)? {
+            return Ok(None);
+        }
+        let (top, next) = (self.row(0), self.row(1));
+        let shared = next.tiles.iter().take(4).filter(|tile| top.tiles.contains(tile)).count();
+        // Two grids side by side share tiles too.
+        let is_foreign = is_first && matches!(count, 6 | 8) && top.slips() > 1 && next.slips() > 1;
+        let is_alike = next.shape.is_none() && count.abs_diff(next.tiles.len()) <= 1;
+        if !(shared < 2 || count < 4 || is_foreign) || !is_alike || next.tiles.len() < 2 {
+            return Ok(None);
+        }
+        let (mut grid, height) = match self.valid_grid(0)? {
+            Some((grid, size)) => (grid, size.height()),
+            None if is_lines && count < 4 => return Ok(None),
+            None => self.bad_grid(is_first)?,
         };
-        row.fit(skip, width).or_else(with_gap).filter(|_| is_clean)
+        let mut top = self.ahead.pop_front().unwrap_or_default();
+        let rest = self.ahead.drain(..height - 1);
+        top.heading = rest.fold(top.heading, |heading, line| heading.or(line.heading));
+        (grid.label, grid.is_named) = (top.row.label.take(), top.row.is_named);
+        Ok(Some(Line { row: grid, ..top }))
     }
 
-    pub(super) fn grid_of(&mut self, at: usize, size: Size) -> Option<Board> {
-        let mut tiles = Vec::with_capacity(size.cells());
-        for line in at..at + size.height() {
-            self.has(line.max(at + 1)).then_some(())?;
-            tiles.extend_from_slice(&self.grid_row(line, size.width(), line == at)?);
+    /// The valid grid whose top is `at` places ahead, if there is one.
+    pub(super) fn valid_grid(&mut self, at: usize) -> Result<Option<(Row, Size)>> {
+        let Some((grid, size)) = self.distinct_rows(at)? else { return Ok(None) };
+        // The top of a bad grid can be a valid one, so it must end where a board can.
+        let (end, width, height) = (at + size.height(), size.width(), size.height());
+        let is_usual = width == height || self.size == Some(size);
+        let more = if self.is_typed && is_usual { 0 } else { self.run(at, end, height, width)? };
+        let is_like = |(_, next): (Row, Size)| is_usual || next == size || next.width() != width;
+        let is_whole = more == 0 || (is_usual && more == height);
+        Ok((is_whole || self.distinct_rows(end)?.is_some_and(is_like)).then_some((grid, size)))
+    }
+
+    /// The rows from `at` on that share no tile, if they make a board.
+    fn distinct_rows(&mut self, at: usize) -> Result<Option<(Row, Size)>> {
+        if !self.has(at + 1)? {
+            return Ok(None);
         }
-        board(size, &tiles).ok()
-    }
-
-    pub(super) fn usual_size(&self, width: usize) -> Option<Size> {
-        match self.habits.last {
-            Last::Grid(size) if size.width() == width => Some(size),
-            _ => Size::new(width, width).ok(),
+        let (top, next) = (self.row(at), self.row(at + 1));
+        let width = top.fit(next.tiles.len(), next).map_or(top.tiles.len(), |tiles| tiles.len());
+        let (usual, mut grid) = (self.size.or(Size::new(width, width).ok()), Row::with_room());
+        for (height, line) in (1..=Size::MAX_SIDE).zip(at..) {
+            let is_answered = self.is_typed && grid.shape == usual && grid.is_board(0, None);
+            if is_answered || !self.has(line)? || self.is_parted(at, line) {
+                break;
+            }
+            let (row, full) =
+                (self.row(line), self.row(if line == at { at + 1 } else { line - 1 }));
+            let tiles = row.fit(width, full).filter(|_| row.fault.is_none() && row.shape.is_none());
+            match tiles.filter(|tiles| !tiles.iter().any(|tile| grid.tiles.contains(tile))) {
+                Some(tiles) => grid.tiles.extend_from_slice(&tiles),
+                None => break,
+            }
+            grid.shape = Size::new(width, height).ok();
         }
+        Ok(grid.shape.filter(|_| grid.is_board(0, None)).map(|size| (grid, size)))
     }
 
-    /// Whether the line `at` places ahead is no part of the grid above it.
-    fn ends_before(&mut self, at: usize, width: usize) -> bool {
-        !self.has(at) || self.line(at).after_gap || self.starts_other(at, width)
+    /// Whether an empty line ends the grid at `top` before `line`. One under the top is only spacing.
+    fn is_parted(&self, top: usize, line: usize) -> bool {
+        line > top && self.ahead[line].after_gap && !self.ahead[top + 1].after_gap
     }
 
-    /// Whether a line is a heading or a whole board, and so no row of a grid of this width.
-    pub(super) fn starts_other(&mut self, at: usize, width: usize) -> bool {
-        let row = self.row(at);
-        let count = row.tiles.len();
-        if row.shape.is_some()
-            || (count == 0 && row.is_named)
-            || (count > width + 1 && self.is_whole(at))
-        {
-            return true;
+    /// How many lines from `start` on, up to `most`, may be further rows of the grid at `top`.
+    fn run(&mut self, top: usize, start: usize, most: usize, width: usize) -> Result<usize> {
+        for line in start..start + most {
+            if !self.has(line)? || self.is_parted(top, line) {
+                return Ok(line - start);
+            }
+            let Line { row, heading, .. } = &self.ahead[line];
+            let is_named = row.is_named || heading.is_some();
+            let is_row = row.shape.is_none() && row.numbers() > 1 && row.tiles.len() < 2 * width;
+            if is_named || !is_row || self.sides_at(line)? {
+                return Ok(line - start);
+            }
         }
-        let is_short = row.numbers() <= 2 && row.fit(0, width).is_none();
-        self.habits.headed && is_short && (count + 1 < width || self.valid_grid_follows(at))
+        Ok(most)
     }
 
-    fn valid_grid_follows(&mut self, at: usize) -> bool {
-        let Some(size) = self.is_grid_row(at + 1).then(|| self.width(at + 1)) else { return false };
-        self.usual_size(size).is_some_and(|size| self.grid_of(at + 1, size).is_some())
+    /// Whether the line `at` places ahead gives the two sides of the grid under it.
+    pub(super) fn sides_at(&mut self, at: usize) -> Result<bool> {
+        let Row { tiles, label: None, .. } = self.row(at) else { return Ok(false) };
+        let &[a, b] = &tiles[..] else { return Ok(false) };
+        let sides = Sides { either: Some((a, b)), ..Sides::default() };
+        let fits = |(_, size)| sides.confirm(size).is_ok();
+        Ok((a == b && a > 2) || self.distinct_rows(at + 1)?.is_some_and(fits))
+    }
+
+    /// The next lines as one bad board, and how many they are.
+    fn bad_grid(&mut self, is_first: bool) -> Result<(Row, usize)> {
+        let third = if self.has(2)? { self.row(2).tiles.len() } else { 0 };
+        let width = if third == self.row(1).tiles.len() { third } else { self.row(0).tiles.len() };
+        let usual = self.size.filter(|size| size.width() == width).map_or(width, Size::height);
+        let run = 2 + self.run(0, 2, 2 * Size::MAX_SIDE, width)?;
+        let is_followed = run == 2 * usual || (run > usual && self.distinct_rows(usual)?.is_some());
+        let (height, mut grid) = (if is_followed { usual.max(1) } else { run }, Row::default());
+        for (number, Line { row, .. }) in (1..).zip(self.ahead.range(..height)) {
+            let (count, mut fault) = (row.tiles.len(), row.fault.clone());
+            if let Some(word) = row.label.as_ref().filter(|_| count < width || number > 1) {
+                fault = Some(format!("{} is not a tile", quoted(word)));
+            } else if count != width {
+                let tiles = counted(count as u64, "tile");
+                fault.get_or_insert(format!("row {number} has {tiles}, and not {width}"));
+            }
+            grid.fault = grid.fault.or(fault);
+            grid.tiles.extend(&row.tiles);
+        }
+        grid.shape = Size::new(width, height).ok();
+        // A file that starts with no board at all is in some other form.
+        if grid.slips() > 2 && (height != usual || (is_first && grid.fault.is_some())) {
+            return self
+                .refuse("starts a grid that is broken, or has more than the tiles of a board");
+        }
+        Ok((grid, height))
     }
 }

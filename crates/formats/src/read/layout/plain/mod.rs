@@ -1,128 +1,149 @@
-//! Files without a header: a board a line, or grids, with or without sizes and counts.
+//! Text that is no table: a board a line, grids, and JSON or printed values.
 //!
-//! The lines ahead are read in one way after another, and those that give a valid board come first.
-//! Only when there is none do the rows around decide how much belongs to the bad board. A reading
-//! changes nothing: [`Plain::take`] alone uses up lines and learns from them.
+//! A board that is labelled as a goal belongs to the board above it. If it comes before every
+//! board, then each such goal holds for the boards under it.
 
-mod bare;
+mod blocks;
+mod count;
+mod form;
 mod grid;
-mod heading;
-mod line;
 mod lines;
-mod recover;
-mod view;
 
-use self::lines::Lines;
-use self::view::{Above, Body, Candidate, Habits, Last, Reading, Skipped, View};
-use super::file::File;
-use crate::read::context::Found;
-use crate::read::error::ReadErrorKind;
-use crate::read::names::name;
-use crate::read::tiles::Row;
-use crate::text::quoted;
+use taquin_board::{Board, Size};
 
-#[derive(Default)]
-pub(super) struct Plain {
+use self::blocks::Blocks;
+use self::lines::{Line, Lines, Stop};
+use super::json::Values;
+use crate::read::context::{Context, FileGoal, Found};
+use crate::read::decode::Source;
+use crate::read::error::{Result, refuse};
+use crate::read::names;
+use crate::read::tiles::ShapedGoal;
+
+pub(crate) struct Plain {
     lines: Lines,
-    habits: Habits,
-    /// The label that a caption gave to the next board.
-    caption: Option<String>,
-    /// Room for the next of the [`bare`] lines.
-    spare: Row,
+    blocks: Blocks,
+    values: Values,
+    /// A block that was read to see whether it is a goal, and is none.
+    held: Option<Line>,
+    /// Whether labelled goals stand above their boards. The first one shows that.
+    goals_lead: Option<bool>,
 }
 
 impl Plain {
-    pub(super) fn has_lines(&self) -> bool {
-        !self.lines.ahead.is_empty()
+    pub(super) fn new(source: Source, context: &Context) -> Plain {
+        let (blocks, values, held, goals_lead) = Default::default();
+        Plain { lines: Lines::new(source, context), blocks, values, held, goals_lead }
     }
 
     #[inline]
-    pub(super) fn next(&mut self, file: &mut File) -> Option<Found> {
-        self.next_bare(file).or_else(|| self.next_in_any_form(file))
-    }
-
-    fn next_in_any_form(&mut self, file: &mut File) -> Option<Found> {
-        while self.lines.has(0, file) {
-            if let Some(found) = self.next_bare(file) {
-                return Some(found);
+    pub(super) fn next(&mut self, context: &mut Context) -> Result<Option<Found>> {
+        if self.held.is_none()
+            && let Some(found) = self.blocks.next_bare(&mut self.lines, context)
+        {
+            return Ok(Some(found));
+        }
+        loop {
+            if let Some(found) = self.values.next(&mut self.lines.source, context)? {
+                self.blocks.boards += 1;
+                return Ok(Some(found));
             }
-            let size = self.lines.ahead[0].size;
-            match read(&mut View { lines: &mut self.lines, file, habits: self.habits, size }) {
-                Reading::Board(candidate) => return Some(self.take(candidate)),
-                Reading::Heading(heading) => self.skip(heading, file),
-                Reading::Lost(at) => {
-                    file.source.line = self.lines.ahead[at].number;
-                    let cause = "this grid is not a board, and the next could start on more than \
-                                 one line: mend it, or put empty lines between the grids";
-                    file.source.fail(ReadErrorKind::Syntax, cause);
-                    self.lines.ahead.clear();
+            let block = match self.held.take() {
+                None => self.blocks.next(&mut self.lines, context)?,
+                held => held,
+            };
+            match (block, self.lines.stop.is_some()) {
+                (Some(block), _) if !block.is_goal() => {
+                    return self.board(block, context).map(Some);
+                }
+                (Some(goal), _) => self.lead(goal, context)?,
+                (None, true) => self.pass_stop(context)?,
+                (None, false) => {
+                    return self.blocks.check_count(context.hints.pairs).map(|()| None);
                 }
             }
         }
-        None
+    }
+
+    /// Takes a goal that is under no board of its own.
+    fn lead(&mut self, Line { number, row, .. }: Line, context: &mut Context) -> Result<()> {
+        if !*self.goals_lead.get_or_insert(self.blocks.boards == 0) {
+            return context.lose_goal(number, "this goal is not just under one board");
+        }
+        let size = context.size().or(Size::square(row.tiles.len()));
+        context.state_goal(number, ShapedGoal::of(&row).map(|goal| goal.by_name(size)))
+    }
+
+    /// Acts on what the lines have stopped at.
+    fn pass_stop(&mut self, context: &mut Context) -> Result<()> {
+        match self.lines.stop.take() {
+            Some(Stop::Statements(line, said, _)) => context.follow(line, &said)?,
+            Some(Stop::Value(label)) => {
+                let caption = self.blocks.caption.take().map(|caption| caption.key());
+                let label = label.or(caption).or(self.lines.next.heading.take());
+                if label.is_some_and(|label| names::suggests_goal(&label)) {
+                    let way = "write each as {\"board\": ..., \"goal\": ...}";
+                    return refuse(
+                        self.lines.source.line,
+                        format!("goals in a list are not read: {way}"),
+                    );
+                }
+                self.blocks.keep_count(false);
+                self.values.is_due = true;
+            }
+            None => {}
+        }
+        self.lines.size = context.size();
+        Ok(())
     }
 
     #[inline]
-    fn take(&mut self, Candidate { above, body, id, board, at_fault }: Candidate) -> Found {
-        let (habits, ahead) = (&mut self.habits, &mut self.lines.ahead);
-        let top = usize::from(above != Above::Nothing);
-        habits.boards += 1;
-        habits.numbered += u64::from(above == Above::Number);
-        habits.headed |= top > 0;
-        let rows = match body {
-            Body::Line(ids) => {
-                habits.last = if ids.is_some() { Last::Line } else { habits.last };
-                habits.ids = ids.unwrap_or(habits.ids);
-                let shown = board.as_ref().ok().filter(|_| ahead[top].row.has_blank());
-                habits.zeroed = shown.map_or(habits.zeroed, |board| board.size().cells());
-                1
-            }
-            Body::Grid(rows, None) => rows,
-            Body::Grid(rows, Some(size)) => {
-                habits.packed = top == 0 && !ahead[0].after_gap && habits.last == Last::Grid(size);
-                habits.last = Last::Grid(size);
-                rows
-            }
-        };
-        let (line, stated) = (at_fault.unwrap_or(ahead[0].number), ahead[0].goal.take());
-        let caption = self.caption.take();
-        let key = ahead[top].row.label.as_ref().or(caption.as_ref()).map(|label| name(label));
-        let key =
-            key.or_else(|| ahead.range_mut(..top + rows).find_map(|line| line.heading.take()));
-        ahead.drain(..top + rows);
-        Found { line, id: id.or(caption), key, stated, ..Found::of(board) }
-    }
-
-    fn skip(&mut self, heading: Skipped, File { context, .. }: &mut File) {
-        let line = self.lines.ahead.pop_front().map_or(0, |line| line.number);
-        self.habits.headed |= match heading {
-            Skipped::Count(count) => context.count.replace((line, count.into())).is_some(),
-            Skipped::Number => true,
-            Skipped::Caption(text, is_above_grid) => {
-                self.caption = Some(text);
-                is_above_grid
-            }
-            Skipped::Title(text, is_above_grid) => {
-                context.warn(
-                    line,
-                    format!("skipped {}, which is neither a size nor tiles", quoted(&text)),
-                );
-                is_above_grid
-            }
-        };
-    }
-}
-
-#[inline]
-fn read(view: &mut View) -> Reading {
-    let valid = view.valid_line().or_else(|| {
-        let board = view.valid_grid(0, view.size)?;
-        Some(view.grid(0, board))
-    });
-    valid.map(Reading::Board).or_else(|| view.heading()).unwrap_or_else(|| {
-        match view.habits.last != Last::Line && view.looks_like_grid(0) {
-            true => view.bad_grid(Above::Nothing, view.size),
-            false => Reading::Board(view.bad_line()),
+    fn board(&mut self, block: Line, context: &mut Context) -> Result<Found> {
+        let mut found = Found::new(block.number, block.row.board(&[context.sides]));
+        self.blocks.boards += 1;
+        // Beside the caller's goal and size, nothing that comes late can change the puzzle.
+        let is_told = context.hints.goal.is_some() && context.hints.size.is_some();
+        let is_settled = (context.is_typed || is_told) && !context.hints.pairs;
+        if self.goals_lead != Some(true) && (!is_settled || names::is_start_label(&block.key())) {
+            let size = found.board.as_ref().ok().map(Board::size);
+            let goal = self.goal_under(&block, context)?;
+            found.goal = goal.map(|goal| Box::new(goal.map(|goal| goal.by_name(size))));
         }
-    })
+        (found.id, self.lines.spare) = (block.row.label, block.row.tiles);
+        Ok(found)
+    }
+
+    /// The goal that stands just under `board`, if one does.
+    #[inline]
+    fn goal_under(&mut self, board: &Line, context: &mut Context) -> Result<Option<FileGoal>> {
+        let (has_line, is_alone) = (self.lines.has(0)?, self.blocks.boards == 1);
+        if let (false, Some(Stop::Statements(_, said, false))) = (has_line, &self.lines.stop)
+            && let [(key, value)] = &said[..]
+            && names::is_goal_label(key)
+        {
+            // `Goal: snail` is a title for the boards under it, unless it can only be this board's.
+            let goal = value.parse();
+            let is_own = names::is_start_label(&board.key()) || self.goals_lead.is_some();
+            if is_own || (is_alone && self.lines.below(8)?.concat().trim().is_empty()) {
+                (self.lines.stop, self.goals_lead) = (None, Some(false));
+                return Ok(Some(goal));
+            }
+        }
+        let is_named = |line: &&Line| line.row.label.is_some() || line.heading.is_some();
+        let next = self.lines.ahead.front().filter(is_named);
+        if !next.is_some_and(|next| names::is_end_label(&next.key())) {
+            return Ok(None);
+        }
+        self.held = self.blocks.next(&mut self.lines, context)?;
+        let is_start = names::is_start_label(&board.key()) || names::is_board(&board.key());
+        let is_end = |next: &mut Line| {
+            let is_expected = is_start || (board.key().is_empty() && next.row.is_named);
+            next.is_goal() || (is_expected && names::is_end_label(&next.key()))
+        };
+        let Some(Line { number, row, .. }) = self.held.take_if(is_end) else { return Ok(None) };
+        if self.goals_lead.replace(false).is_none() && !is_alone && !context.hints.pairs {
+            context.warn(number, "this goal is used only for the board above it");
+        }
+        Ok(Some(ShapedGoal::of(&row).map_err(|cause| format!("on line {number}, {cause}"))))
+    }
 }

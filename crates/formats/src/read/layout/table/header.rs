@@ -1,197 +1,216 @@
-//! Telling a table from a plain file, and finding its header under any titles.
-
-use std::borrow::Cow;
+//! Telling a table from plain text, and finding its header under any titles.
 
 use super::split::Delimiter;
-use crate::read::context::{Context, states_goal};
-use crate::read::fields::Cells;
-use crate::read::names::{is_board, is_goal_label, is_other, name, role, says_goal};
-use crate::read::tiles::{self, sizes, words};
+use crate::read::context::{Context, statements};
+use crate::read::decode::{GLANCE, Source};
+use crate::read::error::{Result, refuse};
+use crate::read::names::{is_board, is_goal_label, name, role};
+use crate::read::tiles::{self, words};
+
+/// How many lines of titles may stand above a header, and how many bytes of those and of comments.
+const MAX_TITLES: usize = 20;
+const MAX_ABOVE: usize = 1 << 20;
 
 /// How a table's records are laid out.
 pub(crate) struct Header {
     pub(super) delimiter: Delimiter,
     /// Empty names, in a table without a header.
     pub(super) names: Vec<String>,
-    /// How many of the lines given stand above the records.
-    pub(crate) lines: usize,
+    /// Where the records start.
+    pub(super) end: usize,
 }
 
 impl Header {
-    /// Looks at a file's first `lines`, of which only the last may hold data.
-    pub(in crate::read) fn find(lines: &[&str], context: &Context) -> Option<Header> {
-        let (size, is_scrambles) = (context.size(), context.hints.from_moves.is_some());
-        let data = lines.last().copied().filter(|line| is_data(line) && !is_scrambles);
-        let titles = &lines[..lines.len() - usize::from(data.is_some())];
-        let is_bare = data.is_some_and(|data| tiles::cell(data, size).valid(0, size).is_some());
-        let mut best: Option<((bool, bool, usize, usize), Header)> = None;
-        for (above, title) in titles.iter().enumerate() {
-            // `Initial state:` names the board under it, and not two columns.
-            let whole = name(title);
-            if states_goal(title)
-                || title.trim_end().ends_with([':', '：'])
-                || (!title.contains([',', ';', '\t', '|'])
-                    && (is_board(&whole) || is_goal_label(&whole)))
-            {
-                continue;
+    /// Looks as far as the first line of data, and uses up nothing.
+    pub(crate) fn find(source: &mut Source, context: &Context) -> Result<Option<Header>> {
+        let is_scrambles = context.hints.from_moves.is_some();
+        // Each title, and where it ends. The last comment may be a header, as numpy.savetxt's is.
+        let (mut titles, mut comment, mut record) = (Vec::new(), None, String::new());
+        let mut start = 0;
+        while titles.len() < if is_scrambles { 1 } else { MAX_TITLES } && start < MAX_ABOVE {
+            let Some(end) = source.glance(start, GLANCE)? else { break };
+            let line = source.unread()[start..end].to_owned();
+            let narrow = words::narrow(&line);
+            let body = words::split_comment(&narrow).0.trim();
+            let is_list = body.starts_with('[') && titles.is_empty() && !body.contains('\t');
+            let is_long = line.len() > GLANCE - 4;
+            if is_list || body.starts_with('{') || (is_long && titles.is_empty()) {
+                return Ok(None);
+            } else if is_long {
+                record = line;
+                break;
+            } else if body.is_empty() && !line.trim().is_empty() {
+                comment = Some((line, end + 1));
+            } else if body.is_empty() || !statements(body).is_empty() {
+            } else if is_scrambles || !(is_data(body) || is_data(&narrow)) {
+                titles.push((line, end + 1));
+            } else {
+                record = line;
+                break;
             }
-            let mut is_delimited = false;
-            for delimiter in Delimiter::ALL {
-                let Some(names) = names(title, delimiter) else { continue };
-                let named = names.iter().filter(|name| !name.is_empty()).count();
-                let known = names
-                    .iter()
-                    .filter(|n| {
-                        role(n).is_some() || (delimiter != Delimiter::Spaces && says_goal(n))
-                    })
-                    .count();
-                let board = names.iter().position(|name| is_board(name));
-                let cells = data.and_then(|data| delimiter.split(data).ok()).unwrap_or_default();
-                let fits = cells.len() == names.len();
-                // Most of a line that is one board can be a smaller board.
-                let is_cut = is_bare && cells.len() > names.len();
-                let holds = !is_cut && board.is_some_and(|at| holds_board(&cells, at, names.len()));
-                let is_numbered = |name: &&String| name.contains(|c: char| c.is_ascii_digit());
-                let is_header = match delimiter {
-                    _ if named < 2
-                        || (is_scrambles && board.is_none() && context.hints.column.is_none()) =>
-                    {
-                        false
-                    }
-                    _ if words::is_comment(title) => fits && board.is_some() && known > 1,
-                    Delimiter::Char(_) => {
-                        (fits || holds || known > 1)
-                            || (board.is_some() && !(is_bare && cells.len() > 1))
-                            || (named > 3 && data.is_none())
-                    }
-                    // In `Puzzle ID,Start State` the spaces are inside the names.
-                    _ if is_delimited => false,
-                    _ if fits && names.iter().filter(is_numbered).count() > 3 => true,
-                    Delimiter::Aligned => known > 1 && board.is_some(),
-                    // A title has spaces too, and may well say `puzzle` and `size`.
-                    Delimiter::Spaces | Delimiter::Label => {
-                        known > 1 && board.is_some() && (holds || known == named)
-                    }
-                };
-                is_delimited |= is_header && matches!(delimiter, Delimiter::Char(_));
-                let score = (holds, fits, known, named);
-                if is_header && best.as_ref().is_none_or(|(best, _)| score > *best) {
-                    best = Some((score, Header { delimiter, names, lines: above + 1 }));
-                }
-            }
+            start = end + 1;
         }
-        let headless = || match is_scrambles {
-            true => Some(Header {
-                delimiter: Delimiter::Label,
-                names: ["id", "scramble"].map(name).into(),
-                lines: 0,
-            }),
-            false => Some(Header { lines: titles.len(), ..Header::headless(data?, context)? }),
-        };
-        best.map(|(_, header)| header).or_else(headless)
+        let all =
+            comment.iter().chain(&titles).flat_map(|title| Delimiter::ALL.map(|own| (title, own)));
+        let weighed = all.filter_map(|((title, end), delimiter)| {
+            let (score, names) = weigh(title, &record, delimiter, context)?;
+            Some((score, Header { delimiter, names, end: *end }))
+        });
+        // Of equals the first counts, so that no row is passed over.
+        let best = weighed.rev().max_by_key(|(score, _)| *score);
+        let is_sure = best.as_ref().is_some_and(|([holds, ..], _)| *holds > 0);
+        if !is_sure
+            && record.len() < GLANCE / 2
+            && let Some(header) = Header::numbered(&record, start, source, context)?
+        {
+            return Ok(Some(header));
+        }
+        Ok(match best {
+            Some((_, header)) => Some(header),
+            None if is_scrambles => {
+                let end =
+                    titles.iter().find(|(title, _)| is_board(&name(title))).map_or(0, |own| own.1);
+                Some(Header {
+                    delimiter: Delimiter::Label,
+                    names: vec![name("id"), name("scramble")],
+                    end,
+                })
+            }
+            None => Delimiter::ALL
+                .into_iter()
+                .find_map(|own| Header::headless(&record, start, own, context)),
+        })
     }
 
-    /// The names in `line`, if it is this header over again, as when files are joined.
-    pub(super) fn again(&self, line: &str) -> Option<Vec<String>> {
-        let names = names(line, self.delimiter)?;
-        let own = self.names.iter().filter(|name| !name.is_empty());
-        let repeated = own.clone().filter(|name| names.contains(name)).count();
-        (repeated * 2 > own.count() && !is_data(line)).then_some(names)
+    /// The `line` at `start`, if it numbers the columns as pandas does: `0,1,2,...`, perhaps among names.
+    fn numbered(
+        line: &str,
+        start: usize,
+        source: &mut Source,
+        context: &Context,
+    ) -> Result<Option<Header>> {
+        let byte = b"\t;,".iter().copied().find(|byte| line.as_bytes().contains(byte));
+        let (delimiter, end) =
+            (byte.map_or(Delimiter::Spaces, Delimiter::Byte), start + line.len() + 1);
+        let mut names: Vec<String> = delimiter.cells(line).iter().map(|cell| name(cell)).collect();
+        let numbers: Vec<u64> = names.iter().filter_map(|name| name.parse().ok()).collect();
+        let count = numbers.len();
+        let counts_up =
+            count > 3 && numbers[0] < 2 && (numbers[0]..).take(count).eq(numbers.clone());
+        if !counts_up || context.is_typed || line.contains([':', '=', '[']) {
+            return Ok(None);
+        }
+        let Some(next) = source.glance(end, GLANCE)? else { return Ok(None) };
+        let (cells, top) = (delimiter.cells(&source.unread()[end..next]), tiles::line(line, None));
+        let is_named = names.iter().any(|name| role(name).is_some() && !is_board(name));
+        let is_frame = is_named || (numbers[0] == 0 && names[0].is_empty());
+        // The next row of a grid has other tiles.
+        let is_alike =
+            top.shared(&tiles::spread(cells.iter().map(String::as_str)).tiles) * 2 > count;
+        let is_bare =
+            names.iter().filter(|name| numbers[0] > 0 || !name.is_empty()).count() == count;
+        let is_chosen = context.hints.column.as_ref().is_some_and(|own| own.starts_with("0-"));
+        if cells.len() == count + 1
+            && names.len() == count
+            && count > 5
+            && numbers[0] == 0
+            && cells[0] == "0"
+        {
+            // It has no name for its index.
+            names.insert(0, String::new());
+        } else if cells.len() != names.len()
+            || !(is_frame || (is_alike && byte.is_some() && is_bare))
+        {
+            return Ok(None);
+        } else if !is_frame && !is_chosen && top.is_board(0, context.size()) {
+            let flag = (numbers[0] == 0).then(|| format!(", or give `column` 0-{}", count - 1));
+            let header = format!("if it is a header, start it with #{}", flag.unwrap_or_default());
+            let line = source.line + source.unread()[..start].matches('\n').count() as u64;
+            let doubt = "this may be a board, or only number the columns";
+            return refuse(
+                line,
+                format!("{doubt}: {header}; if it is a board, write it with spaces"),
+            );
+        }
+        Ok(Some(Header { delimiter, names, end }))
     }
 
     /// A table without a header shows itself by a whole board in one cell among others.
-    fn headless(data: &str, context: &Context) -> Option<Header> {
-        let (hints, size) = (&context.hints, context.size());
-        let fits = |delimiter: Delimiter| {
-            let cells = delimiter.split(data).ok()?;
-            let is_board = |cell: &Cow<str>| {
-                let row = tiles::cell(cell, size);
-                row.tiles.len() > 4 && row.valid(0, size).is_some()
-            };
-            let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
-            let is_table = match delimiter {
-                _ if hints.column.is_some() => cells.len() > 1 || delimiter == Delimiter::Spaces,
-                // An id and a board alone need no table, and would hide ids written otherwise.
-                Delimiter::Char(_) => {
-                    cells.iter().any(is_board)
-                        && filled > 1
-                        && (filled > 2 || is_board(&cells[0]) || !is_board(&cells[1]))
-                }
-                // Left to the plain reader, the first of `812043765 26` would pass for an id.
-                _ => {
-                    filled > 1
-                        && is_board(&cells[0])
-                        && cells[1].starts_with(|c: char| c.is_ascii_digit())
-                }
-            };
-            is_table.then(|| Header {
-                delimiter,
-                names: vec![String::new(); cells.len()],
-                lines: 0,
-            })
+    fn headless(
+        record: &str,
+        end: usize,
+        delimiter: Delimiter,
+        context: &Context,
+    ) -> Option<Header> {
+        let (cells, size) = (delimiter.cells(record), context.size());
+        let is_board = |cell: &String| cell.len() > 7 && tiles::cell(cell, size).is_board(0, size);
+        let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+        let is_table = match delimiter.byte() {
+            _ if filled < 2 || delimiter == Delimiter::Aligned => false,
+            _ if context.hints.column.is_some() => true,
+            // An id and a board alone need no table, and would hide ids written otherwise.
+            Some(_) => is_board(&cells[0]) || (filled > 2 && cells.iter().any(is_board)),
+            // In plain text, the first of `812043765 26` would pass for an id.
+            None => is_board(&cells[0]) && words::number(&cells[1]).is_some(),
         };
-        Delimiter::ALL.into_iter().filter(|&d| d != Delimiter::Aligned).find_map(fits)
+        is_table.then(|| Header { delimiter, names: vec![String::new(); cells.len()], end })
     }
 }
 
-/// Whether a record under so many `names` has a board at `column`, in one cell or spread over the
-/// cells that it has too many.
-fn holds_board(cells: &Cells, column: usize, names: usize) -> bool {
-    [0, cells.len().saturating_sub(names)].into_iter().any(|extra| {
-        let row =
-            tiles::cell(&cells.get(column..=column + extra).unwrap_or_default().join(","), None);
-        row.tiles.len() > 4 && sizes(&row.tiles).next().is_some()
-    })
+/// If `title` can be the header over `record`: how likely it is, and its names.
+fn weigh(
+    title: &str,
+    record: &str,
+    delimiter: Delimiter,
+    context: &Context,
+) -> Option<([usize; 5], Vec<String>)> {
+    let names: Vec<String> = delimiter.cells(title).iter().map(|cell| name(cell)).collect();
+    let count = |test: fn(&str) -> bool| names.iter().filter(|name| test(name)).count();
+    let (named, known) =
+        (count(|name| !name.is_empty()), count(|name| role(name).is_some() || is_goal_label(name)));
+    // `Initial state:` names the board under it, and not two columns.
+    (named > 1 && !words::narrow(title).trim_end().ends_with(':')).then_some(())?;
+    let (cells, size, hints) = (delimiter.cells(record), context.size(), &context.hints);
+    let (board, fits) = (names.iter().position(|name| is_board(name)), cells.len() == names.len());
+    // Most of a line that is one board can be a smaller board.
+    let is_cut = cells.len() > names.len() && tiles::cell(record, size).is_board(0, size);
+    let has_board = |extra: usize| {
+        let row = tiles::cell(&cells.get(board?..=board? + extra)?.join(","), size);
+        row.sizes().next().filter(|_| !is_cut && (row.tiles.len() > 4 || row.shape.is_some()))
+    };
+    let holds = has_board(0).or(has_board(cells.len().saturating_sub(names.len()))).is_some();
+    let (is_delimited, is_named) = (delimiter.byte().is_some(), known > 1 && board.is_some());
+    let is_header = if words::split_comment(title).0.trim().is_empty() {
+        fits && is_named
+    } else if hints.from_moves.is_some() {
+        is_named || (is_delimited && (board.is_some() || hints.column.is_some()))
+    } else if is_delimited {
+        // Four tiles may be the top of a grid. If not, they need no header.
+        let is_four = cells.len() == 4
+            && names.is_sorted_by_key(|name| (name.len(), name.clone()))
+            && tiles::line(record, None).numbers() == 4;
+        (fits && !(is_four && known == 0))
+            || (!is_cut && (known > 1 || board.is_some()))
+            || (named > 3 && record.is_empty())
+    } else {
+        // A title has spaces too, and may well say `puzzle` and `size`.
+        let is_numbered = fits && count(|name| name.contains(char::is_numeric)) > 4;
+        is_numbered || (is_named && (holds || (known > 2 && known * 3 > named * 2)))
+    };
+    is_header.then_some(([holds.into(), is_delimited.into(), fits.into(), known, named], names))
 }
 
-/// Whether a line has numbers that stand by themselves, as no header does.
-pub(crate) fn is_data(line: &str) -> bool {
-    let line = words::narrow(line);
-    if words::is_comment(&line) || is_frame_header(&line) {
-        return tiles::line(&line, None).comment.is_none() && line.starts_with('#');
-    }
-    if states_goal(&line) {
-        return false;
-    }
-    let (mut numbers, mut words) = (0, 0);
-    for cell in line.split(['\t', ';', ',', '|']) {
-        if tiles::cell(cell, None).valid(0, None).is_some() {
-            return true;
-        }
-        let all = cell.split([' ', '/', '"', '[', ']', '(', ')']).filter(|word| !word.is_empty());
-        let count =
-            all.clone().filter(|&word| word == "-1" || words::number(word).is_some()).count();
-        // `cell 7` is a name, and a title may hold a date.
-        match all.count() - count {
-            others if others == 0 || count > 3 => numbers += count,
-            others => words += others,
-        }
-    }
-    let is_one_of_two = numbers == 1 && words == 1;
-    let row = tiles::line(&line, None);
-    let is_tiles = (0..=usize::from(row.may_have_label))
-        .any(|skip| row.valid(skip, None).is_some())
-        || (row.is_named && row.numbers() > 2);
-    (numbers > words.min(3) || is_one_of_two || is_tiles) && !is_numbered_header(&line)
-}
-
-/// A header that names some columns and numbers the rest: `id,0,1,2,3`.
-fn is_numbered_header(line: &str) -> bool {
-    let cells = || line.split(['\t', ';', ',']).map(|cell| cell.trim_matches([' ', '"']));
-    let numbers: Vec<u64> = cells().filter_map(words::number).collect();
-    numbers.len() > 3
-        && numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
-        && cells().any(|cell| is_other(&name(cell)))
-}
-
-/// The header of a data frame with an index and no names: `,0,1,2,3`.
-fn is_frame_header(line: &str) -> bool {
-    let mut cells = line.trim_end().split(['\t', ';', ',']);
-    cells.next() == Some("")
-        && cells.clone().count() > 3
-        && cells.enumerate().all(|(column, cell)| cell.parse() == Ok(column))
-}
-
-fn names(line: &str, delimiter: Delimiter) -> Option<Vec<String>> {
-    Some(delimiter.split(line).ok()?.iter().map(|cell| name(cell)).collect())
+/// Whether a line has tiles, or more numbers than words, as no title does.
+fn is_data(line: &str) -> bool {
+    let cells = line
+        .split(['\t', ';', ',', '|'])
+        .flat_map(|cell| cell.split("  "))
+        .map(|cell| cell.trim_matches([' ', '"']));
+    let cells: Vec<&str> = cells.filter(|cell| !cell.is_empty()).collect();
+    let numbers = cells.iter().filter(|cell| words::number(cell).is_some()).count();
+    let row = tiles::line(line, None);
+    let is_tiles = row.fault.is_none() && row.tiles.len() > 2 * row.label.iter().len();
+    let has_board = cells.iter().any(|cell| tiles::resembles_board(cell));
+    line.contains(char::is_numeric)
+        && (is_tiles || has_board || numbers > 3.min(cells.len() - numbers))
 }

@@ -1,16 +1,18 @@
-//! Splitting a record into cells.
-//!
-//! A quote that is never closed must cost one record and not the rest of the file, which is why no
-//! general CSV parser does this.
+//! Splitting records into cells. The `csv` crate does it, and is held to sound quotes.
 
-use std::borrow::Cow;
+use std::io::{self, Read};
 
-/// More columns than any file of boards has. Those after it are dropped.
-const MAX_COLUMNS: usize = 4096;
+use csv::{Reader, ReaderBuilder, StringRecord};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+use crate::read::decode::{MAX_RECORD, Source, too_long};
+use crate::read::error::{ReadError, Result, refuse};
+use crate::read::fields::MAX_COLUMNS;
+
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Delimiter {
-    Char(char),
+    Byte(u8),
+    /// A full-width comma or semicolon, and the usual one.
+    Wide(char, u8),
     /// Two or more spaces, as in taquin's own tables.
     Aligned,
     Spaces,
@@ -18,91 +20,136 @@ pub(super) enum Delimiter {
     Label,
 }
 
-/// A quoted cell that did not end as one should.
-pub(super) enum Quote {
-    /// It may go on in the next line.
-    Open,
-    /// Text follows the closing quote.
-    Broken,
-}
-
 impl Delimiter {
     /// The likelier first.
-    pub(super) const ALL: [Delimiter; 8] = [
-        Delimiter::Char('\t'),
-        Delimiter::Char(';'),
-        Delimiter::Char(','),
-        Delimiter::Char('|'),
-        Delimiter::Char('，'),
-        Delimiter::Char('；'),
-        Delimiter::Aligned,
-        Delimiter::Spaces,
-    ];
-
-    pub(super) fn split(self, text: &str) -> Result<Vec<Cow<'_, str>>, Quote> {
-        let text = text.trim_start_matches('\u{feff}');
-        Ok(match self {
-            Delimiter::Char(delimiter) => return split_quoted(text, delimiter),
-            Delimiter::Aligned => {
-                let cells = text.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
-                let cells = cells.map(|cell| if cell == "-" { "" } else { cell });
-                cells.take(MAX_COLUMNS).map(Cow::from).collect()
-            }
-            Delimiter::Label => {
-                let (label, rest) = text
-                    .split_once([':', '\t'])
-                    .filter(|(label, _)| !label.contains('#'))
-                    .unwrap_or(("", text));
-                vec![label.trim().into(), rest.trim().into()]
-            }
-            Delimiter::Spaces => text.split_whitespace().take(MAX_COLUMNS).map(Cow::from).collect(),
-        })
-    }
-}
-
-fn split_quoted(mut text: &str, delimiter: char) -> Result<Vec<Cow<'_, str>>, Quote> {
-    let mut cells = Vec::with_capacity(16);
-    loop {
-        let rest = if let Some(quoted) = text.trim_start_matches(' ').strip_prefix('"') {
-            let (cell, rest) = unquote(quoted)?;
-            cells.push(cell);
-            rest.trim_start_matches(' ')
-        } else {
-            let (cell, rest) = text.split_at(cell_end(text, delimiter));
-            let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
-            let is_bare = is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last());
-            cells.push(if is_bare { cell } else { cell.trim() }.into());
-            rest
-        };
-        match rest.strip_prefix(delimiter) {
-            Some(rest) if cells.len() < MAX_COLUMNS => text = rest,
-            None if !rest.is_empty() => return Err(Quote::Broken),
-            _ => return Ok(cells),
-        }
-    }
-}
-
-#[inline]
-fn cell_end(text: &str, delimiter: char) -> usize {
-    // Cells are short, and a plain loop starts faster than a vector search.
-    let end = match u8::try_from(delimiter) {
-        Ok(delimiter) => text.bytes().position(|byte| byte == delimiter),
-        Err(_) => text.find(delimiter),
+    pub(super) const ALL: [Delimiter; 8] = {
+        use Delimiter::{Aligned, Byte, Spaces, Wide};
+        [
+            Byte(b'\t'),
+            Byte(b';'),
+            Byte(b','),
+            Byte(b'|'),
+            Wide('，', b','),
+            Wide('；', b';'),
+            Aligned,
+            Spaces,
+        ]
     };
-    end.unwrap_or(text.len())
+
+    pub(super) fn byte(self) -> Option<u8> {
+        if let Delimiter::Byte(byte) | Delimiter::Wide(_, byte) = self { Some(byte) } else { None }
+    }
+
+    /// The cells of one line, with no spaces around them. A quote need not be closed.
+    pub(super) fn cells(self, line: &str) -> Vec<String> {
+        // A parser is slow to build, and most of the delimiters that are tried are not in the line.
+        let is_absent = match self {
+            Delimiter::Byte(byte) => !line.contains([byte.into(), '"']),
+            Delimiter::Wide(wide, _) => !line.contains(wide),
+            _ => false,
+        };
+        if is_absent {
+            return vec![line.trim().to_owned()];
+        }
+        let (mut splitter, mut cells) =
+            (Splitter::new(Source::of(line, 1), self), StringRecord::new());
+        let _ = splitter.read(&mut cells);
+        cells.iter().map(|cell| cell.trim().to_owned()).collect()
+    }
 }
 
-/// The cell after an opening quote, and the text after its closing one.
-fn unquote(text: &str) -> Result<(Cow<'_, str>, &str), Quote> {
-    let mut end = 0;
-    loop {
-        end += text[end..].find('"').ok_or(Quote::Open)?;
-        if !text[end + 1..].starts_with('"') {
-            let cell = &text[..end];
-            let cell =
-                if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() };
-            return Ok((cell, &text[end + 1..]));
+pub(super) struct Splitter(Reader<Feed>);
+
+/// Gives `csv` a line at a time, so that between records the rest of the file is in the source.
+struct Feed {
+    source: Source,
+    delimiter: Delimiter,
+    /// The lines of the record so far, and how much of them has been given.
+    record: String,
+    given: usize,
+}
+
+impl Splitter {
+    pub(super) fn new(source: Source, delimiter: Delimiter) -> Splitter {
+        let mut builder = ReaderBuilder::new();
+        builder.has_headers(false).flexible(true).delimiter(delimiter.byte().unwrap_or(0));
+        Splitter(builder.from_reader(Feed { source, delimiter, record: String::new(), given: 0 }))
+    }
+
+    pub(super) fn source(&mut self) -> &mut Source {
+        &mut self.0.get_mut().source
+    }
+
+    /// Whether the last record had quotes around `cell`.
+    pub(super) fn has_quoted(&self, cell: &str) -> bool {
+        self.0.get_ref().record.contains(&format!("\"{}\"", cell.replace('"', "\"\"")))
+    }
+
+    /// Reads the record that starts on the next line, which is not empty.
+    #[inline]
+    pub(super) fn read(&mut self, cells: &mut StringRecord) -> Result<()> {
+        let Feed { source, delimiter, record, given } = self.0.get_mut();
+        let line = source.line;
+        if delimiter.byte().is_none() {
+            let end = source.line_end(0)?.unwrap_or(0);
+            split_unquoted(&source.unread()[..end], *delimiter, cells);
+            source.advance(source.unread().len().min(end + 1));
+            return Ok(());
         }
-        end += 2;
+        record.clear();
+        *given = 0;
+        self.0.read_record(cells).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => ReadError::from(error),
+            other => io::Error::other(format!("{other:?}")).into(),
+        })?;
+        // A quote that is left open takes in the rows under it, up to the next quote or the end.
+        let is_broken = |cell: &str| cell.contains('\n') && !self.has_quoted(cell);
+        if cells.len() > MAX_COLUMNS {
+            return refuse(line, format!("this row has more than {MAX_COLUMNS} cells"));
+        } else if cells.as_slice().contains('\n') && cells.iter().any(is_broken) {
+            return refuse(line, "a quote is not closed where its cell ends");
+        }
+        Ok(())
+    }
+}
+
+impl Read for Feed {
+    #[inline]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.given == self.record.len() {
+            let Some(end) = self.source.line_end(0).map_err(io::Error::other)? else {
+                return Ok(0);
+            };
+            if self.given + end > MAX_RECORD {
+                let lines = self.record.matches('\n').count() as u64;
+                return Err(io::Error::other(too_long(self.source.line - lines)));
+            }
+            let line = &self.source.unread()[..=end];
+            match self.delimiter {
+                Delimiter::Wide(wide, usual) => self
+                    .record
+                    .extend(line.chars().map(|c| if c == wide { usual.into() } else { c })),
+                _ => self.record += line,
+            }
+            self.source.pass_line(end);
+        }
+        let count = (&self.record.as_bytes()[self.given..]).read(buffer)?;
+        self.given += count;
+        Ok(count)
+    }
+}
+
+fn split_unquoted(line: &str, delimiter: Delimiter, cells: &mut StringRecord) {
+    cells.clear();
+    match delimiter {
+        Delimiter::Aligned => {
+            let all = line.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
+            cells.extend(all.map(|cell| if cell == "-" { "" } else { cell }).take(MAX_COLUMNS))
+        }
+        Delimiter::Label => {
+            let parts = line.split_once([':', '\t']).filter(|(label, _)| !label.contains('#'));
+            cells.extend(<[&str; 2]>::from(parts.unwrap_or(("", line))))
+        }
+        _ => cells.extend(line.split_whitespace().take(MAX_COLUMNS)),
     }
 }
