@@ -121,15 +121,11 @@ impl Context {
     pub(super) fn follow(&mut self, line: u64, statements: &[Statement]) -> Result<()> {
         for (key, value) in statements {
             if names::is_goal_label(key) {
-                self.state_goal(
-                    line,
-                    value.parse().map_err(|cause| format!("{}: {cause}", quoted(value))),
-                )?;
+                let goal = value.parse().map_err(|cause| format!("{}: {cause}", quoted(value)));
+                self.state_goal(line, goal)?;
             } else if names::says_goal(key) {
-                self.lose_goal(
-                    line,
-                    "it is not clear what this goal is for: write \"# goal: ...\"",
-                )?;
+                let cause = "it is not clear what this goal is for: write \"# goal: ...\"";
+                self.lose_goal(line, cause)?;
             } else {
                 state_sides(&mut self.sides, key, value);
                 self.sides = self.overrule(line, self.sides);
@@ -191,14 +187,14 @@ pub(super) fn statements(text: &str) -> Vec<Statement> {
         pairs.push(text.split_at(at));
         pairs.retain(|(key, value)| !names::says_goal(&name(key)) || tiles::resembles_board(value));
     } else {
-        pairs.extend(
-            text.rsplit_once([' ', ',', ';', '\t'])
-                .filter(|(_, word)| ShapedGoal::named(word).is_some()),
-        );
+        let last = text.rsplit_once([' ', ',', ';', '\t']);
+        pairs.extend(last.filter(|(_, word)| names::resembles_goal(word)));
     }
     let statement = |(key, value): (&str, &str)| {
         let key = name(key.trim_end_matches([' ', ',', ';']).rsplit([',', ';']).next()?);
         let value = value.trim_matches([' ', '\t', ',', ';', '"']);
+        let is_end = names::is_among(&key, "end end_state final_state");
+        let key = if is_end && tiles::resembles_board(value) { name("goal") } else { key };
         let numbers = value.split(|c| !is_digit(c)).filter(|word| !word.is_empty()).count();
         let is_stated = match &*key {
             "" => value.parse::<Size>().is_ok(),

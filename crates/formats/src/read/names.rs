@@ -91,7 +91,7 @@ pub(super) fn says_goal(path: &str) -> bool {
 /// Whether a board under this name, beside another board, is where that one should end.
 pub(super) fn suggests_goal(path: &str) -> bool {
     let first = stems(split(path).1).next().unwrap_or_default();
-    says_goal(path) || is_among(first, "g solution solved final end ends desired destination")
+    says_goal(path) || is_among(first, "g solution solved final end ends desired destination dst")
 }
 
 /// Whether this label can only mean the goal, whatever a sentence or a declaration puts around it.
@@ -107,9 +107,19 @@ pub(super) fn is_goal_label(name: &str) -> bool {
         && !name.split_once('_').is_some_and(|(_, rest)| is_number(rest))
 }
 
+/// Whether `text` is meant to name a goal, as `frist` and `blank at the top` are.
+pub(super) fn resembles_goal(text: &str) -> bool {
+    let strays = |a: &str, b: &str| a.chars().filter(|&c| !b.contains(c)).count();
+    let is_near =
+        |a: &str, b: &str| a.starts_with(&b[..1]) && strays(a, b) == 0 && strays(b, a) < 2;
+    let is_name = |word| ["last", "first", "snail", "spiral"].iter().any(|own| is_near(word, own));
+    stems(&name(text)).any(|word| word == "blank" || is_name(word))
+}
+
 /// Whether this label leads one to expect a goal next.
 pub(super) fn is_start_label(name: &str) -> bool {
-    stems(name).any(|word| is_among(word, "start starting initial init inicial source from input"))
+    const STARTS: &str = "start starting initial init inicial source src from input scrambled";
+    stems(name).any(|word| is_among(word, STARTS))
 }
 
 /// Whether this label means the goal, on the board after one that has a start's label.

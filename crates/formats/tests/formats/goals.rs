@@ -76,12 +76,15 @@ fn each_board_gets_its_own_goal() {
             "start = [a]\ngoal = [g]\nstart = [b]\ngoal = [h]\n",
             "int start[9] = {&a};\nconst int goal[9] = {&g};\nint start[9] = {&b};\nint goal[9] = {&h};\n",
             "# goal: @g\n@a\n# target = @h\n@b\n",
+            "# end: @g\n@a\n# final state = @h\n@b\n",
             "start=%a goal=%g\nStart: %b, Goal: %h\n",
             "const start = [a];\nconst goal = [g];\nlet start: [u8; 9] = [b];\nlet goal: [u8; 9] = [h];\n",
             "int[] start = {&a};\nint[] goal = new int[]{&g};\nint[] initialState = {&b};\nint[] finalState = {&h};\n",
             "# start\n#a\n\n# goal\n#g\n\n## Initial state\n#b\n\n## Goal state\n#h\n",
             "@a # start\n@g # goal\n@b // start\n@h /* goal */\n",
             "From: @a\nTo: @g\n8-puzzle start: @b\n8-puzzle goal: @h\n",
+            "start([a]).\ngoal([g]).\nstart([b]).\ngoal([h]).\n",
+            "scrambled = [a]\nsolved = [g]\nsrc = [b]\ndst = [h]\n",
             "puzzle = [a]\nend = [g]\npuzzle = [b]\nend = [h]\n",
             "{\"start\":[[a],[b]],\"end\":[[g],[h]]}",
             "{\"sets\":[{\"boards\":[[a]],\"goal\":[g]},{\"boards\":[[b]],\"goal\":[h]}]}",
@@ -114,6 +117,9 @@ fn one_goal_can_serve_every_board() {
         "@a to none; @b to none",
         &[
             "board,target\n@a,12\n@b,\"[0,0,1,0]\"\n",
+            "board,target,goal_reached\n@a,solvable,false\n@b,LURD,true\n",
+            "# target list\n@a\n@b\n",
+            "board,goal,target_position\n@a,solve in the least moves,5\n@b,,8\n",
             "solved: @a\nfinal: @b\n",
             "{\"board\":[a],\"meta\":{\"goal\":\"put the tiles in order\"}}\n{\"board\":[b]}",
         ],
@@ -152,6 +158,11 @@ fn a_goal_that_cannot_be_used_leaves_no_board_solved() {
         ("# goal: frist\n@a\n", "f:1: this goal cannot be used: \"frist\""),
         ("# goal: blank first\n@a\n", "f:1: this goal cannot be used"),
         ("# goal: 1 1 3 4 5 6 7 8 0\n@a\n", "tile 1 appears twice"),
+        ("# goal is frist\n@a\n", "f:1: this goal cannot be used"),
+        ("{\"target\":\"frist\",\"boards\":[[a],[b]]}", "f:1: this goal cannot be used"),
+        ("board,target\n@a,frist\n", "f:2: in the goal"),
+        ("board,goal_board\n@a,upside down\n", "f:2: in the goal"),
+        ("board,goal\n@a,the blank at the top\n", "f:2: in the goal"),
         ("Goal: frist\nid,board\n1,@a\n", "f:1: this goal cannot be used"),
         ("{\"boards\":[[a],[b]],\"goal\":\"frist\"}", "this goal cannot be used"),
         ("{\"board\":[a],\"meta\":{\"goal\":\"frist\"}}", "in the goal"),
@@ -241,6 +252,9 @@ fn a_goal_takes_every_spelling_of_a_board() {
         "1 5 2 4 3 6 7 9 8",
     ] {
         assert_eq!(text.parse::<ShapedGoal>().unwrap().goal.to_string(), G, "{text}");
+    }
+    for text in ["502314", "50/23/14"] {
+        assert_eq!(text.parse::<ShapedGoal>().unwrap().goal.to_string(), "5 0 2 3 1 4");
     }
     check(false, "@a to snail", &["@a\nGoal: snail\n", "# the goal is snail\n@a\n"]);
 }

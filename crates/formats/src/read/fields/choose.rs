@@ -44,10 +44,8 @@ pub(super) fn choose(
     if boards.is_empty() {
         // Columns with any names may be the cells, perhaps after an id.
         let ranges = [&open[..], open.get(1..).unwrap_or_default()].map(<[usize]>::to_vec);
-        let mut ranges = ranges.into_iter().skip(usize::from(
-            names.first().is_some_and(String::is_empty)
-                && names.iter().any(|name| !name.is_empty()),
-        ));
+        let has_index = names.first().is_some_and(String::is_empty) && !names.concat().is_empty();
+        let mut ranges = ranges.into_iter().skip(has_index.into());
         // If no record so far is valid, only the names can tell. A column `boards` may only count them.
         let is_count = |at| {
             sample.len() > 1
@@ -59,11 +57,8 @@ pub(super) fn choose(
             columns.len() > 1 || (names::is_board(&names[columns[0]]) && !is_count(columns[0]))
         });
         let lone_goal = goals.iter().find(|columns| holds_boards(columns));
-        boards.extend(
-            ranges
-                .find(|range| range.len() > 3 && holds_boards(range))
-                .or(by_name.or(lone_goal).cloned()),
-        );
+        let range = ranges.find(|range| range.len() > 3 && holds_boards(range));
+        boards.extend(range.or(by_name.or(lone_goal).cloned()));
     }
     // A key further in may well hold a board of less account. So may another column, beside one
     // that is plainly the board.

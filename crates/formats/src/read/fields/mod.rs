@@ -8,7 +8,7 @@ pub(super) use self::choose::named;
 use self::choose::{Choice, choose};
 use super::claim::{Claim, looks_like_moves};
 use super::context::{Context, FileGoal, Found, state_sides};
-use super::error::{ReadError, ReadErrorKind, Result};
+use super::error::{ReadError, ReadErrorKind, Result, refuse};
 use super::names::{self, IDS, OTHER_LENGTHS, OTHER_MOVES, Role};
 use super::tiles::{self, Row, ShapedGoal, Sides, words};
 use crate::text::quoted;
@@ -34,7 +34,7 @@ pub(super) struct Columns {
 /// How surely a name means the goal.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum GoalName {
-    /// `goal`: whatever stands there is meant as one, unless it is a sentence.
+    /// `goal`: whatever stands there is meant as one, unless it is a sentence on the task.
     Sure,
     /// `target`, which may be a number to be learnt.
     Likely,
@@ -44,9 +44,11 @@ pub(super) enum GoalName {
 
 impl GoalName {
     pub(super) fn of(path: &str) -> GoalName {
+        let noun = names::split(path).1.split_once('_').filter(|(word, _)| names::says_goal(word));
         match names::role(path) {
             Some(Role::Goal) => GoalName::Sure,
             Some(Role::Board | Role::Id) if names::says_goal(path) => GoalName::Sure,
+            _ if noun.is_some_and(|(_, noun)| names::is_plainly_board(noun)) => GoalName::Sure,
             _ if names::says_goal(path) => GoalName::Likely,
             _ => GoalName::Possible,
         }
@@ -64,8 +66,12 @@ impl GoalName {
             let is_sentence = row.numbers() < 4 && text.split(' ').count() > 3;
             let is_tiles = row.resembles_board()
                 && (row.has_blank() || size.is_some_and(|size| row.is_board(0, Some(size))));
-            let is_goal = is_tiles || (self == GoalName::Sure && !is_sentence);
-            is_goal.then(|| ShapedGoal::of(&row).map(|goal| goal.by_name(size)))
+            let is_meant = || match self {
+                GoalName::Sure => !is_sentence || names::resembles_goal(text),
+                GoalName::Likely => text.len() < 16 && names::resembles_goal(text),
+                GoalName::Possible => false,
+            };
+            (is_tiles || is_meant()).then(|| ShapedGoal::of(&row).map(|goal| goal.by_name(size)))
         })
     }
 }
@@ -81,20 +87,6 @@ impl Columns {
         let refusal = |cause| ReadError::at(ReadErrorKind::Column, line, cause);
         let (board, goals) = choose(&names, sample, context).map_err(refusal)?;
         let cells_at = |at: usize| sample.iter().filter_map(move |cells| cells.get(at));
-        let is_prose = |text: &&&str| {
-            context.hints.from_moves.is_none()
-                && text
-                    .split(' ')
-                    .filter(|word| word.len() > 2 && word.chars().all(char::is_alphabetic))
-                    .count()
-                    > 5
-        };
-        if let [at] = board[..]
-            && let Some(text) = cells_at(at).find(is_prose)
-        {
-            let form = "give a column that has only the tiles, as in \"1 2 3/4 5 6/7 0 8\"";
-            return Err(refusal(format!("{} is text, not a board: {form}", quoted(text))));
-        }
         // Nested keys count where they stand beside the board.
         let path = board.first().map_or("", |&at| &names[at]);
         let (beside, free) =
@@ -148,6 +140,27 @@ impl Columns {
         let unused = free.clone().filter(is_unused).collect();
         let moves = moves.map(|at| (at, names[at] == "moves"));
         Ok(Columns { names, board, id, sizes, goals, results, moves, unused })
+    }
+
+    /// Refuses the `cells` of a record whose board lies in a text, or has any numbers for tiles.
+    pub(super) fn check(self, cells: &[&str], line: u64, context: &Context) -> Result<Columns> {
+        let is_foreign = |&(at, text): &(usize, &&str)| {
+            let (row, is_board) = (tiles::cell(text, None), self.board == [at]);
+            let is_word = |word: &&str| word.matches(char::is_alphabetic).count() > 1;
+            let words = text.split_whitespace().filter(is_word).count();
+            let is_prose = words > 5 || (words > 0 && text.contains('\n'));
+            let large = row.tiles.iter().filter(|&&tile| tile as usize > row.tiles.len()).count();
+            match row.fault {
+                Some(_) => is_prose && (is_board || (self.board.is_empty() && row.numbers() > 7)),
+                None => is_board && row.tiles.len() > 8 && large > row.tiles.len() / 2,
+            }
+        };
+        let foreign = cells.iter().enumerate().find(is_foreign);
+        let Some((_, text)) = foreign.filter(|_| context.hints.from_moves.is_none()) else {
+            return Ok(self);
+        };
+        let form = "give only its tiles, numbered from 1, as in \"1 2 3/4 5 6/7 0 8\"";
+        refuse(line, format!("{} is not a board: {form}", quoted(text)))
     }
 
     /// `cell` gives the text in a column, with no spaces around it.

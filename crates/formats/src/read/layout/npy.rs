@@ -35,13 +35,8 @@ struct Array {
 
 impl Arrays {
     pub(super) fn new(input: Input) -> Arrays {
-        Arrays {
-            input: BufReader::new(input),
-            array: None,
-            numbers: Vec::new(),
-            used: 0,
-            boards: 0,
-        }
+        let input = BufReader::new(input);
+        Arrays { input, array: None, numbers: Vec::new(), used: 0, boards: 0 }
     }
 
     pub(super) fn next(&mut self, context: &Context) -> Result<Option<Found>> {
@@ -77,9 +72,8 @@ impl Arrays {
         let mut array =
             Array { unread: header.len(), header, shape, cells: shape.map_or(width, Size::cells) };
         if width > MAX_COLUMNS {
-            return Err(refusal(
-                "its rows are longer than any board: save it in the shape (boards, cells)",
-            ));
+            let way = "save it in the shape (boards, cells)";
+            return Err(refusal(&format!("its rows are longer than any board: {way}")));
         }
         (self.numbers, self.used) = (array.read(&mut self.input)?, 0);
         // The rows of a board share no tile, and boards share them all.
@@ -99,9 +93,8 @@ impl Array {
         let count =
             if is_by_columns { self.unread } else { self.unread.min(BATCH * self.cells as u64) };
         if count > MAX_HELD {
-            return Err(refusal(
-                "it is large and in column order: save numpy.ascontiguousarray(boards)",
-            ));
+            let way = "save numpy.ascontiguousarray(boards)";
+            return Err(refusal(&format!("it is large and in column order: {way}")));
         }
         self.unread -= count;
         let narrow = |number: f64| if number.fract() == 0.0 { number as i16 } else { i16::MIN };
@@ -115,12 +108,8 @@ impl Array {
         }
         let numbers: Option<io::Result<Vec<i16>>> =
             numbers_of!(u8, i8, u16, i16, u32, i32, u64, i64, f32, f64);
-        let cause = || {
-            format!(
-                "its numbers are of the type {}: save boards.astype(\"uint8\")",
-                self.header.dtype().descr()
-            )
-        };
+        let kind = self.header.dtype().descr();
+        let cause = || format!("its numbers are of the type {kind}: save boards.astype(\"uint8\")");
         let numbers = numbers
             .ok_or_else(|| refusal(&cause()))?
             .map_err(|error| refusal(&format!("it breaks off: {error}")))?;

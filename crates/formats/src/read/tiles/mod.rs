@@ -43,10 +43,8 @@ pub(super) fn bare_line(text: &[u8], row: &mut Row) -> Option<usize> {
     let (start, end): (_, &[u8]) = if text.starts_with(b"[") { (1, b"]\n") } else { (0, b"\n") };
     row.tiles.clear();
     row.tiles.reserve(18);
-    row.tiles.extend(
-        has_id
-            .then(|| text[..digits].iter().fold(0, |id, digit| 10 * id + u32::from(digit - b'0'))),
-    );
+    let id = || text[..digits].iter().fold(0, |id, digit| 10 * id + u32::from(digit - b'0'));
+    row.tiles.extend(has_id.then(id));
     let at = small_numbers(text, if has_id { digits + 1 } else { start }, row);
     // Other counts may be two boards, or a row whose columns matter.
     let is_one = matches!(row.tiles.len(), 10 | 17 | 26)
@@ -102,10 +100,8 @@ pub(super) fn spread<'a>(cells: impl Iterator<Item = &'a str>) -> Row {
 /// Reads a board from an array's numbers.
 pub(super) fn of_numbers(numbers: &[i16]) -> Row {
     let tiles = numbers.iter().map(|&number| u32::try_from(number).unwrap_or(words::MINUS_ONE));
-    let fault = numbers
-        .iter()
-        .any(|&number| number < -1)
-        .then(|| "a tile is negative, or not whole".into());
+    let is_faulty = numbers.iter().any(|&number| number < -1);
+    let fault = is_faulty.then(|| "a tile is negative, or not whole".into());
     Row { tiles: tiles.collect(), fault, ..Row::default() }
 }
 
@@ -137,6 +133,11 @@ impl std::str::FromStr for ShapedGoal {
     type Err = String;
 
     fn from_str(text: &str) -> Result<ShapedGoal, String> {
-        ShapedGoal::named(text).map_or_else(|| ShapedGoal::of(&cell(text.trim(), None)), Ok)
+        let read = |size| ShapedGoal::of(&cell(text.trim(), size));
+        // With a digit a tile, a board that is not square needs some size that fits.
+        let mut sizes =
+            (2..=8).flat_map(|width| [2, 3].map(|height| Size::new(width, height).ok()));
+        let goal = ShapedGoal::named(text).map_or_else(|| read(None), Ok);
+        goal.or_else(|cause| sizes.find_map(|size| read(size).ok()).ok_or(cause))
     }
 }

@@ -156,15 +156,13 @@ impl Row {
             self.first.as_deref().map(str::to_owned).or(self.tiles.first().map(u32::to_string));
         if self.tiles.len() < 2 {
             let text = self.label.iter().chain(&first).cloned().collect::<Vec<_>>().join(" ");
+            let cause = format!("{} is not a board", quoted(&text));
             return match letters(&text) {
                 _ if text.is_empty() => "there is no board".to_owned(),
                 Ok(moves) if moves.len() > 2 => {
-                    format!(
-                        "{} is not a board: for a scramble, give `from_moves` and `size`",
-                        quoted(&text)
-                    )
+                    cause + ": for a scramble, give `from_moves` and `size`"
                 }
-                _ => format!("{} is not a board", quoted(&text)),
+                _ => cause,
             };
         }
         let lacks_one = Size::square(self.tiles.len() + 1).is_some() && !self.is_named;

@@ -9,6 +9,7 @@ use taquin_board::{Entry, Size};
 use super::row::Row;
 use super::sides::Sides;
 use super::words::{may_be_label, number, tile};
+use crate::read::names::{is_among, is_goal_label};
 
 /// The most tiles worth keeping: the largest board, an id, and one to show that there are more.
 const MAX_TILES: usize = Size::MAX_CELLS + 2;
@@ -115,14 +116,15 @@ impl Scan {
                 row.columns[1] |= 1_u64.unbounded_shl((start + length) as u32);
             }
             // What NumPy and its like print after an array.
-            None if matches!(word, "dtype" | "device" | "requires_grad") => return text.len(),
+            None if is_among(word, "dtype device requires_grad grad_fn") => return text.len(),
             None if matches!(word, "shape" | ".reshape") && row.tiles.len() > 3 => {
                 let sides = Sides::of_size(rest.split(')').next().unwrap_or(rest)).either;
                 row.shape = sides
                     .and_then(|(rows, columns)| Size::new(columns as usize, rows as usize).ok());
                 return text.len();
             }
-            None if rest.starts_with('(') => {}
+            // A call is no label, but for Prolog's `goal([...])`.
+            None if rest.starts_with('(') && !(start == 0 && is_goal_label(word)) => {}
             None if word == "#N" => row.push_stray("#N/A"),
             None if row.tiles.is_empty() => self.label = start + length,
             None => row.push_stray(word),
@@ -203,10 +205,8 @@ impl Scan {
         };
         // The first row may start with an id.
         let width = if first == second + 1 { second } else { first };
-        match (2..)
-            .zip([second].into_iter().chain(widths.clone()))
-            .find(|&(_, other)| other != width)
-        {
+        let mut others = (2..).zip([second].into_iter().chain(widths.clone()));
+        match others.find(|&(_, other)| other != width) {
             Some((row, other)) => {
                 Err(format!("the rows differ in length: row 1 has {first}, row {row} has {other}"))
             }

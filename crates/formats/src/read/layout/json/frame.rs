@@ -131,9 +131,10 @@ fn holds_boards(Member { path, text, index, .. }: &Member, context: &Context) ->
     let (parts, size) = (elements(text), context.size());
     let is_many = index.1.is_some() || path.ends_with('s');
     let is_scrambles = context.hints.from_moves.is_some();
+    let least = size.map_or(8, |size| size.cells().min(8));
     let has_board = |part: &&str| match Fields::of(part, 0) {
         Ok(Fields { cells, .. }) if part.starts_with('{') => {
-            is_scrambles || cells.len() > 7 || cells.iter().any(|cell| is_whole(cell, size))
+            is_scrambles || cells.len() >= least || cells.iter().any(|cell| is_whole(cell, size))
         }
         _ => is_whole(part, size) || (is_scrambles && is_many && part.starts_with(['"', '['])),
     };

@@ -81,11 +81,8 @@ pub(super) fn gather(source: &mut Source, path: String, members: &mut Vec<Member
             let is_index = is_index && !(path.is_empty() && is_column_of_tiles(source)?);
             if !*is_list.get_or_insert(is_index) {
                 let key = Some(name(&key)).filter(|key| !key.is_empty()).unwrap_or("_".into());
-                gather(
-                    source,
-                    if path.is_empty() { key } else { format!("{path}.{key}") },
-                    members,
-                )?;
+                let path = if path.is_empty() { key } else { format!("{path}.{key}") };
+                gather(source, path, members)?;
                 continue;
             }
             key.hash(keys.get_or_insert_with(DefaultHasher::new));

@@ -140,12 +140,8 @@ impl Values {
         let is_range = |column: &String| !column.contains(char::is_alphabetic);
         if let Kind::Board(row) = kind {
             if context.hints.from_moves.is_some() {
-                return self.record(
-                    Kind::Record,
-                    &format!("{{\"scramble\":{json}}}"),
-                    line,
-                    context,
-                );
+                let record = format!("{{\"scramble\":{json}}}");
+                return self.record(Kind::Record, &record, line, context);
             } else if !context.hints.column.as_ref().is_some_and(is_range) {
                 return Ok(Some(Found::new(line, row.board(&[context.sides]))));
             }

@@ -135,7 +135,8 @@ impl Records {
         let path = |keys: &str| keys.split('\t').map(|key| name(&content(key))).collect::<Vec<_>>();
         let names = own.keys.lines().map(|keys| path(keys).join(".")).collect();
         let sample = [own.cells.iter().map(|cell| &**cell).collect()];
-        let mut columns = match Columns::new(names, &sample, line, context) {
+        let columns = Columns::new(names, &sample, line, context);
+        let mut columns = match columns.and_then(|own| own.check(&sample[0], line, context)) {
             // After sound records, it is this one that is odd, and not the file.
             Err(odd) if !self.0.is_empty() => return Ok(Found::new(line, Err(odd.without_line()))),
             columns => columns?,

@@ -23,10 +23,19 @@ impl Form {
         if lines.row(0).has_blank() {
             (first.tiles, first.edges) = (lines.row(0).tiles.clone(), lines.row(0).edges);
         }
-        // Ten numbers may be an id and a board, a 5x2, or a board and its length.
-        let is_plain = lines.row(0).is_board(0, size);
-        lines.has(if is_plain || lines.is_typed { 0 } else { 2 })?;
+        // Ten numbers may be an id and a board, a 5x2, or a board and its length. Four may be a row.
+        let (is_plain, width) = (lines.row(0).is_board(0, size), lines.row(0).tiles.len());
+        let is_clear = lines.is_typed || (is_plain && (width > 8 || size.is_some()));
+        let has_next = !is_clear && lines.has(1)? && !(is_plain && lines.row(1).is_board(0, size));
+        let has_three = has_next && lines.has(2)?;
         let rows = || lines.ahead.iter().take(3).map(|line| &line.row);
+        // Numbered rows, and grids side by side, give short lines that are far from any board.
+        let is_odd = |row: &Row| (4..12).contains(&row.tiles.len()) && !row.is_board(0, size);
+        let is_axis = is_plain && rows().skip(1).all(|row| row.tiles.len() == width + 1);
+        let is_far = is_axis || 4 * rows().map(Row::slips).sum::<usize>() > 3 * width;
+        if has_three && is_far && rows().skip(1).all(is_odd) && !lines.ahead[1].after_gap {
+            return lines.refuse("starts a grid that has more than a board's tiles");
+        }
         let with_id = || rows().filter(|row| row.tiles.len() > 4 && row.is_board(1, size));
         let is_sure = |row: &Row| {
             let has_trailer = row.board_before_numbers().is_some_and(|at| at.starts_with("1-"));

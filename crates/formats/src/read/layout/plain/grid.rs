@@ -22,15 +22,14 @@ impl Lines {
         }
         let (top, next) = (self.row(0), self.row(1));
         let shared = next.tiles.iter().take(4).filter(|tile| top.tiles.contains(tile)).count();
-        // Two grids side by side share tiles too.
-        let is_foreign = is_first && matches!(count, 6 | 8) && top.slips() > 1 && next.slips() > 1;
         let is_alike = next.shape.is_none() && count.abs_diff(next.tiles.len()) <= 1;
-        if !(shared < 2 || count < 4 || is_foreign) || !is_alike || next.tiles.len() < 2 {
+        if !(shared < 2 || count < 4) || !is_alike || next.tiles.len() < 2 {
             return Ok(None);
         }
         let (mut grid, height) = match self.valid_grid(0)? {
             Some((grid, size)) => (grid, size.height()),
             None if is_lines && count < 4 => return Ok(None),
+            None if count > 8 && self.row(1).is_board(0, None) => return Ok(None),
             None => self.bad_grid(is_first)?,
         };
         let mut top = self.ahead.pop_front().unwrap_or_default();
@@ -88,10 +87,11 @@ impl Lines {
             if !self.has(line)? || self.is_parted(top, line) {
                 return Ok(line - start);
             }
-            let Line { row, heading, .. } = &self.ahead[line];
+            let Line { row, heading, text, .. } = &self.ahead[line];
             let is_named = row.is_named || heading.is_some();
             let is_row = row.shape.is_none() && row.numbers() > 1 && row.tiles.len() < 2 * width;
-            if is_named || !is_row || self.sides_at(line)? {
+            let is_letters = text.len() == 2 * width - 1 && text.split(' ').count() == width;
+            if is_named || !(is_row || is_letters) || row.tiles == [0, 0] || self.sides_at(line)? {
                 return Ok(line - start);
             }
         }
@@ -129,8 +129,7 @@ impl Lines {
         grid.shape = Size::new(width, height).ok();
         // A file that starts with no board at all is in some other form.
         if grid.slips() > 2 && (height != usual || (is_first && grid.fault.is_some())) {
-            return self
-                .refuse("starts a grid that is broken, or has more than the tiles of a board");
+            return self.refuse("starts a grid that is broken, or has more than a board's tiles");
         }
         Ok((grid, height))
     }

@@ -178,10 +178,8 @@ impl Lines {
         if goes_on
             || (!is_words && !row.is_empty() && said.iter().any(|(key, _)| names::says_goal(key)))
         {
-            return refuse(
-                number,
-                "a goal needs one line of its own: \"# goal: 1 2 3/4 5 6/7 8 0\"",
-            );
+            let form = "# goal: 1 2 3/4 5 6/7 8 0";
+            return refuse(number, format!("a goal needs one line of its own: {form:?}"));
         } else if !said.is_empty() && (is_words || row.is_empty()) {
             self.stop = Some(Stop::Statements(number, said, !is_words));
             return Ok(());
@@ -215,6 +213,7 @@ impl Lines {
     fn row_and_comment<'a>(&mut self, text: &'a str) -> Result<(Row, &'a str)> {
         let (word, above) = (text.trim(), self.ahead.back().filter(|_| !self.next.after_gap));
         let digits = |row: &str| packed::digit_row(row).filter(|_| row.len() == word.len());
+        let may_be_size = above.is_none() && word.len() < 8 && word.contains(' ');
         let is_size = word.split_once('x').is_some_and(|(width, height)| width == height);
         if let Some(tiles) = digits(word).filter(|_| !is_size) {
             let is_under = above.is_some_and(|above| {
@@ -231,6 +230,13 @@ impl Lines {
             };
             if is_under || self.below(1)?.iter().any(is_over) {
                 return Ok((tiles::line(&tiles, None), ""));
+            }
+        }
+        // `3 x 4` is a size, unless it can be a row with its blank.
+        if may_be_size && let Ok(size) = word.parse::<Size>() {
+            let below = tiles::line(&self.below(1)?.concat(), None).numbers();
+            if size.width() == size.height() || below > 3 {
+                return Ok((tiles::line(&size.to_string(), None), ""));
             }
         }
         let (body, comment) = split_comment(text);

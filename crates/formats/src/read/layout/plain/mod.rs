@@ -83,10 +83,8 @@ impl Plain {
                 let label = label.or(caption).or(self.lines.next.heading.take());
                 if label.is_some_and(|label| names::suggests_goal(&label)) {
                     let way = "write each as {\"board\": ..., \"goal\": ...}";
-                    return refuse(
-                        self.lines.source.line,
-                        format!("goals in a list are not read: {way}"),
-                    );
+                    let cause = format!("goals in a list are not read: {way}");
+                    return refuse(self.lines.source.line, cause);
                 }
                 self.blocks.keep_count(false);
                 self.values.is_due = true;

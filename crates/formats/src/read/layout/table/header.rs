@@ -5,7 +5,7 @@ use crate::read::context::{Context, statements};
 use crate::read::decode::{GLANCE, Source};
 use crate::read::error::{Result, refuse};
 use crate::read::names::{is_board, is_goal_label, name, role};
-use crate::read::tiles::{self, words};
+use crate::read::tiles::{self, Row, words};
 
 /// How many lines of titles may stand above a header, and how many bytes of those and of comments.
 const MAX_TITLES: usize = 20;
@@ -70,11 +70,8 @@ impl Header {
             None if is_scrambles => {
                 let end =
                     titles.iter().find(|(title, _)| is_board(&name(title))).map_or(0, |own| own.1);
-                Some(Header {
-                    delimiter: Delimiter::Label,
-                    names: vec![name("id"), name("scramble")],
-                    end,
-                })
+                let names = vec![name("id"), name("scramble")];
+                Some(Header { delimiter: Delimiter::Label, names, end })
             }
             None => Delimiter::ALL
                 .into_iter()
@@ -102,7 +99,11 @@ impl Header {
         }
         let Some(next) = source.glance(end, GLANCE)? else { return Ok(None) };
         let (cells, top) = (delimiter.cells(&source.unread()[end..next]), tiles::line(line, None));
-        let is_named = names.iter().any(|name| role(name).is_some() && !is_board(name));
+        let is_over = |(name, cell): (&String, &String)| {
+            name.contains(char::is_alphabetic) && cell.parse::<f64>().is_ok()
+        };
+        let is_named = names.iter().any(|name| role(name).is_some() && !is_board(name))
+            || names.iter().zip(&cells).skip(count).any(is_over);
         let is_frame = is_named || (numbers[0] == 0 && names[0].is_empty());
         // The next row of a grid has other tiles.
         let is_alike =
@@ -110,12 +111,8 @@ impl Header {
         let is_bare =
             names.iter().filter(|name| numbers[0] > 0 || !name.is_empty()).count() == count;
         let is_chosen = context.hints.column.as_ref().is_some_and(|own| own.starts_with("0-"));
-        if cells.len() == count + 1
-            && names.len() == count
-            && count > 5
-            && numbers[0] == 0
-            && cells[0] == "0"
-        {
+        let has_index = cells.len() == count + 1 && numbers[0] == 0 && cells[0] == "0";
+        if has_index && names.len() == count && count > 5 {
             // It has no name for its index.
             names.insert(0, String::new());
         } else if cells.len() != names.len()
@@ -127,10 +124,8 @@ impl Header {
             let header = format!("if it is a header, start it with #{}", flag.unwrap_or_default());
             let line = source.line + source.unread()[..start].matches('\n').count() as u64;
             let doubt = "this may be a board, or only number the columns";
-            return refuse(
-                line,
-                format!("{doubt}: {header}; if it is a board, write it with spaces"),
-            );
+            let board = "if it is a board, write it with spaces";
+            return refuse(line, format!("{doubt}: {header}; {board}"));
         }
         Ok(Some(Header { delimiter, names, end }))
     }
@@ -143,7 +138,9 @@ impl Header {
         context: &Context,
     ) -> Option<Header> {
         let (cells, size) = (delimiter.cells(record), context.size());
-        let is_board = |cell: &String| cell.len() > 7 && tiles::cell(cell, size).is_board(0, size);
+        // `1 2 3 4` is likelier the top of a grid that stands beside another.
+        let is_whole = |row: Row| row.is_board(0, size) && (row.has_blank() || row.tiles.len() > 4);
+        let is_board = |cell: &String| cell.len() > 7 && is_whole(tiles::cell(cell, size));
         let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
         let is_table = match delimiter.byte() {
             _ if filled < 2 || delimiter == Delimiter::Aligned => false,

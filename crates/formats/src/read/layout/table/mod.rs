@@ -49,13 +49,8 @@ impl Table {
         }
         source.advance(end);
         let (width, columns) = (names.len(), choose(&mut source, delimiter, names, context)?);
-        Ok(Table {
-            splitter: Splitter::new(source, delimiter),
-            delimiter,
-            width,
-            columns,
-            cells: StringRecord::new(),
-        })
+        let splitter = Splitter::new(source, delimiter);
+        Ok(Table { splitter, delimiter, width, columns, cells: StringRecord::new() })
     }
 
     #[inline]
@@ -112,10 +107,8 @@ impl Table {
             && tiles::cell(&self.cells[at], context.size()).numbers() < 4
         {
             let cells: Vec<&str> = self.cells.iter().collect();
-            self.cells =
-                [&cells[..at], &[&cells[at..=at + extra].join(",")], &cells[at + extra + 1..]]
-                    .concat()
-                    .into();
+            let board = cells[at..=at + extra].join(",");
+            self.cells = [&cells[..at], &[&board], &cells[at + extra + 1..]].concat().into();
         }
         let cells = &self.cells;
         let cell = |at: usize| {
@@ -132,10 +125,8 @@ impl Table {
         let is_short =
             cells.len() < least && self.columns.board.iter().any(|&at| at >= cells.len());
         if beyond >= 3 || (self.columns.board.len() > 1 && (beyond > 0 || is_short)) {
-            found.board = Err(format!(
-                "this row has {}, but the table has {width} columns",
-                counted(cells.len() as u64, "cell")
-            ));
+            let cells = counted(cells.len() as u64, "cell");
+            found.board = Err(format!("this row has {cells}, but the table has {width} columns"));
         }
         // A label keeps the spaces inside its quotes.
         if let Some((id, at)) = found.id.as_mut().zip(self.columns.id).filter(|_| !is_aligned) {
@@ -186,7 +177,8 @@ fn choose(
                 let cause = "no column holds boards; if one does, name it with `column`";
                 return Err(ReadError::at(ReadErrorKind::Column, source.line, cause));
             }
-            _ => return Ok(columns),
+            _ if sample.is_empty() || sample.iter().any(is_valid) => return Ok(columns),
+            _ => return columns.check(&sample[0], source.line, context),
         }
     }
 }
