@@ -12,17 +12,17 @@ use taquin_search::{Config, Signal, Solver};
 /// Threads, room and turns. One turn is the plain block search, with every node on the device's stacks.
 const SUBTREES: [(u32, u32, u32); 9] = [
     (64, 256, 1),
-    (64, 256, 4),
-    (64, 256, 8),
     (64, 256, 16),
     (64, 256, 64),
+    (64, 192, 16),
+    (64, 160, 32),
     (32, 128, 16),
-    (32, 256, 16),
-    (128, 512, 8),
-    (128, 512, 32),
+    (32, 128, 64),
+    (32, 96, 32),
+    (128, 320, 16),
 ];
 const BOARDS: [(u32, u32, u32); 6] =
-    [(16, 128, 256), (32, 128, 128), (32, 256, 32), (32, 256, 128), (32, 256, 512), (64, 512, 64)];
+    [(16, 64, 128), (32, 96, 128), (32, 128, 64), (32, 128, 128), (32, 256, 128), (64, 192, 64)];
 
 fn main() {
     let is_quick = std::env::args().any(|argument| argument == "--quick");

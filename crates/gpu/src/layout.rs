@@ -2,14 +2,15 @@
 //!
 //! ```text
 //! a node:   | state | tag | for each view: values, placements | path |
-//! its tag:  | the number of its root: 23 | moves left: 9 |
-//! input:    | header | view 0 | view 1 | binomials | the roots, as nodes |
+//! its tag:  | the number of its root: 16 | that root's `near`: 7 | moves left: 9 |
+//! header:   | roots | capacity | automaton | view 0 | view 1 | binomials |
 //! status:   | nodes | is found | four launches' counters | pushes less pops |
-//! results:  for each root: | nodes | REACHED and the moves left at the goal's parent, or 0 | path |
+//! results:  for each root: | nodes | those beyond the bound | which paths it has | two paths |
 //! ```
 //!
-//! A path has two bits for each move, with the last move lowest. The stacks hold nodes in columns,
-//! one for each word, so that the threads of a group read and write neighbouring words.
+//! A path has two bits for each move, with the last move lowest. The first of a result is within the
+//! bound, and the second beyond it. The stacks hold nodes in columns, one for each word, so that the
+//! threads of a group read and write neighbouring words.
 
 use taquin_search::device::{Job, Round};
 
@@ -18,10 +19,12 @@ use crate::tuning::Shape;
 pub(crate) const STATE: usize = 0;
 pub(crate) const TAG: usize = 1;
 pub(crate) const VIEWS: usize = 2;
-pub(crate) const ROOT_SHIFT: u32 = 9;
-pub(crate) const MOVES_LEFT: u32 = (1 << ROOT_SHIFT) - 1;
+pub(crate) const ROOT_SHIFT: u32 = 16;
+pub(crate) const NEAR_SHIFT: u32 = 9;
+pub(crate) const NEAR: u32 = (1 << (ROOT_SHIFT - NEAR_SHIFT)) - 1;
+pub(crate) const MOVES_LEFT: u32 = (1 << NEAR_SHIFT) - 1;
 
-// The input's header: the number of roots, the nodes that a stack holds, and the automaton's address.
+// The header: the number of roots, the nodes that a stack holds, and the automaton's address.
 pub(crate) const ROOT_COUNT: usize = 0;
 pub(crate) const CAPACITY: usize = 1;
 pub(crate) const AUTOMATON: usize = 2;
@@ -39,7 +42,7 @@ pub(crate) const VIEW_WORDS: usize = 48;
 
 /// C(cell, i + 1) is at `BINOMIALS + 32 * i + cell`.
 pub(crate) const BINOMIALS: usize = FIRST_VIEW + 2 * VIEW_WORDS;
-pub(crate) const ROOTS: usize = BINOMIALS + 6 * 32;
+pub(crate) const HEADER_WORDS: usize = BINOMIALS + 6 * 32;
 
 // The status. Launch `n` has the counters at `n % 4`: the nodes that it left on the stack that it
 // popped, those that it pushed on the other, and the roots begun by its end.
@@ -53,9 +56,12 @@ pub(crate) const STATUS_WORDS: usize = 15;
 
 // A root's result.
 pub(crate) const COUNT: usize = 0;
-pub(crate) const GOAL: usize = 1;
-pub(crate) const PATH: usize = 2;
-pub(crate) const REACHED: u32 = 1 << 31;
+pub(crate) const BEYOND: usize = 1;
+pub(crate) const GOAL: usize = 2;
+pub(crate) const PATHS: usize = 3;
+// The bits of `GOAL`.
+pub(crate) const WITHIN: u32 = 1;
+pub(crate) const LONGER: u32 = 2;
 
 /// All that a kernel is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,6 +78,11 @@ pub(crate) struct Variant {
 impl Variant {
     pub(crate) fn path_words(job: Job) -> usize {
         if job == Job::Boards { Round::MAX_PATH.div_ceil(16) as usize } else { 0 }
+    }
+
+    /// What a tag's moves left are raised by, so that those of a node beyond the bound are not negative.
+    pub(crate) fn over(self) -> u32 {
+        if self.path_words > 0 { 2 } else { 0 }
     }
 
     /// The bits of a placement's field.
@@ -108,6 +119,6 @@ impl Variant {
     }
 
     pub(crate) fn result_words(self) -> usize {
-        PATH + self.path_words
+        PATHS + 2 * self.path_words
     }
 }

@@ -12,6 +12,8 @@ mod faults;
 
 mod rounds;
 
+mod packing;
+
 mod memory;
 
 mod kernel;

@@ -7,15 +7,14 @@ use std::time::Instant;
 use cubecl::future::block_on;
 use cubecl::prelude::{BufferArg, CubeCount, CubeDim, CubeElement};
 use cubecl::server::{Handle, ServerError};
-use taquin_board::Move;
-use taquin_search::device::{Fault, Job, Root, Round, Searched, Subtree};
+use taquin_search::device::{Fault, Job, Round, Searched};
 
 use crate::adapters::Connection;
-use crate::kernel;
 use crate::layout::{self, Variant};
 use crate::memory::Memory;
 use crate::step::GivenLaunch;
 use crate::tuning::Tuning;
+use crate::{kernel, packing};
 
 /// The status is read after each burst of four launches, and only once the next burst is queued.
 const QUEUED_BURSTS: usize = 2;
@@ -40,7 +39,8 @@ pub(crate) struct Rounds {
 
 /// The buffers of one round.
 struct Buffers {
-    input: Handle,
+    header: Handle,
+    roots: Handle,
     status: Handle,
     results: Handle,
 }
@@ -75,7 +75,8 @@ impl Rounds {
         }
         let buffer = |words: &[u32]| client.create_from_slice(u32::as_bytes(words));
         let buffers = Buffers {
-            input: buffer(&input(round, memory, capacity, variant)),
+            header: buffer(&packing::header(round, memory, capacity, variant)),
+            roots: buffer(&packing::roots(round, variant)),
             status: buffer(&[0; layout::STATUS_WORDS]),
             results: buffer(&vec![0; round.roots.len().max(1) * variant.result_words()]),
         };
@@ -127,8 +128,7 @@ impl Rounds {
 
         // Step 3. Read what lay under each root.
         let results = self.words(client.read(vec![buffers.results]))?;
-        let results = results.chunks(variant.result_words()).zip(&round.roots);
-        let subtrees = results.map(|(result, root)| subtree(result, root)).collect();
+        let subtrees = packing::subtrees(round, &results, variant);
         Ok(Searched { subtrees, nodes, unexpanded, elapsed: started.elapsed() })
     }
 
@@ -136,24 +136,25 @@ impl Rounds {
     #[allow(unsafe_code)]
     fn queue_burst(&self, buffers: &Buffers, variant: Variant) {
         let Memory { stacks, banks, .. } = self.memory.as_ref().expect("the tables are loaded");
-        let group_nodes = 3.0 * f64::from(variant.shape.threads * variant.shape.turns);
+        let group_nodes = f64::from(variant.shape.threads * variant.shape.turns);
         let affordable = self.best_rate * LAUNCH_SECONDS / group_nodes;
         let groups = (affordable as u32).max(LEAST_GROUPS).min(self.tuning.groups.clamp(1, 65_535));
         for launch in 0..4 {
             // SAFETY: each argument has its buffer's own length. The kernel's loops are bounded, and
             // its indexes need no checks: an address in the tables is masked to the banks, a group
-            // runs only if the sink has room for its whole stack, a block is narrowed to fit in that
-            // stack, and the roots and their results are as many as the input says.
+            // runs only if the sink has room for its whole stack, it stops before that could
+            // overflow, and the roots and their results are as many as the header says.
             unsafe {
                 let words = |handle: &Handle| {
                     BufferArg::from_raw_parts(handle.clone(), handle.size_in_used() as usize / 4)
                 };
+                let [header, roots] = [&buffers.header, &buffers.roots].map(words);
                 let [bank_0, bank_1, bank_2, bank_3] = banks.each_ref().map(words);
                 kernel::search::launch_unchecked(
                     &self.connection.client,
                     CubeCount::new_1d(groups),
                     CubeDim::new_1d(variant.shape.threads),
-                    GivenLaunch::new(words(&buffers.input), bank_0, bank_1, bank_2, bank_3),
+                    GivenLaunch::new(header, roots, bank_0, bank_1, bank_2, bank_3),
                     words(&stacks[launch % 2]),
                     words(&stacks[1 - launch % 2]),
                     words(&buffers.status),
@@ -181,48 +182,4 @@ impl Rounds {
             (None, Ok(buffers)) => Ok(u32::from_bytes(&buffers[0]).to_vec()),
         }
     }
-}
-
-/// All that the kernel reads of a round, but for the tables.
-fn input(round: &Round, memory: &Memory, capacity: u32, variant: Variant) -> Vec<u32> {
-    let mut input = vec![0; layout::ROOTS + round.roots.len() * variant.columns()];
-    input[layout::ROOT_COUNT] = round.roots.len() as u32;
-    input[layout::CAPACITY] = capacity;
-    input[layout::AUTOMATON] = memory.address(&*round.tables.automaton);
-    let views = input[layout::FIRST_VIEW..].chunks_mut(layout::VIEW_WORDS);
-    for (patterns, view) in round.tables.views.iter().zip(views) {
-        for (p, pattern) in patterns.iter().enumerate() {
-            for (bytes, &cell) in view[layout::MAPPINGS..].iter_mut().zip(&pattern.mapping) {
-                *bytes |= u32::from(cell) << (8 * p);
-            }
-            view[layout::TOPS + p] = variant.ones(pattern.tiles) << (variant.bits() - 1);
-            view[layout::INDEXES + p] = memory.address(&*round.tables.index) + pattern.index;
-            view[layout::STRIDES + p] = pattern.stride;
-            view[layout::TABLES + p] = memory.address(&*pattern.table);
-        }
-    }
-    // Pascal's triangle.
-    for (i, cell) in (0..6).flat_map(|i| (1..32).map(move |cell| (i, cell))) {
-        let at = layout::BINOMIALS + 32 * i + cell;
-        input[at] = input[at - 1] + if i == 0 { 1 } else { input[at - 33] };
-    }
-    let nodes = input[layout::ROOTS..].chunks_mut(variant.columns());
-    for ((node, root), number) in nodes.zip(&round.roots).zip(0..) {
-        node[layout::STATE] = root.state;
-        node[layout::TAG] = (number << layout::ROOT_SHIFT) | (root.moves_left & layout::MOVES_LEFT);
-        let views = &mut node[layout::VIEWS..variant.path()];
-        views.copy_from_slice(&root.words[..views.len()]);
-    }
-    input
-}
-
-fn subtree(result: &[u32], root: &Root) -> Subtree {
-    let solution = (result[layout::GOAL] != 0).then(|| {
-        let path = &result[layout::PATH..];
-        let length =
-            (root.moves_left + 1).saturating_sub(result[layout::GOAL] & layout::MOVES_LEFT);
-        let step = |at: usize| Move::ALL[(path[at / 16] >> (at % 16 * 2)) as usize % 4];
-        (0..(length as usize).min(16 * path.len())).rev().map(step).collect()
-    });
-    Subtree { nodes: result[layout::COUNT], solution }
 }

@@ -12,7 +12,8 @@ use crate::layout::{
 /// four, which share one range of addresses.
 #[derive(CubeLaunch, CubeType)]
 pub(crate) struct Given {
-    pub(crate) input: Box<[u32]>,
+    pub(crate) header: Box<[u32]>,
+    pub(crate) roots: Box<[u32]>,
     pub(crate) bank_0: Box<[u32]>,
     pub(crate) bank_1: Box<[u32]>,
     pub(crate) bank_2: Box<[u32]>,
@@ -51,8 +52,8 @@ pub(crate) fn step(
     let lows = comptime!(ones * (field >> 1));
 
     // Step 1. The tile slides from the child's blank to the parent's. Exactly one pattern has it.
-    let from = given.input[own + MAPPINGS + (child[STATE] & 31) as usize];
-    let to = given.input[own + MAPPINGS + (parent[STATE] & 31) as usize];
+    let from = given.header[own + MAPPINGS + (child[STATE] & 31) as usize];
+    let to = given.header[own + MAPPINGS + (parent[STATE] & 31) as usize];
     let mut pattern = 0u32;
     let mut moved = 0u32;
     #[unroll]
@@ -62,7 +63,7 @@ pub(crate) fn step(
         // The sum carries into a field's top bit unless its other bits match.
         let differs = before ^ (((from >> byte) & field) * ones);
         let top =
-            ((((differs & lows) + lows) | differs) ^ 0xffff_ffffu32) & given.input[own + TOPS + p];
+            ((((differs & lows) + lows) | differs) ^ 0xffff_ffffu32) & given.header[own + TOPS + p];
         let change = ((from ^ to) >> byte) & field;
         let after = before ^ (change * (top >> comptime!(variant.bits() - 1)));
         child[first + p] = after;
@@ -86,7 +87,7 @@ pub(crate) fn step(
 }
 
 /// The bit that a pattern's table holds for a placement and the blank. `pattern` is the place of its
-/// view in the input, plus its number.
+/// view in the header, plus its number.
 #[cube]
 fn entry(
     given: &Given,
@@ -96,7 +97,7 @@ fn entry(
     #[comptime] variant: Variant,
 ) -> u32 {
     // Digit `i` of the order counts the earlier tiles that lie past tile `i`, and weighs `i!`.
-    let tops = given.input[pattern + TOPS];
+    let tops = given.header[pattern + TOPS];
     let mut order = 0u32;
     let mut set = 0u32;
     #[unroll]
@@ -109,7 +110,7 @@ fn entry(
     }
 
     // The set of cells has a record in the cohort index, with a word for each span of cells.
-    let records = given.input[pattern + INDEXES];
+    let records = given.header[pattern + INDEXES];
     let mut cohort = 0u32;
     if comptime!(variant.is_wide) {
         let mut rank = 0u32;
@@ -117,7 +118,7 @@ fn entry(
         for i in 0..6usize {
             // Once the set is empty this reads C(0, i + 1), which is 0.
             let lowest = ((set - 1) & (set ^ 0xffff_ffffu32)).count_ones() & 31;
-            rank += given.input[BINOMIALS + 32 * i + lowest as usize];
+            rank += given.header[BINOMIALS + 32 * i + lowest as usize];
             set &= set - 1;
         }
         let word = read(given, records + rank * 8 + blank / 4, variant);
@@ -127,6 +128,6 @@ fn entry(
         cohort += (word >> 16) + ((word >> (blank % 8 * 2)) & 3);
     }
 
-    let bit = order * given.input[pattern + STRIDES] + cohort;
-    (read(given, given.input[pattern + TABLES] + bit / 32, variant) >> (bit % 32)) & 1
+    let bit = order * given.header[pattern + STRIDES] + cohort;
+    (read(given, given.header[pattern + TABLES] + bit / 32, variant) >> (bit % 32)) & 1
 }

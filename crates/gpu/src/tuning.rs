@@ -23,18 +23,19 @@ pub struct Tuning {
 pub struct Shape {
     /// The threads of a group, and so the parents of its blocks.
     pub threads: u32,
-    /// The nodes that a group's own stack holds, at least four times `threads`.
+    /// The nodes that a group's own stack holds, at least twice `threads`.
     pub room: u32,
-    /// The most blocks that a group expands in one launch.
+    /// The most children that a thread tries in one launch.
     pub turns: u32,
 }
 
 impl Tuning {
-    /// For a real GPU. A group's stack takes 13 KB, within the 16 KB that every device has.
+    /// For a real GPU, by trials on an H100. A group's stack takes at most 12 KB, within the 16 KB
+    /// that every device has.
     pub const HARDWARE: Tuning = Tuning {
         subtrees: Shape { threads: 64, room: 256, turns: 16 },
-        boards: Shape { threads: 32, room: 256, turns: 128 },
-        groups: 8192,
+        boards: Shape { threads: 32, room: 128, turns: 128 },
+        groups: 32_768,
         stack_bytes: 256 << 20,
         table_bytes: 1 << 30,
         head_start: 250_000,
@@ -55,6 +56,6 @@ impl Shape {
     /// word, and counts those of inner loops too.
     pub(crate) fn sound(self) -> Shape {
         let threads = self.threads.clamp(1, 256);
-        Shape { threads, room: self.room.max(4 * threads), turns: self.turns.clamp(1, 4096) }
+        Shape { threads, room: self.room.max(2 * threads), turns: self.turns.clamp(1, 4096) }
     }
 }

@@ -39,7 +39,7 @@ pub struct Round {
 impl Round {
     /// The most roots in a round.
     pub const MAX_ROOTS: usize = 1 << 16;
-    /// The highest [`Root::moves_left`] of [`Job::Boards`].
+    /// The most moves in a solution of [`Job::Boards`], even one beyond the bound.
     pub const MAX_PATH: u32 = 80;
 }
 
@@ -48,7 +48,7 @@ impl Round {
 pub enum Job {
     /// Subtrees of one iteration. The first solution ends the round, and its moves are left out.
     Subtrees,
-    /// Whole iterations of different boards. A solution ends only its own.
+    /// Whole iterations of different boards, each at its lower bound. A solution ends only its own.
     Boards,
 }
 
@@ -59,6 +59,9 @@ pub struct Root {
     pub state: u32,
     /// The bound, less the node's depth. It is under 512.
     pub moves_left: u32,
+    /// For [`Job::Boards`]: nodes two moves beyond the bound are searched too if their estimate is at
+    /// most this, until one of them leads to the goal.
+    pub near: u32,
     /// For each view a word of values, then the placement of each of two patterns, or of four if
     /// the tables are [wide](Tables::is_wide). The values are
     /// `| their sum: 24 | pattern 3 | 2 | 1 | 0 |`, with two bits for each value modulo 4.
@@ -117,10 +120,15 @@ pub struct Searched {
 /// What lay under one [`Root`].
 #[derive(Clone, Debug)]
 pub struct Subtree {
-    /// The nodes generated, modulo 2^32. If no solution cut it short, it is the same on any hardware.
+    /// The nodes generated, modulo 2^32.
     pub nodes: u32,
-    /// The moves from the root to the goal.
+    /// Those of them whose parents are beyond the bound. The others are the same on any hardware,
+    /// unless a solution cut them short.
+    pub beyond: u32,
+    /// The moves from the root to the goal, within the bound.
     pub solution: Option<Vec<Move>>,
+    /// The same, two moves [beyond it](Root::near).
+    pub longer: Option<Vec<Move>>,
 }
 
 /// Why a [`Round`] was not searched to its end.

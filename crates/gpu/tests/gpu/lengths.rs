@@ -4,7 +4,7 @@ use taquin_board::{Board, Goal, Options, Size};
 
 use crate::reference::Space;
 use crate::rig::{
-    CPU, GPU, assert_optimal, gpu, optimum, prepare, random, solve_many, solver, working,
+    CPU, GPU, assert_optimal, go_on, gpu, optimum, prepare, random, solve_many, solver, working,
 };
 
 /// The tiles in order, around a blank in `home`.
@@ -63,6 +63,24 @@ fn a_batch_of_4x4_boards_gets_the_lengths_that_the_cpu_finds() {
         answer.inspect(|answer| assert_optimal(answer, board, &Goal::Last, optimum(board)));
     }
     working(&GPU);
+}
+
+#[test]
+fn searching_beyond_the_bound_saves_nodes_and_changes_no_length() {
+    let boards = Vec::from_iter((0..200).map(|index| random("4x4", index)));
+    prepare(&GPU, &boards[0], &Goal::Last);
+    let boards = Vec::from_iter(boards.iter().map(|board| (board, &Goal::Last)));
+    // With a named heuristic the search is plain IDA*.
+    let mut named = Options::default();
+    named.heuristic = taquin_board::Heuristic::Pdb;
+    let [usual, plain] =
+        [Options::default(), named].map(|options| GPU.solve_many(&boards, &options, &mut go_on));
+    let (mut nodes, mut plain_nodes) = (0, 0);
+    for (usual, plain) in usual.into_iter().zip(plain).filter_map(|(a, b)| a.zip(b)) {
+        assert!(usual.is_optimal() && usual.length() == plain.length(), "{usual:?}, {plain:?}");
+        (nodes, plain_nodes) = (nodes + usual.nodes, plain_nodes + plain.nodes);
+    }
+    assert!(nodes < plain_nodes / 10 * 9, "{nodes} nodes, against {plain_nodes}");
 }
 
 #[test]

@@ -50,7 +50,8 @@ impl Offload<'_> {
         let (started, mut checked) = (Instant::now(), 0);
         while !picks.is_empty() && (checked <= owed || started.elapsed() < elapsed.mul_f64(SHARE)) {
             let at = picks.swap_remove(fastrand::usize(..picks.len()));
-            let (claimed, mut limits) = (u64::from(subtrees[at].nodes), Options::default());
+            let claimed = u64::from(subtrees[at].nodes.saturating_sub(subtrees[at].beyond));
+            let mut limits = Options::default();
             limits.max_nodes = Some(claimed + 1);
             let mut halt = None;
             let watch = &mut |_| {

@@ -55,6 +55,6 @@ impl Node {
     /// The node as a device takes it. It is within the bound.
     pub(super) fn for_device(&self, database: &PatternDb, bound: u32) -> Root {
         let words = words(database, &self.tiles[..database.class.size.cells()], &self.values);
-        Root { state: self.state, moves_left: bound - self.path.len() as u32, words }
+        Root { state: self.state, moves_left: bound - self.path.len() as u32, near: 0, words }
     }
 }
