@@ -126,6 +126,11 @@ impl Context {
             } else if names::says_goal(key) {
                 let cause = "it is not clear what this goal is for: write \"# goal: ...\"";
                 self.lose_goal(line, cause)?;
+            } else if names::is_among(key, "width height")
+                && !value.contains(char::is_numeric)
+                && self.hints.size.is_none()
+            {
+                return refuse(line, format!("{} is no {key}: write a number", quoted(value)));
             } else {
                 state_sides(&mut self.sides, key, value);
                 self.sides = self.overrule(line, self.sides);
@@ -184,7 +189,10 @@ pub(super) fn statements(text: &str) -> Vec<Statement> {
         }
         pairs.push((key, rest));
     } else if let Some(at) = text.find(|c| is_digit(c) || c == '[') {
-        pairs.push(text.split_at(at));
+        // Words may follow a size, as in `8x2 puzzles`.
+        let size = text.trim_start_matches(['#', '/', '*', ' ']);
+        let size = size.trim_end_matches(|c: char| c.is_alphabetic() || c == ' ');
+        pairs.push(if size.parse::<Size>().is_ok() { ("", size) } else { text.split_at(at) });
         pairs.retain(|(key, value)| !names::says_goal(&name(key)) || tiles::resembles_board(value));
     } else {
         let last = text.rsplit_once([' ', ',', ';', '\t']);
@@ -198,6 +206,7 @@ pub(super) fn statements(text: &str) -> Vec<Statement> {
         let numbers = value.split(|c| !is_digit(c)).filter(|word| !word.is_empty()).count();
         let is_stated = match &*key {
             "" => value.parse::<Size>().is_ok(),
+            "width" | "height" if numbers == 0 => name(value) == value && !value.is_empty(),
             // A target may be a number to be learnt.
             "target" if words::number(value).is_some() => tiles::resembles_board(value),
             _ if names::is_goal_label(&key) => value.contains(char::is_alphanumeric),

@@ -186,6 +186,7 @@ fn a_size_that_is_stated_once_holds_for_the_boards_under_it() {
         format!("Size: 8x2\n{sixteen}\n"),
         format!("# width: 8\n{sixteen}\n"),
         format!("# 8x2\n{sixteen}\n"),
+        format!("# 8 x 2 puzzles\n{sixteen}\n"),
         format!("# seed=1 board_size=8x2 goal=last\n{sixteen}\n"),
         format!("# rows: 2\n# cols: 8\n{sixteen}\n"),
         format!("{sixteen} # size: 8x2\n"),

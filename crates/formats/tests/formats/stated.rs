@@ -14,6 +14,7 @@ fn a_broken_file_is_refused() {
         ("[\n{\"board\": [1,2,3,0}\n]".to_owned(), "f:2: a bracket or a quote is out of place"),
         ("id,board\na,1 2/3 0\nb,\"1 2/3 0\n".to_owned(), "f:3: a quote is not closed"),
         ("id,board\na,\"1 2/3 0\nb,\"1 2/3 0\"\n".to_owned(), "f:2: a quote is not closed"),
+        (format!("# width: eight\n{LINE}"), "f:1: \"eight\" is no width"),
         (format!("5\n{LINE}"), "f:1: the count is 5, but the file has 1 board"),
         (format!("3\n{LINE}{LINE}"), "f:1: the count is 3, but the file has 2 boards"),
         (format!("2\n{GRID}{GRID}{GRID}"), "f:1: the count is 2, but the file has 3 boards"),
