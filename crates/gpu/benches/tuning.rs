@@ -9,20 +9,18 @@ use taquin_gpu::{Gpu, Kind, Shape, Tuning, adapters};
 use taquin_search::device::State;
 use taquin_search::{Config, Signal, Solver};
 
-/// Threads, room and turns. One turn is the plain block search, with every node on the device's stacks.
-const SUBTREES: [(u32, u32, u32); 9] = [
-    (64, 256, 1),
-    (64, 256, 16),
-    (64, 256, 64),
-    (64, 192, 16),
-    (64, 160, 32),
-    (32, 128, 16),
-    (32, 128, 64),
-    (32, 96, 32),
-    (128, 320, 16),
+/// Threads, room and turns.
+const SUBTREES: [(u32, u32, u32); 7] = [
+    (64, 64, 16),
+    (64, 64, 32),
+    (64, 64, 64),
+    (64, 96, 32),
+    (32, 48, 32),
+    (32, 128, 32),
+    (128, 128, 32),
 ];
 const BOARDS: [(u32, u32, u32); 6] =
-    [(16, 64, 128), (32, 96, 128), (32, 128, 64), (32, 128, 128), (32, 256, 128), (64, 192, 64)];
+    [(16, 32, 128), (32, 32, 128), (32, 48, 64), (32, 48, 128), (32, 96, 128), (64, 96, 64)];
 
 fn main() {
     let is_quick = std::env::args().any(|argument| argument == "--quick");
@@ -42,7 +40,8 @@ fn main() {
 
     // Each row has a solver of its own, which measures the device afresh.
     let row = |boards: &[Board], (threads, room, turns), groups| {
-        let (shape, size) = (Shape { threads, room, turns }, boards[0].size());
+        let (shape, size) =
+            (Shape { threads, room, turns, brief: turns.min(32) }, boards[0].size());
         let mut tuning = usual;
         (tuning.subtrees, tuning.boards, tuning.groups) = (shape, shape, groups);
         gpu.retune(tuning);
@@ -65,7 +64,7 @@ fn main() {
     // Turned by half a circle, a 5x5 is far beyond any device.
     let turned = [Board::new("5x5".parse().unwrap(), &Vec::from_iter((0..25).rev())).unwrap()];
     SUBTREES.into_iter().for_each(|shape| row(&turned, shape, usual.groups));
-    let Shape { threads, room, turns } = usual.subtrees;
+    let Shape { threads, room, turns, .. } = usual.subtrees;
     for groups in [usual.groups / 8, usual.groups / 4, usual.groups / 2, usual.groups * 2] {
         row(&turned, (threads, room, turns), groups);
     }

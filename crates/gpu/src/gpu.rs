@@ -1,6 +1,6 @@
 //! An open device, as the solver sees it.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use taquin_search::device::{Device, Fault, Round, Searched, State};
 
@@ -15,7 +15,7 @@ pub struct Gpu {
     name: String,
     head_start: u64,
     retirement: OnceLock<State>,
-    rounds: Mutex<Rounds>,
+    rounds: Rounds,
     #[cfg(feature = "faults")]
     failure: Mutex<Option<Failure>>,
 }
@@ -33,7 +33,7 @@ impl Gpu {
             name: adapter.name.clone(),
             head_start: tuning.head_start,
             retirement: OnceLock::new(),
-            rounds: Mutex::new(Rounds::new(adapter.connect()?, tuning)),
+            rounds: Rounds::new(adapter.connect()?, tuning),
             #[cfg(feature = "faults")]
             failure: Mutex::new(Failure::from_env()),
         })
@@ -41,9 +41,7 @@ impl Gpu {
 
     /// Changes the kernel's shapes and its groups, from the next round on. Its memory stays as it is.
     pub fn retune(&self, tuning: Tuning) {
-        if let Ok(mut rounds) = self.rounds.lock() {
-            rounds.tuning = tuning;
-        }
+        *self.rounds.tuning.lock().unwrap_or_else(PoisonError::into_inner) = tuning;
     }
 
     /// Makes it fail.
@@ -67,13 +65,11 @@ impl Device for Gpu {
     }
 
     fn search(&self, round: &Round, go_on: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault> {
-        let panicked = |_| Fault::Lost("an earlier search panicked".to_owned());
-        let mut rounds = self.rounds.lock().map_err(panicked)?;
         #[cfg(feature = "faults")]
-        if let Ok(Some(failure)) = self.failure.lock().as_deref_mut() {
-            let round = failure.strike(&rounds.connection, round);
-            return rounds.search(&round, go_on);
-        }
-        rounds.search(round, go_on)
+        let round = &*match self.failure.lock().as_deref_mut() {
+            Ok(Some(failure)) => failure.strike(&self.rounds.connection, round),
+            _ => std::borrow::Cow::Borrowed(round),
+        };
+        self.rounds.search(round, go_on)
     }
 }

@@ -1,31 +1,32 @@
-//! The block search, on the device.
+//! The search, on the device.
 //!
 //! ```text
 //! one launch, for each group of threads:
 //!     1. move a block from the top of one stack, or else the next root, to the group's own stack
-//!     2. for some turns: pop a block of parents, a thread each, and try the next child of each
+//!     2. for some turns, each thread: pop a parent if it has none, and try its next child
 //!     3. move what is left to the other stack
 //! ```
 //!
 //! The two stacks trade places for the next launch, so no launch writes where it reads. Their heights
-//! stay on the device, and the host queues launches without knowing them. A group's own stack is in
-//! shared memory, and a subtree that outlasts a launch is spread over more groups in the next.
+//! stay on the device, and the host queues launches without knowing them. A subtree that outlasts a
+//! launch is spread over more groups in the next.
 //!
-//! Parents have from one to four children. So that no thread waits for another's, each tries only one
-//! in a turn, and pushes its parent back if that has more.
+//! A group's own stack is in shared memory, which limits how many groups a device runs at once, and so
+//! how many reads of the tables overlap. So it is small, and a thread keeps its parent in registers.
 
 use cubecl::prelude::*;
 
+use crate::child::{NEXT_EDGE, add_counts, edges, try_child};
 use crate::layout::{
-    AUTOMATON, BALANCE, BEGUN, BEYOND, CAPACITY, COUNT, GOAL, IS_FOUND, LEFT, LONGER, MOVES_LEFT,
-    NEAR, NEAR_SHIFT, NODES, PATHS, PUSHED, ROOT_COUNT, ROOT_SHIFT, STATE, TAG, Variant, WITHIN,
+    BALANCE, BEGUN, CAPACITY, LEFT, NODES, PUSHED, ROOT_COUNT, ROOT_SHIFT, STATE, TAG, Variant,
 };
-use crate::step::{Given, read, step};
+use crate::step::Given;
 
-/// Moves a state on to the next word of its row, with one edge fewer.
-const NEXT_EDGE: u32 = (1 << 8) - (1 << 5);
-/// What a push adds to the result of [`try_child`].
-const PUSH: u32 = 1 << 24;
+/// What a thread adds to its group's tally when it wants a parent. A push adds 1.
+const ASK: u32 = 1 << 16;
+/// A launch with fewer groups at work leaves a fast device partly idle. It ends early, so
+/// that its nodes are spread sooner.
+const WIDE: u32 = 2048;
 
 /// `launch` is the number of this launch, modulo 4.
 #[cube(launch_unchecked)]
@@ -42,9 +43,8 @@ pub(crate) fn search(
     let room = comptime!(variant.shape.room);
     let columns = comptime!(variant.columns());
     let mut stack = Shared::<[u32]>::new_slice(comptime!(columns * room as usize));
-    let top = Shared::<[Atomic<u32>]>::new_slice(1usize);
-    // The group's nodes, and its pushes less its pops.
-    let total = Shared::<[Atomic<u32>]>::new_slice(2usize);
+    // The asks and the pushes; then the group's nodes, its pushes less its pops, and its parents.
+    let tally = Shared::<[Atomic<u32>]>::new_slice(4usize);
     let mut place = Shared::<[u32]>::new_slice(1usize);
 
     // Every thread works out the same division of the work, from counters that this launch does not
@@ -60,7 +60,8 @@ pub(crate) fn search(
     // The last eighth is kept for one group alone, which searches depth first and needs little.
     let free = capacity - base;
     let spare = free - free.min(capacity / 8);
-    let groups = (spare / room).max(1).min(free / room).min(CUBE_COUNT_X);
+    let most = comptime!(variant.shape.most_left());
+    let groups = (spare / most).max(1).min(free / most).min(CUBE_COUNT_X);
     let popped = height.min(groups * threads);
     let poppers = popped.div_ceil(threads);
     // New roots wait while either stack has enough work.
@@ -71,9 +72,12 @@ pub(crate) fn search(
         status[BEGUN + now].store(begun + starters);
         status[PUSHED + (now + 1) % 4].store(0);
     }
+    if CUBE_POS_X >= poppers + starters {
+        terminate!();
+    }
 
     // Step 1.
-    let mut taken = 0u32;
+    let mut taken = 1u32;
     if CUBE_POS_X < poppers {
         taken = (popped - CUBE_POS_X * threads).min(threads);
         if UNIT_POS < taken {
@@ -84,201 +88,123 @@ pub(crate) fn search(
                     source[column * capacity as usize + at as usize];
             }
         }
-    } else if CUBE_POS_X < poppers + starters {
-        taken = 1;
-        if UNIT_POS == 0 {
-            let root = (begun + CUBE_POS_X - poppers) as usize * columns;
-            #[unroll]
-            for column in 0..columns {
-                stack[column * room as usize] = given.roots[root + column];
-            }
+    } else if UNIT_POS == 0 {
+        let root = (begun + CUBE_POS_X - poppers) as usize * columns;
+        #[unroll]
+        for column in 0..columns {
+            stack[column * room as usize] = given.roots[root + column];
         }
     }
     if UNIT_POS == 0 {
-        top[0].store(taken);
-        total[0].store(0);
-        total[1].store(0);
+        tally[0].store(threads * ASK + taken);
+        tally[1].store(0);
+        tally[2].store(0);
+        tally[3].store(0);
     }
+    let brief = comptime!(variant.shape.brief);
+    let turns = select(
+        poppers + starters < WIDE,
+        brief.runtime(),
+        comptime!(variant.shape.turns).runtime(),
+    );
 
-    // Step 2. A thread adds its count to a root's only when it moves on to another root.
+    // Step 2. A parent with no edges left is none. A thread adds its counts to a root's only when it
+    // moves on to another root.
     let mut parent = Array::<u32>::new(columns);
+    parent[STATE] = 0;
+    let mut child = Array::<u32>::new(columns);
     let mut root = 0u32;
     let mut counts = 0u32;
     let mut generated = 0u32;
     let mut balance = 0u32;
+    // The height of the group's stack, the tally as it was last read, and this thread's place among
+    // those that have asked.
+    let mut held = 0u32;
+    let mut seen = 0u32;
+    let mut ask = UNIT_POS;
     let mut turn = 0u32;
-    while turn < comptime!(variant.shape.turns) {
-        turn += 1;
-        let held = workgroup_uniform_load_atomic(&top[0]);
-        if held == 0 || held > room - threads {
+    loop {
+        let new = workgroup_uniform_load_atomic(&tally[0]) - seen;
+        seen += new;
+        let wanted = held + new % ASK;
+        held = wanted.min(room);
+        let alive = held + threads - new / ASK;
+        if alive == 0 || wanted > room || turn == turns {
             break;
         }
-        // A parent gives way to at most two nodes, so the stack has room for them.
-        let parents = held.min(threads);
-        if UNIT_POS == 0 {
-            top[0].store(held - parents);
-        }
-        if UNIT_POS < parents {
+        turn += 1;
+        if edges(&parent) == 0 && ask < held {
             #[unroll]
             for column in 0..columns {
-                parent[column] =
-                    stack[column * room as usize + (held - parents + UNIT_POS) as usize];
+                parent[column] = stack[column * room as usize + (held - 1 - ask) as usize];
             }
         }
+        held -= held.min(new / ASK);
         sync_cube();
-        if UNIT_POS < parents {
+
+        if edges(&parent) > 0 {
             if parent[TAG] >> ROOT_SHIFT != root {
                 add_counts(results, root, counts, variant);
                 root = parent[TAG] >> ROOT_SHIFT;
                 counts = 0;
             }
-            let done = try_child(given, &parent, &mut stack, &top[0], status, results, variant);
-            counts += done & 0x1_0001;
-            generated += done & 1;
-            balance += done / PUSH - 1;
+            let (is_kept, has_more, count) =
+                try_child(given, &parent, &mut child, status, results, variant);
+            let mut at = 0u32;
+            if is_kept && has_more {
+                at = held + (tally[0].fetch_add(1) - seen) % ASK;
+                if at < room {
+                    #[unroll]
+                    for column in 0..columns {
+                        stack[column * room as usize + at as usize] = child[column];
+                    }
+                }
+            }
+            // A child that finds the stack full is generated again in the next launch.
+            if at < room {
+                counts += count;
+                generated += 1;
+                balance += select(is_kept, 1u32, 0u32) - select(has_more, 0u32, 1u32);
+                if has_more {
+                    parent[STATE] += NEXT_EDGE;
+                } else if is_kept {
+                    #[unroll]
+                    for column in 0..columns {
+                        parent[column] = child[column];
+                    }
+                } else {
+                    parent[STATE] = 0;
+                }
+            }
+        }
+        if edges(&parent) == 0 {
+            ask = (tally[0].fetch_add(ASK) - seen) / ASK;
         }
     }
     add_counts(results, root, counts, variant);
-    total[0].fetch_add(generated);
-    total[1].fetch_add(balance);
+    tally[1].fetch_add(generated);
+    tally[2].fetch_add(balance);
+    let own = held + tally[3].fetch_add(edges(&parent).min(1));
     sync_cube();
 
     // Step 3. One atomic claims the room for the whole group.
-    let held = top[0].load();
-    if UNIT_POS == 0 && taken > 0 {
-        place[0] = base + status[PUSHED + now].fetch_add(held);
-        status[NODES].fetch_add(total[0].load());
-        status[BALANCE].fetch_add(total[1].load());
+    if UNIT_POS == 0 {
+        place[0] = base + status[PUSHED + now].fetch_add(held + tally[3].load());
+        status[NODES].fetch_add(tally[1].load());
+        status[BALANCE].fetch_add(tally[2].load());
     }
     sync_cube();
-    let mut at = UNIT_POS;
-    while at < held {
+    for at in range_stepped(UNIT_POS, held, threads) {
         #[unroll]
         for column in 0..columns {
             sink[column * capacity as usize + (place[0] + at) as usize] =
                 stack[column * room as usize + at as usize];
         }
-        at += threads;
     }
-}
-
-/// Generates the next child of `parent`, and pushes what is still to be searched. Returns
-/// `| nodes pushed: 8 | 1 if the parent is beyond the bound: 8 | 1 if there was a child: 16 |`.
-#[cube]
-fn try_child(
-    given: &Given,
-    parent: &Array<u32>,
-    stack: &mut Shared<[u32]>,
-    top: &Atomic<u32>,
-    status: &[Atomic<u32>],
-    results: &[Atomic<u32>],
-    #[comptime] variant: Variant,
-) -> u32 {
-    let result = (parent[TAG] >> ROOT_SHIFT) as usize * comptime!(variant.result_words());
-    let left = parent[TAG] & MOVES_LEFT;
-    let mut edges = (parent[STATE] >> 5) & 7;
-    let mut is_beyond = false;
-    let mut near = 0u32;
-    if comptime!(variant.path_words > 0) {
+    if edges(&parent) > 0 {
         #[unroll]
-        for view in 0..comptime!(variant.views) {
-            is_beyond |= (parent[comptime!(variant.values(view))] >> 8) + 2 > left;
+        for column in 0..columns {
+            sink[column * capacity as usize + (place[0] + own) as usize] = parent[column];
         }
-        // A solution within the bound ends a board's search, and a longer one all that is beyond it.
-        let reached = results[result + GOAL].load();
-        let ends = select(is_beyond, WITHIN | LONGER, WITHIN);
-        edges = select(reached & ends == 0, edges, 0u32);
-        near += select(reached == 0, (parent[TAG] >> NEAR_SHIFT) & NEAR, 0u32);
-    }
-    let mut done = 0u32;
-    if edges > 1 {
-        push(parent, parent[STATE] + NEXT_EDGE, stack, top, variant);
-        done += PUSH;
-    }
-    if edges > 0 {
-        done += select(is_beyond, 0x1_0001u32, 1u32);
-        let mut child = Array::<u32>::new(comptime!(variant.columns()));
-        child[STATE] = read(given, given.header[AUTOMATON] + (parent[STATE] >> 8), variant);
-        child[TAG] = parent[TAG] - 1;
-        // The views' reads do not wait for each other, so their cache misses overlap.
-        let mut estimate = 0u32;
-        #[unroll]
-        for view in 0..comptime!(variant.views) {
-            estimate = estimate.max(step(given, parent, &mut child, view, variant));
-        }
-        let is_within = estimate + comptime!(variant.over()) < left;
-        if is_within || (estimate < left && estimate <= near) {
-            extend_path(parent, &mut child, variant);
-            if estimate > 0 {
-                push(&child, child[STATE], stack, top, variant);
-                done += PUSH;
-            } else {
-                report(&child, select(is_within, WITHIN, LONGER), result, results, variant);
-                status[IS_FOUND].store(1);
-            }
-        }
-    }
-    done
-}
-
-/// Pushes a node on the group's stack, with this `state`.
-#[cube]
-fn push(
-    node: &Array<u32>,
-    state: u32,
-    stack: &mut Shared<[u32]>,
-    top: &Atomic<u32>,
-    #[comptime] variant: Variant,
-) {
-    let at = top.fetch_add(1) as usize;
-    stack[at] = state;
-    #[unroll]
-    for column in TAG..comptime!(variant.columns()) {
-        stack[column * comptime!(variant.shape.room as usize) + at] = node[column];
-    }
-}
-
-#[cube]
-fn extend_path(parent: &Array<u32>, child: &mut Array<u32>, #[comptime] variant: Variant) {
-    // Moves are numbered up, down, left, right.
-    let to = child[STATE] & 31;
-    let from = parent[STATE] & 31;
-    let mut carry =
-        select(to == from + 1 || from == to + 1, 2u32, 0u32) + select(to > from, 1u32, 0u32);
-    let path = comptime!(variant.path());
-    #[unroll]
-    for word in 0..comptime!(variant.path_words) {
-        child[path + word] = (parent[path + word] << 2) | carry;
-        carry = parent[path + word] >> 30;
-    }
-}
-
-/// Notes that a root has reached its `goal`. Only the first thread to find each `kind` writes its path.
-#[cube]
-fn report(
-    goal: &Array<u32>,
-    kind: u32,
-    result: usize,
-    results: &[Atomic<u32>],
-    #[comptime] variant: Variant,
-) {
-    if results[result + GOAL].fetch_or(kind) & kind == 0 {
-        let path = result + PATHS + (kind / LONGER) as usize * comptime!(variant.path_words);
-        #[unroll]
-        for word in 0..comptime!(variant.path_words) {
-            results[path + word].store(goal[comptime!(variant.path()) + word]);
-        }
-    }
-}
-
-/// `counts` is `| nodes beyond the bound: 16 | all nodes: 16 |`.
-#[cube]
-fn add_counts(results: &[Atomic<u32>], root: u32, counts: u32, #[comptime] variant: Variant) {
-    let result = root as usize * comptime!(variant.result_words());
-    if counts > 0 {
-        results[result + COUNT].fetch_add(counts & 0xffff);
-    }
-    if counts >> 16 > 0 {
-        results[result + BEYOND].fetch_add(counts >> 16);
     }
 }

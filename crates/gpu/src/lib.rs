@@ -17,6 +17,9 @@ mod packing;
 mod memory;
 
 mod kernel;
+
+mod child;
+
 mod step;
 
 mod adapters;

@@ -14,32 +14,40 @@ const PIECE: usize = 4 << 20;
 
 pub(crate) struct Memory {
     pub(crate) stacks: [Handle; 2],
-    /// The first `bank_count` hold `1 << bank_shift` words each, and the others one word.
+    /// Those that are not in use hold one word.
     pub(crate) banks: [Handle; 4],
-    pub(crate) bank_count: u32,
-    pub(crate) bank_shift: u32,
+    sizes: Sizes,
     /// The address of each table, by its serial. They lie one after another, up to `end`.
     addresses: HashMap<u64, u32>,
     end: usize,
 }
 
-impl Memory {
-    pub(crate) fn new(client: &Client, tuning: &Tuning) -> Memory {
+/// What a device allows of the memory that a [`Tuning`] asks for.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    pub(crate) stack_words: u32,
+    /// The tables lie in so many banks, of `1 << bank_shift` words each.
+    pub(crate) banks: u32,
+    pub(crate) bank_shift: u32,
+}
+
+impl Sizes {
+    pub(crate) fn new(client: &Client, tuning: &Tuning) -> Sizes {
         let largest = client.properties().memory.max_page_size.min(1 << 31);
         let bank_shift = (tuning.table_bytes.clamp(4, largest) / 4).ilog2();
-        let bank_count = 1 << (tuning.table_bytes >> (bank_shift + 2)).clamp(1, 4).ilog2();
-        let buffer = |bytes: u64| {
-            client.memory_dedicated_allocation(bytes as usize, |bytes| client.empty(bytes))
+        let banks = 1 << (tuning.table_bytes >> (bank_shift + 2)).clamp(1, 4).ilog2();
+        Sizes { stack_words: (tuning.stack_bytes.clamp(4, largest) / 4) as u32, banks, bank_shift }
+    }
+}
+
+impl Memory {
+    pub(crate) fn new(client: &Client, sizes: Sizes) -> Memory {
+        let buffer = |words: u32| {
+            client.memory_dedicated_allocation(4 * words as usize, |bytes| client.empty(bytes))
         };
-        let bank = |bank| buffer(if bank < bank_count { 4 << bank_shift } else { 4 });
-        Memory {
-            stacks: [(); 2].map(|()| buffer(tuning.stack_bytes.clamp(4, largest) / 4 * 4)),
-            banks: [0, 1, 2, 3].map(bank),
-            bank_count,
-            bank_shift,
-            addresses: HashMap::new(),
-            end: 0,
-        }
+        let bank = |bank| buffer(if bank < sizes.banks { 1 << sizes.bank_shift } else { 1 });
+        let (stacks, banks) = ([sizes.stack_words; 2].map(buffer), [0, 1, 2, 3].map(bank));
+        Memory { stacks, banks, sizes, addresses: HashMap::new(), end: 0 }
     }
 
     /// Copies those of the tables that are not on the device yet. If they do not fit beside the
@@ -49,7 +57,7 @@ impl Memory {
         let mut all = Vec::from_iter(patterns.chain([&tables.automaton, &tables.index]));
         all.sort_by_key(|table| table.serial());
         all.dedup_by_key(|table| table.serial());
-        let room = (self.bank_count as usize) << self.bank_shift;
+        let room = (self.sizes.banks as usize) << self.sizes.bank_shift;
         if all.iter().map(|table| table.words().len()).sum::<usize>() > room {
             return false;
         }
@@ -73,7 +81,7 @@ impl Memory {
     }
 
     fn append(&mut self, client: &Client, mut words: &[u32]) {
-        let bank_words = 1 << self.bank_shift;
+        let bank_words = 1 << self.sizes.bank_shift;
         while !words.is_empty() {
             let (bank, at) = (self.end / bank_words, self.end % bank_words);
             let piece;

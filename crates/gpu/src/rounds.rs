@@ -1,7 +1,8 @@
-//! The host's side of a round: writes its input, keeps the device's queue full of launches, and reads
-//! the results.
+//! The host's side of a round: keeps the device's queue full of launches. One round runs at a time,
+//! and meanwhile the threads of others pack their roots and unpack their results.
 
 use std::collections::{HashSet, VecDeque};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use cubecl::future::block_on;
@@ -11,7 +12,7 @@ use taquin_search::device::{Fault, Job, Round, Searched};
 
 use crate::adapters::Connection;
 use crate::layout::{self, Variant};
-use crate::memory::Memory;
+use crate::memory::{Memory, Sizes};
 use crate::step::GivenLaunch;
 use crate::tuning::Tuning;
 use crate::{kernel, packing};
@@ -24,10 +25,17 @@ const LAUNCH_SECONDS: f64 = 0.02;
 /// The groups of a launch on a device whose speed is not known, and on the slowest.
 const LEAST_GROUPS: u32 = 16;
 
-/// An open device, and what lasts from one round to the next.
+/// An open device.
 pub(crate) struct Rounds {
     pub(crate) connection: Connection,
-    pub(crate) tuning: Tuning,
+    pub(crate) tuning: Mutex<Tuning>,
+    sizes: Sizes,
+    running: Mutex<Running>,
+}
+
+/// What only the round that is running uses, and leaves for the next.
+#[derive(Default)]
+struct Running {
     memory: Option<Memory>,
     compiled: HashSet<Variant>,
     /// The nodes and seconds of the latest bursts. Older ones fade.
@@ -47,62 +55,61 @@ struct Buffers {
 
 impl Rounds {
     pub(crate) fn new(connection: Connection, tuning: Tuning) -> Rounds {
-        let (memory, compiled, recent, best_rate) = Default::default();
-        Rounds { connection, tuning, memory, compiled, recent, best_rate }
+        let sizes = Sizes::new(&connection.client, &tuning);
+        Rounds { connection, tuning: tuning.into(), sizes, running: Mutex::default() }
     }
 
     pub(crate) fn search(
-        &mut self,
+        &self,
         round: &Round,
         go_on: &mut dyn FnMut(u64) -> bool,
     ) -> Result<Searched, Fault> {
-        // Step 1. Get the tables and the roots to the device.
-        let client = self.connection.client.clone();
-        let memory = self.memory.get_or_insert_with(|| Memory::new(&client, &self.tuning));
-        let shape =
-            if round.job == Job::Boards { self.tuning.boards } else { self.tuning.subtrees };
+        // Step 1. Get the roots and the tables to the device.
+        let client = &self.connection.client;
+        let tuning = *self.tuning.lock().unwrap_or_else(PoisonError::into_inner);
         let variant = Variant {
-            shape: shape.sound(),
+            shape: if round.job == Job::Boards { tuning.boards } else { tuning.subtrees }.sound(),
             is_wide: round.tables.is_wide,
             views: round.tables.views.len(),
             path_words: Variant::path_words(round.job),
-            banks: memory.bank_count,
-            bank_shift: memory.bank_shift,
+            banks: self.sizes.banks,
+            bank_shift: self.sizes.bank_shift,
         };
-        let capacity = memory.stacks[0].size_in_used() as u32 / 4 / variant.columns() as u32;
-        if capacity < variant.shape.room || !memory.load(&client, &round.tables) {
+        let buffer = |words: &[u32]| client.create_from_slice(u32::as_bytes(words));
+        let roots = buffer(&packing::roots(round, variant));
+        let status = buffer(&[0; layout::STATUS_WORDS]);
+        let results = buffer(&vec![0; round.roots.len().max(1) * variant.result_words()]);
+        // A device that has failed says so at the next read.
+        let _ = client.flush();
+
+        let panicked = |_| Fault::Lost("an earlier search panicked".to_owned());
+        let mut running = self.running.lock().map_err(panicked)?;
+        let memory = running.memory.get_or_insert_with(|| Memory::new(client, self.sizes));
+        let capacity = self.sizes.stack_words / variant.columns() as u32;
+        if capacity < variant.shape.most_left() || !memory.load(client, &round.tables) {
             return Err(Fault::NoRoom);
         }
-        let buffer = |words: &[u32]| client.create_from_slice(u32::as_bytes(words));
-        let buffers = Buffers {
-            header: buffer(&packing::header(round, memory, capacity, variant)),
-            roots: buffer(&packing::roots(round, variant)),
-            status: buffer(&[0; layout::STATUS_WORDS]),
-            results: buffer(&vec![0; round.roots.len().max(1) * variant.result_words()]),
+        let header = buffer(&packing::header(round, memory, capacity, variant));
+        let buffers = Buffers { header, roots, status, results };
+        let queue_burst = |running: &Running| {
+            self.queue_burst(running, &buffers, variant, tuning.groups);
+            client.read_async(vec![buffers.status.clone()])
         };
         // The first burst of a variant waits for the compiler, which is not search time.
-        let mut bursts = VecDeque::new();
-        if self.compiled.insert(variant) {
-            self.queue_burst(&buffers, variant);
-            self.words(client.read(vec![buffers.status.clone()]))?;
+        if running.compiled.insert(variant) {
+            self.words(block_on(queue_burst(&running)))?;
         }
 
         // Step 2. Search until the stacks are empty. Launches after that find nothing to do.
-        let (started, mut nodes) = (Instant::now(), 0);
+        let (started, mut nodes, mut bursts) = (Instant::now(), 0, VecDeque::new());
         let (mut before, mut then) = (vec![0; layout::STATUS_WORDS], started);
         let end = loop {
             while bursts.len() < QUEUED_BURSTS {
-                self.queue_burst(&buffers, variant);
-                bursts.push_back(client.read_async(vec![buffers.status.clone()]));
+                bursts.push_back(queue_burst(&running));
             }
             let status = self.words(block_on(bursts.pop_front().expect("a queued burst")))?;
             let new = status[layout::NODES].wrapping_sub(before[layout::NODES]);
-            let seconds = std::mem::replace(&mut then, Instant::now()).elapsed().as_secs_f64();
-            self.recent = (0.9 * self.recent.0 + f64::from(new), 0.9 * self.recent.1 + seconds);
-            // A burst that took far too long shows that the device has become slower.
-            let is_late = seconds > 8.0 * LAUNCH_SECONDS;
-            let kept = if is_late { self.best_rate / 2.0 } else { self.best_rate };
-            self.best_rate = kept.max(self.recent.0 / self.recent.1);
+            running.note(new, std::mem::replace(&mut then, Instant::now()).elapsed().as_secs_f64());
             nodes += u64::from(new);
 
             let heights =
@@ -112,7 +119,8 @@ impl Rounds {
             if is_empty || (round.job == Job::Subtrees && status[layout::IS_FOUND] != 0) {
                 break Ok(status[layout::BALANCE].wrapping_add(round.roots.len() as u32));
             } else if status == before {
-                let is_full = heights.iter().any(|height| height + variant.shape.room > capacity);
+                let is_full =
+                    heights.iter().any(|height| height + variant.shape.most_left() > capacity);
                 let lost = Fault::Lost("its launches do nothing".to_owned());
                 break Err(if is_full { Fault::NoRoom } else { lost });
             } else if !go_on(nodes) {
@@ -120,30 +128,31 @@ impl Rounds {
             }
             before = status;
         };
-        // CubeCL cannot drop a read that is under way: its buffer would stay mapped, and be used again.
+        let (results, elapsed) =
+            (client.read_async(vec![buffers.results.clone()]), started.elapsed());
+        drop(running);
+
+        // Step 3. Read what lay under each root. CubeCL cannot drop a read that is under way: its
+        // buffer would stay mapped, and be used again.
         for burst in bursts {
             self.words(block_on(burst))?;
         }
-        let unexpanded = end?;
-
-        // Step 3. Read what lay under each root.
-        let results = self.words(client.read(vec![buffers.results]))?;
-        let subtrees = packing::subtrees(round, &results, variant);
-        Ok(Searched { subtrees, nodes, unexpanded, elapsed: started.elapsed() })
+        let subtrees = packing::subtrees(round, &self.words(block_on(results))?, variant);
+        Ok(Searched { subtrees, nodes, unexpanded: end?, elapsed })
     }
 
-    /// Queues four launches, with as many groups as the measured rate allows.
+    /// Queues four launches, with as many groups as the measured rate allows, up to `most`.
     #[allow(unsafe_code)]
-    fn queue_burst(&self, buffers: &Buffers, variant: Variant) {
-        let Memory { stacks, banks, .. } = self.memory.as_ref().expect("the tables are loaded");
+    fn queue_burst(&self, running: &Running, buffers: &Buffers, variant: Variant, most: u32) {
+        let Memory { stacks, banks, .. } = running.memory.as_ref().expect("the tables are loaded");
         let group_nodes = f64::from(variant.shape.threads * variant.shape.turns);
-        let affordable = self.best_rate * LAUNCH_SECONDS / group_nodes;
-        let groups = (affordable as u32).max(LEAST_GROUPS).min(self.tuning.groups.clamp(1, 65_535));
+        let affordable = running.best_rate * LAUNCH_SECONDS / group_nodes;
+        let groups = (affordable as u32).max(LEAST_GROUPS).min(most.clamp(1, 65_535));
         for launch in 0..4 {
             // SAFETY: each argument has its buffer's own length. The kernel's loops are bounded, and
             // its indexes need no checks: an address in the tables is masked to the banks, a group
-            // runs only if the sink has room for its whole stack, it stops before that could
-            // overflow, and the roots and their results are as many as the header says.
+            // runs only if the sink has room for all that it holds, it pushes nothing on a stack of
+            // its own that is full, and the roots and their results are as many as the header says.
             unsafe {
                 let words = |handle: &Handle| {
                     BufferArg::from_raw_parts(handle.clone(), handle.size_in_used() as usize / 4)
@@ -181,5 +190,16 @@ impl Rounds {
             (None, Err(error)) => Err(lost(&error.to_string())),
             (None, Ok(buffers)) => Ok(u32::from_bytes(&buffers[0]).to_vec()),
         }
+    }
+}
+
+impl Running {
+    /// Notes the nodes of a burst, and its time.
+    fn note(&mut self, nodes: u32, seconds: f64) {
+        self.recent = (0.9 * self.recent.0 + f64::from(nodes), 0.9 * self.recent.1 + seconds);
+        // A burst that took far too long shows that the device has become slower.
+        let is_late = seconds > 8.0 * LAUNCH_SECONDS;
+        let kept = if is_late { self.best_rate / 2.0 } else { self.best_rate };
+        self.best_rate = kept.max(self.recent.0 / self.recent.1);
     }
 }

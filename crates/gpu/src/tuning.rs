@@ -21,20 +21,22 @@ pub struct Tuning {
 /// A variant of the kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Shape {
-    /// The threads of a group, and so the parents of its blocks.
+    /// The threads of a group, and so the most nodes that it starts a launch with.
     pub threads: u32,
-    /// The nodes that a group's own stack holds, at least twice `threads`.
+    /// The nodes that a group's own stack holds, at least `threads`.
     pub room: u32,
     /// The most children that a thread tries in one launch.
     pub turns: u32,
+    /// The same in a launch with too few nodes to keep the device busy.
+    pub brief: u32,
 }
 
 impl Tuning {
-    /// For a real GPU, by trials on an H100. A group's stack takes at most 12 KB, within the 16 KB
-    /// that every device has.
+    /// For a real GPU, by trials on an H100. A larger stack for a group is slower, since fewer
+    /// groups then run at once.
     pub const HARDWARE: Tuning = Tuning {
-        subtrees: Shape { threads: 64, room: 256, turns: 16 },
-        boards: Shape { threads: 32, room: 128, turns: 128 },
+        subtrees: Shape { threads: 64, room: 64, turns: 32, brief: 16 },
+        boards: Shape { threads: 32, room: 48, turns: 128, brief: 32 },
         groups: 32_768,
         stack_bytes: 256 << 20,
         table_bytes: 1 << 30,
@@ -43,7 +45,8 @@ impl Tuning {
 
     /// For a driver that runs on the CPU, and takes its memory from the host's.
     pub const SOFTWARE: Tuning = Tuning {
-        boards: Shape { threads: 16, room: 256, turns: 128 },
+        boards: Shape { threads: 16, room: 256, turns: 128, brief: 128 },
+        subtrees: Shape { threads: 32, room: 128, turns: 64, brief: 64 },
         groups: 64,
         stack_bytes: 8 << 20,
         table_bytes: 512 << 20,
@@ -56,6 +59,12 @@ impl Shape {
     /// word, and counts those of inner loops too.
     pub(crate) fn sound(self) -> Shape {
         let threads = self.threads.clamp(1, 256);
-        Shape { threads, room: self.room.max(2 * threads), turns: self.turns.clamp(1, 4096) }
+        let [turns, brief] = [self.turns, self.brief].map(|turns| turns.clamp(1, 4096));
+        Shape { threads, room: self.room.max(threads), turns, brief }
+    }
+
+    /// The most nodes that a group leaves: its stack's, and its threads' parents.
+    pub(crate) fn most_left(self) -> u32 {
+        self.room + self.threads
     }
 }

@@ -1,7 +1,7 @@
 //! What searches in this process may use.
 
 use anyhow::{Result, ensure};
-use taquin_search::Config;
+use taquin_search::{Config, DEVICE_SEATS};
 use taquin_worker::Capacity;
 
 use crate::gpu::{self, Choice};
@@ -21,7 +21,10 @@ impl Resources {
     /// The threads and memory, with the machine's in place of those that were not given.
     pub fn capacity(&self) -> Capacity {
         let mut capacity = Capacity::detect();
-        capacity.threads = self.threads.unwrap_or(capacity.threads);
+        // A device brings threads of its own, and so does its driver. Where those must wait for a CPU
+        // the device stands idle, which costs far more than these threads would search.
+        let kept = if self.wants_gpu() { 2 * DEVICE_SEATS } else { 0 };
+        capacity.threads = self.threads.unwrap_or(capacity.threads.saturating_sub(kept));
         capacity.memory = self.memory.unwrap_or(capacity.memory);
         capacity
     }
@@ -42,5 +45,19 @@ impl Resources {
         config.device =
             self.gpu.as_ref().filter(|_| self.wants_gpu()).map(gpu::open).transpose()?;
         Ok(config)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_is_left_cpus_unless_threads_are_given() {
+        let threads = |threads, gpu| Resources { threads, memory: None, gpu }.capacity().threads;
+        let (all, device) = (Capacity::detect().threads, Some(Choice::Number(1)));
+        assert_eq!(threads(None, Some(Choice::Off)), all);
+        assert_eq!(threads(None, device.clone()), all.saturating_sub(8));
+        assert_eq!(threads(Some(3), device), 3);
     }
 }

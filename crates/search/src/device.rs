@@ -21,7 +21,7 @@ pub trait Device: Send + Sync {
     fn retirement(&self) -> &OnceLock<State>;
 
     /// Searches a round. Many times a second it tells `go_on` the nodes so far, and it gives up with
-    /// [`Fault::Stopped`] if that says no.
+    /// [`Fault::Stopped`] if that says no. Several threads may call it at once, and take turns.
     fn search(&self, round: &Round, go_on: &mut dyn FnMut(u64) -> bool) -> Result<Searched, Fault>;
 }
 
@@ -52,7 +52,7 @@ pub enum Job {
     Boards,
 }
 
-/// A node that is within its bound, and is not the goal.
+/// A node that is within its bound, is not the goal, and has an edge.
 #[derive(Clone, Copy, Debug)]
 pub struct Root {
     /// The automaton's state: `| row of its edges: 24 | edges: 3 | blank's cell: 5 |`.
@@ -113,7 +113,7 @@ pub struct Searched {
     /// The nodes that were pushed on a stack and never popped, modulo 2^32. It is 0 unless a solution
     /// ended the round, or the device has lost nodes.
     pub unexpanded: u32,
-    /// The time of the search itself, without that of loading tables and compiling.
+    /// The time of the search itself, without that of waiting, loading tables and compiling.
     pub elapsed: Duration,
 }
 

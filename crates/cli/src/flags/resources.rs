@@ -27,7 +27,7 @@ pub(crate) struct Resources {
 #[derive(Clone, clap::Args, Default)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct Cpu {
-    /// Search threads [default: the CPUs available]
+    /// Search threads [default: the CPUs available, less 8 with --gpu]
     #[arg(long, value_name = "N", env = "TAQUIN_THREADS", value_parser = units::threads)]
     threads: Option<usize>,
     /// Memory for the whole process, in bytes or as 300MB, 1GB, 2Gi [default: the container's

@@ -34,7 +34,7 @@ fn solved_together(solver: &Solver) -> usize {
 #[test]
 fn a_full_stack_narrows_the_block_and_drops_no_node() {
     // A stack holds a quarter of what one launch's groups could leave.
-    let solver = solver(gpu(|tuning| tuning.stack_bytes = 200_000));
+    let solver = solver(gpu(|tuning| tuning.stack_bytes = 120_000));
     assert_counts_as_the_cpu(&solver);
     assert!(working(&solver).nodes > LARGE.2 / 10 * 9);
     assert_eq!(solved_together(&solver), 100);
@@ -43,7 +43,7 @@ fn a_full_stack_narrows_the_block_and_drops_no_node() {
 #[test]
 fn too_little_memory_hands_the_work_back() {
     // Stacks that one group overfills, stacks that no group fits in, and no room for the tables.
-    for (stack_bytes, table_bytes) in [(14_000, 256 << 20), (1000, 256 << 20), (1 << 20, 1 << 20)] {
+    for (stack_bytes, table_bytes) in [(8_400, 256 << 20), (1000, 256 << 20), (1 << 20, 1 << 20)] {
         let solver = solver(gpu(|tuning| {
             (tuning.stack_bytes, tuning.table_bytes) = (stack_bytes, table_bytes);
         }));

@@ -56,9 +56,9 @@ fn an_iteration_with_no_solution_has_the_nodes_that_the_cpu_counts() {
 fn every_shape_of_the_kernel_counts_the_same() {
     let (board, part) = (&LARGE.0, Part::whole(LARGE.1.bound - 2));
     let expected = resume(&CPU, board, false, &part, &mut go_on).nodes;
-    for (threads, room, turns) in [(8, 32, 200), (32, 128, 1), (128, 512, 5)] {
+    for (threads, room, turns) in [(8, 8, 200), (32, 128, 1), (128, 256, 15)] {
         let solver = solver(gpu(|tuning| {
-            tuning.subtrees = taquin_gpu::Shape { threads, room, turns };
+            tuning.subtrees = taquin_gpu::Shape { threads, room, turns, brief: turns };
             // The tables then lie in one buffer.
             tuning.table_bytes = 64 << 20;
         }));

@@ -1,9 +1,9 @@
-//! The solver's link to its device: a thread that feeds it one round after another, and the record of
-//! how it is doing. A search only waits for that thread, so it can stop even if the driver hangs.
+//! The solver's link to its device: threads that feed it one round after another, and the record of
+//! how it is doing. A search only waits for those threads, so it can stop even if the driver hangs.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -16,7 +16,7 @@ use crate::limits::wait::lock;
 
 /// How many searches use the device at once. While it runs one's round, the others audit their last,
 /// make their next, or plan.
-pub const SEATS: usize = 3;
+pub const SEATS: usize = 4;
 /// How often a search that waits for a round asks its meter.
 const POLL: Duration = Duration::from_millis(5);
 /// A pause waits this long for the round under way, whose work would be lost.
@@ -82,21 +82,13 @@ impl Link {
     pub(crate) fn new(device: Arc<dyn Device>) -> Link {
         let (rounds, queue) = mpsc::channel::<(Arc<Order>, Reply)>();
         let pulse = Arc::new(AtomicU64::new(0));
-        let (own, beat) = (Arc::clone(&device), Arc::clone(&pulse));
-        let feed = move || {
-            for (order, result) in queue.iter().filter(|(order, _)| order.is_wanted.load(Relaxed)) {
-                let go_on = &mut |nodes| {
-                    beat.fetch_add(1, Relaxed);
-                    order.nodes.store(nodes, Relaxed);
-                    order.is_wanted.load(Relaxed)
-                };
-                let end = panic::catch_unwind(AssertUnwindSafe(|| own.search(&order.round, go_on)));
-                beat.fetch_add(1, Relaxed);
-                let _ = result.send(end.unwrap_or(Err(Fault::Lost("it panicked".to_owned()))));
-            }
-        };
-        // If the thread cannot start, the first round finds the device lost.
-        let _ = thread::Builder::new().name("device".to_owned()).spawn(feed);
+        let queue = Arc::new(Mutex::new(queue));
+        for _ in 0..SEATS {
+            let (own, beat, queue) = (Arc::clone(&device), Arc::clone(&pulse), Arc::clone(&queue));
+            // If no thread can start, the first round finds the device lost.
+            let thread = thread::Builder::new().name("device".to_owned());
+            let _ = thread.spawn(move || feed(&*own, &queue, &beat));
+        }
         let (seated, waited, has_lacked_room) = Default::default();
         let record = Record { end: device.retirement().get().cloned(), ..Record::default() };
         Link {
@@ -244,6 +236,21 @@ impl Link {
         }
         self.device.retirement().get_or_init(|| state.clone());
         *end = Some(state);
+    }
+}
+
+/// Takes rounds to the device, until the link is dropped.
+fn feed(device: &dyn Device, queue: &Mutex<Receiver<(Arc<Order>, Reply)>>, pulse: &AtomicU64) {
+    let orders = std::iter::from_fn(|| lock(queue).recv().ok());
+    for (order, result) in orders.filter(|(order, _)| order.is_wanted.load(Relaxed)) {
+        let go_on = &mut |nodes| {
+            pulse.fetch_add(1, Relaxed);
+            order.nodes.store(nodes, Relaxed);
+            order.is_wanted.load(Relaxed)
+        };
+        let end = panic::catch_unwind(AssertUnwindSafe(|| device.search(&order.round, go_on)));
+        pulse.fetch_add(1, Relaxed);
+        let _ = result.send(end.unwrap_or(Err(Fault::Lost("it panicked".to_owned()))));
     }
 }
 

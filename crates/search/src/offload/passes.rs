@@ -176,9 +176,10 @@ impl<'a> DevicePasses<'a> {
             let Some(node) = rest.pop() else { break };
             let Some(slack) = node.slack(bound) else { continue };
             let own = GROWTH.powi(slack as i32 / 2);
+            let is_small = own <= LEAST_WEIGHT.max(self.weight / LEAST_ROOTS);
             if node.estimate == 0 {
                 return Ok(Some(node.path));
-            } else if own <= LEAST_WEIGHT.max(self.weight / LEAST_ROOTS) {
+            } else if is_small && node.edges(database).next().is_some() {
                 weight += own;
                 roots.push(node);
             } else {
