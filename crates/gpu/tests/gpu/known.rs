@@ -1,6 +1,7 @@
 //! Published lengths.
 
 use taquin_board::{Board, Goal, Metric, Options, Plan};
+use taquin_gpu::{Kind, adapters};
 use taquin_search::Start;
 
 use crate::rig::{assert_optimal, go_on, gpu, solve_many, solver, working};
@@ -47,7 +48,9 @@ fn korfs_100_get_their_lengths_together_and_one_by_one() {
 fn the_easiest_5x5_boards_get_their_lengths_forward_and_backward() {
     let Some(table) = shared_table("korf50_5x5.tsv") else { return };
     let solver = solver(gpu(|_| {}));
-    for (board, length) in &boards(&table, "5x5")[..2] {
+    // The first takes a software driver several minutes.
+    let first = usize::from(adapters()[0].kind == Kind::Software);
+    for (board, length) in &boards(&table, "5x5")[first..2] {
         // With the heuristic named, the search keeps the direction that it is given.
         let mut options = Options::default();
         options.heuristic = taquin_board::Heuristic::Pdb;
