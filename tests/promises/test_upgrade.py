@@ -9,7 +9,7 @@ import pytest
 from deploy.batch import open_batch
 from promises import release
 from promises.cluster import Cluster, Json
-from rig.programs import PATIENCE, TAQUIN, run
+from rig.programs import PATIENCE, TAQUIN, run, wait_until
 
 # The search of tests/hard.rs, which runs backward.
 HARD: tuple[str, ...] = ("--size=4x5", "--board=13 14 12 15 19 5 11 4 17 7 10 2 18 6 9 1 16 8 3 0")
@@ -53,7 +53,8 @@ def test_work_outlasts_the_replacement_of_every_process(
             assert status["state"] == "running", "the search ended too soon"
             return any(one["backward"] and one["threads"] > 1 for one in status["searches"])
 
-        batch.feed_until("the hard search runs backward, in parts", is_split_backward)
+        # A search is split only for idle threads, so the batch is not fed meanwhile.
+        wait_until("the hard search runs backward, in parts", is_split_backward)
         batch.feed()
         for process in (coordinator, worker):
             process.terminate()
